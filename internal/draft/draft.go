@@ -1,0 +1,74 @@
+// Package draft says what a drafter is asked and what it gives back. A drafter
+// only reads; the caller commits the result.
+package draft
+
+import (
+	"context"
+	"io/fs"
+	"time"
+
+	"github.com/specbot-dev/specbot/internal/check"
+)
+
+// Drafter writes a feature's files. Where they exist already it revises them,
+// keeping hand edits, ticks and ids.
+type Drafter interface {
+	Spec(ctx context.Context, req Request) (Result, error)
+	Plan(ctx context.Context, req Request) (Result, error)
+	Tasks(ctx context.Context, req Request) (Result, error)
+}
+
+// Request is all that a drafter may know.
+type Request struct {
+	// Repo is the commit that the result will be committed on.
+	Repo fs.FS
+	// Trusted is the default branch, the source of templates and the constitution.
+	Trusted fs.FS
+
+	Dir    string // the feature folder
+	Branch string
+
+	Issue      Issue
+	Discussion []Remark
+	Guidance   string // what was typed after the command
+
+	Template string // empty means "feature"
+	Language string // empty means the issue's
+	Today    time.Time
+	Check    check.Options
+}
+
+// Issue is the request that the feature began as. Number is 0 if there is none.
+type Issue struct {
+	Number int
+	Title  string
+	Body   string
+	Author string
+	URL    string
+}
+
+// Remark is a comment that stood before the command, by the issue's author or
+// by someone with write permission.
+type Remark struct {
+	Author string
+	Body   string
+}
+
+// Result holds the files that differ from Request.Repo: none if nothing changed.
+type Result struct {
+	Files []File `json:"files"`
+	// Notes are plain sentences for the reply: what was kept, guessed or left.
+	Notes []string `json:"notes"`
+}
+
+// File is a file's whole new content, in the encoding that it should have on disk.
+type File struct {
+	Path    string `json:"path"`
+	Content []byte `json:"content"`
+}
+
+// Refusal is a failure that trying again will not cure. Its text is plain, is
+// safe to show on GitHub, and names the cause and the fix.
+type Refusal string
+
+func (r Refusal) Error() string { return string(r) }

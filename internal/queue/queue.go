@@ -1,0 +1,53 @@
+// Package queue keeps acknowledged work until it is done. The embedded store
+// and Redis meet one contract.
+package queue
+
+import (
+	"context"
+	"time"
+)
+
+// Item is work to be done once.
+type Item struct {
+	ID      string // the same ID again is dropped, unless that work gave up
+	Thread  string // a thread's items run one at a time, in order
+	Tenant  string // tenants take turns, so a busy one starves nobody
+	Payload []byte
+}
+
+// Run is a claimed item, as its Handler sees it.
+type Run interface {
+	Item() Item
+	// Attempt counts from 1. Waiting is not an attempt; a crash is.
+	Attempt() int
+	// Save keeps a value with the item, for later attempts to Load.
+	Save(ctx context.Context, key string, value []byte) error
+	Load(ctx context.Context, key string) (value []byte, ok bool, err error)
+	// Lock takes a named lock across all workers. It is held until unlock is
+	// called or the run ends, however it ends.
+	Lock(ctx context.Context, name string) (unlock func(), err error)
+}
+
+// Handler does the work. Its context ends when the run's lease is lost.
+type Handler interface {
+	// Handle is tried again after an error, unless that is Permanent.
+	Handle(ctx context.Context, run Run) error
+	// GiveUp tells people that the work failed. If it cannot, and its error is
+	// not Permanent, the work is kept and tried again later.
+	GiveUp(ctx context.Context, run Run, cause error) error
+}
+
+// Permanent marks an error that trying again will not cure.
+func Permanent(err error) error { return permanentError{err} }
+
+type permanentError struct{ error }
+
+func (e permanentError) Unwrap() error { return e.error }
+
+// Wait is the error of work that must rest. It frees the worker, keeps the
+// item's place in its thread and is not counted as a failed attempt.
+type Wait struct {
+	Until time.Time
+}
+
+func (w Wait) Error() string { return "waiting until " + w.Until.Format(time.RFC3339) }
