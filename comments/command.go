@@ -1,0 +1,144 @@
+// Package comments handles comment text: the slash commands that come in, and
+// the replies, reports and hidden markers that go out.
+package comments
+
+import (
+	"bytes"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"github.com/yuin/goldmark"
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/text"
+
+	"github.com/specbot-dev/specbot/internal/job"
+)
+
+// Parse finds the commands in a comment: those that begin a line outside
+// quotes, code and HTML comments, and whose name known accepts. A command's
+// arguments run to the next command.
+func Parse(comment string, known func(name string) bool) []job.Call {
+	lines := splitLines(comment)
+	found := findCommands(lines, known)
+	var calls []job.Call
+	for i, command := range found {
+		end := len(lines)
+		if i+1 < len(found) {
+			end = found[i+1].line
+		}
+		call := command.Call
+		call.Args = strings.TrimRightFunc(call.Args+"\n"+strings.Join(lines[command.line+1:end], "\n"), unicode.IsSpace)
+		calls = append(calls, call)
+	}
+	return calls
+}
+
+// WithoutCommands is the comment less the lines that Parse takes for commands.
+func WithoutCommands(comment string, known func(name string) bool) string {
+	lines := splitLines(comment)
+	var kept []string
+	next := 0
+	for _, command := range findCommands(lines, known) {
+		kept = append(kept, lines[next:command.line]...)
+		next = command.line + 1
+	}
+	return strings.TrimSpace(strings.Join(append(kept, lines[next:]...), "\n"))
+}
+
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+
+func splitLines(comment string) []string {
+	return strings.Split(lineEnds.Replace(comment), "\n")
+}
+
+type commandLine struct {
+	job.Call
+	line int
+}
+
+func findCommands(lines []string, known func(string) bool) []commandLine {
+	var found []commandLine
+	var live []string
+	for i, line := range lines {
+		call, ok := readCall(line)
+		if !ok || !known(call.Name) {
+			continue
+		}
+		// Most comments hold no command, and never pay for parsing Markdown.
+		if live == nil {
+			live = strings.Split(blankInert(strings.Join(lines, "\n")), "\n")
+		}
+		if strings.HasPrefix(strings.TrimLeftFunc(live[i], isBlank), "/") {
+			found = append(found, commandLine{call, i})
+		}
+	}
+	return found
+}
+
+// readCall reads "/name", "/speckit.name" or "/specbot name" at a line's start.
+func readCall(line string) (job.Call, bool) {
+	rest, ok := strings.CutPrefix(strings.TrimLeftFunc(line, isBlank), "/")
+	if !ok {
+		return job.Call{}, false
+	}
+	word, rest := cutWord(rest)
+	if word == "specbot" {
+		if word, rest = cutWord(rest); word == "" {
+			word = "help"
+		}
+		return job.Call{Name: word, Args: rest}, true
+	}
+	name, prefixed := strings.CutPrefix(word, "speckit.")
+	return job.Call{Name: name, Args: rest, Bare: !prefixed}, true
+}
+
+func cutWord(s string) (word, rest string) {
+	end := strings.IndexFunc(s, isBlank)
+	if end < 0 {
+		end = len(s)
+	}
+	return strings.TrimSuffix(strings.ToLower(s[:end]), ":"), strings.TrimLeftFunc(s[end:], isBlank)
+}
+
+func isBlank(r rune) bool {
+	return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b'
+}
+
+var (
+	markdown  = goldmark.DefaultParser()
+	inertHTML = regexp.MustCompile(`(?is)<!--.*?(?:-->|\z)|<pre\b.*?</pre>|<code\b.*?</code>|<blockquote\b.*?</blockquote>`)
+)
+
+// blankInert overwrites code, HTML comments and HTML quotes, keeping every line
+// where it was. Markdown quotes need nothing: their lines begin with ">".
+func blankInert(comment string) string {
+	source := []byte(comment)
+	if !bytes.ContainsAny(source, "`~<\t") && !bytes.Contains(source, []byte("    ")) {
+		return comment
+	}
+	blank := func(start, stop int) {
+		for i := start; i < stop; i++ {
+			if source[i] != '\n' {
+				source[i] = '.'
+			}
+		}
+	}
+	_ = ast.Walk(markdown.Parse(text.NewReader(source)), func(node ast.Node, entering bool) (ast.WalkStatus, error) {
+		switch node := node.(type) {
+		case *ast.CodeBlock, *ast.FencedCodeBlock:
+			for _, line := range node.Lines().Sliced(0, node.Lines().Len()) {
+				blank(line.Start, line.Stop)
+			}
+		case *ast.Text:
+			if entering && node.Parent().Kind() == ast.KindCodeSpan {
+				blank(node.Segment.Start, node.Segment.Stop)
+			}
+		}
+		return ast.WalkContinue, nil
+	})
+	for _, span := range inertHTML.FindAllIndex(source, -1) {
+		blank(span[0], span[1])
+	}
+	return string(source)
+}

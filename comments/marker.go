@@ -1,0 +1,59 @@
+package comments
+
+import (
+	"encoding/json"
+	"strings"
+)
+
+// Marker is a fact hidden at the top of something that the App wrote. Markers
+// stay on GitHub for good, so a kind's JSON fields may be added to but not changed.
+type Marker interface {
+	MarkerKind() string
+}
+
+const (
+	markerOpen  = "<!-- specbot:"
+	markerClose = " -->"
+)
+
+// Mark is the marker's line: <!-- specbot:KIND {JSON} -->.
+func Mark(m Marker) Markdown {
+	// Marshal writes ">" as an escape, so no value can end the HTML comment.
+	fields, err := json.Marshal(m)
+	if err != nil {
+		panic(err) // markers are plain structs
+	}
+	if string(fields) == "{}" {
+		return Markdown(markerOpen + m.MarkerKind() + markerClose + "\n")
+	}
+	return Markdown(markerOpen + m.MarkerKind() + " " + string(fields) + markerClose + "\n")
+}
+
+// Marked reads a marker of type M. Only a body's leading lines count, so text
+// quoted further down cannot forge one. The caller checks who wrote the body.
+func Marked[M Marker](body string) (m M, ok bool) {
+	fields, ok := markerFields(body, m.MarkerKind())
+	if !ok || fields == "" {
+		return m, ok
+	}
+	return m, json.Unmarshal([]byte(fields), &m) == nil
+}
+
+// HasTaskMarker reports whether an issue's body may be that of a task's issue.
+// It looks past the leading lines, since people add notes above the marker.
+func HasTaskMarker(body string) bool {
+	return strings.Contains(body, markerOpen+"task ")
+}
+
+func markerFields(body, kind string) (string, bool) {
+	for line := range strings.Lines(body) {
+		inner, ok := strings.CutPrefix(strings.TrimSpace(line), markerOpen)
+		if !ok {
+			break
+		}
+		if name, fields, _ := strings.Cut(strings.TrimSuffix(inner, markerClose), " "); name == kind {
+			return fields, true
+		}
+	}
+	return "", false
+}
