@@ -1,0 +1,136 @@
+package draft
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/gosimple/unidecode"
+	"golang.org/x/text/unicode/norm"
+)
+
+const (
+	maxSlugWords = 4
+	maxWordBytes = 20
+	maxSlugBytes = 48
+	maxNameBytes = 64
+)
+
+var (
+	titleLabel = regexp.MustCompile(`(?i)^[^\pL\pN\[【(` + "`" + `"'“./@#<$-]*(?:\[[^\]]{0,30}\]\s*[:：-]?|【[^】]{0,30}】[:：]?|` +
+		`(?:feat|feature|feature request|new feature|request|enhancement|bug|bug report|bugfix|fix|chore|docs|perf|refactor|` +
+		`rfc|proposal|idea|suggestion|epic|story|task|wip|fehler|bogue|ошибка|баг|功能|功能请求|需求|建议|要望|不具合|バグ)` +
+		`(?:\([^)]*\))?!?\s*(?:[:：]|[-–—]\s))\s*`)
+	notASCIIWord = regexp.MustCompile(`[^a-z0-9]+`)
+	apostrophes  = strings.NewReplacer("'s ", " ", "’s ", " ", "'", "", "’", "")
+	address      = regexp.MustCompile(`https?://\S+`)
+	// Hiragana between other scripts is mostly particles and endings.
+	japaneseWord = regexp.MustCompile(`[\p{Katakana}ー]+|\p{Han}{1,2}|\p{Hiragana}+`)
+	chineseGlue  = regexp.MustCompile(`添加|增加|新增|支持|希望|功能|[的了和与请]`)
+
+	fillerWords = strings.Fields(`a an the and or but of to in on at by for from with as into via about when while if so than then
+		is are was were be been being do does did has have it its this that these those there i im we you me my our your their them
+		can could should would will must shall may might please want wants need needs like able ability possible way option
+		add adding allow allows let lets make implement support provide enable create new some any also just very how what why
+		der die das den dem des ein eine einen einer und oder fur von zu zum zur mit im am auf aus bei beim als ist soll sollte bitte hinzufugen
+		el la los las un una unos de del al y o para por con en que se es su sus anadir agregar permitir
+		le les une du et ou pour avec dans au aux sur ajouter permettre um uma da dos em com adicionar il di per aggiungere
+		v na s k po dlia iz pri ot dobavit vozmozhnost`)
+)
+
+// Title returns an issue's title on one line, without labels such as
+// "[Feature]:" or "feat(api):".
+func Title(typed string) string {
+	title := strings.Join(strings.Fields(typed), " ")
+	for {
+		label := titleLabel.FindString(title)
+		if label == "" || label == title {
+			return title
+		}
+		title = title[len(label):]
+	}
+}
+
+// Slug names a feature after the first line of text that has words: two to
+// four of them, in a-z and 0-9, whatever the language.
+func Slug(text string) string {
+	var words []string
+	for line := range strings.Lines(text) {
+		if words = asciiWords(address.ReplaceAllString(Title(line), " ")); len(words) > 0 {
+			break
+		}
+	}
+	var picked []string
+	pick := func(word string) {
+		word = word[:min(len(word), maxWordBytes)]
+		if len(picked) < maxSlugWords && !slices.Contains(picked, word) && len(strings.Join(picked, "-"))+len(word) < maxSlugBytes {
+			picked = append(picked, word)
+		}
+	}
+	for _, word := range words {
+		if !slices.Contains(fillerWords, word) {
+			pick(word)
+		}
+	}
+	if len(picked) < 2 && len(words) <= maxSlugWords {
+		picked = nil // "Add search" is better whole than padded
+		for _, word := range words {
+			pick(word)
+		}
+	}
+	switch {
+	case len(picked) == 0, len(picked) == 1 && picked[0] == "feature":
+		return "new-feature"
+	case len(picked) == 1:
+		return picked[0] + "-feature"
+	}
+	return strings.Join(picked, "-")
+}
+
+// CleanName turns what was typed after --name into a name for a branch and a
+// folder. The error is a Refusal.
+func CleanName(typed string) (string, error) {
+	if strings.ContainsAny(typed, `/\`) || strings.Contains(typed, "..") {
+		return "", Refusal("The name is a path. Give only words, such as --name loan-renewal; the folder and the number are chosen for you.")
+	}
+	words := strings.Fields(notASCIIWord.ReplaceAllString(transliterate(typed), " "))
+	if len(words) > 1 && len(words[0]) == 3 && words[0][0] == '0' && strings.Trim(words[0], "0123456789") == "" {
+		words = words[1:] // a feature number, which is not the user's to choose
+	}
+	name := strings.Join(words, "-")
+	switch {
+	case name == "":
+		return "", Refusal("The name has no letters or digits. Give a few words, such as --name loan-renewal.")
+	case len(name) > maxNameBytes:
+		return "", Refusal(fmt.Sprintf("The name is %d characters long. Shorten it to %d or fewer.", len(name), maxNameBytes))
+	}
+	return name, nil
+}
+
+func asciiWords(text string) []string {
+	text = norm.NFKC.String(text)
+	japanese := strings.ContainsFunc(text, func(r rune) bool { return unicode.In(r, unicode.Hiragana, unicode.Katakana) })
+	if !japanese {
+		text = chineseGlue.ReplaceAllString(text, " ")
+	}
+	onlyKana := !strings.ContainsFunc(text, func(r rune) bool { return unicode.In(r, unicode.Han, unicode.Katakana) })
+	text = japaneseWord.ReplaceAllStringFunc(text, func(word string) string {
+		if unicode.Is(unicode.Hiragana, []rune(word)[0]) && !onlyKana {
+			return " "
+		}
+		return " " + notASCIIWord.ReplaceAllString(transliterate(word), "") + " "
+	})
+	return strings.Fields(notASCIIWord.ReplaceAllString(transliterate(text), " "))
+}
+
+func transliterate(text string) string {
+	text = strings.Map(func(r rune) rune {
+		if unicode.IsSymbol(r) {
+			return ' '
+		}
+		return r
+	}, norm.NFKC.String(text))
+	return apostrophes.Replace(strings.ToLower(unidecode.Unidecode(text)))
+}
