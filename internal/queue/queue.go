@@ -4,6 +4,7 @@ package queue
 
 import (
 	"context"
+	"errors"
 	"time"
 )
 
@@ -18,13 +19,16 @@ type Item struct {
 // Run is a claimed item, as its Handler sees it.
 type Run interface {
 	Item() Item
-	// Attempt counts from 1. Waiting is not an attempt; a crash is.
+	// Attempt counts from 1. Waiting is not an attempt, so even the first may
+	// follow a run that did part of the work. A crash is one, and the count goes
+	// on when work that gave up is retried.
 	Attempt() int
 	// Save keeps a value with the item, for later attempts to Load.
 	Save(ctx context.Context, key string, value []byte) error
 	Load(ctx context.Context, key string) (value []byte, ok bool, err error)
 	// Lock takes a named lock across all workers. It is held until unlock is
-	// called or the run ends, however it ends.
+	// called or the run ends, however it ends. A run may take a lock that it
+	// holds. If the lock stays taken for half a minute, the error wraps a Wait.
 	Lock(ctx context.Context, name string) (unlock func(), err error)
 }
 
@@ -39,6 +43,9 @@ type Handler interface {
 
 // Permanent marks an error that trying again will not cure.
 func Permanent(err error) error { return permanentError{err} }
+
+// IsPermanent reports whether err, or an error that it wraps, is Permanent.
+func IsPermanent(err error) bool { return errors.As(err, new(permanentError)) }
 
 type permanentError struct{ error }
 

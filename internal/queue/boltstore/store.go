@@ -1,0 +1,173 @@
+// Package boltstore is the embedded queue.Store: one bbolt file, used by one
+// process. The file holds what must survive a crash. Whose turn it is, and who
+// holds which lock, is kept in memory and rebuilt at the start.
+package boltstore
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"sync"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+
+	"github.com/specbot-dev/specbot/internal/queue"
+)
+
+// The buckets. Numbers and times (Unix nanoseconds) are 8 bytes, big-endian.
+var (
+	metaBucket     = []byte("meta")     // "format" → version, in decimal
+	pendingBucket  = []byte("pending")  // sequence number → record
+	failedBucket   = []byte("failed")   // id → record
+	seenBucket     = []byte("seen")     // id → when it ended; 0 while pending
+	endedBucket    = []byte("ended")    // when it ended, id → nothing; for pruning
+	valuesBucket   = []byte("values")   // id → bucket of saved values
+	countersBucket = []byte("counters") // name → expiry, total
+	writesBucket   = []byte("writes")   // installation → times of recent writes
+
+	formatKey = []byte("format")
+)
+
+// ErrInUse is returned by Open while another process has the file open.
+var ErrInUse = errors.New("another specbot process is using it")
+
+// lockWait lets a process that was just killed let go of the file.
+const lockWait = time.Second
+
+// Store implements queue.Store.
+type Store struct {
+	db       *bolt.DB
+	limits   queue.Limits
+	writer   *writer
+	schedule *schedule
+	locks    locks
+
+	stopPruning context.CancelFunc
+	pruning     sync.WaitGroup
+}
+
+// Open opens or creates the store at path. Work that was running when the
+// last process ended is due at once.
+func Open(path string, limits queue.Limits) (*Store, error) {
+	db, err := openFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("opening the queue %s: %w", path, err)
+	}
+	s := &Store{db: db, limits: limits, schedule: newSchedule()}
+	if err := db.Update(s.load); err != nil {
+		return nil, errors.Join(fmt.Errorf("opening the queue %s: %w", path, err), db.Close())
+	}
+	s.writer = newWriter(db)
+	ctx, cancel := context.WithCancel(context.Background())
+	s.stopPruning = cancel
+	s.pruning.Go(func() { s.pruneHourly(ctx) })
+	return s, nil
+}
+
+func openFile(path string) (*bolt.DB, error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return nil, err
+	}
+	// The list of free pages is rebuilt at the start instead of being written
+	// with every commit.
+	db, err := bolt.Open(path, 0o600, &bolt.Options{Timeout: lockWait, NoFreelistSync: true, FreelistType: bolt.FreelistMapType})
+	if errors.Is(err, bolterrors.ErrTimeout) {
+		return nil, ErrInUse
+	}
+	return db, err
+}
+
+// load prepares the file and fills the schedule from it.
+func (s *Store) load(tx *bolt.Tx) error {
+	if meta := tx.Bucket(metaBucket); meta != nil {
+		version, _ := strconv.Atoi(string(meta.Get(formatKey))) // 0 is refused below
+		if err := queue.CheckFormat(version); err != nil {
+			return err
+		}
+	}
+	for _, name := range [][]byte{metaBucket, pendingBucket, failedBucket, seenBucket, endedBucket, valuesBucket, countersBucket, writesBucket} {
+		if _, err := tx.CreateBucketIfNotExists(name); err != nil {
+			return err
+		}
+	}
+	if err := markFormat(tx); err != nil {
+		return err
+	}
+	return tx.Bucket(pendingBucket).ForEach(func(key, value []byte) error {
+		var record queue.Record
+		if err := record.UnmarshalBinary(value); err != nil {
+			return err
+		}
+		s.schedule.add(binary.BigEndian.Uint64(key), record)
+		return nil
+	})
+}
+
+func markFormat(tx *bolt.Tx) error {
+	return tx.Bucket(metaBucket).Put(formatKey, []byte(strconv.Itoa(queue.Format)))
+}
+
+// Claim implements queue.Store.
+func (s *Store) Claim(_ context.Context, skip []string) (queue.Lease, time.Duration, error) {
+	next, idle := s.schedule.claim(skip)
+	if next == nil {
+		return nil, idle, nil
+	}
+	l := &lease{store: s, entry: next}
+	err := s.db.View(func(tx *bolt.Tx) error {
+		return l.record.UnmarshalBinary(tx.Bucket(pendingBucket).Get(sequenceKey(next.sequence)))
+	})
+	if err != nil {
+		s.schedule.rest(next, time.Now().Add(time.Minute))
+		return nil, 0, err
+	}
+	return l, 0, nil
+}
+
+// Wake implements queue.Store.
+func (s *Store) Wake() <-chan struct{} { return s.schedule.wake }
+
+// Stats implements queue.Store.
+func (s *Store) Stats(context.Context) (queue.Stats, error) {
+	stats := s.schedule.stats()
+	err := s.db.View(func(tx *bolt.Tx) error {
+		stats.Failed = tx.Bucket(failedBucket).Stats().KeyN
+		return nil
+	})
+	return stats, err
+}
+
+// Ping touches the disk only after a write has failed, to see if that is over.
+func (s *Store) Ping(ctx context.Context) error {
+	if s.writer.healthy.Load() {
+		return nil
+	}
+	return s.writer.write(ctx, markFormat)
+}
+
+// Close finishes the write under way and lets go of the file.
+func (s *Store) Close() error {
+	s.stopPruning()
+	s.pruning.Wait()
+	s.writer.close()
+	return s.db.Close()
+}
+
+func sequenceKey(sequence uint64) []byte { return binary.BigEndian.AppendUint64(nil, sequence) }
+
+func appendInt(b []byte, n int64) []byte {
+	return binary.BigEndian.AppendUint64(b, uint64(n)) //nolint:gosec // readInt undoes it.
+}
+
+func readInt(b []byte) int64 {
+	return int64(binary.BigEndian.Uint64(b)) //nolint:gosec // Undoes appendInt.
+}
+
+func appendTime(b []byte, t time.Time) []byte { return appendInt(b, t.UnixNano()) }
+func readTime(b []byte) time.Time             { return time.Unix(0, readInt(b)) }

@@ -1,0 +1,35 @@
+package queue
+
+import "time"
+
+// Limits bound a store. Zero is no limit.
+type Limits struct {
+	Backlog         int
+	WritesPerMinute int
+	WritesPerHour   int
+}
+
+// Window allows at most Max writes in any stretch of time as long as Span.
+type Window struct {
+	Span time.Duration
+	Max  int
+}
+
+// transit widens each window: GitHub counts a write when it arrives, a little
+// after it was booked here.
+const transit = time.Second
+
+// Windows returns the limits on a write, shortest first. Bulk work leaves a
+// fifth of each for the commands that people are waiting on.
+func (l Limits) Windows(bulk bool) []Window {
+	var windows []Window
+	for _, w := range []Window{{time.Minute + transit, l.WritesPerMinute}, {time.Hour + transit, l.WritesPerHour}} {
+		if bulk {
+			w.Max -= w.Max / 5
+		}
+		if w.Max > 0 {
+			windows = append(windows, w)
+		}
+	}
+	return windows
+}

@@ -1,0 +1,134 @@
+package queue
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"sync/atomic"
+	"time"
+)
+
+const (
+	// storeRetry is the pause after the store has failed.
+	storeRetry = 500 * time.Millisecond
+	// handBack is how long interrupted runs get to return their items.
+	handBack = 2 * time.Second
+)
+
+var errStopping = errors.New("the server is stopping")
+
+// Pool runs a store's items through a Handler.
+type Pool struct {
+	Store   Store
+	Handler Handler
+	Log     *slog.Logger
+	// Workers is how many items run at once. One tenant gets at most three
+	// quarters of them, so that its slow jobs never hold up all the others.
+	Workers int
+	// Drain is how long running items may take to finish once Run's context ends.
+	Drain time.Duration
+	// FirstRetry is the first delay, which each failure doubles. Zero is 250 ms.
+	FirstRetry time.Duration
+	// Observe, if set, is told of every run that ends.
+	Observe func(item Item, outcome Outcome, took time.Duration)
+
+	suspectRunning atomic.Bool
+}
+
+// Run works until ctx ends and then drains. Items that outlast the drain are
+// interrupted, and run again after the next start or on another replica.
+func (p *Pool) Run(ctx context.Context) {
+	work, interrupt := context.WithCancelCause(context.WithoutCancel(ctx))
+	defer interrupt(errStopping)
+	crew := newCrew(max(p.Workers, 1))
+	p.dispatch(ctx, work, crew)
+	if !crew.wait(p.Drain) {
+		p.Log.Warn("interrupting jobs that outlasted the drain", "jobs", crew.busy)
+		interrupt(errStopping)
+		crew.wait(handBack)
+	}
+}
+
+func (p *Pool) dispatch(ctx, work context.Context, crew *crew) {
+	storeDown := false
+	for ctx.Err() == nil {
+		if crew.busy == crew.size {
+			crew.pause(ctx, nil, time.Hour)
+			continue
+		}
+		lease, idle, err := p.Store.Claim(work, crew.saturated())
+		if err != nil && !storeDown {
+			p.Log.Error("cannot claim jobs", "error", err)
+		}
+		storeDown = err != nil
+		if lease == nil {
+			crew.pause(ctx, p.Store.Wake(), cmp.Or(idle, storeRetry))
+			continue
+		}
+		crew.start(lease.Record().Item.Tenant, func() { p.work(work, lease) })
+	}
+}
+
+// crew counts the running goroutines. Only the dispatcher touches it.
+type crew struct {
+	size, busy int
+	byTenant   map[string]int
+	ended      chan string
+}
+
+func newCrew(size int) *crew {
+	return &crew{size: size, byTenant: map[string]int{}, ended: make(chan string, size)}
+}
+
+func (c *crew) start(tenant string, work func()) {
+	c.busy++
+	c.byTenant[tenant]++
+	go func() {
+		defer func() { c.ended <- tenant }()
+		work()
+	}()
+}
+
+func (c *crew) end(tenant string) {
+	c.busy--
+	if c.byTenant[tenant]--; c.byTenant[tenant] == 0 {
+		delete(c.byTenant, tenant)
+	}
+}
+
+// saturated lists the tenants that have their full share of workers.
+func (c *crew) saturated() []string {
+	var tenants []string
+	for tenant, running := range c.byTenant {
+		if running >= c.size-c.size/4 {
+			tenants = append(tenants, tenant)
+		}
+	}
+	return tenants
+}
+
+// pause returns when there may be something new to start.
+func (c *crew) pause(ctx context.Context, wake <-chan struct{}, limit time.Duration) {
+	select {
+	case tenant := <-c.ended:
+		c.end(tenant)
+	case <-wake:
+	case <-time.After(limit):
+	case <-ctx.Done():
+	}
+}
+
+// wait reports whether all work ended within the limit.
+func (c *crew) wait(limit time.Duration) bool {
+	timeout := time.After(limit)
+	for c.busy > 0 {
+		select {
+		case tenant := <-c.ended:
+			c.end(tenant)
+		case <-timeout:
+			return false
+		}
+	}
+	return true
+}

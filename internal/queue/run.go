@@ -1,0 +1,84 @@
+package queue
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+)
+
+// lockPatience is how long a run waits for a lock before it gives up its
+// worker and its other locks, which undoes any deadlock.
+const lockPatience = 30 * time.Second
+
+// run is the Run that a Pool hands to its Handler.
+type run struct {
+	lease    Lease
+	record   Record
+	progress Progress
+	log      *slog.Logger
+
+	mu    sync.Mutex
+	locks map[string]int // how many times each is held
+}
+
+func newRun(lease Lease, log *slog.Logger) *run {
+	record := lease.Record()
+	return &run{
+		lease:    lease,
+		record:   record,
+		progress: record.Progress,
+		log:      log.With("delivery", record.Item.ID, "thread", record.Item.Thread),
+		locks:    map[string]int{},
+	}
+}
+
+func (r *run) Item() Item   { return r.record.Item }
+func (r *run) Attempt() int { return r.progress.Attempts }
+
+func (r *run) Save(ctx context.Context, key string, value []byte) error {
+	return r.lease.Save(ctx, key, value)
+}
+
+func (r *run) Load(ctx context.Context, key string) ([]byte, bool, error) {
+	return r.lease.Load(ctx, key)
+}
+
+func (r *run) Lock(ctx context.Context, name string) (func(), error) {
+	patient, cancel := context.WithTimeout(ctx, jitter(lockPatience))
+	defer cancel()
+	if err := r.lease.Lock(patient, name); err != nil {
+		if patient.Err() != nil && ctx.Err() == nil {
+			err = Wait{Until: time.Now().Add(time.Second)}
+		}
+		return nil, fmt.Errorf("taking the lock %s: %w", name, err)
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.locks[name]++
+	return sync.OnceFunc(func() {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		if r.locks[name] > 1 {
+			r.locks[name]--
+		} else if r.locks[name] == 1 {
+			r.unlock(ctx, name)
+		}
+	}), nil
+}
+
+func (r *run) unlockAll(ctx context.Context) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for name := range r.locks {
+		r.unlock(ctx, name)
+	}
+}
+
+func (r *run) unlock(ctx context.Context, name string) {
+	delete(r.locks, name)
+	if err := r.lease.Unlock(context.WithoutCancel(ctx), name); err != nil {
+		r.log.Warn("a lock is left to expire", "lock", name, "error", err)
+	}
+}
