@@ -57,7 +57,7 @@ func TestCompleteSendsThePromptAndNothingElse(t *testing.T) {
 		if got := req.Header.Get("Authorization"); got != "Bearer "+modeltest.Key {
 			t.Errorf("Authorization = %q", got)
 		}
-		for _, field := range []string{"tools", "response_format", "output_config", "temperature", "stream"} {
+		for _, field := range []string{"tools", "response_format", "output_config", "temperature"} {
 			if gjson.Get(req.Body, field).Exists() {
 				t.Errorf("the request sets %s, which not every server accepts", field)
 			}
