@@ -1,0 +1,156 @@
+package github
+
+import (
+	"cmp"
+	"context"
+	"net/url"
+	"slices"
+	"strconv"
+
+	gh "github.com/google/go-github/v60/github"
+)
+
+// GitHub's limits on a check run.
+const (
+	maxOutputBytes        = 65535
+	maxMessageBytes       = 64000
+	maxCheckTitle         = 255
+	annotationsPerRequest = 50
+	maxActions            = 3
+	maxActionLabel        = 20
+	maxActionDescription  = 40
+	maxActionID           = 20
+)
+
+// CheckRun is one result of a check on a commit. Text that is over GitHub's limits is cut when sent.
+type CheckRun struct {
+	ID                        int64
+	Name, HeadSHA, ExternalID string
+	Conclusion                string // empty while it is in progress
+	Title, Summary, Text      string
+	// Annotations and Actions are only written: GitHub does not list them with the run.
+	Annotations []Annotation
+	Actions     []Action
+}
+
+// Annotation is a note on some lines of a file.
+type Annotation struct {
+	Path           string
+	Line, EndLine  int
+	Level          string // notice, warning or failure
+	Title, Message string
+}
+
+// Action is a button on a check run. GitHub shows up to three, once the run has a conclusion.
+type Action struct {
+	Label, Description, ID string
+}
+
+// CheckRuns lists every run that this App has made on a commit, newest first.
+func (r *Repo) CheckRuns(ctx context.Context, sha string) ([]CheckRun, error) {
+	appID := r.app.config.AppID
+	query := url.Values{"filter": {"all"}, "app_id": {strconv.FormatInt(appID, 10)}}
+	req := get("listing the check runs on "+sha, r.path("commits/%s/check-runs", segment(sha))).with(query)
+	var runs []CheckRun
+	err := pages(ctx, r.client, req, func(page gh.ListCheckRunsResults) bool {
+		for _, run := range page.CheckRuns {
+			if run.GetApp().GetID() == appID { // approvals rest on these, so the filter is not taken on trust
+				runs = append(runs, toCheckRun(run))
+			}
+		}
+		return true
+	})
+	if err != nil {
+		return nil, err
+	}
+	slices.SortFunc(runs, func(a, b CheckRun) int { return cmp.Compare(b.ID, a.ID) })
+	return runs, nil
+}
+
+func toCheckRun(run *gh.CheckRun) CheckRun {
+	output := run.GetOutput()
+	return CheckRun{
+		ID: run.GetID(), Name: run.GetName(), HeadSHA: run.GetHeadSHA(), ExternalID: run.GetExternalID(),
+		Conclusion: run.GetConclusion(), Title: output.GetTitle(), Summary: output.GetSummary(), Text: output.GetText(),
+	}
+}
+
+// CreateCheckRun adds a run to run.HeadSHA. It supersedes older runs of the same name.
+func (r *Repo) CreateCheckRun(ctx context.Context, run CheckRun) error {
+	bodies := checkRunBodies(run)
+	first := bodies[0]
+	first.HeadSHA = run.HeadSHA
+	id, err := one(ctx, r.client, post("creating the check run "+run.Name, r.path("check-runs"), first), (*gh.CheckRun).GetID)
+	if err != nil {
+		return err
+	}
+	return r.updateCheckRun(ctx, id, bodies[1:])
+}
+
+// UpdateCheckRun changes the run with run.ID. Annotations are added to those that it has. GitHub does
+// not promise to take a conclusion back, so create a new run to return to "in progress".
+func (r *Repo) UpdateCheckRun(ctx context.Context, run CheckRun) error {
+	return r.updateCheckRun(ctx, run.ID, checkRunBodies(run))
+}
+
+func (r *Repo) updateCheckRun(ctx context.Context, id int64, bodies []checkRunBody) error {
+	for _, body := range bodies {
+		req := patch("updating the check run "+body.Name, r.path("check-runs/%d", id), body)
+		req.repeatable = len(body.Output.Annotations) == 0
+		if err := r.client.do(ctx, req, nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkRunBody stands in for go-github's options, which cannot send the empty list that removes buttons.
+type checkRunBody struct {
+	Name       string              `json:"name,omitempty"`
+	HeadSHA    string              `json:"head_sha,omitempty"`
+	ExternalID string              `json:"external_id,omitempty"`
+	Status     string              `json:"status,omitempty"`
+	Conclusion string              `json:"conclusion,omitempty"`
+	Output     gh.CheckRunOutput   `json:"output"`
+	Actions    []gh.CheckRunAction `json:"actions"`
+}
+
+// checkRunBodies splits a run into as many requests as its annotations need. The conclusion goes with
+// the last, so that a run left half-written does not look finished.
+func checkRunBodies(run CheckRun) []checkRunBody {
+	body := checkRunBody{
+		Name: run.Name, ExternalID: run.ExternalID, Status: "in_progress", Actions: []gh.CheckRunAction{},
+		Output: gh.CheckRunOutput{
+			Title:   new(clip(cmp.Or(run.Title, run.Name), maxCheckTitle)),
+			Summary: new(clipBytes(run.Summary, maxOutputBytes)),
+			Text:    new(clipBytes(run.Text, maxOutputBytes)),
+		},
+	}
+	for _, action := range run.Actions[:min(len(run.Actions), maxActions)] {
+		body.Actions = append(body.Actions, gh.CheckRunAction{
+			Label: clip(action.Label, maxActionLabel), Description: clip(action.Description, maxActionDescription),
+			Identifier: clip(action.ID, maxActionID),
+		})
+	}
+	var bodies []checkRunBody
+	for batch := range slices.Chunk(run.Annotations, annotationsPerRequest) {
+		body.Output.Annotations = each(batch, fromAnnotation)
+		bodies = append(bodies, body)
+	}
+	if bodies == nil {
+		bodies = []checkRunBody{body}
+	}
+	if run.Conclusion != "" {
+		last := &bodies[len(bodies)-1]
+		last.Status, last.Conclusion = "completed", run.Conclusion
+	}
+	return bodies
+}
+
+func fromAnnotation(a Annotation) *gh.CheckRunAnnotation {
+	line := max(a.Line, 1) // a finding about a whole file has no line
+	return &gh.CheckRunAnnotation{
+		Path: &a.Path, StartLine: &line, EndLine: new(max(a.EndLine, line)), AnnotationLevel: &a.Level,
+		Title: new(clip(a.Title, maxCheckTitle)), Message: new(clipBytes(a.Message, maxMessageBytes)),
+	}
+}

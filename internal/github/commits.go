@@ -1,0 +1,208 @@
+package github
+
+import (
+	"context"
+	"encoding/base64"
+	"fmt"
+	"net/url"
+	"slices"
+	"strconv"
+	"time"
+	"unicode/utf8"
+
+	gh "github.com/google/go-github/v60/github"
+)
+
+// maxComparedFiles is where GitHub stops listing a comparison's files, without saying so.
+const maxComparedFiles = 300
+
+// Commit is a git commit.
+type Commit struct {
+	SHA, Tree, Message string
+	Parents            []string
+	// Author and Committer are the logins that GitHub matched to the commit's e-mail addresses, if
+	// any. Only Compare and History give them.
+	Author, Committer string
+	Verified          bool
+	At                time.Time // when it was committed
+}
+
+// ChangedFile is one file of a diff.
+type ChangedFile struct {
+	Path     string
+	Previous string // the old path of a renamed file
+	Status   string // added, removed, modified, renamed, copied, changed or unchanged
+	SHA      string // the blob
+	Patch    string // empty for a binary file or a very large diff
+
+	Additions, Deletions int
+}
+
+// Comparison is what a head adds to its merge base with another commit.
+type Comparison struct {
+	MergeBase string
+	Commits   []Commit // oldest first
+	Files     []ChangedFile
+	// FilesCut and CommitsCut say that GitHub's caps, 300 and 250, may have left some out.
+	FilesCut, CommitsCut bool
+}
+
+// GitCommit reads a commit. One that this App has made or seen listed costs no request.
+func (r *Repo) GitCommit(ctx context.Context, sha string) (Commit, error) {
+	if commit, ok := r.app.objects.commits.get(r.key(sha)); ok {
+		commit.Parents = slices.Clone(commit.Parents)
+		return commit, nil
+	}
+	return one(ctx, r.client, get("reading the commit "+sha, r.path("git/commits/%s", segment(sha))), r.gitCommit)
+}
+
+// Compare compares two commits or branches in one request.
+func (r *Repo) Compare(ctx context.Context, base, head string) (Comparison, error) {
+	req := get("comparing "+base+" with "+head, r.path("compare/%s...%s", segments(base), segments(head)))
+	return one(ctx, r.client, req, func(c *gh.CommitsComparison) Comparison {
+		r.listedCommit(c.GetBaseCommit())
+		return Comparison{
+			MergeBase:  r.listedCommit(c.GetMergeBaseCommit()).SHA,
+			Commits:    each(c.Commits, r.listedCommit),
+			Files:      each(c.Files, r.changedFile),
+			FilesCut:   len(c.Files) >= maxComparedFiles,
+			CommitsCut: c.GetTotalCommits() > len(c.Commits),
+		}
+	})
+}
+
+// CommitFiles lists what a commit changed from its first parent, up to GitHub's 3,000 files.
+func (r *Repo) CommitFiles(ctx context.Context, sha string) ([]ChangedFile, error) {
+	var files []ChangedFile
+	err := pages(ctx, r.client, get("listing the files of "+sha, r.path("commits/%s", segment(sha))), func(c *gh.RepositoryCommit) bool {
+		r.listedCommit(c)
+		files = append(files, each(c.Files, r.changedFile)...)
+		return true
+	})
+	if err != nil {
+		return nil, err
+	}
+	return files, nil
+}
+
+// History lists up to limit commits that sha descends from and that changed path, newest first.
+// An empty path stands for the whole repository.
+func (r *Repo) History(ctx context.Context, sha, path string, limit int) ([]Commit, error) {
+	if limit <= 0 {
+		return nil, nil
+	}
+	query := url.Values{"sha": {sha}, "per_page": {strconv.Itoa(min(limit, pageSize))}}
+	if path != "" {
+		query.Set("path", path)
+	}
+	var commits []Commit
+	err := pages(ctx, r.client, get("reading the history of "+sha, r.path("commits")).with(query), func(page []*gh.RepositoryCommit) bool {
+		commits = append(commits, each(page, r.listedCommit)...)
+		return len(commits) < limit
+	})
+	if err != nil {
+		return nil, err
+	}
+	return commits[:min(limit, len(commits))], nil
+}
+
+// NewCommit is a commit to make.
+type NewCommit struct {
+	Parent   string
+	BaseTree string // the parent's tree; looked up if empty
+	Message  string
+	Files    []File // added or replaced; all others stay
+}
+
+// File is a regular file's whole content.
+type File struct {
+	Path    string
+	Content []byte
+}
+
+// CreateCommit makes a commit that no branch points at yet. It names no author, so that GitHub
+// signs it as the App.
+func (r *Repo) CreateCommit(ctx context.Context, c NewCommit) (Commit, error) {
+	const doing = "creating a commit"
+	if c.BaseTree == "" {
+		parent, err := r.GitCommit(ctx, c.Parent)
+		if err != nil {
+			return Commit{}, err
+		}
+		c.BaseTree = parent.Tree
+	}
+	if c.BaseTree == "" { // without one, the commit would delete every other file
+		return Commit{}, fmt.Errorf("%s: GitHub named no tree for the parent %s", doing, c.Parent)
+	}
+	if err := r.pace(ctx); err != nil {
+		return Commit{}, fmt.Errorf("%s: %w", doing, err)
+	}
+	tree, err := r.createTree(ctx, c.BaseTree, c.Files)
+	if err != nil {
+		return Commit{}, err
+	}
+	body := struct {
+		Message string   `json:"message"`
+		Tree    string   `json:"tree"`
+		Parents []string `json:"parents"`
+	}{c.Message, tree, []string{c.Parent}}
+	return one(ctx, r.client, post(doing, r.path("git/commits"), body).idempotent(), r.gitCommit)
+}
+
+func (r *Repo) createTree(ctx context.Context, base string, files []File) (string, error) {
+	body := struct {
+		Base    string          `json:"base_tree"`
+		Entries []*gh.TreeEntry `json:"tree"`
+	}{Base: base}
+	for _, file := range files {
+		entry := &gh.TreeEntry{Path: &file.Path, Mode: new("100644"), Type: new("blob")}
+		// JSON carries only UTF-8, and empty content could be taken for none.
+		if len(file.Content) > 0 && utf8.Valid(file.Content) {
+			entry.Content = new(string(file.Content))
+		} else {
+			blob := gh.Blob{Content: new(base64.StdEncoding.EncodeToString(file.Content)), Encoding: new("base64")}
+			sha, err := one(ctx, r.client, post("storing "+file.Path, r.path("git/blobs"), blob).idempotent(), (*gh.Blob).GetSHA)
+			if err != nil {
+				return "", err
+			}
+			entry.SHA = &sha
+		}
+		body.Entries = append(body.Entries, entry)
+		r.keepBlob(string(file.Content))
+	}
+	return one(ctx, r.client, post("creating a tree", r.path("git/trees"), body).idempotent(), (*gh.Tree).GetSHA)
+}
+
+// gitCommit converts a commit of the Git Data API, and caches it.
+func (r *Repo) gitCommit(c *gh.Commit) Commit {
+	commit := Commit{
+		SHA: c.GetSHA(), Tree: c.GetTree().GetSHA(), Message: c.GetMessage(), Parents: each(c.Parents, (*gh.Commit).GetSHA),
+		Verified: c.GetVerification().GetVerified(), At: c.GetCommitter().GetDate().Time,
+	}
+	if commit.Tree != "" {
+		r.app.objects.commits.add(r.key(commit.SHA), commit, len(commit.Message))
+		commit.Parents = slices.Clone(commit.Parents)
+	}
+	return commit
+}
+
+// listedCommit is gitCommit for the shape that the rest of the API uses.
+func (r *Repo) listedCommit(c *gh.RepositoryCommit) Commit {
+	if c.GetCommit() == nil {
+		return Commit{SHA: c.GetSHA()}
+	}
+	c.Commit.SHA, c.Commit.Parents = c.SHA, c.Parents
+	commit := r.gitCommit(c.Commit)
+	commit.Author, commit.Committer = c.GetAuthor().GetLogin(), c.GetCommitter().GetLogin()
+	return commit
+}
+
+// changedFile converts a file of a diff, and keeps its patch.
+func (r *Repo) changedFile(f *gh.CommitFile) ChangedFile {
+	file := ChangedFile{
+		Path: f.GetFilename(), Previous: f.GetPreviousFilename(), Status: f.GetStatus(), SHA: f.GetSHA(),
+		Patch: f.GetPatch(), Additions: f.GetAdditions(), Deletions: f.GetDeletions(),
+	}
+	r.keepPatch(file)
+	return file
+}

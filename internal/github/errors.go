@@ -1,0 +1,198 @@
+package github
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	gh "github.com/google/go-github/v60/github"
+)
+
+// What a refusal means, for errors.Is. Each comes wrapped in a [*Rejected].
+var (
+	ErrNotFound         = errors.New("not found")
+	ErrEmptyRepo        = errors.New("the repository has no commits")
+	ErrExists           = errors.New("it already exists")
+	ErrNotFastForward   = errors.New("the branch has moved")
+	ErrProtected        = errors.New("the branch is protected")
+	ErrArchived         = errors.New("the repository is archived")
+	ErrInstallationGone = errors.New("the installation is suspended or removed")
+	ErrIssuesDisabled   = errors.New("issues are turned off in the repository")
+)
+
+// Rejected is a request that GitHub refused, and would refuse again.
+type Rejected struct {
+	Status  int
+	Message string // GitHub's own words
+	means   error  // a sentinel or a *PermissionError, where the cause is known
+}
+
+func (e *Rejected) Error() string {
+	if e.means != nil {
+		return fmt.Sprintf("%v (GitHub answered %d: %s)", e.means, e.Status, e.Message)
+	}
+	return fmt.Sprintf("GitHub answered %d: %s", e.Status, e.Message)
+}
+
+func (e *Rejected) Unwrap() error { return e.means }
+
+// PermissionError means that the installation has not been granted what a request needs.
+type PermissionError struct {
+	// Needs is as GitHub states it, such as "contents=write". It is empty where GitHub does not say.
+	Needs string
+}
+
+func (e *PermissionError) Error() string {
+	if e.Needs == "" {
+		return "the App lacks a permission"
+	}
+	return "the App lacks the permission " + e.Needs
+}
+
+// Transient reports whether err, from this package, may go away by itself: an outage, a time-out,
+// a rate limit or an interruption. A write that failed so may still have taken effect.
+func Transient(err error) bool {
+	return errors.As(err, new(*unavailable)) || errors.As(err, new(*LimitError))
+}
+
+// unavailable is a request that got no usable answer.
+type unavailable struct {
+	cause  error
+	unsent bool // it certainly did not reach GitHub
+}
+
+func (e *unavailable) Error() string { return e.cause.Error() }
+func (e *unavailable) Unwrap() error { return e.cause }
+
+func interrupted(ctx context.Context) error {
+	return &unavailable{cause: ctx.Err()}
+}
+
+// unanswered keeps only the words of a network error. Its URL may hold a secret, and its chain may
+// match fs.ErrNotExist or pass our own time-out off as the caller's.
+func unanswered(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return interrupted(ctx)
+	}
+	var withURL *url.Error
+	if errors.As(err, &withURL) {
+		err = withURL.Err
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return &unavailable{cause: errors.New("GitHub did not answer in time")}
+	}
+	return &unavailable{cause: errors.New("no usable answer from GitHub: " + err.Error())}
+}
+
+// redirect is how GitHub answers for a renamed repository.
+type redirect struct {
+	status int
+	to     *url.URL
+}
+
+func (*redirect) Error() string { return "redirected" }
+
+// refusal turns an answer that is not a success into an error.
+func (c *client) refusal(resp *http.Response) error {
+	status, message := resp.StatusCode, readMessage(resp)
+	if limited(resp, message) {
+		return c.limit.close(resp.Header)
+	}
+	if status >= http.StatusInternalServerError || status == http.StatusRequestTimeout {
+		return &unavailable{cause: fmt.Errorf("GitHub answered %d: %s", status, message)}
+	}
+	if to, err := resp.Location(); err == nil && status < http.StatusBadRequest && status != http.StatusSeeOther {
+		return &redirect{status: status, to: to}
+	}
+	return &Rejected{Status: status, Message: message, means: diagnose(resp, message)}
+}
+
+func readMessage(resp *http.Response) string {
+	const maxBody, maxMessage = 64 << 10, 500
+	var body struct {
+		Message string     `json:"message"`
+		Errors  []gh.Error `json:"errors"`
+	}
+	// Whatever decodes is used: a proxy's error page is not JSON at all.
+	_ = json.NewDecoder(io.LimitReader(resp.Body, maxBody)).Decode(&body)
+	if body.Message == "" {
+		return http.StatusText(resp.StatusCode)
+	}
+	parts := []string{body.Message}
+	for _, detail := range body.Errors {
+		if detail.Message == "" {
+			detail.Message = strings.TrimSpace(detail.Field + " " + detail.Code)
+		}
+		parts = append(parts, detail.Message)
+	}
+	return clip(strings.Join(strings.Fields(strings.Join(parts, "; ")), " "), maxMessage)
+}
+
+// diagnose names the cause of a refusal, or returns nil. GitHub does not document its wording, so
+// callers that must tell causes apart look at the repository when this finds nothing.
+func diagnose(resp *http.Response, message string) error {
+	switch resp.StatusCode {
+	case http.StatusNotFound:
+		return ErrNotFound
+	case http.StatusGone:
+		if mentions(message, "disabled") {
+			return ErrIssuesDisabled
+		}
+		return ErrNotFound
+	case http.StatusConflict:
+		if resp.Request.Method == http.MethodGet || mentions(message, "is empty") {
+			return ErrEmptyRepo
+		}
+	}
+	// GitHub may name the accepted permissions on any answer, so the header alone proves little.
+	needs := resp.Header.Get("X-Accepted-GitHub-Permissions")
+	forbidden := resp.StatusCode == http.StatusForbidden
+	switch {
+	case mentions(message, "already exists"):
+		return ErrExists
+	case mentions(message, "protected branch", "protected ref", "rule violation"):
+		return ErrProtected
+	case mentions(message, "fast forward", "fast-forward"):
+		return ErrNotFastForward
+	case forbidden && mentions(message, "archived"):
+		return ErrArchived
+	case forbidden && mentions(message, "suspended"):
+		return ErrInstallationGone
+	case forbidden && (mentions(message, "not accessible") || needs != "" && !mentions(message, "locked")):
+		return &PermissionError{Needs: needs}
+	}
+	return nil
+}
+
+func mentions(message string, phrases ...string) bool {
+	message = strings.ToLower(message)
+	return slices.ContainsFunc(phrases, func(phrase string) bool { return strings.Contains(message, phrase) })
+}
+
+func hasStatus(err error, statuses ...int) bool {
+	var rejected *Rejected
+	return errors.As(err, &rejected) && slices.Contains(statuses, rejected.Status)
+}
+
+// unexplained reports whether err is a conflict or a failed validation whose wording is not known.
+func unexplained(err error) bool {
+	var rejected *Rejected
+	return errors.As(err, &rejected) && rejected.means == nil &&
+		hasStatus(err, http.StatusConflict, http.StatusUnprocessableEntity)
+}
+
+// meaning restates the refusal in err with the cause that the caller has found for it.
+func meaning(err, means error) error {
+	var rejected *Rejected
+	if !errors.As(err, &rejected) {
+		return err
+	}
+	activity := strings.TrimSuffix(err.Error(), rejected.Error())
+	return fmt.Errorf("%s%w", activity, &Rejected{Status: rejected.Status, Message: rejected.Message, means: means})
+}

@@ -1,0 +1,178 @@
+package github
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	gh "github.com/google/go-github/v60/github"
+)
+
+// maxTitle is the most characters in the title of an issue or a pull request.
+const maxTitle = 256
+
+// Reasons for closing an issue.
+const (
+	Completed  = "completed"
+	NotPlanned = "not_planned"
+)
+
+// Issue is an issue, or the part of a pull request that is one.
+type Issue struct {
+	ID                       int64 // what links between issues use; not the number
+	Number                   int
+	Title, Body, Author, URL string
+	StateReason              string
+	Open, IsPull             bool
+	Labels, Assignees        []string
+	ClosedAt                 time.Time
+}
+
+func toIssue(i *gh.Issue) Issue {
+	return Issue{
+		ID: i.GetID(), Number: i.GetNumber(), Title: i.GetTitle(), Body: i.GetBody(), Author: i.GetUser().GetLogin(),
+		URL: i.GetHTMLURL(), StateReason: i.GetStateReason(), Open: i.GetState() == "open", IsPull: i.IsPullRequest(),
+		Labels: each(i.Labels, (*gh.Label).GetName), Assignees: each(i.Assignees, (*gh.User).GetLogin),
+		ClosedAt: i.GetClosedAt().Time,
+	}
+}
+
+// Issue reads an issue. A deleted one is [ErrNotFound].
+func (r *Repo) Issue(ctx context.Context, n int) (Issue, error) {
+	return one(ctx, r.client, get(fmt.Sprintf("reading issue #%d", n), r.path("issues/%d", n)), toIssue)
+}
+
+// IssuesBy lists the issues, open or closed, that someone opened, oldest first. It does not use
+// search, which lags behind.
+func (r *Repo) IssuesBy(ctx context.Context, login string) ([]Issue, error) {
+	// Oldest first, so that an issue opened meanwhile does not shift the pages.
+	query := url.Values{"creator": {login}, "state": {"all"}, "sort": {"created"}, "direction": {"asc"}}
+	issues, err := list(ctx, r.client, get("listing the issues of "+login, r.path("issues")).with(query), toIssue)
+	return slices.DeleteFunc(issues, func(i Issue) bool { return i.IsPull || !strings.EqualFold(i.Author, login) }), err
+}
+
+// NewIssue is an issue to open.
+type NewIssue struct {
+	Title, Body string
+	Labels      []string
+}
+
+// CreateIssue opens an issue, or fails with [ErrIssuesDisabled].
+func (r *Repo) CreateIssue(ctx context.Context, issue NewIssue) (Issue, error) {
+	body := gh.IssueRequest{Title: new(clip(issue.Title, maxTitle)), Body: &issue.Body}
+	if len(issue.Labels) > 0 {
+		body.Labels = &issue.Labels
+	}
+	var created gh.Issue
+	err := r.write(ctx, post("opening an issue", r.path("issues"), body), &created)
+	if hasStatus(err, http.StatusGone) {
+		err = meaning(err, ErrIssuesDisabled)
+	}
+	return toIssue(&created), err
+}
+
+// EditIssue replaces an issue's title and body.
+func (r *Repo) EditIssue(ctx context.Context, n int, title, body string) error {
+	return r.changeIssue(ctx, "editing", n, gh.IssueRequest{Title: new(clip(title, maxTitle)), Body: &body})
+}
+
+// CloseIssue closes an issue as [Completed] or [NotPlanned].
+func (r *Repo) CloseIssue(ctx context.Context, n int, reason string) error {
+	return r.changeIssue(ctx, "closing", n, gh.IssueRequest{State: new("closed"), StateReason: &reason})
+}
+
+// ReopenIssue opens a closed issue again.
+func (r *Repo) ReopenIssue(ctx context.Context, n int) error {
+	return r.changeIssue(ctx, "reopening", n, gh.IssueRequest{State: new("open")})
+}
+
+func (r *Repo) changeIssue(ctx context.Context, verb string, n int, change gh.IssueRequest) error {
+	return r.write(ctx, patch(fmt.Sprintf("%s issue #%d", verb, n), r.path("issues/%d", n), change), nil)
+}
+
+// Assign adds assignees. GitHub silently skips anyone who cannot be assigned.
+func (r *Repo) Assign(ctx context.Context, n int, logins ...string) error {
+	if len(logins) == 0 {
+		return nil
+	}
+	body := gh.IssueRequest{Assignees: &logins}
+	return r.write(ctx, post(fmt.Sprintf("assigning #%d", n), r.path("issues/%d/assignees", n), body).idempotent(), nil)
+}
+
+// AddLabels adds labels to an issue or a pull request.
+func (r *Repo) AddLabels(ctx context.Context, n int, names ...string) error {
+	if len(names) == 0 {
+		return nil
+	}
+	body := gh.IssueRequest{Labels: &names}
+	return r.write(ctx, post(fmt.Sprintf("labelling #%d", n), r.path("issues/%d/labels", n), body).idempotent(), nil)
+}
+
+// RemoveLabel takes a label off, if it is there.
+func (r *Repo) RemoveLabel(ctx context.Context, n int, name string) error {
+	if name == "" { // the address would be that of all the labels
+		return nil
+	}
+	req := remove(fmt.Sprintf("removing a label from #%d", n), r.path("issues/%d/labels/%s", n, segment(name)), nil)
+	return unlessAbsent(r.write(ctx, req.idempotent(), nil))
+}
+
+// LabelEvent is a label being put on or taken off.
+type LabelEvent struct {
+	Label, Actor string
+	Added        bool
+}
+
+// LabelEvents lists who changed the labels of an issue or a pull request, oldest first.
+func (r *Repo) LabelEvents(ctx context.Context, n int) ([]LabelEvent, error) {
+	req := get(fmt.Sprintf("listing the events of #%d", n), r.path("issues/%d/events", n))
+	events, err := list(ctx, r.client, req, func(e *gh.IssueEvent) LabelEvent {
+		return LabelEvent{Label: e.GetLabel().GetName(), Actor: e.GetActor().GetLogin(), Added: e.GetEvent() == "labeled"}
+	})
+	return slices.DeleteFunc(events, func(e LabelEvent) bool { return e.Label == "" }), err
+}
+
+// SubIssues lists an issue's sub-issues. A server without the feature gives [ErrNotFound],
+// here and for the other links between issues.
+func (r *Repo) SubIssues(ctx context.Context, n int) ([]Issue, error) {
+	return list(ctx, r.client, get(fmt.Sprintf("listing the sub-issues of #%d", n), r.path("issues/%d/sub_issues", n)), toIssue)
+}
+
+type subIssueLink struct {
+	ID int64 `json:"sub_issue_id"`
+}
+
+// AddSubIssue puts an issue under a parent. GitHub rejects one that has a parent already.
+func (r *Repo) AddSubIssue(ctx context.Context, parent int, childID int64) error {
+	doing := fmt.Sprintf("adding a sub-issue to #%d", parent)
+	return r.write(ctx, post(doing, r.path("issues/%d/sub_issues", parent), subIssueLink{childID}), nil)
+}
+
+// RemoveSubIssue takes an issue from under its parent.
+func (r *Repo) RemoveSubIssue(ctx context.Context, parent int, childID int64) error {
+	doing := fmt.Sprintf("removing a sub-issue from #%d", parent)
+	return r.write(ctx, remove(doing, r.path("issues/%d/sub_issue", parent), subIssueLink{childID}), nil)
+}
+
+// BlockedBy lists the issues that an issue waits for.
+func (r *Repo) BlockedBy(ctx context.Context, n int) ([]Issue, error) {
+	return list(ctx, r.client, get(fmt.Sprintf("listing what blocks #%d", n), r.path("issues/%d/dependencies/blocked_by", n)), toIssue)
+}
+
+// AddBlockedBy makes an issue wait for another. GitHub rejects a link that is there already.
+func (r *Repo) AddBlockedBy(ctx context.Context, n int, blockerID int64) error {
+	body := struct {
+		ID int64 `json:"issue_id"`
+	}{blockerID}
+	return r.write(ctx, post(fmt.Sprintf("adding a blocker to #%d", n), r.path("issues/%d/dependencies/blocked_by", n), body), nil)
+}
+
+// RemoveBlockedBy stops an issue waiting for another.
+func (r *Repo) RemoveBlockedBy(ctx context.Context, n int, blockerID int64) error {
+	doing := fmt.Sprintf("removing a blocker from #%d", n)
+	return r.write(ctx, remove(doing, r.path("issues/%d/dependencies/blocked_by/%d", n, blockerID), nil), nil)
+}

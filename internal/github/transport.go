@@ -1,0 +1,93 @@
+package github
+
+import (
+	"net/http"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/bradleyfalzon/ghinstallation/v2"
+)
+
+// Observation describes one request, for metrics. It names no repository.
+type Observation struct {
+	Method    string
+	Status    int // 0 when no answer came
+	Remaining int // requests left in the hour's quota; -1 when GitHub did not say
+	Duration  time.Duration
+}
+
+// network is the bottom of every App's transports, so it sees token requests too.
+type network struct {
+	transport http.RoundTripper
+	observe   func(Observation)
+}
+
+func newNetwork(observe func(Observation)) network {
+	return network{observe: observe, transport: &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		ForceAttemptHTTP2:   true,
+		MaxIdleConnsPerHost: 32,
+		IdleConnTimeout:     30 * time.Second,
+	}}
+}
+
+func (n network) RoundTrip(req *http.Request) (*http.Response, error) {
+	start := time.Now()
+	resp, err := n.transport.RoundTrip(req)
+	if n.observe == nil {
+		return resp, err
+	}
+	seen := Observation{Method: req.Method, Remaining: -1, Duration: time.Since(start)}
+	if err == nil {
+		seen.Status = resp.StatusCode
+		if left, err := strconv.Atoi(resp.Header.Get(headerRemaining)); err == nil {
+			seen.Remaining = left
+		}
+	}
+	n.observe(seen)
+	return resp, err
+}
+
+// tokenTransport signs requests with an installation's token, and drops a token that GitHub refuses.
+// ghinstallation alone would keep it until its stated expiry.
+type tokenTransport struct {
+	app          *App
+	installation int64
+
+	mu     sync.Mutex
+	tokens *ghinstallation.Transport
+}
+
+func (t *tokenTransport) RoundTrip(req *http.Request) (*http.Response, error) {
+	tokens := t.current()
+	resp, err := tokens.RoundTrip(req)
+	if err == nil && resp.StatusCode == http.StatusUnauthorized {
+		t.drop(tokens)
+	}
+	return resp, err
+}
+
+func (t *tokenTransport) current() *ghinstallation.Transport {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.tokens == nil {
+		t.tokens = ghinstallation.NewFromAppsTransport(t.app.signer(), t.installation)
+		t.tokens.BaseURL = t.app.config.APIURL
+		// Nil options are sent as the body "null", where the API describes an object.
+		allocate(&t.tokens.InstallationTokenOptions)
+	}
+	return t.tokens
+}
+
+// drop forgets a refused token, unless another request has already replaced it.
+func (t *tokenTransport) drop(refused *ghinstallation.Transport) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.tokens == refused {
+		t.tokens = nil
+	}
+}
+
+// allocate fills a pointer without naming its type, which belongs to another major version of go-github.
+func allocate[T any](p **T) { *p = new(T) }
