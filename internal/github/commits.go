@@ -40,6 +40,7 @@ type ChangedFile struct {
 
 // Comparison is what a head adds to its merge base with another commit.
 type Comparison struct {
+	BaseSHA   string // the commit that base stood for
 	MergeBase string
 	Commits   []Commit // oldest first
 	Files     []ChangedFile
@@ -60,8 +61,8 @@ func (r *Repo) GitCommit(ctx context.Context, sha string) (Commit, error) {
 func (r *Repo) Compare(ctx context.Context, base, head string) (Comparison, error) {
 	req := get("comparing "+base+" with "+head, r.path("compare/%s...%s", segments(base), segments(head)))
 	return one(ctx, r.client, req, func(c *gh.CommitsComparison) Comparison {
-		r.listedCommit(c.GetBaseCommit())
 		return Comparison{
+			BaseSHA:    r.listedCommit(c.GetBaseCommit()).SHA,
 			MergeBase:  r.listedCommit(c.GetMergeBaseCommit()).SHA,
 			Commits:    each(c.Commits, r.listedCommit),
 			Files:      each(c.Files, r.changedFile),

@@ -10,8 +10,6 @@ import (
 	gh "github.com/google/go-github/v60/github"
 )
 
-const branchPrefix = "refs/heads/"
-
 // Branch is a branch, its head commit and that commit's tree.
 type Branch struct {
 	Name, SHA, Tree string
@@ -39,16 +37,32 @@ func (r *Repo) Branch(ctx context.Context, name string) (Branch, error) {
 
 // RefSHA reads the commit that a branch points at.
 func (r *Repo) RefSHA(ctx context.Context, branch string) (string, error) {
-	req := get("reading the head of "+branch, r.path("git/ref/heads/%s", segments(branch)))
-	return one(ctx, r.client, req, func(ref *gh.Reference) string { return ref.GetObject().GetSHA() })
+	return r.target(ctx, "heads/"+branch)
+}
+
+func (r *Repo) target(ctx context.Context, ref string) (string, error) {
+	req := get("reading refs/"+ref, r.path("git/ref/%s", segments(ref)))
+	return one(ctx, r.client, req, func(found *gh.Reference) string { return found.GetObject().GetSHA() })
 }
 
 // BranchNames lists every branch. GitHub gives them all in one answer.
 func (r *Repo) BranchNames(ctx context.Context) ([]string, error) {
+	refs, err := r.matchingRefs(ctx, "heads/")
+	return each(refs, func(ref string) string { return strings.TrimPrefix(ref, "heads/") }), err
+}
+
+// RefNames lists the refs that start with a prefix such as "tags/". Neither has the leading "refs/".
+func (r *Repo) RefNames(ctx context.Context, prefix string) ([]string, error) {
+	refs, err := r.matchingRefs(ctx, prefix)
+	return refs, unlessAbsent(err)
+}
+
+func (r *Repo) matchingRefs(ctx context.Context, prefix string) ([]string, error) {
 	var names []string
-	err := follow(ctx, r.client, get("listing branches", r.path("git/matching-refs/heads/")), func(refs []*gh.Reference) bool {
+	req := get("listing refs/"+prefix, r.path("git/matching-refs/%s", segments(prefix)))
+	err := follow(ctx, r.client, req, func(refs []*gh.Reference) bool {
 		for _, ref := range refs {
-			if name, ok := strings.CutPrefix(ref.GetRef(), branchPrefix); ok {
+			if name := strings.TrimPrefix(ref.GetRef(), "refs/"); strings.HasPrefix(name, prefix) {
 				names = append(names, name)
 			}
 		}
@@ -62,15 +76,21 @@ func (r *Repo) BranchNames(ctx context.Context) ([]string, error) {
 
 // CreateBranch starts a branch at a commit, or fails with [ErrExists].
 func (r *Repo) CreateBranch(ctx context.Context, name, sha string) error {
+	return r.CreateRef(ctx, "refs/heads/"+name, sha)
+}
+
+// CreateRef is CreateBranch for any ref, such as "refs/tags/v1". The leading "refs/" may be left out.
+func (r *Repo) CreateRef(ctx context.Context, ref, sha string) error {
+	ref = strings.TrimPrefix(ref, "refs/")
 	body := struct {
 		Ref string `json:"ref"`
 		SHA string `json:"sha"`
-	}{branchPrefix + name, sha}
-	err := r.client.do(ctx, post("creating the branch "+name, r.path("git/refs"), body), nil)
+	}{"refs/" + ref, sha}
+	err := r.client.do(ctx, post("creating "+body.Ref, r.path("git/refs"), body), nil)
 	if !unexplained(err) {
 		return err
 	}
-	switch _, cause := r.RefSHA(ctx, name); {
+	switch _, cause := r.target(ctx, ref); {
 	case cause == nil:
 		return meaning(err, ErrExists)
 	case Transient(cause), errors.Is(cause, ErrEmptyRepo):
