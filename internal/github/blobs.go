@@ -52,9 +52,16 @@ func (r *Repo) keepBlob(content string) {
 	r.app.objects.blobs.add(r.key(blobID(content)), content, len(content))
 }
 
-// keepPatch remembers the latest patch to a file, under both of its names.
+// keepPatch caches the content of an added or removed file, which its patch holds whole. Of any
+// other file it remembers the latest patch, under both of the file's names.
 func (r *Repo) keepPatch(file ChangedFile) {
 	if file.Patch == "" {
+		return
+	}
+	if file.Status == "added" || file.Status == "removed" {
+		if content, ok := applyPatch("", file.Patch, file.Status == "removed"); ok {
+			r.keepBlob(content)
+		}
 		return
 	}
 	for _, path := range []string{file.Path, file.Previous} {
@@ -64,22 +71,21 @@ func (r *Repo) keepPatch(file ChangedFile) {
 	}
 }
 
-// deriveBlob works out one side of a known patch from the other, which is empty for a file that was
-// added or removed. The result counts only if it hashes to the id wanted.
+// deriveBlob works out one side of a known patch from the other. The result counts only if it hashes
+// to the id wanted.
 func (r *Repo) deriveBlob(path, sha string) (string, bool) {
 	objects := r.app.objects
 	file, ok := objects.patches.get(r.key(path))
 	if !ok {
 		return "", false
 	}
-	backwards := file.Status == "removed" || file.SHA != sha
-	var other string
-	if file.Status != "added" && file.Status != "removed" {
-		otherSHA := file.SHA
-		if !backwards { // a diff does not name its old blob
-			otherSHA, _ = objects.lastRead.get(r.key(cmp.Or(file.Previous, file.Path)))
-		}
-		other, _ = objects.blobs.get(r.key(otherSHA))
+	otherSHA, backwards := file.SHA, file.SHA != sha
+	if !backwards { // a diff does not name its old blob
+		otherSHA, _ = objects.lastRead.get(r.key(cmp.Or(file.Previous, file.Path)))
+	}
+	other, ok := objects.blobs.get(r.key(otherSHA))
+	if !ok {
+		return "", false
 	}
 	content, ok := applyPatch(other, file.Patch, backwards)
 	return content, ok && blobID(content) == sha

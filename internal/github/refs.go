@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -118,8 +119,8 @@ func (r *Repo) FastForward(ctx context.Context, branch, sha string) error {
 	switch {
 	case cause != nil:
 		return cause
-	case slices.Contains(commit.Parents, head): // a true fast-forward, so a rule forbids it
-		return meaning(err, ErrProtected)
+	case slices.Contains(commit.Parents, head) && hasStatus(err, http.StatusUnprocessableEntity):
+		return meaning(err, ErrProtected) // it is a true fast-forward, so a rule forbids it
 	}
 	return meaning(err, ErrNotFastForward)
 }
