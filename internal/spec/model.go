@@ -26,6 +26,11 @@ type Feature struct {
 	Dir    string
 	Format Format
 	Title  string
+	// Template is the spec's "Template" header field in lower case, such as "small".
+	Template string
+	// Current marks one of OpenSpec's main specs: it states what is true today,
+	// so it has no plan, no tasks and no next step.
+	Current bool
 
 	// Specs say what is wanted: spec.md, Kiro's requirements.md, or OpenSpec's
 	// proposal followed by its delta specs.
@@ -40,8 +45,20 @@ type Feature struct {
 	Checklists    []Checklist
 	OpenQuestions []Question
 
+	// Deltas are the operations of an OpenSpec change, in file order.
+	Deltas []Delta
+	// Dependencies say where each entry of a task's DependsOn is written.
+	Dependencies []Dependency
+	// Duplicates are second definitions. Requirements, Criteria and Stories hold
+	// only the first; Tasks holds both, since both are work.
+	Duplicates []Duplicate
+	// Unknown are the references to ids that exist nowhere in the feature.
+	Unknown []Reference
+
 	// Problems are the files that exist but could not be read.
 	Problems []Problem
+
+	storyIndex *index
 }
 
 // Requirement is one definition, never a mention. IDs are spelled as the file
@@ -51,6 +68,66 @@ type Requirement struct {
 	ID      string
 	Text    string
 	Retired bool
+	// Story is the story that a Kiro criterion belongs to.
+	Story string
+	// Scenarios are an OpenSpec requirement's own.
+	Scenarios []Scenario
+}
+
+// Scenario is one named example under an OpenSpec requirement.
+type Scenario struct {
+	Name string
+	Text string
+}
+
+// Operation is what an OpenSpec change does to a requirement.
+type Operation string
+
+// The operations, spelled as their section headings spell them.
+const (
+	Added    Operation = "ADDED"
+	Modified Operation = "MODIFIED"
+	Removed  Operation = "REMOVED"
+	Renamed  Operation = "RENAMED"
+)
+
+// Delta is one section of an OpenSpec delta spec.
+type Delta struct {
+	Place
+	Capability   string
+	Operation    Operation
+	Requirements []Requirement
+	Renames      []Rename
+}
+
+// Rename is a FROM and TO pair. Either is empty where its line is missing.
+type Rename struct {
+	Place
+	From, To string
+}
+
+// Dependency says that Task waits for On.
+type Dependency struct {
+	Place
+	Task, On string
+	// Stated is true for words that can mean nothing else, such as "depends on",
+	// and false for an arrow or a passing "after".
+	Stated bool
+}
+
+// Duplicate is a second definition of an id.
+type Duplicate struct {
+	Place
+	ID    string
+	First Place
+}
+
+// Reference is a use of an id.
+type Reference struct {
+	Place
+	ID     string
+	By     string // the task that uses it, if any
+	IsTask bool   // a dependency rather than a citation
 }
 
 // Criterion is a success criterion.
@@ -74,9 +151,13 @@ type Story struct {
 type Task struct {
 	Place
 	ID       string // empty for an unnumbered checkbox
+	Title    string // the task's own sentence, without id, labels or continuation lines
 	Text     string
 	Phase    string
+	Parent   string // the task that this one is a step of
 	Done     bool
+	Optional bool // Kiro's starred tasks
+	Retired  bool // struck through
 	Parallel bool
 	Stories  []string
 	// Cites holds the requirements named on the task or paired with it in a
@@ -85,6 +166,8 @@ type Task struct {
 	DependsOn []string
 	Paths     []string // files and folders that the task names
 	Verify    string   // the text of its "Verify:" line
+
+	boxLine int // 0 for a task with no checkbox
 }
 
 // Checklist is one file under checklists/.
@@ -113,10 +196,4 @@ type Problem struct {
 	Place
 	Cause string
 	Fix   string
-}
-
-// Document is one decoded Markdown file.
-type Document struct {
-	Path string // relative to the repository's root
-	Text string // UTF-8 with LF line ends, line for line as on disk
 }

@@ -1,0 +1,207 @@
+package spec
+
+import "strings"
+
+var (
+	// waitWords put the ids that follow them before the subject.
+	waitWords = []string{
+		"depends on", "depend on", "dependent on", "depends upon", "depends", "dependencies", "dependency", "deps", "blocked by",
+		"waits for", "waits on", "prerequisite", "prerequisites", "requires", "依存", "依存関係", "依赖", "依賴", "依赖于", "의존", "depende de",
+	}
+	looseWaitWords = []string{"after", "needs", "require", "follows"}
+	blockWords     = []string{"blocks", "block", "unblocks", "must precede", "precedes"}
+	looseBlockWord = []string{"before", "→", "->", "-->", "⇒"}
+)
+
+// endsWith reports whether text ends with one of the words, marks aside.
+func endsWith(text string, words []string) bool {
+	for _, word := range words {
+		if rest, ok := strings.CutSuffix(text, word); ok {
+			if rest == "" || !isLetter(rest[len(rest)-1]) {
+				return !hasAnySuffix(rest, "not ", "n't ", "no ", "never ", "no longer ")
+			}
+		}
+	}
+	return false
+}
+
+func connective(text string) string {
+	text = strings.ToLower(strings.TrimRight(tail(text, 48), " \n:*_`[(|"))
+	text = strings.TrimSuffix(strings.TrimSuffix(text, " tasks"), " task")
+	return strings.TrimRight(strings.ReplaceAll(text, "\n", " "), ":*")
+}
+
+// readOwnDependencies reads "(depends on T004)" and "Blocks: T009" on a task.
+func (l *linker) readOwnDependencies(e *entry, b *Block, groups []group) {
+	if l.Format != SpecKit {
+		groups = append(groups, numberedDependencies(b.Text)...)
+	}
+	column := l.dependencyColumn(b)
+	carried, previousEnd := false, 0
+	for _, g := range groups {
+		if family := g.mentions[0].family; family != "" && !l.tasks.families[family] {
+			continue
+		}
+		words := connective(b.Text[:g.start])
+		// "T003 (the schema), T004" goes on with the same list.
+		stated := endsWith(words, waitWords) || carried && previousEnd <= g.start && isGloss(b.Text[previousEnd:g.start]) ||
+			column > 0 && strings.Count(b.Text[:g.start], "|") == column
+		carried, previousEnd = stated, g.end
+		switch {
+		case stated && hasOtherSubject(b.Text[:g.start], e.ID, l.tasks.families):
+			carried = false
+		case stated:
+			l.depend(b, []string{e.ID}, g, true)
+		case endsWith(words, looseWaitWords):
+			l.depend(b, []string{e.ID}, g, false)
+		case endsWith(words, blockWords) && !hasOtherSubject(b.Text[:g.start], e.ID, l.tasks.families):
+			for _, later := range l.resolveAll(l.tasks, []group{g}) {
+				l.wait(b.LineAt(g.start), later, e.ID, strings.Contains(tail(b.Text[:g.start], 5), ":"))
+			}
+		}
+	}
+}
+
+// hasOtherSubject reports whether before ends like "T009 depends on", which is
+// about T009 and not about the task that says it.
+func hasOtherSubject(before, self string, families map[string]bool) bool {
+	before = tail(before, 32)
+	for _, g := range scanGroups(before, families, "") {
+		if rest := before[g.end:]; g.mentions[0].text != self && !strings.ContainsAny(rest, ".;(),—|") {
+			return true
+		}
+	}
+	return false
+}
+
+func isGloss(between string) bool {
+	between = strings.TrimSpace(between)
+	return strings.HasPrefix(between, "(") && hasAnySuffix(between, "),", ") and", "), and", ") +") && strings.Count(between, ")") == 1
+}
+
+// dependencyColumn counts the bars before a row's "Depends on" cell; 0 if it has none.
+func (l *linker) dependencyColumn(b *Block) int {
+	if b.Kind != Row {
+		return 0
+	}
+	for i, cell := range l.doc.Blocks[b.table].Cells() {
+		if endsWith(connective(cell), waitWords) {
+			return i + 1
+		}
+	}
+	return 0
+}
+
+// numberedDependencies finds "depends on 2.1, 2.3", where ids are plain numbers.
+func numberedDependencies(text string) []group {
+	var groups []group
+	if !containsAny(text, "epend", "locked by", "依") {
+		return nil
+	}
+	for i := 1; i < len(text); i++ {
+		if !isDigit(text[i]) || text[i-1] != ' ' && text[i-1] != ':' {
+			continue
+		}
+		if words := connective(text[:i]); !endsWith(words, waitWords) || strings.HasSuffix(words, "requires") {
+			continue
+		}
+		g := numberGroup(text[i:])
+		for n := range g.mentions {
+			m := &g.mentions[n]
+			m.offset += i
+			// "depends on 3 services" and "depends on 4.17.21" name no task.
+			m.guessed = strings.Count(m.text, ".") != 1
+		}
+		g.start, g.end = i, g.end+i
+		if rest := strings.TrimLeft(text[g.end:], " "); strings.Contains(g.mentions[0].text, ".") || rest == "" || !isLetter(rest[0]) {
+			groups = append(groups, g)
+		}
+		i = g.end
+	}
+	return groups
+}
+
+// readDependencyNote reads "T005 depends on T002", "T002 blocks T005" and
+// "T002 → T005 → T006" outside the tasks themselves.
+func (l *linker) readDependencyNote(b *Block, groups []group) {
+	if column := l.dependencyColumn(b); column > 1 && strings.Count(b.Text[:groups[0].start], "|") == 1 {
+		for _, g := range groups[1:] {
+			if strings.Count(b.Text[:g.start], "|") == column {
+				l.depend(b, l.resolveAll(l.tasks, groups[:1]), g, true)
+			}
+		}
+		return
+	}
+	for n := 1; n < len(groups); n++ {
+		left, right := groups[n-1], groups[n]
+		between := b.Text[left.end:right.start]
+		if rest := strings.TrimLeft(between, "*` "); strings.HasPrefix(rest, "(") && strings.Contains(rest, ")") {
+			_, between, _ = strings.Cut(rest, ")")
+		}
+		words := connective(between)
+		if len(between) > 32 || strings.ContainsAny(between, ".;,|)") {
+			continue
+		}
+		// Only the first pair of a sentence is sure of its subject.
+		sure := n == 1 && len(left.mentions) == 1 && left.mentions[0].last == "" && right.mentions[0].last == ""
+		switch {
+		case endsWith(words, waitWords):
+			l.depend(b, l.resolveAll(l.tasks, []group{left}), right, sure)
+		case endsWith(words, looseWaitWords):
+			l.depend(b, l.resolveAll(l.tasks, []group{left}), right, false)
+		case endsWith(words, blockWords):
+			l.depend(b, l.resolveAll(l.tasks, []group{right}), left, sure)
+		case endsWith(words, looseBlockWord):
+			l.dependInOrder(b, l.resolveAll(l.tasks, []group{right}), left)
+		}
+	}
+}
+
+func (l *linker) depend(b *Block, tasks []string, on group, stated bool) {
+	if len(tasks) == 0 || len(l.Dependencies) >= maxDependencies {
+		return
+	}
+	for _, m := range on.mentions {
+		ids := l.tasks.resolve(m)
+		if len(ids) == 0 && stated {
+			l.unknown(b, m, tasks[0], true)
+		}
+		line := b.LineAt(m.offset)
+		for _, task := range tasks {
+			for _, id := range ids {
+				// A range or a parent that takes in the task itself is loose talk, not a cycle.
+				if exact := m.last == "" && Key(id) == Key(m.text); exact || id != task {
+					l.wait(line, task, id, stated && (exact || l.tasks.exact[id] < l.tasks.exact[task]))
+				}
+			}
+		}
+	}
+}
+
+// dependInOrder keeps an arrow only where it agrees with the file's order,
+// because people draw arrows both ways.
+func (l *linker) dependInOrder(b *Block, tasks []string, on group) {
+	line := b.LineAt(on.start)
+	for _, id := range l.resolveAll(l.tasks, []group{on}) {
+		for _, task := range tasks {
+			if l.tasks.exact[id] < l.tasks.exact[task] {
+				l.wait(line, task, id, false)
+			}
+		}
+	}
+}
+
+func (l *linker) wait(line int, task, on string, stated bool) {
+	pair := [2]string{task, on}
+	n, known := l.tasks.exact[task]
+	if !known || on == "" || l.waits[pair] || len(l.Dependencies) >= maxDependencies {
+		return
+	}
+	// A hint that points down the list is more often a misreading than an order.
+	if !stated && l.tasks.exact[on] >= n {
+		return
+	}
+	l.waits[pair] = true
+	l.entries[n].DependsOn = append(l.entries[n].DependsOn, on)
+	l.Dependencies = append(l.Dependencies, Dependency{l.doc.at(line), task, on, stated})
+}

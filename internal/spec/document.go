@@ -1,0 +1,207 @@
+package spec
+
+import (
+	"fmt"
+	"sort"
+	"strings"
+)
+
+// Document is one decoded Markdown file.
+type Document struct {
+	Path string // relative to the repository's root
+	Text string // UTF-8 with LF line ends, line for line as on disk
+
+	// Blocks are the document's prose in order. Code, HTML comments and front
+	// matter are not among them.
+	Blocks   []Block
+	Comments []Comment
+
+	storage storage
+	code    []codeBlock
+}
+
+// Kind is what a Block is.
+type Kind uint8
+
+// The kinds of Block.
+const (
+	Paragraph Kind = iota
+	Heading
+	Item
+	HeaderRow
+	Row
+)
+
+// Block is a heading, a paragraph, a table row, or a list item's first paragraph.
+type Block struct {
+	// Text has one line for each line of the file, from Line on, without list
+	// marker, checkbox or comments.
+	Text   string
+	Line   int
+	Last   int // the last line of the block and of all that is under it
+	Level  int // of a heading
+	Kind   Kind
+	Boxed  bool // has a checkbox
+	Ticked bool
+	Quoted bool
+
+	number  int // of an item in an ordered list, otherwise 0
+	heading int // index of the heading above, or -1
+	parent  int // index of the item around it, or -1
+	end     int // index of the first block that is not under it
+	table   int // of a row: index of its table's first row
+	topics  topic
+}
+
+// LineAt returns the file's line for an offset into Text.
+func (b *Block) LineAt(offset int) int {
+	return b.Line + strings.Count(b.Text[:offset], "\n")
+}
+
+// Comment is an HTML comment outside code.
+type Comment struct {
+	Place
+	Text  string
+	Alone bool // on lines of its own
+}
+
+// codeBlock is text that a reader of the rendered file does not see as prose.
+type codeBlock struct {
+	line int
+	text string
+	open bool // runs to the end of the file
+}
+
+// Section is a heading and everything up to the next of its level or above.
+type Section struct {
+	Place
+	Level int
+	Title string
+}
+
+// Parse decodes and reads any Markdown file. Its error is an *UnreadableError.
+func Parse(path string, raw []byte) (*Document, error) {
+	if len(raw) > MaxFileSize {
+		return nil, tooLarge(path)
+	}
+	text, stored, err := decode(raw)
+	switch {
+	case err != nil:
+		return nil, unreadable(path, 1, err.Error(), "Save it as UTF-8.")
+	case strings.HasPrefix(text, "version https://git-lfs."):
+		return nil, unreadable(path, 1, "it is a Git LFS pointer", "Commit the file itself, outside Git LFS.")
+	case strings.Count(text, "\n") > maxLines:
+		return nil, unreadable(path, 1, fmt.Sprintf("it is over the limit of %d lines", maxLines), "Split the feature.")
+	}
+	d := &Document{Path: path, Text: text, storage: stored}
+	if err := d.parse(blankFrontMatter(fold(text))); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func tooLarge(path string) error {
+	return unreadable(path, 1, fmt.Sprintf("it is over the limit of %d MiB", MaxFileSize>>20),
+		"Split the feature, or move bulky data to a file of its own.")
+}
+
+func blankFrontMatter(text string) string {
+	first, rest, _ := strings.Cut(text, "\n")
+	if strings.TrimSpace(first) != "---" {
+		return text
+	}
+	size, keyed := len(first)+1, false
+	for line := range strings.Lines(rest) {
+		size += len(line)
+		switch line = strings.TrimSpace(line); {
+		case line == "---" || line == "...":
+			return strings.Repeat("\n", strings.Count(text[:size], "\n")) + text[size:]
+		case line == "" || keyed:
+		case isLetter(line[0]) && strings.Contains(line, ":"):
+			keyed = true
+		default: // the file opens with a rule, not with YAML
+			return text
+		}
+	}
+	return text
+}
+
+// Sections lists the document's headings outside quotes, in order.
+func (d *Document) Sections() []Section {
+	var sections []Section
+	for i := range d.Blocks {
+		if b := &d.Blocks[i]; b.Kind == Heading {
+			sections = append(sections, Section{d.place(i), b.Level, plain(b.Text)})
+		}
+	}
+	return sections
+}
+
+// Within returns the blocks that start on the lines of p.
+func (d *Document) Within(p Place) []Block {
+	from := sort.Search(len(d.Blocks), func(i int) bool { return d.Blocks[i].Line >= p.Line })
+	rest := d.Blocks[from:]
+	return rest[:sort.Search(len(rest), func(i int) bool { return rest[i].Line > p.EndLine })]
+}
+
+// Field returns the value of a header field such as "**Status**: Draft".
+func (d *Document) Field(name string) string {
+	for i := range d.Blocks {
+		b := &d.Blocks[i]
+		if b.Kind == Heading && b.Level > 1 {
+			break
+		}
+		if label, value, ok := cutLabel(b.Text); ok && !b.Quoted && strings.EqualFold(label, name) {
+			value, _, _ = strings.Cut(value, "\n")
+			value, _, _ = strings.Cut(value, "|")
+			return plain(value)
+		}
+	}
+	return ""
+}
+
+func (d *Document) place(i int) Place {
+	return Place{d.Path, d.Blocks[i].Line, d.Blocks[i].Last}
+}
+
+func (d *Document) at(line int) Place { return Place{d.Path, line, line} }
+
+// title is the first heading, if that is of the top level.
+func (d *Document) title() string {
+	for i := range d.Blocks {
+		if b := &d.Blocks[i]; b.Kind == Heading {
+			if b.Level == 1 {
+				return plain(b.Text)
+			}
+			break
+		}
+	}
+	return ""
+}
+
+// join returns first, then the blocks from one index up to another, a line each.
+func (d *Document) join(first string, from, to int) string {
+	first = oneLine(first)
+	if from >= to {
+		return first
+	}
+	var out strings.Builder
+	out.WriteString(first)
+	for i := from; i < to; i++ {
+		if b := &d.Blocks[i]; b.Text != "" {
+			if out.Len() > 0 {
+				out.WriteByte('\n')
+			}
+			if b.Kind == Item {
+				out.WriteString("- ")
+			}
+			out.WriteString(oneLine(b.Text))
+		}
+	}
+	return out.String()
+}
+
+func (d *Document) codeWithin(p Place) []codeBlock {
+	rest := d.code[sort.Search(len(d.code), func(i int) bool { return d.code[i].line >= p.Line }):]
+	return rest[:sort.Search(len(rest), func(i int) bool { return rest[i].line > p.EndLine })]
+}

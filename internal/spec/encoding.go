@@ -1,0 +1,281 @@
+package spec
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"strings"
+	"unicode"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+)
+
+type charset int
+
+const (
+	utf8Charset charset = iota
+	utf16LE
+	utf16BE
+	windows1252
+)
+
+// storage is how a file was saved, kept so that an edit can be saved alike.
+type storage struct {
+	charset charset
+	bom     []byte
+	body    []byte // the bytes after the byte-order mark
+	newline rune   // what ends a line: CR only in a file without any LF
+}
+
+// decode returns a file's text as UTF-8 with LF line ends.
+func decode(raw []byte) (string, storage, error) {
+	s := sniff(raw)
+	wide := s.charset == utf16LE || s.charset == utf16BE
+	if wide && len(s.body)%2 != 0 {
+		return "", s, errors.New("it is UTF-16 but ends in the middle of a character")
+	}
+	text, stray := s.decode(s.body)
+	switch {
+	case strings.IndexByte(text, 0) >= 0:
+		return "", s, errors.New("it holds NUL bytes, so it is binary or UTF-32")
+	case stray > 0 && isLegacyScript(s.body, stray):
+		return "", s, errors.New("it is not UTF-8, UTF-16 or Windows-1252")
+	case stray > 0 && s.bom == nil && utf8.RuneCountInString(text) == len(s.body):
+		s.charset = windows1252
+	}
+	if strings.Contains(text, "\r") {
+		if !strings.Contains(text, "\n") {
+			s.newline = '\r'
+		}
+		text = strings.ReplaceAll(text, "\r\n", "\n")
+		text = strings.ReplaceAll(text, string(s.newline), "\n")
+	}
+	return text, s, nil
+}
+
+func sniff(raw []byte) storage {
+	s := storage{body: raw, newline: '\n'}
+	mark := 0
+	switch {
+	case bytes.HasPrefix(raw, []byte("\xef\xbb\xbf")):
+		mark = 3
+	case bytes.HasPrefix(raw, []byte("\xff\xfe")):
+		s.charset, mark = utf16LE, 2
+	case bytes.HasPrefix(raw, []byte("\xfe\xff")):
+		s.charset, mark = utf16BE, 2
+	case len(raw) >= 2 && raw[0] != 0 && raw[1] == 0:
+		s.charset = utf16LE
+	case len(raw) >= 2 && raw[0] == 0 && raw[1] != 0:
+		s.charset = utf16BE
+	}
+	if mark > 0 {
+		s.bom, s.body = raw[:mark], raw[mark:]
+	}
+	return s
+}
+
+// isLegacyScript tells Shift JIS, GBK or Windows-1251 from Windows-1252, in
+// which accented letters stand among plain ones and hardly ever four in a row.
+func isLegacyScript(body []byte, stray int) bool {
+	inRuns, run := 0, 0
+	for i := 0; i < len(body); {
+		r, size := utf8.DecodeRune(body[i:])
+		switch {
+		case r < utf8.RuneSelf || size > 2:
+			run = 0
+		case i > 0 && body[i] == body[i-1]: // no-break spaces or dashes in a row
+		default:
+			if run += size; run >= 4 {
+				inRuns++
+			}
+		}
+		i += size
+	}
+	return inRuns >= 8 && inRuns*8 > stray
+}
+
+func (s storage) order() interface {
+	binary.ByteOrder
+	binary.AppendByteOrder
+} {
+	if s.charset == utf16BE {
+		return binary.BigEndian
+	}
+	return binary.LittleEndian
+}
+
+// decode reads each byte that is not UTF-8 as Windows-1252, and counts those.
+func (s storage) decode(b []byte) (text string, stray int) {
+	if s.charset == utf16LE || s.charset == utf16BE {
+		order, units := s.order(), make([]uint16, len(b)/2)
+		for i := range units {
+			units[i] = order.Uint16(b[2*i:])
+		}
+		return string(utf16.Decode(units)), 0
+	}
+	if utf8.Valid(b) {
+		return string(b), 0
+	}
+	var out strings.Builder
+	for len(b) > 0 {
+		r, size := utf8.DecodeRune(b)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(b[0])
+			stray++
+		}
+		out.WriteRune(r)
+		b = b[size:]
+	}
+	return out.String(), stray
+}
+
+func (s storage) encode(out []byte, text string) []byte {
+	switch s.charset {
+	case utf16LE, utf16BE:
+		order := s.order()
+		for _, unit := range utf16.Encode([]rune(text)) {
+			out = order.AppendUint16(out, unit)
+		}
+		return out
+	case windows1252:
+		// Markdown shows a character reference as the character, so nothing is lost.
+		if encoded, err := encoding.HTMLEscapeUnsupported(charmap.Windows1252.NewEncoder()).String(text); err == nil {
+			text = encoded
+		}
+	}
+	return append(out, text...)
+}
+
+// lines splits the stored bytes after each line end.
+func (s storage) lines() [][]byte {
+	end := s.encode(nil, string(s.newline))
+	var lines [][]byte
+	start := 0
+	for i := 0; i+len(end) <= len(s.body); i += len(end) {
+		if bytes.HasPrefix(s.body[i:], end) {
+			lines = append(lines, s.body[start:i+len(end)])
+			start = i + len(end)
+		}
+	}
+	return append(lines, s.body[start:])
+}
+
+// lineEnd is the one that most of the lines have.
+func (s storage) lineEnd(lines [][]byte) string {
+	crlf, n := s.encode(nil, "\r\n"), 0
+	for _, line := range lines {
+		if bytes.HasSuffix(line, crlf) {
+			n++
+		}
+	}
+	if 2*n >= len(lines) {
+		return "\r\n"
+	}
+	return string(s.newline)
+}
+
+// Encode returns text, which is UTF-8 with LF line ends, in the document's own
+// encoding and line ends. Lines that the document already has keep their bytes.
+func (d *Document) Encode(text string) []byte {
+	s := d.storage
+	if s.newline == 0 {
+		return []byte(text)
+	}
+	stored, before, after := s.lines(), strings.SplitAfter(d.Text, "\n"), strings.SplitAfter(text, "\n")
+	source, usual := matchLines(before, after), s.lineEnd(stored)
+	out := append(make([]byte, 0, len(s.body)+len(text)), s.bom...)
+	for i, line := range after {
+		if source[i] >= 0 {
+			out = append(out, stored[source[i]]...)
+			continue
+		}
+		if body, ended := strings.CutSuffix(line, "\n"); ended {
+			line = body + usual
+			if len(before) == len(after) { // edited in place
+				line = body + s.lineEnd(stored[i:i+1])
+			}
+		}
+		out = s.encode(out, line)
+	}
+	return out
+}
+
+// matchLines gives, for each line of after, an equal line of before or -1.
+func matchLines(before, after []string) []int {
+	source, unused := make([]int, len(after)), map[string][]int{}
+	shift := len(before) - len(after)
+	tail := len(after)
+	for tail > max(0, -shift) && after[tail-1] == before[tail-1+shift] {
+		tail--
+		source[tail] = tail + shift
+	}
+	inPlace := func(i int) bool { return shift == 0 && before[i] == after[i] }
+	for i, line := range before[:tail+shift] {
+		if !inPlace(i) {
+			unused[line] = append(unused[line], i)
+		}
+	}
+	for i, line := range after[:tail] {
+		switch equal := unused[line]; {
+		case inPlace(i):
+			source[i] = i
+		case len(equal) > 0:
+			source[i], unused[line] = equal[0], equal[1:]
+		default:
+			source[i] = -1
+		}
+	}
+	return source
+}
+
+// fold replaces the characters that look like ASCII, or like nothing, so that
+// the readers meet one spelling. It keeps every line where it is.
+func fold(text string) string {
+	var out strings.Builder
+	copied, previous := 0, rune(0)
+	for i := 0; i < len(text); {
+		if c := text[i]; c < utf8.RuneSelf && c != '\r' {
+			i++
+			previous = 0
+			continue
+		}
+		r, size := utf8.DecodeRuneInString(text[i:])
+		if plain := foldRune(r, previous); plain != r {
+			out.Grow(len(text) - out.Len())
+			out.WriteString(text[copied:i])
+			if plain >= 0 {
+				out.WriteRune(plain)
+			}
+			copied = i + size
+		}
+		i += size
+		previous = r
+	}
+	if copied == 0 {
+		return text
+	}
+	out.WriteString(text[copied:])
+	return out.String()
+}
+
+func foldRune(r, previous rune) rune {
+	switch r {
+	case '\r', '\u00a0', '\u2002', '\u2003', '\u2007', '\u2009', '\u202f', '\u3000':
+		return ' '
+	case '\u00ad', '\u200b', '\u200e', '\u200f', '\u2060', '\ufeff':
+		return -1
+	case '｜', '｀', '＜', '＞', '～', '＼': // chosen because they are not markup
+		return r
+	case '，', '；', '！', '？':
+		if unicode.In(previous, unicode.Han, unicode.Hiragana, unicode.Katakana) {
+			return r
+		}
+	}
+	if r >= '！' && r <= '｝' {
+		return r - '！' + '!'
+	}
+	return r
+}

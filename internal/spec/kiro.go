@@ -1,0 +1,185 @@
+package spec
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// kiroNames holds the second names that some authors give to requirements, as
+// in "Requirement 4 (FR-SEC)", whose criteria are then cited as FR-SEC-002.
+type kiroNames struct {
+	numbers  map[string]string // by the name's key
+	families map[string]bool
+}
+
+var kiroHeading = regexp.MustCompile(`^(?:\d[\d.]* +)?([^\d(]{2,40}?)[ #-]*(\d+(?:\.\d+)*[A-Za-z]?)\b`)
+
+func (f *Feature) readKiro(d *Document) *kiroNames {
+	names := &kiroNames{map[string]string{}, map[string]bool{}}
+	first := map[string]Place{}
+	for i := 0; i < len(d.Blocks); i++ {
+		b := &d.Blocks[i]
+		if b.Kind != Heading || b.Level == 1 {
+			continue
+		}
+		text := trimDecoration(b.Text)
+		m := kiroHeading.FindStringSubmatch(text)
+		if m == nil || topicsOf(m[1])&aboutRequirements == 0 || topicsOf(m[1])&aboutScenarios != 0 || strings.HasSuffix(m[1], "FR") {
+			continue
+		}
+		number, title := m[2], text[len(m[0]):]
+		if strings.HasPrefix(strings.ToLower(m[1]), "non") { // numbered apart from the others
+			continue
+		}
+		if _, id, ok := nextID(title, 0); ok && strings.Contains(title, "("+id.text) {
+			names.numbers[Key(id.text)], names.families[id.family] = number, true
+		}
+		place, repeated := first[number]
+		if repeated && !restatement.MatchString(title) {
+			f.Duplicates = append(f.Duplicates, Duplicate{d.at(b.Line), "Requirement " + number, place})
+		}
+		first[number] = d.at(b.Line)
+		f.readKiroRequirement(d, i, number, title, repeated)
+	}
+	if len(f.Requirements) == 0 {
+		f.readNumberedClauses(d)
+	}
+	if len(f.Requirements) == 0 {
+		f.readDefinitions(d)
+	}
+	if len(f.Stories) == 0 {
+		f.readStories(d)
+	}
+	f.dropRepeatedRequirements()
+	return names
+}
+
+func (f *Feature) dropRepeatedRequirements() {
+	seen, kept := map[string]bool{}, f.Requirements[:0]
+	for _, r := range f.Requirements {
+		if !seen[r.ID] {
+			seen[r.ID], kept = true, append(kept, r)
+		}
+	}
+	f.Requirements = kept
+}
+
+// readKiroRequirement reads one story, whose numbered criteria are the requirements.
+func (f *Feature) readKiroRequirement(d *Document, heading int, number, title string, repeated bool) {
+	story := Story{Place: d.place(heading), ID: "US" + number, Title: strings.Trim(plain(title), " -–—:.")}
+	from, end := heading+1, d.Blocks[heading].end
+	for i := from; i < end; i++ {
+		b := &d.Blocks[i]
+		if b.Kind == Heading && kiroHeading.MatchString(b.Text) && topicsOf(b.Text)&(aboutRequirements|aboutScenarios) == aboutRequirements {
+			end = i
+		} else if b.Kind != Item && len(b.Text) < 60 && from == heading+1 && topicsOf(b.Text)&aboutScenarios != 0 {
+			from = i + 1
+		}
+	}
+	if heading+1 < end && d.Blocks[heading+1].Kind == Paragraph {
+		story.Text = oneLine(d.Blocks[heading+1].Text)
+		if _, value, ok := cutLabel(story.Text); ok {
+			story.Text = value
+		}
+	}
+	if story.Title == "" {
+		story.Title = plain(story.Text)
+	}
+	for i := from; i < end; i++ {
+		b := &d.Blocks[i]
+		if b.parent >= 0 || b.Quoted || b.Kind == Heading {
+			continue
+		}
+		id, text := number+"."+strconv.Itoa(b.number), b.Text
+		if own, rest := cutTaskNumber(trimDecoration(text)); strings.HasPrefix(own, number+".") {
+			id, text = own, rest
+		} else if b.number == 0 {
+			continue
+		}
+		r := Requirement{Place: d.place(i), ID: id, Text: d.join(text, i+1, b.end), Retired: saysRetired(text), Story: story.ID}
+		f.Requirements, story.Scenarios = append(f.Requirements, r), append(story.Scenarios, r.Text)
+	}
+	if len(story.Scenarios) == 0 {
+		story.Scenarios = d.story("", "", heading, end).Scenarios
+	}
+	if !repeated {
+		f.Stories = append(f.Stories, story)
+	}
+}
+
+// readNumberedClauses reads a bug spec's "2.1 WHEN ... THEN ..." lines.
+func (f *Feature) readNumberedClauses(d *Document) {
+	for i := range d.Blocks {
+		b := &d.Blocks[i]
+		id, text := cutTaskNumber(trimDecoration(b.Text))
+		if b.Kind != Heading && !b.Quoted && strings.Contains(id, ".") && containsAny(text, "WHEN", "SHALL", "THEN") {
+			f.Requirements = append(f.Requirements, Requirement{Place: d.place(i), ID: id, Text: d.join(text, i+1, b.end)})
+		}
+	}
+}
+
+// readKiroCitations reads "_Requirements: 1.1, 3.2_" and "Validates: Requirements 2.3".
+func (l *linker) readKiroCitations(e *entry, b *Block) {
+	for _, g := range scanGroups(b.Text, l.kiro.families, "") {
+		for _, m := range g.mentions {
+			m.text, m.last = l.kiro.translate(m.text), l.kiro.translate(m.last)
+			l.cite(e, l.requirements.resolve(m)...)
+		}
+	}
+	for from := 0; ; {
+		start := afterRequirementsWord(b.Text, from)
+		if start < 0 {
+			return
+		}
+		g := numberGroup(b.Text[start:])
+		labelled := strings.Contains(b.Text[from:start], ":")
+		for _, m := range g.mentions {
+			m.offset += start
+			ids := l.requirements.resolve(m)
+			if labelled || strings.Contains(m.text, ".") {
+				l.cite(e, ids...)
+			}
+			if len(ids) == 0 && labelled && len(l.Requirements) > 0 && l.Requirements[0].Story != "" && !l.hasBareStory(m.text) {
+				l.unknown(b, m, e.ID, false)
+			}
+		}
+		from = start + g.end
+	}
+}
+
+// hasBareStory reports whether id falls under a requirement heading that has no
+// numbered criteria to check it against.
+func (l *linker) hasBareStory(id string) bool {
+	number, _, _ := strings.Cut(id, ".")
+	_, exists := l.storyIndex.exact["US"+number]
+	return exists && len(l.requirements.children[Key(number)]) == 0
+}
+
+// translate turns FR-SEC-002 into 4.2, and FR-SEC into 4.
+func (n *kiroNames) translate(id string) string {
+	if number, ok := n.numbers[Key(id)]; ok {
+		return number
+	}
+	stem, digits, _ := splitID(id)
+	if number, ok := n.numbers[Key(stem)]; ok {
+		return number + "." + digits
+	}
+	return ""
+}
+
+// afterRequirementsWord finds the next number that follows "Requirements" or a
+// translation of it, and returns its offset or -1.
+func afterRequirementsWord(text string, from int) int {
+	for i := max(from, 1); i < len(text); i++ {
+		if !isDigit(text[i]) || isAlnum(text[i-1]) || text[i-1] == '.' || text[i-1] == '-' {
+			continue
+		}
+		word := strings.ToLower(strings.TrimRight(tail(text[:i], 32), " :*_"))
+		word = word[strings.LastIndexAny(word, " _*(")+1:]
+		if word == "req" || word == "reqs" || len(word) > 5 && topicsOf(word)&aboutRequirements != 0 && !hasAnyPrefix(word, "constraint", "functional") {
+			return i
+		}
+	}
+	return -1
+}

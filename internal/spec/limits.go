@@ -1,0 +1,26 @@
+package spec
+
+// Limits on what is read. Each is far above real use, and going past one is
+// reported as a Problem.
+const (
+	MaxFileSize = 2 << 20 // bytes in one file
+	MaxFiles    = 200     // checklists, or delta specs, in one feature
+	MaxEntries  = 5000    // requirements, or tasks, in one feature
+
+	maxLines   = 50_000 // in one file
+	maxNesting = 32     // lists and quotes inside one another
+	maxRange   = 500    // ids that one range stands for
+
+	maxDependencies = 100_000 // pairs of tasks in one feature
+)
+
+// UnreadableError says why a file's bytes are not a document.
+type UnreadableError struct{ Problem }
+
+func (e *UnreadableError) Error() string {
+	return e.File + ": " + e.Cause + ". " + e.Fix
+}
+
+func unreadable(file string, line int, cause, fix string) error {
+	return &UnreadableError{Problem{Place{file, line, line}, cause, fix}}
+}

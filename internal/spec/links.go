@@ -1,0 +1,337 @@
+package spec
+
+import (
+	"path"
+	"slices"
+	"strings"
+)
+
+// linker ties tasks to requirements and to one another.
+type linker struct {
+	*Feature
+	doc     *Document
+	entries []entry
+
+	requirements, criteria, tasks *index
+	families                      map[string]bool // of all three
+	kiro                          *kiroNames      // nil in other formats
+	cited                         map[[2]string]bool
+	waits                         map[[2]string]bool
+	written                       map[string]bool // keys of the ids that exist without being read as definitions
+}
+
+func idsOf[T any](items []T, id func(T) string) []string {
+	ids := make([]string, len(items))
+	for i, item := range items {
+		ids[i] = id(item)
+	}
+	return ids
+}
+
+func (f *Feature) linkTasks(d *Document, kiro *kiroNames) {
+	f.storyIndex = newIndex(idsOf(f.Stories, func(s Story) string { return s.ID }))
+	l := linker{
+		Feature: f, doc: d, entries: f.readTasks(d), kiro: kiro,
+		families: map[string]bool{}, cited: map[[2]string]bool{}, waits: map[[2]string]bool{},
+		criteria: newIndex(idsOf(f.Criteria, func(c Criterion) string { return c.ID })),
+	}
+	l.tasks = newIndex(idsOf(l.entries, func(e entry) string { return e.ID }))
+	if l.requirements = newIndex(nil); f.Format != OpenSpec {
+		l.requirements = newIndex(idsOf(f.Requirements, func(r Requirement) string { return r.ID }))
+	}
+	for _, x := range []*index{l.requirements, l.criteria, l.tasks} {
+		for family := range x.families {
+			l.families[family] = true
+		}
+	}
+	owned := make([]bool, len(d.Blocks))
+	for n := range l.entries {
+		for _, i := range l.entries[n].own {
+			owned[i] = true
+			l.readTaskBlock(&l.entries[n], &d.Blocks[i])
+		}
+	}
+	for i := range d.Blocks {
+		if b := &d.Blocks[i]; !owned[i] && b.Authored() && b.Kind != Heading {
+			l.readNote(b)
+		}
+	}
+	l.adoptSubtasks()
+	for _, e := range l.entries {
+		f.Tasks = append(f.Tasks, e.Task)
+	}
+	f.reportHiddenTasks(d, l.tasks)
+}
+
+func (l *linker) groups(text string) []group {
+	return slices.DeleteFunc(scanGroups(text, l.families, path.Base(l.Dir)), func(g group) bool { return g.foreign })
+}
+
+func (l *linker) cite(e *entry, ids ...string) {
+	for _, id := range ids {
+		pair := [2]string{e.ID + e.Title, id}
+		if !l.cited[pair] {
+			l.cited[pair] = true
+			e.Cites = append(e.Cites, id)
+		}
+	}
+}
+
+func (l *linker) readTaskBlock(e *entry, b *Block) {
+	if b.Quoted {
+		return
+	}
+	groups := l.groups(b.Text)
+	for _, g := range groups {
+		if l.tasks.families[g.mentions[0].family] {
+			continue
+		}
+		for _, m := range g.mentions {
+			ids := l.requirements.resolve(m)
+			l.cite(e, ids...)
+			if len(ids) == 0 && len(l.criteria.resolve(m)) == 0 {
+				l.unknown(b, m, e.ID, false)
+			}
+		}
+	}
+	l.readOwnDependencies(e, b, groups)
+	switch l.Format {
+	case Kiro:
+		l.readKiroCitations(e, b)
+	case OpenSpec:
+		l.cite(e, l.namedOnTask(b.Text)...)
+	}
+}
+
+// readNote reads a block outside any task: a row of a coverage table, a
+// coverage bullet, or a note on the order of tasks.
+func (l *linker) readNote(b *Block) {
+	if b.Kind == HeaderRow {
+		return
+	}
+	if b.Kind == Row && l.Format != SpecKit && l.readNumberedRow(b) {
+		return
+	}
+	groups := l.groups(b.Text)
+	if len(groups) < 2 {
+		return
+	}
+	var tasks, requirements []group
+	for _, g := range groups {
+		switch family := g.mentions[0].family; {
+		case l.tasks.families[family]:
+			tasks = append(tasks, g)
+		case l.requirements.families[family]:
+			requirements = append(requirements, g)
+		}
+	}
+	if len(tasks) > 1 {
+		l.readDependencyNote(b, tasks)
+	}
+	if len(tasks) > 0 && len(requirements) > 0 {
+		l.readCoverage(b, requirements, tasks)
+	}
+}
+
+// readCoverage pairs what opens a row or a bullet with the ids in the rest of it.
+func (l *linker) readCoverage(b *Block, requirements, tasks []group) {
+	opens := func(g group) bool { return trimDecoration(strings.TrimLeft(b.Text[:g.start], "| ")) == "" }
+	firstCell := func(groups []group) []group {
+		end := strings.IndexAny(b.Text[groups[0].end:], "|:→")
+		if end < 0 {
+			return groups[:1]
+		}
+		return slices.DeleteFunc(groups, func(g group) bool { return g.start > groups[0].end+end })
+	}
+	switch {
+	case opens(requirements[0]):
+		requirements = firstCell(requirements)
+	case opens(tasks[0]) && (b.Kind == Row || b.about(aboutCoverage)):
+		tasks = firstCell(tasks)
+	case b.Kind != Row || !b.about(aboutCoverage):
+		return
+	}
+	ids := l.resolveAll(l.requirements, requirements)
+	for _, task := range l.resolveAll(l.tasks, tasks) {
+		l.cite(&l.entries[l.tasks.exact[task]], ids...)
+	}
+	if b.Kind == Row && b.about(aboutCoverage) && opens(requirements[0]) {
+		for _, m := range requirements[0].mentions {
+			if len(l.requirements.resolve(m)) == 0 {
+				l.unknown(b, m, "", false)
+			}
+		}
+	}
+}
+
+func (l *linker) resolveAll(x *index, groups []group) []string {
+	var ids []string
+	for _, g := range groups {
+		for _, m := range g.mentions {
+			if len(ids) < maxRange {
+				ids = append(ids, x.resolve(m)...)
+			}
+		}
+	}
+	return ids
+}
+
+// readNumberedRow reads a coverage row of Kiro or OpenSpec, where requirements
+// and tasks have no prefix and only the column tells them apart.
+func (l *linker) readNumberedRow(b *Block) bool {
+	header, cells := l.doc.Blocks[b.table].Cells(), b.Cells()
+	column := slices.IndexFunc(header, func(cell string) bool { return strings.HasPrefix(strings.ToLower(plain(cell)), "task") })
+	if column < 1 || column >= len(cells) || topicsOf(header[0])&aboutRequirements == 0 {
+		return false
+	}
+	name := plain(strings.ReplaceAll(cells[0], `\|`, "|"))
+	var ids []string
+	if i := slices.IndexFunc(l.Requirements, func(r Requirement) bool { return plain(r.ID) == name }); i >= 0 {
+		ids = []string{l.Requirements[i].ID}
+	} else {
+		ids = l.resolveAll(l.requirements, append(l.groups(name), numberGroup(name)))
+	}
+	for _, task := range l.resolveAll(l.tasks, append(l.groups(cells[column]), numberGroup(cells[column]))) {
+		l.cite(&l.entries[l.tasks.exact[task]], ids...)
+	}
+	return true
+}
+
+// numberGroup reads a leading list of plain numbers and ranges: "1.1, 2.3-2.5".
+func numberGroup(s string) group {
+	var g group
+	for at, kind := len(s)-len(strings.TrimLeft(s, "*_` ")), listJoiner; ; {
+		number, rest := cutNumber(s[at:])
+		if number == "" {
+			return g
+		}
+		if len(rest) > 0 && isLower(rest[0]) && span(rest, 0, isAlnum) == 1 {
+			number = s[at : at+len(number)+1]
+		}
+		if n := len(g.mentions); kind == rangeJoiner {
+			first := g.mentions[n-1].text
+			if g.mentions[n-1].last = number; !strings.Contains(number, ".") { // 2.3-5
+				g.mentions[n-1].last = first[:strings.LastIndexByte(first, '.')+1] + number
+			}
+		} else {
+			g.mentions = append(g.mentions, mention{ident: ident{text: number}, offset: at})
+		}
+		g.end = at + len(number)
+		at = g.end
+		if strings.HasPrefix(s[at:], " (") { // a gloss
+			at += strings.IndexByte(head(s[at:], 200), ')') + 1
+		}
+		var skip int
+		if kind, skip = joinerAt(s[at:]); kind == 0 {
+			return g
+		}
+		at += skip
+		for _, word := range [...]string{"Requirement ", "Req ", "Task ", "task "} {
+			if strings.HasPrefix(s[at:], word) {
+				at += len(word)
+			}
+		}
+	}
+}
+
+// namedOnTask finds the OpenSpec requirements that follow a "Requirement:" label.
+func (l *linker) namedOnTask(text string) []string {
+	_, names, ok := strings.Cut(text, "Requirement")
+	if !ok || !strings.Contains(head(names, 5), ":") {
+		return nil
+	}
+	var ids []string
+	for _, r := range l.Requirements {
+		if i := strings.Index(names, r.ID); i >= 0 && !strings.HasPrefix(names[i+len(r.ID):], " ") || strings.Contains(names, r.ID+" (") {
+			ids = append(ids, r.ID)
+		}
+	}
+	return ids
+}
+
+// adoptSubtasks makes 2.1 a step of 2 where the file does not indent it, and
+// gives a Kiro task the stories of its criteria.
+func (l *linker) adoptSubtasks() {
+	for n := range l.entries {
+		e := &l.entries[n]
+		if dot := strings.LastIndexByte(e.ID, '.'); e.Parent == "" && dot > 0 {
+			if _, ok := l.tasks.exact[e.ID[:dot]]; ok {
+				e.Parent = e.ID[:dot]
+			}
+		}
+		for _, id := range e.Cites {
+			if i, ok := l.requirements.exact[id]; ok && l.Requirements[i].Story != "" {
+				e.Stories = appendNew(e.Stories, l.Requirements[i].Story)
+			}
+		}
+	}
+}
+
+// unknown records a reference that leads nowhere, unless the id is written in
+// a place that may define it in a shape that was not read.
+func (l *linker) unknown(b *Block, m mention, by string, isTask bool) {
+	if m.guessed || !m.numbered() || len(l.Unknown) >= MaxEntries || strings.ContainsAny(m.text[len(m.family):], "xX") {
+		return
+	}
+	if l.written == nil {
+		l.collectWritten()
+	}
+	if !l.written[Key(m.text)] && !isNegated(b.Text[:m.offset]) {
+		l.Unknown = append(l.Unknown, Reference{l.doc.at(b.LineAt(m.offset)), m.text, by, isTask})
+	}
+}
+
+// isNegated reports whether the words before an id say that it is gone or yet to come.
+func isNegated(before string) bool {
+	before = strings.ToLower(strings.TrimRight(tail(before, 32), " `*("))
+	return hasAnySuffix(before, "former", "formerly", "was", "old", "removed", "e.g.", "e.g.,", "new", "add", "~~")
+}
+
+func (l *linker) collectWritten() {
+	l.written = map[string]bool{}
+	for _, d := range l.Documents() {
+		isSpec := slices.Contains(l.Specs, d)
+		for i := range d.Blocks {
+			b := &d.Blocks[i]
+			for _, g := range scanGroups(b.Text, l.families, path.Base(l.Dir)) {
+				isTask := l.tasks.families[g.mentions[0].family]
+				opens := trimDecoration(strings.TrimLeft(head(b.Text[:g.start], 100), "| ")) == ""
+				switch {
+				case g.foreign, isSpec && !isTask && (opens || b.Kind == Heading || strings.HasSuffix(b.Text[:g.start], "**")):
+				case opens && d == l.Plan && !isTask && b.Kind != Row:
+				case opens && d == l.doc && isTask && (b.Kind == Heading || b.Boxed || !b.about(aboutDependencies)):
+				default:
+					continue
+				}
+				for _, m := range g.mentions {
+					l.written[Key(m.text)] = true
+				}
+			}
+		}
+	}
+}
+
+// reportHiddenTasks finds tasks that a stray fence or an unknown layout keeps
+// from being read, so that they never pass as an empty list.
+func (f *Feature) reportHiddenTasks(d *Document, read *index) {
+	for _, c := range d.code {
+		hidden := 0
+		for line := range strings.Lines(c.text) {
+			b := Block{Text: strings.TrimLeft(line, " \t-*+")}
+			if !cutBox(&b) {
+				continue
+			}
+			t, shape := boxedTask(taskLead{}, b.Text, f.Format)
+			if _, known := read.find(t.text); shape == boxTask && !known || shape != boxTask && len(f.Tasks) == 0 && len(d.Blocks) < 2 {
+				hidden++
+			}
+		}
+		// A closed fence beside real tasks is an example, unless it has swallowed a heading.
+		if hidden > 0 && (c.open || len(f.Tasks) == 0 || strings.Contains(c.text, "\n## Phase") && strings.Contains(c.text, "\n```")) {
+			f.Problems = append(f.Problems, Problem{d.at(c.line),
+				"tasks from here on are inside a code block or a comment, so they are not tasks to GitHub or to any tool",
+				"Close or remove the fence or comment that opens here."})
+			return
+		}
+	}
+}

@@ -1,0 +1,399 @@
+package spec
+
+import (
+	"bytes"
+	"fmt"
+	"sort"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/text"
+	"github.com/yuin/goldmark/util"
+)
+
+// blockParser knows Markdown's block structure only: the readers work on the
+// text as it was typed, so parsing inlines would be wasted.
+var blockParser = parser.NewParser(parser.WithBlockParsers(
+	util.Prioritized(parser.NewSetextHeadingParser(), 100),
+	util.Prioritized(parser.NewThematicBreakParser(), 200),
+	util.Prioritized(shallow{parser.NewListParser()}, 300),
+	util.Prioritized(parser.NewListItemParser(), 400),
+	util.Prioritized(parser.NewCodeBlockParser(), 500),
+	util.Prioritized(parser.NewATXHeadingParser(), 600),
+	util.Prioritized(parser.NewFencedCodeBlockParser(), 700),
+	util.Prioritized(shallow{parser.NewBlockquoteParser()}, 800),
+	util.Prioritized(hidingHTML{parser.NewHTMLBlockParser()}, 900),
+	util.Prioritized(parser.NewParagraphParser(), 1000),
+))
+
+var tooDeepKey = parser.NewContextKey()
+
+// shallow stops containers at maxNesting, past which parsing is no longer linear.
+type shallow struct{ parser.BlockParser }
+
+func (p shallow) Open(parent ast.Node, r text.Reader, pc parser.Context) (ast.Node, parser.State) {
+	depth := 0
+	for n := parent; n != nil; n = n.Parent() {
+		if n.Kind() != ast.KindList {
+			depth++
+		}
+	}
+	if depth > maxNesting {
+		if pc.Get(tooDeepKey) == nil {
+			line, _ := r.Position()
+			pc.Set(tooDeepKey, line+1)
+		}
+		return nil, parser.NoChildren
+	}
+	return p.BlockParser.Open(parent, r, pc)
+}
+
+// hidingHTML opens only the HTML blocks whose content is not prose, so that a
+// list straight after <details> is still read.
+type hidingHTML struct{ parser.BlockParser }
+
+func (p hidingHTML) Open(parent ast.Node, r text.Reader, pc parser.Context) (ast.Node, parser.State) {
+	line, _ := r.PeekLine()
+	line = bytes.TrimLeft(line, " \t")
+	for _, opener := range []string{"<!--", "<pre", "<script", "<style"} {
+		if bytes.HasPrefix(line, []byte(opener)) {
+			return p.BlockParser.Open(parent, r, pc)
+		}
+	}
+	return nil, parser.NoChildren
+}
+
+// flattener turns goldmark's tree into a Document's blocks.
+type flattener struct {
+	*Document
+	source   string
+	starts   []int // offset of each line
+	headings []int // the open ones, outermost first
+	last     int   // the last line seen
+}
+
+// nesting is where a node stands.
+type nesting struct {
+	parent int
+	quoted bool
+}
+
+func (d *Document) parse(source string) error {
+	pc := parser.NewContext()
+	root := blockParser.Parse(text.NewReader([]byte(source)), parser.WithContext(pc))
+	if line, ok := pc.Get(tooDeepKey).(int); ok {
+		return unreadable(d.Path, line, fmt.Sprintf("lists or quotes are nested past the limit of %d levels", maxNesting), "Flatten them.")
+	}
+	f := flattener{Document: d, source: source, starts: make([]int, 0, strings.Count(source, "\n")+1)}
+	offset := 0
+	for line := range strings.Lines(source) {
+		f.starts = append(f.starts, offset)
+		offset += len(line)
+	}
+	d.Blocks = make([]Block, 0, len(f.starts)*2/3)
+	f.walk(root.FirstChild(), nesting{parent: -1})
+	f.closeHeadings(0)
+	return nil
+}
+
+func (f *flattener) lineOf(offset int) int { return max(1, sort.SearchInts(f.starts, offset+1)) }
+
+func (f *flattener) walk(n ast.Node, in nesting) {
+	for ; n != nil; n = n.NextSibling() {
+		switch n := n.(type) {
+		case *ast.Heading:
+			f.heading(n, in)
+		case *ast.Paragraph, *ast.TextBlock:
+			f.paragraph(n.Lines(), 0, in)
+		case *ast.List:
+			f.list(n, in)
+		case *ast.Blockquote:
+			f.walk(n.FirstChild(), nesting{in.parent, true})
+		case *ast.FencedCodeBlock, *ast.CodeBlock:
+			f.codeBlock(n, in)
+		case *ast.HTMLBlock:
+			f.html(n, in)
+		}
+	}
+}
+
+func (f *flattener) add(b Block, in nesting) int {
+	b.heading, b.parent, b.Quoted, b.end = -1, in.parent, in.quoted, len(f.Blocks)+1
+	if n := len(f.headings); n > 0 {
+		b.heading = f.headings[n-1]
+		b.topics = f.Blocks[b.heading].topics
+	}
+	b.Last = b.Line + strings.Count(b.Text, "\n")
+	f.last = b.Last
+	f.Blocks = append(f.Blocks, b)
+	return len(f.Blocks) - 1
+}
+
+func (f *flattener) close(i int) {
+	f.Blocks[i].end, f.Blocks[i].Last = len(f.Blocks), max(f.last, f.Blocks[i].Last)
+}
+
+func (f *flattener) closeHeadings(level int) {
+	for n := len(f.headings); n > 0 && f.Blocks[f.headings[n-1]].Level >= level; n-- {
+		f.close(f.headings[n-1])
+		f.headings = f.headings[:n-1]
+	}
+}
+
+func (f *flattener) heading(n *ast.Heading, in nesting) {
+	lines := n.Lines()
+	// Prose with a rule straight under it is a heading only by accident.
+	if lines.Len() != 1 || in.quoted || in.parent >= 0 || f.isAccidental(lines.At(0)) {
+		f.paragraph(lines, 0, in)
+		return
+	}
+	f.closeHeadings(n.Level)
+	line := f.lineOf(lines.At(0).Start)
+	b := Block{Kind: Heading, Level: n.Level, Line: line, Text: f.uncomment(f.segment(lines, 0), line)}
+	cutBox(&b)
+	i := f.add(b, in)
+	if n.Level > 1 || i > 0 { // the title names the feature, not a topic
+		f.Blocks[i].topics |= topicsOf(b.Text)
+	}
+	f.headings = append(f.headings, i)
+}
+
+func (f *flattener) isAccidental(s text.Segment) bool {
+	return f.starts[f.lineOf(s.Start)-1] == s.Start && strings.HasPrefix(f.source[s.Start:], "**")
+}
+
+func (f *flattener) list(n *ast.List, in nesting) {
+	first, previous := 0, 0
+	for item := n.FirstChild(); item != nil; item = item.NextSibling() {
+		child := item.FirstChild()
+		if child == nil {
+			continue
+		}
+		_, isHeading := child.(*ast.Heading)
+		if kind := child.Kind(); kind != ast.KindTextBlock && kind != ast.KindParagraph && !isHeading || child.Lines().Len() == 0 {
+			f.walk(child, in)
+			continue
+		}
+		lines := child.Lines()
+		i, next := f.run(lines, 0, Item, in)
+		if n.IsOrdered() {
+			number := f.numberBefore(lines.At(0).Start)
+			if previous == 0 {
+				first = number
+			} else if number == first { // "1." on every item
+				number = previous + 1
+			}
+			f.Blocks[i].number, previous = number, number
+		}
+		f.paragraph(lines, next, nesting{i, in.quoted})
+		f.walk(child.NextSibling(), nesting{i, in.quoted})
+		f.close(i)
+	}
+}
+
+func (f *flattener) numberBefore(offset int) int {
+	marker := strings.Trim(f.source[f.starts[f.lineOf(offset)-1]:offset], " \t>.)-*#")
+	number, _ := strconv.Atoi(marker) // 0, unnumbered, when the text is on the next line
+	return number
+}
+
+func (f *flattener) segment(lines *text.Segments, i int) string {
+	s := lines.At(i)
+	return strings.TrimSpace(f.source[s.Start:s.Stop])
+}
+
+// paragraph adds lines, from an index on, as table rows and runs of prose.
+func (f *flattener) paragraph(lines *text.Segments, from int, in nesting) {
+	table := false
+	for i := from; i < lines.Len(); {
+		line := f.segment(lines, i)
+		header := !table && f.startsTable(lines, i)
+		if !header && !strings.HasPrefix(line, "|") && (!table || !strings.Contains(line, "|")) {
+			_, i = f.run(lines, i, Paragraph, in)
+			table = false
+			continue
+		}
+		b := Block{Kind: Row, Line: f.lineOf(lines.At(i).Start)}
+		b.Text = f.uncomment(line, b.Line)
+		if header {
+			b.Kind = HeaderRow
+			i++
+		}
+		if b.table = len(f.Blocks); table {
+			b.table = f.Blocks[b.table-1].table
+		}
+		f.add(b, in)
+		table = true
+		i++
+	}
+}
+
+func (f *flattener) startsTable(lines *text.Segments, i int) bool {
+	if i+1 >= lines.Len() {
+		return false
+	}
+	rule := f.segment(lines, i+1)
+	return strings.Trim(rule, "|-: \t") == "" && strings.Contains(rule, "|") && strings.Contains(rule, "-")
+}
+
+// run adds one block of prose, and returns its index and the first line left.
+// People put one labelled line under another without a blank line between, so
+// such a line starts a block of its own.
+func (f *flattener) run(lines *text.Segments, from int, kind Kind, in nesting) (index, next int) {
+	body := f.segment(lines, from)
+	commented := opensComment(body, false)
+	for next = from + 1; next < lines.Len(); next++ {
+		line := f.segment(lines, next)
+		if !commented && (startsBlock(line) || f.startsTable(lines, next)) {
+			break
+		}
+		commented = opensComment(line, commented)
+	}
+	if next > from+1 {
+		parts := make([]string, 0, next-from)
+		for i := from; i < next; i++ {
+			parts = append(parts, f.segment(lines, i))
+		}
+		body = strings.Join(parts, "\n")
+	}
+	b := Block{Kind: kind, Line: f.lineOf(lines.At(from).Start)}
+	b.Text = f.uncomment(body, b.Line)
+	if rest, ok := cutTypedBullet(b.Text); ok {
+		b.Kind, b.Text = Item, rest
+	}
+	cutBox(&b)
+	return f.add(b, in), next
+}
+
+func opensComment(line string, open bool) bool {
+	if i := strings.LastIndex(line, "<!--"); i >= 0 {
+		return !strings.Contains(line[i:], "-->") && strings.Count(line[:i], "`")%2 == 0
+	}
+	return open && !strings.Contains(line, "-->")
+}
+
+func startsBlock(line string) bool {
+	if _, ok := cutTypedBullet(line); ok || strings.HasPrefix(line, "|") {
+		return true
+	}
+	if b := (Block{Text: line}); cutBox(&b) {
+		return true
+	}
+	if strings.HasPrefix(line, "**") {
+		_, _, labelled := cutLabel(line)
+		return labelled
+	}
+	if l, ok := cutLead(line); ok {
+		return l.punctuated
+	}
+	number, rest := cutNumber(line)
+	return strings.Contains(number, ".") && len(rest) > 2 && rest[0] == ' ' && isUpper(rest[1]) && isUpper(rest[2])
+}
+
+// cutTypedBullet removes a bullet that Markdown does not take for one: pasted
+// from a word processor, short of its space, or indented too far.
+func cutTypedBullet(line string) (string, bool) {
+	for _, bullet := range [...]string{"•", "・", "●", "◦", "– ", "- "} {
+		if rest, ok := strings.CutPrefix(line, bullet); ok {
+			return strings.TrimLeft(rest, " \t"), true
+		}
+	}
+	if strings.HasPrefix(line, "-[") || strings.HasPrefix(line, "-**") {
+		return line[1:], true
+	}
+	return line, false
+}
+
+// cutBox moves a leading checkbox from the block's text to its fields.
+func cutBox(b *Block) bool {
+	rest, ok := strings.CutPrefix(b.Text, "[")
+	if !ok {
+		return false
+	}
+	inside, rest, ok := strings.Cut(rest, "]")
+	if !ok || len(inside) > 7 || strings.HasPrefix(rest, "(") {
+		return false
+	}
+	switch mark := strings.Trim(inside, " \ufe0f"); mark {
+	case "x", "X", "✓", "✔", "✅", "☑", "√", "х", "×":
+		b.Ticked = true
+	case "":
+	default: // in progress, blocked and the like; a letter or a digit is a label
+		if utf8.RuneCountInString(mark) != 1 || isAlnum(mark[0]) {
+			return false
+		}
+	}
+	b.Boxed, b.Text = true, strings.TrimLeft(rest, " \t")
+	return true
+}
+
+func (f *flattener) codeBlock(n ast.Node, in nesting) {
+	lines := n.Lines()
+	if lines.Len() == 0 {
+		return
+	}
+	start, stop := lines.At(0).Start, lines.At(lines.Len()-1).Stop
+	block := codeBlock{line: f.lineOf(start), text: f.source[start:stop]}
+	f.last = f.lineOf(stop - 1)
+	if n.Kind() == ast.KindFencedCodeBlock {
+		block.line--
+		block.open = strings.TrimSpace(f.source[stop:]) == ""
+		f.last = min(f.last+1, len(f.starts))
+	}
+	if !in.quoted {
+		f.code = append(f.code, block)
+	}
+}
+
+func (f *flattener) html(n *ast.HTMLBlock, in nesting) {
+	if n.HTMLBlockType != ast.HTMLBlockType2 || n.Lines().Len() == 0 {
+		return
+	}
+	start, stop := n.Lines().At(0).Start, n.Lines().At(n.Lines().Len()-1).Stop
+	if n.HasClosure() {
+		stop = n.ClosureLine.Stop
+	}
+	body, line := f.source[start:stop], f.lineOf(start)
+	if !strings.Contains(body, "-->") {
+		f.code = append(f.code, codeBlock{line: line, text: body, open: true})
+		return
+	}
+	if in.quoted {
+		return
+	}
+	known := len(f.Comments)
+	f.uncomment(body, line)
+	for i := known; i < len(f.Comments); i++ {
+		f.Comments[i].Alone = true
+	}
+}
+
+// uncomment records the HTML comments in s, which starts on line, and returns s
+// without them.
+func (f *flattener) uncomment(s string, line int) string {
+	if !strings.Contains(s, "<!--") {
+		return s
+	}
+	var out strings.Builder
+	for prose := WithoutCode(s); ; {
+		start := strings.Index(prose, "<!--")
+		if start < 0 {
+			break
+		}
+		body, _, closed := strings.Cut(s[start+4:], "-->")
+		if !closed {
+			break
+		}
+		line += strings.Count(s[:start], "\n")
+		breaks := strings.Count(body, "\n")
+		f.Comments = append(f.Comments, Comment{Place: Place{f.Path, line, line + breaks}, Text: strings.TrimSpace(body)})
+		line += breaks
+		out.WriteString(s[:start] + strings.Repeat("\n", breaks))
+		end := start + len(body) + len("<!---->")
+		s, prose = s[end:], prose[end:]
+	}
+	return strings.Trim(out.String()+s, " ")
+}

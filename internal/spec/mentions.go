@@ -1,0 +1,239 @@
+package spec
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// mention is an id, or a range of ids, in running text.
+type mention struct {
+	ident
+	last    string // the end of a range
+	offset  int
+	guessed bool // written as a bare number after another id
+}
+
+// group is a list of mentions of one family: "FR-001, FR-004 to FR-006".
+type group struct {
+	mentions   []mention
+	start, end int
+	foreign    bool // they belong to another feature
+}
+
+// scanGroups finds the ids in s whose family is wanted. dir is the name of the
+// feature's own folder.
+func scanGroups(s string, wanted map[string]bool, dir string) []group {
+	var groups []group
+	for i := 0; ; {
+		start, id, ok := nextID(s, i)
+		if !ok {
+			return groups
+		}
+		i = start + len(id.text)
+		if !wanted[id.family] {
+			continue
+		}
+		g := group{mentions: []mention{{ident: id, offset: start}}, start: start, end: i}
+		for g.extend(s) {
+		}
+		g.foreign = isForeign(s[:g.start], s[g.end:], dir)
+		groups = append(groups, g)
+		i = g.end
+	}
+}
+
+// extend takes in the next id of the list or range, if there is one.
+func (g *group) extend(s string) bool {
+	kind, skip := joinerAt(s[g.end:])
+	if kind == 0 {
+		return false
+	}
+	at, previous := g.end+skip, &g.mentions[len(g.mentions)-1]
+	next := mention{offset: at}
+	id, ok := scanID(s[at:])
+	size := len(id.text)
+	if ok && id.family == previous.family {
+		next.ident = id
+	} else if next.text, size = completeID(previous.text, s[at:], strings.Contains(s[g.end:at], " ")); size > 0 {
+		next.family, next.guessed = previous.family, true
+	} else {
+		return false
+	}
+	g.end = at + size
+	if kind == rangeJoiner && previous.last == "" {
+		previous.last = next.text
+	} else {
+		g.mentions = append(g.mentions, next)
+	}
+	return true
+}
+
+// completeID reads the "002" of "FR-001/002" or the "b" of "FR-003a/b" as a whole id.
+func completeID(previous, s string, spaced bool) (id string, size int) {
+	stem, digits, suffix := splitID(previous)
+	n, end := span(s, 0, isDigit), span(s, 0, isAlnum)
+	switch {
+	case digits == "" || end < len(s) && s[end] == '%':
+		return "", 0
+	case n == 0 && end == 1 && suffix != "" && !spaced && isLower(s[0]):
+		return stem + digits + s[:1], 1
+	case n == 0 || end > n+1 || end > n && !isLower(s[n]):
+		return "", 0
+	case spaced && (n != len(digits) || s[0] != '0'): // "FR-001, 30 seconds"
+		return "", 0
+	}
+	if number, _ := cutNumber(s); len(number) > n {
+		return previous[:strings.IndexAny(previous, "0123456789")] + number, len(number)
+	}
+	return stem + s[:end], end
+}
+
+// splitID parts an id around its last number: "FR-", "003", "a".
+func splitID(id string) (stem, digits, suffix string) {
+	end := strings.LastIndexAny(id, "0123456789") + 1
+	start := end
+	for start > 0 && isDigit(id[start-1]) {
+		start--
+	}
+	return id[:start], id[start:end], id[end:]
+}
+
+var (
+	ownerBefore = regexp.MustCompile(`(?i)(?:\b(?:specs?|features?|missions?|BI|PRD|epic)[ \-/#]*(\d+)(?:-[a-z][\w-]*)?|(?:^|[^\w.\-/])(\d{3,})-[a-z][\w-]*|(?:^|[^\w.\-/])(0\d\d))(?:/spec\.md)?(?:'s|’s|の|的)?[\x60*]*[ \n]?[(:/§#-]?[ §]?$`)
+	ownerAfter  = regexp.MustCompile(`(?i)^[\x60*]*[ \n](?:(?:of|in|from)[ \n](?:the )?|\()\x60?(?:(?:specs?|features?)[ \-/#]*(\d+)|(\d{3,})-[a-z])`)
+	otherOwners = []string{"parent spec", "parent spec's", "parent", "parent's", "upstream", "prd", "親仕様"}
+)
+
+// isForeign reports whether the words around a list of ids give them to another
+// feature, as in "Spec 012 FR-003", "012/FR-003" or "FR-003 of feature 012".
+func isForeign(before, after, dir string) bool {
+	own, numbered := Number(dir)
+	other := func(match []string) bool {
+		if match == nil {
+			return false
+		}
+		n, err := strconv.ParseInt(strings.Join(match[1:], ""), 10, 64)
+		return err == nil && (!numbered || n != own)
+	}
+	before = tail(before, 80)
+	word := strings.TrimRight(before, " \n(:/§#-`*")
+	word = word[strings.LastIndexAny(word, " \n")+1:]
+	if strings.ContainsAny(word, "0123456789") && other(ownerBefore.FindStringSubmatch(tail(before, len(word)+14))) {
+		return true
+	}
+	if len(word) < 12 && hasAnySuffix(strings.ToLower(strings.TrimRight(tail(before, 16), " ")), otherOwners...) {
+		return true
+	}
+	after = head(after, 40)
+	return hasAnyPrefix(strings.TrimLeft(after, "`* \n"), "of", "in", "from", "(") && other(ownerAfter.FindStringSubmatch(after))
+}
+
+// index resolves the ids that people write to the ids that are defined.
+type index struct {
+	ids      []string
+	exact    map[string]int
+	byKey    map[string]int
+	children map[string][]string // by the key of a heading id that only groups them
+	families map[string]bool
+}
+
+func newIndex(ids []string) *index {
+	x := &index{
+		ids: ids, exact: make(map[string]int, len(ids)), byKey: make(map[string]int, len(ids)),
+		children: map[string][]string{}, families: map[string]bool{},
+	}
+	for i := len(ids) - 1; i >= 0; i-- {
+		if id := ids[i]; id != "" {
+			x.exact[id], x.byKey[Key(id)] = i, i
+			if family := id[:span(id, 0, isUpper)]; family != "" {
+				x.families[family] = true
+			}
+		}
+	}
+	for _, id := range ids {
+		if parent := parentID(id); parent != "" {
+			key := Key(parent)
+			x.children[key] = append(x.children[key], id)
+		}
+	}
+	return x
+}
+
+// parentID is FR-003 for FR-003b and FR-003.1, and empty for FR-003.
+func parentID(id string) string {
+	stem, digits, suffix := splitID(id)
+	switch {
+	case digits == "":
+		return ""
+	case suffix != "":
+		return stem + digits
+	case span(stem, 0, isUpper)+3 >= len(stem) && !strings.ContainsAny(stem, "0123456789") && strings.Count(stem, "-") < 2:
+		return ""
+	}
+	return strings.TrimRight(stem, ".-")
+}
+
+func (x *index) find(id string) (int, bool) {
+	if i, ok := x.exact[id]; ok {
+		return i, true
+	}
+	i, ok := x.byKey[Key(id)]
+	return i, ok
+}
+
+// resolve returns the defined ids that m stands for; none if it is unknown.
+func (x *index) resolve(m mention) []string {
+	if m.last != "" {
+		return x.between(m.text, m.last)
+	}
+	if i, ok := x.find(m.text); ok {
+		return x.ids[i : i+1]
+	}
+	if children := x.children[Key(m.text)]; len(children) > 0 {
+		return children[:min(len(children), maxRange)]
+	}
+	parent := parentID(m.text)
+	stem, digits, _ := splitID(m.text)
+	if parentStem, parentDigits, _ := splitID(parent); stem == parent+"-" && len(digits) == len(parentDigits) && digits > parentDigits {
+		return x.between(parent, parentStem+digits) // FR-001-004
+	}
+	for ; parent != ""; parent = parentID(parent) {
+		if i, ok := x.find(parent); ok { // a clause of it
+			return x.ids[i : i+1]
+		}
+	}
+	return nil
+}
+
+// between expands a range by number, with the lettered ids that fall inside it.
+func (x *index) between(first, last string) []string {
+	stem, from, fromSuffix := splitID(first)
+	lastStem, to, toSuffix := splitID(last)
+	low, _ := strconv.Atoi(from) // 0 if absent or absurd, which the test below refuses
+	high, _ := strconv.Atoi(to)
+	if Key(stem) != Key(lastStem) || low > high || high == 0 || high-low > maxRange {
+		i, ok := x.find(first)
+		j, alsoOK := x.find(last)
+		if ok && alsoOK && i <= j && j-i <= maxRange {
+			return x.ids[i : j+1]
+		}
+		return append(append([]string(nil), x.resolve(mention{ident: ident{text: first}})...), x.resolve(mention{ident: ident{text: last}})...)
+	}
+	var ids []string
+	for step := 0; step <= high-low && len(ids) < maxRange; step++ {
+		n := low + step
+		key := Key(stem + strconv.Itoa(n))
+		i, defined := x.byKey[key]
+		if defined && (n > low || fromSuffix == "") {
+			ids = append(ids, x.ids[i])
+		}
+		for _, child := range x.children[key] {
+			_, _, suffix := splitID(child)
+			if (n > low || suffix >= fromSuffix) && (n < high || !defined && toSuffix == "" || suffix != "" && suffix <= toSuffix) {
+				ids = append(ids, child)
+			}
+		}
+	}
+	return ids
+}

@@ -1,0 +1,107 @@
+package spec
+
+import "strings"
+
+const questionMarker = "NEEDS CLARIFICATION"
+
+// Questions returns the document's unanswered markers. The bare phrase, as in
+// "no [NEEDS CLARIFICATION] markers remain", asks nothing.
+func (d *Document) Questions() []Question {
+	var questions []Question
+	for i := range d.Blocks {
+		b := &d.Blocks[i]
+		if !strings.Contains(b.Text, questionMarker) || !b.Authored() {
+			continue
+		}
+		prose, line, counted := WithoutCode(b.Text), b.Line, 0
+		for from := 0; ; {
+			n := strings.Index(prose[from:], questionMarker)
+			if n < 0 {
+				break
+			}
+			start := from + n
+			from = start + len(questionMarker)
+			text, size := question(b.Text[:start], b.Text[from:])
+			if text != "" && strings.Count(tail(prose[:start], 500), "~~")%2 == 0 {
+				line, counted = line+strings.Count(b.Text[counted:start], "\n"), start
+				questions = append(questions, Question{Place{d.Path, line, line + strings.Count(b.Text[from:from+size], "\n")}, text})
+			}
+			from += size
+		}
+	}
+	return questions
+}
+
+// question reads what a marker asks from the text around it, and says how much
+// of the text after it that took.
+func question(before, after string) (text string, size int) {
+	bracketed := hasAnySuffix(strings.TrimRight(before, "* "), "[", "【")
+	rest := strings.TrimLeft(after, "* ")
+	if closed, ok := strings.CutPrefix(rest, "]"); ok && bracketed {
+		if asked, ok := strings.CutPrefix(strings.TrimLeft(closed, "*"), ":"); ok {
+			return oneLine(asked), len(after)
+		}
+		// A bare marker that ends a statement questions that statement.
+		statement := strings.TrimRight(before, "[* ")
+		if strings.Trim(closed, "*. ") == "" && !containsAny(strings.ToLower(tail(statement, 60)), "no ", "marker", "resolved", "remain", "none", "zero", "all ", "mark") {
+			return plain(statement), len(after)
+		}
+		return "", 0
+	}
+	asked, separated := cutSeparator(rest)
+	if !separated || !bracketed && (rest[0] != ':' || strings.HasSuffix(strings.ToLower(tail(before, 3)), "no ")) {
+		return "", 0
+	}
+	end := len(asked)
+	if bracketed {
+		end = closingBracket(asked)
+	}
+	text = oneLine(strings.Trim(asked[:end], "* "))
+	if lower := strings.ToLower(text); lower == "specific question" || lower == "none" || strings.Trim(text, ".…") == "" || strings.HasPrefix(lower, "resolved") {
+		text = ""
+	}
+	return text, len(after) - len(asked) + end
+}
+
+func closingBracket(s string) int {
+	depth := 0
+	for i, r := range s {
+		switch r {
+		case '[', '【':
+			depth++
+		case ']', '】':
+			if depth--; depth < 0 {
+				return i
+			}
+		}
+	}
+	return len(s)
+}
+
+func readChecklist(d *Document, name string) Checklist {
+	list := Checklist{File: name}
+	for i := range d.Blocks {
+		b := &d.Blocks[i]
+		if !b.Boxed || b.Quoted {
+			continue
+		}
+		item := ChecklistItem{Place: d.place(i), Text: oneLine(b.Text), Done: b.Ticked, Priority: markedPriority(b.Text)}
+		if l, ok := cutLead(item.Text); ok && l.numbered() && l.family != "P" && !isRequirementFamily(l.family) {
+			item.ID, item.Text = l.text, l.rest
+		}
+		if item.Priority == "" && b.heading >= 0 {
+			item.Priority = findPriority(d.Blocks[b.heading].Text)
+		}
+		list.Items = append(list.Items, item)
+	}
+	return list
+}
+
+// markedPriority finds "[P0]", "(P1)" or "**P2**", but not a P1 in a sentence.
+func markedPriority(text string) string {
+	p := findPriority(text)
+	if p != "" && (containsAny(text, "["+p+"]", "("+p+")", "*"+p+"*", p+":", "riority: "+p) || strings.HasPrefix(text, p)) {
+		return p
+	}
+	return ""
+}

@@ -1,0 +1,435 @@
+package spec
+
+import (
+	"strings"
+)
+
+// entry is a task and the blocks that it is written in.
+type entry struct {
+	Task
+	block int
+	own   []int // its block and those that continue it, without its sub-tasks
+}
+
+// taskLead is a block that may be a task.
+type taskLead struct {
+	candidate
+	labels   string // those written before the id
+	optional bool
+}
+
+// taskShape orders the ways of writing a task list. Only the surest one in a
+// file is its list; the others are notes about it.
+type taskShape int
+
+const (
+	noTask taskShape = iota
+	plainBox
+	bulletTask
+	rowTask
+	otherBox // numbered, but not as the format numbers tasks
+	headingTask
+	boxTask
+)
+
+var notTasks = map[string]bool{"FR": true, "NFR": true, "SC": true, "US": true, "AC": true, "CHK": true, "P": true, "REQ": true, "UTF": true, "SHA": true, "V": true}
+
+func isTaskFamily(family string) bool { return family == "T" || family == "TASK" }
+
+// taskAt says whether block i is written like a task, and how.
+func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
+	b := &d.Blocks[i]
+	t := taskLead{candidate: candidate{block: i}}
+	if !b.Authored() {
+		return t, noTask
+	}
+	if b.Boxed && b.Kind != Heading {
+		return boxedTask(t, b.Text, format)
+	}
+	c, ok := d.leadOf(i)
+	if ok && isTaskFamily(c.family) && c.numbered() {
+		t.candidate = c
+		switch {
+		case b.Kind == Heading:
+			return t, headingTask
+		case b.about(aboutDependencies|aboutCoverage) && !b.about(aboutPhase):
+		case b.Kind == Row:
+			return t, rowTask
+		case c.rest != "" && !isLower(c.rest[0]) && !hasAnyPrefix(c.rest, "→", "->") || c.punctuated:
+			return t, bulletTask
+		}
+		return t, noTask
+	}
+	if after, named := strings.CutPrefix(trimDecoration(b.Text), "Task "); named && b.Kind == Heading {
+		if t.text, t.rest = cutTaskNumber(after); t.text != "" {
+			return t, headingTask
+		}
+	}
+	return t, noTask
+}
+
+func boxedTask(t taskLead, text string, format Format) (taskLead, taskShape) {
+	for _, star := range [...]string{"* ", "\\* "} {
+		if rest, ok := strings.CutPrefix(text, star); ok {
+			text, t.optional = rest, true
+		}
+	}
+	t.rest = text
+	for rest := text; ; {
+		bare := strings.TrimPrefix(trimDecoration(rest), "Task ")
+		if bare == trimDecoration(rest) {
+			bare = rest
+		}
+		l, ok := cutLead(bare)
+		if ok && !notTasks[l.family] && (l.numbered() || l.family == "T") && (isTaskFamily(l.family) || len(l.text) > len(l.family)+1) {
+			if l.plural && !isTaskFamily(l.family) {
+				break
+			}
+			t.lead, t.labels = l, text[:len(text)-len(rest)]
+			if isTaskFamily(l.family) {
+				return t, boxTask
+			}
+			return t, otherBox
+		}
+		label, after := cutBracket(rest)
+		if label == "" || len(text)-len(after) > 100 {
+			break
+		}
+		rest = after
+	}
+	if number, rest := cutTaskNumber(strings.TrimPrefix(trimDecoration(text), "Task ")); number != "" {
+		t.text, t.rest, t.struck = number, rest, strings.HasPrefix(text, "~~")
+		if format == SpecKit {
+			return t, otherBox
+		}
+		return t, boxTask
+	}
+	return t, plainBox
+}
+
+// cutTaskNumber reads "2.", "2.1" or "2.1a", but not the 3 of "3 tests pass".
+func cutTaskNumber(s string) (number, rest string) {
+	number, rest = cutNumber(s)
+	if number == "" {
+		return "", s
+	}
+	if len(rest) > 1 && isLetter(rest[0]) && !isAlnum(rest[1]) && rest[0] != 'x' && rest[0] != 's' {
+		number, rest = s[:len(number)+1], rest[1:]
+	}
+	if after, bold := strings.CutPrefix(rest, "**"); bold {
+		rest = after
+	} else if strings.Count(rest, "**")%2 == 1 {
+		rest = strings.Replace(rest, "**", "", 1)
+	}
+	text, punctuated := cutSeparator(rest)
+	if !punctuated && (!strings.Contains(number, ".") && (text == "" || !isUpper(text[0]) || len(number) > 2) || rest != "" && rest[0] != ' ' && rest[0] < 0x80) {
+		return "", s
+	}
+	return number, text
+}
+
+// cutBracket splits a leading "[label]", bold or in code, from s.
+func cutBracket(s string) (label, rest string) {
+	bare := strings.TrimLeft(s, "*` ")
+	end := strings.IndexByte(head(bare, 60), ']')
+	if !strings.HasPrefix(bare, "[") || end < 2 || strings.HasPrefix(bare[end+1:], "(") {
+		return "", s
+	}
+	rest = bare[end+1:]
+	if marks := strings.TrimSpace(s[:len(s)-len(bare)]); marks != "" {
+		rest = strings.TrimPrefix(rest, marks)
+	}
+	return bare[1:end], strings.TrimLeft(rest, " ")
+}
+
+// findTasks picks the blocks that are the file's tasks.
+func (d *Document) findTasks(format Format) []taskLead {
+	var leads []taskLead
+	var shapes []taskShape
+	surest := noTask
+	boxed, phases := map[string]bool{}, map[int]bool{}
+	for i := range d.Blocks {
+		if t, shape := d.taskAt(i, format); shape != noTask {
+			leads, shapes, surest = append(leads, t), append(shapes, shape), max(surest, shape)
+			if shape == boxTask {
+				boxed[t.text], phases[d.Blocks[i].heading] = true, true
+			}
+		}
+	}
+	tasks, end := leads[:0], 0
+	for n, t := range leads {
+		b, shape := &d.Blocks[t.block], shapes[n]
+		inside := t.block < end
+		keep := shape == surest && (shape != plainBox || !inside)
+		switch {
+		case shape == surest:
+		case shape == headingTask: // unless it only introduces a checkbox or groups some
+			keep = t.family != "" && !boxed[t.text] && !phases[t.block] && !b.about(aboutRecap)
+		case shape == otherBox && surest == boxTask:
+			keep = !inside && t.family != "" && (phases[b.heading] || b.about(aboutPhase) && !b.about(aboutRecap))
+		case shape == plainBox:
+			keep = format == OpenSpec && !inside
+		}
+		if keep {
+			tasks, end = append(tasks, t), max(end, b.end)
+		}
+	}
+	return tasks
+}
+
+func (f *Feature) readTasks(d *Document) []entry {
+	leads := f.dropRecaps(d, d.findTasks(f.Format))
+	if f.tooMany(d, len(leads), "tasks") {
+		return nil
+	}
+	isTask := make(map[int]int, len(leads))
+	for n, t := range leads {
+		isTask[t.block] = n
+	}
+	entries := make([]entry, len(leads))
+	phases := phaseReader{Document: d, feature: f, read: map[int]phase{}}
+	for n, t := range leads {
+		b, e := &d.Blocks[t.block], &entries[n]
+		e.block, e.own = t.block, d.continuation(t.block, isTask)
+		e.Task = Task{Place: d.place(t.block), ID: t.text, Done: b.Ticked, Optional: t.optional}
+		e.EndLine = max(e.EndLine, d.Blocks[e.own[len(e.own)-1]].Last)
+		if b.Boxed {
+			e.boxLine = b.Line
+		} else {
+			e.readStatus(d)
+		}
+		f.readLabels(&e.Task, t.labels)
+		if b.Kind == Row {
+			e.Parallel = strings.Contains(b.Text, "[P]")
+			t.rest = rowText(t.rest)
+		}
+		e.Title = oneLine(f.readLabels(&e.Task, t.rest))
+		e.Retired = t.struck || strings.HasPrefix(e.Title, "~~") && saysRetired(e.Title)
+		e.readDetails(d)
+		p := phases.of(b.heading)
+		if e.Phase = p.title; len(e.Stories) == 0 {
+			e.Stories = append(e.Stories, p.stories...)
+		}
+		if parent, ok := isTask[b.parent]; ok {
+			e.Parent = leads[parent].text
+		}
+	}
+	return entries
+}
+
+// dropRecaps records ids that are defined twice, and leaves out the lines that
+// only list a task again.
+func (f *Feature) dropRecaps(d *Document, leads []taskLead) []taskLead {
+	first := make(map[string]taskLead, len(leads))
+	recap := func(t taskLead) bool {
+		b := &d.Blocks[t.block]
+		return t.plural || b.about(aboutRecap|aboutDependencies|aboutCoverage) && !b.about(aboutPhase)
+	}
+	for _, t := range leads {
+		if other, seen := first[t.text]; !seen || recap(other) && !recap(t) {
+			first[t.text] = t
+		}
+	}
+	var kept []taskLead
+	for _, t := range leads {
+		if other := first[t.text]; t.text != "" && other.block != t.block {
+			a, b := &d.Blocks[other.block], &d.Blocks[t.block]
+			if recap(t) || t.block < a.end || !b.Boxed && b.Kind != Heading && (a.heading != b.heading || a.table != b.table) || t.struck {
+				continue
+			}
+			// Plain numbers may start again under each heading.
+			if !other.struck && !restatement.MatchString(t.rest) && (t.family != "" || strings.Contains(t.text, ".") || a.heading == b.heading && a.parent == b.parent) {
+				f.Duplicates = append(f.Duplicates, Duplicate{d.at(b.Line), t.text, d.at(a.Line)})
+			}
+		}
+		kept = append(kept, t)
+	}
+	return kept
+}
+
+// continuation lists a task's block and the blocks that belong to it.
+func (d *Document) continuation(i int, isTask map[int]int) []int {
+	own, end := []int{i}, d.Blocks[i].end
+	if d.Blocks[i].Kind == Paragraph {
+		for end < len(d.Blocks) && d.Blocks[end].Kind == Item {
+			if _, next := isTask[end]; next {
+				break
+			}
+			end = d.Blocks[end].end
+		}
+	}
+	for j := i + 1; j < end; j++ {
+		if _, sub := isTask[j]; sub {
+			j = d.Blocks[j].end - 1
+		} else {
+			own = append(own, j)
+		}
+	}
+	return own
+}
+
+// readLabels takes "[P] [US1] [Setup]" off the front of text.
+func (f *Feature) readLabels(t *Task, text string) string {
+	kept := ""
+	for range 12 {
+		label, rest := cutBracket(text)
+		if label == "" {
+			break
+		}
+		stories := f.storiesIn(label)
+		switch {
+		case label == "P":
+			t.Parallel = true
+		case len(stories) > 0:
+			t.Stories = appendNew(t.Stories, stories...)
+		case !strings.EqualFold(label, "x") && strings.TrimSpace(label) != "":
+			kept += "[" + label + "] "
+		}
+		text = rest
+	}
+	text, _ = cutSeparator(text)
+	if rest, ok := strings.CutSuffix(text, " [P]"); ok {
+		t.Parallel, text = true, rest
+	}
+	return kept + text
+}
+
+// storiesIn reads "US1", "US-1, US2" and "US1/2", spelled as the spec spells them.
+func (f *Feature) storiesIn(text string) []string {
+	if !strings.Contains(text, "US") {
+		return nil
+	}
+	var ids []string
+	for _, g := range scanGroups(text, storyFamily, "") {
+		for _, m := range g.mentions {
+			if known := f.storyIndex.resolve(m); len(known) > 0 {
+				ids = appendNew(ids, known...)
+			} else if m.numbered() {
+				ids = appendNew(ids, m.text)
+			}
+		}
+	}
+	return ids
+}
+
+var storyFamily = map[string]bool{"US": true}
+
+// readStatus finds whether a task without a leading checkbox is done.
+func (e *entry) readStatus(d *Document) {
+	b := &d.Blocks[e.block]
+	if containsAny(b.Text, "[ ]", "[x]", "[X]") {
+		e.boxLine, e.Done = b.Line, !strings.Contains(b.Text, "[ ]")
+		return
+	}
+	e.Done = containsAny(b.Text, "✅", "✓", "✔", "[DONE]", "(DONE)")
+	if b.Kind == Row {
+		for _, cell := range b.Cells() {
+			e.Done = e.Done || len(cell) < 16 && saysDone(cell)
+		}
+	}
+	steps, ticked := 0, 0
+	for _, i := range e.own[1:] {
+		step := &d.Blocks[i]
+		if label, value, ok := cutLabel(step.Text); ok && strings.EqualFold(label, "status") {
+			e.Done = saysDone(value)
+			if hasAnyPrefix(value, "[ ]", "[x]", "[X]") {
+				e.boxLine, e.Done = step.Line, value[1] != ' '
+			}
+			return
+		}
+		if step.Boxed {
+			if steps++; step.Ticked {
+				ticked++
+			}
+		}
+	}
+	e.Done = e.Done || steps > 0 && ticked == steps
+}
+
+func saysDone(status string) bool {
+	return strings.Contains(status, "✅") || hasAnyPrefix(strings.ToLower(trimDecoration(status)), "done", "complete", "完了", "完成", "已完成")
+}
+
+// readDetails fills in the task's text, its paths and its "Verify:" line.
+func (e *entry) readDetails(d *Document) {
+	lines := []string{e.Title}
+	for _, i := range e.own[1:] {
+		lines = append(lines, d.join("", i, i+1))
+	}
+	e.Text = strings.Join(lines, "\n")
+	work := e.Text
+	if start := strings.Index(e.Text, "Verify"); start >= 0 {
+		for _, i := range e.own {
+			if verify := verifyLine(d.Blocks[i].Text); verify != "" {
+				e.Verify, work = verify, strings.Replace(work, verify, "", 1)
+				break
+			}
+		}
+	}
+	e.Paths = Paths(work)
+}
+
+func verifyLine(text string) string {
+	for _, label := range [...]string{"Verify:", "Verify**:", "Verify_:"} {
+		if _, value, ok := strings.Cut(text, label); ok {
+			return oneLine(strings.TrimLeft(value, "*_"))
+		}
+	}
+	return ""
+}
+
+// phase is the heading that a task stands under.
+type phase struct {
+	title   string
+	stories []string
+}
+
+type phaseReader struct {
+	*Document
+	feature *Feature
+	read    map[int]phase
+}
+
+// of names the outermost "Phase" heading at or above heading, or else the
+// nearest, and the stories that those headings name.
+func (r phaseReader) of(heading int) phase {
+	if heading < 0 || heading == 0 && r.Blocks[0].Level == 1 {
+		return phase{}
+	}
+	p, ok := r.read[heading]
+	if ok {
+		return p
+	}
+	b := &r.Blocks[heading]
+	p = r.of(b.heading)
+	if p.title == "" || !r.Blocks[b.heading].about(aboutPhase) {
+		p.title = plain(b.Text)
+	}
+	if stories := r.feature.storiesInHeading(b.Text); len(stories) > 0 {
+		p.stories = stories
+	}
+	r.read[heading] = p
+	return p
+}
+
+func (f *Feature) storiesInHeading(text string) []string {
+	text = head(text, 300)
+	stories := f.storiesIn(text)
+	for i := range len(text) {
+		if i > 0 && !strings.ContainsRune(" :(", rune(text[i-1])) || text[i] < 0x80 && !strings.ContainsRune("USHRBN", rune(text[i])) {
+			continue
+		}
+		// "User Story 1 & 2" and "User Stories 1, 3" name several.
+		if id, rest, ok := cutStory(strings.Replace(text[i:], "Stories", "Story", 1)); ok {
+			for {
+				stories = appendNew(stories, f.storiesIn(id)...)
+				kind, skip := joinerAt(rest)
+				if id, rest = cutNumber(rest[skip:]); kind != listJoiner || id == "" {
+					return stories
+				}
+				id = "US" + id
+			}
+		}
+	}
+	return stories
+}

@@ -1,0 +1,121 @@
+package spec
+
+import (
+	"slices"
+	"strings"
+)
+
+func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
+func isUpper(c byte) bool  { return 'A' <= c && c <= 'Z' }
+func isLower(c byte) bool  { return 'a' <= c && c <= 'z' }
+func isLetter(c byte) bool { return isUpper(c) || isLower(c) }
+func isAlnum(c byte) bool  { return isLetter(c) || isDigit(c) }
+
+// span returns the end of the run of bytes, from i on, that pass the test.
+func span(s string, i int, test func(byte) bool) int {
+	for i < len(s) && test(s[i]) {
+		i++
+	}
+	return i
+}
+
+func containsAny(s string, parts ...string) bool {
+	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(s, part) })
+}
+
+func hasAnyPrefix(s string, prefixes ...string) bool {
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(s, prefix) })
+}
+
+func hasAnySuffix(s string, suffixes ...string) bool {
+	return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(s, suffix) })
+}
+
+func appendNew(list []string, values ...string) []string {
+	for _, v := range values {
+		if !slices.Contains(list, v) {
+			list = append(list, v)
+		}
+	}
+	return list
+}
+
+// head and tail bound the text that is searched around an id, which keeps long
+// lines linear.
+func head(s string, n int) string { return s[:min(n, len(s))] }
+func tail(s string, n int) string { return s[max(0, len(s)-n):] }
+
+func oneLine(s string) string { return strings.TrimSpace(strings.ReplaceAll(s, "\n", " ")) }
+
+// plain returns s on one line without bold and code marks.
+func plain(s string) string {
+	if strings.ContainsAny(s, "*`") {
+		s = strings.ReplaceAll(strings.ReplaceAll(s, "*", ""), "`", "")
+	}
+	return oneLine(s)
+}
+
+// WithoutCode returns s with its code spans blanked. Offsets and lines stay put.
+func WithoutCode(s string) string {
+	var out []byte
+	isTick := func(c byte) bool { return c == '`' }
+	for i := 0; ; {
+		n := strings.IndexByte(s[i:], '`')
+		if n < 0 {
+			break
+		}
+		start := i + n
+		i = span(s, start, isTick)
+		n = strings.Index(s[i:], s[start:min(i, start+3)])
+		if n < 0 {
+			continue
+		}
+		if out == nil {
+			out = []byte(s)
+		}
+		for i = span(s, i+n, isTick); start < i; start++ {
+			if out[start] != '\n' {
+				out[start] = ' '
+			}
+		}
+	}
+	if out == nil {
+		return s
+	}
+	return string(out)
+}
+
+// cutLabel splits "**Label**: value", "**Label:** value" and "Label: value".
+func cutLabel(s string) (label, value string, ok bool) {
+	colon := strings.IndexByte(head(s, 120), ':')
+	if colon <= 0 || strings.Contains(s[:colon], "\n") {
+		return "", "", false
+	}
+	value = s[colon+1:]
+	if marks := strings.TrimLeft(value, "*_"); marks == "" || marks[0] == ' ' || marks[0] == '\n' || marks[0] >= 0x80 {
+		value = marks
+	}
+	return strings.Trim(s[:colon], "*_ "), strings.TrimSpace(value), true
+}
+
+// cutNumber splits a leading "2" or "2.3.1" from s.
+func cutNumber(s string) (number, rest string) {
+	i := span(s, 0, isDigit)
+	for i > 0 && i+1 < len(s) && s[i] == '.' && isDigit(s[i+1]) {
+		i = span(s, i+1, isDigit)
+	}
+	return s[:i], s[i:]
+}
+
+// Cells splits a table row.
+func (b *Block) Cells() []string {
+	row := strings.TrimSuffix(strings.TrimPrefix(b.Text, "|"), "|")
+	cells, start := make([]string, 0, strings.Count(row, "|")+1), 0
+	for i := range len(row) {
+		if row[i] == '|' && (i == 0 || row[i-1] != '\\') {
+			cells = append(cells, strings.TrimSpace(row[start:i]))
+			start = i + 1
+		}
+	}
+	return append(cells, strings.TrimSpace(row[start:]))
+}
