@@ -150,7 +150,7 @@ func (p *Pool) backoff(failures int) time.Duration {
 
 // jitter moves a delay by up to a tenth, so that jobs that failed together part.
 func jitter(d time.Duration) time.Duration {
-	return d - d/10 + rand.N(d/5+1) //nolint:gosec // Not a secret.
+	return d - d/10 + rand.N(d/5+1)
 }
 
 // call runs one of the Handler's methods, turns a panic into an error and

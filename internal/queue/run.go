@@ -79,6 +79,6 @@ func (r *run) unlockAll(ctx context.Context) {
 func (r *run) unlock(ctx context.Context, name string) {
 	delete(r.locks, name)
 	if err := r.lease.Unlock(context.WithoutCancel(ctx), name); err != nil {
-		r.log.Warn("a lock is left to expire", "lock", name, "error", err)
+		r.log.Warn("a lock stays held until the run ends", "lock", name, "error", err)
 	}
 }

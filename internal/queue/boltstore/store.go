@@ -162,11 +162,11 @@ func (s *Store) Close() error {
 func sequenceKey(sequence uint64) []byte { return binary.BigEndian.AppendUint64(nil, sequence) }
 
 func appendInt(b []byte, n int64) []byte {
-	return binary.BigEndian.AppendUint64(b, uint64(n)) //nolint:gosec // readInt undoes it.
+	return binary.BigEndian.AppendUint64(b, uint64(n))
 }
 
 func readInt(b []byte) int64 {
-	return int64(binary.BigEndian.Uint64(b)) //nolint:gosec // Undoes appendInt.
+	return int64(binary.BigEndian.Uint64(b))
 }
 
 func appendTime(b []byte, t time.Time) []byte { return appendInt(b, t.UnixNano()) }

@@ -1,0 +1,98 @@
+package redisstore
+
+import (
+	"crypto/tls"
+	"fmt"
+	"net"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/alicebob/miniredis/v2"
+	"github.com/redis/go-redis/v9"
+
+	"github.com/specbot-dev/specbot/internal/queue"
+	qt "github.com/specbot-dev/specbot/internal/queue/queuetest"
+)
+
+func TestABadAddressIsExplainedWithoutItsPassword(t *testing.T) {
+	server := miniredis.RunT(t)
+	server.RequireAuth("right")
+	for address, want := range map[string]string{
+		"127.0.0.1:6379":                             "not a URL",
+		"redis://:hunter2%zz@" + server.Addr():       "percent-encode",
+		"http://:hunter2@" + server.Addr():           "must begin with redis://",
+		"redis+ring://:hunter2@" + server.Addr():     "+sentinel or +cluster",
+		"redis+sentinel://:hunter2@" + server.Addr(): "master_name",
+		"redis://:hunter2@" + server.Addr() + "/one": "database number",
+		"redis://:hunter2@" + server.Addr() + "?x=1": "unexpected option",
+		"redis://:hunter2@" + server.Addr():          "WRONGPASS",
+		"redis://" + server.Addr():                   "NOAUTH",
+	} {
+		_, err := Open(t.Context(), address, longLease, queue.Limits{})
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
+			t.Errorf("Open(%s) = %v, want %q", address, err, want)
+		}
+	}
+	qt.Must(t, open(t, "redis://:right@"+server.Addr()+"/3", longLease, queue.Limits{}).Ping(t.Context()))
+}
+
+func TestTLS(t *testing.T) {
+	issuer := httptest.NewTLSServer(nil) // for its self-signed certificate
+	issuer.Close()
+	server, err := miniredis.RunTLS(&tls.Config{Certificates: issuer.TLS.Certificates})
+	qt.Must(t, err)
+	t.Cleanup(server.Close)
+
+	if _, err := Open(t.Context(), "rediss://"+server.Addr(), longLease, queue.Limits{}); err == nil || !strings.Contains(err.Error(), "certificate") {
+		t.Errorf("an unknown certificate gave %v", err)
+	}
+	qt.Must(t, open(t, "rediss://"+server.Addr()+"?skip_verify=true", longLease, queue.Limits{}).Ping(t.Context()))
+}
+
+func TestSentinel(t *testing.T) {
+	t.Parallel()
+	primary := qt.StartRedis(t)
+	host, port, _ := net.SplitHostPort(primary.Addr)
+	conf := filepath.Join(t.TempDir(), "sentinel.conf")
+	qt.Must(t, os.WriteFile(conf, fmt.Appendf(nil, "sentinel monitor main %s %s 1\n", host, port), 0o600))
+	sentinel := qt.StartRedis(t, conf, "--sentinel")
+
+	s := open(t, sentinel.URL()+"?master_name=main", longLease, queue.Limits{})
+	qt.Workload(t, open(t, primary.URL(), longLease, queue.Limits{}), s)
+}
+
+func TestCluster(t *testing.T) {
+	t.Parallel()
+	ctx := t.Context()
+	var nodes [2]*qt.Redis
+	var clients [2]*redis.Client
+	buses := [2]string{qt.FreePort(t), qt.FreePort(t)}
+	for i := range nodes {
+		nodes[i] = qt.StartRedis(t, "--cluster-enabled", "yes", "--cluster-port", buses[i])
+		clients[i] = redis.NewClient(&redis.Options{Addr: nodes[i].Addr})
+		defer clients[i].Close()
+		qt.Must(t, clients[i].ClusterAddSlotsRange(ctx, i*8192, i*8192+8191).Err())
+	}
+	host, port, _ := net.SplitHostPort(nodes[1].Addr)
+	qt.Must(t, clients[0].Do(ctx, "CLUSTER", "MEET", host, port, buses[1]).Err())
+	for _, client := range clients {
+		qt.Eventually(t, "the cluster to form", func() bool { return strings.Contains(client.ClusterInfo(ctx).Val(), "cluster_state:ok") })
+	}
+	qt.Workload(t,
+		open(t, "redis+cluster://"+nodes[0].Addr, longLease, queue.Limits{}),
+		open(t, nodes[1].URL()+"?addr="+nodes[0].Addr, longLease, queue.Limits{}))
+}
+
+func TestUnsafeServerSettingsAreNamed(t *testing.T) {
+	s := open(t, qt.StartRedis(t).URL(), longLease, queue.Limits{})
+	if risks := s.Risks(t.Context()); len(risks) != 0 {
+		t.Errorf("a safe server has the risks %q", risks)
+	}
+	qt.Must(t, s.client.ConfigSet(t.Context(), "maxmemory-policy", "allkeys-lru").Err())
+	if risks := s.Risks(t.Context()); len(risks) != 1 || !strings.Contains(risks[0], "noeviction") {
+		t.Errorf("an evicting server has the risks %q", risks)
+	}
+}
