@@ -1,0 +1,69 @@
+// Package handlers is the bot's HTTP side. It verifies a webhook, boils it down
+// to a small job and stores that before it answers.
+package handlers
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/specbot-dev/specbot/internal/config"
+	"github.com/specbot-dev/specbot/internal/queue"
+)
+
+const readyTimeout = 2 * time.Second
+
+// Store is where acknowledged work is kept.
+type Store interface {
+	Put(ctx context.Context, item queue.Item) error
+	Ping(ctx context.Context) error
+}
+
+// Options are what the routes need. Only AllowedOwners and Metrics may be left out.
+type Options struct {
+	Store Store
+	// Credentials returns nil until the App is set up.
+	Credentials func() *config.Credentials
+	// IsCommand reports whether a lower-case name, without its slash, is a command.
+	IsCommand func(name string) bool
+	// AllowedOwners, if not empty, are the only accounts whose repositories are served.
+	AllowedOwners []string
+	Log           *slog.Logger
+	// Observe is told of each delivery. Both names come from short, fixed lists.
+	Observe func(event, outcome string, took time.Duration)
+	// Metrics, if set, is served at /metrics.
+	Metrics http.Handler
+}
+
+// New returns the bot's routes.
+func New(opts Options) http.Handler {
+	gin.SetMode(gin.ReleaseMode)
+	router := gin.New()
+	router.HandleMethodNotAllowed = true
+	router.POST("/webhook", newWebhook(opts).serve)
+
+	probe := []string{http.MethodGet, http.MethodHead}
+	router.Match(probe, "/healthz", func(c *gin.Context) { c.String(http.StatusOK, "ok\n") })
+	router.Match(probe, "/readyz", ready(opts.Store, opts.Log))
+	if opts.Metrics != nil {
+		router.GET("/metrics", gin.WrapH(opts.Metrics))
+	}
+	return router
+}
+
+// ready does not wait for credentials: setup must be reachable through a load balancer.
+func ready(store Store, log *slog.Logger) gin.HandlerFunc {
+	return func(c *gin.Context) {
+		ctx, cancel := context.WithTimeout(c.Request.Context(), readyTimeout)
+		defer cancel()
+		if err := store.Ping(ctx); err != nil {
+			log.Warn("not ready", "error", err)
+			c.String(http.StatusServiceUnavailable, "not ready; the log says why\n")
+			return
+		}
+		c.String(http.StatusOK, "ok\n")
+	}
+}
