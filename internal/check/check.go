@@ -4,6 +4,7 @@ package check
 import (
 	"io/fs"
 
+	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -25,6 +26,11 @@ type Finding struct {
 	Severity Severity
 	Message  string
 	Fix      string
+	// Subject names what the finding is about, such as an id. It stays the same
+	// when lines move.
+	Subject string
+	// Also holds the other places of a finding that stands for several.
+	Also []spec.Place
 }
 
 // Options are a repository's choices. The zero value is the default.
@@ -33,4 +39,90 @@ type Options struct {
 	MinCited   int                 // percent of requirements that tasks must cite; 0 is no minimum
 	// Trusted is where the constitution is read from; nil means the files being checked.
 	Trusted fs.FS
+}
+
+// Result is the verdict on one feature.
+type Result struct {
+	Feature  *spec.Feature
+	Coverage coverage.Report
+	Findings []Finding // errors first, then by file and line
+	Waived   []Waiver
+	Quality  []Point
+}
+
+// Feature reads and judges the feature in dir. Its error is spec.ErrNoFeature
+// or the file system's; what is wrong with the files is in the result.
+func Feature(fsys fs.FS, dir string, opts Options) (*Result, error) {
+	r, err := examine(fsys, dir, opts)
+	if err != nil {
+		return nil, err
+	}
+	return r.result(), nil
+}
+
+// review is one feature under examination: what the rules read, and what they found.
+type review struct {
+	*spec.Feature
+	fsys      fs.FS
+	opts      Options
+	coverage  coverage.Report
+	english   bool
+	outline   outline
+	wording   wording
+	mainSpecs map[string]mainSpec // by capability
+	listings  map[string][]fs.DirEntry
+	blanks    map[*spec.Document][]blank
+
+	findings []Finding // of every rule, those that are off included
+	waivers  []waiver
+	// err is the first failure of the file system, which voids the review.
+	err error
+}
+
+func examine(fsys fs.FS, dir string, opts Options) (*review, error) {
+	f, err := spec.Read(fsys, dir)
+	if err != nil {
+		return nil, err
+	}
+	r := &review{Feature: f, fsys: fsys, opts: opts, coverage: coverage.Of(f), outline: outlineOf(f)}
+	r.mainSpecs, r.listings = map[string]mainSpec{}, map[string][]fs.DirEntry{}
+	r.english, r.blanks = isEnglish(f), blanksOf(f)
+	r.wording = wordingOf(r)
+	r.waivers = readWaivers(f)
+	for i := range rules {
+		rule := &rules[i]
+		if rule.find == nil || rule.opensFiles && opts.severity(rule) == Off {
+			continue
+		}
+		r.add(rule, rule.find(r))
+	}
+	return r, r.err
+}
+
+func (r *review) add(rule *rule, findings []Finding) {
+	for _, f := range findings {
+		f.Rule, f.Severity = rule.Name, r.opts.severity(rule)
+		r.findings = append(r.findings, f)
+	}
+}
+
+func (r *review) fail(err error) {
+	if r.err == nil {
+		r.err = err
+	}
+}
+
+func (o Options) severity(rule *rule) Severity {
+	if s, ok := o.Severities[rule.Name]; ok {
+		return s
+	}
+	return rule.Default
+}
+
+func (r *review) result() *Result {
+	standing, waived := r.applyWaivers()
+	return &Result{
+		Feature: r.Feature, Coverage: r.coverage, Waived: waived,
+		Quality: r.quality(standing), Findings: present(append(standing, r.invalidWaivers()...)),
+	}
 }

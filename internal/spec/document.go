@@ -61,8 +61,9 @@ func (b *Block) LineAt(offset int) int {
 // Comment is an HTML comment outside code.
 type Comment struct {
 	Place
-	Text  string
-	Alone bool // on lines of its own
+	Text     string
+	Alone    bool // on lines of its own
+	Indented bool // inside a list item
 }
 
 // codeBlock is text that a reader of the rendered file does not see as prose.
@@ -204,4 +205,13 @@ func (d *Document) join(first string, from, to int) string {
 func (d *Document) codeWithin(p Place) []codeBlock {
 	rest := d.code[sort.Search(len(d.code), func(i int) bool { return d.code[i].line >= p.Line }):]
 	return rest[:sort.Search(len(rest), func(i int) bool { return rest[i].line > p.EndLine })]
+}
+
+// Code returns where each code block starts.
+func (d *Document) Code() []Place {
+	places := make([]Place, len(d.code))
+	for i, c := range d.code {
+		places[i] = d.at(c.line)
+	}
+	return places
 }

@@ -367,7 +367,7 @@ func (f *flattener) html(n *ast.HTMLBlock, in nesting) {
 	known := len(f.Comments)
 	f.uncomment(body, line)
 	for i := known; i < len(f.Comments); i++ {
-		f.Comments[i].Alone = true
+		f.Comments[i].Alone, f.Comments[i].Indented = true, in.parent >= 0
 	}
 }
 

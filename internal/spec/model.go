@@ -145,6 +145,7 @@ type Story struct {
 	Priority  string
 	Text      string
 	Scenarios []string
+	Retired   bool // struck through, or marked as dropped or deferred
 }
 
 // Task is one entry of the task list, with its continuation lines.
@@ -154,6 +155,7 @@ type Task struct {
 	Title    string // the task's own sentence, without id, labels or continuation lines
 	Text     string
 	Phase    string
+	Heading  int    // the line of the nearest heading above, or 0
 	Parent   string // the task that this one is a step of
 	Done     bool
 	Optional bool // Kiro's starred tasks
@@ -172,8 +174,9 @@ type Task struct {
 
 // Checklist is one file under checklists/.
 type Checklist struct {
-	File  string // relative to the feature folder
-	Items []ChecklistItem
+	File     string // relative to the feature folder
+	Items    []ChecklistItem
+	Document *Document
 }
 
 // ChecklistItem is one checkbox of a checklist.

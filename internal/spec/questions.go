@@ -79,7 +79,7 @@ func closingBracket(s string) int {
 }
 
 func readChecklist(d *Document, name string) Checklist {
-	list := Checklist{File: name}
+	list := Checklist{File: name, Document: d}
 	for i := range d.Blocks {
 		b := &d.Blocks[i]
 		if !b.Boxed || b.Quoted {

@@ -122,6 +122,7 @@ func (d *Document) story(id, title string, i, end int) Story {
 		s.Priority, title = title[m[2]:m[3]], title[:m[0]]+title[m[1]:]
 	}
 	s.Title = strings.Trim(plain(strings.ToValidUTF8(title, "")), " -–—:.]🎯")
+	s.Retired = containsAny(d.Blocks[i].Text, "~~", "REMOVED", "DEFERRED", "DROPPED", "DESCOPED", "(Removed", "(Deferred", "(removed", "(deferred")
 	prose, listed := end, false // where the scenarios start, and whether a label announced them
 	for j := i + 1; j < end; j++ {
 		b := &d.Blocks[j]

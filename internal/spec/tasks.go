@@ -206,6 +206,9 @@ func (f *Feature) readTasks(d *Document) []entry {
 		e.Title = oneLine(f.readLabels(&e.Task, t.rest))
 		e.Retired = t.struck || strings.HasPrefix(e.Title, "~~") && saysRetired(e.Title)
 		e.readDetails(d)
+		if b.heading >= 0 {
+			e.Heading = d.Blocks[b.heading].Line
+		}
 		p := phases.of(b.heading)
 		if e.Phase = p.title; len(e.Stories) == 0 {
 			e.Stories = append(e.Stories, p.stories...)

@@ -1,0 +1,103 @@
+package check
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// Delta is the change in meaning between two versions of a feature.
+type Delta struct {
+	Added, Removed []spec.Requirement // retiring a requirement removes it
+	// Reworded keep their id. Renumbered keep their words under another id, so
+	// references to the old one now point elsewhere.
+	Reworded, Renumbered []Rewrite
+}
+
+// Rewrite is one requirement in two versions.
+type Rewrite struct{ Before, After spec.Requirement }
+
+// Empty reports whether the requirements mean what they did.
+func (d Delta) Empty() bool {
+	return len(d.Added)+len(d.Removed)+len(d.Reworded)+len(d.Renumbered) == 0
+}
+
+// Diff compares the requirements of two versions; either may be nil. Order,
+// wrapping and bold type are not meaning.
+func Diff(before, after *spec.Feature) Delta {
+	old, current := versionsOf(before), versionsOf(after)
+	var d Delta
+	// Words are matched before ids, or one insertion that renumbers the rest
+	// would read as rewording them all.
+	pair(old, current, func(v *version) string { return v.identity + "\n" + v.meaning })
+	d.Renumbered = pair(old, current, func(v *version) string { return v.meaning })
+	d.Reworded = pair(old, current, func(v *version) string { return v.identity })
+	d.Removed, d.Added = unpaired(old), unpaired(current)
+	return d
+}
+
+type version struct {
+	spec.Requirement
+	identity, meaning string
+	paired            bool
+}
+
+func versionsOf(f *spec.Feature) []*version {
+	if f == nil {
+		return nil
+	}
+	var versions []*version
+	for _, req := range f.Requirements {
+		v := &version{Requirement: req, identity: spec.Key(req.ID), meaning: meaning(req)}
+		if f.Format == spec.OpenSpec {
+			// In a change, removing a requirement is itself something to approve.
+			v.identity = strings.TrimPrefix(path.Dir(req.File), f.Dir) + "\n" + req.ID
+			if req.Retired {
+				v.meaning = "removed\n" + v.meaning
+			}
+		} else if req.Retired {
+			continue
+		}
+		versions = append(versions, v)
+	}
+	return versions
+}
+
+func meaning(req spec.Requirement) string {
+	parts := strings.Fields(req.Text)
+	for _, s := range req.Scenarios {
+		parts = slices.Concat(parts, strings.Fields(s.Name), strings.Fields(s.Text))
+	}
+	return strings.TrimSuffix(strings.NewReplacer("**", "", "`", "").Replace(strings.Join(parts, " ")), ".")
+}
+
+// pair matches the versions that are still unpaired and have equal keys.
+func pair(old, current []*version, key func(*version) string) []Rewrite {
+	waiting := map[string][]*version{}
+	for _, v := range old {
+		if k := key(v); !v.paired && k != "" {
+			waiting[k] = append(waiting[k], v)
+		}
+	}
+	var pairs []Rewrite
+	for _, v := range current {
+		if k := key(v); !v.paired && len(waiting[k]) > 0 {
+			was := waiting[k][0]
+			waiting[k], was.paired, v.paired = waiting[k][1:], true, true
+			pairs = append(pairs, Rewrite{was.Requirement, v.Requirement})
+		}
+	}
+	return pairs
+}
+
+func unpaired(versions []*version) []spec.Requirement {
+	var requirements []spec.Requirement
+	for _, v := range versions {
+		if !v.paired {
+			requirements = append(requirements, v.Requirement)
+		}
+	}
+	return requirements
+}

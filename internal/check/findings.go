@@ -1,0 +1,126 @@
+package check
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+const (
+	// groupFrom is how many warnings or notices of one rule in one file become one finding.
+	groupFrom = 3
+	// listed is how many names a message gives before it counts the rest.
+	listed = 6
+)
+
+func finding(at spec.Place, subject, message, fix string) Finding {
+	return Finding{Place: at, Subject: subject, Message: message, Fix: fix}
+}
+
+func line(file string, n int) spec.Place { return spec.Place{File: file, Line: n, EndLine: n} }
+
+// opening is the first line of p, where an annotation on a long section belongs.
+func opening(p spec.Place) spec.Place { return line(p.File, p.Line) }
+
+// top is the place of a finding about a whole file.
+func top(d *spec.Document) spec.Place {
+	if len(d.Blocks) == 0 {
+		return line(d.Path, 1)
+	}
+	return line(d.Path, d.Blocks[0].Line)
+}
+
+func where(p spec.Place) string { return fmt.Sprintf("%s:%d", path.Base(p.File), p.Line) }
+
+// present drops what is switched off, groups repeats and sorts.
+func present(findings []Finding) []Finding {
+	findings = slices.DeleteFunc(findings, func(f Finding) bool { return f.Severity == Off })
+	slices.SortStableFunc(findings, func(a, b Finding) int {
+		return cmp.Or(cmp.Compare(a.Rule, b.Rule), cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
+	})
+	var shown []Finding
+	for len(findings) > 0 {
+		first, n := findings[0], 1
+		for n < len(findings) && findings[n].Rule == first.Rule && findings[n].File == first.File {
+			n++
+		}
+		if n < groupFrom || first.Severity == Error || ruleNamed(first.Rule).apart {
+			shown = append(shown, findings[:n]...)
+		} else {
+			shown = append(shown, merge(first, findings[1:n]))
+		}
+		findings = findings[n:]
+	}
+	weight := map[Severity]int{Error: 0, Warning: 1, Notice: 2}
+	slices.SortStableFunc(shown, func(a, b Finding) int {
+		return cmp.Or(cmp.Compare(weight[a.Severity], weight[b.Severity]), cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
+	})
+	return shown
+}
+
+func merge(first Finding, others []Finding) Finding {
+	for _, f := range others {
+		first.Also = append(first.Also, f.Place)
+	}
+	first.Message += " Likewise " + enumerate(others, func(f Finding) string {
+		return fmt.Sprintf("%s (line %d)", clip(f.Subject), f.Line)
+	}) + "."
+	return first
+}
+
+// enumerate writes "a, b and c", or "a, b, … and 4 more".
+func enumerate[T any](items []T, name func(T) string) string {
+	var names []string
+	for _, item := range items[:min(len(items), listed)] {
+		names = append(names, name(item))
+	}
+	if len(items) > listed {
+		names = append(names, fmt.Sprintf("%d more", len(items)-listed))
+	}
+	if n := len(names); n > 1 {
+		return strings.Join(names[:n-1], ", ") + " and " + names[n-1]
+	}
+	return strings.Join(names, "")
+}
+
+func itself(s string) string { return s }
+
+// clip shortens a user's text for a message.
+func clip(s string) string { return clipTo(s, 60) }
+
+func clipTo(s string, runes int) string {
+	for i := range s {
+		if runes--; runes < 0 {
+			s = s[:i] + "…"
+			break
+		}
+	}
+	return strings.ReplaceAll(s, "\n", " ")
+}
+
+func quote(s string) string { return `"` + clip(s) + `"` }
+
+func count(n int, noun string) string {
+	switch {
+	case n == 1:
+	case strings.HasSuffix(noun, "y"):
+		noun = noun[:len(noun)-1] + "ies"
+	case strings.HasSuffix(noun, "criterion"):
+		noun = strings.TrimSuffix(noun, "on") + "a"
+	default:
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+func containsAny(s string, parts ...string) bool {
+	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(s, part) })
+}
+
+func hasAnyPrefix(s string, prefixes ...string) bool {
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(s, prefix) })
+}

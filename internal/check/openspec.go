@@ -1,0 +1,311 @@
+package check
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+func (r *review) isChange() bool { return r.Format == spec.OpenSpec && !r.Current }
+
+func missingDeltas(r *review) []Finding {
+	if !r.isChange() || len(r.Problems) > 0 {
+		return nil
+	}
+	var findings []Finding
+	hasDelta := map[string]bool{}
+	for _, d := range r.Deltas {
+		hasDelta[d.File] = true
+		if len(d.Requirements)+len(d.Renames) == 0 && !r.hasOthers(d) {
+			findings = append(findings, finding(opening(d.Place), string(d.Operation), fmt.Sprintf("The %s section holds no requirement.", d.Operation),
+				`Add a "### Requirement: Name" block (for RENAMED, a FROM and a TO line), or remove the section.`))
+		}
+	}
+	for _, d := range r.deltaSpecs() {
+		if !hasDelta[d.Path] {
+			findings = append(findings, finding(top(d), "", "This delta spec has no ADDED, MODIFIED, REMOVED or RENAMED section.",
+				`Put its requirements under a heading such as "## ADDED Requirements".`))
+		}
+	}
+	if docs := r.Documents(); len(docs) > 0 && !r.finished() && r.lacksDeltaSpecs() {
+		findings = append(findings, finding(top(docs[0]), "", "This change has no delta spec.", addDeltaSpec))
+	}
+	return findings
+}
+
+const addDeltaSpec = `Add specs/CAPABILITY/spec.md to the change, or set "skip_specs: true" in its .openspec.yaml.`
+
+// hasOthers reports whether an empty section stands in a file whose other
+// sections do hold something, as "## REMOVED Requirements: none" often does.
+func (r *review) hasOthers(empty spec.Delta) bool {
+	i := slices.IndexFunc(r.Specs, func(d *spec.Document) bool { return d.Path == empty.File })
+	return len(r.Specs[i].Within(empty.Place)) > 1 && slices.ContainsFunc(r.Deltas, func(d spec.Delta) bool {
+		return d.File == empty.File && len(d.Requirements)+len(d.Renames) > 0
+	})
+}
+
+func (r *review) deltaSpecs() []*spec.Document {
+	return slices.DeleteFunc(slices.Clone(r.Specs), func(d *spec.Document) bool { return path.Dir(d.Path) == r.Dir })
+}
+
+// finished reports whether the work is over, and so past being held up.
+func (r *review) finished() bool {
+	return spec.Archived(r.Dir) || len(r.Tasks) > 0 && !slices.ContainsFunc(r.Tasks, func(t spec.Task) bool { return !t.Done })
+}
+
+// lacksDeltaSpecs reports whether a change has none and has not opted out of them.
+func (r *review) lacksDeltaSpecs() bool {
+	if len(r.deltaSpecs()) > 0 {
+		return false
+	}
+	d := r.open(r.fsys, path.Join(r.Dir, ".openspec.yaml"))
+	var settings struct {
+		SkipSpecs bool `yaml:"skip_specs"`
+	}
+	return d == nil || yaml.Unmarshal([]byte(d.Text), &settings) != nil || !settings.SkipSpecs
+}
+
+// open reads a file outside the feature. It is nil if absent or unreadable: that
+// file's own check says why.
+func (r *review) open(fsys fs.FS, file string) *spec.Document {
+	d, err := spec.Open(fsys, file)
+	r.failUnlessBadFile(err)
+	return d
+}
+
+func (r *review) failUnlessBadFile(err error) {
+	if _, bad := errors.AsType[*spec.UnreadableError](err); err != nil && !bad && !errors.Is(err, fs.ErrNotExist) {
+		r.fail(err)
+	}
+}
+
+// stated returns the requirements that must be written out in full.
+func (r *review) stated() []spec.Requirement {
+	if r.Current {
+		return r.Requirements
+	}
+	var all []spec.Requirement
+	for _, d := range r.Deltas {
+		if d.Operation == spec.Added || d.Operation == spec.Modified {
+			all = append(all, d.Requirements...)
+		}
+	}
+	return all
+}
+
+func incompleteRequirements(r *review) []Finding {
+	var findings []Finding
+	for _, req := range r.stated() {
+		if req.Text == "" {
+			findings = append(findings, finding(opening(req.Place), req.ID+": text", quote(req.ID)+" has no text.",
+				"Say what the system SHALL do, between the heading and the first scenario."))
+		}
+		if len(req.Scenarios) == 0 {
+			findings = append(findings, finding(opening(req.Place), req.ID, quote(req.ID)+" has no scenario.",
+				`Add a "#### Scenario: Name" heading under it, with WHEN and THEN lines.`))
+		}
+	}
+	return findings
+}
+
+func missingKeywords(r *review) []Finding {
+	var findings []Finding
+	for _, req := range r.stated() {
+		if r.english && req.Text != "" && !containsAny(req.Text, "SHALL", "MUST") {
+			findings = append(findings, finding(opening(req.Place), req.ID, quote(req.ID)+" says neither SHALL nor MUST.", "State it with SHALL or MUST."))
+		}
+	}
+	return findings
+}
+
+func conflictingDeltas(r *review) []Finding {
+	type use struct {
+		verb string
+		line int
+	}
+	var findings []Finding
+	uses := map[[2]string][]use{}
+	// Renaming to a name and modifying it is the way to do both; so is reusing a name that was renamed away.
+	compatible := map[[2]string]bool{{"renamed to", "modified"}: true, {"renamed", "added"}: true, {"renamed", "renamed to"}: true}
+	note := func(at spec.Place, name, verb string) {
+		key := [2]string{at.File, name}
+		for _, u := range uses[key] {
+			if u.verb == verb && !strings.HasPrefix(verb, "renamed") { // duplicate-id has it
+				return
+			}
+			if !compatible[[2]string{u.verb, verb}] && !compatible[[2]string{verb, u.verb}] {
+				findings = append(findings, finding(opening(at), name, fmt.Sprintf("%s is %s here and %s on line %d.", quote(name), verb, u.verb, u.line),
+					"Keep one operation for it. To rename and modify it, modify it under its new name."))
+				return
+			}
+		}
+		uses[key] = append(uses[key], use{verb, at.Line})
+	}
+	for _, d := range r.Deltas {
+		for _, req := range d.Requirements {
+			note(req.Place, req.ID, strings.ToLower(string(d.Operation)))
+		}
+		for _, pair := range d.Renames {
+			if pair.From == "" || pair.To == "" {
+				findings = append(findings, finding(pair.Place, pair.From+pair.To, "This rename lacks its FROM or its TO line.", "Write both lines."))
+				continue
+			}
+			note(pair.Place, pair.From, "renamed")
+			note(pair.Place, pair.To, "renamed to")
+		}
+	}
+	return findings
+}
+
+// mainSpec holds a capability's current requirements by name.
+type mainSpec map[string]spec.Requirement
+
+// mainSpecOf is nil where there is nothing to compare with: an archived change
+// has been applied already, and a capability may be on its way in another change.
+func (r *review) mainSpecOf(capability string) mainSpec {
+	root, _, ok := spec.OpenSpecRoot(r.Dir)
+	if !ok || spec.Archived(r.Dir) {
+		return nil
+	}
+	main, read := r.mainSpecs[capability]
+	if read {
+		return main
+	}
+	if d := r.open(r.fsys, path.Join(root, "specs", capability, "spec.md")); d != nil {
+		main = mainSpec{}
+		for _, req := range d.NamedRequirements() {
+			main[req.ID] = req
+		}
+	}
+	r.mainSpecs[capability] = main
+	return main
+}
+
+// formerNames maps a capability and a new name to the name that it replaces.
+func (r *review) formerNames() map[[2]string]string {
+	former := map[[2]string]string{}
+	for _, d := range r.Deltas {
+		for _, pair := range d.Renames {
+			former[[2]string{d.Capability, pair.To}] = pair.From
+		}
+	}
+	return former
+}
+
+func droppedScenarios(r *review) []Finding {
+	var findings []Finding
+	former := r.formerNames()
+	for _, d := range r.Deltas {
+		if d.Operation != spec.Modified {
+			continue
+		}
+		main := r.mainSpecOf(d.Capability)
+		for _, req := range d.Requirements {
+			current, ok := main[req.ID]
+			if !ok {
+				current = main[former[[2]string{d.Capability, req.ID}]]
+			}
+			kept := map[string]bool{}
+			for _, s := range req.Scenarios {
+				kept[s.Name] = true
+			}
+			for _, s := range current.Scenarios {
+				if !kept[s.Name] {
+					findings = append(findings, finding(opening(req.Place), req.ID+": "+s.Name,
+						fmt.Sprintf("%s leaves out the scenario %s, which archiving would delete from the main spec.", quote(req.ID), quote(s.Name)),
+						"Copy the scenario here: MODIFIED replaces the whole requirement."))
+				}
+			}
+		}
+	}
+	return findings
+}
+
+func unknownDeltaTargets(r *review) []Finding {
+	var findings []Finding
+	former := r.formerNames()
+	need := func(d spec.Delta, at spec.Place, name, otherName string) {
+		main := r.mainSpecOf(d.Capability)
+		_, has := main[name]
+		if _, hasOther := main[otherName]; main != nil && name != "" && !has && !hasOther {
+			findings = append(findings, finding(opening(at), name,
+				fmt.Sprintf("The main spec of %s has no requirement named %s, so archiving would stop.", d.Capability, quote(name)),
+				"Spell the name as the main spec does, or move the requirement under ADDED."))
+		}
+	}
+	for _, d := range r.Deltas {
+		for _, pair := range d.Renames {
+			need(d, pair.Place, pair.From, pair.To)
+		}
+		for _, req := range d.Requirements {
+			if d.Operation == spec.Modified {
+				need(d, req.Place, req.ID, former[[2]string{d.Capability, req.ID}])
+			}
+		}
+	}
+	return findings
+}
+
+// purpose returns the text of a main spec's Purpose section.
+func (r *review) purpose() (at spec.Place, text string) {
+	for _, s := range r.outline {
+		if s.title == "purpose" {
+			for _, b := range s.blocks {
+				text += b.Text
+			}
+			return s.Place, text
+		}
+	}
+	return at, ""
+}
+
+func incompleteMainSpec(r *review) []Finding {
+	if !r.Current || len(r.Specs) == 0 {
+		return nil
+	}
+	var findings []Finding
+	if _, text := r.purpose(); text == "" {
+		findings = append(findings, finding(top(r.Specs[0]), "Purpose", "This main spec has no purpose.", `Say what the capability is for under "## Purpose".`))
+	}
+	if len(r.Requirements) == 0 {
+		findings = append(findings, finding(top(r.Specs[0]), "Requirements", "This main spec has no requirement.",
+			`Add a "### Requirement: Name" block under "## Requirements".`))
+	}
+	return findings
+}
+
+func shortPurpose(r *review) []Finding {
+	if !r.Current || !r.english {
+		return nil
+	}
+	if at, text := r.purpose(); text != "" && utf8.RuneCountInString(text) < 50 {
+		return []Finding{finding(opening(at), "Purpose", "The purpose is under 50 characters.", "Say what the capability is for, and for whom.")}
+	}
+	return nil
+}
+
+func misnumberedTasks(r *review) []Finding {
+	if r.Format != spec.OpenSpec {
+		return nil
+	}
+	var findings []Finding
+	for _, d := range r.Duplicates {
+		findings = append(findings, finding(d.Place, d.ID, fmt.Sprintf("Task number %s is already used on line %d.", d.ID, d.First.Line), "Give it the next free number."))
+	}
+	for _, t := range r.Tasks {
+		group, _, grouped := strings.Cut(t.Phase, ". ")
+		own, _, dotted := strings.Cut(t.ID, ".")
+		if grouped && dotted && strings.Trim(group+own, "0123456789") == "" && own != group {
+			findings = append(findings, finding(opening(t.Place), t.ID, fmt.Sprintf("Task %s stands in group %s.", t.ID, group), "Renumber it, or move it to its own group."))
+		}
+	}
+	return findings
+}

@@ -1,0 +1,252 @@
+package check
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// Change is a pull request.
+type Change struct {
+	// Base gives the files at the merge base. It costs requests, so it is called
+	// at most once, and only to weigh an error or to confirm a deletion.
+	Base    func() (fs.FS, error)
+	Head    fs.FS
+	Paths   []ChangedPath
+	Include func(dir string) bool // nil includes every feature
+}
+
+// ChangedPath is a file that was added, changed, removed or renamed.
+type ChangedPath struct {
+	Path     string
+	Previous string // set for a rename
+}
+
+// Touched is one feature that a pull request changes.
+type Touched struct {
+	Dir         string
+	Result      *Result   // nil when the feature is deleted
+	PreviousDir string    // set when its folder is renamed
+	Introduced  []Finding // the errors that fail the check
+}
+
+// Pull judges the features that a change touches, sorted by folder.
+func Pull(c Change, opts Options) ([]Touched, error) {
+	c.Base = sync.OnceValues(c.Base)
+	touched, deleted, err := c.features()
+	if err != nil {
+		return nil, err
+	}
+	gone := slices.Clone(deleted)
+	for _, t := range touched {
+		gone = append(gone, t.PreviousDir)
+	}
+	for i := range touched {
+		if err := c.judge(&touched[i], gone, opts); err != nil {
+			return nil, fmt.Errorf("checking %s: %w", touched[i].Dir, err)
+		}
+	}
+	for _, dir := range deleted {
+		if c.includes(dir) {
+			touched = append(touched, Touched{Dir: dir})
+		}
+	}
+	slices.SortFunc(touched, func(a, b Touched) int { return strings.Compare(a.Dir, b.Dir) })
+	return touched, nil
+}
+
+func (c Change) includes(dir string) bool { return c.Include == nil || c.Include(dir) }
+
+// features finds the folders that the change touches, and those that it deletes.
+func (c Change) features() (touched []Touched, deleted []string, err error) {
+	previous := map[string]string{} // by folder at the head
+	var orphans []string            // features' files that the head has in no feature
+	folders := map[string]string{}
+	for _, p := range c.Paths {
+		for _, file := range []string{p.Path, p.Previous} {
+			dir, err := c.folderOf(file, folders)
+			if err != nil {
+				return nil, nil, err
+			}
+			if dir != "" && previous[dir] == "" {
+				previous[dir] = ""
+			}
+			if _, err := fs.Stat(c.Head, file); mainFiles[strings.ToLower(path.Base(file))] && errors.Is(err, fs.ErrNotExist) && (dir == "" || isParent(dir, file)) {
+				orphans = append(orphans, file)
+			}
+		}
+		dir := folders[path.Dir(p.Path)]
+		if from, moved := strings.CutSuffix(p.Previous, strings.TrimPrefix(p.Path, dir)); dir != "" && moved && from != folders[path.Dir(p.Previous)] {
+			previous[dir] = from
+			orphans = slices.DeleteFunc(orphans, func(file string) bool { return file == p.Previous })
+		}
+	}
+	if deleted, err = c.deletedFolders(orphans, previous); err != nil {
+		return nil, nil, err
+	}
+	for _, dir := range slices.Sorted(maps.Keys(previous)) {
+		if c.includes(dir) {
+			touched = append(touched, Touched{Dir: dir, PreviousDir: previous[dir]})
+		}
+	}
+	return touched, deleted, nil
+}
+
+var mainFiles = setOf("spec.md plan.md tasks.md requirements.md bugfix.md design.md proposal.md")
+
+// isParent reports whether file may have been a feature of its own inside dir.
+func isParent(dir, file string) bool {
+	_, _, openSpec := spec.OpenSpecRoot(dir)
+	return path.Dir(file) != dir && path.Base(file) == "spec.md" && !openSpec
+}
+
+// folderOf is spec.FolderOf at the head, asked once for each directory.
+func (c Change) folderOf(file string, known map[string]string) (string, error) {
+	if file == "" {
+		return "", nil
+	}
+	dir, ok := known[path.Dir(file)]
+	if ok && path.Dir(file) != "." {
+		return dir, nil
+	}
+	dir, err := spec.FolderOf(c.Head, file)
+	known[path.Dir(file)] = dir
+	return dir, err
+}
+
+// deletedFolders returns the features that the orphans belonged to. One that
+// turns up under the same name elsewhere was moved, though git saw no rename.
+func (c Change) deletedFolders(orphans []string, previous map[string]string) ([]string, error) {
+	if len(orphans) == 0 {
+		return nil, nil
+	}
+	base, err := c.Base()
+	if err != nil {
+		return nil, err
+	}
+	heads := slices.Sorted(maps.Keys(previous))
+	var deleted []string
+	for _, file := range orphans {
+		dir, err := spec.FolderOf(base, file)
+		if err != nil {
+			return nil, err
+		}
+		_, stays := previous[dir]
+		if dir == "" || stays || slices.Contains(deleted, dir) || slices.ContainsFunc(heads, func(head string) bool { return previous[head] == dir }) {
+			continue
+		}
+		i := slices.IndexFunc(heads, func(head string) bool {
+			_, err := fs.Stat(base, head)
+			return previous[head] == "" && slug(head) == slug(dir) && errors.Is(err, fs.ErrNotExist)
+		})
+		if i >= 0 {
+			previous[heads[i]] = dir
+		} else {
+			deleted = append(deleted, dir)
+		}
+	}
+	return deleted, nil
+}
+
+// slug is a folder's name without its number or date.
+func slug(dir string) string { return strings.TrimLeft(path.Base(dir), "0123456789-") }
+
+func (c Change) judge(t *Touched, gone []string, opts Options) error {
+	head, err := examine(c.Head, t.Dir, opts)
+	if err != nil {
+		return err
+	}
+	clashes, err := c.numberClashes(head, t.PreviousDir, gone)
+	if err != nil {
+		return err
+	}
+	head.add(ruleNamed(duplicateNumber), clashes)
+	t.Result = head.result()
+	if len(allErrors(t.Result)) == 0 {
+		return nil
+	}
+	base, err := c.examineBase(or(t.PreviousDir, t.Dir), opts)
+	if err != nil {
+		return err
+	}
+	head.markAddedWaivers(base)
+	t.Result = head.result()
+	t.Introduced = introduced(t.Result, base.resultOrNil())
+	return nil
+}
+
+// examineBase returns nil for a feature that the base lacks.
+func (c Change) examineBase(dir string, opts Options) (*review, error) {
+	fsys, err := c.Base()
+	if err != nil {
+		return nil, err
+	}
+	base, err := examine(fsys, dir, opts)
+	if errors.Is(err, spec.ErrNoFeature) {
+		return nil, nil
+	}
+	return base, err
+}
+
+func (r *review) resultOrNil() *Result {
+	if r == nil {
+		return nil
+	}
+	return r.result()
+}
+
+// numberClashes finds the siblings, at the head or on the default branch, whose
+// number the change gives to this feature too.
+func (c Change) numberClashes(r *review, previousDir string, gone []string) ([]Finding, error) {
+	name, docs := path.Base(r.Dir), r.Documents()
+	number, ok := spec.Number(name)
+	isDate := strings.IndexByte(name, '-') == 8 && strings.HasPrefix(name, "20")
+	if !ok || isDate || r.Format == spec.OpenSpec || len(docs) == 0 || r.opts.severity(ruleNamed(duplicateNumber)) == Off {
+		return nil, nil
+	}
+	if was, ok := spec.Number(path.Base(previousDir)); ok && was == number && path.Dir(previousDir) == path.Dir(r.Dir) {
+		return nil, nil
+	}
+	others, highest, err := numbered(path.Dir(r.Dir), number, c.Head, r.opts.Trusted)
+	others = slices.DeleteFunc(others, func(dir string) bool { return dir == r.Dir || slices.Contains(gone, dir) })
+	if err != nil || len(others) == 0 {
+		return nil, err
+	}
+	base, err := c.Base()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := fs.Stat(base, r.Dir); !errors.Is(err, fs.ErrNotExist) {
+		return nil, err // it had the number already
+	}
+	return []Finding{finding(top(docs[0]), "", fmt.Sprintf("The number %03d is taken by %s.", number, enumerate(others, path.Base)),
+		fmt.Sprintf("Rename this folder to a free number, such as %03d-%s.", highest+1, name[strings.IndexByte(name, '-')+1:]))}, nil
+}
+
+// numbered lists the folders in parent that have the number, and the highest number there.
+func numbered(parent string, number int64, trees ...fs.FS) (dirs []string, highest int64, err error) {
+	for _, fsys := range trees {
+		if fsys == nil {
+			continue
+		}
+		entries, err := fs.ReadDir(fsys, parent)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, 0, fmt.Errorf("listing %s: %w", parent, err)
+		}
+		for _, e := range entries {
+			n, ok := spec.Number(e.Name())
+			if dir := path.Join(parent, e.Name()); ok && e.IsDir() && n == number && !slices.Contains(dirs, dir) {
+				dirs = append(dirs, dir)
+			}
+			highest = max(highest, n)
+		}
+	}
+	return dirs, highest, nil
+}

@@ -1,0 +1,377 @@
+package check
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// Verdict is the outcome of one quality point.
+type Verdict string
+
+// A point passes only on what was counted. What takes judgement needs a reader.
+const (
+	Pass        Verdict = "pass"
+	Fail        Verdict = "fail"
+	NeedsReader Verdict = "needs-reader"
+)
+
+// Point is one of the 16 points of the specification checklist.
+type Point struct {
+	Group, Title string
+	Verdict      Verdict
+	Evidence     string // plain text
+}
+
+const (
+	content      = "Content Quality"
+	completeness = "Requirement Completeness"
+	readiness    = "Feature Readiness"
+)
+
+var points = []struct {
+	group, title string
+	judge        func(assessor) (Verdict, string)
+}{
+	{content, "Requirements name no technology", assessor.technologyFree},
+	{content, "The spec says who gains, and what", assessor.userValue},
+	{content, "Someone who is not an engineer can follow it", assessor.readable},
+	{content, "Every required section is filled in", assessor.sectionsFilled},
+	{completeness, "No question is left open", assessor.noQuestion},
+	{completeness, "Each requirement is worded so that it can be tested", assessor.testable},
+	{completeness, "Each success criterion has a measure", assessor.measurable},
+	{completeness, "Success criteria name no technology", assessor.neutralCriteria},
+	{completeness, "Each story has an acceptance scenario", assessor.scenarios},
+	{completeness, "Edge cases are listed", assessor.edgeCases},
+	{completeness, "The spec says what is out of scope", assessor.scope},
+	{completeness, "Assumptions and dependencies are written down", assessor.assumptions},
+	{readiness, "Each requirement has a way to be accepted", assessor.acceptance},
+	{readiness, "The scenarios cover the main flows", assessor.mainFlows},
+	{readiness, "Meeting the requirements would meet the success criteria", assessor.outcomes},
+	{readiness, "Design is left to the plan", assessor.noDesign},
+}
+
+// assessor judges the points from a review and the findings that were not waived.
+type assessor struct {
+	*review
+	standing []Finding
+}
+
+func (r *review) quality(standing []Finding) []Point {
+	excuse := ""
+	switch {
+	case len(r.Specs) == 0 || slices.ContainsFunc(r.Problems, func(p spec.Problem) bool { return strings.HasSuffix(p.File, "/spec.md") || p.File == r.Specs[0].Path }):
+		excuse = "There is no spec that can be read."
+	case r.unfilled(r.Specs[0]):
+		excuse = "The spec is still the template."
+	}
+	judged := make([]Point, len(points))
+	for i, p := range points {
+		judged[i] = Point{Group: p.group, Title: p.title, Verdict: Fail, Evidence: excuse}
+		if excuse == "" {
+			judged[i].Verdict, judged[i].Evidence = p.judge(assessor{r, standing})
+		}
+	}
+	return judged
+}
+
+const notEnglish = "The spec is not in English, so its wording was not judged."
+
+// found returns the standing findings of the given rules in the specs.
+func (a assessor) found(names ...string) []Finding {
+	var findings []Finding
+	for _, f := range a.standing {
+		if slices.Contains(names, f.Rule) && slices.ContainsFunc(a.Specs, func(d *spec.Document) bool { return d.Path == f.File }) {
+			findings = append(findings, f)
+		}
+	}
+	return findings
+}
+
+func cite(findings []Finding) string {
+	return enumerate(findings, func(f Finding) string { return fmt.Sprintf("%s (%s)", clip(f.Subject), where(f.Place)) })
+}
+
+func ids(statements []statement) string {
+	return enumerate(statements, func(s statement) string { return clip(s.id) })
+}
+
+func filter[T any](items []T, keep func(T) bool) []T {
+	var kept []T
+	for _, item := range items {
+		if keep(item) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}
+
+// lacking is the verdict where the spec has no such thing: a failure only where
+// its outline asks for one and its language lets us tell.
+func (a assessor) lacking(what string) (Verdict, string) {
+	switch {
+	case a.Format != spec.SpecKit:
+		return NeedsReader, "No " + what + " found; this format has no section for that."
+	case a.Template != "" && a.Template != "spec":
+		return NeedsReader, "No " + what + " found; the " + clip(a.Template) + " template does not insist on that."
+	case !a.english:
+		return NeedsReader, "No " + what + " found, but the spec is not in English."
+	}
+	return Fail, "No " + what + " found."
+}
+
+func (a assessor) neutral(statements []statement, noun string) (Verdict, string) {
+	named := filter(statements, func(s statement) bool { return s.technology != "" })
+	reported := map[int]bool{}
+	for _, f := range a.found(implementationDetail) {
+		reported[f.Line] = true
+	}
+	describe := func(s statement) string {
+		return fmt.Sprintf("%s names %s (%s)", clip(s.id), s.technology, where(s.Place))
+	}
+	coded := filter(statements, func(s statement) bool { return s.coded })
+	switch failing := filter(named, func(s statement) bool { return reported[s.Line] }); {
+	case len(statements) == 0:
+		return NeedsReader, "There is no " + noun + " to judge."
+	case len(failing) > 0:
+		return Fail, enumerate(failing, describe) + "."
+	case !a.english:
+		return NeedsReader, notEnglish
+	case len(named) > 0:
+		return NeedsReader, enumerate(named, describe) + ", which may be the subject itself."
+	case len(coded) > 0:
+		return NeedsReader, "Code or a technical term stands in " + ids(coded) + "."
+	}
+	return Pass, "No code and no known language, framework or database in " + count(len(statements), noun) + "."
+}
+
+func (a assessor) technologyFree() (Verdict, string) {
+	return a.neutral(a.wording.requirements, "requirement")
+}
+
+func (a assessor) neutralCriteria() (Verdict, string) {
+	return a.neutral(a.wording.criteria, "success criterion")
+}
+
+func (a assessor) userValue() (Verdict, string) {
+	unexplained := filter(a.Stories, func(s spec.Story) bool {
+		return !containsAny(strings.ToLower(s.Title+" "+s.Text), "so that", "so i ", "so we ", "so they ", "in order to", "why this priority") ||
+			strings.Contains(s.Text, "NEEDS CLARIFICATION")
+	})
+	switch {
+	case !a.english:
+		return NeedsReader, notEnglish
+	case len(a.Stories) == 0:
+		return NeedsReader, "There is no user story to show it."
+	case len(unexplained) > 0:
+		return NeedsReader, "No stated benefit was found in " + storyIDs(unexplained) + "."
+	}
+	return Pass, "A benefit or a reason is stated in " + storyIDs(a.Stories) + "."
+}
+
+func storyIDs(stories []spec.Story) string {
+	return enumerate(stories, func(s spec.Story) string { return s.ID })
+}
+
+func (a assessor) readable() (Verdict, string) {
+	if coded := filter(a.wording.requirements, func(s statement) bool { return s.coded }); len(coded) > 0 {
+		return NeedsReader, "Only a reader can tell. Start with " + ids(coded) + ", where code or a technical term stands."
+	}
+	return NeedsReader, "Only a reader can tell."
+}
+
+func (a assessor) sectionsFilled() (Verdict, string) {
+	missing, blanks := a.found(missingSection), a.found(placeholder)
+	switch {
+	case len(missing) > 0:
+		return Fail, "Missing: " + enumerate(missing, func(f Finding) string { return f.Subject }) + "."
+	case len(blanks) > 0:
+		return Fail, "Left to fill in: " + cite(blanks) + "."
+	}
+	parts := a.parts()
+	if unsure := filter(parts, func(p part) bool { return !p.filled }); len(unsure) > 0 {
+		return NeedsReader, "Could not confirm: " + enumerate(unsure, func(p part) string { return p.name }) + "."
+	}
+	return Pass, "Present, with no placeholder: " + enumerate(parts, func(p part) string { return p.name }) + "."
+}
+
+func (a assessor) noQuestion() (Verdict, string) {
+	if len(a.OpenQuestions) > 0 {
+		return Fail, count(len(a.OpenQuestions), "open question") + ": " + enumerate(a.OpenQuestions, func(q spec.Question) string { return where(q.Place) }) + "."
+	}
+	return Pass, "No NEEDS CLARIFICATION marker asks anything."
+}
+
+func (a assessor) testable() (Verdict, string) {
+	all := a.wording.requirements
+	loose := filter(all, func(s statement) bool {
+		return s.asks || !containsAny(s.lower, "must", "shall", "should", "may ", "can ", "cannot")
+	})
+	switch vague := a.found(vagueWording); {
+	case len(all) == 0:
+		return NeedsReader, "There is no numbered requirement to judge."
+	case !a.english:
+		return NeedsReader, notEnglish
+	case len(vague) > 0:
+		return Fail, "A vague word stands without a measure in " + cite(vague) + "."
+	case len(loose) > 0:
+		return NeedsReader, "An open question, or no MUST or SHALL, in " + ids(loose) + "."
+	}
+	return Pass, "An obligation, and no vague word without a measure, in " + count(len(all), "requirement") + "."
+}
+
+func (a assessor) measurable() (Verdict, string) {
+	all := a.wording.criteria
+	uncounted := filter(all, func(s statement) bool { return !s.measured })
+	_, hasSection := a.outline.find(successWords)
+	switch vague := a.found(unmeasurable); {
+	case len(all) == 0 && hasSection:
+		return NeedsReader, "There is a section for them, but no numbered criterion."
+	case len(all) == 0:
+		return a.lacking("success criterion")
+	case len(vague) > 0:
+		return Fail, "Nothing to count or time in " + cite(vague) + "."
+	case !a.english:
+		return NeedsReader, notEnglish
+	case len(uncounted) > 0:
+		return NeedsReader, "No number in " + ids(uncounted) + "; a plain yes or no may be measure enough."
+	}
+	return Pass, "A number stands in " + ids(all) + "."
+}
+
+func (a assessor) scenarios() (Verdict, string) {
+	if a.Format == spec.OpenSpec {
+		return a.acceptance()
+	}
+	total := 0
+	for _, s := range a.Stories {
+		total += len(s.Scenarios)
+	}
+	bare := filter(a.Stories, func(s spec.Story) bool { return len(s.Scenarios) == 0 && !s.Retired })
+	apart, isApart := a.scenariosApart()
+	switch missing := a.found(storyWithoutScenario); {
+	case len(missing) > 0:
+		return Fail, "No scenario in " + cite(missing) + "."
+	case isApart:
+		return NeedsReader, "The scenarios (" + where(apart.Place) + ") are not tied to stories."
+	case len(a.Stories) == 0:
+		return a.lacking("user story")
+	case len(bare) > 0:
+		return NeedsReader, "No scenario was recognised in " + storyIDs(bare) + "."
+	}
+	return Pass, count(total, "scenario") + " in " + count(len(a.Stories), "story") + "."
+}
+
+// listed passes on a section of that name with something in it.
+func (a assessor) listed(words []string, what string) (Verdict, string) {
+	for _, s := range a.outline {
+		if containsAny(s.title, words...) && s.entries() > 0 {
+			return Pass, count(s.entries(), "entry") + " at " + where(s.Place) + "."
+		}
+	}
+	return a.lacking(what)
+}
+
+func (a assessor) edgeCases() (Verdict, string) {
+	verdict, evidence := a.listed(edgeWords, "list of edge cases")
+	if verdict == Fail {
+		if at := a.failureCase(); at != nil {
+			return NeedsReader, "There is no list of edge cases, but " + where(*at) + " speaks of a failure."
+		}
+	}
+	return verdict, evidence
+}
+
+func (a assessor) scope() (Verdict, string) {
+	verdict, evidence := a.listed(scopeWords, "section on scope")
+	if verdict == Pass {
+		return verdict, evidence
+	}
+	for _, d := range a.Specs {
+		for i := range d.Blocks {
+			if b := &d.Blocks[i]; b.Kind != spec.Heading && b.Authored() && containsAny(b.Text, "ut of scope", "ut of Scope", "ut-of-scope", "ot in scope") && !strings.Contains(b.Text, "NEEDS CLARIFICATION") {
+				return Pass, "An exclusion is stated at " + where(line(d.Path, b.Line)) + "."
+			}
+		}
+	}
+	// No outline demands the section, and the requirements alone may bound the work.
+	return NeedsReader, "The spec names nothing that is left out."
+}
+
+func (a assessor) assumptions() (Verdict, string) {
+	return a.listed(assumptionWords, "section on assumptions or dependencies")
+}
+
+func (a assessor) acceptance() (Verdict, string) {
+	live := filter(a.Requirements, func(req spec.Requirement) bool { return !req.Retired })
+	bare := filter(live, func(req spec.Requirement) bool { return len(req.Scenarios) == 0 && req.Story == "" })
+	name := func(req spec.Requirement) string { return a.name(req.ID) }
+	switch {
+	case len(live) == 0:
+		return NeedsReader, "There is no requirement to judge."
+	case len(bare) == 0 && a.Format == spec.Kiro:
+		return Pass, "The " + count(len(live), "requirement") + " are acceptance criteria themselves."
+	case len(bare) == 0:
+		return Pass, "A scenario stands under each of " + count(len(live), "requirement") + "."
+	case a.Format == spec.OpenSpec:
+		return Fail, "No scenario under " + enumerate(bare, name) + "."
+	}
+	named := map[string]bool{}
+	for _, s := range a.Stories {
+		for _, scenario := range s.Scenarios {
+			if strings.Contains(scenario, "FR") {
+				for word := range words(scenario) {
+					named[word] = true
+				}
+			}
+		}
+	}
+	if bare = filter(bare, func(req spec.Requirement) bool { return !named[req.ID] }); len(bare) > 0 {
+		return NeedsReader, "No scenario names " + enumerate(bare, name) + ", so a reader must match them."
+	}
+	return Pass, "A scenario names each of " + count(len(live), "requirement") + "."
+}
+
+func (a assessor) mainFlows() (Verdict, string) {
+	if verdict, evidence := a.scenarios(); verdict == Fail {
+		return Fail, evidence
+	}
+	if len(a.Stories) == 0 {
+		return NeedsReader, "Only a reader can tell whether a flow is missing."
+	}
+	return NeedsReader, "Only a reader can tell whether a flow is missing beside " + storyIDs(a.Stories) + "."
+}
+
+func (a assessor) outcomes() (Verdict, string) {
+	if len(a.Criteria) == 0 {
+		return a.measurable()
+	}
+	return NeedsReader, "Compare " + ids(a.wording.criteria) + " with the requirements."
+}
+
+var designWords = []string{"architecture", "technical design", "implementation", "database schema", "tech stack", "technical approach", "class diagram", "api design"}
+
+func (a assessor) noDesign() (Verdict, string) {
+	if a.Template == "rfc" || a.Template == "product" {
+		return NeedsReader, "The " + a.Template + " template holds some design on purpose."
+	}
+	for _, s := range a.outline {
+		if hasAnyPrefix(strings.TrimLeft(s.title, "0123456789. "), designWords...) && s.entries() > 0 {
+			if a.Format != spec.SpecKit {
+				return NeedsReader, "The section at " + where(s.Place) + " may be design."
+			}
+			return Fail, "The section " + quote(s.title) + " (" + where(s.Place) + ") belongs in the plan."
+		}
+	}
+	for _, d := range a.Specs {
+		if code := d.Code(); len(code) > 0 {
+			return NeedsReader, "The code block at " + where(code[0]) + " may be design."
+		}
+	}
+	if verdict, evidence := a.technologyFree(); verdict != Pass {
+		return NeedsReader, evidence
+	}
+	return Pass, "No design section, code block or technology in the spec's requirements."
+}

@@ -1,0 +1,184 @@
+package check
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// statement is a requirement or a success criterion, and what its words show.
+type statement struct {
+	spec.Place
+	id         string
+	lower      string // without code, quotations and open questions
+	measured   bool
+	asks       bool // holds an open question
+	coded      bool // holds code or a technical term
+	vague      string
+	judgement  string
+	technology string
+}
+
+// wording holds the statements that are in force.
+type wording struct{ requirements, criteria []statement }
+
+func wordingOf(r *review) wording {
+	var w wording
+	for _, req := range r.Requirements {
+		if !req.Retired {
+			w.requirements = append(w.requirements, readStatement(req.Place, req.ID, req.Text))
+		}
+	}
+	for _, c := range r.Criteria {
+		w.criteria = append(w.criteria, readStatement(c.Place, c.ID, c.Text))
+	}
+	return w
+}
+
+func readStatement(at spec.Place, id, text string) statement {
+	s := statement{Place: opening(at), id: id}
+	text, _, asks := strings.Cut(text, "[NEEDS CLARIFICATION")
+	s.asks, s.coded = asks, strings.Contains(text, "`")
+	prose := withoutQuotations(spec.WithoutCode(text))
+	s.lower = strings.ToLower(prose)
+	for word := range words(prose) {
+		if word[0] < 'A' || word[0] > 'Z' && len(word) < 4 {
+			continue
+		}
+		if s.technology == "" && technologies[word] {
+			s.technology = word
+		}
+		s.coded = s.coded || technicalTerms[word]
+	}
+	previous := ""
+	for word := range words(s.lower) {
+		switch {
+		case word[0] >= '0' && word[0] <= '9' || measureWords[word] || len(word) == 3 && hasAnyPrefix(word, "p5", "p9"):
+			s.measured = true
+		case s.vague == "" && vagueWords[word] && !hasAnyPrefix(previous, "fail", "not", "the"): // "fail fast", "the fast path"
+			s.vague = word
+		case s.judgement == "" && judgementWords[word]:
+			s.judgement = word
+		}
+		previous = word
+	}
+	return s
+}
+
+func withoutQuotations(text string) string {
+	parts := strings.Split(text, `"`)
+	if len(parts) < 3 {
+		return text
+	}
+	for i := 1; i < len(parts)-1; i += 2 {
+		parts[i] = " "
+	}
+	return strings.Join(parts, "")
+}
+
+func vagueRequirements(r *review) []Finding {
+	var findings []Finding
+	for _, s := range r.wording.requirements {
+		if r.english && s.vague != "" && !s.measured && !s.asks {
+			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s says %q and gives no measure.", r.name(s.id), s.vague),
+				"Put a number or an observable result in place of the word."))
+		}
+	}
+	return findings
+}
+
+func unmeasurableCriteria(r *review) []Finding {
+	var findings []Finding
+	for _, s := range r.wording.criteria {
+		if word := or(s.vague, s.judgement); r.english && word != "" && !s.measured && !s.asks {
+			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s rests on %q and gives nothing to count or time.", s.id, word),
+				"State a number, a share or a time that shows whether it is met."))
+		}
+	}
+	return findings
+}
+
+// implementationDetails applies to Spec Kit alone, which keeps the how for the
+// plan. A technology in the title or the request is the feature's subject.
+func implementationDetails(r *review) []Finding {
+	if r.Format != spec.SpecKit || r.Template == "rfc" || !r.english || len(r.Specs) == 0 {
+		return nil
+	}
+	var findings []Finding
+	subject := strings.ToLower(r.Title + " " + r.Dir + " " + r.Specs[0].Field("Input"))
+	for _, s := range slices.Concat(r.wording.requirements, r.wording.criteria) {
+		if s.technology != "" && !strings.Contains(subject, strings.ToLower(s.technology)) {
+			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s names %s, which is a choice for the plan.", s.id, s.technology),
+				"Say what users need here, and move the technology to plan.md."))
+		}
+	}
+	return findings
+}
+
+func missingFailureCase(r *review) []Finding {
+	if !r.english || len(r.wording.requirements) < 3 || r.Template == "small" || len(r.Problems) > 0 || r.failureCase() != nil {
+		return nil
+	}
+	return []Finding{finding(top(r.Specs[0]), "", "The spec does not say what happens when something goes wrong.",
+		"Add edge cases: bad input, a missing permission, a service that is down.")}
+}
+
+// failureCase returns where the spec first speaks of something going wrong.
+func (r *review) failureCase() *spec.Place {
+	if s, ok := r.outline.find(edgeWords); ok && s.entries() > 0 {
+		return &s.Place
+	}
+	for _, d := range r.Specs {
+		for i := range d.Blocks {
+			if b := &d.Blocks[i]; b.Kind != spec.Heading && b.Authored() && containsAny(strings.ToLower(b.Text), failureStems...) {
+				return new(line(d.Path, b.Line))
+			}
+		}
+	}
+	return nil
+}
+
+// fillers are the words that two wordings of one requirement may differ in.
+var fillers = setOf(`a an the system must shall should will be is are able to of can that their its his her it allow allows let lets
+	enable enables also please application app`)
+
+// gist is what a statement says, for comparison: its telling words, in order.
+func gist(text string) string {
+	var out strings.Builder
+	out.Grow(len(text))
+	for word := range words(strings.ToLower(text)) {
+		if !fillers[word] {
+			out.WriteString(strings.TrimSuffix(word, "s"))
+			out.WriteByte(' ')
+		}
+	}
+	for _, c := range []byte(text) { // "<" and ">" are not the same limit
+		if c == '<' || c == '>' || c == '=' {
+			out.WriteByte(c)
+		}
+	}
+	return out.String()
+}
+
+// similarRequirements reports only those that differ in no telling word. Specs
+// are full of true siblings that differ in one: "export as CSV", "export as PDF".
+func similarRequirements(r *review) []Finding {
+	var findings []Finding
+	first := make(map[[3]string]*spec.Requirement, len(r.Requirements))
+	for i := range r.Requirements {
+		req := &r.Requirements[i]
+		if req.Retired || len(req.Text) < 20 || blankIn(req.Text) != "" {
+			continue
+		}
+		key := [3]string{req.File, req.Story, gist(req.Text)}
+		if other := first[key]; other == nil {
+			first[key] = req
+		} else if other.ID != req.ID {
+			findings = append(findings, finding(opening(req.Place), req.ID,
+				fmt.Sprintf("%s says the same as %s (line %d).", r.name(req.ID), r.name(other.ID), other.Line), "Retire one of them, or say how they differ."))
+		}
+	}
+	return findings
+}
