@@ -1,0 +1,246 @@
+package builtin
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/similar"
+)
+
+const (
+	maxTitle = 120
+	// minLikeness is how alike two texts must be for one to be filed under the other.
+	minLikeness = 0.1
+)
+
+// A digest is a request, sorted into the parts of a spec.
+type digest struct {
+	title      string
+	bug        bool
+	statements []prose.Statement
+	// corrections are comments that seem to take back something said before.
+	corrections []string
+	settled     []exchange
+
+	stories      []*story
+	requirements []*entry
+	criteria     []*entry
+	scenarios    []*entry
+	// bare says that the request gave no more than a subject.
+	bare bool
+}
+
+// An entry is a statement that gets an id or a story.
+type entry struct {
+	prose.Statement
+	id       string
+	wording  string
+	story    *story
+	question string
+}
+
+type story struct {
+	title, text string
+	implied     bool // the request tells no story, so this one stands for all of it
+}
+
+// An exchange is a question in the discussion, and the reply to it.
+type exchange struct{ question, answer string }
+
+func digestOf(req draft.Request) *digest {
+	d := &digest{title: draft.Title(req.Issue.Title), bug: prose.IsBug(req.Issue.Title, req.Issue.Body)}
+	voice := prose.Proposal
+	if d.bug {
+		voice = prose.Report
+	}
+	d.statements = prose.Read(req.Issue.Body, voice)
+	inBody := len(d.statements)
+	d.discuss(req.Discussion)
+	d.statements = append(d.statements, prose.Read(req.Guidance, prose.Order)...)
+	if d.title == "" && len(d.statements) > 0 {
+		d.title = prose.Bare(d.statements[0].Text)
+	}
+	d.sort(inBody)
+	d.complete()
+	d.title = prose.Capital(prose.Shorten(cmp.Or(d.title, "Untitled"), maxTitle))
+	return d
+}
+
+var correction = pattern(`^(actually|on second thoughts?|scratch that|correction|no,)|\binstead\b[^a-z]*$|^(let's )?make (it|that)\b`)
+
+// discuss takes from the comments what they state outright.
+func (d *digest) discuss(remarks []draft.Remark) {
+	var asked *draft.Remark // the comment before this one, if it ended in its only question
+	var question string
+	for i, remark := range remarks {
+		statements := filtered(prose.Read(remark.Body, prose.Comment), func(s prose.Statement) bool { return s.Kind != prose.Aside })
+		if asked != nil && asked.Author != remark.Author && len(statements) > 0 && statements[0].Kind != prose.Question {
+			d.settled = append(d.settled, exchange{question, statements[0].Text})
+			d.statements = d.statements[:len(d.statements)-1]
+		}
+		asked = nil
+		for _, s := range statements {
+			switch {
+			case correction.MatchString(s.Text) && s.Kind != prose.Question:
+				d.corrections = append(d.corrections, s.Text)
+			case s.Kind != prose.Background:
+				d.statements = append(d.statements, s)
+			}
+		}
+		if questions := filtered(statements, isKind(prose.Question)); len(questions) == 1 && statements[len(statements)-1].Kind == prose.Question {
+			asked, question = &remarks[i], questions[0].Text
+		}
+	}
+}
+
+func isKind(kinds ...prose.Kind) func(prose.Statement) bool {
+	return func(s prose.Statement) bool { return slices.Contains(kinds, s.Kind) }
+}
+
+// sort files the statements, of which the first inBody are the issue's own.
+func (d *digest) sort(inBody int) {
+	var current *story
+	interleaved := false
+	seen := map[string]bool{}
+	d.statements = filtered(d.statements, func(s prose.Statement) bool {
+		key := fingerprint(s.Text)
+		repeated := seen[key] && s.Kind != prose.Step && s.Kind != prose.Requirement
+		if seen[key] = true; repeated {
+			inBody--
+		}
+		return !repeated
+	})
+	for i, s := range d.statements {
+		e := &entry{Statement: s, wording: prose.AsRequirement(s)}
+		if i < inBody && s.Topic != prose.Constraints && s.Topic != prose.EdgeCases {
+			e.story = current
+		}
+		switch s.Kind {
+		case prose.Story:
+			interleaved = interleaved || (current != nil && !isKind(prose.Story)(d.statements[i-1]))
+			current = &story{title: prose.StoryTitle(s), text: prose.Sentence(s.Text)}
+			d.stories, e.story = append(d.stories, current), current
+			d.requirements = addNew(d.requirements, e)
+		case prose.Requirement:
+			d.requirements = addNew(d.requirements, e)
+		case prose.Criterion:
+			d.criteria = addNew(d.criteria, e)
+		case prose.Scenario:
+			d.scenarios = append(d.scenarios, e)
+		}
+	}
+	d.fileUnderStories(interleaved)
+}
+
+func addNew(entries []*entry, e *entry) []*entry {
+	if slices.ContainsFunc(entries, func(other *entry) bool { return strings.EqualFold(other.wording, e.wording) }) {
+		return entries
+	}
+	return append(entries, e)
+}
+
+// fingerprint is what two spellings of one sentence share.
+func fingerprint(text string) string { return strings.ToLower(prose.Bare(text)) }
+
+// fileUnderStories goes by position where each story is followed by its own
+// details, and by wording where the stories stand together.
+func (d *digest) fileUnderStories(byPosition bool) {
+	if len(d.stories) < 2 {
+		return
+	}
+	index := similar.New(mapped(d.stories, func(s *story) string { return s.text }))
+	for _, e := range slices.Concat(d.requirements, d.scenarios) {
+		if e.Kind == prose.Story || (byPosition && e.story != nil) {
+			continue
+		}
+		e.story = nil
+		if at, ok := clearWinner(index.Rank(e.Text)); ok {
+			e.story = d.stories[at]
+		} else if e.Kind == prose.Scenario {
+			e.story = d.stories[0]
+		}
+	}
+}
+
+func clearWinner(matches []similar.Match) (doc int, ok bool) {
+	if len(matches) == 0 || matches[0].Score < minLikeness || (len(matches) > 1 && matches[1].Score > 0.8*matches[0].Score) {
+		return 0, false
+	}
+	return matches[0].Doc, true
+}
+
+// complete sees to it that there is a requirement and a story, and numbers the entries.
+func (d *digest) complete() {
+	if len(d.requirements) == 0 {
+		for _, e := range d.scenarios {
+			d.requirements = append(d.requirements, &entry{Statement: e.Statement, wording: e.Text})
+		}
+	}
+	if e := d.fromTitle(); e != nil {
+		d.requirements = slices.Insert(d.requirements, 0, e)
+	}
+	if len(d.stories) == 0 {
+		first := d.requirements[0]
+		d.stories = []*story{{title: prose.Capital(prose.Shorten(prose.Bare(cmp.Or(d.title, first.Text)), maxTitle)), text: prose.Sentence(first.Text), implied: true}}
+	}
+	if len(d.stories) == 1 {
+		for _, e := range slices.Concat(d.requirements, d.scenarios) {
+			e.story = d.stories[0]
+		}
+	}
+	number(d.requirements, draft.NewIDs("FR-"))
+	number(d.criteria, draft.NewIDs("SC-"))
+}
+
+func number(entries []*entry, ids *draft.IDs) {
+	for _, e := range entries {
+		e.id = ids.Next()
+	}
+}
+
+// fromTitle returns the requirement that only the title states, if there is one.
+func (d *digest) fromTitle() *entry {
+	title := prose.Statement{Kind: prose.Requirement, Text: d.title}
+	asks := !d.bug && prose.Asks(d.title) && !strings.HasSuffix(d.title, "?")
+	if len(d.requirements) > 0 {
+		if !asks || len(d.stories) > 0 || slices.ContainsFunc(d.requirements, func(e *entry) bool { return restates(e.Text, d.title) }) {
+			return nil
+		}
+		return &entry{Statement: title, wording: prose.AsRequirement(title)}
+	}
+	d.bare = true
+	for i, s := range d.statements {
+		if request, ok := prose.PoliteRequest(s.Text); ok && s.Kind == prose.Question && !d.bug {
+			d.statements = slices.Delete(d.statements, i, i+1)
+			return &entry{Statement: s, wording: prose.AsRequirement(prose.Statement{Text: request})}
+		}
+	}
+	switch {
+	case asks:
+		return &entry{Statement: title, wording: prose.AsRequirement(title)}
+	case d.bug:
+		return &entry{Statement: title, wording: "The fault reported as " + quoted(d.title) + " MUST no longer occur."}
+	}
+	return &entry{Statement: title, wording: "The system MUST provide what is requested as " + quoted(d.title) + "."}
+}
+
+// restates reports whether text has most of the title's longer words, after the verb that opens it.
+func restates(text, title string) bool {
+	const stemLength = 4
+	words := strings.FieldsFunc(strings.ToLower(title), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	words = filtered(words[min(1, len(words)):], func(word string) bool { return len(word) >= stemLength })
+	text = strings.ToLower(text)
+	shared := filtered(words, func(word string) bool { return strings.Contains(text, word[:stemLength]) })
+	return len(shared)*3 >= len(words)*2
+}
+
+func quoted(text string) string { return "“" + prose.Shorten(prose.Bare(text), maxTitle) + "”" }
+
+// texts returns, as Markdown sentences, the statements that keep accepts.
+func (d *digest) texts(keep func(prose.Statement) bool) []string {
+	return mapped(filtered(d.statements, keep), func(s prose.Statement) string { return prose.Escape(prose.Sentence(s.Text)) })
+}

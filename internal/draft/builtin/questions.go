@@ -1,0 +1,86 @@
+package builtin
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+)
+
+const maxQuestions = 3
+
+// questions are the markers that do not sit on a requirement, by where they go.
+type questions struct {
+	asked   int
+	open    []string // with those past the limit, which are listed but not marked
+	failure string
+	success string
+}
+
+// ask returns the marker for a question, or "" once enough have been asked.
+func (q *questions) ask(format string, args ...any) string {
+	if q.asked == maxQuestions {
+		return ""
+	}
+	q.asked++
+	text := strings.NewReplacer("[", "(", "]", ")", "【", "(", "】", ")", "［", "(", "］", ")").Replace(fmt.Sprintf(format, args...))
+	return "[NEEDS CLARIFICATION: " + prose.Escape(text) + "]"
+}
+
+// interrogate finds what the request leaves open, the most important first. A
+// question is asked only where the request's own words show the gap.
+func (d *digest) interrogate() questions {
+	var q questions
+	first := d.requirements[0]
+	switch {
+	case d.bare && d.bug:
+		first.question = q.ask("What should happen instead of %s?", quoted(d.title))
+	case d.bare:
+		first.question = q.ask("Who needs %s, and what exactly should they be able to do?", quoted(d.title))
+	}
+	for _, text := range d.corrections {
+		q.list(q.ask("A comment says %s. Which requirement does that change, and to what?", quoted(text)), "A comment says "+quoted(text)+".")
+	}
+	for _, s := range filtered(d.statements, isKind(prose.Question)) {
+		if text := prose.Capital(s.Text); strings.HasSuffix(text, "?") || strings.HasSuffix(text, "？") {
+			q.list(q.ask("%s", text), text)
+		} else {
+			q.list(q.ask("The request leaves this undecided: %s. What is the decision?", quoted(text)), prose.Sentence(text))
+		}
+	}
+	for _, e := range slices.Concat(d.requirements, d.criteria) {
+		if word := prose.Vague(e.wording); word != "" && e.question == "" && len(d.criteria) == 0 || word != "" && e.Kind == prose.Criterion {
+			e.question = q.ask("What figure does “%s” stand for in %s?", word, quoted(e.Text))
+		}
+	}
+	if d.bug && d.bare && !slices.ContainsFunc(d.statements, isKind(prose.Step)) {
+		q.list(q.ask("Which steps bring about %s?", quoted(d.title)), "")
+	}
+	if !d.bug && len(d.edgeCases()) == 0 {
+		if at := slices.IndexFunc(d.requirements, func(e *entry) bool { return prose.Risk(e.wording) != "" }); at >= 0 {
+			q.failure = q.ask("What should happen if the %s fails, and who is told?", prose.Risk(d.requirements[at].wording))
+		}
+	}
+	if !d.bug && !d.verifiable() {
+		q.success = q.ask("What result, that can be seen or counted, would show that %s is done?", quoted(d.title))
+	}
+	return q
+}
+
+func (q *questions) list(marker, otherwise string) {
+	if marker == "" {
+		marker = prose.Escape(otherwise)
+	}
+	if marker != "" {
+		q.open = append(q.open, marker)
+	}
+}
+
+// verifiable reports whether the request gives some way to tell when it is met.
+func (d *digest) verifiable() bool {
+	return len(d.criteria) > 0 || len(d.scenarios) > 0 || len(d.requirements) > 2 ||
+		slices.ContainsFunc(d.requirements, func(e *entry) bool {
+			return e.Topic == prose.Acceptance || e.Topic == prose.Expected || strings.ContainsAny(e.wording, "0123456789`")
+		})
+}

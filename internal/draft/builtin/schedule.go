@@ -1,0 +1,230 @@
+package builtin
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/similar"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+const (
+	maxTaskText  = 160
+	polishPhase  = "Polish & Cross-Cutting Concerns"
+	onlyPhase    = "Implementation"
+	unnumberedID = ""
+)
+
+type task struct {
+	id, story string
+	text      string // Markdown, with its path
+	file      string
+	cites     []string
+	after     []string
+	parallel  bool
+	verify    string
+}
+
+func (k task) String() string {
+	line := "- [ ] " + k.id
+	if k.parallel {
+		line += " [P]"
+	}
+	if k.story != "" {
+		line += " [" + k.story + "]"
+	}
+	line += " " + k.text
+	if len(k.cites) > 0 {
+		line += " (" + strings.Join(k.cites, ", ") + ")"
+	}
+	if len(k.after) > 0 {
+		line += " (depends on " + strings.Join(k.after, ", ") + ")"
+	}
+	if k.verify != "" {
+		line += "\n  - Verify: " + k.verify
+	}
+	return line
+}
+
+type phase struct {
+	title string
+	story *spec.Story
+	tasks []task
+}
+
+// A scheduler turns needs into phases of tasks.
+type scheduler struct {
+	*terrain
+	ids *draft.IDs
+	// first is the first task on each file: the one that makes it, if it is new.
+	first map[string]string
+	// meets is the task that meets each need.
+	meets map[string]string
+}
+
+func newScheduler(t *terrain, ids *draft.IDs) *scheduler {
+	s := &scheduler{terrain: t, ids: ids, first: map[string]string{}, meets: map[string]string{}}
+	for _, k := range t.feature.Tasks {
+		for _, file := range k.Paths {
+			if !k.Retired {
+				s.first[file] = cmp.Or(s.first[file], k.ID)
+			}
+		}
+	}
+	return s
+}
+
+// phases schedules the given work: a phase for each story that has needs or is
+// among idle, then one for the needs of no story and for the criteria.
+func (s *scheduler) phases(needs []need, idle []string, criteria []spec.Criterion) []phase {
+	owner := s.storyOfEach()
+	var phases []phase
+	for i := range s.feature.Stories {
+		story := &s.feature.Stories[i]
+		own := filtered(needs, func(n need) bool { return owner[n.id] == story.ID })
+		if len(own) == 0 && slices.Contains(idle, story.ID) {
+			title := plainText(cmp.Or(story.Title, story.Text))
+			own = []need{{id: unnumberedID, text: title, file: s.fileFor(title)}}
+		}
+		if len(own) > 0 {
+			phases = append(phases, phase{title: storyTitle(story), story: story, tasks: s.build(own, story)})
+		}
+	}
+	last := phase{title: polishPhase, tasks: s.build(filtered(needs, func(n need) bool { return owner[n.id] == "" }), nil)}
+	if len(s.feature.Stories) == 0 {
+		last.title = onlyPhase
+	}
+	for _, c := range criteria {
+		last.tasks = append(last.tasks, s.measure(c))
+	}
+	if len(last.tasks) > 0 {
+		phases = append(phases, last)
+	}
+	return phases
+}
+
+func storyTitle(story *spec.Story) string {
+	title := "User Story " + strings.TrimLeft(story.ID, "US-")
+	if story.Title != "" {
+		title += " - " + prose.Escape(prose.Shorten(plainText(story.Title), maxTitle))
+	}
+	if story.Priority != "" {
+		title += " (Priority: " + story.Priority + ")"
+	}
+	return title
+}
+
+// storyOfEach says which story each need serves: the one that cites or holds
+// it, the only one, or the one that is clearly nearest in wording.
+func (s *scheduler) storyOfEach() map[string]string {
+	stories, doc := s.feature.Stories, s.feature.Specs[0]
+	texts := mapped(stories, func(story spec.Story) string {
+		return strings.Join(mapped(doc.Within(story.Place), func(b spec.Block) string { return b.Text }), "\n")
+	})
+	cited := map[string]string{}
+	for i, text := range texts {
+		for _, id := range requirementID.FindAllString(text, -1) {
+			cited[spec.Key(id)] = cmp.Or(cited[spec.Key(id)], stories[i].ID)
+		}
+	}
+	index := similar.New(texts)
+	owner := map[string]string{}
+	for _, n := range s.needs {
+		if story, ok := cited[spec.Key(n.id)]; ok {
+			owner[n.id] = story
+		} else if len(stories) == 1 {
+			owner[n.id] = stories[0].ID
+		} else if at, ok := clearWinner(index.Rank(n.text)); ok {
+			owner[n.id] = stories[at].ID
+		}
+	}
+	return owner
+}
+
+// build returns a task for each need, then one for each file that tests them.
+func (s *scheduler) build(needs []need, story *spec.Story) []task {
+	var tasks []task
+	label := ""
+	if story != nil {
+		label = story.ID
+	}
+	var opening []int // the tasks that are the first on their file
+	for _, n := range needs {
+		if s.first[n.file] == "" {
+			opening = append(opening, len(tasks))
+		}
+		k := s.on(n.file, "Implement "+excerpt(n.text)+" in ")
+		k.story, k.cites = label, nonEmpty(n.id)
+		s.meets[n.id] = k.id
+		tasks = append(tasks, k)
+	}
+	if len(opening) > 1 {
+		for _, i := range opening {
+			tasks[i].parallel = true
+		}
+	}
+	tests, ids := byFile(needs, func(n need) string { return s.testFor(n.file) })
+	for i, file := range tests {
+		what := "Test the new behaviour"
+		if story != nil {
+			what = "Test " + excerpt(plainText(cmp.Or(story.Title, s.title)))
+			if i == 0 && len(story.Scenarios) > 0 {
+				what += ", with its " + count(len(story.Scenarios), "acceptance scenario", "acceptance scenarios") + ","
+			}
+		}
+		k := s.on(file, what+" in ")
+		k.story, k.cites = label, filtered(ids[file], func(id string) bool { return id != unnumberedID })
+		k.after = append(k.after, mapped(ids[file], func(id string) string { return s.meets[id] })...)
+		tasks = append(tasks, k)
+	}
+	return tasks
+}
+
+func (s *scheduler) measure(c spec.Criterion) task {
+	file := s.fileFor(plainText(c.Text))
+	k := s.on(cmp.Or(s.testFor(file), file), "Measure "+excerpt(plainText(c.Text))+" in ")
+	k.cites = []string{c.ID}
+	return k
+}
+
+// on starts a task that works on file. It waits for the task that makes the file.
+func (s *scheduler) on(file, lead string) task {
+	k := task{id: s.ids.Next(), file: file, text: lead + code(file)}
+	switch maker := s.first[file]; {
+	case maker == "":
+		s.first[file], k.text = k.id, lead+s.show(file)
+	case !s.exists(file):
+		k.text, k.after = lead+s.show(file), []string{maker}
+	}
+	if s.feature.Template == smallTemplate {
+		k.verify = s.verification(file)
+	}
+	return k
+}
+
+// verification is how to see that the work on a file is done, by means that the repository has.
+func (s *scheduler) verification(file string) string {
+	test := s.testFor(file)
+	if test == "" && path.Ext(file) == ".md" {
+		return "read " + code(file)
+	}
+	switch p := s.projectOf(file); {
+	case p.TestCommand == "":
+		return "run the tests in " + code(cmp.Or(test, file))
+	case p.Dir == ".":
+		return code(p.TestCommand)
+	default:
+		return code(fmt.Sprintf("cd %s && %s", p.Dir, p.TestCommand))
+	}
+}
+
+func excerpt(text string) string {
+	return "“" + prose.Escape(prose.Shorten(prose.Bare(text), maxTaskText)) + "”"
+}
+
+func taskLines(tasks []task) string { return strings.Join(mapped(tasks, task.String), "\n") }

@@ -1,0 +1,246 @@
+package builtin
+
+import (
+	"cmp"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/survey"
+)
+
+const (
+	maxRelated = 6
+	// maxProjects bounds the manifests opened, since each is a request.
+	maxProjects = 3
+	candidates  = 40
+)
+
+// A need is a live requirement, or a success criterion, and the file where it is to be met.
+type need struct {
+	id, text string
+	file     string
+}
+
+// terrain is a feature set against the repository that it will be built in.
+type terrain struct {
+	feature *spec.Feature
+	title   string
+	repo    *survey.Repository
+	// projects are those that the feature touches, the main one first.
+	projects []survey.Project
+	related  []survey.Match
+	// home is the file for what nothing ties to another.
+	home  string
+	needs []need
+}
+
+func surveyFor(req draft.Request, f *spec.Feature) (*terrain, error) {
+	repo, err := survey.Scan(req.Repo)
+	if err != nil {
+		return nil, err
+	}
+	t := &terrain{feature: f, repo: repo, title: cmp.Or(prose.Plain(f.Title), path.Base(f.Dir))}
+	for _, r := range f.Requirements {
+		if !r.Retired {
+			t.needs = append(t.needs, need{id: r.ID, text: plainText(r.Text)})
+		}
+	}
+	subject := t.title + "\n" + strings.ReplaceAll(path.Base(f.Dir), "-", " ")
+	t.findRelated(req.Guidance, subject)
+	if err := t.findProjects(); err != nil {
+		return nil, err
+	}
+	t.home = t.findHome(req.Guidance, subject)
+	planned := plannedFiles(f.Plan)
+	for i, n := range t.needs {
+		t.needs[i].file = cmp.Or(planned[spec.Key(n.id)], t.fileFor(n.text))
+	}
+	return t, nil
+}
+
+var openMarker = regexp.MustCompile(`\[\s*NEEDS CLARIFICATION[^\]]*\]`)
+
+// plainText is a definition's wording, without markup or open questions.
+func plainText(markdown string) string { return prose.Plain(openMarker.ReplaceAllString(markdown, "")) }
+
+// scope is the folder that the feature's specs folder serves: in a monorepo, one project's.
+func (t *terrain) scope() string {
+	for dir := path.Dir(t.feature.Dir); dir != "."; dir = path.Dir(dir) {
+		if slices.ContainsFunc(t.repo.Manifests(), func(manifest string) bool { return strings.HasPrefix(manifest, dir+"/") }) {
+			return dir
+		}
+	}
+	return "."
+}
+
+// matches returns the files that text concerns: any that it names, and code in scope.
+func (t *terrain) matches(text string) []survey.Match {
+	scope := t.scope()
+	return filtered(t.repo.Related(text, candidates), func(m survey.Match) bool {
+		if m.Named {
+			return !strings.HasPrefix(m.Path, path.Dir(t.feature.Dir)+"/") && !isFeatureFile.MatchString(m.Path)
+		}
+		return survey.IsCode(m.Path) && (scope == "." || strings.HasPrefix(m.Path, scope+"/"))
+	})
+}
+
+var isFeatureFile = regexp.MustCompile(`(^|/)(spec|plan|tasks)\.md$`)
+
+func (t *terrain) findRelated(guidance, subject string) {
+	wording := strings.Join(mapped(t.needs, func(n need) string { return n.text }), "\n")
+	named := filtered(t.matches(guidance+"\n"+t.feature.Specs[0].Text), func(m survey.Match) bool { return m.Named })
+	for _, m := range slices.Concat(named, t.matches(strings.Join([]string{subject, subject, guidance, wording}, "\n"))) {
+		if len(t.related) < maxRelated && !t.isRelated(m.Path) {
+			t.related = append(t.related, m)
+		}
+	}
+}
+
+func (t *terrain) isRelated(file string) bool {
+	return slices.ContainsFunc(t.related, func(m survey.Match) bool { return m.Path == file })
+}
+
+func (t *terrain) findProjects() error {
+	places := mapped(filtered(t.related, func(m survey.Match) bool { return survey.IsCode(m.Path) }), func(m survey.Match) string { return m.Path })
+	if len(places) == 0 {
+		places = []string{t.scope()}
+	}
+	for _, place := range places {
+		if len(t.projects) == maxProjects {
+			break
+		}
+		p, err := t.repo.Project(place)
+		if err != nil {
+			return err
+		}
+		known := slices.ContainsFunc(t.projects, func(other survey.Project) bool { return other.Manifest == p.Manifest })
+		if !known && (p.Manifest != "" || len(t.projects) == 0) {
+			t.projects = append(t.projects, p)
+		}
+	}
+	return nil
+}
+
+// findHome prefers a file that someone named, then one that the title points to, then a new one.
+func (t *terrain) findHome(guidance, subject string) string {
+	for _, file := range spec.Paths(guidance) {
+		if survey.IsCode(file) && strings.Contains(file, "/") && isInside(file) && !survey.Secret(file) {
+			return file
+		}
+	}
+	titled := t.matches(subject)
+	for _, m := range t.related {
+		if survey.IsCode(m.Path) && (m.Named || slices.ContainsFunc(titled, func(other survey.Match) bool { return other.Path == m.Path })) {
+			return m.Path
+		}
+	}
+	if all := filtered(t.repo.Under(t.scope()), survey.IsCode); len(all) == 1 {
+		return all[0]
+	}
+	slug := strings.TrimSuffix(draft.Slug(strings.TrimLeft(path.Base(t.feature.Dir), "0123456789-")), "-feature")
+	return cmp.Or(t.repo.NewSource(t.projects[0], slug), "src/"+slug+"/")
+}
+
+func isInside(file string) bool { return path.Clean(file) == strings.TrimSuffix(file, "/") && !strings.HasPrefix(file, "../") && !path.IsAbs(file) }
+
+var aboutDocs = pattern(`\breadme\b|\b(be documented|documentation|the docs)\b|^document `)
+
+func (t *terrain) fileFor(text string) string {
+	for _, m := range t.matches(text) {
+		if m.Named || t.isRelated(m.Path) {
+			if m.Path != t.home && !m.Named && !t.distinctive(m) {
+				continue
+			}
+			return m.Path
+		}
+	}
+	if readme := path.Join(t.scope(), "README.md"); aboutDocs.MatchString(text) && t.repo.Has(readme) {
+		return readme
+	}
+	return t.home
+}
+
+// distinctive reports whether a match rests on a word that the home file's path lacks.
+func (t *terrain) distinctive(m survey.Match) bool {
+	return slices.ContainsFunc(m.Words, func(word string) bool { return !strings.Contains(strings.ToLower(t.home), word) })
+}
+
+var requirementID = regexp.MustCompile(`\b(?:N?FR|REQ)-?(?:[A-Z]+-)?\d+(?:\.\d+)*[a-z]?\b`)
+
+// plannedFiles reads, by the key of each requirement, the file that the plan
+// lists it against. That is how an edit to the plan reaches the tasks.
+func plannedFiles(plan *spec.Document) map[string]string {
+	files := map[string]string{}
+	if plan == nil {
+		return files
+	}
+	for _, block := range plan.Blocks {
+		paths := filtered(spec.Paths(block.Text), func(file string) bool { return isInside(file) && !survey.IsTest(file) && !isFeatureFile.MatchString(file) })
+		if m := leadingCode.FindStringSubmatch(block.Text); m != nil && isInside(m[1]) && strings.ContainsAny(m[1], "./") && !survey.IsTest(m[1]) {
+			paths = m[1:]
+		}
+		if len(paths) == 0 || !block.Authored() || block.Boxed || (block.Kind != spec.Item && block.Kind != spec.Row) {
+			continue
+		}
+		for _, id := range requirementID.FindAllString(block.Text, -1) {
+			files[spec.Key(id)] = cmp.Or(files[spec.Key(id)], paths[0])
+		}
+	}
+	return files
+}
+
+var leadingCode = regexp.MustCompile("^`([^`\\s]+)`(?: \\(new\\))?:")
+
+// projectOf is the known project that holds file, or else the main one.
+func (t *terrain) projectOf(file string) survey.Project {
+	best := t.projects[0]
+	holds := func(p survey.Project) bool { return p.Dir == "." || strings.HasPrefix(file, p.Dir+"/") }
+	for _, p := range t.projects[1:] {
+		if holds(p) && (!holds(best) || len(p.Dir) > len(best.Dir) || (p.Dir == best.Dir && p.Language == survey.Language(file))) {
+			best = p
+		}
+	}
+	return best
+}
+
+// testFor is where file's tests go, or "" for a file that has none, such as a manual.
+func (t *terrain) testFor(file string) string {
+	switch {
+	case strings.HasSuffix(file, "/"):
+		return "tests/" + path.Base(file) + "/"
+	case survey.IsTest(file):
+		return ""
+	}
+	return t.repo.TestFor(t.projectOf(file), file)
+}
+
+func (t *terrain) exists(file string) bool {
+	return t.repo.Has(file) || len(t.repo.Under(strings.TrimSuffix(file, "/"))) > 0
+}
+
+// show sets a path as code, and says if it is yet to be made.
+func (t *terrain) show(file string) string {
+	if t.exists(file) {
+		return code(file)
+	}
+	return code(file) + " (new)"
+}
+
+// byFile groups needs under their files, in the order that the files first appear.
+func byFile(needs []need, file func(need) string) (files []string, ids map[string][]string) {
+	ids = map[string][]string{}
+	for _, n := range needs {
+		if f := file(n); f != "" {
+			if ids[f] == nil {
+				files = append(files, f)
+			}
+			ids[f] = append(ids[f], n.id)
+		}
+	}
+	return files, ids
+}

@@ -1,0 +1,314 @@
+package builtin
+
+import (
+	"context"
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/outline"
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// Tasks writes tasks.md, with a task for every live requirement. Where there
+// is a list already, it only adds tasks for what has none.
+func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error) {
+	f, err := readSpecified(req)
+	if err != nil {
+		return draft.Result{}, err
+	}
+	template, own, err := req.Outline("tasks")
+	if err != nil {
+		return draft.Result{}, err
+	}
+	if untouched(f.TaskList, template) {
+		f.TaskList, f.Tasks = nil, nil
+	}
+	t, err := surveyFor(req, f)
+	if err != nil {
+		return draft.Result{}, err
+	}
+	if len(t.needs) == 0 && len(f.Stories) == 0 {
+		return draft.Result{}, draft.Refusal("spec.md has no live requirement and no user story to make tasks from. " +
+			"Add a line such as \"- **FR-001**: Members MUST be able to renew a loan.\" and run /tasks again.")
+	}
+	s := newScheduler(t, draft.NewIDs("T", textOf(f.TaskList)))
+	if f.TaskList != nil {
+		return s.extend(req)
+	}
+	phases := s.phases(t.needs, mapped(f.Stories, func(story spec.Story) string { return story.ID }), f.Criteria)
+	text := outline.Fill(template, s.content(req, phases)) + "\n" + highWater(phases) + "\n"
+	notes := []string{"Each requirement has one task, in the file that the plan or the file names suggest; split any that is too large."}
+	if recordGuidance(req, "") != "" {
+		notes = append(notes, guidanceNote)
+	}
+	return draft.Result{
+		Files: []draft.File{{Path: path.Join(req.Dir, "tasks.md"), Content: []byte(text)}},
+		Notes: append(notes, templateNote(own)...),
+	}, nil
+}
+
+// highWater records the last id given out, so that deleting its task does not free it.
+func highWater(phases []phase) string {
+	tasks := phases[len(phases)-1].tasks
+	return "<!-- Ids up to " + tasks[len(tasks)-1].id + " have been used. -->"
+}
+
+// samplePhase matches the phases of Spec Kit's templates, but not one that a team added.
+var samplePhase = pattern(`^phase [\dn.]+\W+(setup|foundational|user story|polish|tests first|core implementation|integration)|\bP[123]\b`)
+
+func (s *scheduler) content(req draft.Request, phases []phase) outline.Content {
+	title := prose.Escape(s.title)
+	sources := "[spec.md](spec.md)"
+	if s.feature.Plan != nil {
+		sources += " and [plan.md](plan.md)"
+	}
+	work := outline.Part{Repeats: samplePhase}
+	for i, p := range phases {
+		work.Sections = append(work.Sections, outline.Section{Heading: fmt.Sprintf("Phase %d: %s", i+1, p.title), Body: taskLines(p.tasks)})
+	}
+	return outline.Content{
+		Title:  title,
+		Values: placeholderValues(req, title),
+		Fields: []outline.Field{{Label: "Input", Value: sources}, {Label: "Prerequisites", Value: s.prerequisites(), Optional: len(s.feature.OpenQuestions) == 0}},
+		Parts: []outline.Part{
+			{Heading: guidanceHeading, Match: pattern(`^guidance$`), Body: recordGuidance(req, ""), Silence: "None was given."},
+			work,
+			{Match: pattern(`^dependencies`), Body: order(phases), Optional: true},
+			{Match: pattern(`^implementation strategy$`), Body: "Deliver the phases in order; each ends with its own tests.", Optional: true},
+			{Match: pattern(`^parallel example`), Body: parallelWork(phases), Silence: "No two tasks can be started together.", Optional: true},
+		},
+		Silence: "Not known from the spec or the plan.",
+		Unknown: "Unknown",
+	}
+}
+
+func (s *scheduler) prerequisites() string {
+	if n := len(s.feature.OpenQuestions); n > 0 {
+		return "answers to " + count(n, "open question", "open questions") + ", which may change these tasks"
+	}
+	return "none"
+}
+
+// order says which phases must take turns because they change the same file.
+func order(phases []phase) string {
+	lines := []string{"Within a phase, work down the list; tasks marked `[P]` are on different files and can be done at once."}
+	for i, p := range phases {
+		for j := i - 1; j >= 0; j-- {
+			at := slices.IndexFunc(p.tasks, func(k task) bool {
+				return slices.ContainsFunc(phases[j].tasks, func(earlier task) bool { return earlier.file == k.file })
+			})
+			if at >= 0 {
+				lines = append(lines, fmt.Sprintf("Phase %d follows phase %d: both change %s.", i+1, j+1, code(p.tasks[at].file)))
+				break
+			}
+		}
+	}
+	return bullets(lines)
+}
+
+func parallelWork(phases []phase) string {
+	var lines []string
+	for i, p := range phases {
+		if together := filtered(p.tasks, func(k task) bool { return k.parallel }); len(together) > 0 {
+			lines = append(lines, fmt.Sprintf("In phase %d, %s can be started together.", i+1, series(taskIDs(together))))
+		}
+	}
+	return bullets(lines)
+}
+
+func taskIDs(tasks []task) []string { return mapped(tasks, func(k task) string { return k.id }) }
+
+// extend adds tasks for what an existing list leaves out.
+func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
+	f := s.feature
+	editor := draft.Edit(f.TaskList)
+	needs, idle, likely := s.gaps()
+	phases := s.phases(needs, idle, s.unmeasured())
+	var notes []string
+	if len(phases) > 0 {
+		s.insert(editor, phases)
+		notes = append(notes, addedNote(phases))
+	}
+	if len(likely) > 0 {
+		notes = append(notes, "No task cites "+some(likely)+", but the list seems to cover that work, so nothing was added for it. /link records the likely tasks.")
+	}
+	notes = append(notes, orphanNotes(f)...)
+	if guidance := recordGuidance(req, f.TaskList.Text); guidance != "" {
+		editor.AppendTo(guidanceHeading, guidance)
+		notes = append(notes, "The guidance is recorded under "+guidanceHeading+". Without a model, the tasks already listed are not rewritten to follow it.")
+	}
+	if len(phases) > 0 {
+		editor.Append(highWater(phases))
+	}
+	files := editor.Files()
+	if len(files) == 0 {
+		return draft.Result{Notes: append(notes, "tasks.md was left as it is.")}, nil
+	}
+	return draft.Result{Files: files, Notes: notes}, s.checkKept(req, files, phases)
+}
+
+// gaps returns the needs and the stories that have no task, and the needs that
+// only seem to have one.
+func (s *scheduler) gaps() (needs []need, idle, likely []string) {
+	f := s.feature
+	report := coverage.Of(f)
+	// In a list that cites as a rule, a likeness is chance; in one that never does, it is all there is to go by.
+	citing := len(filtered(f.Tasks, func(k spec.Task) bool { return len(k.Cites) > 0 }))
+	citesAsARule := citing*2 >= len(f.Tasks) || strings.Contains(f.TaskList.Text, "<!-- Ids up to ") && citing*4 >= len(f.Tasks)
+	states := map[string]coverage.State{}
+	for _, r := range report.Requirements {
+		states[r.ID] = r.State
+	}
+	for _, n := range s.needs {
+		switch state := states[n.id]; {
+		case state == coverage.Likely && !citesAsARule:
+			likely = append(likely, n.id)
+		case state != coverage.Cited:
+			needs = append(needs, n)
+		}
+	}
+	if len(f.Tasks) == 0 || slices.ContainsFunc(f.Tasks, func(k spec.Task) bool { return len(k.Stories) > 0 }) {
+		for _, story := range report.Stories {
+			if len(story.Tasks) == 0 {
+				idle = append(idle, story.ID)
+			}
+		}
+	}
+	return needs, idle, likely
+}
+
+var criterionID = regexp.MustCompile(`\bSC-?\d+[a-z]?\b`)
+
+// unmeasured returns the criteria without a task, for a list that this drafter began.
+func (s *scheduler) unmeasured() []spec.Criterion {
+	text := s.feature.TaskList.Text
+	if !strings.Contains(text, "<!-- Ids up to ") || !strings.Contains(text, "**Input**: [spec.md](spec.md)") {
+		return nil
+	}
+	mentioned := mapped(criterionID.FindAllString(text, -1), spec.Key)
+	return filtered(s.feature.Criteria, func(c spec.Criterion) bool { return !slices.Contains(mentioned, spec.Key(c.ID)) })
+}
+
+var phaseNumber = regexp.MustCompile(`(?im)^#+ *phase +(\d{1,4})`)
+
+// insert puts each phase's tasks at the end of the phase that they belong to, or in a new one after the last.
+func (s *scheduler) insert(editor *draft.Editor, phases []phase) {
+	f := s.feature
+	number := 0
+	for _, m := range phaseNumber.FindAllStringSubmatch(f.TaskList.Text, -1) {
+		n, _ := strconv.Atoi(m[1]) // four digits always parse
+		number = max(number, n)
+	}
+	var fresh []string
+	latest := 0 // tasks go in the order of their ids, so that none waits for one below it
+	for _, p := range phases {
+		for i := range p.tasks {
+			p.tasks[i].parallel = false
+		}
+		if after := s.endOf(p); after >= max(latest, s.lastWaitedFor(p), 1) && len(fresh) == 0 {
+			editor.Insert(after, taskLines(p.tasks))
+			latest = after
+			continue
+		}
+		number++
+		fresh = append(fresh, fmt.Sprintf("## Phase %d: %s", number, p.title), taskLines(p.tasks))
+	}
+	if len(fresh) > 0 {
+		editor.InsertBlock(s.endOfPhases(), blocks(fresh...))
+	}
+}
+
+// endOf is the last line of the existing phase that p carries on, or 0.
+func (s *scheduler) endOf(p phase) int {
+	end := 0
+	for _, k := range s.feature.Tasks {
+		if p.story != nil && slices.Equal(k.Stories, []string{p.story.ID}) || p.story == nil && strings.HasSuffix(k.Phase, p.title) {
+			end = max(end, k.EndLine)
+		}
+	}
+	return end
+}
+
+func (s *scheduler) lastWaitedFor(p phase) int {
+	line := 0
+	for _, old := range s.feature.Tasks {
+		if slices.ContainsFunc(p.tasks, func(k task) bool { return slices.Contains(k.after, old.ID) }) {
+			line = max(line, old.EndLine)
+		}
+	}
+	return line
+}
+
+// endOfPhases is the last line of the section that holds the last task.
+func (s *scheduler) endOfPhases() int {
+	doc, tasks := s.feature.TaskList, s.feature.Tasks
+	if len(tasks) > 0 {
+		last := tasks[len(tasks)-1]
+		for _, section := range doc.Sections() {
+			if section.Level == 2 && section.Line <= last.Line && last.Line <= section.EndLine {
+				return section.EndLine
+			}
+		}
+	}
+	return strings.Count(doc.Text, "\n") + 1
+}
+
+func addedNote(phases []phase) string {
+	var ids, served []string
+	for _, p := range phases {
+		for _, k := range p.tasks {
+			ids = append(ids, k.id)
+			reasons := k.cites
+			if len(reasons) == 0 {
+				reasons = nonEmpty(k.story)
+			}
+			served = append(served, filtered(reasons, func(id string) bool { return !slices.Contains(served, id) })...)
+		}
+	}
+	return fmt.Sprintf("Added %s for %s, which had no task. If that work was dropped on purpose, strike it out in spec.md too, or it will be added again.", some(ids), some(served))
+}
+
+// orphanNotes point to the tasks whose requirement has gone.
+func orphanNotes(f *spec.Feature) []string {
+	var orphans []string
+	for _, ref := range f.Unknown {
+		if !ref.IsTask && ref.By != "" {
+			orphans = append(orphans, ref.By+" ("+ref.ID+")")
+		}
+	}
+	for _, r := range filtered(f.Requirements, func(r spec.Requirement) bool { return r.Retired }) {
+		for _, k := range f.Tasks {
+			if !k.Retired && slices.Contains(k.Cites, r.ID) {
+				orphans = append(orphans, k.ID+" ("+r.ID+")")
+			}
+		}
+	}
+	if len(orphans) == 0 {
+		return nil
+	}
+	return []string{"Kept, though the spec no longer has the requirement: " + some(orphans) + ". Remove or reword what is not needed."}
+}
+
+// checkKept refuses an addition that would change how the rest of the list is read.
+func (s *scheduler) checkKept(req draft.Request, files []draft.File, phases []phase) error {
+	after, err := spec.Read(req.Overlay(files), req.Dir)
+	if err != nil {
+		return fmt.Errorf("reading the extended task list: %w", err)
+	}
+	want := len(s.feature.Tasks)
+	for _, p := range phases {
+		want += len(p.tasks)
+	}
+	if len(after.Tasks) != want {
+		return draft.Refusal("tasks.md is not a list of checkboxes with ids such as T001, so tasks cannot be added to it safely. " +
+			"Add them by hand, or delete the file and run /tasks again.")
+	}
+	return nil
+}

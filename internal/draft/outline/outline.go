@@ -1,0 +1,181 @@
+// Package outline fills in a Spec Kit template. It keeps the template's
+// headings, order and standing text, and drops its samples and instructions.
+package outline
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Content is what goes into a template. All of it is trusted Markdown.
+type Content struct {
+	Title string
+	// Values replace placeholders, given in pairs: "[DATE]", "2026-01-02".
+	Values []string
+	Fields []Field
+	Parts  []Part
+	// Silence is the line for a section, and Unknown the value for a field,
+	// that the template asks for and nothing here answers.
+	Silence, Unknown string
+}
+
+// Field is a line such as "**Status**: Draft".
+type Field struct {
+	Label, Value string
+	Optional     bool // given only where the template has the label
+}
+
+// Part is the content of one section.
+type Part struct {
+	// Heading is used where the template has no section for the part.
+	Heading string
+	// Match finds the part's section by its heading. Failing that, Sample finds
+	// it by its text, and then Shared finds one that also holds another part.
+	Match, Sample, Shared *regexp.Regexp
+
+	Fields []Field
+	Body   string
+	// Sections stand in for those of the template whose headings match Repeats:
+	// its sample stories, or phases.
+	Sections []Section
+	Repeats  *regexp.Regexp
+
+	Silence  string // overrides Content.Silence
+	Optional bool   // given only where the template has a section for it
+	Last     bool   // added at the very end, not after the part before it
+}
+
+// Section is a heading and its text.
+type Section struct{ Heading, Body string }
+
+func (p *Part) empty() bool { return p.Body == "" && len(p.Sections) == 0 && len(p.Fields) == 0 }
+
+// Fill returns the document that template describes.
+func Fill(template string, c Content) string {
+	front, root := parse(template)
+	root.prune(func(n *node) bool { return instructionHeading.MatchString(n.title()) })
+	f := filler{Content: c, root: root, values: strings.NewReplacer(c.Values...)}
+	f.place()
+
+	blocks := []string{front, "# " + f.heading(root.heading), f.standing(root, c.Fields)}
+	for _, child := range root.children {
+		blocks = append(blocks, f.render(child))
+	}
+	return join(blocks...) + "\n"
+}
+
+type filler struct {
+	Content
+	root   *node
+	values *strings.Replacer
+}
+
+func (f *filler) heading(text string) string {
+	if at := placeholders(text); len(at) > 0 {
+		return strings.TrimSpace(text[:at[0][0]] + f.Title + text[at[len(at)-1][1]:])
+	}
+	if text == "" {
+		return f.Title
+	}
+	return text + ": " + f.Title
+}
+
+// place gives each part a section, adding one where the template has none.
+func (f *filler) place() {
+	homes := make([]*node, len(f.Parts))
+	for i := range f.Parts {
+		homes[i] = f.replaceSamples(&f.Parts[i])
+	}
+	f.root.prune(func(n *node) bool { return len(n.parts) == 0 && len(placeholders(f.values.Replace(n.heading))) > 0 })
+	for _, fits := range []func(*Part, *node) bool{
+		func(p *Part, n *node) bool { return len(n.parts) == 0 && matches(p.Match, n.title()) },
+		func(p *Part, n *node) bool { return len(n.parts) == 0 && matches(p.Sample, strings.Join(n.lines, "\n")) },
+		func(p *Part, n *node) bool { return matches(p.Shared, n.title()) },
+	} {
+		for i := range f.Parts {
+			if p := &f.Parts[i]; homes[i] == nil {
+				if homes[i] = f.root.innermost(func(n *node) bool { return fits(p, n) }); homes[i] != nil {
+					homes[i].parts = append(homes[i].parts, p)
+				}
+			}
+		}
+	}
+	next := 0
+	for i := range f.Parts {
+		switch p := &f.Parts[i]; {
+		case homes[i] != nil:
+			next = max(next, slices.IndexFunc(f.root.children, func(n *node) bool { return n.holds(homes[i]) })+1)
+		case !p.Optional && !p.empty():
+			if p.Last {
+				next = len(f.root.children)
+			}
+			f.root.children = slices.Insert(f.root.children, next, &node{level: 2, heading: p.Heading, parts: []*Part{p}, standIn: p.Heading == ""})
+			next++
+		}
+	}
+}
+
+// replaceSamples makes the first of a part's sample sections its home, and removes the rest.
+func (f *filler) replaceSamples(p *Part) *node {
+	var first *node
+	f.root.prune(func(n *node) bool {
+		if !matches(p.Repeats, n.title()) {
+			return false
+		}
+		if first != nil {
+			return true
+		}
+		first = n
+		*n = node{level: n.level, parts: []*Part{p}, standIn: true}
+		return false
+	})
+	return first
+}
+
+func (f *filler) render(n *node) string {
+	if n.standIn {
+		return sections(n.parts[0], n.level)
+	}
+	var fields []Field
+	var filled []string
+	silence := f.Silence
+	for _, p := range n.parts {
+		fields = append(fields, p.Fields...)
+		silence = cmp.Or(p.Silence, silence)
+		if p.Body != "" && len(n.parts) > 1 && !matches(p.Match, n.title()) {
+			filled = append(filled, "**"+p.Heading+"**:")
+		}
+		filled = append(filled, p.Body, sections(p, n.level+1))
+	}
+	for _, child := range n.children {
+		filled = append(filled, f.render(child))
+	}
+	standing, body := f.standing(n, fields), join(filled...)
+	unanswered := len(n.parts) > 0 || standing == "" || slices.ContainsFunc(n.lines, isPrompt)
+	if body == "" && len(fields) == 0 && unanswered {
+		if standing == "" && conditional.MatchString(n.heading) {
+			return ""
+		}
+		body = silence
+	}
+	return join(strings.Repeat("#", n.level)+" "+f.values.Replace(conditional.ReplaceAllString(n.heading, "")), standing, body)
+}
+
+func sections(p *Part, level int) string {
+	var blocks []string
+	for _, s := range p.Sections {
+		blocks = append(blocks, strings.Repeat("#", min(level, 6))+" "+s.Heading, s.Body)
+	}
+	return join(blocks...)
+}
+
+func matches(pattern *regexp.Regexp, text string) bool {
+	return pattern != nil && pattern.MatchString(text)
+}
+
+// join puts a blank line between the blocks that are not empty.
+func join(blocks ...string) string {
+	return strings.Join(slices.DeleteFunc(blocks, func(block string) bool { return block == "" }), "\n\n")
+}

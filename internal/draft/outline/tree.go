@@ -1,0 +1,133 @@
+package outline
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// A node is one section of a template.
+type node struct {
+	level    int
+	heading  string
+	lines    []string // a fenced block is one of them
+	children []*node
+
+	parts   []*Part
+	standIn bool // it is only the place where its part's sections go
+}
+
+var (
+	frontMatter = regexp.MustCompile(`(?s)\A---\n(\w+:.*?)\n---\n`)
+	// toolKey is front matter that describes the template, not the document.
+	toolKey     = regexp.MustCompile(`(?m)^(description|scripts|agent_scripts|handoffs):.*(\n[ \t-].*)*\n?`)
+	headingLine = regexp.MustCompile(`^ {0,3}(#{1,6})\s+(.*?)(\s+#+)?\s*$`)
+	fenceLine   = regexp.MustCompile("^\\s*(`{3,}|~{3,})")
+	comment     = regexp.MustCompile("(?s)`[^`\n]+`|<!--.*?(-->|\\z)")
+	// directive is a comment meant for a tool, such as "markdownlint-disable".
+	directive = regexp.MustCompile(`^<!--\s*[a-z]+[:-][^\n]*-->$`)
+	remarks   = regexp.MustCompile(`[*_]*[(（].*?[)）][*_]*`)
+)
+
+func parse(template string) (front string, root *node) {
+	if m := frontMatter.FindStringSubmatch(template); m != nil {
+		template = template[len(m[0]):]
+		keys := slices.DeleteFunc(strings.Split(toolKey.ReplaceAllString(m[1], ""), "\n"), func(line string) bool {
+			return line == "" || strings.Contains(line, "[") && strings.ToUpper(line[strings.Index(line, "["):]) == line[strings.Index(line, "["):]
+		})
+		if len(keys) > 0 {
+			front = "---\n" + strings.Join(keys, "\n") + "\n---"
+		}
+	}
+	template = comment.ReplaceAllStringFunc(template, func(found string) string {
+		if found[0] == '`' || directive.MatchString(found) {
+			return found
+		}
+		return ""
+	})
+
+	root = &node{level: 1}
+	open := []*node{root}
+	for _, line := range splitLines(template) {
+		m := headingLine.FindStringSubmatch(line)
+		switch current := open[len(open)-1]; {
+		case m == nil:
+			current.lines = append(current.lines, line)
+		case len(m[1]) == 1 && root.heading == "":
+			root.heading, open = m[2], open[:1]
+		default:
+			n := &node{level: max(2, len(m[1])), heading: m[2]}
+			for open[len(open)-1].level >= n.level {
+				open = open[:len(open)-1]
+			}
+			open[len(open)-1].children = append(open[len(open)-1].children, n)
+			open = append(open, n)
+		}
+	}
+	return front, root
+}
+
+// splitLines keeps each fenced block whole, and closes one that was left open.
+func splitLines(text string) []string {
+	var lines []string
+	fence := ""
+	for line := range strings.SplitSeq(text, "\n") {
+		if fence != "" {
+			lines[len(lines)-1] += "\n" + line
+			if strings.HasPrefix(strings.TrimSpace(line), fence) {
+				fence = ""
+			}
+			continue
+		}
+		if m := fenceLine.FindStringSubmatch(line); m != nil && !strings.Contains(line[len(m[0]):], "`") {
+			fence = m[1]
+		}
+		lines = append(lines, strings.TrimRight(line, " \t"))
+	}
+	if fence != "" {
+		lines[len(lines)-1] += "\n" + fence
+	}
+	return lines
+}
+
+// title is the heading in lower case, without numbering, emoji or remarks.
+func (n *node) title() string {
+	title := strings.ToLower(remarks.ReplaceAllStringFunc(n.heading, func(remark string) string {
+		if strings.Contains(remark, "P1") || strings.Contains(remark, "P2") || strings.Contains(remark, "P3") {
+			return remark // how a translated sample story is known
+		}
+		return ""
+	}))
+	title = strings.TrimLeftFunc(title, func(r rune) bool { return !unicode.IsLetter(r) })
+	return strings.TrimRightFunc(title, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != ')' && r != '）' })
+}
+
+// prune removes, in order, the sections below n for which drop is true.
+func (n *node) prune(drop func(*node) bool) {
+	var kept []*node
+	for _, child := range n.children {
+		if !drop(child) {
+			child.prune(drop)
+			kept = append(kept, child)
+		}
+	}
+	n.children = kept
+}
+
+// innermost returns the first section below n that fits and has none within it that does.
+func (n *node) innermost(fits func(*node) bool) *node {
+	for _, child := range n.children {
+		if found := child.innermost(fits); found != nil {
+			return found
+		}
+		if !child.standIn && fits(child) {
+			return child
+		}
+	}
+	return nil
+}
+
+func (n *node) holds(other *node) bool {
+	return n == other || slices.ContainsFunc(n.children, func(child *node) bool { return child.holds(other) })
+}

@@ -1,0 +1,157 @@
+package prose
+
+import "strings"
+
+// settled are the topics under which the wording of a sentence does not matter.
+var settled = map[Topic]Kind{
+	Boilerplate: Aside, Excluded: Exclusion, Alternatives: Alternative, Reproduction: Step,
+	Questions: Question, Assumptions: Assumption, Measures: Criterion,
+}
+
+// classify says what one sentence does.
+func (r *reader) classify(sentence string, s scope) Kind {
+	words := masked(sentence)
+	if !strings.ContainsFunc(sentence, isLetter) || (courtesy.MatchString(words) && !modal.MatchString(words)) || (r.voice == Order && aboutDraft.MatchString(words)) {
+		return Aside
+	}
+	if kind, ok := settled[s.topic]; ok {
+		return kind
+	}
+	if statement, ok := formula(sentence); ok && (s.topic != Observed || statement.Kind == Story) {
+		return statement.Kind
+	}
+	switch {
+	case isQuestion(words) && s.topic == EdgeCases:
+		return Edge
+	case isQuestion(words), hedge.MatchString(words):
+		return Question
+	case excludes(words):
+		return Exclusion
+	case assumption.MatchString(words):
+		return Assumption
+	case s.topic == Approach, s.topic == Data, s.topic == Interface, s.topic == Rollout, suggestion.MatchString(words):
+		if s.topic != Approach && s.topic != None && modal.MatchString(words) {
+			return Requirement
+		}
+		return Design
+	case r.asks(words, s):
+		if speed.MatchString(words) && !condition.MatchString(words) {
+			return Criterion
+		}
+		return Requirement
+	case s.topic == EdgeCases:
+		return Edge
+	case s.topic == Observed, r.voice == Report && s.topic != Context:
+		return Actual
+	}
+	return Background
+}
+
+// excludes is false for "X must do this; Y can wait", which asks as well.
+func excludes(words string) bool {
+	at := exclusion.FindStringIndex(words)
+	return at != nil && !modal.MatchString(words[:at[0]])
+}
+
+func (r *reader) asks(words string, s scope) bool {
+	if guess.MatchString(words) {
+		return false
+	}
+	describing := s.topic == Problem || s.topic == Observed || today.MatchString(words) || (r.voice == Report && s.topic == None)
+	switch {
+	case describing:
+		// "I have to" and "I want to, but" tell of today's trouble.
+		return advice.MatchString(words) || (unhindered(words) && !today.MatchString(words) && s.topic != Problem)
+	case modal.MatchString(words), unhindered(words):
+		return true
+	}
+	switch s.topic {
+	case Expected, Acceptance, Constraints, Optional, Security:
+		return true
+	case Wanted:
+		return s.listed || !remark.MatchString(words)
+	case None:
+		return r.implied(words, s)
+	}
+	return false
+}
+
+var (
+	remark    = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we)\b`)
+	hindrance = pattern(`\b(but|however)\b.*(\bnot\b|n't|\bno\b|cannot|\bonly\b)|\b(when|whenever|every time|if) (i|we) (want|need)\b`)
+)
+
+func unhindered(words string) bool { return wish.MatchString(words) && !hindrance.MatchString(words) }
+
+// implied reports whether a sentence with no "must" and no heading asks for something.
+func (r *reader) implied(words string, s scope) bool {
+	commands := command.MatchString(words) && !nounUse.MatchString(words)
+	switch {
+	case r.voice == Order, commands:
+		return true
+	case r.voice == Comment:
+		return (s.listed || r.asking) && rule.MatchString(words) && !narrative.MatchString(words)
+	case s.listed:
+		return true
+	}
+	allows := permission.MatchString(words)
+	if r.asking && allows && !remark.MatchString(words) {
+		return true
+	}
+	return r.asking && (rule.MatchString(words) || condition.MatchString(words)) && !narrative.MatchString(words)
+}
+
+// formula reads a sentence that has the set form of a story or a scenario.
+func formula(sentence string) (Statement, bool) {
+	if statement, ok := story(sentence); ok {
+		return statement, true
+	}
+	if clauses, ok := inlineScenario(sentence); ok && !isQuestion(sentence) {
+		return scenario(clauses), true
+	}
+	return Statement{}, false
+}
+
+// explicit reports whether a sentence's own wording says what kind it is.
+func explicit(sentence string) bool {
+	words := masked(sentence)
+	_, set := formula(sentence)
+	return set || isQuestion(words) || modal.MatchString(words) || wish.MatchString(words) || exclusion.MatchString(words)
+}
+
+func isQuestion(words string) bool {
+	words = strings.TrimRight(words, " )!")
+	return strings.HasSuffix(words, "?") || strings.HasSuffix(words, "？") || strings.HasSuffix(words, "ですか。") || strings.HasSuffix(words, "でしょうか。")
+}
+
+var (
+	actualFirst   = pattern(`^(.+?)(?:,? (?:but|when|whereas|although|though|even though)|;|,) ((?:it|they|this|that|the \w+|i) (?:should|shouldn't|expected|would expect)\b.+)$`)
+	expectedFirst = pattern(`^(.*\b(?:should|shouldn't|expected|expect)\b.+?)(?:,? (?:but instead|but|yet|however)|[,;] instead),? (.+)$`)
+)
+
+// contrast splits a sentence that gives both what happens and what should.
+func contrast(sentence string) (expected, actual string, ok bool) {
+	words := masked(sentence)
+	if isQuestion(words) || guess.MatchString(words) {
+		return "", "", false
+	}
+	if at := actualFirst.FindStringSubmatchIndex(words); at != nil && !condition.MatchString(words) && !advice.MatchString(words[:at[3]]) {
+		return sentence[at[4]:], sentence, true
+	}
+	if at := expectedFirst.FindStringSubmatchIndex(words); at != nil && !advice.MatchString(words[at[4]:]) && !qualifier.MatchString(words[at[4]:]) {
+		return sentence[:at[3]], sentence, true
+	}
+	return "", "", false
+}
+
+var qualifier = pattern(`^(only|not|never|without)\b`)
+
+// IsEdge reports whether a statement says what happens when something goes wrong.
+func (s Statement) IsEdge() bool {
+	words := masked(s.Text)
+	if s.Kind == Scenario {
+		return mishap.MatchString(words)
+	}
+	at := circumstance.FindStringIndex(words)
+	return s.Topic == EdgeCases || (at != nil && mishap.MatchString(words))
+}

@@ -1,0 +1,170 @@
+package prose
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/text"
+)
+
+// joiner shows as nothing, and keeps a word from being read as an id or a marker.
+const joiner = "&#8288;"
+
+var (
+	codeRun    = regexp.MustCompile("`[^`]+`")
+	hyphenedID = regexp.MustCompile(`\b((?:N?FR|SC|REQ|US|T|CHK)|R?[NF]{1,2})[-‐‑–](\d)`)
+	joinedID   = regexp.MustCompile(`\b(N?FR|SC|REQ|US|T|CHK)(\d)|([(\[]P)(\d)`)
+	marker     = regexp.MustCompile(`(NEEDS)\s+(CLARIFICATION)|(\$)(ARGUMENTS)`)
+	looseMark  = regexp.MustCompile(`(^|[^\pL\pN])_+|_+($|[^\pL\pN])|\*+|~~+|&#?\w+;|<[^\s\d=]`)
+	blockStart = regexp.MustCompile(`^[-+#>|=~•・]|^\d+[.)](\s|$)`)
+	brackets   = strings.NewReplacer(`\`, `\\`, "`", "\\`", "[", `\[`, "]", `\]`, "＜", "&lt;")
+	marks      = strings.NewReplacer("_", `\_`, "*", `\*`, "~", `\~`, "&", "&amp;", "<", "&lt;")
+)
+
+// Escape makes plain text one line of Markdown that shows as it is, and that a
+// reader of specs cannot take for an id, a marker, a waiver or structure.
+func Escape(plain string) string {
+	plain = oneLine(printable(plain))
+	var b strings.Builder
+	next := 0
+	for _, at := range codeRun.FindAllStringIndex(plain, -1) {
+		code := plain[at[0]:at[1]]
+		b.WriteString(escapeWords(plain[next:at[0]]))
+		if next = at[1]; disarm(code) != code || strings.Contains(code, "<!--") || strings.HasSuffix(b.String(), "`") {
+			code = escapeWords(strings.Trim(code, "`"))
+		}
+		b.WriteString(code)
+	}
+	escaped := b.String() + escapeWords(plain[next:])
+	if start := blockStart.FindString(escaped); start != "" && start[0] <= unicode.MaxASCII {
+		digits := len(start) - len(strings.TrimLeft(start, "0123456789"))
+		return escaped[:digits] + `\` + escaped[digits:]
+	}
+	return escaped
+}
+
+func escapeWords(s string) string {
+	s = looseMark.ReplaceAllStringFunc(brackets.Replace(s), marks.Replace)
+	return disarm(strings.ReplaceAll(s, "<!--", "&lt;!--"))
+}
+
+func disarm(s string) string {
+	s = hyphenedID.ReplaceAllString(s, `$1\-$2`)
+	s = joinedID.ReplaceAllString(s, "$1$3"+joiner+"$2$4")
+	return disarmMarkers(s)
+}
+
+func disarmMarkers(s string) string {
+	return marker.ReplaceAllStringFunc(s, func(found string) string {
+		return found[:1] + joiner + found[1:]
+	})
+}
+
+// Plain is the text of one line of Markdown, as a reader sees it.
+func Plain(markdownLine string) string {
+	// The prefix keeps a leading "1." or "#" from opening a block.
+	src := []byte("x " + oneLine(markdownLine))
+	paragraph := markdown.Parse(text.NewReader(src)).FirstChild()
+	return oneLine(printable(strings.TrimPrefix(inline(paragraph, src), "x")))
+}
+
+// printable drops the characters that hide or reorder text.
+func printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '\n' || r == '\t':
+			return r
+		case unicode.IsControl(r), unicode.Is(unicode.Bidi_Control, r), r == '\ufeff', r == '\u2060', r == '\u200b':
+			return -1
+		}
+		return r
+	}, strings.ToValidUTF8(s, "\ufffd"))
+}
+
+// maxNesting is well short of what the spec reader refuses.
+const maxNesting = 24
+
+var (
+	comment   = regexp.MustCompile(`(?s)<!--.*?-->`)
+	lineEnds  = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+	nesting   = regexp.MustCompile(`(?m)^(?:[ \t]*(?:>|[-+*][ \t]|\d{1,9}[.)][ \t]))+`)
+	blankRuns = regexp.MustCompile(`\n\s*\n(\s*\n)+`)
+	safeTag   = regexp.MustCompile(`(?i)^</?(img|br|b|i|em|strong|sub|sup|kbd|details|summary)\b`)
+	anyTag    = regexp.MustCompile(`<[^\s<]*`)
+)
+
+// Visible returns what a Markdown text shows: LF line ends, and no HTML comments.
+func Visible(source string) string {
+	source = nesting.ReplaceAllStringFunc(printable(lineEnds.Replace(source)), func(prefix string) string {
+		if len(prefix)+3*strings.Count(prefix, "\t") <= maxNesting {
+			return prefix
+		}
+		return `\` + strings.TrimSpace(prefix) + " "
+	})
+	source = editHTML(source, func(html string) string { return comment.ReplaceAllString(html, "") })
+	return strings.Trim(blankRuns.ReplaceAllString(strings.TrimRightFunc(source, unicode.IsSpace), "\n\n"), "\n")
+}
+
+// editHTML applies edit to each run of raw HTML, and so to nothing in code.
+func editHTML(source string, edit func(string) string) string {
+	if !strings.Contains(source, "<") {
+		return source
+	}
+	var b strings.Builder
+	next := 0
+	span := func(segments *text.Segments, closure int) {
+		if segments.Len() == 0 || segments.At(0).Start < next {
+			return
+		}
+		start, stop := segments.At(0).Start, max(segments.At(segments.Len()-1).Stop, closure)
+		b.WriteString(source[next:start] + edit(source[start:stop]))
+		next = stop
+	}
+	_ = ast.Walk(markdown.Parse(text.NewReader([]byte(source))), func(node ast.Node, entering bool) (ast.WalkStatus, error) { // the visitor never fails
+		switch node := node.(type) {
+		case *ast.HTMLBlock:
+			span(node.Lines(), node.ClosureLine.Stop)
+		case *ast.RawHTML:
+			span(node.Segments, 0)
+		}
+		return ast.WalkContinue, nil
+	})
+	return b.String() + source[next:]
+}
+
+// Quote sets a user's Markdown as a block quote that nothing in it can leave.
+func Quote(source string) string {
+	source = editHTML(Visible(source), func(html string) string {
+		return anyTag.ReplaceAllStringFunc(html, func(tag string) string {
+			if safeTag.MatchString(tag) {
+				return tag
+			}
+			return "&lt;" + tag[1:]
+		})
+	})
+	source = waiver.ReplaceAllString(disarmMarkers(source), "&lt;$1")
+	lines := strings.Split(source, "\n")
+	for i, line := range lines {
+		if lines[i] = "> " + line; strings.TrimSpace(line) == "" {
+			lines[i] = ">"
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+var waiver = regexp.MustCompile(`(?i)[<＜]([!！]--\s*specbot)`)
+
+// Unquote undoes Quote for the quoted lines of text.
+func Unquote(text string) string {
+	var b strings.Builder
+	for line := range strings.Lines(text) {
+		if rest, quoted := strings.CutPrefix(line, ">"); quoted {
+			b.WriteString(strings.TrimPrefix(rest, " "))
+		} else {
+			b.WriteByte('\n')
+		}
+	}
+	return b.String()
+}

@@ -1,0 +1,188 @@
+package prose
+
+import (
+	"regexp"
+	"strings"
+)
+
+// A rewrite restates one way of asking. Each keeps the meaning, or does not match.
+type rewrite struct {
+	from *regexp.Regexp
+	to   string
+}
+
+const (
+	people  = `(?:the |all |an? )?(?:[\w-]+ )?(?:users?|members?|admins?|administrators?|customers?|people|staff|guests?|visitors?|owners?|editors?|developers?|managers?)`
+	article = `(?:a|an|the|all|any|every|each|their)`
+	ability = `(?:to be able to|(?:the|a|an) (?:ability|option|possibility|way) to)`
+	softly  = `(?:(?:i|we)(?:'d| would)(?: really| also)? (?:like|love)|(?:i|we) (?:would )?expect(?:ed)?)`
+	firmly  = `(?:i|we) (?:really |also |just )?(?:want|need)`
+	nicely  = `it(?: would|'d) (?:also )?be (?:\w+ )?(?:nice|great|good|helpful|useful|handy|cool|awesome)`
+	// A subject short enough that the "to" after it cannot belong to it.
+	thing = `((?:the|all|each|every|my|our) [\w-]+(?: [\w-]+)?|it|them|\w+s) to (be|have|get|see|stay|work|appear|open|save|load|` + systemVerbs + `)\b`
+)
+
+var (
+	preamble = pattern(`^(?:(?:also|and|but|so|plus|additionally|finally|basically|obviously|of course|anyway|oh|btw|please|ok|okay|yes|i think(?: that)?|i believe(?: that)?|imo|in my opinion|one more thing)[,:]?\s+)+`)
+
+	rewrites = []rewrite{
+		{pattern(`^` + firmly + ` ` + ability + ` `), "Users must be able to "},
+		{pattern(`^(?:` + softly + `|` + nicely + ` to have) ` + ability + ` `), "Users should be able to "},
+		{pattern(`^` + nicely + ` (?:to be able to|if (?:i|we|you|one) could) `), "Users should be able to "},
+		{pattern(`^` + nicely + ` if (` + people + `) could `), "$1 should be able to "},
+		{pattern(`^` + nicely + ` if ((?:the|it|this)(?: [\w-]+){0,3}) (?:could|would) `), "$1 should "},
+		{pattern(`^` + nicely + ` if there (?:was|were) `), "There should be "},
+		{pattern(`^(?:` + nicely + ` to have|` + softly + `(?: to have)?) (an?) `), "There should be $1 "},
+		{pattern(`^` + firmly + ` (an?) `), "There must be $1 "},
+		{pattern(`^` + softly + ` ` + thing), "$1 should $2"},
+		{pattern(`^` + firmly + ` ` + thing), "$1 must $2"},
+		{pattern(`^(?:allow|enable) (` + people + `) to `), "$1 must be able to "},
+		{pattern(`^let (` + people + `) `), "$1 must be able to "},
+		{pattern(`^(?:add|provide) (?:the |an? )?(?:ability|possibility) to `), "Users must be able to "},
+		{pattern(`^add support for `), "The system must support "},
+		{pattern(`^we (must|should)( not| also)? (` + systemVerbs + `|allow|let) `), "The system $1$2 $3 "},
+		{pattern(`^(must|should|shall)( not)? `), "It $1$2 "},
+		{pattern(`^((?:[\w-]+ ){1,4})(?:needs?|has|have) to be able to `), "${1}must be able to "},
+	}
+	negated       = pattern(`\b(no|nobody|none|not|never|\w+n't|if|when|who|that)\b`)
+	systemCommand = pattern(`^(?:(don't|do not|never) )?(` + systemVerbs + `) (` + article + ` .*)`)
+	keyword       = pattern(`\b(must|should|shall)(n't| not| never)?\b`)
+)
+
+// AsRequirement words a statement the way a spec does. It moves no negation and
+// changes no "should" into a "must"; a sentence that it cannot recast safely stays as it is.
+func AsRequirement(s Statement) string {
+	text := preamble.ReplaceAllString(s.Text, "")
+	if s.Kind == Story {
+		text = storyRequirement(s)
+	}
+	if s.Topic == Optional {
+		return "Optional: " + Sentence(text)
+	}
+	if recast := recast(text); strings.HasPrefix(recast, "Users ") && !strings.HasPrefix(text, "Users ") {
+		text = thirdPerson(recast)
+	} else {
+		text = recast
+	}
+	return Sentence(outside(text, keyword, func(word string) string {
+		return strings.NewReplacer("N'T", " NOT", "N’T", " NOT", "NEVER", "never").Replace(strings.ToUpper(word))
+	}))
+}
+
+func recast(text string) string {
+	for _, r := range rewrites {
+		if m := r.from.FindStringSubmatchIndex(text); m != nil && !negated.MatchString(strings.TrimSuffix(strings.Replace(text[:m[1]], " if ", " ", 1), " not ")) {
+			return string(r.from.ExpandString(nil, r.to, text, m)) + text[m[1]:]
+		}
+	}
+	if m := systemCommand.FindStringSubmatch(text); m != nil {
+		if m[1] != "" {
+			return "The system must not " + strings.ToLower(m[2]) + " " + m[3]
+		}
+		return "The system must " + strings.ToLower(m[2]) + " " + m[3]
+	}
+	return text
+}
+
+// outside replaces the matches that are not in code or quotation marks.
+func outside(text string, words *regexp.Regexp, replace func(string) string) string {
+	var b strings.Builder
+	next := 0
+	for _, at := range words.FindAllStringIndex(masked(text), -1) {
+		b.WriteString(text[next:at[0]] + replace(text[at[0]:at[1]]))
+		next = at[1]
+	}
+	return b.String() + text[next:]
+}
+
+var pronouns = strings.NewReplacer("i'm", "they're", "i’m", "they’re", "i've", "they've", "i’ve", "they’ve", "i'd", "they'd", "i’d", "they’d",
+	"i am", "they are", "i was", "they were", "myself", "themselves", "my", "their", "mine", "theirs", "me", "them", "i", "they")
+
+var ownWords = regexp.MustCompile(`\b(I am|I was|I['’](m|ve|d)|I|me|my|mine|myself)\b(?:[^/]|$)`)
+
+func thirdPerson(text string) string {
+	return outside(text, ownWords, func(word string) string { return pronouns.Replace(strings.ToLower(word)) })
+}
+
+var (
+	wishToAct  = pattern(`^(?:` + ability + `|to) (.+)`)
+	wishToBe   = pattern(`^to (be (?:\w+ed|told|sent|shown|kept|given) .*|be \w+ed)$`)
+	wishNot    = pattern(`^to (not|never|stop|avoid)\b`)
+	wishThing  = pattern(`^` + thing + `(.*)`)
+	wishToHave = pattern(`^an? `)
+	softStory  = pattern(`\b(would|'d) (like|love)\b|\bshould be able\b`)
+)
+
+func storyRequirement(s Statement) string {
+	if s.Actor == "" {
+		return s.Text
+	}
+	verb, wish := " must ", thirdPerson(s.Wish)
+	if softStory.MatchString(strings.TrimSuffix(s.Text, s.Wish)) {
+		verb = " should "
+	}
+	switch {
+	case wishNot.MatchString(wish):
+	case wishToBe.MatchString(wish):
+		return s.Actor + verb + wish[len("to "):]
+	case wishToAct.MatchString(wish):
+		return s.Actor + verb + "be able to " + wishToAct.FindStringSubmatch(wish)[1]
+	case wishThing.MatchString(wish):
+		m := wishThing.FindStringSubmatch(wish)
+		return "For " + s.Actor + ", " + m[1] + verb + m[2] + m[3]
+	case wishToHave.MatchString(wish):
+		return s.Actor + verb + "have " + wish
+	}
+	return s.Actor + " wants " + wish
+}
+
+var foreignWish = pattern(`(?:quiero|necesito|quero|je veux|je souhaite|я хочу|我希望|我想|möchte ich|will ich|として[、,]?)\s*(.+?)(?:,? (?:para|afin|damit|um|чтобы) .*|[，,]\s*(?:以便|这样).*)?$`)
+
+// StoryTitle names a story after what its actor wants.
+func StoryTitle(s Statement) string {
+	title := thirdPerson(s.Wish)
+	if m := wishToAct.FindStringSubmatch(title); m != nil {
+		title = m[1]
+	}
+	if s.Actor == "" {
+		title = s.Text
+		if m := foreignWish.FindStringSubmatch(Bare(s.Text)); m != nil {
+			title = m[1]
+		}
+	}
+	return Capital(Shorten(Bare(title), 70))
+}
+
+var politeRequest = pattern(`^(?:(?:can|could|would) (?:we|you)(?: please| also| maybe)?|(?:is it|would it be) possible to|any chance (?:we|you) could) (.+?)(?:,? please)?\?$`)
+
+// PoliteRequest returns what a question such as "Could you add X?" asks for.
+func PoliteRequest(question string) (string, bool) {
+	m := politeRequest.FindStringSubmatch(question)
+	if m == nil {
+		return "", false
+	}
+	return "It should be possible to " + m[1], !strings.HasPrefix(m[1], "tell ") && !strings.HasPrefix(m[1], "explain ")
+}
+
+var (
+	vague = pattern(`\b(fast(er)?|quick(ly)?|slow|soon|large|huge|small|lots of|a (few|while|lot|limited number)|some time|regularly|periodically|
+		reasonabl[ey]|appropriate(ly)?|user-friendly|intuitive|easy|easily|scalable|robust|efficient(ly)?|tbd)\b`)
+	figure = pattern(`\d|\b(one|two|three|four|five|six|seven|eight|nine|ten|twice|half)\b`)
+	risky  = pattern(`\b(upload|import|payment|sync|download|backup|webhook|refund|migration)(s|ed|ing)?\b`)
+)
+
+// Vague returns a word in text that calls for a measure, if none is given.
+func Vague(text string) string {
+	if words := masked(text); !figure.MatchString(words) {
+		return vague.FindString(words)
+	}
+	return ""
+}
+
+// Risk returns an operation in text that is known to fail now and then, if there is one.
+func Risk(text string) string {
+	if m := risky.FindStringSubmatch(masked(text)); m != nil {
+		return strings.ToLower(m[1])
+	}
+	return ""
+}
