@@ -345,7 +345,7 @@ func (a assessor) mainFlows() (Verdict, string) {
 }
 
 func (a assessor) outcomes() (Verdict, string) {
-	if len(a.Criteria) == 0 {
+	if len(a.wording.criteria) == 0 {
 		return a.measurable()
 	}
 	return NeedsReader, "Compare " + ids(a.wording.criteria) + " with the requirements."

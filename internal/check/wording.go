@@ -32,7 +32,9 @@ func wordingOf(r *review) wording {
 		}
 	}
 	for _, c := range r.Criteria {
-		w.criteria = append(w.criteria, readStatement(c.Place, c.ID, c.Text))
+		if !c.Retired {
+			w.criteria = append(w.criteria, readStatement(c.Place, c.ID, c.Text))
+		}
 	}
 	return w
 }

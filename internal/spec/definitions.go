@@ -115,7 +115,7 @@ func (f *Feature) readDefinitions(d *Document) {
 	}
 	for _, c := range f.settle(d, criteria) {
 		place, text := d.definition(c)
-		f.Criteria = append(f.Criteria, Criterion{place, c.text, text})
+		f.Criteria = append(f.Criteria, Criterion{place, c.text, text, d.retired(c)})
 	}
 }
 

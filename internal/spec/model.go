@@ -133,8 +133,9 @@ type Reference struct {
 // Criterion is a success criterion.
 type Criterion struct {
 	Place
-	ID   string
-	Text string
+	ID      string
+	Text    string
+	Retired bool
 }
 
 // Story is a user story and its acceptance scenarios.
