@@ -47,7 +47,7 @@ type instance struct {
 
 func instancesOf(f *spec.Feature, findings []Finding) []instance {
 	lines := map[string][]string{}
-	for _, d := range f.Documents() {
+	for _, d := range documents(f) {
 		lines[d.Path] = strings.Split(d.Text, "\n")
 	}
 	instances := make([]instance, len(findings))

@@ -33,7 +33,7 @@ func blanksOf(f *spec.Feature) map[*spec.Document][]blank {
 }
 
 var (
-	blankNames = []string{"FEATURE", "FEATURE NAME", "FEATURE_NAME", "DATE", "PROJECT_NAME", "PROJECT NAME", "TBD", "TODO", "Title", "Brief Title", "link", "###-feature-name"}
+	blankNames = []string{"FEATURE", "FEATURE NAME", "FEATURE_NAME", "DATE", "PROJECT_NAME", "PROJECT NAME", "TBD", "TODO", "Title", "Brief Title", "###-feature-name"}
 	// blankOpenings start a bracket that tells the writer what to put there.
 	blankOpenings = []string{"e.g.", "describe ", "explain ", "insert ", "add more ", "list ", "your ", "brief ", "specific ", "entity", "if applicable", "measurable ", "what ", "how ", "extract "}
 )
@@ -68,8 +68,11 @@ func isBlank(before, inside, after string) bool {
 	if hasAnyPrefix(after, "(", "[") || strings.HasSuffix(before, "]") || strings.Contains(inside, "NEEDS CLARIFICATION") && !hasAnyPrefix(inside, "e.g.") {
 		return false
 	}
-	if slices.Contains(blankNames, inside) && inside != "link" && !isQuoted(before) {
-		return true
+	if slices.Contains(blankNames, inside) { // as a value, not as a word in a sentence about placeholders
+		return !isQuoted(before) && (inside == "TBD" || after == "" || hasAnyPrefix(after, " |", " (", "\n", "*"))
+	}
+	if containsAny(inside, "、例:", "，例如", "예: ") || !hasASCII(inside) && strings.HasSuffix(before, ": ") && after == "" && len(before) < 60 {
+		return !isQuoted(before) // a translated template
 	}
 	if !strings.Contains(strings.TrimSpace(inside), " ") || isQuoted(before) || before != "" && !strings.ContainsAny(before[len(before)-1:], " *\n") {
 		return false
@@ -83,6 +86,8 @@ func isBlank(before, inside, after string) bool {
 	rest := strings.TrimLeft(after, "*.? ")
 	return whole && (rest == "" || hasAnyPrefix(rest, "MUST", ", **When")) && !strings.ContainsAny(inside, "0123456789§\"'=/") && inside != strings.ToUpper(inside)
 }
+
+func hasASCII(s string) bool { return strings.ContainsFunc(s, func(r rune) bool { return r < 0x80 }) }
 
 func isQuoted(before string) bool {
 	before = before[max(0, len(before)-200):]
@@ -108,8 +113,14 @@ func unbracketedBlank(prose string) string {
 	return ""
 }
 
-// unfilled reports whether a document is, in the main, still its template.
+// unfilled reports whether a template stands where its document is needed. A plan
+// that the work has gone past, to a task list, is a leftover and holds nothing up.
 func (r *review) unfilled(d *spec.Document) bool {
+	return r.isTemplate(d) && (d != r.Plan || len(r.Tasks) == 0)
+}
+
+// isTemplate reports whether a document is, in the main, still its template.
+func (r *review) isTemplate(d *spec.Document) bool {
 	blanks := slices.DeleteFunc(slices.Clone(r.blanks[d]), func(b blank) bool { return b.text[0] != '[' })
 	if len(blanks) < 2 {
 		return false
@@ -153,6 +164,10 @@ func placeholders(r *review) []Finding {
 	var findings []Finding
 	for _, d := range r.Documents() {
 		if r.unfilled(d) {
+			continue
+		}
+		if r.isTemplate(d) {
+			findings = append(findings, finding(top(d), "template", path.Base(d.Path)+" is still the template, though the tasks are written.", "Fill it in, or remove it."))
 			continue
 		}
 		for _, b := range r.blanks[d] {

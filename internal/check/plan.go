@@ -20,7 +20,7 @@ var (
 )
 
 func constitutionGates(r *review) []Finding {
-	if r.Format != spec.SpecKit || r.Plan == nil || r.unfilled(r.Plan) {
+	if r.Format != spec.SpecKit || r.Plan == nil || r.isTemplate(r.Plan) {
 		return nil
 	}
 	var gates []spec.Block
@@ -58,7 +58,7 @@ func failsGate(text string) bool {
 	if !containsAny(text, "FAIL", "VIOLAT", "❌", "Fail") || containsAny(text, "PASS", "✅", "N/A") {
 		return false
 	}
-	text = strings.ReplaceAll(text, "*", "")
+	text = strings.ReplaceAll(spec.WithoutCode(text), "*", "")
 	for _, verdict := range [...]string{"FAILED", "FAILS", "FAIL", "VIOLATED", "VIOLATION", "Fail"} {
 		before, after, found := strings.Cut(text, verdict)
 		before = strings.TrimRight(before, " ❌⚠\ufe0f")

@@ -37,13 +37,23 @@ func lowCoverage(r *review) []Finding {
 		"Name the requirements on their tasks, or run /link to record the likely links.")}
 }
 
+// habitual reports whether so many of a kind are named by tasks that the
+// silence on the rest means something.
+func habitual(named, silent, total int) bool {
+	return 3*named >= 2*total || 2*named >= total && silent == 1
+}
+
+// requirementsWithoutTask speaks only where the tasks make a habit of citing.
+// Elsewhere the coverage table shows what was not found, as the guess it is.
 func requirementsWithoutTask(r *review) []Finding {
-	if len(r.Problems) > 0 {
+	c := r.coverage
+	if len(r.Problems) > 0 || !habitual(c.Count(coverage.Cited), c.Count(coverage.None), len(c.Requirements)-c.Count(coverage.Retired)) {
 		return nil
 	}
 	var findings []Finding
 	for i, c := range r.coverage.Requirements {
-		if c.State == coverage.None {
+		heads := i+1 < len(r.Requirements) && strings.HasPrefix(r.Requirements[i+1].ID, c.ID+".")
+		if c.State == coverage.None && !heads {
 			findings = append(findings, finding(opening(r.Requirements[i].Place), c.ID, "No task was found for "+r.name(c.ID)+".",
 				"Add a task for it, or name it on the task that serves it."))
 		}
@@ -51,17 +61,23 @@ func requirementsWithoutTask(r *review) []Finding {
 	return findings
 }
 
+// storiesWithoutTask leaves Kiro out, where a story is its requirements.
 func storiesWithoutTask(r *review) []Finding {
-	served := func(s coverage.Story) bool { return len(s.Tasks) > 0 }
-	if len(r.Problems) > 0 || !slices.ContainsFunc(r.coverage.Stories, served) {
+	if r.Format != spec.SpecKit || len(r.Problems) > 0 {
 		return nil
 	}
-	fix := "Add tasks for it, or label the ones that serve it."
 	var findings []Finding
+	served := 0
 	for i, s := range r.coverage.Stories {
-		if !served(s) && !r.Stories[i].Retired {
-			findings = append(findings, finding(opening(r.Stories[i].Place), s.ID, "No task belongs to "+s.ID+".", fix))
+		if len(s.Tasks) > 0 {
+			served++
+		} else if !r.Stories[i].Retired {
+			findings = append(findings, finding(opening(r.Stories[i].Place), s.ID, "No task is labelled "+s.ID+" or stands in a phase for it.",
+				"Add tasks for it, or put ["+s.ID+"] on the ones that serve it."))
 		}
+	}
+	if !habitual(served, len(findings), served+len(findings)) {
+		return nil
 	}
 	return findings
 }

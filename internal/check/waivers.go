@@ -27,13 +27,18 @@ type waiver struct {
 	added bool
 }
 
-func readWaivers(f *spec.Feature) []waiver {
+// documents returns every file that was read, checklists included.
+func documents(f *spec.Feature) []*spec.Document {
 	docs := f.Documents()
 	for _, list := range f.Checklists {
 		docs = append(docs, list.Document)
 	}
+	return docs
+}
+
+func readWaivers(f *spec.Feature) []waiver {
 	var waivers []waiver
-	for _, d := range docs {
+	for _, d := range documents(f) {
 		for _, c := range d.Comments {
 			words := strings.Fields(c.Text)
 			if len(words) == 0 || words[0] != waiverWord || len(waivers) >= spec.MaxEntries {

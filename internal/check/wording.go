@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -39,6 +40,9 @@ func wordingOf(r *review) wording {
 	return w
 }
 
+// builtWith finds a language that is named as the means and not as the subject.
+var builtWith = regexp.MustCompile(`be (?:written|implemented|built) (?:in|with|using) (Python|Java|JavaScript|TypeScript|Rust|Go|Kotlin|Swift|Ruby|PHP|Node)\b`)
+
 func readStatement(at spec.Place, id, text string) statement {
 	s := statement{Place: opening(at), id: id}
 	text, _, asks := strings.Cut(text, "[NEEDS CLARIFICATION")
@@ -54,19 +58,31 @@ func readStatement(at spec.Place, id, text string) statement {
 		}
 		s.coded = s.coded || technicalTerms[word]
 	}
-	previous := ""
-	for word := range words(s.lower) {
+	if s.coded && s.technology == "" && containsAny(prose, "be written", "be implemented", "be built") {
+		if m := builtWith.FindStringSubmatch(prose); m != nil {
+			s.technology = m[1]
+		}
+	}
+	s.weigh(s.lower)
+	if s.vague != "" || s.judgement != "" {
+		s.vague, s.judgement = "", ""
+		s.weigh(termsOfArt.Replace(s.lower))
+	}
+	return s
+}
+
+// weigh notes the first vague word and the first judgement in text, and any measure.
+func (s *statement) weigh(text string) {
+	for word := range words(text) {
 		switch {
 		case word[0] >= '0' && word[0] <= '9' || measureWords[word] || len(word) == 3 && hasAnyPrefix(word, "p5", "p9"):
 			s.measured = true
-		case s.vague == "" && vagueWords[word] && !hasAnyPrefix(previous, "fail", "not", "the"): // "fail fast", "the fast path"
+		case s.vague == "" && vagueWords[word]:
 			s.vague = word
 		case s.judgement == "" && judgementWords[word]:
 			s.judgement = word
 		}
-		previous = word
 	}
-	return s
 }
 
 func withoutQuotations(text string) string {

@@ -87,10 +87,14 @@ var (
 	// vagueWords judge a quality, and two readers would draw the line in two places.
 	vagueWords = setOf(`fast quickly rapidly promptly speedy snappy timely intuitive intuitively user-friendly easy easily easy-to-use
 		efficient efficiently performant scalable robust seamless seamlessly adequate adequately reasonable reasonably acceptable
-		smooth smoothly effortless effortlessly optimal`)
+		smooth smoothly effortless effortlessly optimal sufficiently`)
+	// termsOfArt hold a vague word and are not vague.
+	termsOfArt = strings.NewReplacer("fail fast", "", "fails fast", "", "failing fast", "", "fast path", "", "fast test", "", "fast unit", "", "fast mode", "",
+		"fast and slow", "", "acceptable value", "", "acceptable range", "", "acceptable format", "", "acceptable use", "", "is acceptable", "", "are acceptable", "",
+		"happy path", "", "known good", "", "false positive", "", "quick start", "", "quick action", "", "smooth scroll", "")
 	// judgementWords make a success criterion a matter of opinion.
 	judgementWords = setOf(`better improved improves improve satisfied happy pleased delighted enjoy love feel feels significantly noticeably
-		faster easier good great positive quick simple reliable responsive`)
+		faster easier good great nice pleasant enjoyable satisfaction quick reliable responsive`)
 	measureWords = setOf(`zero one two three four five six seven eight nine ten twenty thirty hundred thousand million half twice single percent`)
 	// failureStems start the words with which a spec speaks of things going wrong.
 	failureStems = []string{"error", "fail", "invalid", "reject", "refus", "denie", "deny", "unavailab", "timeout", "timed out", "times out", "missing", "cannot",

@@ -109,12 +109,13 @@ func (f *Feature) readDefinitions(d *Document) {
 			}
 		}
 	}
-	for _, c := range f.settle(d, requirements) {
-		place, text := d.definition(c)
+	requirements, criteria = f.settle(d, requirements), f.settle(d, criteria)
+	for n, c := range requirements {
+		place, text := d.definition(c, requirements[n+1:])
 		f.Requirements = append(f.Requirements, Requirement{Place: place, ID: c.text, Text: text, Retired: d.retired(c)})
 	}
-	for _, c := range f.settle(d, criteria) {
-		place, text := d.definition(c)
+	for n, c := range criteria {
+		place, text := d.definition(c, criteria[n+1:])
 		f.Criteria = append(f.Criteria, Criterion{place, c.text, text, d.retired(c)})
 	}
 }
@@ -178,15 +179,39 @@ var restatement = regexp.MustCompile(`(?i)^[*_ ]*[(\[][^)\]]*\b(?:cont|amend|rev
 // repeats reports whether c defines again what first defines.
 func (d *Document) repeats(first, c candidate) bool {
 	a, b := &d.Blocks[first.block], &d.Blocks[c.block]
+	standard := isRequirementFamily(c.family) || c.family == "SC"
 	switch {
-	case c.rank() != first.rank() || c.aside || c.shape == bareShape || a.Kind != b.Kind || a.Boxed != b.Boxed || (a.parent < 0) != (b.parent < 0):
+	case c.shape == bareShape || c.shape != first.shape || a.Kind != b.Kind || a.Boxed != b.Boxed || (a.parent < 0) != (b.parent < 0):
 		return false
-	case c.block < a.end || d.retired(first) || d.retired(c) || restatement.MatchString(c.rest):
+	case first.block < c.block && c.block < a.end || d.retired(first) || d.retired(c) || restatement.MatchString(c.rest):
 		return false
 	case c.shape == rowShape:
-		return a.table == b.table && c.home
+		return a.table == b.table && c.home && !c.aside
+	case c.rank() == first.rank() && !c.aside && (a.heading == b.heading || standard && c.home && d.chapter(c.block) == d.chapter(first.block)):
+		return true
 	}
-	return c.home && isRequirementFamily(c.family) && c.shape >= boldShape || a.heading == b.heading || c.home && d.chapter(c.block) == d.chapter(first.block) && (isRequirementFamily(c.family) || c.family == "SC")
+	// Far apart, it takes two obligations in different words to be sure.
+	return standard && !b.about(aboutHistory|aboutCoverage) && !first.aside && obliges(first.rest) && obliges(c.rest) && !paraphrases(first.rest, c.rest) ||
+		isRequirementFamily(c.family) && c.home && !c.aside && first.home && c.shape >= boldShape && !b.about(aboutRecap) && !a.about(aboutRecap)
+}
+
+func obliges(text string) bool { return containsAny(text, "MUST", "SHALL") }
+
+// paraphrases reports whether half of the shorter text's longer words are in the other.
+func paraphrases(a, b string) bool {
+	a, b = strings.ToLower(head(a, 400)), strings.ToLower(head(b, 400))
+	if len(a) > len(b) {
+		a, b = b, a
+	}
+	words, shared := 0, 0
+	for word := range strings.FieldsSeq(a) {
+		if word = strings.Trim(word, "*`.,:;()[]"); len(word) > 3 && word != "must" && word != "shall" && word != "system" {
+			if words++; strings.Contains(b, head(word, 6)) {
+				shared++
+			}
+		}
+	}
+	return 2*shared >= words
 }
 
 // chapter returns the second-level heading above a block, or -1.
@@ -198,7 +223,7 @@ func (d *Document) chapter(i int) int {
 }
 
 // definition returns a definition's lines and text, which run until the next one.
-func (d *Document) definition(c candidate) (Place, string) {
+func (d *Document) definition(c candidate, following []candidate) (Place, string) {
 	b := &d.Blocks[c.block]
 	if b.Kind == Row {
 		return d.place(c.block), rowText(c.rest)
@@ -210,12 +235,10 @@ func (d *Document) definition(c candidate) (Place, string) {
 		}
 	}
 	place := d.place(c.block)
-	for i := c.block + 1; i < end; i++ {
-		if inner, ok := d.leadOf(i); ok && inner.family == c.family && inner.shape > rowShape && inner.text != c.text {
-			end, place.EndLine = i, max(b.Line, min(d.Blocks[i-1].Last, d.Blocks[i].Line-1))
-			break
-		}
-		place.EndLine = max(place.EndLine, d.Blocks[i].Last)
+	place.EndLine = max(place.EndLine, d.Blocks[end-1].Last)
+	if len(following) > 0 && following[0].block < end {
+		end = following[0].block
+		place.EndLine = max(b.Line, min(d.Blocks[end-1].Last, d.Blocks[end].Line-1))
 	}
 	return place, d.join(c.rest, c.block+1, end)
 }

@@ -17,6 +17,7 @@ type Document struct {
 	Comments []Comment
 
 	storage storage
+	source  string // Text as parsed: folded, and without front matter
 	code    []codeBlock
 }
 
@@ -94,8 +95,8 @@ func Parse(path string, raw []byte) (*Document, error) {
 	case strings.Count(text, "\n") > maxLines:
 		return nil, unreadable(path, 1, fmt.Sprintf("it is over the limit of %d lines", maxLines), "Split the feature.")
 	}
-	d := &Document{Path: path, Text: text, storage: stored}
-	if err := d.parse(blankFrontMatter(fold(text))); err != nil {
+	d := &Document{Path: path, Text: text, storage: stored, source: blankFrontMatter(fold(text))}
+	if err := d.parse(); err != nil {
 		return nil, err
 	}
 	return d, nil

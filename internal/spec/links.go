@@ -88,9 +88,10 @@ func (l *linker) readTaskBlock(e *entry, b *Block) {
 		}
 		for _, m := range g.mentions {
 			ids := l.requirements.resolve(m)
-			l.cite(e, ids...)
 			if len(ids) == 0 && len(l.criteria.resolve(m)) == 0 {
 				l.unknown(b, m, e.ID, false)
+			} else if len(ids) != 1 || l.names(m, ids[0]) {
+				l.cite(e, ids...)
 			}
 		}
 	}
@@ -101,6 +102,18 @@ func (l *linker) readTaskBlock(e *entry, b *Block) {
 	case OpenSpec:
 		l.cite(e, l.namedOnTask(b.Text)...)
 	}
+}
+
+// names reports whether m, which resolves to id, is sure enough to be a citation.
+func (l *linker) names(m mention, id string) bool {
+	if m.text == id || m.last != "" {
+		return true
+	}
+	if !isRequirementFamily(m.family) { // R5 may be a research note, beside a requirement R-005
+		return false
+	}
+	_, _, clause := splitID(m.text)
+	return clause == "" || Key(m.text) == Key(id) || strings.Contains(l.Requirements[l.requirements.exact[id]].Text, "("+clause+")")
 }
 
 // readNote reads a block outside any task: a row of a coverage table, a
@@ -267,10 +280,13 @@ func (l *linker) adoptSubtasks() {
 	}
 }
 
-// unknown records a reference that leads nowhere, unless the id is written in
-// a place that may define it in a shape that was not read.
+// unknown records a reference that leads nowhere, unless the id may be another
+// feature's, or is written where it may be defined in a shape that was not read.
 func (l *linker) unknown(b *Block, m mention, by string, isTask bool) {
 	if m.guessed || !m.numbered() || len(l.Unknown) >= MaxEntries || strings.ContainsAny(m.text[len(m.family):], "xX") {
+		return
+	}
+	if !isTask && m.family != "" && m.family != "SC" && !isRequirementFamily(m.family) || namesOtherFeature(b.Text, m.offset, path.Base(l.Dir)) {
 		return
 	}
 	if l.written == nil {
@@ -297,7 +313,7 @@ func (l *linker) collectWritten() {
 				isTask := l.tasks.families[g.mentions[0].family]
 				opens := trimDecoration(strings.TrimLeft(head(b.Text[:g.start], 100), "| ")) == ""
 				switch {
-				case g.foreign, isSpec && !isTask && (opens || b.Kind == Heading || strings.HasSuffix(b.Text[:g.start], "**")):
+				case g.foreign, isSpec && !isTask:
 				case opens && d == l.Plan && !isTask && b.Kind != Row:
 				case opens && d == l.doc && isTask && (b.Kind == Heading || b.Boxed || !b.about(aboutDependencies)):
 				default:

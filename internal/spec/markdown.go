@@ -69,7 +69,6 @@ func (p hidingHTML) Open(parent ast.Node, r text.Reader, pc parser.Context) (ast
 // flattener turns goldmark's tree into a Document's blocks.
 type flattener struct {
 	*Document
-	source   string
 	starts   []int // offset of each line
 	headings []int // the open ones, outermost first
 	last     int   // the last line seen
@@ -81,13 +80,13 @@ type nesting struct {
 	quoted bool
 }
 
-func (d *Document) parse(source string) error {
-	pc := parser.NewContext()
+func (d *Document) parse() error {
+	source, pc := d.source, parser.NewContext()
 	root := blockParser.Parse(text.NewReader([]byte(source)), parser.WithContext(pc))
 	if line, ok := pc.Get(tooDeepKey).(int); ok {
 		return unreadable(d.Path, line, fmt.Sprintf("lists or quotes are nested past the limit of %d levels", maxNesting), "Flatten them.")
 	}
-	f := flattener{Document: d, source: source, starts: make([]int, 0, strings.Count(source, "\n")+1)}
+	f := flattener{Document: d, starts: make([]int, 0, strings.Count(source, "\n")+1)}
 	offset := 0
 	for line := range strings.Lines(source) {
 		f.starts = append(f.starts, offset)
@@ -247,7 +246,7 @@ func (f *flattener) run(lines *text.Segments, from int, kind Kind, in nesting) (
 	commented := opensComment(body, false)
 	for next = from + 1; next < lines.Len(); next++ {
 		line := f.segment(lines, next)
-		if !commented && (startsBlock(line) || f.startsTable(lines, next)) {
+		if !commented && (startsBlock(line, body) || f.startsTable(lines, next)) {
 			break
 		}
 		commented = opensComment(line, commented)
@@ -275,7 +274,8 @@ func opensComment(line string, open bool) bool {
 	return open && !strings.Contains(line, "-->")
 }
 
-func startsBlock(line string) bool {
+// startsBlock reports whether line stands apart from the paragraph that opens with first.
+func startsBlock(line, first string) bool {
 	if _, ok := cutTypedBullet(line); ok || strings.HasPrefix(line, "|") {
 		return true
 	}
@@ -284,10 +284,13 @@ func startsBlock(line string) bool {
 	}
 	if strings.HasPrefix(line, "**") {
 		_, _, labelled := cutLabel(line)
-		return labelled
+		l, ok := cutLead(line)
+		return labelled || ok && l.punctuated
 	}
 	if l, ok := cutLead(line); ok {
-		return l.punctuated
+		// Wrapped prose may put an id and its full stop at the start of a line.
+		_, listed := cutLead(first)
+		return l.punctuated && (listed || strings.HasSuffix(first, ":") || strings.HasPrefix(line[len(l.text):], ": ") || strings.HasSuffix(first, "**"))
 	}
 	number, rest := cutNumber(line)
 	return strings.Contains(number, ".") && len(rest) > 2 && rest[0] == ' ' && isUpper(rest[1]) && isUpper(rest[2])

@@ -129,6 +129,19 @@ func isForeign(before, after, dir string) bool {
 	return hasAnyPrefix(strings.TrimLeft(after, "`* \n"), "of", "in", "from", "(") && other(ownerAfter.FindStringSubmatch(after))
 }
 
+var featureName = regexp.MustCompile(`(?i)\b(?:spec|feature)[ \-#]*(\d{2,})|(?:^|[^\w.\-])(\d{3})-[a-z]{2}`)
+
+// namesOtherFeature reports whether another feature is named near an offset in text.
+func namesOtherFeature(text string, offset int, dir string) bool {
+	own, _ := Number(dir)
+	for _, m := range featureName.FindAllStringSubmatch(tail(text[:offset], 120)+head(text[offset:], 60), -1) {
+		if n, err := strconv.ParseInt(m[1]+m[2], 10, 64); err == nil && n != own && (m[1] != "" || m[2][0] == '0') {
+			return true
+		}
+	}
+	return false
+}
+
 // index resolves the ids that people write to the ids that are defined.
 type index struct {
 	ids      []string

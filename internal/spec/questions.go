@@ -1,35 +1,53 @@
 package spec
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
-const questionMarker = "NEEDS CLARIFICATION"
+// markers open a question, in English and in the template's usual translations.
+var markers = [...]string{"NEEDS CLARIFICATION", "Needs Clarification", "Needs clarification", "needs clarification", "NEEDS_CLARIFICATION", "要明確化", "需要澄清", "待澄清", "需要釐清", "명확화 필요"}
 
 // Questions returns the document's unanswered markers. The bare phrase, as in
 // "no [NEEDS CLARIFICATION] markers remain", asks nothing.
 func (d *Document) Questions() []Question {
 	var questions []Question
-	for i := range d.Blocks {
-		b := &d.Blocks[i]
-		if !strings.Contains(b.Text, questionMarker) || !b.Authored() {
+	for _, marker := range markers {
+		if !strings.Contains(d.source, marker) {
 			continue
 		}
-		prose, line, counted := WithoutCode(b.Text), b.Line, 0
-		for from := 0; ; {
-			n := strings.Index(prose[from:], questionMarker)
-			if n < 0 {
-				break
+		for i := range d.Blocks {
+			if b := &d.Blocks[i]; b.Authored() && strings.Contains(b.Text, marker) {
+				questions = append(questions, d.questionsIn(b, marker)...)
 			}
-			start := from + n
-			from = start + len(questionMarker)
-			text, size := question(b.Text[:start], b.Text[from:])
-			if text != "" && strings.Count(tail(prose[:start], 500), "~~")%2 == 0 {
-				line, counted = line+strings.Count(b.Text[counted:start], "\n"), start
-				questions = append(questions, Question{Place{d.Path, line, line + strings.Count(b.Text[from:from+size], "\n")}, text})
-			}
-			from += size
 		}
 	}
-	return questions
+	slices.SortStableFunc(questions, func(a, b Question) int { return a.Line - b.Line })
+	return questions[:min(len(questions), MaxEntries)]
+}
+
+func (d *Document) questionsIn(b *Block, marker string) []Question {
+	var questions []Question
+	prose, line, counted := WithoutCode(b.Text), b.Line, 0
+	for from := 0; ; {
+		n := strings.Index(prose[from:], marker)
+		if n < 0 {
+			return questions
+		}
+		start := from + n
+		from = start + len(marker)
+		before := tail(b.Text[:start], 500)
+		if marker != markers[0] && !strings.HasSuffix(before, "[") { // ordinary words otherwise
+			continue
+		}
+		text, size := question(before, b.Text[from:])
+		if text != "" && strings.Count(before, "~~")%2 == 0 {
+			line, counted = line+strings.Count(b.Text[counted:start], "\n"), start
+			end := line + strings.Count(b.Text[from:from+size], "\n")
+			questions = append(questions, Question{Place{d.Path, line, end}, strings.ToValidUTF8(text, "")})
+		}
+		from += size
+	}
 }
 
 // question reads what a marker asks from the text around it, and says how much

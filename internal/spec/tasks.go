@@ -237,7 +237,7 @@ func (f *Feature) dropRecaps(d *Document, leads []taskLead) []taskLead {
 	for _, t := range leads {
 		if other := first[t.text]; t.text != "" && other.block != t.block {
 			a, b := &d.Blocks[other.block], &d.Blocks[t.block]
-			if recap(t) || t.block < a.end || !b.Boxed && b.Kind != Heading && (a.heading != b.heading || a.table != b.table) || t.struck {
+			if recap(t) && (t.plural || paraphrases(other.rest, t.rest)) || t.block < a.end || !b.Boxed && b.Kind != Heading && (a.heading != b.heading || a.table != b.table) || t.struck {
 				continue
 			}
 			// Plain numbers may start again under each heading.

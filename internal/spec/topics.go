@@ -14,6 +14,8 @@ const (
 	aboutCoverage
 	// aboutRecap sections talk of ids that are defined elsewhere.
 	aboutRecap
+	// aboutHistory sections give a requirement's other versions.
+	aboutHistory
 	aboutRetired
 	aboutPhase
 	// aboutGuidance sections are a template's instructions to its writer.
@@ -44,9 +46,12 @@ var topicWords = []struct {
 	{aboutCoverage,
 		[]string{"coverage", "traceab", "mapping", "matrix", "cross-ref", "cobertura", "couverture", "abdeckung"},
 		[]string{"カバレッジ", "トレーサ", "対応表", "覆盖", "覆蓋", "追溯", "映射", "對應", "추적", "매핑", "покрыти"}},
+	{aboutRecap | aboutHistory,
+		[]string{"clarification", "changelog", "change log", "history", "revision", "amendment"},
+		[]string{"履歴", "明確化", "澄清"}},
 	{aboutRecap,
-		[]string{"clarification", "changelog", "change log", "history", "revision", "summary", "notes", "checklist", "parallel ex", "parallel opp", "strategy", "progress", "status", "amendment", "review", "assumption", "references", "related", "impact", "verification", "results"},
-		[]string{"履歴", "明確化", "澄清", "摘要", "サマリ", "並列", "并行", "요약"}},
+		[]string{"summary", "notes", "checklist", "parallel ex", "parallel opp", "strategy", "progress", "status", "priority order", "quick ref", "mvp", "review", "assumption", "references", "related", "impact", "verification", "results"},
+		[]string{"摘要", "サマリ", "並列", "并行", "요약"}},
 	{aboutRetired,
 		[]string{"removed req", "retired", "withdrawn", "deprecated req", "superseded req", "dropped req"},
 		[]string{"廃止された"}},
