@@ -1,0 +1,204 @@
+// Package output prints the results of a check for people and for other tools.
+package output
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"io/fs"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/coverage"
+)
+
+// Report is everything that one run found.
+type Report struct {
+	Repositories []*Repository
+	Version      string // specbot's
+	Color        bool   // for the text format
+}
+
+// Repository is what was found in one repository.
+type Repository struct {
+	FS      fs.FS
+	Display func(name string) string // a name in FS as the user would type it
+	Policy  []check.Finding          // mistakes in the policy file
+	Results []*check.Result
+	Skipped []string // feature folders that are archived or left out by policy
+}
+
+// Format is one way to print a report.
+type Format struct {
+	name  string
+	write func(*bufio.Writer, Report) error
+}
+
+var formats = []Format{
+	{"text", writeText},
+	{"json", writeJSON},
+	{"markdown", writeMarkdown},
+	{"sarif", writeSARIF},
+	{"github", writeGitHub},
+}
+
+// Names lists the formats.
+func Names() []string {
+	names := make([]string, len(formats))
+	for i, format := range formats {
+		names[i] = format.name
+	}
+	return names
+}
+
+// Lookup finds a format by name.
+func Lookup(name string) (Format, error) {
+	i := slices.Index(Names(), name)
+	if i < 0 {
+		return Format{}, fmt.Errorf("unknown format %q; use one of: %s", name, strings.Join(Names(), ", "))
+	}
+	return formats[i], nil
+}
+
+// Write prints r to w.
+func (f Format) Write(w io.Writer, r Report) error {
+	// The buffer remembers a failed write, so the formats need not check each one.
+	buffered := bufio.NewWriter(w)
+	if err := f.write(buffered, r); err != nil {
+		return err
+	}
+	return buffered.Flush()
+}
+
+// Findings lists every finding that was not waived.
+func (r Report) Findings() []check.Finding {
+	var all []check.Finding
+	for _, repo := range r.Repositories {
+		all = append(all, repo.Policy...)
+		for _, result := range repo.Results {
+			all = append(all, result.Findings...)
+		}
+	}
+	return all
+}
+
+// summary is the verdict in a sentence or two.
+func (r Report) summary() string {
+	var features, skipped, waived int
+	for _, repo := range r.Repositories {
+		features += len(repo.Results)
+		skipped += len(repo.Skipped)
+		for _, result := range repo.Results {
+			waived += len(result.Waived)
+		}
+	}
+	findings := r.Findings()
+	text := "Checked " + plural(features, "feature") + ": " + tally(findings)
+	switch {
+	case features == 0 && len(findings) > 0:
+		text = "No features checked. The policy has " + tally(findings)
+	case features == 0 && skipped > 0:
+		text = "No features checked"
+	case features == 0:
+		text = "No features found: no folder here holds a Spec Kit, Kiro or OpenSpec spec"
+	case waived > 0:
+		text += fmt.Sprintf(", %d waived", waived)
+	}
+	if skipped > 0 {
+		text += fmt.Sprintf(". Skipped %d as archived or left out by policy (--all checks everything)", skipped)
+	}
+	return text + "."
+}
+
+func tally(findings []check.Finding) string {
+	var parts []string
+	for _, severity := range []check.Severity{check.Error, check.Warning, check.Notice} {
+		if n := count(findings, severity); n > 0 {
+			parts = append(parts, plural(n, string(severity)))
+		}
+	}
+	if len(parts) == 0 {
+		return "no findings"
+	}
+	return strings.Join(parts, ", ")
+}
+
+func count(findings []check.Finding, severity check.Severity) int {
+	n := 0
+	for _, finding := range findings {
+		if finding.Severity == severity {
+			n++
+		}
+	}
+	return n
+}
+
+// progress says what was read from a feature, so that a clean result can be
+// told from an empty one.
+func progress(result *check.Result) string {
+	report, tasks := result.Coverage, result.Feature.Tasks
+	text := plural(len(report.Requirements), "requirement")
+	var states []string
+	for _, s := range []coverage.State{coverage.Cited, coverage.Likely, coverage.None, coverage.Retired} {
+		if n := report.Count(s); n > 0 {
+			states = append(states, fmt.Sprintf("%d %s", n, stateName(s)))
+		}
+	}
+	if len(states) > 0 {
+		text += " (" + strings.Join(states, ", ") + ")"
+	}
+	done := 0
+	for _, task := range tasks {
+		if task.Done {
+			done++
+		}
+	}
+	switch {
+	case len(tasks) > 0:
+		return fmt.Sprintf("%s, %d of %s done", text, done, plural(len(tasks), "task"))
+	case result.Feature.TaskList != nil || len(result.Feature.Problems) > 0:
+		return text + ", no tasks could be read"
+	default:
+		return text + ", no task list yet"
+	}
+}
+
+func stateName(s coverage.State) string {
+	if s == coverage.None {
+		return "with no task found"
+	}
+	return string(s)
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// harmless makes a user's text one line that cannot steer a terminal or reorder
+// what is shown around it. A CI runner, which obeys "##[...]" anywhere in a
+// line of its log, finds no command in it either.
+func harmless(s string) string {
+	s = strings.Map(func(r rune) rune {
+		switch {
+		case r == '\t', r == '\n', r == '\r', r == '\u2028', r == '\u2029':
+			return ' '
+		case unicode.IsControl(r), unicode.Is(unicode.Bidi_Control, r):
+			return unicode.ReplacementChar
+		}
+		return r
+	}, s)
+	return strings.ReplaceAll(s, "##[", "## [")
+}
+
+// harmlessPath is for a path that starts a line, where a runner obeys "::".
+func harmlessPath(path string) string {
+	if path = harmless(path); strings.HasPrefix(strings.TrimSpace(path), "::") {
+		return "./" + path
+	}
+	return path
+}
