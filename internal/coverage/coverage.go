@@ -4,10 +4,8 @@
 package coverage
 
 import (
-	"slices"
 	"strconv"
 
-	"github.com/specbot-dev/specbot/internal/similar"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -28,6 +26,9 @@ type Report struct {
 	Requirements []Requirement // in the order of Feature.Requirements
 	Stories      []Story       // in the order of Feature.Stories
 	Idle         []string      // tasks that seem to serve nothing
+	// Translated means that spec and task list are in different languages. Their
+	// words can then say little, and None is no sign of missing work.
+	Translated bool
 }
 
 // Requirement is one requirement and its tasks.
@@ -63,18 +64,26 @@ func (r Report) Count(state State) int {
 
 // Of works out the coverage of f.
 func Of(f *spec.Feature) Report {
-	texts := make([]string, len(f.Tasks))
-	citedBy := map[string][]string{}
-	for i, task := range f.Tasks {
-		texts[i] = task.Text
+	citedBy, byStory := map[string][]string{}, map[string][]string{}
+	for _, task := range f.Tasks {
 		for _, id := range task.Cites {
-			citedBy[id] = append(citedBy[id], Name(task))
+			citedBy[id] = appendTask(citedBy[id], task)
+		}
+		for _, id := range task.Stories {
+			byStory[id] = appendTask(byStory[id], task)
 		}
 	}
-	index := similar.New(texts)
+	report := Report{Requirements: make([]Requirement, len(f.Requirements)), Stories: make([]Story, len(f.Stories))}
+	for i, story := range f.Stories {
+		report.Stories[i] = Story{ID: story.ID, Tasks: byStory[story.ID]}
+	}
 
-	var report Report
-	for _, req := range f.Requirements {
+	var guessed guesses
+	if len(f.Tasks) > 0 && len(f.Requirements) > 0 {
+		guessed = infer(f)
+		report.Idle, report.Translated = idle(f, guessed), guessed.translated
+	}
+	for i, req := range f.Requirements {
 		row := Requirement{ID: req.ID, State: None, CitedBy: citedBy[req.ID]}
 		switch {
 		case req.Retired:
@@ -84,22 +93,21 @@ func Of(f *spec.Feature) Report {
 		case len(row.CitedBy) > 0:
 			row.State = Cited
 		default:
-			if m := index.Rank(req.Text); len(m) > 0 && m[0].Score >= 0.05 {
-				row.State, row.Likely = Likely, []Link{{Name(f.Tasks[m[0].Doc]), m[0].Score}}
+			if row.Likely = guessed.links(i, f.Tasks); len(row.Likely) > 0 {
+				row.State = Likely
 			}
 		}
-		report.Requirements = append(report.Requirements, row)
-	}
-	for _, story := range f.Stories {
-		row := Story{ID: story.ID}
-		for _, task := range f.Tasks {
-			if slices.Contains(task.Stories, story.ID) {
-				row.Tasks = append(row.Tasks, Name(task))
-			}
-		}
-		report.Stories = append(report.Stories, row)
+		report.Requirements[i] = row
 	}
 	return report
+}
+
+// appendTask lists a task once, even if a mistake has given two tasks its id.
+func appendTask(names []string, task spec.Task) []string {
+	if name := Name(task); len(names) == 0 || names[len(names)-1] != name {
+		return append(names, name)
+	}
+	return names
 }
 
 // Name is what a Report calls a task: its id, or "line 12" if it has none.

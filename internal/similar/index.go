@@ -6,8 +6,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strings"
-	"unicode"
 )
 
 // Match is one document and how close it is to the query, from 0 to 1.
@@ -16,57 +14,60 @@ type Match struct {
 	Score float64
 }
 
-// Index holds documents for ranking.
+// Index holds documents for ranking. It is safe for concurrent use.
 type Index struct {
-	postings map[string][]int
+	postings map[Term][]int
 	norms    []float64
 }
 
 // New indexes docs; a Match names one by its position.
 func New(docs []string) *Index {
-	x := &Index{postings: map[string][]int{}, norms: make([]float64, len(docs))}
-	var all [][]string
+	x := &Index{postings: map[Term][]int{}, norms: make([]float64, len(docs))}
+	all := make([][]Term, len(docs))
 	for i, doc := range docs {
-		all = append(all, terms(doc))
-		for _, t := range all[i] {
-			x.postings[t] = append(x.postings[t], i)
+		all[i] = distinctWords(doc)
+		for _, term := range all[i] {
+			x.postings[term] = append(x.postings[term], i)
 		}
 	}
-	for i, doc := range all {
-		for _, t := range doc {
-			x.norms[i] += x.weight(t)
+	for i, terms := range all {
+		for _, term := range terms {
+			x.norms[i] += x.squaredWeight(term)
 		}
 	}
 	return x
 }
 
-// Rank returns the documents that share a word with query, closest first.
+// Rank returns the documents that share a word with query, closest first. The
+// score is a cosine in which rare words weigh most.
 func (x *Index) Rank(query string) []Match {
 	dots, norm := make([]float64, len(x.norms)), 0.0
-	for _, t := range terms(query) {
-		w := x.weight(t)
-		norm += w
-		for _, doc := range x.postings[t] {
-			dots[doc] += w
+	for _, term := range distinctWords(query) {
+		weight := x.squaredWeight(term)
+		norm += weight
+		for _, doc := range x.postings[term] {
+			dots[doc] += weight
 		}
 	}
 	var matches []Match
 	for doc, dot := range dots {
 		if dot > 0 {
-			matches = append(matches, Match{doc, dot / math.Sqrt(norm*x.norms[doc])})
+			matches = append(matches, Match{doc, min(1, dot/math.Sqrt(norm*x.norms[doc]))})
 		}
 	}
 	slices.SortStableFunc(matches, func(a, b Match) int { return cmp.Compare(b.Score, a.Score) })
 	return matches
 }
 
-func (x *Index) weight(term string) float64 {
-	idf := math.Log(1 + float64(len(x.norms))/float64(1+len(x.postings[term])))
-	return idf * idf
+func (x *Index) squaredWeight(term Term) float64 {
+	weight := math.Log(1 + float64(len(x.norms))/float64(max(1, len(x.postings[term]))))
+	return weight * weight
 }
 
-func terms(text string) []string {
-	words := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+func distinctWords(s string) []Term {
+	var text Text
+	text.Read(s)
+	words := slices.DeleteFunc(text.Terms, Term.IsPair)
 	slices.Sort(words)
 	return slices.Compact(words)
 }

@@ -1,0 +1,63 @@
+package coverage
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// idleShare is the part of the bar that an idle task's best score stays under.
+const idleShare = 0.25
+
+// Every feature has work that no requirement asks for. These are the beginnings
+// of the words that announce it, in a phase's title or in the task itself.
+var (
+	chorePhases = strings.Fields("cross final wrap finish foundation prerequisite infra shared common integration " +
+		"harden quality qa review maint housekeep")
+	choreWords = strings.Fields("setup prepar scaffold skeleton structure init install configur depend polish clean refactor " +
+		"test fixture verif validat confirm check review audit lint format build ci run doc readme changelog quickstart " +
+		"comment release deploy publish migrat bump commit merge archiv benchmark")
+)
+
+// idle lists the tasks for which no purpose can be seen. It errs towards silence:
+// a label, a citation, a dependent task or a hint of routine work is a purpose.
+func idle(f *spec.Feature, g guesses) []string {
+	if g.translated {
+		return nil
+	}
+	needed := map[string]bool{}
+	for _, task := range f.Tasks {
+		needed[task.Parent] = true
+		for _, id := range task.DependsOn {
+			needed[id] = true
+		}
+	}
+	first, last := f.Tasks[0].Phase, f.Tasks[len(f.Tasks)-1].Phase
+
+	var names []string
+	for i, task := range f.Tasks {
+		switch {
+		case g.closest[i] >= idleShare*g.bar, task.Retired, len(task.Cites)+len(task.Stories) > 0:
+		case task.Parent != "", task.ID != "" && needed[task.ID]:
+		case mentions(task.Phase, chorePhases), mentions(task.Phase, choreWords), mentions(task.Text, choreWords):
+		case g.foreign && first != last && (task.Phase == first || task.Phase == last):
+			// The lists above are English; in any language, routine work opens and closes a plan.
+		case slices.ContainsFunc(f.Criteria, func(c spec.Criterion) bool { return strings.Contains(task.Text, c.ID) }):
+		default:
+			names = append(names, Name(task))
+		}
+	}
+	return names
+}
+
+func mentions(text string, beginnings []string) bool {
+	text = strings.ReplaceAll(strings.ToLower(text), "set up", "setup")
+	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return r > unicode.MaxASCII || !unicode.IsLetter(r) }) {
+		if slices.ContainsFunc(beginnings, func(b string) bool { return word == b || len(b) > 2 && strings.HasPrefix(word, b) }) {
+			return true
+		}
+	}
+	return false
+}
