@@ -1,0 +1,296 @@
+package sandbox
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
+)
+
+const (
+	maxOutputBytes     = 65_535
+	maxAnnotations     = 50 // in one request
+	maxAnnotationBytes = 64 << 10
+	maxButtons         = 3
+	maxSameNameRuns    = 1000
+	statusCompleted    = "completed"
+)
+
+// CheckRun is a check run as the Checks tab shows it.
+type CheckRun struct {
+	ID          int64
+	AppID       int64
+	Name        string
+	HeadSHA     string
+	ExternalID  string
+	DetailsURL  string
+	Status      string
+	Conclusion  string
+	Title       string
+	Summary     string
+	Text        string
+	Annotations []Annotation
+	Buttons     []Button // shown only once the run is completed
+	Updates     int
+}
+
+// Annotation is a check run's remark on some lines.
+type Annotation struct {
+	Path        string `json:"path"`
+	StartLine   int    `json:"start_line"`
+	EndLine     int    `json:"end_line"`
+	StartColumn *int   `json:"start_column"`
+	EndColumn   *int   `json:"end_column"`
+	Level       string `json:"annotation_level"`
+	Title       string `json:"title"`
+	Message     string `json:"message"`
+	RawDetails  string `json:"raw_details"`
+}
+
+// Button is an action that a check run offers.
+type Button struct {
+	Label       string `json:"label"`
+	Description string `json:"description"`
+	Identifier  string `json:"identifier"`
+}
+
+// checkSuite is one App's runs on one commit.
+type checkSuite struct {
+	repo    *Repo
+	id      int64
+	app     *app
+	commit  *gitstore.Commit
+	branch  string // empty if the commit was pushed to a fork
+	created time.Time
+	runs    []*checkRun
+}
+
+type checkRun struct {
+	CheckRun
+	suite              *checkSuite
+	started, completed time.Time
+}
+
+type checkRunInput struct {
+	Name       *string      `json:"name"`
+	HeadSHA    string       `json:"head_sha"`
+	ExternalID *string      `json:"external_id"`
+	DetailsURL *string      `json:"details_url"`
+	Status     string       `json:"status"`
+	Conclusion string       `json:"conclusion"`
+	Output     *outputInput `json:"output"`
+	Actions    *[]Button    `json:"actions"`
+}
+
+type outputInput struct {
+	Title       *string      `json:"title"`
+	Summary     *string      `json:"summary"`
+	Text        *string      `json:"text"`
+	Annotations []Annotation `json:"annotations"`
+}
+
+func (in checkRunInput) check() error {
+	conclusions := []string{"", "success", "failure", "neutral", "cancelled", "skipped", "timed_out", "action_required"}
+	buttons := valueOr(in.Actions, nil)
+	switch {
+	case in.Name != nil && *in.Name == "":
+		return invalid("CheckRun", "name")
+	case !slices.Contains([]string{"", "queued", "in_progress", statusCompleted}, in.Status):
+		return invalid("CheckRun", "status")
+	case !slices.Contains(conclusions, in.Conclusion), in.Status == statusCompleted && in.Conclusion == "":
+		return invalid("CheckRun", "conclusion")
+	case len(buttons) > maxButtons:
+		return rejected("CheckRun", "No more than %d actions are allowed; %d were supplied.", maxButtons, len(buttons))
+	}
+	return cmp.Or(in.Output.check(), cmp.Or(each(buttons, Button.check)...))
+}
+
+func (b Button) check() error {
+	return cmp.Or(
+		checkText("CheckRun", "label", b.Label, 20),
+		checkText("CheckRun", "description", b.Description, 40),
+		checkText("CheckRun", "identifier", b.Identifier, 20),
+	)
+}
+
+func (o *outputInput) check() error {
+	switch {
+	case o == nil:
+		return nil
+	case o.Title == nil || o.Summary == nil:
+		return rejected("CheckRun", "output needs both a title and a summary")
+	case len(o.Annotations) > maxAnnotations:
+		return rejected("CheckRun", "No more than %d annotations are allowed; %d were supplied.", maxAnnotations, len(o.Annotations))
+	}
+	return cmp.Or(
+		checkBytes("summary", *o.Summary, maxOutputBytes),
+		checkLength("CheckRun", "text", valueOr(o.Text, ""), maxOutputBytes),
+		cmp.Or(each(o.Annotations, Annotation.check)...),
+	)
+}
+
+func (a Annotation) check() error {
+	switch {
+	case a.Path == "" || a.Message == "" || a.StartLine < 1 || a.EndLine < a.StartLine:
+		return rejected("CheckRun", "An annotation needs a path, a message, and lines from start_line to end_line")
+	case !slices.Contains([]string{"notice", "warning", "failure"}, a.Level):
+		return invalid("CheckRun", "annotation_level")
+	case a.StartLine != a.EndLine && (a.StartColumn != nil || a.EndColumn != nil):
+		return rejected("CheckRun", "An annotation may have columns only if it is on one line")
+	}
+	return cmp.Or(
+		checkLength("CheckRun", "title", a.Title, 255),
+		checkBytes("message", a.Message, maxAnnotationBytes),
+		checkBytes("raw_details", a.RawDetails, maxAnnotationBytes),
+	)
+}
+
+// suite finds or starts an App's suite on a commit.
+func (r *Repo) suite(a *app, commit *gitstore.Commit) (suite *checkSuite, isNew bool) {
+	if suite := find(r.checkSuites[commit], func(s *checkSuite) bool { return s.app == a }); suite != nil {
+		return suite, false
+	}
+	suite = &checkSuite{repo: r, id: r.s.nextID(), app: a, commit: commit, created: r.s.now()}
+	r.checkSuites[commit] = append(r.checkSuites[commit], suite)
+	return suite, true
+}
+
+func (r *Repo) requestCheckSuite(by *user, commit *gitstore.Commit, branch string) {
+	if suite, isNew := r.suite(r.s.app, commit); isNew {
+		suite.branch = branch
+		suite.emit(by, "requested")
+	}
+}
+
+func (r *Repo) addCheckRun(a *app, input checkRunInput) (*checkRun, error) {
+	commit := r.git.Commit(input.HeadSHA)
+	if commit == nil {
+		return nil, unprocessable("No commit found for SHA: %s", input.HeadSHA)
+	}
+	input.Name = new(valueOr(input.Name, ""))
+	if err := input.check(); err != nil {
+		return nil, err
+	}
+	suite, _ := r.suite(a, commit)
+	if same := where(suite.runs, func(run *checkRun) bool { return run.Name == *input.Name }); len(same) >= maxSameNameRuns {
+		suite.runs = without(suite.runs, same[0])
+		delete(r.checkRuns, same[0].ID)
+	}
+	run := &checkRun{CheckRun: CheckRun{ID: r.s.nextID(), AppID: a.id, HeadSHA: commit.SHA, Status: "queued"}, suite: suite, started: r.s.now()}
+	suite.runs, r.checkRuns[run.ID] = append(suite.runs, run), run
+	run.apply(input)
+	run.emit(a.bot, payload{Action: "created"})
+	run.report(input)
+	return run, nil
+}
+
+func (run *checkRun) apply(in checkRunInput) {
+	run.Name, run.Buttons = valueOr(in.Name, run.Name), valueOr(in.Actions, run.Buttons)
+	run.ExternalID, run.DetailsURL = valueOr(in.ExternalID, run.ExternalID), valueOr(in.DetailsURL, run.DetailsURL)
+	if o := in.Output; o != nil {
+		run.Title, run.Summary, run.Text = *o.Title, *o.Summary, valueOr(o.Text, run.Text)
+		run.Annotations = append(run.Annotations, o.Annotations...)
+	}
+	if in.Conclusion != "" {
+		run.Status, run.Conclusion, run.completed = statusCompleted, in.Conclusion, run.suite.repo.s.now()
+	} else if run.Status != statusCompleted {
+		run.Status = cmp.Or(in.Status, run.Status)
+	}
+}
+
+// report tells observers of a change, and the App if the change completed the run.
+func (run *checkRun) report(in checkRunInput) {
+	bot := run.suite.app.bot
+	run.announce(&entry{kind: Checked, actor: bot})
+	if in.Conclusion != "" {
+		run.emit(bot, payload{Action: statusCompleted})
+	}
+}
+
+func (run *checkRun) announce(e *entry) {
+	r := run.suite.repo
+	e.checkRun = run
+	r.announce(find(r.openPulls, func(i *issue) bool { return i.pull.head == run.suite.commit }), e)
+}
+
+func (run *checkRun) snapshot() CheckRun {
+	snapshot := run.CheckRun
+	snapshot.Annotations, snapshot.Buttons = slices.Clone(run.Annotations), slices.Clone(run.Buttons)
+	return snapshot
+}
+
+// latest is the newest run of each name, oldest first.
+func (s *checkSuite) latest() []*checkRun {
+	newest := map[string]*checkRun{}
+	for _, run := range s.runs {
+		newest[run.Name] = run
+	}
+	return where(s.runs, func(run *checkRun) bool { return newest[run.Name] == run })
+}
+
+// runsOn lists every App's runs on a commit, oldest first.
+func (r *Repo) runsOn(commit *gitstore.Commit) []*checkRun {
+	runs := slices.Concat(each(r.checkSuites[commit], func(s *checkSuite) []*checkRun { return s.runs })...)
+	slices.SortFunc(runs, func(a, b *checkRun) int { return cmp.Compare(a.ID, b.ID) })
+	return runs
+}
+
+// ownRun is the App's newest run of that name on a commit, or nil.
+func (r *Repo) ownRun(commit *gitstore.Commit, name string) *checkRun {
+	runs := r.runsOn(commit)
+	slices.Reverse(runs)
+	return find(runs, func(run *checkRun) bool { return run.Name == name && run.suite.app == r.s.app })
+}
+
+func createCheckRun(c *call, input checkRunInput) (reply, error) {
+	run, err := c.repo.addCheckRun(c.app, input)
+	if err != nil {
+		return reply{}, err
+	}
+	return created(run.view())
+}
+
+func getCheckRun(c *call) (reply, error) { return ok(c.checkRun.view()) }
+
+func updateCheckRun(c *call, input checkRunInput) (reply, error) {
+	run := c.checkRun
+	if run.suite.app != c.app {
+		return reply{}, notAccessible()
+	}
+	if err := input.check(); err != nil {
+		return reply{}, err
+	}
+	run.Updates++
+	run.apply(input)
+	run.report(input)
+	return getCheckRun(c)
+}
+
+func listAnnotations(c *call) (reply, error) {
+	type annotationJSON struct {
+		Annotation
+		BlobHref string `json:"blob_href"`
+	}
+	return ok(paged(c, c.checkRun.Annotations, func(a Annotation) annotationJSON {
+		return annotationJSON{a, c.repo.webURL() + "/blob/" + c.checkRun.HeadSHA + "/" + escapePath(a.Path)}
+	}))
+}
+
+func listCheckRuns(c *call) (reply, error) {
+	commit, err := c.repo.findCommit(c.param("ref"))
+	if err != nil {
+		return reply{}, err
+	}
+	latest := slices.Concat(each(c.repo.checkSuites[commit], (*checkSuite).latest)...)
+	runs := where(c.repo.runsOn(commit), func(run *checkRun) bool {
+		return c.allows("check_name", run.Name) && c.allows("status", run.Status) && c.allows("app_id", strconv.FormatInt(run.AppID, 10)) &&
+			(c.query.Get("filter") == "all" || slices.Contains(latest, run))
+	})
+	slices.Reverse(runs)
+	return ok(struct {
+		Total int             `json:"total_count"`
+		Runs  []*checkRunJSON `json:"check_runs"`
+	}{len(runs), paged(c, runs, (*checkRun).view)})
+}

@@ -1,0 +1,237 @@
+package sandbox
+
+import (
+	"cmp"
+	"encoding/json"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
+)
+
+const (
+	maxListedCommits = 250  // of a comparison or a pull request
+	maxComparedFiles = 300  // and the size of a page of one commit's files
+	maxListedFiles   = 3000 // of a commit or a pull request
+)
+
+type signatureJSON struct {
+	Name     string    `json:"name"`
+	Email    string    `json:"email"`
+	Date     time.Time `json:"date,omitzero"`
+	Username string    `json:"username,omitempty"`
+}
+
+func (s signatureJSON) signature(now time.Time) gitstore.Signature {
+	return gitstore.Signature{Name: s.Name, Email: s.Email, When: cmp.Or(s.Date, now)}
+}
+
+type commitDetailJSON struct {
+	URL          string           `json:"url"`
+	Author       signatureJSON    `json:"author"`
+	Committer    signatureJSON    `json:"committer"`
+	Message      string           `json:"message"`
+	Tree         objectJSON       `json:"tree"`
+	CommentCount int              `json:"comment_count"`
+	Verification verificationJSON `json:"verification"`
+}
+
+type verificationJSON struct {
+	Verified   bool       `json:"verified"`
+	Reason     string     `json:"reason"`
+	Signature  *string    `json:"signature"`
+	Payload    *string    `json:"payload"`
+	VerifiedAt *time.Time `json:"verified_at"`
+}
+
+type commitIdentityJSON struct {
+	SHA     string       `json:"sha"`
+	NodeID  string       `json:"node_id"`
+	HTMLURL string       `json:"html_url"`
+	Parents []objectJSON `json:"parents"`
+}
+
+// gitCommitJSON is a commit in the Git Data API; commitJSON is one anywhere else.
+type gitCommitJSON struct {
+	commitIdentityJSON
+	commitDetailJSON
+}
+
+type commitJSON struct {
+	commitIdentityJSON
+	URL         string           `json:"url"`
+	CommentsURL string           `json:"comments_url"`
+	Commit      commitDetailJSON `json:"commit"`
+	Author      json.RawMessage  `json:"author"`
+	Committer   json.RawMessage  `json:"committer"`
+	Files       []fileJSON       `json:"files,omitzero"`
+}
+
+type fileJSON struct {
+	SHA         string `json:"sha"`
+	Filename    string `json:"filename"`
+	Previous    string `json:"previous_filename,omitempty"`
+	Status      string `json:"status"`
+	Additions   int    `json:"additions"`
+	Deletions   int    `json:"deletions"`
+	Changes     int    `json:"changes"`
+	Patch       string `json:"patch,omitempty"`
+	BlobURL     string `json:"blob_url"`
+	RawURL      string `json:"raw_url"`
+	ContentsURL string `json:"contents_url"`
+}
+
+type comparisonJSON struct {
+	addressJSON
+	PermalinkURL string       `json:"permalink_url"`
+	DiffURL      string       `json:"diff_url"`
+	PatchURL     string       `json:"patch_url"`
+	Base         commitJSON   `json:"base_commit"`
+	MergeBase    commitJSON   `json:"merge_base_commit"`
+	Status       string       `json:"status"`
+	AheadBy      int          `json:"ahead_by"`
+	BehindBy     int          `json:"behind_by"`
+	Total        int          `json:"total_commits"`
+	Commits      []commitJSON `json:"commits"`
+	Files        []fileJSON   `json:"files,omitzero"`
+}
+
+func (r *Repo) gitCommitView(c *gitstore.Commit) gitCommitJSON {
+	person := func(s gitstore.Signature) signatureJSON {
+		return signatureJSON{Name: s.Name, Email: s.Email, Date: s.When.UTC()}
+	}
+	verification := verificationJSON{Reason: "unsigned"}
+	if c.Committer.Email == r.s.webFlow().Email {
+		verification = verificationJSON{Verified: true, Reason: "valid", VerifiedAt: &c.Committer.When}
+	}
+	parents := each(c.Parents, func(p *gitstore.Commit) objectJSON {
+		return objectJSON{SHA: p.SHA, URL: r.objectView("commit", p.SHA).URL, HTMLURL: r.webURL() + "/commit/" + p.SHA}
+	})
+	return gitCommitJSON{commitIdentityJSON{c.SHA, "C_" + c.SHA, r.webURL() + "/commit/" + c.SHA, parents}, commitDetailJSON{
+		URL: r.objectView("commit", c.SHA).URL, Author: person(c.Author), Committer: person(c.Committer),
+		Message: strings.TrimRight(c.Message, "\n"), Tree: r.objectView("tree", c.Tree), Verification: verification,
+	}}
+}
+
+// commitView finds the author's and committer's accounts by e-mail address, which anyone can write into a commit.
+func (r *Repo) commitView(c *gitstore.Commit) commitJSON {
+	git, self := r.gitCommitView(c), r.apiURL()+"/commits/"+c.SHA
+	return commitJSON{
+		commitIdentityJSON: git.commitIdentityJSON, URL: self, CommentsURL: self + "/comments", Commit: git.commitDetailJSON,
+		Author: r.s.emails[c.Author.Email].view(), Committer: r.s.emails[c.Committer.Email].view(),
+	}
+}
+
+func (r *Repo) fileViews(at *gitstore.Commit, diffs []gitstore.FileDiff) []fileJSON {
+	return each(diffs, func(d gitstore.FileDiff) fileJSON {
+		path := escapePath(d.Path())
+		view := fileJSON{
+			SHA: cmp.Or(d.New.SHA, d.Old.SHA), Filename: d.Path(), Status: d.Status(), Patch: d.Patch,
+			Additions: d.Additions, Deletions: d.Deletions, Changes: d.Additions + d.Deletions,
+			BlobURL: r.webURL() + "/blob/" + at.SHA + "/" + path, RawURL: r.webURL() + "/raw/" + at.SHA + "/" + path,
+			ContentsURL: r.apiURL() + "/contents/" + path + "?ref=" + at.SHA,
+		}
+		if view.Status == "renamed" {
+			view.Previous = d.Old.Path
+		}
+		return view
+	})
+}
+
+func (r *Repo) findCommit(name string) (*gitstore.Commit, error) {
+	if c := r.resolve(name); c != nil {
+		return c, nil
+	}
+	return nil, unprocessable("No commit found for SHA: %s", name)
+}
+
+func getCommit(c *call) (reply, error) {
+	commit, err := c.repo.findCommit(c.param("ref"))
+	if err != nil {
+		return reply{}, err
+	}
+	if c.wants("sha") {
+		return ok([]byte(commit.SHA))
+	}
+	view := c.repo.commitView(commit)
+	diffs := capped(c.repo.git.Diff(commit.ParentTree(), commit.Tree), maxListedFiles)
+	view.Files = c.repo.fileViews(commit, pageOf(c, diffs, min(c.number("per_page", maxComparedFiles), maxComparedFiles)))
+	return ok(view)
+}
+
+func listCommits(c *call) (reply, error) {
+	head := c.repo.resolve(c.query.Get("sha"))
+	if head == nil {
+		return reply{}, notFound()
+	}
+	since, err := c.since()
+	if err != nil {
+		return reply{}, err
+	}
+	commits := where(slices.Collect(c.repo.git.Log(head, strings.Trim(c.query.Get("path"), "/"))), func(commit *gitstore.Commit) bool {
+		email := commit.Author.Email
+		return !commit.Committer.When.Before(since) && (c.allows("author", email) || c.allows("author", c.emails[email].name()))
+	})
+	return ok(paged(c, commits, c.repo.commitView))
+}
+
+// locate splits "owner:branch" or "branch" into the repository, this one or a fork, and the branch. It gives nil for an unknown fork.
+func (r *Repo) locate(name string) (*Repo, string) {
+	owner, branch, qualified := strings.Cut(name, ":")
+	if !qualified {
+		return r, name
+	}
+	if other := r.s.repos[strings.ToLower(owner+"/"+r.name)]; other != nil && other.git == r.git {
+		return other, branch
+	}
+	return nil, branch
+}
+
+func (r *Repo) resolveInNetwork(name string) *gitstore.Commit {
+	if repo, ref := r.locate(name); repo != nil && ref != "" {
+		return repo.resolve(ref)
+	}
+	return nil
+}
+
+func compareCommits(c *call) (reply, error) {
+	r := c.repo
+	from, to, _ := strings.Cut(c.param("range"), "...")
+	base, head := r.resolveInNetwork(from), r.resolveInNetwork(to)
+	if base == nil || head == nil {
+		return reply{}, notFound()
+	}
+	found := gitstore.Compare(base, head)
+	if found.MergeBase == nil {
+		return reply{}, refuse(http.StatusNotFound, "No common ancestor between "+from+" and "+to+".")
+	}
+	commits := found.Ahead[max(0, len(found.Ahead)-maxListedCommits):] // unpaged, the list ends with the newest
+	if c.query.Has("page") || c.query.Has("per_page") {
+		commits = pageOf(c, found.Ahead, c.pageSize())
+	}
+	path := "/compare/" + base.SHA + "..." + head.SHA
+	page := r.webURL() + path
+	view := comparisonJSON{
+		addressJSON: addressJSON{r.apiURL() + path, page}, PermalinkURL: page, DiffURL: page + ".diff", PatchURL: page + ".patch",
+		Base: r.commitView(base), MergeBase: r.commitView(found.MergeBase), Status: comparisonStatus(found),
+		AheadBy: len(found.Ahead), BehindBy: found.Behind, Total: len(found.Ahead), Commits: each(commits, r.commitView),
+	}
+	if c.number("page", 1) == 1 {
+		view.Files = r.fileViews(head, capped(r.git.Diff(found.MergeBase.Tree, head.Tree), maxComparedFiles))
+	}
+	return ok(view)
+}
+
+func comparisonStatus(c gitstore.Comparison) string {
+	switch ahead, behind := len(c.Ahead) > 0, c.Behind > 0; {
+	case ahead && behind:
+		return "diverged"
+	case ahead:
+		return "ahead"
+	case behind:
+		return "behind"
+	}
+	return "identical"
+}

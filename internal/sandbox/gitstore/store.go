@@ -1,0 +1,103 @@
+// Package gitstore keeps real git objects in memory and answers the questions that GitHub's API asks of them.
+// Objects are named by their full hexadecimal id. A Store is not safe for concurrent use.
+package gitstore
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/go-git/go-git/v5/plumbing"
+	"github.com/go-git/go-git/v5/plumbing/object"
+)
+
+// Store holds the objects of a repository and its forks.
+type Store struct {
+	objects map[string]rawObject
+	trees   map[string][]Entry
+	commits map[string]*Commit
+	diffs   map[[2]string][]FileDiff
+}
+
+type rawObject struct {
+	kind plumbing.ObjectType
+	data []byte
+}
+
+// Signature says who wrote or committed something, and when.
+type Signature = object.Signature
+
+// Commit is a stored commit. It never changes.
+type Commit struct {
+	SHA       string
+	Tree      string
+	Parents   []*Commit
+	Author    Signature
+	Committer Signature
+	Message   string
+
+	// order rises with each commit stored, so a parent's is always lower than its child's.
+	order int
+}
+
+// New returns an empty store.
+func New() *Store {
+	return &Store{
+		objects: map[string]rawObject{},
+		trees:   map[string][]Entry{},
+		commits: map[string]*Commit{},
+		diffs:   map[[2]string][]FileDiff{},
+	}
+}
+
+// PutBlob stores a file's content, which the caller must not change afterwards.
+func (s *Store) PutBlob(data []byte) string { return s.put(plumbing.BlobObject, data) }
+
+// Blob returns a file's content.
+func (s *Store) Blob(sha string) ([]byte, bool) {
+	if o := s.objects[sha]; o.kind == plumbing.BlobObject {
+		return o.data, true
+	}
+	return nil, false
+}
+
+// PutCommit stores c, working out its SHA.
+func (s *Store) PutCommit(c Commit) *Commit {
+	encoded := object.Commit{Author: c.Author, Committer: c.Committer, Message: c.Message, TreeHash: plumbing.NewHash(c.Tree)}
+	for _, parent := range c.Parents {
+		encoded.ParentHashes = append(encoded.ParentHashes, plumbing.NewHash(parent.SHA))
+	}
+	c.SHA = s.encode(&encoded)
+	if s.commits[c.SHA] == nil {
+		c.order = len(s.commits)
+		s.commits[c.SHA] = &c
+	}
+	return s.commits[c.SHA]
+}
+
+// Commit returns the commit with that id, or nil.
+func (s *Store) Commit(sha string) *Commit { return s.commits[sha] }
+
+// ParentTree is the tree of c's first parent, or "" for a root commit.
+func (c *Commit) ParentTree() string {
+	if len(c.Parents) == 0 {
+		return ""
+	}
+	return c.Parents[0].Tree
+}
+
+func (s *Store) put(kind plumbing.ObjectType, data []byte) string {
+	sha := plumbing.ComputeHash(kind, data).String()
+	s.objects[sha] = rawObject{kind, data}
+	return sha
+}
+
+// encode panics on failure: it writes to memory, and Edit has checked every name and mode.
+func (s *Store) encode(o object.Object) string {
+	var buffer plumbing.MemoryObject
+	if err := o.Encode(&buffer); err != nil {
+		panic(fmt.Errorf("encoding a git %s: %w", o.Type(), err))
+	}
+	reader, _ := buffer.Reader()
+	data, _ := io.ReadAll(reader)
+	return s.put(o.Type(), data)
+}

@@ -1,0 +1,180 @@
+package sandbox
+
+import (
+	"net/http"
+	"regexp"
+	"strings"
+)
+
+// access is what a route asks of its caller: a kind of credential, or an installation's permission.
+type access string
+
+const (
+	anyone       access = "anyone"
+	appOnly      access = "app"
+	metadata     access = "metadata"
+	contents     access = "contents"
+	issues       access = "issues" // on a pull request's thread, pull_requests is asked instead
+	pullRequests access = "pull_requests"
+	checks       access = "checks"
+	members      access = "members"
+	mergeQueues  access = "merge_queues"
+)
+
+// route is one endpoint. In its pattern, R stands for a repository, and the parameters
+// issue, pull, comment and run are looked up before the handler runs.
+type route struct {
+	pattern string
+	access  access
+	handle  handler
+}
+
+func routes() []route {
+	return []route{
+		{"GET /app", appOnly, getApp},
+		{"GET /app/installations", appOnly, listInstallations},
+		{"GET /app/installations/{id}", appOnly, getInstallation},
+		{"POST /app/installations/{id}/access_tokens", appOnly, taking(createToken)},
+		{"GET /app/hook/config", appOnly, getHookConfig},
+		{"PATCH /app/hook/config", appOnly, taking(updateHookConfig)},
+		{"GET /app/hook/deliveries", appOnly, listDeliveries},
+		{"GET /app/hook/deliveries/{id}", appOnly, getDelivery},
+		{"POST /app/hook/deliveries/{id}/attempts", appOnly, redeliver},
+		{"POST /app-manifests/{code}/conversions", anyone, convertManifest},
+		{"GET /installation/repositories", metadata, listInstalledRepos},
+		{"GET /orgs/{org}/teams/{team}/members", members, listTeamMembers},
+		{"GET /orgs/{org}/teams/{team}/memberships/{login}", members, getTeamMembership},
+
+		{"GET R", metadata, getRepo},
+		{"GET R/installation", appOnly, getRepoInstallation},
+		{"GET R/collaborators/{login}/permission", metadata, getPermission},
+		{"POST R/dispatches", contents, taking(createDispatch)},
+		{"GET R/branches", contents, listBranches},
+		{"GET R/branches/{ref...}", contents, getBranch},
+
+		{"GET R/git/ref/{ref...}", contents, getRef},
+		{"GET R/git/matching-refs/{ref...}", contents, listMatchingRefs},
+		{"POST R/git/refs", contents, taking(createRef)},
+		{"PATCH R/git/refs/{ref...}", contents, taking(updateRef)},
+		{"DELETE R/git/refs/{ref...}", contents, deleteRef},
+		{"GET R/git/blobs/{sha}", contents, getBlob},
+		{"POST R/git/blobs", contents, taking(createBlob)},
+		{"GET R/git/trees/{ref...}", contents, getTree},
+		{"POST R/git/trees", contents, taking(createTree)},
+		{"GET R/git/commits/{sha}", contents, getGitCommit},
+		{"POST R/git/commits", contents, taking(createGitCommit)},
+		{"GET R/commits", contents, listCommits},
+		{"GET R/commits/{ref}", contents, getCommit},
+		{"GET R/commits/{ref}/pulls", pullRequests, listCommitPulls},
+		{"GET R/compare/{range...}", contents, compareCommits},
+
+		{"GET R/issues", issues, listIssues},
+		{"POST R/issues", issues, taking(createIssue)},
+		{"GET R/issues/{issue}", issues, getIssue},
+		{"PATCH R/issues/{issue}", issues, taking(updateIssue)},
+		{"GET R/issues/{issue}/events", issues, listIssueEvents},
+		{"POST R/issues/{issue}/assignees", issues, taking(addAssignees)},
+		{"DELETE R/issues/{issue}/assignees", issues, taking(removeAssignees)},
+		{"GET R/issues/{issue}/comments", issues, listComments},
+		{"POST R/issues/{issue}/comments", issues, taking(createComment)},
+		{"GET R/issues/comments/{comment}", issues, getComment},
+		{"PATCH R/issues/comments/{comment}", issues, taking(updateComment)},
+		{"DELETE R/issues/comments/{comment}", issues, deleteComment},
+		{"GET R/issues/{issue}/reactions", issues, listReactions},
+		{"POST R/issues/{issue}/reactions", issues, taking(createReaction)},
+		{"DELETE R/issues/{issue}/reactions/{id}", issues, deleteReaction},
+		{"GET R/issues/comments/{comment}/reactions", issues, listReactions},
+		{"POST R/issues/comments/{comment}/reactions", issues, taking(createReaction)},
+		{"DELETE R/issues/comments/{comment}/reactions/{id}", issues, deleteReaction},
+
+		{"GET R/labels", issues, listLabels},
+		{"POST R/labels", issues, taking(createLabel)},
+		{"GET R/labels/{name}", issues, getLabel},
+		{"GET R/issues/{issue}/labels", issues, listIssueLabels},
+		{"POST R/issues/{issue}/labels", issues, taking(addIssueLabels)},
+		{"PUT R/issues/{issue}/labels", issues, taking(setIssueLabels)},
+		{"DELETE R/issues/{issue}/labels/{name}", issues, removeIssueLabel},
+
+		{"GET R/issues/{issue}/parent", issues, withSubIssues(getParent)},
+		{"GET R/issues/{issue}/sub_issues", issues, withSubIssues(listSubIssues)},
+		{"POST R/issues/{issue}/sub_issues", issues, withSubIssues(taking(addSubIssue))},
+		{"DELETE R/issues/{issue}/sub_issue", issues, withSubIssues(taking(removeSubIssue))},
+		{"GET R/issues/{issue}/dependencies/blocking", issues, withDependencies(listBlocking)},
+		{"GET R/issues/{issue}/dependencies/blocked_by", issues, withDependencies(listBlockers)},
+		{"POST R/issues/{issue}/dependencies/blocked_by", issues, withDependencies(taking(addBlocker))},
+		{"DELETE R/issues/{issue}/dependencies/blocked_by/{id}", issues, withDependencies(removeBlocker)},
+
+		{"GET R/pulls", pullRequests, listPulls},
+		{"POST R/pulls", pullRequests, taking(createPull)},
+		{"GET R/pulls/{pull}", pullRequests, getPull},
+		{"PATCH R/pulls/{pull}", pullRequests, taking(updatePull)},
+		{"GET R/pulls/{pull}/files", pullRequests, listPullFiles},
+		{"GET R/pulls/{pull}/commits", pullRequests, listPullCommits},
+		{"GET R/pulls/{pull}/requested_reviewers", pullRequests, listRequestedReviewers},
+		{"POST R/pulls/{pull}/requested_reviewers", pullRequests, taking(requestReviewers)},
+		{"GET R/pulls/{pull}/reviews", pullRequests, listReviews},
+		{"GET R/pulls/{pull}/reviews/{id}", pullRequests, getReview},
+		{"GET R/pulls/{pull}/reviews/{id}/comments", pullRequests, listCommentsOfReview},
+		{"GET R/pulls/{pull}/comments", pullRequests, listLineComments},
+		{"POST R/pulls/{pull}/comments/{id}/replies", pullRequests, taking(replyToLineComment)},
+		{"GET R/pulls/comments/{comment}", pullRequests, getComment},
+		{"GET R/pulls/comments/{comment}/reactions", pullRequests, listReactions},
+		{"POST R/pulls/comments/{comment}/reactions", pullRequests, taking(createReaction)},
+		{"DELETE R/pulls/comments/{comment}/reactions/{id}", pullRequests, deleteReaction},
+
+		{"POST R/check-runs", checks, taking(createCheckRun)},
+		{"GET R/check-runs/{run}", checks, getCheckRun},
+		{"PATCH R/check-runs/{run}", checks, taking(updateCheckRun)},
+		{"GET R/check-runs/{run}/annotations", checks, listAnnotations},
+		{"GET R/commits/{ref}/check-runs", checks, listCheckRuns},
+	}
+}
+
+func (r *route) inRepo() bool { return strings.Contains(r.pattern, " R") }
+
+func (r *route) needsCommits() bool {
+	return strings.Contains(r.pattern, " R/git/") || strings.Contains(r.pattern, " R/commits")
+}
+
+// ServeHTTP lets a ServeMux hand the route that it matched back to the router.
+func (r *route) ServeHTTP(w http.ResponseWriter, _ *http.Request) { w.(*matched).route = r }
+
+// matched stands in for a ResponseWriter during routing, and discards the mux's own replies.
+type matched struct{ route *route }
+
+func (*matched) Header() http.Header         { return http.Header{} }
+func (*matched) Write(p []byte) (int, error) { return len(p), nil }
+func (*matched) WriteHeader(int)             {}
+
+// router has two muxes because one refuses issues/comments/{id} beside issues/{number}/comments as ambiguous.
+type router struct{ comments, rest http.ServeMux }
+
+func newRouter() *router {
+	var router router
+	for _, r := range routes() {
+		mux := &router.rest
+		if strings.Contains(r.pattern, "{comment}") {
+			mux = &router.comments
+		}
+		mux.Handle(strings.Replace(r.pattern, " R", " /repos/{owner}/{repo}", 1), &r)
+		if r.inRepo() {
+			mux.Handle(strings.Replace(r.pattern, " R", " /repositories/{repository}", 1), &r)
+		}
+	}
+	return &router
+}
+
+// commitPath finds the ref in a path under commits/, which may hold slashes and yet not come last.
+var commitPath = regexp.MustCompile(`^(/(?:repos/[^/]+|repositories)/[^/]+/commits/)(.+?)(/pulls|/check-runs)?$`)
+
+// match returns the request's route, or nil, and sets its path values.
+func (router *router) match(r *http.Request) *route {
+	if parts := commitPath.FindStringSubmatch(r.URL.EscapedPath()); parts != nil {
+		r.URL.RawPath = parts[1] + strings.ReplaceAll(parts[2], "/", "%2F") + parts[3]
+	}
+	var m matched
+	if router.comments.ServeHTTP(&m, r); m.route == nil {
+		router.rest.ServeHTTP(&m, r)
+	}
+	return m.route
+}

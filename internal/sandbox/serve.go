@@ -1,0 +1,138 @@
+package sandbox
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+)
+
+const maxRequestBytes = 140 << 20 // a 100 MB blob in base64
+
+// Request is one call to the REST API.
+type Request struct {
+	Method string
+	Path   string // unescaped, without Enterprise Server's prefix
+	Query  string
+	Status int  // 0 if no reply was sent
+	Fault  bool // an injected fault replaced the reply
+}
+
+// String is the form that a [Fault] matches.
+func (r Request) String() string { return r.Method + " " + r.Path }
+
+// Exchange is a request with the sandbox's own answer to it.
+type Exchange struct {
+	Request     *http.Request // without Enterprise Server's prefix; its body has been read
+	RequestBody []byte
+	Status      int // 0 if an injected fault stopped the request
+	Header      http.Header
+	Body        []byte
+}
+
+// An Inspector sees all traffic, from many goroutines at once.
+type Inspector interface {
+	Exchange(Exchange)
+	Webhook(event string, header http.Header, payload []byte)
+}
+
+// Inspect adds an inspector.
+func (s *Server) Inspect(i Inspector) {
+	s.update(func() { s.inspectors = append(s.inspectors, i) })
+}
+
+// Requests lists the API requests since the last ResetRequests, in the order in which they were answered.
+func (s *Server) Requests() []Request {
+	return locked(s, func() []Request { return slices.Clone(s.requests) })
+}
+
+// ResetRequests empties the request log.
+func (s *Server) ResetRequests() { s.update(func() { s.requests = nil }) }
+
+func (s *Server) handler() http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle(s.apiPrefix()+"/", http.StripPrefix(s.apiPrefix(), http.HandlerFunc(s.serveAPI)))
+	s.addPages(mux)
+	return mux
+}
+
+func (s *Server) serveAPI(w http.ResponseWriter, r *http.Request) {
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxRequestBytes))
+	if err != nil {
+		send(w, render(reply{}, refuse(http.StatusBadRequest, "Could not read the request: "+err.Error()), http.Header{}))
+		return
+	}
+	logged := Request{Method: r.Method, Path: r.URL.Path, Query: r.URL.RawQuery}
+	faults := locked(s, func() faultPlan { return s.planFaults(logged) })
+	faults.before(r.Context(), logged)
+
+	var answer Exchange
+	if faults.failure == nil || faults.failure.Lose {
+		answer = s.answer(r, body)
+	}
+	answer.Request, answer.RequestBody = r, body
+	for _, inspector := range locked(s, func() []Inspector { return s.inspectors }) {
+		inspector.Exchange(answer)
+	}
+	if faults.failure != nil {
+		answer, logged.Fault = faults.failure.answer(), true
+	}
+	logged.Status = answer.Status
+	s.update(func() { s.requests = append(s.requests, logged) })
+	faults.after(logged)
+	send(w, answer)
+}
+
+func (s *Server) answer(r *http.Request, body []byte) Exchange {
+	c := &call{Server: s, request: r, query: r.URL.Query(), body: body, header: http.Header{}}
+	var (
+		result reply
+		err    = notFound()
+	)
+	if route := s.router.match(r); route != nil {
+		s.update(func() { result, err = c.run(route) })
+	}
+	answer := render(result, err, c.header)
+	if r.Method == http.MethodGet && answer.Status == http.StatusOK {
+		tag := fmt.Sprintf(`"%x"`, sha256.Sum256(answer.Body))
+		answer.Header.Set("ETag", "W/"+tag)
+		if strings.Contains(r.Header.Get("If-None-Match"), tag) {
+			answer.Status, answer.Body = http.StatusNotModified, nil
+			s.update(c.refund)
+		}
+	}
+	return answer
+}
+
+func render(result reply, err error, header http.Header) Exchange {
+	if err != nil {
+		refusal := refuse(http.StatusUnprocessableEntity, err.Error())
+		errors.As(err, &refusal)
+		maps.Copy(header, refusal.header)
+		result = reply{refusal.Status, refusal}
+	}
+	answer := Exchange{Status: result.status, Header: header}
+	switch body := result.body.(type) {
+	case nil:
+	case []byte:
+		header.Set("Content-Type", "application/vnd.github.raw")
+		answer.Body = body
+	default:
+		header.Set("Content-Type", "application/json; charset=utf-8")
+		answer.Body = encode(body)
+	}
+	return answer
+}
+
+func send(w http.ResponseWriter, answer Exchange) {
+	if answer.Status == 0 {
+		panic(http.ErrAbortHandler) // net/http's way to drop the connection
+	}
+	maps.Copy(w.Header(), answer.Header)
+	w.WriteHeader(answer.Status)
+	_, _ = w.Write(answer.Body) // the client may be gone
+}

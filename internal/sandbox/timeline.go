@@ -1,0 +1,182 @@
+package sandbox
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
+)
+
+// Kind is what happened in an [Event].
+type Kind string
+
+// These stay in a thread's timeline. The comments say what the event carries.
+const (
+	Opened          Kind = "opened"                // Text: the title
+	Commented       Kind = "commented"             // Comment; also for a comment on a line
+	Committed       Kind = "committed"             // Commit
+	Reviewed        Kind = "reviewed"              // Review
+	ReviewRequested Kind = "review_requested"      // Text: a login or a team's slug
+	ReviewDismissed Kind = "review_dismissed"      // Review; Text: the message
+	ForcePushed     Kind = "head_ref_force_pushed" // Commit: the new head
+	Retargeted      Kind = "base_ref_changed"      // Text: the new base
+	ReadyForReview  Kind = "ready_for_review"
+	Renamed         Kind = "renamed"    // Text: the new title
+	Labeled         Kind = "labeled"    // Text: the label
+	Unlabeled       Kind = "unlabeled"  // likewise
+	Assigned        Kind = "assigned"   // Text: the login
+	Unassigned      Kind = "unassigned" // likewise
+	Merged          Kind = "merged"     // Commit
+	Closed          Kind = "closed"     // Text: an issue's Reason
+	Reopened        Kind = "reopened"
+)
+
+// Only observers hear of these.
+const (
+	Edited         Kind = "edited"          // Text: the thread's new description
+	CommentEdited  Kind = "comment_edited"  // Comment
+	CommentDeleted Kind = "comment_deleted" // Comment
+	Reacted        Kind = "reacted"         // Text: the reaction; Comment, unless it is to the description
+	Pushed         Kind = "pushed"          // Text: the branch; Commit: its new head
+	Checked        Kind = "checked"         // CheckRun, created or updated
+	Pressed        Kind = "pressed"         // CheckRun; Text: the button's label
+	Dispatched     Kind = "dispatched"      // Text: the event type
+)
+
+// Event is a step in a conversation.
+type Event struct {
+	Kind     Kind
+	Repo     string
+	Number   int  // of the thread, or 0 if there is none
+	OnPull   bool // the thread is a pull request
+	Actor    string
+	At       time.Time
+	Text     string
+	Comment  *Comment
+	Review   *Review
+	Commit   *Commit
+	CheckRun *CheckRun
+}
+
+// Observe calls f with every later event, in order, from one goroutine at a time. It may use the sandbox's snapshots.
+func (s *Server) Observe(f func(Event)) { s.update(func() { s.observers = append(s.observers, f) }) }
+
+// entry is the stored form of an Event. It points at live things, so a timeline shows comments as last edited.
+type entry struct {
+	id       int64
+	kind     Kind
+	actor    *user
+	at       time.Time
+	text     string
+	previous string // a title, or a review's state
+	subject  *user
+	team     *team
+	label    *label
+	comment  *comment
+	review   *review
+	commit   *gitstore.Commit
+	checkRun *checkRun
+}
+
+// record adds to the thread's timeline.
+func (i *issue) record(e *entry) {
+	i.repo.announce(i, e)
+	i.timeline, i.updated = append(i.timeline, e), e.at
+}
+
+// announce tells observers. The thread may be nil.
+func (r *Repo) announce(i *issue, e *entry) {
+	e.id, e.at = r.s.nextID(), r.s.now()
+	for _, observe := range r.s.observers {
+		event := r.event(i, e)
+		r.s.enqueue(observerLane, func() { observe(event) })
+	}
+}
+
+func (r *Repo) event(i *issue, e *entry) Event {
+	event := Event{Kind: e.kind, Repo: r.fullName(), Actor: e.actor.name(), At: e.at, Text: e.text}
+	if i != nil {
+		event.Number, event.OnPull = i.number, i.pull != nil
+	}
+	if e.comment != nil {
+		event.Comment = new(e.comment.snapshot())
+	}
+	if e.review != nil {
+		event.Review = new(e.review.snapshot())
+	}
+	if e.commit != nil {
+		event.Commit = new(r.commitSnapshot(e.commit))
+	}
+	if e.checkRun != nil {
+		event.CheckRun = new(e.checkRun.snapshot())
+	}
+	return event
+}
+
+type issueEventJSON struct {
+	identityJSON
+	URL       string          `json:"url"`
+	Event     Kind            `json:"event"`
+	Actor     json.RawMessage `json:"actor"`
+	CreatedAt time.Time       `json:"created_at"`
+	CommitID  *string         `json:"commit_id"`
+	CommitURL *string         `json:"commit_url"`
+	App       *appJSON        `json:"performed_via_github_app"`
+
+	StateReason string            `json:"state_reason,omitempty"`
+	Label       map[string]string `json:"label,omitempty"`
+	Rename      map[string]string `json:"rename,omitempty"`
+	Assignee    json.RawMessage   `json:"assignee,omitempty"`
+	Assigner    json.RawMessage   `json:"assigner,omitempty"`
+	Requester   json.RawMessage   `json:"review_requester,omitempty"`
+	Reviewer    json.RawMessage   `json:"requested_reviewer,omitempty"`
+	Team        *teamJSON         `json:"requested_team,omitempty"`
+	Dismissed   *dismissalJSON    `json:"dismissed_review,omitempty"`
+}
+
+type dismissalJSON struct {
+	ReviewID int64   `json:"review_id"`
+	State    string  `json:"state"`
+	Message  *string `json:"dismissal_message"`
+	CommitID string  `json:"dismissal_commit_id,omitempty"` // set when a push dismissed it
+}
+
+func (r *Repo) issueEventView(e *entry) issueEventJSON {
+	view := issueEventJSON{
+		identityJSON: identity(e.id), URL: fmt.Sprintf("%s/issues/events/%d", r.apiURL(), e.id),
+		Event: e.kind, Actor: e.actor.view(), CreatedAt: e.at, App: r.s.appView(e.actor.app),
+	}
+	switch e.kind {
+	case Closed:
+		view.StateReason = e.text
+	case Merged, ForcePushed:
+		view.CommitID, view.CommitURL = &e.commit.SHA, new(r.apiURL()+"/commits/"+e.commit.SHA)
+	case Labeled, Unlabeled:
+		view.Label = map[string]string{"name": e.label.Name, "color": e.label.Color}
+	case Renamed:
+		view.Rename = map[string]string{"from": e.previous, "to": e.text}
+	case Assigned, Unassigned:
+		view.Assignee, view.Assigner = e.subject.view(), e.actor.view()
+	case ReviewRequested:
+		view.Requester, view.Reviewer = e.actor.view(), e.subject.view()
+		if e.team != nil {
+			view.Team = new(r.s.teamView(e.team))
+		}
+	case ReviewDismissed:
+		view.Dismissed = &dismissalJSON{ReviewID: e.review.id, State: strings.ToLower(e.previous), Message: orNull(e.text)}
+		if e.commit != nil {
+			view.Dismissed.CommitID = e.commit.SHA
+		}
+	}
+	return view
+}
+
+func listIssueEvents(c *call) (reply, error) {
+	events := where(c.issue.timeline, func(e *entry) bool {
+		return !slices.Contains([]Kind{Opened, Commented, Committed, Reviewed}, e.kind)
+	})
+	return ok(paged(c, events, c.repo.issueEventView))
+}
