@@ -1,0 +1,117 @@
+package assisted
+
+import (
+	"context"
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/survey"
+)
+
+// Baseline writes a new feature's spec from the code at or under source. Each
+// requirement points at lines that the model was shown, or has an open question
+// that says it does not.
+func (d *Drafter) Baseline(ctx context.Context, req draft.Request, source string) (draft.Result, error) {
+	j := newJob(req, readFeature)
+	material := j.material
+	if specOf(j.before) != nil {
+		material.fail(draft.Refusal(req.Dir + " has a spec already. Change it with /revise."))
+	}
+	j.aim("spec.md", nil, req.SpecOutline)
+	source = path.Clean(strings.TrimLeft(source, "/"))
+	files := sourceFiles(material.scan(), source)
+	read := material.addEvidence(files, true)
+	if len(read) == 0 {
+		material.fail(draft.Refusal(fmt.Sprintf("There is no source code that can be read at %q. Give a file or folder from the repository's root.", shorten(source))))
+	}
+	if partial := slices.DeleteFunc(slices.Clone(files), func(file string) bool { return material.whole[file] }); len(partial) > 0 {
+		material.notes = append(material.notes, fmt.Sprintf("Of the %d source files there, the model read %d only in part or not at all, starting with %s. Run /baseline on a smaller folder for those.", len(files), len(partial), partial[0]))
+	}
+	material.addTree(read)
+
+	lines := lineCounts{}
+	for _, file := range read {
+		lines[file] = strings.Count(strings.TrimSuffix(material.shown[file], "\n"), "\n") + 1
+	}
+	j.finish, j.require, j.advise, j.settle = introduceSpec, hasRequirements, lines.unfounded, lines.questionUnfounded
+	return d.write(ctx, j, task{name: "baseline", purpose: "Describing the code"})
+}
+
+// sourceFiles lists the code at source, with tests last since they are the first to give up.
+func sourceFiles(repo *survey.Repository, source string) []string {
+	if repo.Has(source) {
+		return []string{source}
+	}
+	var code, tests []string
+	for _, file := range repo.Under(source) {
+		if survey.IsTest(file) {
+			tests = append(tests, file)
+		} else if survey.Language(file) != "" {
+			code = append(code, file)
+		}
+	}
+	return append(code, tests...)
+}
+
+// lineCounts is how many lines of each file the model was shown.
+type lineCounts map[string]int
+
+var sourceReference = regexp.MustCompile("`([^`\\s]+\\.\\w+|[^`\\s]+/[^`\\s]+)(?::|#L)(\\d[\\d, L–-]*)`|([\\pL\\pN_./@+-]+\\.[A-Za-z]\\w*)(?::|#L)(\\d+(?:[-–]L?\\d+)?)")
+
+var number = regexp.MustCompile(`\d+`)
+
+// holds reports whether a match of sourceReference points at lines that were shown.
+func (c lineCounts) holds(reference string) bool {
+	m := sourceReference.FindStringSubmatch(reference)
+	return !slices.ContainsFunc(number.FindAllString(m[2]+m[4], -1), func(digits string) bool {
+		line, err := strconv.Atoi(digits)
+		return err != nil || line < 1 || line > c[m[1]+m[3]]
+	})
+}
+
+const unfoundedMarker = "[NEEDS CLARIFICATION: which lines of code does this come from?]"
+
+func (c lineCounts) unfounded(f *spec.Feature) []check.Finding {
+	var findings []check.Finding
+	for _, r := range f.Requirements {
+		references := sourceReference.FindAllString(r.Text, -1)
+		wrong := slices.ContainsFunc(references, func(reference string) bool { return !c.holds(reference) })
+		if wrong || len(references) == 0 && !strings.Contains(r.Text, unfoundedMarker) {
+			findings = append(findings, advice(r.Place, r.ID+" does not point at lines that were read.", "End it with the path and line numbers that it comes from, or delete it."))
+		}
+	}
+	return findings
+}
+
+// questionUnfounded removes the references that are still wrong, and asks where
+// their requirements come from.
+func (c lineCounts) questionUnfounded(v *version) error {
+	f, err := v.feature()
+	if err != nil {
+		return err
+	}
+	var patches []patch
+	for _, finding := range c.unfounded(f) {
+		text := sourceReference.ReplaceAllStringFunc(strings.Join(linesAt(f, finding.Place), "\n"), func(reference string) string {
+			if c.holds(reference) {
+				return reference
+			}
+			return ""
+		})
+		text = strings.TrimRight(emptyBrackets.ReplaceAllString(text, ""), " ") + " " + unfoundedMarker
+		patches = append(patches, patch{finding.File, finding.Line - 1, finding.EndLine, strings.Split(text, "\n")})
+	}
+	if v.patch(patches); len(patches) > 0 {
+		v.note("Requirements that could not be traced to lines of code are marked with an open question: %d.", len(patches))
+	}
+	return nil
+}
+
+var emptyBrackets = regexp.MustCompile(` \([, ]*\)`)

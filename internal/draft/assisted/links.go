@@ -1,0 +1,63 @@
+package assisted
+
+import (
+	"context"
+	"slices"
+
+	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/draft"
+)
+
+// Link is a requirement and the tasks that serve it. It converts to a coverage.Pair.
+type Link struct {
+	Requirement string
+	Tasks       []string
+}
+
+// Links returns the tasks that serve each requirement that no task cites yet,
+// in the spec's order. Ids that the feature does not define are dropped.
+func (d *Drafter) Links(ctx context.Context, req draft.Request) ([]Link, error) {
+	f, err := readSpecified(req)
+	if err != nil {
+		return nil, err
+	}
+	report := coverage.Of(f)
+	var uncited []item
+	for i, r := range f.Requirements {
+		if state := report.Requirements[i].State; state == coverage.Likely || state == coverage.None {
+			uncited = append(uncited, item{id: r.ID, text: r.Text})
+		}
+	}
+	var tasks []item
+	for _, t := range f.Tasks {
+		if t.ID != "" {
+			tasks = append(tasks, item{id: t.ID, text: t.Text, retired: t.Retired})
+		}
+	}
+	if len(uncited) == 0 || len(tasks) == 0 {
+		return nil, nil
+	}
+	material := newDossier(req)
+	material.need("requirements", listing(uncited))
+	material.need("tasks", listing(tasks))
+	return consult(ctx, d, material, task{name: "links", purpose: "Linking requirements to tasks"}, "links",
+		func(reply struct{ Links []Link }) ([]Link, error) {
+			return knownPairs(reply.Links, uncited, tasks), nil
+		})
+}
+
+func knownPairs(links []Link, requirements, tasks []item) []Link {
+	named := map[string][]string{}
+	for _, link := range links {
+		for _, id := range knownIDs([]string{link.Requirement}, requirements) {
+			named[id] = slices.Concat(named[id], link.Tasks)
+		}
+	}
+	var pairs []Link
+	for _, r := range requirements {
+		if ids := knownIDs(named[r.id], tasks); len(ids) > 0 {
+			pairs = append(pairs, Link{Requirement: r.id, Tasks: ids})
+		}
+	}
+	return pairs
+}

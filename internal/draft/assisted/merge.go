@@ -1,0 +1,203 @@
+package assisted
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// section is a heading and the lines up to the next heading of any level. What
+// comes before the first heading is a section of level 0.
+type section struct {
+	level         int
+	title, parent string
+	lines         []string
+}
+
+// added is the level of a section that is being put in, and so needs a blank line before it.
+const added = -1
+
+func splitSections(text string) ([]section, error) {
+	doc, err := spec.Parse("draft.md", []byte(text))
+	if err != nil {
+		return nil, unusable("it is not readable Markdown (%v)", err)
+	}
+	lines := strings.Split(text, "\n")
+	sections := []section{{lines: lines}}
+	var above [7]string
+	start := 0
+	for _, s := range doc.Sections() {
+		sections[len(sections)-1].lines = lines[start : s.Line-1]
+		start = s.Line - 1
+		above[s.Level] = s.Title
+		sections = append(sections, section{level: s.Level, title: s.Title, parent: above[s.Level-1], lines: lines[start:]})
+	}
+	return sections, nil
+}
+
+func joinSections(sections []section) string {
+	var lines []string
+	for _, s := range sections {
+		if n := len(lines); n > 0 && s.level == added && !isBlank(lines[n-1]) {
+			lines = append(lines, "")
+		}
+		lines = append(lines, s.lines...)
+	}
+	return strings.Join(lines, "\n")
+}
+
+func (s section) text() string { return strings.Join(s.lines, "\n") }
+
+func (s section) body() []string { return trimBlank(s.lines[min(1, len(s.lines)):]) }
+
+var (
+	titleAside  = regexp.MustCompile(`[(（].*?[)）]`)
+	titleNumber = regexp.MustCompile(`^\D*\d+`)
+	nonLetters  = regexp.MustCompile(`[^\pL]+`)
+	// elision is a line that stands for text which the model did not repeat.
+	elision = regexp.MustCompile(`(?i)^[\s*_-]*(\.{3}|…|(\.{3}|…|[(\[]|<!--).{0,60}\b(unchanged|as before|the same|omitted|no changes?)\b.{0,30})[\s*_]*$`)
+)
+
+// name is a title without its number, priority or decoration.
+func (s section) name() string {
+	return strings.TrimSpace(nonLetters.ReplaceAllString(strings.ToLower(titleAside.ReplaceAllString(s.title, "")), " "))
+}
+
+// label is the "user story 2" of "User Story 2 - Renew", or "".
+func (s section) label() string { return strings.ToLower(titleNumber.FindString(s.title)) }
+
+// sameSection holds the ways to recognise a section, the surest first.
+var sameSection = []func(a, b section) bool{
+	func(a, b section) bool { return a.level == b.level && a.title == b.title && a.parent == b.parent },
+	func(a, b section) bool { return a.level > 0 && b.level > 0 && a.name() != "" && a.name() == b.name() },
+	func(a, b section) bool { return a.level == 1 && b.level == 1 },
+	func(a, b section) bool { return wordingOf(a.text()).likeness(wordingOf(b.text())) >= alike },
+	func(a, b section) bool { return a.label() != "" && a.label() == b.label() },
+}
+
+// mergeSections turns an answer that repeats the document, or some sections of
+// it, into edits of those sections that differ. A section that the answer leaves
+// out stays, unless the answer is whole and the instruction names it.
+func mergeSections(text string, answer []string, instruction string) (merged string, notes []string, err error) {
+	old, err := splitSections(text)
+	if err != nil {
+		return "", nil, err
+	}
+	given, err := splitSections(joinLines(answer))
+	if err != nil {
+		return "", nil, err
+	}
+	origin := pairUp(old, given, sameSection...)
+	whole := slices.ContainsFunc(given, func(s section) bool { return s.level == 1 })
+
+	var out []section
+	following := placeNew(old, given, origin)
+	for i, s := range old {
+		switch j := slices.Index(origin, i); {
+		case j >= 0:
+			if s.lines, err = s.rewritten(given[j]); err != nil {
+				return "", nil, err
+			}
+		case s.movedTo(answer), whole && s.namedIn(instruction):
+			s.lines = nil
+		case whole && len(s.body()) > 0 && !isRequest(s):
+			notes = append(notes, fmt.Sprintf("The model's answer left out the section %q, which was kept.", shorten(s.title)))
+		}
+		out = append(append(out, s), following[i]...)
+	}
+	return joinSections(out), notes, nil
+}
+
+// pairUp returns, for each of after, its index in before or -1. Each test in
+// turn pairs what the earlier ones have left.
+func pairUp[T any](before, after []T, tests ...func(before, after T) bool) []int {
+	origin := slices.Repeat([]int{-1}, len(after))
+	taken := make([]bool, len(before))
+	for _, same := range tests {
+		for j := range after {
+			for i := 0; i < len(before) && origin[j] < 0; i++ {
+				if !taken[i] && same(before[i], after[j]) {
+					origin[j], taken[i] = i, true
+				}
+			}
+		}
+	}
+	return origin
+}
+
+// placeNew returns the answer's new sections by the old section that they follow.
+func placeNew(old, given []section, origin []int) map[int][]section {
+	following := map[int][]section{}
+	at := -1
+	for j, s := range given {
+		if s.level == 0 {
+			continue
+		}
+		if origin[j] >= 0 {
+			at = origin[j]
+			continue
+		}
+		if at < 0 {
+			at = lastOfItsKind(old, s)
+		}
+		// It must not come between a section and subsections that stay.
+		for at+1 < len(old) && old[at+1].level > s.level && !slices.Contains(origin, at+1) {
+			at++
+		}
+		following[at] = append(following[at], section{level: added, lines: append(slices.Clone(trimBlank(s.lines)), "")})
+	}
+	return following
+}
+
+// lastOfItsKind finds the last story for a story and the last phase for a
+// phase, and the end of the document for anything else.
+func lastOfItsKind(old []section, s section) int {
+	kind := func(s section) string { return strings.TrimRight(s.label(), "0123456789") }
+	for i := range slices.Backward(old) {
+		if kind(s) != "" && kind(old[i]) == kind(s) {
+			return i
+		}
+	}
+	return len(old) - 1
+}
+
+// rewritten returns the section's lines as the answer has them, or as they
+// were if only their layout differs.
+func (s section) rewritten(given section) ([]string, error) {
+	body := given.body()
+	elided := slices.IndexFunc(body, func(line string) bool { return elision.MatchString(line) && !slices.Contains(s.lines, line) })
+	switch {
+	case plain(s.text()) == plain(given.text()), len(trimBlank(given.lines)) == 0, len(body) == 0 && s.title == given.title, len(body) == 1 && elided == 0:
+		return s.lines, nil
+	case elided >= 0:
+		return nil, unusable("it shortens the section %q with %q instead of giving its text", shorten(s.title), shorten(body[elided]))
+	}
+	end := len(s.lines)
+	for end > 0 && isBlank(s.lines[end-1]) {
+		end--
+	}
+	return slices.Concat(keepSpelling(s.lines, trimBlank(given.lines)), s.lines[end:]), nil
+}
+
+// movedTo reports whether the answer has most of the section's lines under some other heading.
+func (s section) movedTo(answer []string) bool {
+	lines, found := 0, 0
+	for _, line := range s.body() {
+		if !isBlank(line) {
+			lines++
+			if slices.Contains(answer, line) {
+				found++
+			}
+		}
+	}
+	return 2*found > lines
+}
+
+func (s section) namedIn(instruction string) bool {
+	instruction = strings.ToLower(instruction)
+	label := strings.TrimPrefix(s.label(), "user ")
+	return s.level > 1 && (s.name() != "" && strings.Contains(instruction, s.name()) || label != "" && strings.Contains(instruction, label))
+}

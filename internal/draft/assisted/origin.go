@@ -1,0 +1,145 @@
+package assisted
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+)
+
+// What a spec says about where it came from is written by code alone: the link
+// to the issue, and the request in its author's words.
+const (
+	requestSection = "original request"
+	issueField     = "**Issue**:"
+)
+
+var headerField = regexp.MustCompile(`^\*\*[^*]+\*\*:`)
+
+func isRequest(s section) bool { return s.level > 1 && s.name() == requestSection }
+
+func isIssueField(line string) bool { return strings.HasPrefix(line, issueField) }
+
+// keepOrigin undoes whatever the model did to a file's issue link and original request.
+func (v *version) keepOrigin(file string) error {
+	old, err := splitSections(v.job.original(file))
+	if err != nil {
+		return err
+	}
+	var link string
+	if lines := old[titleOf(old)].lines; slices.ContainsFunc(lines, isIssueField) {
+		link = lines[slices.IndexFunc(lines, isIssueField)]
+	}
+	var request []string
+	if i := slices.IndexFunc(old, isRequest); i >= 0 {
+		request = old[i].lines
+	}
+	return v.setOrigin(file, link, request)
+}
+
+// introduceSpec gives a new spec its origin, and the template's name for later commands to go by.
+func introduceSpec(v *version) error {
+	req := v.job.req
+	var link string
+	if req.Issue.Number != 0 {
+		link = fmt.Sprintf("%s [#%d](%s)", issueField, req.Issue.Number, req.Issue.URL)
+	}
+	var request []string
+	asked := strings.Join([]string{prose.Escape(req.Issue.Title), prose.Visible(req.Issue.Body), prose.Visible(req.Guidance)}, "\n\n")
+	if !isBlank(asked) {
+		request = strings.Split("## Original Request\n\n"+prose.Quote(asked)+"\n", "\n")
+	}
+	if err := v.setOrigin(v.job.main, link, request); err != nil {
+		return err
+	}
+	fields := [][2]string{{"**Feature Branch**:", "`" + branchOf(req) + "`"}, {"**Created**:", req.Date()}}
+	if name := req.TemplateName(); name != draft.DefaultTemplate {
+		fields = append(fields, [2]string{"**Template**:", name})
+	}
+	sections, err := splitSections(v.text(v.job.main))
+	if err != nil {
+		return err
+	}
+	for _, field := range fields {
+		sections[titleOf(sections)].setField(field[0], field[0]+" "+field[1])
+	}
+	v.files[v.job.main] = joinSections(sections)
+	return nil
+}
+
+func (v *version) setOrigin(file, link string, request []string) error {
+	sections, err := splitSections(v.text(file))
+	if err != nil {
+		return err
+	}
+	if link != "" || file == v.job.main && !v.job.revising() {
+		sections[titleOf(sections)].setField(issueField, link)
+	}
+	at := slices.IndexFunc(sections, isRequest)
+	sections = slices.DeleteFunc(sections, isRequest)
+	switch {
+	case request == nil:
+	case at >= 0:
+		sections = slices.Insert(sections, at, section{lines: request})
+	default:
+		sections = append(sections, section{level: added, lines: request})
+	}
+	v.files[file] = joinSections(sections)
+	return nil
+}
+
+// titleOf returns the index of the section that holds the header fields.
+func titleOf(sections []section) int {
+	return max(0, slices.IndexFunc(sections, func(s section) bool { return s.level == 1 }))
+}
+
+// setField puts line in the place of the header field with that label, or after
+// the other fields. An empty line removes the field.
+func (s *section) setField(label, line string) {
+	lines := slices.Clone(s.lines)
+	at := slices.IndexFunc(lines, func(l string) bool { return strings.HasPrefix(l, label) })
+	last := -1
+	for i := range lines {
+		if headerField.MatchString(lines[i]) {
+			last = i
+		}
+	}
+	switch {
+	case line == "":
+		lines = slices.DeleteFunc(lines, func(l string) bool { return strings.HasPrefix(l, label) })
+	case at >= 0:
+		lines[at] = line
+	case last >= 0:
+		lines = slices.Insert(lines, last+1, line)
+	case s.level == 1 && len(lines) > 1 && isBlank(lines[1]):
+		lines = slices.Insert(lines, 1, "", line)
+	default:
+		lines = slices.Insert(lines, min(s.level, len(lines)), line, "")
+	}
+	s.lines = lines
+}
+
+// fillPlaceholders fills in what the model is not told, so that a prompt stays
+// the same when a retry comes a day or a feature number later.
+func (v *version) fillPlaceholders() {
+	req := v.job.req
+	values := strings.NewReplacer(
+		"[DATE]", req.Date(),
+		"[###-feature-name]", branchOf(req),
+		"specs/[###-feature-name]", req.Dir,
+		"specs/[###-feature]", req.Dir,
+		": [link]", ": [spec.md](spec.md)",
+	)
+	for file, text := range v.files {
+		if v.job.original(file) == "" {
+			v.files[file] = values.Replace(text)
+		}
+	}
+}
+
+func branchOf(req draft.Request) string { return cmp.Or(req.Branch, path.Base(req.Dir)) }

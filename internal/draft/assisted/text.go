@@ -1,0 +1,73 @@
+package assisted
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/kljensen/snowball/english"
+)
+
+var typography = strings.NewReplacer("‘", "'", "’", "'", "“", `"`, "”", `"`, "–", "-", "—", "-")
+
+// plain evens out what models change without meaning to when they copy text.
+func plain(text string) string { return oneLine(typography.Replace(text)) }
+
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+func joinLines(lines []string) string { return strings.Join(lines, "\n") + "\n" }
+
+// shorten makes text fit to quote in a message.
+func shorten(text string) string {
+	const longest = 80
+	if runes := []rune(oneLine(text)); len(runes) > longest {
+		return string(runes[:longest]) + "…"
+	}
+	return oneLine(text)
+}
+
+// How alike two wordings are. The scale is that of likeness.
+const (
+	related = 0.3 // could be a rewording
+	alike   = 0.5 // probably is
+	twins   = 0.7 // is, whatever ids they carry
+)
+
+// anyID finds FR-001, FR-AUTH-002a, T012, US1 and their like.
+var anyID = regexp.MustCompile(`\b[A-Z]+(?:-[A-Z]+)*-?\d+(?:\.\d+)*[a-zA-Z]?\b`)
+
+var boilerplate = strings.Fields("system must shall should may able needs clarification depends removed priority")
+
+// wording is the runs of three characters in a text's telling words. Unlike the
+// words themselves, they compare alike in every script and inflection.
+type wording map[[3]rune]bool
+
+func wordingOf(text string) wording {
+	w := wording{}
+	text = strings.ToLower(anyID.ReplaceAllString(text, " "))
+	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) }) {
+		if english.IsStopWord(word) || slices.Contains(boilerplate, word) {
+			continue
+		}
+		runes := []rune(" " + word + " ")
+		for i := range len(runes) - 2 {
+			w[[3]rune(runes[i:])] = true
+		}
+	}
+	return w
+}
+
+// likeness runs from 0, nothing in common, to 1, the same words.
+func (w wording) likeness(other wording) float64 {
+	shared := 0
+	for run := range w {
+		if other[run] {
+			shared++
+		}
+	}
+	if shared == 0 {
+		return 0
+	}
+	return 2 * float64(shared) / float64(len(w)+len(other))
+}

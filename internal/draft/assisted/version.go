@@ -1,0 +1,224 @@
+package assisted
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io/fs"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// version is the feature with some answers applied.
+type version struct {
+	job   *job
+	files map[string]string // the new text, by path
+	notes []string
+}
+
+func (v *version) note(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(v.notes, note) {
+		v.notes = append(v.notes, note)
+	}
+}
+
+func (v *version) paths() []string { return slices.Sorted(maps.Keys(v.files)) }
+
+func (v *version) text(file string) string { return cmp.Or(v.files[file], v.job.original(file)) }
+
+func (v *version) document(file string) (*spec.Document, error) {
+	doc, err := spec.Parse(file, []byte(v.text(file)))
+	if err != nil {
+		return nil, unusable("it is not readable text (%v)", err)
+	}
+	return doc, nil
+}
+
+// tree is the repository as it would be with this version committed.
+func (v *version) tree() fs.FS {
+	files := map[string][]byte{}
+	for file, text := range v.files {
+		files[file] = []byte(text)
+	}
+	return spec.Overlay(v.job.req.Repo, files)
+}
+
+func (v *version) feature() (*spec.Feature, error) {
+	f, err := spec.Read(v.tree(), v.job.req.Dir)
+	if err != nil {
+		return nil, err
+	}
+	for _, problem := range f.Problems {
+		if v.files[problem.File] != "" {
+			return nil, unusable("%s cannot be read: %s", path.Base(problem.File), problem.Cause)
+		}
+	}
+	return f, nil
+}
+
+// changed returns the files that differ from the repository's, each in its own encoding.
+func (v *version) changed() []draft.File {
+	var files []draft.File
+	for _, file := range v.paths() {
+		content := []byte(v.files[file])
+		if original := v.job.originals[file]; original != nil {
+			if content = original.Encode(v.files[file]); bytes.Equal(content, original.Encode(original.Text)) {
+				continue
+			}
+		}
+		files = append(files, draft.File{Path: file, Content: content})
+	}
+	return files
+}
+
+// with returns the version that an answer makes of v, which stays as it is.
+func (v *version) with(answer string) (*version, error) {
+	next := &version{job: v.job, files: maps.Clone(v.files), notes: slices.Clone(v.notes)}
+	parts, err := readAnswer(answer)
+	if err != nil {
+		return nil, err
+	}
+	if m := noChanges.FindStringSubmatch(answer); m != nil && len(parts) == 0 && v.text(v.job.main) != "" {
+		if len(v.files) == 0 {
+			next.note("The model changed nothing: %s", cmp.Or(prose.Shorten(oneLine(m[1]), 300), "it gave no reason."))
+		}
+		return next, nil
+	}
+	if err := next.applyAll(parts); err != nil {
+		return nil, err
+	}
+	return next, next.guard()
+}
+
+func (v *version) applyAll(parts []part) error {
+	applied, stray := 0, ""
+	for _, p := range parts {
+		file, ok := v.job.resolve(p.name)
+		if !ok || v.tooManyFiles(file) {
+			stray = shorten(p.name)
+			v.note("The model also wrote %q, which it may not; that part was dropped.", stray)
+			continue
+		}
+		if p.name == "" {
+			file = v.likelyFile(p)
+		}
+		if err := v.apply(file, p); err != nil {
+			return err
+		}
+		applied++
+	}
+	switch main := path.Base(v.job.main); {
+	case applied == 0 && stray != "":
+		return unusable("it writes %q instead of %s", stray, main)
+	case v.text(v.job.main) == "":
+		return unusable("it holds no Markdown document for %s", main)
+	case applied == 0:
+		return unusable("it holds neither edits nor a Markdown document")
+	}
+	return nil
+}
+
+func (v *version) tooManyFiles(file string) bool {
+	return v.text(file) == "" && file != v.job.main && len(v.files) > len(supportingNames)+maxContracts
+}
+
+// likelyFile finds the file for a part that names none, in case the model
+// forgot to: the main one, unless the part fits only another.
+func (v *version) likelyFile(p part) string {
+	candidates := slices.Concat([]string{v.job.main}, v.paths(), slices.Sorted(maps.Keys(v.job.originals)))
+	for _, file := range candidates {
+		if _, ok := v.job.resolve(file); !ok {
+			continue
+		}
+		if len(p.edits) > 0 {
+			if _, err := applyEdits(v.text(file), p.edits); err == nil {
+				return file
+			}
+		} else if slices.Contains(strings.Split(v.text(file), "\n"), p.lines[0]) {
+			return file
+		}
+	}
+	return v.job.main
+}
+
+func (v *version) apply(file string, p part) error {
+	original, err := v.job.load(file)
+	if err != nil {
+		return err
+	}
+	if original != nil && original.Path != file {
+		return unusable("it writes %s, but the file is called %s", path.Base(file), path.Base(original.Path))
+	}
+	text, markdown := v.text(file), isMarkdown(file)
+	whole := !markdown || slices.ContainsFunc(first(p.lines, 12), func(line string) bool { return strings.HasPrefix(line, "# ") })
+	switch {
+	case len(p.edits) > 0:
+		text, err = applyEdits(text, p.edits)
+	case original == nil && (whole || text == ""):
+		text = joinLines(p.lines)
+	case markdown:
+		var notes []string
+		text, notes, err = mergeSections(text, p.lines, v.job.instruction)
+		for _, note := range notes {
+			v.note("%s", note)
+		}
+	case plain(text) != plain(joinLines(p.lines)):
+		err = unusable("it replaces %s, which exists and may hold people's work; give edits to it instead", path.Base(file))
+	}
+	if err == nil && isBlank(text) {
+		err = unusable("it leaves %s empty", path.Base(file))
+	}
+	v.files[file] = text
+	return err
+}
+
+func isMarkdown(file string) bool { return strings.EqualFold(path.Ext(file), ".md") }
+
+// guard enforces what the prompt can only ask for.
+func (v *version) guard() error {
+	if err := v.eachMarkdown(v.dropNewComments, v.keepOrigin); err != nil {
+		return err
+	}
+	for _, of := range families {
+		if err := v.keepIDs(of); err != nil {
+			return err
+		}
+	}
+	if err := v.eachMarkdown(v.keepTicks); err != nil {
+		return err
+	}
+	if err := v.confirmTicks(); err != nil {
+		return err
+	}
+	v.fillPlaceholders()
+	if v.job.finish != nil {
+		if err := v.job.finish(v); err != nil {
+			return err
+		}
+	}
+	f, err := v.feature()
+	if err != nil || v.job.require == nil {
+		return err
+	}
+	return v.job.require(f)
+}
+
+func (v *version) eachMarkdown(steps ...func(file string) error) error {
+	for _, file := range v.paths() {
+		for _, step := range steps {
+			if !isMarkdown(file) {
+				break
+			}
+			if err := step(file); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
