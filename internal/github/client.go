@@ -106,7 +106,7 @@ func (c *client) send(ctx context.Context, req request, out any) (http.Header, e
 		switch {
 		case err == nil:
 			return header, nil
-		case hasStatus(err, http.StatusUnauthorized) && !renewed:
+		case !renewed && (hasStatus(err, http.StatusUnauthorized) || errors.As(err, new(*PermissionError))):
 			renewed = true // the transport has dropped the token, and GitHub did nothing
 		case errors.As(err, &failed) && (req.repeatable || failed.unsent) && attempt < maxAttempts && ctx.Err() == nil:
 			backoff := firstBackoff << (attempt - 1)

@@ -50,7 +50,8 @@ func (n network) RoundTrip(req *http.Request) (*http.Response, error) {
 }
 
 // tokenTransport signs requests with an installation's token, and drops a token that GitHub refuses.
-// ghinstallation alone would keep it until its stated expiry.
+// ghinstallation alone would keep it until its stated expiry, though it may have been revoked, and
+// never gains a permission granted since it was minted.
 type tokenTransport struct {
 	app          *App
 	installation int64
@@ -62,7 +63,7 @@ type tokenTransport struct {
 func (t *tokenTransport) RoundTrip(req *http.Request) (*http.Response, error) {
 	tokens := t.current()
 	resp, err := tokens.RoundTrip(req)
-	if err == nil && resp.StatusCode == http.StatusUnauthorized {
+	if err == nil && (resp.StatusCode == http.StatusUnauthorized || resp.StatusCode == http.StatusForbidden) {
 		t.drop(tokens)
 	}
 	return resp, err
