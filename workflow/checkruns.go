@@ -1,0 +1,125 @@
+package workflow
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/job"
+)
+
+// The checks' names, which people put in branch protection rules.
+const (
+	specCheck     = "specbot/spec"
+	approvalCheck = "specbot/approval"
+	traceCheck    = "specbot/trace"
+)
+
+// Conclusions, best first. A check that waits has none, since GitHub lets a
+// neutral one satisfy a required check.
+const (
+	success = "success"
+	waiting = ""
+	failed  = "failure"
+)
+
+func severity(conclusion string) int {
+	return slices.Index([]string{success, waiting, failed}, conclusion)
+}
+
+// postingError is a check that was judged but could not be posted.
+type postingError struct{ error }
+
+func (e *postingError) Unwrap() error { return e.error }
+
+// postChecks judges the inspection and posts the verdicts on its commit.
+func (a *attempt) postChecks(ctx context.Context, in *inspection) error {
+	unlock, err := a.lock(ctx, "commit/"+in.head)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	var unlisted error
+	if !in.newborn {
+		in.runs, unlisted = a.repo.CheckRuns(ctx, in.head)
+		if _, lasting := diagnose(unlisted); unlisted != nil && !lasting {
+			return unlisted
+		}
+	}
+	runs, err := a.judge(ctx, in)
+	if err != nil {
+		return err
+	}
+	if unlisted != nil {
+		return &postingError{unlisted}
+	}
+	if err := a.yieldToWorse(ctx, in, runs); err != nil {
+		return err
+	}
+	for _, run := range slices.Backward(runs) {
+		if err := a.postCheck(ctx, run, in.runs); err != nil {
+			return &postingError{err}
+		}
+	}
+	return nil
+}
+
+// yieldToWorse makes the worst verdict stand where open pull requests share a
+// commit. Otherwise a second pull request, against a base where the same commit
+// changes nothing, would turn the first one's checks green.
+func (a *attempt) yieldToWorse(ctx context.Context, in *inspection, runs []github.CheckRun) error {
+	for _, number := range pullsOfRuns(in.runs) {
+		if number == in.pull.Number || in.pull.Number == 0 {
+			continue
+		}
+		pull, err := a.repo.Pull(ctx, number)
+		if err != nil {
+			return err
+		}
+		if !pull.Open || pull.HeadSHA != in.head {
+			continue
+		}
+		sibling, err := a.inspect(ctx, pull, pull.BaseRef, in.head)
+		if err != nil {
+			return err
+		}
+		sibling.runs = in.runs
+		theirs, err := a.judge(ctx, sibling)
+		if err != nil {
+			return err
+		}
+		for i, their := range theirs {
+			if ours := &runs[i]; severity(their.Conclusion) > severity(ours.Conclusion) {
+				ours.Conclusion, ours.Annotations = their.Conclusion, their.Annotations
+				ours.Title = fmt.Sprintf("%s (in #%d)", their.Title, number)
+				ours.Summary = fmt.Sprintf("#%d has this commit too, and the worse verdict stands. If it has moved on, press Re-run.\n\n%s", number, their.Summary)
+			}
+		}
+	}
+	return nil
+}
+
+// annotationsPerRequest is how many annotations are sure to have arrived with a run.
+const annotationsPerRequest = 50
+
+// postCheck changes only the difference. A finished run is superseded rather
+// than updated, because GitHub appends annotations and does not reopen a run.
+func (a *attempt) postCheck(ctx context.Context, run github.CheckRun, earlier []github.CheckRun) error {
+	at := slices.IndexFunc(earlier, func(old github.CheckRun) bool { return old.Name == run.Name })
+	if at < 0 || earlier[at].ExternalID != run.ExternalID {
+		return a.repo.CreateCheckRun(ctx, run)
+	}
+	latest := earlier[at]
+	same := latest.Conclusion == run.Conclusion && latest.Title == run.Title && latest.Summary == run.Summary && latest.Text == run.Text
+	maybePartial := len(run.Annotations) > annotationsPerRequest
+	switch {
+	case same && a.job.Kind != job.Rerun && !maybePartial:
+		return nil
+	case latest.Conclusion == waiting && len(run.Annotations) == 0:
+		run.ID = latest.ID
+		return a.repo.UpdateCheckRun(ctx, run)
+	default:
+		return a.repo.CreateCheckRun(ctx, run)
+	}
+}

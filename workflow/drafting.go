@@ -1,0 +1,159 @@
+package workflow
+
+import (
+	"context"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/job"
+)
+
+const (
+	builtinDrafter = "built-in"
+	// maxRemarks is how much of a long thread is drafted from, newest first.
+	maxRemarks = 50
+)
+
+func (a *attempt) drafterName() string {
+	if a.Model == nil {
+		return builtinDrafter
+	}
+	return a.Model.Name()
+}
+
+// request is what a drafter may know: the workspace, and the thread as it stood
+// when the command was given.
+func (c *call) request(ctx context.Context, ws *workspace) (draft.Request, error) {
+	req := draft.Request{
+		Repo: ws.files, Trusted: c.trust.files,
+		Dir: ws.dir, Branch: ws.head.Name,
+		Guidance: c.text,
+		Template: c.trust.policy.Drafting.Template, Language: c.trust.policy.Drafting.Language,
+		Today: c.job.Trigger.At.UTC(),
+		Check: c.trust.checkOptions(),
+	}
+	if issue := c.job.Issue; issue.Author != c.self {
+		req.Issue = draft.Issue{Title: issue.Title, Body: comments.WithoutCommands(issue.Body, IsCommand), Author: issue.Author}
+	}
+	if ws.issue != 0 {
+		req.Issue.Number, req.Issue.URL = ws.issue, fmt.Sprintf("%s/issues/%d", c.job.Repo.URL, ws.issue)
+	}
+	var err error
+	req.Discussion, err = c.discussion(ctx)
+	return req, err
+}
+
+// discussion is what the thread's author and people with write permission said.
+func (c *call) discussion(ctx context.Context) ([]draft.Remark, error) {
+	here, err := c.thread(ctx, c.job.Number)
+	if err != nil {
+		return nil, err
+	}
+	said := slices.DeleteFunc(slices.Clone(here.comments), func(comment github.Comment) bool {
+		return comment.Bot || !stoodBefore(comment, c.job.Trigger) || comments.Parse(comment.Body, IsCommand) != nil
+	})
+	said = said[max(0, len(said)-maxRemarks):]
+
+	heard := func(login string) (bool, error) {
+		if strings.EqualFold(login, c.job.Issue.Author) {
+			return true, nil
+		}
+		return c.canWrite(ctx, login)
+	}
+	// Asking about everyone side by side leaves the answers ready for the loop below.
+	var asking errgroup.Group
+	asking.SetLimit(8)
+	asked := map[string]bool{}
+	for _, comment := range said {
+		if !asked[comment.Author] {
+			asked[comment.Author] = true
+			asking.Go(func() error { _, err := heard(comment.Author); return err })
+		}
+	}
+	if err := asking.Wait(); err != nil {
+		return nil, err
+	}
+	var remarks []draft.Remark
+	for _, comment := range said {
+		if ok, _ := heard(comment.Author); ok {
+			remarks = append(remarks, draft.Remark{Author: comment.Author, Body: comment.Body})
+		}
+	}
+	return remarks, nil
+}
+
+// stoodBefore reports whether whoever gave the command could have read the
+// comment as it is now. GitHub's times are whole seconds, so an edit in the
+// command's own second is taken to be after it.
+func stoodBefore(comment github.Comment, trigger job.Trigger) bool {
+	if comment.UpdatedAt.After(comment.CreatedAt) && !comment.UpdatedAt.Before(trigger.At) {
+		return false
+	}
+	switch trigger.Source {
+	case job.FromComment:
+		return comment.ID < trigger.ID
+	case job.FromIssue:
+		return false
+	default:
+		return comment.CreatedAt.Before(trigger.At)
+	}
+}
+
+// draftCommit commits what write makes of the feature. step names the commit
+// among the call's commits; subject is a format for the feature's name.
+func (c *call) draftCommit(ctx context.Context, ws *workspace, step, subject string, write func(context.Context, draft.Request) (draft.Result, error)) (outcome, error) {
+	done, err := c.commit(ctx, ws, edit{
+		key: c.key + "/" + step, subject: fmt.Sprintf(subject, path.Base(ws.dir)), drafter: c.drafterName(),
+		write: func() (draft.Result, error) {
+			req, err := c.request(ctx, ws)
+			if err != nil {
+				return draft.Result{}, err
+			}
+			return write(ctx, req)
+		},
+	})
+	c.checkAfterReply(ws)
+	return done, err
+}
+
+// drafted is the usual reply of a command that commits.
+type drafted struct {
+	comments.Snapshot
+	Lead      comments.Markdown
+	Dir       string
+	Done      outcome
+	Pull      int // named when the reply is not on it
+	Questions int
+	Clarify   comments.Markdown
+	Next      comments.Markdown
+}
+
+func (drafted) Template() string { return "drafted" }
+
+// Files links the committed files by their names within the feature.
+func (d drafted) Files() []comments.Markdown {
+	links := make([]comments.Markdown, len(d.Done.Paths))
+	for i, file := range d.Done.Paths {
+		links[i] = comments.Link(strings.TrimPrefix(file, d.Dir+"/"), d.URL(file, 0))
+	}
+	return links
+}
+
+func (c *call) drafted(ws *workspace, done outcome, result *check.Result) drafted {
+	reply := drafted{
+		Snapshot: c.snapshot(done.SHA), Dir: ws.dir, Done: done,
+		Questions: len(result.Feature.OpenQuestions), Clarify: c.slash("clarify"),
+	}
+	if ws.pull.Number != c.job.Number {
+		reply.Pull = ws.pull.Number
+	}
+	return reply
+}

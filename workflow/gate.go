@@ -1,0 +1,65 @@
+package workflow
+
+import (
+	"context"
+	"slices"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/approval"
+)
+
+// waitingReply is the reply of a command that waits for approval.
+type waitingReply struct {
+	comments.Report
+	Command comments.Markdown
+	Pull    int
+}
+
+func (waitingReply) Template() string { return "waiting" }
+
+// gate refuses a command that policy makes wait for approval, until that is given.
+func (c *call) gate(ctx context.Context, ws *workspace, command string) error {
+	if !slices.Contains(c.trust.policy.Approval.Gates, command) {
+		return nil
+	}
+	return c.requireApproval(ctx, ws, command)
+}
+
+// requireApproval refuses, saying who can release the command, unless the
+// workspace's spec is approved or on the default branch.
+func (c *call) requireApproval(ctx context.Context, ws *workspace, command string) error {
+	if ws.pull.Number == 0 {
+		return nil
+	}
+	scope := c.approvalScope()
+	if command == "plan" {
+		scope = approval.Spec // a plan cannot wait for its own approval
+	}
+	in, err := c.inspectWithApproval(ctx, ws, scope, ws.dir)
+	if err != nil {
+		return err
+	}
+	status := in.report.Approval
+	if !slices.Contains(status.Subjects, ws.dir) || status.Approved() {
+		return nil
+	}
+	reply, err := comments.Render(waitingReply{Report: in.report, Command: c.slash(command), Pull: ws.pull.Number})
+	if err != nil {
+		return err
+	}
+	return refusal(reply)
+}
+
+// inspectWithApproval inspects the workspace's pull request and weighs its
+// reviews, posting nothing.
+func (c *call) inspectWithApproval(ctx context.Context, ws *workspace, scope approval.Scope, insist string) (*inspection, error) {
+	in, err := c.inspect(ctx, ws.pull, ws.pull.BaseRef, ws.head.SHA)
+	if err != nil {
+		return nil, err
+	}
+	if in.runs, err = c.repo.CheckRuns(ctx, in.head); err != nil {
+		return nil, err
+	}
+	in.report.Approval, err = c.approvalOf(ctx, in, c.pushHistory(in), scope, insist)
+	return in, err
+}

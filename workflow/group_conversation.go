@@ -1,0 +1,3 @@
+package workflow
+
+func conversationCommands() []command { return nil }

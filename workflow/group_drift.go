@@ -1,0 +1,3 @@
+package workflow
+
+func driftCommands() []command { return nil }

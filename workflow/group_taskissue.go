@@ -1,0 +1,3 @@
+package workflow
+
+func taskIssueCommands() []command { return nil }

@@ -1,0 +1,50 @@
+package workflow
+
+import (
+	"context"
+
+	"github.com/specbot-dev/specbot/comments"
+)
+
+// reportMarker is on a pull request's one report.
+type reportMarker struct{}
+
+func (reportMarker) MarkerKind() string { return "report" }
+
+// issuesMarker says that a feature's tasks have been made into issues.
+type issuesMarker struct {
+	Dir   string `json:"dir"`
+	Count int    `json:"count"`
+}
+
+func (issuesMarker) MarkerKind() string { return "issues" }
+
+// postReport edits the report in place. A pull request that concerns no feature gets none.
+func (a *attempt) postReport(ctx context.Context, in *inspection, here *thread) error {
+	_, existing := newest[reportMarker](here, nil)
+	if in.report.Empty() && existing.ID == 0 {
+		return nil
+	}
+	asked, err := a.askForReviews(ctx, in, existing.Body)
+	if err != nil {
+		return err
+	}
+	shown := shownQuestions(here)
+	for i := range in.report.Features {
+		annotateFromThread(&in.report.Features[i], here, shown)
+	}
+	body, err := comments.Render(in.report)
+	if err != nil {
+		return err
+	}
+	return here.put(ctx, existing, comments.Mark(reportMarker{})+shown.mark()+asked+body)
+}
+
+// annotateFromThread adds what only the App's earlier comments know.
+func annotateFromThread(feature *comments.FeatureReport, here *thread, shown *questionNumbers) {
+	if feature.Result != nil {
+		feature.Questions = shown.number(feature.Result.Feature)
+	}
+	issues, _ := newest(here, func(m issuesMarker) bool { return m.Dir == feature.Dir })
+	feature.Issues = issues.Count
+}

@@ -1,0 +1,56 @@
+package workflow
+
+import (
+	"context"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/draft"
+)
+
+func tasksCommand() command {
+	return command{
+		name: "tasks", args: "[guidance]", flags: []flag{featureFlag}, run: runTasks,
+		summary: "Breaks the plan into tasks that cite their requirements. Run again, it keeps ids, ticks and edits.",
+	}
+}
+
+func runTasks(ctx context.Context, c *call) (comments.Markdown, error) {
+	ws, err := c.openFeature(ctx)
+	if err != nil {
+		return "", err
+	}
+	done, err := c.writeTasks(ctx, ws)
+	if err != nil {
+		return "", err
+	}
+	result, err := c.inspectFeature(ws)
+	if err != nil {
+		return "", err
+	}
+	reply := c.drafted(ws, done, result)
+	reply.Lead = comments.Format("The list has %s, citing %d of %s.",
+		comments.Count(len(result.Feature.Tasks), "task"), result.Coverage.Count(coverage.Cited),
+		comments.Count(len(result.Coverage.Requirements)-result.Coverage.Count(coverage.Retired), "requirement"))
+	if done.SHA == "" {
+		reply.Lead += " It is up to date, so nothing was committed."
+	}
+	reply.Next = comments.Format("have the spec approved, then run %s.", c.slash("taskstoissues"))
+	return comments.Render(reply)
+}
+
+func (c *call) writeTasks(ctx context.Context, ws *workspace) (outcome, error) {
+	return c.draftCommit(ctx, ws, "tasks", "List the tasks of %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
+		result, err := c.readableFeature(ws)
+		if err != nil {
+			return draft.Result{}, err
+		}
+		switch feature := result.Feature; {
+		case len(feature.Specs) == 0:
+			return draft.Result{}, c.needsSpec(ws)
+		case feature.Plan == nil && feature.TaskList == nil:
+			return draft.Result{}, refuse("%s has no plan yet. Run %s first, then %s.", comments.Code(ws.dir), c.slash("plan"), c.slash("tasks"))
+		}
+		return c.drafter().Tasks(ctx, req)
+	})
+}

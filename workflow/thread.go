@@ -1,0 +1,89 @@
+package workflow
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/github"
+)
+
+type commenter interface {
+	CreateComment(ctx context.Context, number int, body string) (github.Comment, error)
+	EditComment(ctx context.Context, id int64, body string) error
+}
+
+// thread is the comments of one issue or pull request, oldest first.
+type thread struct {
+	api      commenter
+	number   int
+	self     string
+	comments []github.Comment
+}
+
+// thread lists a thread's comments, once.
+func (a *attempt) thread(ctx context.Context, number int) (*thread, error) {
+	a.mu.Lock()
+	t := a.threads[number]
+	a.mu.Unlock()
+	if t != nil {
+		return t, nil
+	}
+	return a.freshThread(ctx, number)
+}
+
+// freshThread lists them again, for a caller who has just taken a lock.
+func (a *attempt) freshThread(ctx context.Context, number int) (*thread, error) {
+	listed, err := a.repo.Comments(ctx, number)
+	if err != nil {
+		return nil, err
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	t := a.threads[number]
+	if t == nil {
+		t = &thread{api: a.repo, number: number, self: a.self}
+		a.threads[number] = t
+	}
+	t.comments = listed
+	return t, nil
+}
+
+// newest finds the App's latest comment with a marker of type M that match
+// accepts; a nil match accepts any. The comment's ID is 0 if there is none.
+func newest[M comments.Marker](t *thread, match func(M) bool) (M, github.Comment) {
+	for _, comment := range slices.Backward(t.comments) {
+		if comment.Author != t.self {
+			continue
+		}
+		if m, ok := comments.Marked[M](comment.Body); ok && (match == nil || match(m)) {
+			return m, comment
+		}
+	}
+	var none M
+	return none, github.Comment{}
+}
+
+// put makes a comment say body: it edits existing if that differs, or adds a
+// comment if existing's ID is 0 or someone has just deleted it.
+func (t *thread) put(ctx context.Context, existing github.Comment, body comments.Markdown) error {
+	text := comments.Fit(body)
+	if existing.Body == text {
+		return nil
+	}
+	if at := slices.IndexFunc(t.comments, func(c github.Comment) bool { return c.ID == existing.ID }); at >= 0 {
+		err := t.api.EditComment(ctx, existing.ID, text)
+		if err == nil {
+			t.comments[at].Body = text
+		}
+		if !errors.Is(err, github.ErrNotFound) {
+			return err
+		}
+	}
+	created, err := t.api.CreateComment(ctx, t.number, text)
+	if err == nil {
+		t.comments = append(t.comments, created)
+	}
+	return err
+}

@@ -1,0 +1,125 @@
+package workflow
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/github"
+)
+
+// workspace is the branch that a command reads from and commits to.
+type workspace struct {
+	dir   string // the feature's folder, if the work is on a feature
+	issue int    // the issue that the feature came from, or 0
+
+	// pull is the open pull request. Without one, the first commit opens proposal.
+	pull     github.Pull
+	proposal github.NewPull
+	unborn   bool // the proposal's branch does not exist yet
+
+	head   github.Branch
+	files  *github.Tree
+	change github.Comparison // from the base branch to head
+
+	// readOnly is the refusal that a commit here would get.
+	readOnly error
+}
+
+// pullWorkspace opens a pull request's head.
+func (a *attempt) pullWorkspace(ctx context.Context, pull github.Pull) (*workspace, error) {
+	ws := &workspace{pull: pull, head: github.Branch{Name: pull.HeadRef, SHA: pull.HeadSHA}}
+	switch {
+	case pull.Fork:
+		ws.readOnly = refuse("This pull request comes from a fork, and specbot never writes to one. It still checks every push. " +
+			"To draft here, push the branch to this repository and open the pull request from it.")
+	case pull.HeadRef == a.job.Repo.DefaultBranch:
+		ws.readOnly = refuse("This pull request's head is the default branch, %s, which specbot never writes to. Open it from another branch.",
+			comments.Code(pull.HeadRef))
+	default:
+		return ws, a.refresh(ctx, ws)
+	}
+	return ws, a.read(ctx, ws)
+}
+
+// proposalWorkspace is for a change with no pull request of its own. It joins
+// the App's open pull request on the topic, or else starts from the default
+// branch and opens one with the first commit. key must be the same in every
+// attempt, and topic fit for a branch name.
+func (a *attempt) proposalWorkspace(ctx context.Context, topic, key string, proposal github.NewPull) (*workspace, error) {
+	// Held to the end of the attempt, so that a topic gets one pull request.
+	if _, err := a.lock(ctx, "proposal/"+topic); err != nil {
+		return nil, err
+	}
+	open, err := a.repo.OpenPulls(ctx)
+	if err != nil {
+		return nil, err
+	}
+	stem := "specbot/" + topic + "-"
+	digest := sha256.Sum256([]byte(key))
+	proposal.Head, proposal.Base = fmt.Sprintf("%s%x", stem, digest[:3]), a.job.Repo.DefaultBranch
+	for _, pull := range open {
+		if pull.Author == a.self && strings.HasPrefix(pull.HeadRef, stem) && len(pull.HeadRef) == len(proposal.Head) {
+			return a.pullWorkspace(ctx, pull)
+		}
+	}
+	ws := &workspace{proposal: proposal, head: github.Branch{Name: proposal.Head}}
+	return ws, a.refresh(ctx, ws)
+}
+
+// refresh moves the workspace to where its branch is now. A pull request's own
+// record of its head can lag behind a push.
+func (a *attempt) refresh(ctx context.Context, ws *workspace) error {
+	head, err := a.repo.Branch(ctx, ws.head.Name)
+	ws.unborn = ws.pull.Number == 0 && errors.Is(err, github.ErrNotFound)
+	if ws.unborn {
+		trust, err := a.trusted(ctx)
+		if err != nil {
+			return err
+		}
+		if trust.empty() {
+			return errEmptyRepository
+		}
+		ws.head.SHA, ws.head.Tree, ws.files = trust.branch.SHA, trust.branch.Tree, trust.files
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	ws.head = head
+	return a.read(ctx, ws)
+}
+
+var errEmptyRepository = refusal("This repository has no commits yet, so there is nothing to branch from. " +
+	"Push a first commit (a README will do) and run the command again.")
+
+func (a *attempt) read(ctx context.Context, ws *workspace) (err error) {
+	base := ws.pull.BaseRef
+	if ws.pull.Number == 0 {
+		base = ws.proposal.Base
+	}
+	if ws.change, err = a.compare(ctx, ws.pull.Number, base, ws.head.SHA); err != nil {
+		return err
+	}
+	ws.files, err = a.repo.Tree(ctx, ws.head.SHA)
+	return err
+}
+
+// compare is what head changes. One request gives the merge base, the commits
+// and the first 300 files; only a pull request can list more.
+func (a *attempt) compare(ctx context.Context, pull int, base, head string) (github.Comparison, error) {
+	change, err := a.repo.Compare(ctx, base, head)
+	if err != nil || !change.FilesCut || pull == 0 {
+		return change, err
+	}
+	change.Files, err = a.repo.PullFiles(ctx, pull)
+	change.FilesCut = len(change.Files) >= github.MaxPullFiles
+	return change, err
+}
+
+func (a *attempt) snapshot(commit string) comments.Snapshot {
+	return comments.Snapshot{RepoURL: a.job.Repo.URL, Commit: commit}
+}
