@@ -100,7 +100,7 @@ func TestRefusedTokenIsReplacedOnce(t *testing.T) {
 		if r.Header.Get("Authorization") != "token secret-2" || strings.Contains(r.URL.Path, "/2/") {
 			w.WriteHeader(http.StatusUnauthorized)
 		}
-		io.WriteString(w, "{}")
+		_, _ = io.WriteString(w, "{}")
 	})
 	must(s.repo.CreateComment(t.Context(), 1, "x"))(t)
 	must(s.app.Repo(1, "acme", "other").Issue(t.Context(), 1))(t)
