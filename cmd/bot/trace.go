@@ -1,0 +1,116 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/checkout"
+	"github.com/specbot-dev/specbot/internal/policy"
+	"github.com/specbot-dev/specbot/internal/trace"
+	"github.com/specbot-dev/specbot/internal/trace/render"
+	"github.com/specbot-dev/specbot/internal/trace/worktree"
+)
+
+type traceFlags struct {
+	format, failOn, base string
+	all                  bool
+}
+
+func traceCommand() *cobra.Command {
+	var flags traceFlags
+	cmd := &cobra.Command{
+		Use:   "trace [PATH]",
+		Short: "Follow requirements to tasks, code and tests",
+		Long: `Show the tasks, code and tests of every requirement, and the references that lead nowhere.
+Code cites a requirement with a comment such as "@req 012/FR-003".
+
+PATH is a repository, a feature folder, or a folder of code. The default is the working directory.
+With --base, show what a pull request against that revision would, uncommitted work included.
+
+Exit status: 0 fine, 1 findings at the failing level, 2 could not run.`,
+		Example: `  specbot trace
+  specbot trace --base origin/main --fail-on warning
+  specbot trace --format html > trace.html`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: flags.run,
+	}
+	cmd.Flags().StringVar(&flags.format, "format", "text", "one of: "+strings.Join(render.Names(), ", "))
+	cmd.Flags().StringVar(&flags.base, "base", "", "trace only what has changed since `REV` (needs git)")
+	cmd.Flags().StringVar(&flags.failOn, "fail-on", "error", "exit with status 1 at this severity or above: error, warning, notice or never")
+	cmd.Flags().BoolVar(&flags.all, "all", false, "also show features that are archived or left out by policy")
+	return cmd
+}
+
+func (f *traceFlags) run(cmd *cobra.Command, args []string) error {
+	format, formatErr := render.Lookup(f.format)
+	failing, levelErr := failingSeverities(f.failOn)
+	if err := errors.Join(formatErr, levelErr); err != nil {
+		return err
+	}
+	if cmd.Flags().Changed("base") && f.base == "" {
+		return errors.New("--base is empty; name a revision, such as origin/main")
+	}
+	repo, err := checkout.Open(append(args, ".")[0])
+	if err != nil {
+		return err
+	}
+	defer repo.Close()
+
+	report, err := f.trace(cmd.Context(), repo)
+	if err != nil {
+		return err
+	}
+	view := render.View{Report: report, Name: filepath.Base(repo.Root), Base: f.base, Display: repo.Display}
+	if err := format.Write(cmd.OutOrStdout(), view); err != nil {
+		return fmt.Errorf("writing the trace: %w", err)
+	}
+	if slices.ContainsFunc(report.Findings, func(f check.Finding) bool { return slices.Contains(failing, f.Severity) }) {
+		return errFindings
+	}
+	return nil
+}
+
+func (f *traceFlags) trace(ctx context.Context, repo *checkout.Checkout) (*trace.Report, error) {
+	if f.base == "" {
+		return underPolicy(repo.FS, func(rules policy.Policy) (*trace.Report, error) {
+			return trace.Matrix(ctx, repo.FS, rules, trace.Scope{Path: repo.Path, All: f.all})
+		})
+	}
+	change, err := worktree.Change(ctx, repo.Root, repo.FS, f.base)
+	if err != nil {
+		return nil, err
+	}
+	// As on GitHub, a change does not set the rules that it is judged by.
+	return underPolicy(change.Merged, func(rules policy.Policy) (*trace.Report, error) {
+		paths := make([]check.ChangedPath, len(change.Files))
+		for i, file := range change.Files {
+			paths[i] = check.ChangedPath{Path: file.Path, Previous: file.Previous}
+		}
+		change.Touched, err = check.Pull(check.Change{Base: change.Base, Head: change.Head, Paths: paths, Include: rules.Includes}, rules.CheckOptions())
+		if err != nil {
+			return nil, err
+		}
+		return trace.Pull(ctx, change, rules)
+	})
+}
+
+// underPolicy traces with the policy in trusted, and says so if that has mistakes.
+func underPolicy(trusted fs.FS, run func(policy.Policy) (*trace.Report, error)) (*trace.Report, error) {
+	rules, mistakes, err := policy.Load(trusted)
+	if err != nil {
+		return nil, err
+	}
+	report, err := run(rules)
+	if err == nil && len(mistakes) > 0 {
+		report.Gaps = append(report.Gaps, mistakes[0].File+" has mistakes, so some settings keep their defaults; `specbot check` shows where.")
+	}
+	return report, err
+}

@@ -1,0 +1,224 @@
+package trace
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// catalog is a repository's features, each read on first use. After a failure
+// of the file system it answers as if nothing were there, and keeps the error.
+type catalog struct {
+	fsys fs.FS
+	dirs func() []string // every feature's folder
+
+	features map[string]*spec.Feature
+	byName   map[string][]string
+	byBase   map[string][]string // every file's path, by its last element
+	opened   map[string]bool
+	err      error
+}
+
+func newCatalog(fsys fs.FS, include func(dir string) bool) *catalog {
+	c := &catalog{fsys: fsys, features: map[string]*spec.Feature{}, byName: map[string][]string{}, opened: map[string]bool{}}
+	c.dirs = sync.OnceValue(func() []string {
+		dirs, err := spec.Discover(fsys, ".")
+		c.fail(err)
+		return slices.DeleteFunc(dirs, func(dir string) bool { return !include(dir) })
+	})
+	return c
+}
+
+func (c *catalog) fail(err error) {
+	if c.err == nil {
+		c.err = err
+	}
+}
+
+// part chooses the files of a feature that are worth opening.
+type part func(file string) bool
+
+func taskList(file string) bool { return strings.EqualFold(path.Base(file), "tasks.md") }
+
+func requirements(file string) bool {
+	name := strings.ToLower(path.Base(file))
+	return path.Base(path.Dir(file)) != "checklists" && slices.Contains([]string{"spec.md", "requirements.md", "bugfix.md"}, name)
+}
+
+func requirementsAndTasks(file string) bool { return requirements(file) || taskList(file) }
+
+func allButChecklists(file string) bool { return path.Base(path.Dir(file)) != "checklists" }
+
+// partial lists every file but opens only some, since each may cost a request.
+type partial struct {
+	fs.FS
+	wanted part
+}
+
+func (p partial) Open(name string) (fs.File, error) {
+	if !p.wanted(name) {
+		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
+	}
+	return p.FS.Open(name)
+}
+
+func (p partial) ReadDir(name string) ([]fs.DirEntry, error) { return fs.ReadDir(p.FS, name) }
+func (p partial) Stat(name string) (fs.FileInfo, error)      { return fs.Stat(p.FS, name) }
+
+// readPart returns nil where dir holds no feature.
+func readPart(fsys fs.FS, dir string, wanted part) (*spec.Feature, error) {
+	f, err := spec.Read(partial{fsys, wanted}, dir)
+	if errors.Is(err, spec.ErrNoFeature) {
+		return nil, nil
+	}
+	return f, err
+}
+
+// feature reads the requirements and the tasks in dir.
+func (c *catalog) feature(dir string) *spec.Feature {
+	f := c.peek(dir, requirementsAndTasks)
+	c.features[dir] = f
+	return f
+}
+
+// peek reads part of a feature, unless it is known already.
+func (c *catalog) peek(dir string, wanted part) *spec.Feature {
+	f := c.features[dir]
+	if f == nil && c.err == nil {
+		f, c.err = readPart(c.fsys, dir, wanted)
+	}
+	if f == nil {
+		return &spec.Feature{Dir: dir}
+	}
+	for _, doc := range f.Documents() {
+		c.opened[doc.Path] = true
+	}
+	return f
+}
+
+// named returns the features that go by a name. OpenSpec's changes also go by
+// the capabilities that they change.
+func (c *catalog) named(name string) []string {
+	dirs, known := c.byName[name]
+	if known {
+		return dirs
+	}
+	for _, dir := range c.dirs() {
+		_, below, openSpec := spec.OpenSpecRoot(dir)
+		pending := openSpec && strings.HasPrefix(below, "changes/") && !spec.Archived(dir)
+		if answersTo(dir, name) || pending && c.exists(path.Join(dir, "specs", name, "spec.md")) {
+			dirs = append(dirs, dir)
+		}
+	}
+	c.byName[name] = dirs
+	return dirs
+}
+
+// owns reports whether a file is a document of some feature.
+func (c *catalog) owns(file string) bool {
+	for dir := path.Dir(file); dir != "."; dir = path.Dir(dir) {
+		if _, found := slices.BinarySearch(c.dirs(), dir); found && partOfFeature(dir, file) {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *catalog) stat(name string) (fs.FileInfo, bool) {
+	if !fs.ValidPath(name) {
+		return nil, false
+	}
+	info, err := fs.Stat(c.fsys, name)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		c.fail(err)
+	}
+	return info, err == nil
+}
+
+func (c *catalog) exists(name string) bool {
+	_, ok := c.stat(name)
+	return ok
+}
+
+// spellings are the paths that a feature's task may mean by name.
+func spellings(dir, name string) []string {
+	name = strings.Trim(name, "/")
+	return slices.Compact([]string{path.Join(projectOf(dir), name), path.Clean(name), path.Join(dir, name)})
+}
+
+// locate returns what a feature's task may mean by name, among the files and
+// folders that exist. Tasks often give only the end of a path.
+func (c *catalog) locate(dir, name string) []string {
+	for _, spelling := range spellings(dir, name) {
+		if c.exists(spelling) {
+			return []string{spelling}
+		}
+	}
+	name = strings.Trim(name, "/")
+	var found []string
+	for _, file := range c.index()[path.Base(name)] {
+		if sameEnding(file, name) {
+			found = append(found, file)
+		}
+	}
+	return found
+}
+
+// sameEnding reports whether name is the end of a file's path, or is that path on somebody's machine.
+func sameEnding(file, name string) bool {
+	return strings.HasSuffix(file, "/"+name) || strings.Contains(file, "/") && strings.HasSuffix(name, "/"+file)
+}
+
+// index lists the repository, opening no file.
+func (c *catalog) index() map[string][]string {
+	if c.byBase != nil {
+		return c.byBase
+	}
+	c.byBase = map[string][]string{}
+	c.fail(fs.WalkDir(c.fsys, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return fmt.Errorf("listing %s: %w", name, err)
+		}
+		c.byBase[entry.Name()] = append(c.byBase[entry.Name()], name)
+		if entry.IsDir() && name != "." && skipsFolder(entry.Name()) {
+			return fs.SkipDir
+		}
+		return nil
+	}))
+	return c.byBase
+}
+
+// filesOf returns the existing code and tests that a task names beyond doubt.
+func (c *catalog) filesOf(dir string, task spec.Task) []string {
+	var files []string
+	for _, name := range slices.Concat(task.Paths, spec.Paths(task.Verify)) {
+		found := c.locate(dir, name)
+		if len(found) != 1 || KindOf(found[0]) == Skipped || partOfFeature(dir, found[0]) {
+			continue
+		}
+		if info, ok := c.stat(found[0]); ok && !info.IsDir() {
+			files = appendNew(files, found[0])
+		}
+	}
+	return files
+}
+
+// unreadable says which of the features read so far could not be understood.
+func (c *catalog) unreadable() []string {
+	var gaps []string
+	for _, f := range c.features {
+		for _, problem := range f.Problems {
+			if requirementsAndTasks(problem.File) {
+				gaps = append(gaps, fmt.Sprintf("%s was not read: %s.", problem.File, problem.Cause))
+			}
+		}
+	}
+	slices.Sort(gaps)
+	return gaps
+}

@@ -1,0 +1,286 @@
+package trace
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/similar"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// maxSpecSearch is how many specs on GitHub are opened to find who defines an id.
+const maxSpecSearch = 8
+
+// findFeatures works out which features the change concerns, from the surest
+// evidence to the least, and follows its references.
+func (p *pull) findFeatures() {
+	p.fromBranch()
+	p.fromIssues()
+	p.fromFolderNames()
+	p.collectMentions()
+	inFile := map[string][]string{}
+	for _, m := range p.mentions {
+		if m.Feature != "" {
+			p.follow(m, p.inPlay())
+			inFile[m.file] = append(inFile[m.file], p.owners(m)...)
+		}
+	}
+	followBare := func(worded bool) {
+		inPlay := p.inPlay()
+		for _, m := range p.mentions {
+			if m.Feature != "" || isWorded(m.ID) != worded {
+				continue
+			}
+			if own := slices.Compact(slices.Sorted(slices.Values(inFile[m.file]))); len(own) > 0 {
+				p.follow(m, own)
+			} else {
+				p.follow(m, inPlay)
+			}
+		}
+	}
+	followBare(true)
+	p.fromTasks()
+	followBare(false)
+}
+
+// follow resolves a mention, and takes in the features that it leads to.
+func (p *pull) follow(m mention, inPlay []string) {
+	known := len(p.citations)
+	p.resolve(m, inPlay)
+	because := "changed code cites it"
+	if m.file == "" {
+		because = "the description or a commit cites it"
+	}
+	for _, c := range p.citations[known:] {
+		p.concern(c.dir, byAuthor, because)
+	}
+	if owners := p.owners(m); m.Tagged && len(owners) == 1 {
+		p.concern(owners[0], byAuthor, because)
+	}
+}
+
+// inPlay returns the features with the best evidence.
+func (p *pull) inPlay() []string {
+	var dirs []string
+	best := byDoneTask
+	for _, dir := range slices.Sorted(maps.Keys(p.concerned)) {
+		switch sure := p.concerned[dir].evidence; {
+		case sure > best:
+			dirs, best = []string{dir}, sure
+		case sure == best:
+			dirs = append(dirs, dir)
+		}
+	}
+	return dirs
+}
+
+func (p *pull) fromBranch() {
+	for segment := range strings.SplitSeq(strings.ToLower(p.Branch), "/") {
+		var exact, likely []string
+		for _, dir := range p.dirs() {
+			if name := strings.ToLower(path.Base(dir)); name == segment {
+				exact = append(exact, dir)
+			} else if !spec.Archived(dir) && suggests(segment, name) {
+				likely = append(likely, dir)
+			}
+		}
+		if exact != nil {
+			likely = exact
+		}
+		if i := slices.IndexFunc(p.Files, p.isSource); i >= 0 {
+			likely = nearest(likely, p.Files[i].Path)
+		}
+		if len(likely) == 1 {
+			p.concern(likely[0], byAuthor, "the branch is named after it")
+		}
+	}
+}
+
+// suggests reports whether part of a branch's name points at a feature's folder.
+// GitHub names a branch "123-fix-typo" after issue 123, so a number that is not
+// padded needs one of the folder's words as well.
+func suggests(segment, folder string) bool {
+	if strings.Contains(folder, "-") && strings.HasPrefix(segment, folder+"-") {
+		return true
+	}
+	ours, theirs := words(folder), words(segment)
+	if _, numbered := spec.Number(folder); !numbered || len(theirs) == 0 || theirs[0] != ours[0] {
+		return false
+	}
+	return segment[0] == '0' || slices.ContainsFunc(theirs[1:], func(word string) bool { return len(word) > 3 && slices.Contains(ours, word) })
+}
+
+func (p *pull) fromIssues() {
+	if p.Closes == nil || len(p.dirs()) == 0 {
+		return
+	}
+	issues, err := p.Closes()
+	p.fail(err)
+	for _, issue := range issues {
+		if slices.Contains(p.dirs(), issue.Dir) {
+			on := p.concern(issue.Dir, byAuthor, "a task's issue is closed")
+			for _, task := range issue.Tasks {
+				on.closes[task] = issue.Number
+			}
+		}
+	}
+}
+
+// fromFolderNames takes a description that links to a spec at its word.
+func (p *pull) fromFolderNames() {
+	description := Spoken(p.Description)
+	for _, dir := range p.dirs() {
+		_, after, found := strings.Cut(description, dir)
+		if found && strings.Contains(dir, "/") && (after == "" || !isAlnum(after[0]) && after[0] != '-') {
+			p.concern(dir, byAuthor, "the description names it")
+		}
+	}
+}
+
+// collectMentions reads the added lines, the description and the commit messages.
+func (p *pull) collectMentions() {
+	removed := map[string]bool{}
+	for _, file := range p.Files {
+		if !p.isSource(file) {
+			continue
+		}
+		added, gone := p.diff.scan(file)
+		for _, ref := range added {
+			p.mentions = append(p.mentions, mention{Reference: ref, file: file.Path})
+		}
+		for _, ref := range gone {
+			removed[ref.String()] = true
+		}
+	}
+	for i, m := range p.mentions {
+		p.mentions[i].excused = removed[m.String()]
+	}
+	p.collectMessage("the description", p.Description)
+	for _, commit := range p.Commits {
+		p.collectMessage(fmt.Sprintf("commit %.7s", commit.SHA), commit.Message)
+	}
+}
+
+func (p *pull) collectMessage(name, text string) {
+	for _, ref := range scanAs(Code, "", Spoken(text)) {
+		// A message may speak of a ticket, or of a requirement that the change removes.
+		excused := !ref.deliberate()
+		for _, on := range p.concerned {
+			excused = excused || on.before != nil && len(ref.In(on.before)) > 0
+		}
+		p.mentions = append(p.mentions, mention{Reference: ref, message: name, excused: excused})
+	}
+}
+
+// fromTasks finds the features whose tasks name a changed file.
+func (p *pull) fromTasks() {
+	if !slices.ContainsFunc(p.Files, p.isSource) {
+		return
+	}
+	var paths strings.Builder
+	for _, file := range p.Files {
+		paths.WriteString(file.Path + " ")
+	}
+	title, _, _ := strings.Cut(p.Description, "\n")
+	var lists []string
+	for _, dir := range p.likeliest(paths.String() + p.Branch + " " + title) {
+		if !spec.Archived(dir) && p.exists(path.Join(dir, "tasks.md")) {
+			lists = append(lists, dir)
+		}
+	}
+	for i, dir := range lists {
+		if p.concerned[dir] == nil && p.Reads > 0 && len(p.opened) >= p.Reads {
+			p.gaps = append(p.gaps, fmt.Sprintf("The tasks of %s were not searched for the changed files, to spare GitHub's request limit.", plural(len(lists)-i, "other feature")))
+			return
+		}
+		if p.concerned[dir] != nil || p.namesChangedFile(p.peek(dir, taskList), func(spec.Task) bool { return true }) {
+			p.weighTasks(p.feature(dir))
+		}
+	}
+}
+
+func (p *pull) weighTasks(f *spec.Feature) {
+	const because = "its tasks name changed files"
+	if p.namesChangedFile(f, func(task spec.Task) bool { return !task.Done }) {
+		p.concern(f.Dir, byOpenTask, because)
+	} else if p.namesChangedFile(f, func(task spec.Task) bool { return len(task.Cites) > 0 }) {
+		p.concern(f.Dir, byDoneTask, because)
+	}
+}
+
+func (p *pull) namesChangedFile(f *spec.Feature, counts func(spec.Task) bool) bool {
+	return slices.ContainsFunc(f.Tasks, func(task spec.Task) bool {
+		return !task.Retired && counts(task) && len(p.changedWork(f.Dir, task)) > 0
+	})
+}
+
+// likeliest orders the features for a search that may stop early: those already
+// concerned, those whose names share words with text, and then the newest.
+func (p *pull) likeliest(text string) []string {
+	dirs := slices.Clone(p.dirs())
+	slices.Reverse(dirs)
+	names := make([]string, len(dirs))
+	for i, dir := range dirs {
+		names[i] = strings.Join(words(strings.TrimLeft(path.Base(dir), "0123456789")), " ")
+	}
+	score := map[string]float64{}
+	for _, match := range similar.New(names).Rank(strings.Join(words(text), " ")) {
+		score[dirs[match.Doc]] = match.Score
+	}
+	for dir := range p.concerned {
+		score[dir] = 2
+	}
+	slices.SortStableFunc(dirs, func(a, b string) int { return cmp.Compare(score[b], score[a]) })
+	return dirs
+}
+
+// searchSpecs finds who defines a bare id. Where there are too many specs to
+// open them all, only an id with a word in it is taken to be unique.
+func (p *pull) searchSpecs(ref Reference) (dirs []string, complete bool) {
+	isFamily := func(word string) bool { return word == "fr" || word == "nfr" || word == "req" }
+	if !ref.Tagged && !slices.ContainsFunc(words(ref.ID), isFamily) {
+		return nil, false
+	}
+	complete = p.Reads == 0 || len(p.dirs()) <= maxSpecSearch
+	if complete || isWorded(ref.ID) {
+		dirs = p.openUntilDefined(ref, complete)
+	}
+	if len(dirs) == 0 && !complete {
+		p.gaps = appendNew(p.gaps, fmt.Sprintf("Some ids name no feature, and there are too many specs to search. Write them as `%s FEATURE/ID`.", tag))
+	}
+	return dirs, complete
+}
+
+func (p *pull) openUntilDefined(ref Reference, all bool) (dirs []string) {
+	if p.specs == nil {
+		p.specs = map[string]*spec.Feature{}
+	}
+	parts := words(ref.ID)
+	for _, dir := range p.likeliestFor(parts[min(1, len(parts)-1)]) {
+		if p.specs[dir] == nil && (all || len(dirs) == 0 && len(p.specs) < maxSpecSearch) {
+			p.specs[dir] = p.peek(dir, requirements)
+		}
+		if f := p.specs[dir]; f != nil && len(ref.In(f)) > 0 {
+			dirs = append(dirs, dir)
+		}
+	}
+	slices.Sort(dirs)
+	return dirs
+}
+
+// likeliestFor puts first the folders that the word of an id abbreviates: AUTH for 007-authentication.
+func (p *pull) likeliestFor(word string) []string {
+	var abbreviated, rest []string
+	for _, dir := range p.likeliest(word + " " + p.Branch) {
+		if slices.ContainsFunc(words(path.Base(dir)), func(whole string) bool { return strings.HasPrefix(whole, word) }) {
+			abbreviated = append(abbreviated, dir)
+		} else {
+			rest = append(rest, dir)
+		}
+	}
+	return append(abbreviated, rest...)
+}

@@ -1,0 +1,78 @@
+package trace
+
+import (
+	"path"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Status is what a change does to a file.
+type Status string
+
+// The statuses that matter to a trace, spelled as GitHub spells them. Any other is a modification.
+const (
+	Added    Status = "added"
+	Removed  Status = "removed"
+	Renamed  Status = "renamed"
+	Modified Status = "modified"
+)
+
+// File is one changed file.
+type File struct {
+	Path     string
+	Previous string // set for a rename
+	Status   Status
+	Patch    string // unified hunks; empty for a binary file or a very large diff
+	Lines    int    // added and removed
+}
+
+// diff indexes a change's files.
+type diff struct {
+	files  map[string]File     // under both names of a rename
+	byBase map[string][]string // those names, by their last element
+	// inlineTests are the source files whose own tests gain lines.
+	inlineTests map[string]bool
+}
+
+func newDiff(files []File) *diff {
+	d := &diff{files: map[string]File{}, byBase: map[string][]string{}, inlineTests: map[string]bool{}}
+	for _, file := range files {
+		for _, name := range []string{file.Path, file.Previous} {
+			if _, taken := d.files[name]; name != "" && (!taken || name == file.Path) {
+				d.files[name] = file
+				d.byBase[path.Base(name)] = appendNew(d.byBase[path.Base(name)], name)
+			}
+		}
+	}
+	return d
+}
+
+var hunkHeader = regexp.MustCompile(`^@@ -\S+ \+(\d+)`)
+
+// scan returns the references on the lines that a file's patch adds and removes.
+func (d *diff) scan(file File) (added, removed []Reference) {
+	kind := KindOf(file.Path)
+	after, before := scanner{file: file.Path, kind: kind}, scanner{file: file.Path, kind: kind}
+	number := 0
+	for line := range strings.Lines(file.Patch) {
+		switch line[0] {
+		case '@':
+			if m := hunkHeader.FindStringSubmatch(line); m != nil {
+				number, _ = strconv.Atoi(m[1])
+				after.notice(line) // git names the enclosing block here
+			}
+		case '-':
+			before.scan(0, line[1:])
+		case '+':
+			after.notice(line[1:])
+			after.scan(number, line[1:])
+			d.inlineTests[file.Path] = after.kind != kind
+			number++
+		case ' ':
+			after.notice(line[1:])
+			number++
+		}
+	}
+	return after.found, before.found
+}

@@ -1,0 +1,119 @@
+package trace
+
+import (
+	"path"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/survey"
+)
+
+// Kind is what a file is to a trace.
+type Kind int
+
+// The kinds of file.
+const (
+	// Skipped files cite nothing: prose, samples, lock files, and what is
+	// vendored, generated or binary.
+	Skipped Kind = iota
+	// Support files, such as configuration and data, cite only with @req, since
+	// FR-75 there is as likely to be Paris. They need no test.
+	Support
+	Code
+	Test
+)
+
+var (
+	skippedFolders = setOf(`vendor node_modules bower_components third_party third-party thirdparty Pods Carthage venv site-packages
+		__pycache__ dist testdata fixtures __fixtures__ test-fixtures __snapshots__`)
+	skippedExtensions = setOf(`.md .mdx .markdown .mdc .rst .adoc .asciidoc .txt .org .tex .log .patch .diff .lock .lockb .sum .map .snap .golden .svg
+		.png .jpg .jpeg .gif .webp .ico .pdf .zip .gz .tar .jar .class .exe .dll .so .a .o .wasm .woff .woff2 .ttf .mp3 .mp4 .bin .pyc`)
+	skippedNames    = setOf("package-lock.json npm-shrinkwrap.json pnpm-lock.yaml packages.lock.json README CHANGELOG LICENSE")
+	generatedEnding = strings.Fields(".min.js .min.css .pb.go .pb.gw.go _pb2.py _pb2_grpc.py .g.cs .g.dart .gen.go _generated.go .Designer.cs")
+
+	// otherCode is source code in the languages that survey has no conventions for.
+	otherCode = setOf(`.mts .cts .astro .m .mm .cxx .hh .cu .kts .groovy .vb .razor .r .R .jl .pl .pm .erl .ml .elm .nim .cr .d .ada .adb .f90 .cob .pas
+		.v .sv .vhd .sol .gd .al .cls .cljs .lisp .el .tcl .bash .psm1`)
+	testOnly = setOf(".feature .bats .robot")
+)
+
+// KindOf judges a file by its path from the repository's root.
+func KindOf(file string) Kind {
+	dir, name := path.Split(file)
+	extension := path.Ext(name)
+	if skippedExtensions[strings.ToLower(extension)] || skippedNames[name] || isGenerated(name) {
+		return Skipped
+	}
+	for folder := range strings.SplitSeq(dir, "/") {
+		if skipsFolder(folder) {
+			return Skipped
+		}
+	}
+	switch isCode := survey.Language(name) != "" || otherCode[extension]; {
+	case testOnly[extension]:
+		return Test
+	case !isCode && (strings.HasPrefix(file, "docs/") || strings.HasPrefix(file, "doc/")):
+		return Skipped
+	case !isCode:
+		return Support
+	// Tests are named alike in every language, including those that survey does not know.
+	case survey.IsTest(strings.TrimSuffix(file, extension) + ".c"):
+		return Test
+	}
+	return Code
+}
+
+func skipsFolder(name string) bool {
+	return skippedFolders[name] || strings.HasPrefix(name, ".") && name != ".github"
+}
+
+func isGenerated(name string) bool {
+	for _, ending := range generatedEnding {
+		if strings.HasSuffix(name, ending) {
+			return true
+		}
+	}
+	return false
+}
+
+// opensInlineTests recognises where the tests start in a Rust or Zig source file.
+func opensInlineTests(file, line string) bool {
+	switch path.Ext(file) {
+	case ".rs":
+		return strings.Contains(line, "#[cfg(test)]") || strings.Contains(line, "test]") && strings.Contains(line, "#[") || strings.Contains(line, "mod tests {")
+	case ".zig":
+		return strings.HasPrefix(line, `test "`)
+	}
+	return false
+}
+
+// subject is the name that a source file shares with its test.
+func subject(file string) string {
+	name, _, _ := strings.Cut(strings.ToLower(path.Base(file)), ".")
+	name = strings.TrimPrefix(name, "test_")
+	for _, suffix := range []string{"tests", "test", "_spec", "-spec"} {
+		name = strings.TrimSuffix(name, suffix)
+	}
+	return strings.TrimRight(name, "_-")
+}
+
+// partOfFeature reports whether a file is one of the documents in a feature's
+// folder. Where a spec is kept beside its code, that code is not.
+func partOfFeature(dir, file string) bool {
+	if !within(dir, file) {
+		return false
+	}
+	return KindOf(file) == Skipped || strings.Contains(path.Dir(dir), "spec")
+}
+
+func within(dir, name string) bool {
+	rest, ok := strings.CutPrefix(name, dir)
+	return dir == "." || ok && (rest == "" || rest[0] == '/')
+}
+
+func setOf(words string) map[string]bool {
+	set := map[string]bool{}
+	for word := range strings.FieldsSeq(words) {
+		set[word] = true
+	}
+	return set
+}

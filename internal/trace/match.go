@@ -1,0 +1,158 @@
+package trace
+
+import (
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// In returns the requirements of f that the reference stands for: none if it
+// names another feature, or an id that f lacks. A bare id is taken to be f's.
+func (r Reference) In(f *spec.Feature) []spec.Requirement {
+	if r.Feature != "" && !answersTo(f.Dir, r.Feature) && !changesCapability(f, r.Feature) {
+		return nil
+	}
+	first := r.indexIn(f, r.ID)
+	if first < 0 {
+		return r.relativesIn(f)
+	}
+	return f.Requirements[first : max(first, r.indexIn(f, r.Last))+1]
+}
+
+// deliberate reports whether the writer surely meant a requirement.
+func (r Reference) deliberate() bool { return r.Tagged || r.Feature != "" }
+
+// indexIn wants a bare id spelled as its definition is: FR-01 is a place in France.
+func (r Reference) indexIn(f *spec.Feature, id string) int {
+	i := slices.IndexFunc(f.Requirements, func(req spec.Requirement) bool { return req.ID == id })
+	if i >= 0 || id == "" || !r.deliberate() {
+		return i
+	}
+	key := spec.Key
+	if f.Format == spec.OpenSpec {
+		key = slug
+	}
+	want := key(id)
+	return slices.IndexFunc(f.Requirements, func(req spec.Requirement) bool { return key(req.ID) == want })
+}
+
+// relativesIn reads FR-003b as a clause of FR-003, and FR-003 as FR-003a and FR-003b.
+func (r Reference) relativesIn(f *spec.Feature) []spec.Requirement {
+	var relatives []spec.Requirement
+	for _, req := range f.Requirements {
+		if f.Format != spec.OpenSpec && (isClause(r.ID, req.ID) || isClause(req.ID, r.ID)) {
+			relatives = append(relatives, req)
+		}
+	}
+	return relatives
+}
+
+func isClause(id, of string) bool {
+	rest, ok := strings.CutPrefix(id, of)
+	return ok && rest != "" && !isDigit(rest[0])
+}
+
+// isOtherID reports whether id is one of the feature's criteria, stories or tasks.
+func isOtherID(f *spec.Feature, id string) bool {
+	key := spec.Key(id)
+	return !isDigit(id[0]) && (slices.ContainsFunc(f.Criteria, func(c spec.Criterion) bool { return spec.Key(c.ID) == key }) ||
+		slices.ContainsFunc(f.Stories, func(s spec.Story) bool { return spec.Key(s.ID) == key }) ||
+		slices.ContainsFunc(f.Tasks, func(t spec.Task) bool { return spec.Key(t.ID) == key }))
+}
+
+// looksLikeOwn reports whether id differs from one of f's only in its digits.
+func looksLikeOwn(f *spec.Feature, id string) bool {
+	shape := func(id string) string {
+		return strings.Map(func(r rune) rune {
+			if unicode.IsDigit(r) {
+				return '0'
+			}
+			return r
+		}, id)
+	}
+	want := shape(id)
+	return slices.ContainsFunc(f.Requirements, func(req spec.Requirement) bool { return shape(req.ID) == want })
+}
+
+// ordinal is the number, date or timestamp that a folder's name opens with.
+var ordinal = regexp.MustCompile(`^(\d{4}-\d\d-\d\d|\d{8}-\d{6}|\d{3,})-`)
+
+// answersTo reports whether name is the feature's number, its name with or
+// without that, or the end of its path.
+func answersTo(dir, name string) bool {
+	base := path.Base(dir)
+	if isNumber(name) {
+		number, _, _ := strings.Cut(base, "-")
+		_, numbered := spec.Number(base)
+		return base == name || numbered && strings.TrimLeft(number, "0") == strings.TrimLeft(name, "0")
+	}
+	dir, name = "/"+strings.ToLower(dir), strings.ToLower(name)
+	if strings.HasSuffix(dir, "/"+name) || strings.HasSuffix(dir, "/."+name) {
+		return true
+	}
+	prefix := ordinal.FindString(base)
+	return prefix != "" && (name+"-" == prefix || strings.EqualFold(name, base[len(prefix):]))
+}
+
+func changesCapability(f *spec.Feature, name string) bool {
+	return slices.ContainsFunc(f.Deltas, func(d spec.Delta) bool { return d.Capability == name })
+}
+
+// handle is the shortest way to name a feature in a reference.
+func handle(dir string) string {
+	base := path.Base(dir)
+	if _, numbered := spec.Number(base); numbered {
+		base, _, _ = strings.Cut(base, "-")
+	}
+	return base
+}
+
+// tagFor is the reference to a requirement that a comment should hold.
+func tagFor(dir, id string) string {
+	if !taggedID.MatchString(id) {
+		id = `"` + id + `"`
+	}
+	return tag + " " + handle(dir) + "/" + id
+}
+
+func slug(name string) string { return strings.Join(words(name), "-") }
+
+func words(s string) []string {
+	return strings.FieldsFunc(strings.ToLower(s), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}
+
+// projectOf is the folder whose code a feature describes: in a monorepo, the one that holds its specs.
+func projectOf(dir string) string {
+	parts := strings.Split(path.Dir(dir), "/")
+	i := slices.IndexFunc(parts, func(part string) bool { return strings.Contains(part, "spec") || part == ".kiro" })
+	if i <= 0 {
+		return "."
+	}
+	return path.Join(parts[:i]...)
+}
+
+// nearest keeps the features whose project most closely holds file; all of them if none holds it.
+func nearest(dirs []string, file string) []string {
+	if len(dirs) < 2 || file == "" {
+		return dirs
+	}
+	var best []string
+	depth := 0
+	for _, dir := range dirs {
+		switch project := projectOf(dir); {
+		case !within(project, file) || len(project) < depth:
+		case len(project) > depth:
+			best, depth = []string{dir}, len(project)
+		default:
+			best = append(best, dir)
+		}
+	}
+	if best == nil {
+		return dirs
+	}
+	return best
+}

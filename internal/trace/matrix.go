@@ -1,0 +1,226 @@
+package trace
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"path"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/policy"
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/trace/rule"
+)
+
+// Scope is the part of a checkout that a matrix reports on. References are
+// followed across all of it regardless.
+type Scope struct {
+	Path string // a folder or a file; "." is everything
+	All  bool   // with the features that are archived or left out by policy
+}
+
+// Matrix traces every requirement in scope. It opens every source file, so it
+// is for a checkout and not for a commit on GitHub.
+func Matrix(ctx context.Context, fsys fs.FS, rules policy.Policy, scope Scope) (*Report, error) {
+	listed, err := list(ctx, fsys)
+	if err != nil {
+		return nil, err
+	}
+	m := matrix{scope: scope, defined: map[Reference][]string{}, namedBy: map[string][]string{}}
+	m.resolver = resolver{
+		catalog:  newCatalog(listed, func(dir string) bool { return scope.All || rules.Includes(dir) }),
+		findings: &findings{severities: rules.Rules}, definers: m.definersOf, ambiguous: map[string]bool{},
+	}
+	if err := m.readFeatures(); err != nil {
+		return nil, err
+	}
+	files, err := m.sweepSources(ctx, listed)
+	if err != nil {
+		return nil, err
+	}
+	report := m.report(files)
+	return report, m.err
+}
+
+type matrix struct {
+	resolver
+	scope   Scope
+	defined map[Reference][]string // the features that define a bare id
+	namedBy map[string][]string    // the features whose tasks name a file
+}
+
+func (m *matrix) readFeatures() error {
+	dirs := m.dirs()
+	features := make([]*spec.Feature, len(dirs))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, dir := range dirs {
+		group.Go(func() (err error) {
+			features[i], err = spec.Read(partial{m.fsys, requirementsAndTasks}, dir)
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	for _, f := range features {
+		m.features[f.Dir] = f
+		for _, task := range f.Tasks {
+			for _, file := range m.filesOf(f.Dir, task) {
+				m.namedBy[file] = appendNew(m.namedBy[file], f.Dir)
+			}
+		}
+	}
+	return m.err
+}
+
+func (m *matrix) definersOf(ref Reference) ([]string, bool) {
+	key := Reference{ID: ref.ID, Tagged: ref.Tagged}
+	dirs, known := m.defined[key]
+	if !known {
+		dirs = m.defining(key, m.dirs())
+		m.defined[key] = dirs
+	}
+	return dirs, true
+}
+
+func (m *matrix) report(files []swept) *Report {
+	report := &Report{}
+	var tooLarge []string
+	for _, file := range files {
+		m.resolveFile(file)
+		if file.tooLarge {
+			tooLarge = append(tooLarge, file.file)
+		}
+	}
+	cited := map[string][]citation{}
+	for _, c := range m.citations {
+		cited[c.dir] = append(cited[c.dir], c)
+	}
+	archived := 0
+	for _, dir := range m.dirs() {
+		switch {
+		case !m.shows(dir, cited[dir]):
+		case spec.Archived(dir) && !m.scope.All && !within(dir, m.scope.Path):
+			archived++
+		default:
+			report.Features = append(report.Features, m.trace(m.feature(dir), cited[dir]))
+		}
+	}
+	report.Findings, report.Gaps = m.sorted(), m.unreadable()
+	if len(tooLarge) > 0 {
+		report.Gaps = append(report.Gaps, fmt.Sprintf("Files over %d MiB were not searched: %s.", MaxFileSize>>20, some(tooLarge)))
+	}
+	if archived > 0 {
+		report.Gaps = append(report.Gaps, fmt.Sprintf("Left out %s; --all shows them.", plural(archived, "archived feature")))
+	}
+	return report
+}
+
+// shows reports whether the scope holds the feature, one of its files, or code that cites it.
+func (m *matrix) shows(dir string, cited []citation) bool {
+	return within(m.scope.Path, dir) || dir != "." && within(dir, m.scope.Path) ||
+		slices.ContainsFunc(cited, func(c citation) bool { return within(m.scope.Path, c.file) })
+}
+
+// resolveFile gives bare ids to the features that the file names or, failing
+// that, to those whose tasks name the file.
+func (m *matrix) resolveFile(file swept) {
+	var inPlay []string
+	for _, ref := range file.refs {
+		for _, dir := range m.owners(mention{Reference: ref, file: file.file}) {
+			inPlay = appendNew(inPlay, dir)
+		}
+	}
+	if inPlay == nil {
+		inPlay = m.namedBy[file.file]
+	}
+	if inPlay == nil && len(m.dirs()) == 1 {
+		inPlay = m.dirs()
+	}
+	found := len(m.list)
+	for _, ref := range file.refs {
+		m.resolve(mention{Reference: ref, file: file.file}, inPlay)
+	}
+	if !within(m.scope.Path, file.file) && !slices.ContainsFunc(inPlay, func(dir string) bool { return m.shows(dir, nil) }) {
+		m.list = m.list[:found]
+	}
+}
+
+func (m *matrix) trace(f *spec.Feature, cited []citation) *Feature {
+	traced := &Feature{Feature: f}
+	for _, req := range f.Requirements {
+		row := newRow(f, req)
+		for _, c := range cited {
+			if c.id == req.ID {
+				row.add(Link{File: c.file, Line: c.Line}, c.Kind)
+			}
+		}
+		for _, task := range row.Tasks {
+			// An open task's file may be there for other reasons.
+			if task.Done {
+				m.linkFiles(&row, f.Dir, task.Task)
+			}
+		}
+		row.settle()
+		m.judge(f.Dir, row)
+		traced.Rows = append(traced.Rows, row)
+	}
+	for _, task := range f.Tasks {
+		if task.Done && !task.Retired {
+			m.verify(f.Dir, task, func(string) bool { return true })
+		}
+	}
+	return traced
+}
+
+func (c *catalog) linkFiles(row *Row, dir string, task spec.Task) {
+	for _, file := range c.filesOf(dir, task) {
+		row.add(Link{File: file, Task: coverage.Name(task)}, KindOf(file))
+	}
+}
+
+func (m *matrix) judge(dir string, row Row) {
+	switch _, needsTest := firstSource(row.Code); {
+	case row.State == Unimplemented:
+		m.add(rule.Unimplemented, row.Place, fmt.Sprintf("No code or test was found for %s.", row.ID),
+			fmt.Sprintf("Implement it, or mark the code that does with `%s`.", tagFor(dir, row.ID)))
+	case row.State == Untested && needsTest:
+		// Only in a change is this news, and worth a warning.
+		quiet := rule.Untested
+		quiet.Default = check.Notice
+		m.add(quiet, row.Place, fmt.Sprintf("%s has code and no test.", row.ID), addTest(dir, row.ID))
+	}
+}
+
+func addTest(dir, id string) string {
+	return fmt.Sprintf("Add a test, or mark the one that covers it with `%s`.", tagFor(dir, id))
+}
+
+// firstSource returns the first link to source code, as opposed to configuration.
+func firstSource(links []Link) (Link, bool) {
+	for _, link := range links {
+		if KindOf(link.File) == Code {
+			return link, true
+		}
+	}
+	return Link{}, false
+}
+
+// verify reports the missing files, among those that matter, on a task's Verify line.
+func (r *resolver) verify(dir string, task spec.Task, matters func(name string) bool) {
+	for _, name := range spec.Paths(task.Verify) {
+		// Anything else there may be an address, or a file that the command writes.
+		kind := KindOf(name)
+		isFile := kind == Code || kind == Test || path.Ext(name) != "" && path.Dir(name) != "." && r.exists(path.Dir(name))
+		if isFile && name[0] != '/' && matters(name) && len(r.locate(dir, name)) == 0 {
+			r.add(rule.MissingVerifyFile, task.Place, fmt.Sprintf("The Verify line of %s names %s, which does not exist.", coverage.Name(task), name),
+				"Add the file, or correct its path.")
+		}
+	}
+}

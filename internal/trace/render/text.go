@@ -1,0 +1,101 @@
+package render
+
+import (
+	"bufio"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/trace"
+)
+
+const maxWording = 72 // characters shown of a requirement
+
+type textWriter struct {
+	View
+	out *bufio.Writer
+}
+
+func writeText(w *bufio.Writer, v View) error {
+	t := textWriter{v, w}
+	for _, f := range v.Features {
+		t.feature(f)
+	}
+	for _, f := range v.Problems() {
+		at := ""
+		if f.File != "" {
+			at = position(v.Display(f.File), f.Line) + ": "
+		}
+		t.line("%s%s: %s [%s]", at, f.Severity, f.Message, f.Rule)
+		t.line("    fix: %s", f.Fix)
+		t.line("")
+	}
+	for _, gap := range v.Gaps {
+		t.line("note: %s", gap)
+	}
+	t.line("%s", v.Summary())
+	return nil
+}
+
+func (t textWriter) feature(f *trace.Feature) {
+	t.line("%s: %s", t.Display(f.Dir), t.progressOf(f))
+	if len(f.Because) > 0 {
+		t.line("  concerned because %s", strings.Join(f.Because, "; "))
+	}
+	for _, edit := range f.Edits {
+		t.row(edit.Row, editText(edit))
+	}
+	for _, row := range f.Rows {
+		t.row(row, t.Label(row.State))
+	}
+	for _, work := range f.Work {
+		t.line("  %s  %s", taskName(work.Task), workText(work))
+	}
+	t.line("")
+}
+
+func (t textWriter) row(row trace.Row, state string) {
+	t.line("  %s  %-15s  %s", row.ID, state, comments.Clip(maxWording, row.Text))
+	link := func(link trace.Link) string {
+		if link.Task != "" {
+			return t.Display(link.File) + " (named by " + link.Task + ")"
+		}
+		return position(t.Display(link.File), link.Line)
+	}
+	t.list("tasks", each(row.Tasks, func(task trace.Task) string {
+		if task.Done {
+			return taskName(task) + " (done)"
+		}
+		return taskName(task)
+	}))
+	t.list("code", each(row.Code, link))
+	t.list("tests", each(row.Tests, link))
+}
+
+func (t textWriter) list(label string, items []string) {
+	if len(items) > 0 {
+		t.line("      %-5s  %s", label, strings.Join(items, ", "))
+	}
+}
+
+// line prints one line that cannot steer a terminal or a CI runner, whatever the files say.
+func (t textWriter) line(format string, args ...any) {
+	text := strings.ReplaceAll(printable(fmt.Sprintf(format, args...)), "##[", "## [")
+	if strings.HasPrefix(strings.TrimSpace(text), "::") {
+		text = "./" + text
+	}
+	fmt.Fprintln(t.out, text)
+}
+
+func printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) {
+			return ' '
+		}
+		if unicode.In(r, unicode.Cc, unicode.Bidi_Control) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, s)
+}

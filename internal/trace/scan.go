@@ -1,0 +1,288 @@
+package trace
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// maxLine is the longest line that is scanned. Longer ones are not written by hand.
+const maxLine = 2000
+
+const tag = "@req"
+
+// Reference is an id in a text. Most things shaped like one, such as UTF-8, are
+// none: In says what it means to a feature.
+type Reference struct {
+	Line    int
+	Feature string // as written: "012", "012-loan-renewal" or a folder; empty for a bare id
+	ID      string
+	Last    string // the end of a range
+	Tagged  bool   // written after @req
+	Kind    Kind   // of its file, or Test among a source file's own tests
+}
+
+// String spells the reference as it was written.
+func (r Reference) String() string {
+	if r.Feature == "" {
+		return r.ID
+	}
+	return r.Feature + "/" + r.ID
+}
+
+// Scan returns the references in a file's text: none in a Skipped file, and only
+// tagged ones in a Support file.
+func Scan(file, text string) []Reference { return scanAs(KindOf(file), file, text) }
+
+func scanAs(kind Kind, file, text string) []Reference {
+	s := scanner{file: file, kind: kind}
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		s.notice(line)
+		s.scan(number, line)
+	}
+	return s.found
+}
+
+// scanner reads one file's lines in order.
+type scanner struct {
+	file  string
+	kind  Kind
+	found []Reference
+}
+
+// notice follows where in its file the scanner is.
+func (s *scanner) notice(line string) {
+	if s.kind == Code && opensInlineTests(s.file, line) {
+		s.kind = Test
+	}
+}
+
+func (s *scanner) scan(number int, line string) {
+	if s.kind == Skipped || len(line) > maxLine || !mayRefer(line) {
+		return
+	}
+	for _, ref := range scanLine(line) {
+		if ref.Tagged || s.kind != Support {
+			ref.Line, ref.Kind = number, s.kind
+			s.found = append(s.found, ref)
+		}
+	}
+}
+
+// mayRefer quickly turns away nearly every line.
+func mayRefer(line string) bool {
+	for rest := line; ; {
+		i := strings.IndexByte(rest, '-')
+		if i < 0 {
+			return strings.Contains(line, tag) || strings.Contains(line, "Requirement")
+		}
+		if i > 0 && isUpper(rest[i-1]) {
+			return true
+		}
+		rest = rest[i+1:]
+	}
+}
+
+var (
+	// bareID needs its hyphen and its capitals: FR-003, FR-003a, FR-A1, FR-AUTH-002.
+	bareID = regexp.MustCompile(`^(?:\w*_)?([A-Z]{1,8}(?:-[A-Z][A-Z0-9]*){0,3}-[A-Z]?\d+[a-zA-Z]?(?:\.\d+)*)(?:$|[-_.])`)
+	// taggedID may be spelled loosely, and may be Kiro's 2.3.
+	taggedID = regexp.MustCompile(`^(?:[A-Za-z]{1,8}(?:-[A-Za-z][A-Za-z0-9]*){0,3}-[A-Z]?|[A-Z]{1,8}|\d+\.)\d+[a-zA-Z]?(?:[.-]\d+)*$`)
+	kiroID   = regexp.MustCompile(`^\d+\.\d+$`)
+)
+
+// lineScanner reads the words of one line. A list, such as "@req 012/FR-003, FR-004",
+// passes its tag and its feature on from one id to the next.
+type lineScanner struct {
+	rest   string
+	found  []Reference
+	list   Reference // what the next id inherits
+	listed bool      // an id has been read since the list began
+	ranged bool      // the next id ends a range
+	kiro   bool      // the list began with "Requirements:"
+	before [2]string // the last word, and the one before it
+}
+
+func scanLine(line string) []Reference {
+	s := lineScanner{rest: line}
+	for {
+		gap, word := s.next()
+		if word == "" {
+			return s.found
+		}
+		s.cross(gap)
+		switch {
+		case word == tag:
+			s.endList()
+			s.list.Tagged = true
+		case s.listed && (word == "and" || word == "to" || word == "through"):
+			s.ranged = word != "and"
+		case !s.read(word):
+			s.endList()
+			s.kiro = word == "Requirement" || word == "Requirements" || word == "_Requirements"
+		}
+		s.before = [2]string{word, s.before[0]}
+	}
+}
+
+// next returns the next word, and what stands before it.
+func (s *lineScanner) next() (gap, word string) {
+	start := span(s.rest, 0, func(c byte) bool { return !isAlnum(c) && c != '_' && c != '@' })
+	end := span(s.rest, min(start+1, len(s.rest)), func(c byte) bool { return isAlnum(c) || strings.IndexByte("_-./", c) >= 0 })
+	if dots := strings.Index(s.rest[start:end], ".."); dots > 0 {
+		end = start + dots
+	}
+	word = strings.TrimRight(s.rest[start:end], ".-")
+	gap, s.rest = s.rest[:start], s.rest[start+len(word):]
+	return gap, word
+}
+
+// cross decides whether a list goes on past the punctuation between two words.
+func (s *lineScanner) cross(gap string) {
+	switch strings.Trim(gap, " \t`*") {
+	case "", ",", "&", "+", "/", "、", "，":
+	case "..", "...", "…", "–":
+		s.ranged = s.listed
+	case ":", "(":
+		if s.listed {
+			s.endList()
+		}
+	default:
+		s.endList()
+	}
+}
+
+func (s *lineScanner) endList() {
+	s.list, s.listed, s.ranged, s.kiro = Reference{}, false, false, false
+}
+
+// read takes the ids out of a word such as "012/FR-003/FR-004", and reports whether it had any.
+func (s *lineScanner) read(word string) bool {
+	if !s.list.Tagged && !s.kiro && !mayRefer(word) {
+		return false
+	}
+	parts := strings.Split(word, "/")
+	for i, part := range parts {
+		id := s.id(part)
+		// A feature's own name may be shaped like an id: "@req oauth-2/1.3".
+		if id == "" || i+1 < len(parts) && s.list.Tagged && !bareID.MatchString(part) {
+			continue
+		}
+		if i > 0 {
+			s.list.Feature, s.ranged = strings.Join(parts[:i], "/"), false
+		} else if !s.listed {
+			s.list.Feature = s.featureBefore()
+		}
+		s.emit(id)
+		for _, more := range parts[i+1:] {
+			if id = s.continuation(id, more); id == "" {
+				break
+			}
+			s.emit(id)
+		}
+		return true
+	}
+	return s.readName(parts)
+}
+
+func (s *lineScanner) id(part string) string {
+	if s.kiro && kiroID.MatchString(strings.TrimSuffix(part, "_")) {
+		return strings.TrimSuffix(part, "_")
+	}
+	if m := bareID.FindStringSubmatch(part); m != nil {
+		return m[1]
+	}
+	// Past the first id, only its like goes on: in "@req FR-003 1.5 seconds" the list is over.
+	if s.list.Tagged && taggedID.MatchString(part) && (!s.listed || family(part) == family(s.found[len(s.found)-1].ID)) {
+		return part
+	}
+	return ""
+}
+
+// continuation reads the second half of "FR-001/FR-002" or "FR-001/002".
+func (s *lineScanner) continuation(previous, part string) string {
+	if stem := strings.TrimRight(previous, "0123456789"); isNumber(part) && len(stem)+len(part) == len(previous) {
+		return stem + part
+	}
+	return s.id(part)
+}
+
+// readName reads an OpenSpec requirement: @req loans/renewal-limit, or @req loans/"Renewal limit".
+func (s *lineScanner) readName(parts []string) bool {
+	last := len(parts) - 1
+	if !s.list.Tagged || s.listed || last == 0 {
+		return false
+	}
+	name := parts[last]
+	if quoted, ok := strings.CutPrefix(s.rest, `"`); ok && name == "" {
+		name, s.rest, _ = strings.Cut(quoted, `"`)
+	}
+	if name == "" {
+		return false
+	}
+	s.list.Feature = strings.Join(parts[:last], "/")
+	s.emit(name)
+	return true
+}
+
+// featureBefore reads the owner in "spec 12 FR-003" or "012-loan-renewal: FR-003".
+func (s *lineScanner) featureBefore() string {
+	word := strings.TrimSuffix(s.before[0], "/spec.md")
+	_, numbered := spec.Number(word[strings.LastIndexByte(word, '/')+1:])
+	introduced := strings.EqualFold(s.before[1], "spec") || strings.EqualFold(s.before[1], "feature")
+	if numbered || isNumber(word) && (introduced || len(word) == 3 && word[0] == '0') {
+		return word
+	}
+	return ""
+}
+
+func (s *lineScanner) emit(id string) {
+	if s.ranged {
+		s.found[len(s.found)-1].Last, s.ranged = id, false
+		return
+	}
+	ref := s.list
+	ref.ID = id
+	s.found, s.listed = append(s.found, ref), true
+}
+
+var (
+	hidden = regexp.MustCompile(`(?s)<!--.*?(?:-->|$)`)
+	fence  = regexp.MustCompile("^\\s*(```|~~~)")
+)
+
+// Spoken returns what the author of a description or a commit message says
+// themselves: no fenced samples, quotations, or a template's hidden hints.
+func Spoken(message string) string {
+	var spoken strings.Builder
+	fenced := false
+	for line := range strings.Lines(hidden.ReplaceAllString(message, "")) {
+		switch {
+		case fence.MatchString(line):
+			fenced = !fenced
+		case !fenced && !strings.HasPrefix(strings.TrimSpace(line), ">"):
+			spoken.WriteString(line)
+		}
+	}
+	return spoken.String()
+}
+
+// family is an id's leading letters.
+func family(id string) string {
+	return strings.ToUpper(id[:span(id, 0, func(c byte) bool { return isAlnum(c) && !isDigit(c) })])
+}
+
+func span(s string, i int, in func(byte) bool) int {
+	for i < len(s) && in(s[i]) {
+		i++
+	}
+	return i
+}
+
+func isNumber(s string) bool { return s != "" && span(s, 0, isDigit) == len(s) }
+func isDigit(c byte) bool    { return '0' <= c && c <= '9' }
+func isUpper(c byte) bool    { return 'A' <= c && c <= 'Z' }
+func isAlnum(c byte) bool    { return isDigit(c) || isUpper(c) || 'a' <= c && c <= 'z' }

@@ -1,0 +1,174 @@
+// Package trace follows requirements to tasks, issues, code and tests: across a
+// whole checkout (Matrix), or within one change (Pull). It is pure, so the
+// command line and the bot give the same answer for the same files.
+package trace
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// Report is what a trace found.
+type Report struct {
+	Features []*Feature // sorted by folder
+	Findings []check.Finding
+	// Waived are the spec-first findings that a label set aside.
+	Waived []check.Finding
+	// Gaps say, in plain sentences, what the picture leaves out.
+	Gaps []string
+	// Bases are for the next look at the same change; see Change.Bases.
+	Bases []Basis
+}
+
+// Feature is one feature's part of a report. Only Rows is set in a matrix.
+type Feature struct {
+	*spec.Feature
+	Rows    []Row
+	Because []string // why the change concerns it
+	Work    []Work
+	Edits   []Edit
+	Stale   []Stale
+}
+
+// State is how far a requirement can be followed.
+type State string
+
+// The states of a requirement.
+const (
+	Tested        State = "tested"
+	Untested      State = "untested"      // code, and no test was found
+	Unimplemented State = "unimplemented" // neither was found
+	Retired       State = "retired"
+)
+
+// Row is a requirement and what serves it.
+type Row struct {
+	spec.Requirement
+	State       State
+	Tasks       []Task
+	Code, Tests []Link
+}
+
+// Task is a task and its issue's number, where that is known.
+type Task struct {
+	spec.Task
+	Issue int
+}
+
+// Link is a line that cites a requirement, or a whole file that a task names.
+type Link struct {
+	File string
+	Line int    // 0 for a whole file
+	Task string // the task that names the file
+}
+
+// Work is a task that a change ticks, closes or changes the files of.
+type Work struct {
+	Task
+	Ticked bool
+	// The files that the task names, by what the change does to them.
+	Changed, Unchanged, Missing []string
+}
+
+// Count returns how many of the feature's rows are in the given state.
+func (f *Feature) Count(state State) int {
+	n := 0
+	for _, row := range f.Rows {
+		if row.State == state {
+			n++
+		}
+	}
+	return n
+}
+
+func newRow(f *spec.Feature, req spec.Requirement) Row {
+	row := Row{Requirement: req}
+	for _, task := range f.Tasks {
+		if !task.Retired && slices.Contains(task.Cites, req.ID) {
+			row.Tasks = append(row.Tasks, Task{Task: task})
+		}
+	}
+	return row
+}
+
+// add files a link under code or tests. A whole file adds nothing to a line of it.
+func (r *Row) add(link Link, kind Kind) {
+	links := &r.Code
+	if kind == Test {
+		links = &r.Tests
+	}
+	covers := func(old Link) bool { return old.File == link.File && (link.Line == 0 || old.Line == link.Line) }
+	if !slices.ContainsFunc(*links, covers) {
+		*links = append(*links, link)
+	}
+}
+
+func (r *Row) settle() {
+	switch {
+	case r.Retired:
+		r.State = Retired
+	case len(r.Tests) > 0:
+		r.State = Tested
+	case len(r.Code) > 0:
+		r.State = Untested
+	default:
+		r.State = Unimplemented
+	}
+}
+
+// findings collects what rules find, at the severities that policy gives them.
+type findings struct {
+	severities map[string]check.Severity
+	list       []check.Finding
+}
+
+func (f *findings) add(r check.Rule, at spec.Place, message, fix string) {
+	if severity := cmp.Or(f.severities[r.Name], r.Default); severity != check.Off {
+		f.list = append(f.list, check.Finding{Place: at, Rule: r.Name, Severity: severity, Message: message, Fix: fix})
+	}
+}
+
+// sorted puts the gravest first, and drops repeats.
+func (f *findings) sorted() []check.Finding {
+	order := []check.Severity{check.Error, check.Warning, check.Notice}
+	slices.SortStableFunc(f.list, func(a, b check.Finding) int {
+		return cmp.Or(cmp.Compare(slices.Index(order, a.Severity), slices.Index(order, b.Severity)),
+			cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Message, b.Message))
+	})
+	return slices.CompactFunc(f.list, func(a, b check.Finding) bool { return a.Place == b.Place && a.Message == b.Message })
+}
+
+func lineOf(file string, line int) spec.Place {
+	return spec.Place{File: file, Line: line, EndLine: line}
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// some names the first few of a list.
+func some(names []string) string {
+	switch len(names) {
+	case 1:
+		return names[0]
+	case 2:
+		return names[0] + " and " + names[1]
+	case 3:
+		return names[0] + ", " + some(names[1:])
+	}
+	return fmt.Sprintf("%s, %s and %d more", names[0], names[1], len(names)-2)
+}
+
+func appendNew[T comparable](list []T, item T) []T {
+	if slices.Contains(list, item) {
+		return list
+	}
+	return append(list, item)
+}

@@ -1,0 +1,222 @@
+package trace
+
+import (
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/trace/rule"
+)
+
+// traceWork finds the tasks and the requirements that the change works on, and judges them.
+func (p *pull) traceWork(on *concern) {
+	earlier := map[string][]spec.Task{}
+	if on.before != nil {
+		for _, task := range on.before.Tasks {
+			earlier[identity(task)] = append(earlier[identity(task)], task)
+		}
+	}
+	// Without the list as it was, there is no telling which ticks are new.
+	knowable := on.touched && (on.before == nil || !hasProblem(on.before, taskList))
+	for _, task := range on.Tasks {
+		if task.Retired {
+			continue
+		}
+		was := earlier[identity(task)]
+		ticked := knowable && task.Done && !slices.ContainsFunc(was, func(t spec.Task) bool { return t.Done })
+		worked := ticked || on.closes[task.ID] != 0 || !task.Done && len(p.changedWork(on.Dir, task)) > 0
+		if worked {
+			on.Work = append(on.Work, p.inspectTask(on, task, ticked))
+		}
+		rewritten := knowable && !slices.ContainsFunc(was, func(t spec.Task) bool { return t.Verify == task.Verify })
+		// An open task's test is not there yet, and that is no news until work on the task starts.
+		p.verify(on.Dir, task, func(name string) bool {
+			return worked || task.Done && (rewritten || len(p.changedAs(on.Dir, name)) > 0)
+		})
+	}
+	for _, req := range on.Requirements {
+		if row, touched := p.traceRequirement(on, req); touched {
+			on.Rows = append(on.Rows, row)
+		}
+	}
+}
+
+// identity finds a task again in another version of its list.
+func identity(task spec.Task) string {
+	if task.ID != "" {
+		return task.ID
+	}
+	return task.Title
+}
+
+func hasProblem(f *spec.Feature, in part) bool {
+	return slices.ContainsFunc(f.Problems, func(p spec.Problem) bool { return in(p.File) })
+}
+
+// changedAs returns the changed files that a feature's task may mean by name.
+func (p *pull) changedAs(dir, name string) []string {
+	for _, spelling := range spellings(dir, name) {
+		if file, changed := p.diff.files[spelling]; changed {
+			return []string{file.Path}
+		}
+	}
+	var found []string
+	for _, changed := range p.diff.byBase[path.Base(name)] {
+		if sameEnding(changed, name) && !slices.ContainsFunc(spellings(dir, name), p.exists) {
+			found = append(found, p.diff.files[changed].Path)
+		}
+	}
+	return found
+}
+
+// changedWork returns the changed files that show work on a task. Every feature
+// names package.json or some index.ts, so those show nothing.
+func (p *pull) changedWork(dir string, task spec.Task) []string {
+	var files []string
+	for _, name := range slices.Concat(task.Paths, spec.Paths(task.Verify)) {
+		for _, changed := range p.changedAs(dir, name) {
+			file := p.diff.files[changed]
+			distinct := strings.Contains(name, "/") || changed == name || p.concerned[dir] != nil && len(p.locate(dir, name)) == 1
+			if distinct && p.isSource(file) && (KindOf(changed) >= Code || file.Status == Added) {
+				files = appendNew(files, changed)
+			}
+		}
+	}
+	return files
+}
+
+// removal is a task whose files are meant to be gone.
+var removal = regexp.MustCompile(`(?i)\b(remove|delete|drop|rename|move)\b`)
+
+func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
+	work := Work{Task: Task{task, on.closes[task.ID]}, Ticked: ticked, Changed: p.changedWork(on.Dir, task)}
+	for _, name := range task.Paths {
+		existing := p.locate(on.Dir, name)
+		changed := p.changedAs(on.Dir, name)
+		switch {
+		case len(changed) > 0:
+			work.Changed = appendNew(work.Changed, changed[0])
+		case slices.ContainsFunc(p.Files, func(file File) bool { return isUnder(file, slices.Concat(existing, spellings(on.Dir, name))) }):
+			work.Changed = appendNew(work.Changed, name)
+		case p.FilesCut: // it may be among the files that are not listed
+		case len(existing) > 0:
+			work.Unchanged = append(work.Unchanged, name)
+		default:
+			work.Missing = append(work.Missing, name)
+		}
+	}
+	if ticked && len(work.Missing) > 0 && len(work.Changed)+len(work.Unchanged) == 0 && !removal.MatchString(task.Title) {
+		p.add(rule.EmptyTick, task.Place,
+			fmt.Sprintf("%s is ticked here, but none of the files that it names changed or exist: %s.", coverage.Name(task), some(work.Missing)),
+			"Push the work, correct the path in the task, or clear the box.")
+	}
+	return work
+}
+
+func isUnder(file File, folders []string) bool {
+	return slices.ContainsFunc(folders, func(dir string) bool { return within(dir, file.Path) || within(dir, file.Previous) })
+}
+
+// traceRequirement gathers what the change does for a requirement.
+func (p *pull) traceRequirement(on *concern, req spec.Requirement) (row Row, touched bool) {
+	row = newRow(on.Feature.Feature, req)
+	claimed, started := false, false // the change says that it implements it; it changes an open task's file
+	for _, c := range p.citations {
+		if c.dir != on.Dir || c.id != req.ID {
+			continue
+		}
+		touched = true
+		if c.file != "" {
+			row.add(Link{File: c.file, Line: c.Line}, c.Kind)
+			claimed = claimed || !c.excused
+		}
+	}
+	for i, task := range row.Tasks {
+		row.Tasks[i].Issue = on.closes[task.ID]
+		finished := row.Tasks[i].Issue != 0 || slices.ContainsFunc(on.Work, func(w Work) bool { return w.Ticked && w.Place == task.Place })
+		touched, claimed = touched || finished, claimed || finished
+		for _, file := range p.changedWork(on.Dir, task.Task) {
+			touched, started = true, started || !task.Done
+			if p.diff.files[file].Status != Removed {
+				row.add(Link{File: file, Task: coverage.Name(task.Task)}, KindOf(file))
+			}
+		}
+	}
+	p.linkCompanions(&row)
+	row.settle()
+	if row.State == Untested && (claimed || started) {
+		p.judgeUntested(on, row, claimed)
+	}
+	return row, touched
+}
+
+// linkCompanions credits a requirement with the changed tests of its changed
+// code, unless those say which requirements they test.
+func (p *pull) linkCompanions(row *Row) {
+	if len(row.Code) == 0 {
+		return
+	}
+	for _, file := range p.Files {
+		inline := p.diff.inlineTests[file.Path]
+		accompanies := func(code Link) bool { return inline && code.File == file.Path || isCompanion(file.Path, code.File) }
+		cites := func(c citation) bool { return c.file == file.Path && c.Kind == Test }
+		if file.Status != Removed && slices.ContainsFunc(row.Code, accompanies) && !slices.ContainsFunc(p.citations, cites) {
+			row.add(Link{File: file.Path}, Test)
+		}
+	}
+}
+
+// isCompanion reports whether test is named after code or, in Go, is in its package.
+func isCompanion(test, code string) bool {
+	if path.Ext(code) == ".go" {
+		return strings.HasSuffix(test, "_test.go") && path.Dir(test) == path.Dir(code)
+	}
+	return subject(test) == subject(code) && KindOf(test) == Test
+}
+
+// judgeUntested warns only where the change claims the requirement and no test
+// is in sight. Tests that it leaves alone are not opened, so they get the benefit of the doubt.
+func (p *pull) judgeUntested(on *concern, row Row, claimed bool) {
+	code, needsTest := firstSource(row.Code)
+	unseen := p.FilesCut || slices.ContainsFunc(p.Files, func(file File) bool { return KindOf(file.Path) == Test && p.withheld(file) })
+	named := slices.ContainsFunc(row.Tasks, func(task Task) bool {
+		return slices.ContainsFunc(p.filesOf(on.Dir, task.Task), func(file string) bool { return KindOf(file) == Test })
+	})
+	if !needsTest || unseen || named {
+		return
+	}
+	broken, message := rule.Untested, fmt.Sprintf("%s has code and no test.", row.ID)
+	if older := p.olderTest(code.File); older != "" {
+		if !claimed {
+			return
+		}
+		broken.Default, message = check.Notice, fmt.Sprintf("%s has new code and no new test; %s may cover it already.", row.ID, older)
+	} else if !claimed {
+		broken.Default = check.Notice
+	}
+	p.add(broken, lineOf(code.File, max(code.Line, 1)), message, addTest(on.Dir, row.ID))
+}
+
+// olderTest returns a test, from before the change, that is named after code.
+func (p *pull) olderTest(code string) string {
+	if p.tests == nil {
+		p.tests = map[string][]string{}
+		for _, files := range p.index() {
+			for _, file := range files {
+				if KindOf(file) == Test && p.diff.files[file].Status != Added {
+					p.tests[subject(file)] = append(p.tests[subject(file)], file)
+				}
+			}
+		}
+	}
+	tests := slices.DeleteFunc(slices.Clone(p.tests[subject(code)]), func(test string) bool { return !isCompanion(test, code) })
+	if len(tests) == 0 {
+		return ""
+	}
+	return slices.Min(tests)
+}
