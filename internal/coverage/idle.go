@@ -17,7 +17,7 @@ var (
 	chorePhases = strings.Fields("cross final wrap finish foundation prerequisite infra shared common integration " +
 		"harden quality qa review maint housekeep")
 	choreWords = strings.Fields("setup prepar scaffold skeleton structure init install configur depend polish clean refactor " +
-		"test fixture verif validat confirm check review audit lint format build ci run doc readme changelog quickstart " +
+		"test fixture verif validat confirm check review audit lint format ci run doc readme changelog quickstart " +
 		"comment release deploy publish migrat bump commit merge archiv benchmark")
 )
 

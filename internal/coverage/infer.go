@@ -12,7 +12,10 @@ import (
 const (
 	typicalScore  = 0.5  // of a real requirement's best task
 	typicalWeight = 4    // how many requirements' worth of evidence that counts for
-	barShare      = 0.48 // of the feature's usual best score
+	barShare      = 0.47 // of the feature's usual best score
+	// Bounds on that usual score: a task list about something else does not make
+	// one shared word enough, and one that quotes its spec does not rule out paraphrase.
+	leastUsual, mostUsual = 0.45, 1
 	// Across languages only names and numbers match, so a low score means little.
 	translatedShare = 0.25
 )
@@ -80,7 +83,7 @@ func (g *guesses) setBar(requirements []spec.Requirement) {
 			total += g.candidates[i][0].score
 		}
 	}
-	g.bar = barShare * min(1, total/count)
+	g.bar = barShare * min(max(total/count, leastUsual), mostUsual)
 	if g.translated {
 		g.bar *= translatedShare
 	}
