@@ -23,6 +23,9 @@ func decode(root *yaml.Node) (Policy, []Mistake) {
 	d.schema = schema(&d.policy)
 	d.value("", key{keys: d.schema}, root)
 	d.checkCombinations()
+	if d.policy.Approval.Unreadable {
+		d.policy.Approval.failClosed()
+	}
 	slices.SortStableFunc(d.mistakes, func(a, b Mistake) int { return cmp.Compare(a.Line, b.Line) })
 	return d.policy, d.mistakes[:min(len(d.mistakes), maxMistakes)]
 }
@@ -111,6 +114,10 @@ func (d *decoder) home(name string) (section string, ok bool) {
 
 // checkCombinations reports values that are valid alone and useless together.
 func (d *decoder) checkCombinations() {
+	if a := d.policy.Approval; !a.Unreadable && len(a.Teams) == 0 && len(a.Users) > 0 && a.Required > len(a.Users) {
+		d.report("approval", mistakeAt(d.lines["approval.required"],
+			fmt.Sprintf("approval.required is %d, but only the %d in approval.users can approve", a.Required, len(a.Users)), "Lower it, or list more users or a team."))
+	}
 	if impl := &d.policy.Implement; impl.Mode == Assign && len(impl.Assignees) == 0 {
 		impl.Mode = Default().Implement.Mode
 		d.report("implement", mistakeAt(d.lines["implement.mode"], "implement.mode is assign, but there is nobody to assign", "List logins in implement.assignees."))

@@ -101,12 +101,12 @@ func Misnamed(file string) bool {
 
 func unreadable(mistake Mistake) (Policy, []Mistake, error) {
 	policy := Default()
-	policy.Approval.Unreadable = true
+	policy.Approval.failClosed()
 	return policy, []Mistake{mistake}, nil
 }
 
 func failed(err error) (Policy, []Mistake, error) {
-	return Policy{Approval: Approval{Unreadable: true}}, nil, fmt.Errorf("reading %s: %w", Path, err)
+	return Policy{}, nil, fmt.Errorf("reading %s: %w", Path, err)
 }
 
 // parse returns the file's one YAML document, or nil if it has none.

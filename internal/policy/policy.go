@@ -1,7 +1,11 @@
 // Package policy reads a repository's choices from .github/specbot.yml.
 package policy
 
-import "github.com/specbot-dev/specbot/internal/check"
+import (
+	"slices"
+
+	"github.com/specbot-dev/specbot/internal/check"
+)
 
 // Path is where a repository keeps its policy.
 const Path = ".github/specbot.yml"
@@ -63,8 +67,13 @@ type Approval struct {
 	Gates     []string // commands that wait for approval, without "/"
 
 	// Unreadable means that a mistake may have hidden a stricter rule than the
-	// fields above hold. Nothing may count as approved until it is mended.
+	// fields above hold. Nothing may count as approved until it is mended,
+	// and Gates holds every command that can wait.
 	Unreadable bool
+}
+
+func (a *Approval) failClosed() {
+	a.Unreadable, a.Gates = true, slices.Clone(gates)
 }
 
 // Mode is how /implement hands work over.
