@@ -57,7 +57,7 @@ func (f *checkFlags) run(cmd *cobra.Command, paths []string) error {
 		paths = []string{"."}
 	}
 
-	selected := selection{all: f.all, changed: f.changed}
+	selected := selection{all: f.all, changed: f.changed, notes: cmd.ErrOrStderr()}
 	defer selected.close()
 	for _, path := range paths {
 		if err := selected.add(path); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"maps"
 	"os"
@@ -23,6 +24,7 @@ import (
 // selection is the features that the PATHs of one run name, by repository.
 type selection struct {
 	all, changed bool
+	notes        io.Writer
 	repositories []*selectedRepository
 }
 
@@ -86,7 +88,7 @@ func (s *selection) owner(repo *selectedRepository, name, folder string) (string
 }
 
 func (s *selection) addFolder(repo *selectedRepository, folder string) error {
-	dirs, err := spec.Discover(repo.FS, folder)
+	dirs, err := spec.Discover(searchable{repo.Checkout, folder, s.notes}, folder)
 	if err != nil {
 		return fmt.Errorf("looking for features in %s: %w", repo.Display(folder), err)
 	}
@@ -101,6 +103,25 @@ func (s *selection) addFolder(repo *selectedRepository, folder string) error {
 		repo.choose(dir, s.all || dir == folder || repo.current(dir))
 	}
 	return nil
+}
+
+// searchable lets a search go on past a folder that the user may not list, such
+// as a database's volume, and says so.
+type searchable struct {
+	*checkout.Checkout
+	top   string
+	notes io.Writer
+}
+
+func (s searchable) Open(name string) (fs.File, error) { return s.FS.Open(name) }
+
+func (s searchable) ReadDir(name string) ([]fs.DirEntry, error) {
+	entries, err := fs.ReadDir(s.FS, name)
+	if errors.Is(err, fs.ErrPermission) && name != s.top {
+		fmt.Fprintf(s.notes, "specbot: no permission to look for features in %q\n", s.Display(name))
+		return nil, nil
+	}
+	return entries, err
 }
 
 // repository returns the entry for opened's root, reading its policy once.

@@ -63,8 +63,13 @@ type (
 
 var sarifLevels = map[check.Severity]string{check.Error: "error", check.Warning: "warning", check.Notice: "note", check.Off: "none"}
 
-// sarifEscaper keeps a user's "[text](target)" from becoming an embedded link.
-var sarifEscaper = strings.NewReplacer("](", `\](`)
+// unlinked keeps a user's "[text](target)" from becoming an embedded link.
+func unlinked(message string) string {
+	if !strings.Contains(message, "](") {
+		return message
+	}
+	return strings.NewReplacer(`\`, `\\`, "[", `\[`, "]", `\]`).Replace(message)
+}
 
 func writeSARIF(w *bufio.Writer, r Report) error {
 	run := sarifRun{Results: each(r.Findings(), resultSARIF)}
@@ -97,7 +102,7 @@ func resultSARIF(f check.Finding) sarifResult {
 	return sarifResult{
 		RuleID:       f.Rule,
 		Level:        sarifLevels[f.Severity],
-		Message:      sarifText{sarifEscaper.Replace(f.Message + "\nFix: " + f.Fix)},
+		Message:      sarifText{unlinked(f.Message + "\nFix: " + f.Fix)},
 		Locations:    []sarifLocation{at},
 		Suppressions: []sarifSuppression{},
 	}
