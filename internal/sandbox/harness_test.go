@@ -28,7 +28,7 @@ import (
 
 // world is a sandbox with one repository, and a plain HTTP client and webhook receiver in the bot's place.
 type world struct {
-	t                *testing.T
+	t                testing.TB
 	gh               *sandbox.Server
 	repo             *sandbox.Repo
 	writer, reviewer *sandbox.Actor
@@ -64,7 +64,7 @@ func newWorld(t *testing.T) *world {
 }
 
 // startWorld does not, so it suits requests that are wrong on purpose.
-func startWorld(t *testing.T, opts sandbox.Options) *world {
+func startWorld(t testing.TB, opts sandbox.Options) *world {
 	w := &world{t: t, onRefusal: func(err error) { t.Fatal(err) }}
 	w.clock.Store(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC).Unix())
 	opts.Now, opts.Fail = w.now, func(err error) { w.onRefusal(err) }
@@ -245,7 +245,7 @@ func (r response) next() string {
 	return ""
 }
 
-func equal[T any](t *testing.T, got, want T) {
+func equal[T any](t testing.TB, got, want T) {
 	t.Helper()
 	if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)

@@ -56,7 +56,7 @@ func TestPullFollowsItsBranches(t *testing.T) {
 	w.want(w.wantWebhooks("push", "pull_request.reopened")[1].payload, "pull_request.head.sha", before)
 
 	w.writer.MergeBranch("main", "feature")
-	equal(t, w.repo.Thread(1).Merged, true)
+	equal(t, w.repo.Pulls()[0].Merged, true)
 }
 
 func TestMergingClosesIssues(t *testing.T) {
@@ -98,7 +98,7 @@ func TestPullFromFork(t *testing.T) {
 	outsider := w.repo.User("outsider", sandbox.None)
 	fork := outsider.Fork()
 	fork.Push("main", "Change", sandbox.Files{"a": "a"})
-	outsider.OpenPull(sandbox.NewPull{Head: "outsider:main"})
+	outsider.OpenPull(sandbox.NewPull{Head: outsider.Login() + ":main"})
 	sha := fork.Push("main", "Again", sandbox.Files{"b": "b"})
 	w.want(w.wantWebhooks("pull_request.opened", "pull_request.synchronize")[1].payload,
 		"pull_request.head.repo.full_name", fork.Repo().FullName(), "pull_request.head.repo.fork", "true", "pull_request.author_association", "NONE")

@@ -2,6 +2,7 @@ package gitstore
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/aymanbagabas/go-udiff"
 )
@@ -22,7 +23,13 @@ func (s *Store) Merge(base, ours, theirs string) (string, error) {
 			edits = append(edits, Entry{d.Path(), d.New.Mode, s.PutBlob([]byte(text))})
 		}
 	}
-	return s.edit(ours, edits), nil
+	merged := s.edit(ours, edits)
+	for _, d := range s.changes(base, ours, "") {
+		if kept := s.Find(merged, d.Path()); d.New.SHA != "" && (kept.SHA == "" || kept.Mode == Dir) {
+			return "", fmt.Errorf("merge conflict in %s, between a file and a folder", d.Path())
+		}
+	}
+	return merged, nil
 }
 
 func (s *Store) mergeText(base, ours, theirs Entry) (string, bool) {
@@ -32,9 +39,16 @@ func (s *Store) mergeText(base, ours, theirs Entry) (string, bool) {
 		}
 	}
 	original := s.text(base)
-	edits, ok := udiff.Merge(udiff.Lines(original, s.text(ours)), udiff.Lines(original, s.text(theirs)))
-	if !ok {
-		return "", false
+	mine := udiff.Lines(original, s.text(ours))
+	edits := slices.Clone(mine)
+	for _, e := range udiff.Lines(original, s.text(theirs)) {
+		// As in git, edits conflict even where they only touch.
+		switch i := slices.IndexFunc(mine, func(m udiff.Edit) bool { return m.Start <= e.End && e.Start <= m.End }); {
+		case i < 0:
+			edits = append(edits, e)
+		case mine[i] != e:
+			return "", false
+		}
 	}
 	merged, err := udiff.Apply(original, edits)
 	return merged, err == nil
