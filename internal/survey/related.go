@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/kljensen/snowball/english"
 )
@@ -28,8 +29,8 @@ const (
 )
 
 var (
-	pathWord = regexp.MustCompile(`\p{Lu}+\p{Ll}*|\p{Ll}+|\p{Lo}+`)
-	acronym  = regexp.MustCompile(`(\p{Lu})(\p{Lu}\p{Ll}{2})`)
+	// humps are where the words of loanList and CSVReader meet.
+	humps    = regexp.MustCompile(`(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll}{2})`)
 	pathLike = regexp.MustCompile(`[\w./@-]+\.[A-Za-z]\w*`)
 	// Words that paths and requests both use without being about the same thing.
 	structural = strings.Fields(`src lib app apps internal pkg cmd main index mod init test tests spec specs util utils common core
@@ -39,34 +40,43 @@ var (
 
 // Related returns up to limit source files that text names, or whose paths
 // share its rarer words, the closest first. Tests are among them.
-func (r *Repository) Related(text string, limit int) []Match {
-	if r.index == nil {
-		r.index = indexPaths(r.Files)
+func (r *Repository) Related(text string, limit int) []Match { return r.RelatedIn(".", text, limit) }
+
+// RelatedIn is Related for one folder, though a file that is named may be anywhere.
+func (r *Repository) RelatedIn(dir, text string, limit int) []Match {
+	matches := r.Named(text)
+	for _, m := range r.paths().rank(dir, text) {
+		if len(matches) < limit && !holds(matches, m.Path) {
+			matches = append(matches, m)
+		}
 	}
-	found := r.index.rank(text)
-	named := r.named(text)
-	found = slices.DeleteFunc(found, func(m Match) bool { return slices.Contains(named, m.Path) })
-	matches := make([]Match, 0, len(named)+len(found))
-	for _, file := range named {
-		matches = append(matches, Match{Path: file, Named: true, Score: namedScore})
-	}
-	matches = append(matches, found...)
 	return matches[:min(limit, len(matches))]
 }
 
-// named returns the files that text spells out, in full or by an ending that only one has.
-func (r *Repository) named(text string) []string {
-	var files []string
+func holds(matches []Match, file string) bool {
+	return slices.ContainsFunc(matches, func(m Match) bool { return m.Path == file })
+}
+
+func (r *Repository) paths() *pathIndex {
+	if r.index == nil {
+		r.index = indexPaths(r.Files)
+	}
+	return r.index
+}
+
+// Named returns the files that text spells out, in full or by an ending that only one has.
+func (r *Repository) Named(text string) []Match {
+	var files []Match
 	for _, mention := range pathLike.FindAllString(text, -1) {
 		mention = strings.TrimPrefix(mention, "./")
 		candidates := []string{mention}
 		if !r.Has(mention) {
-			candidates = slices.DeleteFunc(slices.Clone(r.index.byName[path.Base(mention)]), func(file string) bool {
+			candidates = slices.DeleteFunc(slices.Clone(r.paths().byName[path.Base(mention)]), func(file string) bool {
 				return !strings.HasSuffix("/"+file, "/"+mention) && !strings.HasSuffix(mention, "/"+file)
 			})
 		}
-		if len(candidates) == 1 && !slices.Contains(files, candidates[0]) {
-			files = append(files, candidates[0])
+		if len(candidates) == 1 && !holds(files, candidates[0]) {
+			files = append(files, Match{Path: candidates[0], Named: true, Score: namedScore})
 		}
 	}
 	return files
@@ -76,6 +86,7 @@ func (r *Repository) named(text string) []string {
 type pathIndex struct {
 	postings map[string][]posting
 	byName   map[string][]string
+	stems    map[string]string
 	sources  int
 }
 
@@ -85,8 +96,7 @@ type posting struct {
 }
 
 func indexPaths(files []string) *pathIndex {
-	index := &pathIndex{postings: map[string][]posting{}, byName: map[string][]string{}}
-	stems := map[string]string{}
+	index := &pathIndex{postings: map[string][]posting{}, byName: map[string][]string{}, stems: map[string]string{}}
 	for _, file := range files {
 		index.byName[path.Base(file)] = append(index.byName[path.Base(file)], file)
 		if Language(file) == "" || sideFolder.MatchString(file) {
@@ -95,10 +105,8 @@ func indexPaths(files []string) *pathIndex {
 		index.sources++
 		name := words(stem(file))
 		for i, word := range append(name, words(path.Dir(file))...) {
-			if stems[word] == "" {
-				stems[word] = wordStem(word)
-			}
-			list := index.postings[stems[word]]
+			s := index.stem(word)
+			list := index.postings[s]
 			if len(list) > 0 && list[len(list)-1].file == file {
 				continue
 			}
@@ -106,17 +114,17 @@ func indexPaths(files []string) *pathIndex {
 			if i < len(name) {
 				weight = 1 / math.Pow(float64(len(name)), 0.25)
 			}
-			index.postings[stems[word]] = append(list, posting{file, word, weight})
+			index.postings[s] = append(list, posting{file, word, weight})
 		}
 	}
 	return index
 }
 
-func (index *pathIndex) rank(text string) []Match {
+func (index *pathIndex) rank(dir, text string) []Match {
 	var stems []string
 	uses := map[string]float64{}
 	for _, word := range words(text) {
-		s := wordStem(word)
+		s := index.stem(word)
 		if uses[s]++; uses[s] == 1 {
 			stems = append(stems, s)
 		}
@@ -129,6 +137,9 @@ func (index *pathIndex) rank(text string) []Match {
 			continue // the project's own name, or the like
 		}
 		for _, p := range list {
+			if dir != "." && !strings.HasPrefix(p.file, dir+"/") {
+				continue
+			}
 			if _, seen := position[p.file]; !seen {
 				position[p.file] = len(matches)
 				matches = append(matches, Match{Path: p.file})
@@ -149,13 +160,22 @@ func (index *pathIndex) rank(text string) []Match {
 
 func words(text string) []string {
 	var kept []string
-	for _, word := range pathWord.FindAllString(acronym.ReplaceAllString(text, "$1 $2"), -1) {
-		word = strings.ToLower(word)
-		if len(word) > 2 && !english.IsStopWord(word) && !slices.Contains(structural, word) {
-			kept = append(kept, word)
+	for run := range strings.FieldsFuncSeq(text, func(r rune) bool { return !unicode.IsLetter(r) }) {
+		if rest := run[1:]; rest != strings.ToLower(rest) {
+			run = humps.ReplaceAllString(run, "$1$3 $2$4")
+		}
+		for word := range strings.FieldsSeq(strings.ToLower(run)) {
+			if len(word) > 2 && !english.IsStopWord(word) && !slices.Contains(structural, word) {
+				kept = append(kept, word)
+			}
 		}
 	}
 	return kept
 }
 
-func wordStem(word string) string { return english.Stem(word, false) }
+func (index *pathIndex) stem(word string) string {
+	if index.stems[word] == "" {
+		index.stems[word] = english.Stem(word, false)
+	}
+	return index.stems[word]
+}

@@ -30,8 +30,9 @@ type digest struct {
 	requirements []*entry
 	criteria     []*entry
 	scenarios    []*entry
-	// bare says that the request gave no more than a subject.
-	bare bool
+	// bare says that no requirement was stated outright, and unclear that
+	// there was not even a request to make one from: only a subject, or a fault.
+	bare, unclear bool
 }
 
 // An entry is a statement that gets an id or a story.
@@ -60,7 +61,12 @@ func digestOf(req draft.Request) *digest {
 	d.statements = prose.Read(req.Issue.Body, voice)
 	inBody := len(d.statements)
 	d.discuss(req.Discussion)
-	d.statements = append(d.statements, prose.Read(req.Guidance, prose.Order)...)
+	for _, s := range prose.Read(req.Guidance, prose.Order) {
+		// A command in the issue's own body is read twice.
+		if !slices.ContainsFunc(d.statements, func(said prose.Statement) bool { return said.Kind == s.Kind && said.Text == s.Text }) {
+			d.statements = append(d.statements, s)
+		}
+	}
 	if d.title == "" && len(d.statements) > 0 {
 		d.title = prose.Bare(d.statements[0].Text)
 	}
@@ -80,7 +86,7 @@ func (d *digest) discuss(remarks []draft.Remark) {
 		statements := filtered(prose.Read(remark.Body, prose.Comment), func(s prose.Statement) bool { return s.Kind != prose.Aside })
 		if asked != nil && asked.Author != remark.Author && len(statements) > 0 && statements[0].Kind != prose.Question {
 			d.settled = append(d.settled, exchange{question, statements[0].Text})
-			d.statements = d.statements[:len(d.statements)-1]
+			d.statements = d.statements[:len(d.statements)-1] // the question, which is open no longer
 		}
 		asked = nil
 		for _, s := range statements {
@@ -105,17 +111,11 @@ func isKind(kinds ...prose.Kind) func(prose.Statement) bool {
 func (d *digest) sort(inBody int) {
 	var current *story
 	interleaved := false
-	seen := map[string]bool{}
-	d.statements = filtered(d.statements, func(s prose.Statement) bool {
-		key := fingerprint(s.Text)
-		repeated := seen[key] && s.Kind != prose.Step && s.Kind != prose.Requirement
-		if seen[key] = true; repeated {
-			inBody--
-		}
-		return !repeated
-	})
 	for i, s := range d.statements {
 		e := &entry{Statement: s, wording: prose.AsRequirement(s)}
+		if d.bug && s.Kind == prose.Requirement && needsCase.MatchString(e.wording) {
+			e.wording = "In the case reported, " + prose.Uncapital(e.wording)
+		}
 		if i < inBody && s.Topic != prose.Constraints && s.Topic != prose.EdgeCases {
 			e.story = current
 		}
@@ -135,6 +135,9 @@ func (d *digest) sort(inBody int) {
 	}
 	d.fileUnderStories(interleaved)
 }
+
+// needsCase is an expectation that means nothing apart from the report that it is in.
+var needsCase = pattern(`^(it|they) `)
 
 func addNew(entries []*entry, e *entry) []*entry {
 	if slices.ContainsFunc(entries, func(other *entry) bool { return strings.EqualFold(other.wording, e.wording) }) {
@@ -184,8 +187,7 @@ func (d *digest) complete() {
 		d.requirements = slices.Insert(d.requirements, 0, e)
 	}
 	if len(d.stories) == 0 {
-		first := d.requirements[0]
-		d.stories = []*story{{title: prose.Capital(prose.Shorten(prose.Bare(cmp.Or(d.title, first.Text)), maxTitle)), text: prose.Sentence(first.Text), implied: true}}
+		d.stories = []*story{d.impliedStory()}
 	}
 	if len(d.stories) == 1 {
 		for _, e := range slices.Concat(d.requirements, d.scenarios) {
@@ -194,6 +196,16 @@ func (d *digest) complete() {
 	}
 	number(d.requirements, draft.NewIDs("FR-"))
 	number(d.criteria, draft.NewIDs("SC-"))
+}
+
+// impliedStory tells the author's own wish, where FR-001 has recast it.
+func (d *digest) impliedStory() *story {
+	first := d.requirements[0]
+	s := &story{title: prose.Capital(prose.Shorten(prose.Bare(cmp.Or(d.title, first.Text)), maxTitle)), text: prose.Sentence(first.Text), implied: true}
+	if d.bug || first.Text == d.title || strings.EqualFold(s.text, first.wording) {
+		s.text = "The request tells no user story, so this one stands for the whole of it."
+	}
+	return s
 }
 
 func number(entries []*entry, ids *draft.IDs) {
@@ -213,12 +225,16 @@ func (d *digest) fromTitle() *entry {
 		return &entry{Statement: title, wording: prose.AsRequirement(title)}
 	}
 	d.bare = true
+	if request, ok := prose.PoliteRequest(d.title); ok && !d.bug {
+		return &entry{Statement: title, wording: prose.AsRequirement(prose.Statement{Text: request})}
+	}
 	for i, s := range d.statements {
 		if request, ok := prose.PoliteRequest(s.Text); ok && s.Kind == prose.Question && !d.bug {
 			d.statements = slices.Delete(d.statements, i, i+1)
 			return &entry{Statement: s, wording: prose.AsRequirement(prose.Statement{Text: request})}
 		}
 	}
+	d.unclear = !asks
 	switch {
 	case asks:
 		return &entry{Statement: title, wording: prose.AsRequirement(title)}

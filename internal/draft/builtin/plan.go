@@ -290,11 +290,11 @@ func gatesText(plan *spec.Document) string {
 // placeNewNeeds carries on a plan's list of files, if it keeps one.
 func (t *terrain) placeNewNeeds(editor *draft.Editor) (notes []string) {
 	plan := t.feature.Plan
-	last := lastItem(plan, "", func(b spec.Block) bool { return leadingCode.MatchString(b.Text) && requirementID.MatchString(b.Text) })
+	last := lastItem(plan, "", func(b spec.Block) bool { return leadingCode.MatchString(b.Text) && idLike.MatchString(b.Text) })
 	if last == 0 {
 		return nil
 	}
-	mentioned := mapped(requirementID.FindAllString(plan.Text, -1), spec.Key)
+	mentioned := keysIn(plan.Text)
 	if fresh := filtered(t.needs, func(n need) bool { return !slices.Contains(mentioned, spec.Key(n.id)) }); len(fresh) > 0 {
 		editor.Insert(last, t.placements(fresh))
 		notes = append(notes, "The plan did not mention "+some(needIDs(fresh))+", so a file is now proposed for each.")
@@ -307,6 +307,8 @@ func (t *terrain) placeNewNeeds(editor *draft.Editor) (notes []string) {
 	}
 	return notes
 }
+
+var requirementID = regexp.MustCompile(`\bN?FR-\d+\b`)
 
 func needIDs(needs []need) []string { return mapped(needs, func(n need) string { return n.id }) }
 

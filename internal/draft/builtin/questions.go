@@ -34,10 +34,10 @@ func (d *digest) interrogate() questions {
 	var q questions
 	first := d.requirements[0]
 	switch {
-	case d.bare && d.bug:
-		first.question = q.ask("What should happen instead of %s?", quoted(d.title))
-	case d.bare:
-		first.question = q.ask("Who needs %s, and what exactly should they be able to do?", quoted(d.title))
+	case d.unclear && d.bug:
+		first.question = q.ask("The report says what goes wrong: %s. What should happen instead?", quoted(d.title))
+	case d.unclear:
+		first.question = q.ask("Who is %s for, and what should they be able to see or do?", quoted(d.title))
 	}
 	for _, text := range d.corrections {
 		q.list(q.ask("A comment says %s. Which requirement does that change, and to what?", quoted(text)), "A comment says "+quoted(text)+".")
@@ -50,11 +50,12 @@ func (d *digest) interrogate() questions {
 		}
 	}
 	for _, e := range slices.Concat(d.requirements, d.criteria) {
-		if word := prose.Vague(e.wording); word != "" && e.question == "" && len(d.criteria) == 0 || word != "" && e.Kind == prose.Criterion {
-			e.question = q.ask("What figure does “%s” stand for in %s?", word, quoted(e.Text))
+		// A success criterion may well be the measure that a requirement lacks.
+		if word := prose.Vague(e.wording); word != "" && e.question == "" && (len(d.criteria) == 0 || e.Kind == prose.Criterion) {
+			e.question = q.ask("By what measure is “%s” judged in %s?", word, quoted(e.wording))
 		}
 	}
-	if d.bug && d.bare && !slices.ContainsFunc(d.statements, isKind(prose.Step)) {
+	if d.bug && d.unclear && len(filtered(d.statements, isKind(prose.Step, prose.Actual))) < 2 {
 		q.list(q.ask("Which steps bring about %s?", quoted(d.title)), "")
 	}
 	if !d.bug && len(d.edgeCases()) == 0 {
@@ -63,7 +64,7 @@ func (d *digest) interrogate() questions {
 		}
 	}
 	if !d.bug && !d.verifiable() {
-		q.success = q.ask("What result, that can be seen or counted, would show that %s is done?", quoted(d.title))
+		q.success = q.ask("Which example, or which figure, would show that %s is done?", quoted(d.title))
 	}
 	return q
 }
@@ -79,7 +80,7 @@ func (q *questions) list(marker, otherwise string) {
 
 // verifiable reports whether the request gives some way to tell when it is met.
 func (d *digest) verifiable() bool {
-	return len(d.criteria) > 0 || len(d.scenarios) > 0 || len(d.requirements) > 2 ||
+	return len(d.criteria) > 0 || len(d.scenarios) > 0 || len(d.requirements) > 1 ||
 		slices.ContainsFunc(d.requirements, func(e *entry) bool {
 			return e.Topic == prose.Acceptance || e.Topic == prose.Expected || strings.ContainsAny(e.wording, "0123456789`")
 		})

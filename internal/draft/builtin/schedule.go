@@ -17,13 +17,13 @@ const (
 	maxTaskText  = 160
 	polishPhase  = "Polish & Cross-Cutting Concerns"
 	onlyPhase    = "Implementation"
-	unnumberedID = ""
+	outcomesFile = "outcomes.md"
 )
 
 type task struct {
 	id, story string
 	text      string // Markdown, with its path
-	file      string
+	files     []string
 	cites     []string
 	after     []string
 	parallel  bool
@@ -63,15 +63,15 @@ type scheduler struct {
 	ids *draft.IDs
 	// first is the first task on each file: the one that makes it, if it is new.
 	first map[string]string
-	// meets is the task that meets each need.
-	meets map[string]string
 }
 
+var taskID = pattern(`^T-?\d+$`)
+
 func newScheduler(t *terrain, ids *draft.IDs) *scheduler {
-	s := &scheduler{terrain: t, ids: ids, first: map[string]string{}, meets: map[string]string{}}
+	s := &scheduler{terrain: t, ids: ids, first: map[string]string{}}
 	for _, k := range t.feature.Tasks {
 		for _, file := range k.Paths {
-			if !k.Retired {
+			if !k.Retired && taskID.MatchString(k.ID) {
 				s.first[file] = cmp.Or(s.first[file], k.ID)
 			}
 		}
@@ -87,9 +87,9 @@ func (s *scheduler) phases(needs []need, idle []string, criteria []spec.Criterio
 	for i := range s.feature.Stories {
 		story := &s.feature.Stories[i]
 		own := filtered(needs, func(n need) bool { return owner[n.id] == story.ID })
-		if len(own) == 0 && slices.Contains(idle, story.ID) {
+		if len(own) == 0 && slices.Contains(idle, story.ID) && !story.Retired {
 			title := plainText(cmp.Or(story.Title, story.Text))
-			own = []need{{id: unnumberedID, text: title, file: s.fileFor(title)}}
+			own = []need{{text: title, file: s.fileFor(title)}}
 		}
 		if len(own) > 0 {
 			phases = append(phases, phase{title: storyTitle(story), story: story, tasks: s.build(own, story)})
@@ -128,8 +128,8 @@ func (s *scheduler) storyOfEach() map[string]string {
 	})
 	cited := map[string]string{}
 	for i, text := range texts {
-		for _, id := range requirementID.FindAllString(text, -1) {
-			cited[spec.Key(id)] = cmp.Or(cited[spec.Key(id)], stories[i].ID)
+		for _, key := range keysIn(text) {
+			cited[key] = cmp.Or(cited[key], stories[i].ID)
 		}
 	}
 	index := similar.New(texts)
@@ -146,7 +146,7 @@ func (s *scheduler) storyOfEach() map[string]string {
 	return owner
 }
 
-// build returns a task for each need, then one for each file that tests them.
+// build returns a task for each need, then one that tests them.
 func (s *scheduler) build(needs []need, story *spec.Story) []task {
 	var tasks []task
 	label := ""
@@ -158,9 +158,8 @@ func (s *scheduler) build(needs []need, story *spec.Story) []task {
 		if s.first[n.file] == "" {
 			opening = append(opening, len(tasks))
 		}
-		k := s.on(n.file, "Implement "+excerpt(n.text)+" in ")
+		k := s.on("Implement "+excerpt(n.text)+" in ", n.file)
 		k.story, k.cites = label, nonEmpty(n.id)
-		s.meets[n.id] = k.id
 		tasks = append(tasks, k)
 	}
 	if len(opening) > 1 {
@@ -168,41 +167,56 @@ func (s *scheduler) build(needs []need, story *spec.Story) []task {
 			tasks[i].parallel = true
 		}
 	}
-	tests, ids := byFile(needs, func(n need) string { return s.testFor(n.file) })
-	for i, file := range tests {
-		what := "Test the new behaviour"
-		if story != nil {
-			what = "Test " + excerpt(plainText(cmp.Or(story.Title, s.title)))
-			if i == 0 && len(story.Scenarios) > 0 {
-				what += ", with its " + count(len(story.Scenarios), "acceptance scenario", "acceptance scenarios") + ","
-			}
-		}
-		k := s.on(file, what+" in ")
-		k.story, k.cites = label, filtered(ids[file], func(id string) bool { return id != unnumberedID })
-		k.after = append(k.after, mapped(ids[file], func(id string) string { return s.meets[id] })...)
-		tasks = append(tasks, k)
+	tests, _ := byFile(needs, func(n need) string { return s.testFor(n.file) })
+	if len(tests) == 0 {
+		return tasks
 	}
-	return tasks
+	k := s.on(s.testing(story)+" in ", tests...)
+	k.story = label
+	for _, work := range tasks {
+		if s.testFor(work.files[0]) != "" {
+			k.cites, k.after = append(k.cites, work.cites...), append(k.after, work.id)
+		}
+	}
+	return append(tasks, k)
 }
 
+func (s *scheduler) testing(story *spec.Story) string {
+	switch {
+	case story == nil:
+		return "Test " + excerpt(s.title)
+	case len(story.Scenarios) > 0:
+		return "Test " + excerpt(plainText(cmp.Or(story.Title, s.title))) + ", acceptance scenarios included,"
+	}
+	return "Test " + excerpt(plainText(cmp.Or(story.Title, s.title)))
+}
+
+// timed is a criterion that a test can measure, unlike a fall in support calls.
+var timed = pattern(`\d\s?(ms|s|milliseconds?|sec\w*|segundos?|sekunden?|rps|fps|[kmg]i?b|concurrent|requests)\b|\bp9\d\b|秒|секунд`)
+
 func (s *scheduler) measure(c spec.Criterion) task {
-	file := s.fileFor(plainText(c.Text))
-	k := s.on(cmp.Or(s.testFor(file), file), "Measure "+excerpt(plainText(c.Text))+" in ")
+	text := plainText(c.Text)
+	lead, file := "Measure "+excerpt(text)+" in ", s.testFor(s.fileFor(text))
+	if file == "" || !timed.MatchString(text) {
+		lead, file = "Check "+excerpt(text)+", and record the result in ", path.Join(s.feature.Dir, outcomesFile)
+	}
+	k := s.on(lead, file)
 	k.cites = []string{c.ID}
 	return k
 }
 
-// on starts a task that works on file. It waits for the task that makes the file.
-func (s *scheduler) on(file, lead string) task {
-	k := task{id: s.ids.Next(), file: file, text: lead + code(file)}
-	switch maker := s.first[file]; {
-	case maker == "":
-		s.first[file], k.text = k.id, lead+s.show(file)
-	case !s.exists(file):
-		k.text, k.after = lead+s.show(file), []string{maker}
+// on starts a task that works on files. It waits for the tasks that make them.
+func (s *scheduler) on(lead string, files ...string) task {
+	k := task{id: s.ids.Next(), files: files, text: lead + series(mapped(files, s.show))}
+	for _, file := range files {
+		if maker := s.first[file]; maker == "" {
+			s.first[file] = k.id
+		} else if !s.exists(file) && !slices.Contains(k.after, maker) {
+			k.after = append(k.after, maker)
+		}
 	}
 	if s.feature.Template == smallTemplate {
-		k.verify = s.verification(file)
+		k.verify = s.verification(files[0])
 	}
 	return k
 }

@@ -22,7 +22,7 @@ func (d *digest) parts(q questions) []outline.Part {
 		d.storiesPart(),
 		{
 			Heading: "Edge Cases", Match: pattern(`edge cases|^failure mode|^error handling`), Shared: constraints,
-			Body: bullets(append(d.edgeCases(), nonEmpty(q.failure)...)), Silence: "The request does not say what happens at the limits, or on failure.",
+			Body: bullets(append(d.edgeCases(), nonEmpty(q.failure)...)),
 		},
 		{
 			Heading: "Functional Requirements", Match: pattern(`^(functional )?requirements$|^what$`), Sample: pattern(`\bFR-0*1\b`),
@@ -30,21 +30,21 @@ func (d *digest) parts(q questions) []outline.Part {
 		},
 		{
 			Heading: "Success Criteria", Match: pattern(`^success (criteria|metrics)$|^measurable outcomes$`), Sample: pattern(`\bSC-0*1\b`), Shared: constraints,
-			Body: bullets(append(mapped(d.criteria, (*entry).definition), nonEmpty(q.success)...)), Silence: "The request sets no measurable target.",
+			Body: bullets(append(mapped(d.criteria, (*entry).definition), nonEmpty(q.success)...)),
 		},
 		{
 			Heading: "Out of Scope", Match: pattern(`out of scope|^non-?goals$|^exclusions$`), Shared: constraints,
-			Body: bullets(d.texts(isKind(prose.Exclusion))), Silence: "The request rules nothing out.",
+			Body: bullets(d.texts(isKind(prose.Exclusion))),
 		},
-		{Heading: "Assumptions", Match: pattern(`assumptions`), Shared: constraints, Body: bullets(d.assumptions()), Silence: "The request states none, and none was made."},
-		{Match: constraints, Silence: "The request sets none.", Optional: true},
+		{Heading: "Assumptions", Match: pattern(`assumptions`), Shared: constraints, Body: bullets(d.assumptions())},
+		{Match: constraints, Optional: true},
 		{Match: pattern(`^(proposed |detailed )?design$|^approach$`), Body: bullets(d.design(prose.Approach, prose.None, prose.Wanted, prose.Context)), Optional: true},
 		{Match: pattern(`^alternatives`), Body: bullets(d.texts(isKind(prose.Alternative))), Optional: true},
 		{Match: pattern(`^security`), Body: d.security(), Optional: true},
 		{Match: pattern(`^roll-?out`), Body: bullets(d.design(prose.Rollout)), Optional: true},
 		{Match: pattern(`^data model$|^key entities$`), Body: bullets(d.design(prose.Data)), Optional: true},
 		{Match: pattern(`^api\b`), Body: bullets(d.design(prose.Interface)), Optional: true},
-		{Heading: "Open Questions", Match: pattern(`^(open|unresolved) questions$`), Body: bullets(q.open), Silence: "The request raises none."},
+		{Heading: "Open Questions", Match: pattern(`^(open|unresolved) questions$`), Body: bullets(q.open)},
 	}
 }
 
@@ -55,8 +55,16 @@ func nonEmpty(line string) []string {
 	return []string{line}
 }
 
+// looksRetired is how a withdrawn requirement starts, as in "Removed: see FR-002".
+var looksRetired = pattern(`^\W*(removed|retired|withdrawn|deprecated|superseded|dropped|deleted|obsolete|descoped|cancell?ed|merged into|reserved|削除|廃止|已删除|已移除|已废弃|삭제)` +
+	`($|[^ \pL]|済| [^a-z]| (by|in|per|fr)\b)`)
+
 func (e *entry) definition() string {
-	return strings.TrimSpace("**" + e.id + "**: " + prose.Escape(e.wording) + " " + e.question)
+	wording := e.wording
+	if looksRetired.MatchString(wording) {
+		wording = "“" + wording + "”"
+	}
+	return strings.TrimSpace("**" + e.id + "**: " + prose.Escape(wording) + " " + e.question)
 }
 
 func (d *digest) background() string {
@@ -156,11 +164,10 @@ func (d *digest) storyBody(s *story) string {
 		return strings.Join(mapped(clauses, func(c prose.Clause) string { return "**" + c.Keyword + "** " + prose.Escape(c.Text) }), ", ")
 	})
 	text := prose.Escape(s.text)
-	if s.implied && d.bug {
-		text = "Someone who meets the fault " + prose.Escape(quoted(d.title)) + " needs it gone."
-	}
 	test := ""
-	if len(own) > 0 {
+	if len(own) > 3 && len(d.stories) == 1 {
+		test = "**Independent Test**: Check " + own[0].id + " to " + own[len(own)-1].id + "."
+	} else if len(own) > 0 {
 		test = "**Independent Test**: Check " + series(idsOf(own)) + "."
 	}
 	if len(scenarios) == 0 {
@@ -189,7 +196,7 @@ func (d *digest) scenariosOf(s *story, requirements []*entry) [][]prose.Clause {
 			all = append(all, []prose.Clause{
 				{Keyword: "Given", Text: "the situation in the report"},
 				{Keyword: "When", Text: "the steps to reproduce it are followed"},
-				{Keyword: "Then", Text: prose.Uncapital(prose.Bare(e.wording))},
+				{Keyword: "Then", Text: prose.Uncapital(prose.Bare(e.Text))},
 			})
 		}
 	}

@@ -31,9 +31,13 @@ type terrain struct {
 	feature *spec.Feature
 	title   string
 	repo    *survey.Repository
+	scope   string
 	// projects are those that the feature touches, the main one first.
 	projects []survey.Project
 	related  []survey.Match
+	// actors are the people in the spec. They are in most of its sentences, and
+	// seldom say where the work goes.
+	actors []string
 	// home is the file for what nothing ties to another.
 	home  string
 	needs []need
@@ -50,6 +54,7 @@ func surveyFor(req draft.Request, f *spec.Feature) (*terrain, error) {
 			t.needs = append(t.needs, need{id: r.ID, text: plainText(r.Text)})
 		}
 	}
+	t.actors, t.scope = t.findActors(), scopeOf(repo, f.Dir)
 	subject := t.title + "\n" + strings.ReplaceAll(path.Base(f.Dir), "-", " ")
 	t.findRelated(req.Guidance, subject)
 	if err := t.findProjects(); err != nil {
@@ -68,10 +73,32 @@ var openMarker = regexp.MustCompile(`\[\s*NEEDS CLARIFICATION[^\]]*\]`)
 // plainText is a definition's wording, without markup or open questions.
 func plainText(markdown string) string { return prose.Plain(openMarker.ReplaceAllString(markdown, "")) }
 
-// scope is the folder that the feature's specs folder serves: in a monorepo, one project's.
-func (t *terrain) scope() string {
-	for dir := path.Dir(t.feature.Dir); dir != "."; dir = path.Dir(dir) {
-		if slices.ContainsFunc(t.repo.Manifests(), func(manifest string) bool { return strings.HasPrefix(manifest, dir+"/") }) {
+var actor = pattern(`\bas an? (?:\w+ )??(\w+?)s?,? I\b|\b(\w+?)s? (?:must|should) be able to|\b(?:let|allow) (\w+?)s\b`)
+
+func (t *terrain) findActors() []string {
+	openings := []string{t.title}
+	for _, story := range t.feature.Stories {
+		openings = append(openings, prose.Shorten(story.Text, maxTitle))
+	}
+	for _, n := range t.needs {
+		if strings.Contains(n.text, "be able to") {
+			openings = append(openings, n.text)
+		}
+	}
+	return mapped(actor.FindAllStringSubmatch(strings.Join(openings, "\n"), -1), func(m []string) string { return strings.ToLower(strings.Join(m[1:], "")) })
+}
+
+func (t *terrain) withoutActors(text string) string {
+	return strings.Join(filtered(strings.Fields(text), func(word string) bool {
+		return !slices.Contains(t.actors, strings.TrimRight(strings.ToLower(word), "s'’.,:;"))
+	}), " ")
+}
+
+// scopeOf is the folder that a feature's specs folder serves: in a monorepo, one project's.
+func scopeOf(repo *survey.Repository, featureDir string) string {
+	manifests := repo.Manifests()
+	for dir := path.Dir(featureDir); dir != "."; dir = path.Dir(dir) {
+		if slices.ContainsFunc(manifests, func(manifest string) bool { return strings.HasPrefix(manifest, dir+"/") }) {
 			return dir
 		}
 	}
@@ -80,20 +107,22 @@ func (t *terrain) scope() string {
 
 // matches returns the files that text concerns: any that it names, and code in scope.
 func (t *terrain) matches(text string) []survey.Match {
-	scope := t.scope()
-	return filtered(t.repo.Related(text, candidates), func(m survey.Match) bool {
-		if m.Named {
-			return !strings.HasPrefix(m.Path, path.Dir(t.feature.Dir)+"/") && !isFeatureFile.MatchString(m.Path)
-		}
-		return survey.IsCode(m.Path) && (scope == "." || strings.HasPrefix(m.Path, scope+"/"))
-	})
+	return filtered(t.repo.RelatedIn(t.scope, t.withoutActors(text), candidates), t.isWork)
+}
+
+// isWork is false for the specs themselves, and for tests that merely share a word.
+func (t *terrain) isWork(m survey.Match) bool {
+	if m.Named {
+		return !strings.HasPrefix(m.Path, path.Dir(t.feature.Dir)+"/") && !isFeatureFile.MatchString(m.Path)
+	}
+	return survey.IsCode(m.Path)
 }
 
 var isFeatureFile = regexp.MustCompile(`(^|/)(spec|plan|tasks)\.md$`)
 
 func (t *terrain) findRelated(guidance, subject string) {
 	wording := strings.Join(mapped(t.needs, func(n need) string { return n.text }), "\n")
-	named := filtered(t.matches(guidance+"\n"+t.feature.Specs[0].Text), func(m survey.Match) bool { return m.Named })
+	named := filtered(t.repo.Named(guidance+"\n"+t.feature.Specs[0].Text), t.isWork)
 	for _, m := range slices.Concat(named, t.matches(strings.Join([]string{subject, subject, guidance, wording}, "\n"))) {
 		if len(t.related) < maxRelated && !t.isRelated(m.Path) {
 			t.related = append(t.related, m)
@@ -108,7 +137,7 @@ func (t *terrain) isRelated(file string) bool {
 func (t *terrain) findProjects() error {
 	places := mapped(filtered(t.related, func(m survey.Match) bool { return survey.IsCode(m.Path) }), func(m survey.Match) string { return m.Path })
 	if len(places) == 0 {
-		places = []string{t.scope()}
+		places = []string{t.scope}
 	}
 	for _, place := range places {
 		if len(t.projects) == maxProjects {
@@ -133,34 +162,33 @@ func (t *terrain) findHome(guidance, subject string) string {
 			return file
 		}
 	}
-	titled := t.matches(subject)
-	for _, m := range t.related {
-		if survey.IsCode(m.Path) && (m.Named || slices.ContainsFunc(titled, func(other survey.Match) bool { return other.Path == m.Path })) {
+	named := filtered(t.related, func(m survey.Match) bool { return m.Named })
+	for _, m := range slices.Concat(named, t.matches(subject)) {
+		if survey.IsCode(m.Path) && t.isRelated(m.Path) {
 			return m.Path
 		}
 	}
-	if all := filtered(t.repo.Under(t.scope()), survey.IsCode); len(all) == 1 {
+	if all := filtered(t.repo.Under(t.scope), survey.IsCode); len(all) == 1 {
 		return all[0]
 	}
 	slug := strings.TrimSuffix(draft.Slug(strings.TrimLeft(path.Base(t.feature.Dir), "0123456789-")), "-feature")
 	return cmp.Or(t.repo.NewSource(t.projects[0], slug), "src/"+slug+"/")
 }
 
-func isInside(file string) bool { return path.Clean(file) == strings.TrimSuffix(file, "/") && !strings.HasPrefix(file, "../") && !path.IsAbs(file) }
+func isInside(file string) bool {
+	return path.Clean(file) == strings.TrimSuffix(file, "/") && !strings.HasPrefix(file, "../") && !path.IsAbs(file)
+}
 
-var aboutDocs = pattern(`\breadme\b|\b(be documented|documentation|the docs)\b|^document `)
+var aboutDocs = pattern(`\b(the readme|be documented|update the (docs|documentation))\b|^document the\b`)
 
 func (t *terrain) fileFor(text string) string {
+	if readme := path.Join(t.scope, "README.md"); aboutDocs.MatchString(text) && t.repo.Has(readme) {
+		return readme
+	}
 	for _, m := range t.matches(text) {
-		if m.Named || t.isRelated(m.Path) {
-			if m.Path != t.home && !m.Named && !t.distinctive(m) {
-				continue
-			}
+		if m.Named || m.Path == t.home || (t.isRelated(m.Path) && t.distinctive(m)) {
 			return m.Path
 		}
-	}
-	if readme := path.Join(t.scope(), "README.md"); aboutDocs.MatchString(text) && t.repo.Has(readme) {
-		return readme
 	}
 	return t.home
 }
@@ -170,7 +198,10 @@ func (t *terrain) distinctive(m survey.Match) bool {
 	return slices.ContainsFunc(m.Words, func(word string) bool { return !strings.Contains(strings.ToLower(t.home), word) })
 }
 
-var requirementID = regexp.MustCompile(`\b(?:N?FR|REQ)-?(?:[A-Z]+-)?\d+(?:\.\d+)*[a-z]?\b`)
+var idLike = regexp.MustCompile(`\b[A-Z]{1,8}(?:[-‐‑–][A-Z0-9]+[a-z]{0,2}|\d+[A-Za-z]{0,2})(?:[-‐‑.](?:\d+[a-z]?|[A-Z]\d*|[a-z])\b)*`)
+
+// keysIn returns the key of everything in text that looks like an id, of whatever family.
+func keysIn(text string) []string { return mapped(idLike.FindAllString(text, -1), spec.Key) }
 
 // plannedFiles reads, by the key of each requirement, the file that the plan
 // lists it against. That is how an edit to the plan reaches the tasks.
@@ -180,15 +211,17 @@ func plannedFiles(plan *spec.Document) map[string]string {
 		return files
 	}
 	for _, block := range plan.Blocks {
-		paths := filtered(spec.Paths(block.Text), func(file string) bool { return isInside(file) && !survey.IsTest(file) && !isFeatureFile.MatchString(file) })
+		paths := filtered(spec.Paths(block.Text), func(file string) bool {
+			return isInside(file) && !survey.IsTest(file) && !isFeatureFile.MatchString(file)
+		})
 		if m := leadingCode.FindStringSubmatch(block.Text); m != nil && isInside(m[1]) && strings.ContainsAny(m[1], "./") && !survey.IsTest(m[1]) {
 			paths = m[1:]
 		}
 		if len(paths) == 0 || !block.Authored() || block.Boxed || (block.Kind != spec.Item && block.Kind != spec.Row) {
 			continue
 		}
-		for _, id := range requirementID.FindAllString(block.Text, -1) {
-			files[spec.Key(id)] = cmp.Or(files[spec.Key(id)], paths[0])
+		for _, key := range keysIn(block.Text) {
+			files[key] = cmp.Or(files[key], paths[0])
 		}
 	}
 	return files

@@ -81,15 +81,20 @@ func newSpec(req draft.Request, template string, own bool) (draft.Result, error)
 	}
 	title := prose.Escape(d.title)
 	text := outline.Fill(template, outline.Content{
-		Title:   title,
-		Values:  placeholderValues(req, title),
-		Fields:  specFields(req),
-		Parts:   append(d.parts(d.interrogate()), outline.Part{Heading: requestHeading, Match: pattern(`^original request$`), Body: originalRequest(req), Last: true}),
-		Silence: "The request says nothing about this.",
+		Title:  title,
+		Values: placeholderValues(req, title),
+		Fields: specFields(req),
+		Parts:  append(d.parts(d.interrogate()), outline.Part{Heading: requestHeading, Match: pattern(`^original request$`), Body: originalRequest(req), Last: true}),
+		// The checker knows these words for an empty section, and ticks nothing for it.
+		Silence: "Not stated in the request.",
 		Unknown: "Not stated",
 	})
+	file := draft.File{Path: path.Join(req.Dir, "spec.md"), Content: []byte(text)}
+	if _, err := spec.Parse(file.Path, file.Content); err != nil {
+		return draft.Result{}, draft.Refusal("The request is too much for one spec. " + err.Error())
+	}
 	return draft.Result{
-		Files: []draft.File{{Path: path.Join(req.Dir, "spec.md"), Content: []byte(text)}},
+		Files: []draft.File{file},
 		Notes: slices.Concat(d.notes(req), templateNote(own), notes),
 	}, nil
 }

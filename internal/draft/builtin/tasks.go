@@ -34,16 +34,16 @@ func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error)
 	if err != nil {
 		return draft.Result{}, err
 	}
-	if len(t.needs) == 0 && len(f.Stories) == 0 {
-		return draft.Result{}, draft.Refusal("spec.md has no live requirement and no user story to make tasks from. " +
-			"Add a line such as \"- **FR-001**: Members MUST be able to renew a loan.\" and run /tasks again.")
-	}
 	s := newScheduler(t, draft.NewIDs("T", textOf(f.TaskList)))
 	if f.TaskList != nil {
 		return s.extend(req)
 	}
 	phases := s.phases(t.needs, mapped(f.Stories, func(story spec.Story) string { return story.ID }), f.Criteria)
-	text := outline.Fill(template, s.content(req, phases)) + "\n" + highWater(phases) + "\n"
+	if len(phases) == 0 {
+		return draft.Result{}, draft.Refusal("spec.md has no live requirement and no user story to make tasks from. " +
+			"Add a line such as \"- **FR-001**: Members MUST be able to renew a loan.\" and run /tasks again.")
+	}
+	text := outline.Fill(template, s.content(req, phases)) + "\n" + ownMark + highWater(phases) + " -->\n"
 	notes := []string{"Each requirement has one task, in the file that the plan or the file names suggest; split any that is too large."}
 	if recordGuidance(req, "") != "" {
 		notes = append(notes, guidanceNote)
@@ -54,10 +54,13 @@ func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error)
 	}, nil
 }
 
+// ownMark opens the comment that ends a list which this drafter began.
+const ownMark = "<!-- Drafted by specbot without a model. "
+
 // highWater records the last id given out, so that deleting its task does not free it.
 func highWater(phases []phase) string {
 	tasks := phases[len(phases)-1].tasks
-	return "<!-- Ids up to " + tasks[len(tasks)-1].id + " have been used. -->"
+	return "Ids up to " + tasks[len(tasks)-1].id + " have been used."
 }
 
 // samplePhase matches the phases of Spec Kit's templates, but not one that a team added.
@@ -98,15 +101,26 @@ func (s *scheduler) prerequisites() string {
 
 // order says which phases must take turns because they change the same file.
 func order(phases []phase) string {
-	lines := []string{"Within a phase, work down the list; tasks marked `[P]` are on different files and can be done at once."}
+	lines := []string{"Within a phase, work down the list."}
+	if parallelWork(phases) != "" {
+		lines[0] += " Tasks marked `[P]` are on different files, and can be done at once."
+	}
+	lastChanged := map[string]int{}
 	for i, p := range phases {
-		for j := i - 1; j >= 0; j-- {
-			at := slices.IndexFunc(p.tasks, func(k task) bool {
-				return slices.ContainsFunc(phases[j].tasks, func(earlier task) bool { return earlier.file == k.file })
-			})
-			if at >= 0 {
-				lines = append(lines, fmt.Sprintf("Phase %d follows phase %d: both change %s.", i+1, j+1, code(p.tasks[at].file)))
-				break
+		shared := ""
+		for _, k := range p.tasks {
+			for _, file := range k.files {
+				if lastChanged[file] > lastChanged[shared] {
+					shared = file
+				}
+			}
+		}
+		if shared != "" {
+			lines = append(lines, fmt.Sprintf("Phase %d follows phase %d: both change %s.", i+1, lastChanged[shared], code(shared)))
+		}
+		for _, k := range p.tasks {
+			for _, file := range k.files {
+				lastChanged[file] = i + 1
 			}
 		}
 	}
@@ -145,7 +159,7 @@ func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
 		notes = append(notes, "The guidance is recorded under "+guidanceHeading+". Without a model, the tasks already listed are not rewritten to follow it.")
 	}
 	if len(phases) > 0 {
-		editor.Append(highWater(phases))
+		editor.Append("<!-- " + highWater(phases) + " -->")
 	}
 	files := editor.Files()
 	if len(files) == 0 {
@@ -158,23 +172,24 @@ func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
 // only seem to have one.
 func (s *scheduler) gaps() (needs []need, idle, likely []string) {
 	f := s.feature
-	report := coverage.Of(f)
-	// In a list that cites as a rule, a likeness is chance; in one that never does, it is all there is to go by.
-	citing := len(filtered(f.Tasks, func(k spec.Task) bool { return len(k.Cites) > 0 }))
-	citesAsARule := citing*2 >= len(f.Tasks) || strings.Contains(f.TaskList.Text, "<!-- Ids up to ") && citing*4 >= len(f.Tasks)
-	states := map[string]coverage.State{}
-	for _, r := range report.Requirements {
-		states[r.ID] = r.State
-	}
-	for _, n := range s.needs {
-		switch state := states[n.id]; {
-		case state == coverage.Likely && !citesAsARule:
-			likely = append(likely, n.id)
-		case state != coverage.Cited:
-			needs = append(needs, n)
+	// Tasks that an earlier run added are left out of the guessing, or each run would guess anew.
+	theirs := *f
+	theirs.Tasks = filtered(f.Tasks, func(k spec.Task) bool { return !ownTask.MatchString(k.Title) })
+	guessed, report := coverage.Of(&theirs), coverage.Of(f)
+	// In a list that cites as a rule, a likeness is chance; in one that seldom does, it is all there is to go by.
+	citing := filtered(theirs.Tasks, func(k spec.Task) bool { return len(k.Cites) > 0 })
+	citesAsARule := strings.Contains(f.TaskList.Text, ownMark) || len(citing)*2 >= len(theirs.Tasks)
+	for i, r := range report.Requirements {
+		at := slices.IndexFunc(s.needs, func(n need) bool { return n.id == r.ID })
+		switch {
+		case at < 0, r.State == coverage.Cited:
+		case guessed.Requirements[i].State == coverage.Likely && !citesAsARule:
+			likely = append(likely, r.ID)
+		default:
+			needs = append(needs, s.needs[at])
 		}
 	}
-	if len(f.Tasks) == 0 || slices.ContainsFunc(f.Tasks, func(k spec.Task) bool { return len(k.Stories) > 0 }) {
+	if len(theirs.Tasks) == 0 || slices.ContainsFunc(theirs.Tasks, func(k spec.Task) bool { return len(k.Stories) > 0 }) {
 		for _, story := range report.Stories {
 			if len(story.Tasks) == 0 {
 				idle = append(idle, story.ID)
@@ -184,15 +199,15 @@ func (s *scheduler) gaps() (needs []need, idle, likely []string) {
 	return needs, idle, likely
 }
 
-var criterionID = regexp.MustCompile(`\bSC-?\d+[a-z]?\b`)
+var ownTask = regexp.MustCompile(`^(Implement|Test|Measure|Check) “`)
 
 // unmeasured returns the criteria without a task, for a list that this drafter began.
 func (s *scheduler) unmeasured() []spec.Criterion {
 	text := s.feature.TaskList.Text
-	if !strings.Contains(text, "<!-- Ids up to ") || !strings.Contains(text, "**Input**: [spec.md](spec.md)") {
+	if !strings.Contains(text, ownMark) {
 		return nil
 	}
-	mentioned := mapped(criterionID.FindAllString(text, -1), spec.Key)
+	mentioned := keysIn(text)
 	return filtered(s.feature.Criteria, func(c spec.Criterion) bool { return !slices.Contains(mentioned, spec.Key(c.ID)) })
 }
 
@@ -272,7 +287,7 @@ func addedNote(phases []phase) string {
 			served = append(served, filtered(reasons, func(id string) bool { return !slices.Contains(served, id) })...)
 		}
 	}
-	return fmt.Sprintf("Added %s for %s, which had no task. If that work was dropped on purpose, strike it out in spec.md too, or it will be added again.", some(ids), some(served))
+	return fmt.Sprintf("Added %s to cover %s, for which no task was found. If that work was dropped on purpose, strike it out in spec.md too, or it will be added again.", some(ids), some(served))
 }
 
 // orphanNotes point to the tasks whose requirement has gone.

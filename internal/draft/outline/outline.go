@@ -91,7 +91,9 @@ func (f *filler) place() {
 	f.root.prune(func(n *node) bool { return len(n.parts) == 0 && len(placeholders(f.values.Replace(n.heading))) > 0 })
 	for _, fits := range []func(*Part, *node) bool{
 		func(p *Part, n *node) bool { return len(n.parts) == 0 && matches(p.Match, n.title()) },
-		func(p *Part, n *node) bool { return len(n.parts) == 0 && matches(p.Sample, strings.Join(n.lines, "\n")) },
+		func(p *Part, n *node) bool {
+			return len(n.parts) == 0 && matches(p.Sample, strings.Join(n.lines, "\n"))
+		},
 		func(p *Part, n *node) bool { return matches(p.Shared, n.title()) },
 	} {
 		for i := range f.Parts {

@@ -19,7 +19,7 @@ type node struct {
 }
 
 var (
-	frontMatter = regexp.MustCompile(`(?s)\A---\n(\w+:.*?)\n---\n`)
+	frontMatter = regexp.MustCompile(`(?s)\A---\n+(\w+:.*?)\n---\n`)
 	// toolKey is front matter that describes the template, not the document.
 	toolKey     = regexp.MustCompile(`(?m)^(description|scripts|agent_scripts|handoffs):.*(\n[ \t-].*)*\n?`)
 	headingLine = regexp.MustCompile(`^ {0,3}(#{1,6})\s+(.*?)(\s+#+)?\s*$`)

@@ -1,6 +1,9 @@
 package prose
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // settled are the topics under which the wording of a sentence does not matter.
 var settled = map[Topic]Kind{
@@ -14,13 +17,18 @@ func (r *reader) classify(sentence string, s scope) Kind {
 	if !strings.ContainsFunc(sentence, isLetter) || (courtesy.MatchString(words) && !modal.MatchString(words)) || (r.voice == Order && aboutDraft.MatchString(words)) {
 		return Aside
 	}
+	if s.topic == Boilerplate && modal.MatchString(words) {
+		s.topic = Context
+	}
 	if kind, ok := settled[s.topic]; ok {
 		return kind
 	}
-	if statement, ok := formula(sentence); ok && (s.topic != Observed || statement.Kind == Story) {
+	if statement, ok := formula(sentence); ok && (statement.Kind == Story || !r.tellsOfFault(words, s)) {
 		return statement.Kind
 	}
 	switch {
+	case rhetorical.MatchString(words):
+		return Aside
 	case isQuestion(words) && s.topic == EdgeCases:
 		return Edge
 	case isQuestion(words), hedge.MatchString(words):
@@ -35,7 +43,7 @@ func (r *reader) classify(sentence string, s scope) Kind {
 		}
 		return Design
 	case r.asks(words, s):
-		if speed.MatchString(words) && !condition.MatchString(words) {
+		if speed.MatchString(words) && !condition.MatchString(words) && !timer.MatchString(words) {
 			return Criterion
 		}
 		return Requirement
@@ -47,21 +55,55 @@ func (r *reader) classify(sentence string, s scope) Kind {
 	return Background
 }
 
+// tellsOfFault reports whether a Given/When/Then is how a bug shows itself, not what is wanted.
+func (r *reader) tellsOfFault(words string, s scope) bool {
+	return s.topic == Reproduction || ((s.topic == Observed || r.voice == Report && s.topic == None) && !advice.MatchString(words))
+}
+
+func commands(words string) bool { return command.MatchString(words) && !nounUse.MatchString(words) }
+
+// aboutToday is false for "Show who is currently online", where the demand comes first.
+func aboutToday(words string) bool {
+	at := today.FindStringIndex(words)
+	return at != nil && !commands(words) && !must.MatchString(words[:at[0]]) && !wish.MatchString(words[:at[0]])
+}
+
+var must = pattern(`\b(must|shall)( \w+){3}`)
+
+// promote takes a proposal that neither asks nor complains to be a description
+// of what is wanted: "Members can renew a loan. Each renewal adds 21 days."
+func promote(statements []Statement) {
+	if slices.ContainsFunc(statements, func(s Statement) bool {
+		words := masked(s.Text)
+		return s.Kind == Requirement || s.Kind == Story || (s.Kind == Background && (narrative.MatchString(words) || today.MatchString(words) || lack.MatchString(words)))
+	}) {
+		return
+	}
+	asking := false
+	for i, s := range statements {
+		asking = s.Kind == Background && s.Topic == None && (permission.MatchString(s.Text) || asking && rule.MatchString(s.Text))
+		if asking {
+			statements[i].Kind = Requirement
+		}
+	}
+}
+
 // excludes is false for "X must do this; Y can wait", which asks as well.
 func excludes(words string) bool {
 	at := exclusion.FindStringIndex(words)
-	return at != nil && !modal.MatchString(words[:at[0]])
+	return (at != nil && !modal.MatchString(words[:at[0]])) || putOff.MatchString(words)
 }
 
 func (r *reader) asks(words string, s scope) bool {
 	if guess.MatchString(words) {
 		return false
 	}
-	describing := s.topic == Problem || s.topic == Observed || today.MatchString(words) || (r.voice == Report && s.topic == None)
+	present := aboutToday(words) && (!s.listed || today.FindStringIndex(words)[0] == 0 || modal.MatchString(words) || narrative.MatchString(words))
+	describing := s.topic == Problem || s.topic == Observed || present || (r.voice == Report && s.topic == None)
 	switch {
 	case describing:
 		// "I have to" and "I want to, but" tell of today's trouble.
-		return advice.MatchString(words) || (unhindered(words) && !today.MatchString(words) && s.topic != Problem)
+		return advice.MatchString(words) || (unhindered(words) && !present && s.topic != Problem)
 	case modal.MatchString(words), unhindered(words):
 		return true
 	}
@@ -85,9 +127,8 @@ func unhindered(words string) bool { return wish.MatchString(words) && !hindranc
 
 // implied reports whether a sentence with no "must" and no heading asks for something.
 func (r *reader) implied(words string, s scope) bool {
-	commands := command.MatchString(words) && !nounUse.MatchString(words)
 	switch {
-	case r.voice == Order, commands:
+	case r.voice == Order, commands(words):
 		return true
 	case r.voice == Comment:
 		return (s.listed || r.asking) && rule.MatchString(words) && !narrative.MatchString(words)

@@ -19,7 +19,8 @@ var (
 	marker     = regexp.MustCompile(`(NEEDS)\s+(CLARIFICATION)|(\$)(ARGUMENTS)`)
 	looseMark  = regexp.MustCompile(`(^|[^\pL\pN])_+|_+($|[^\pL\pN])|\*+|~~+|&#?\w+;|<[^\s\d=]`)
 	blockStart = regexp.MustCompile(`^[-+#>|=~•・]|^\d+[.)](\s|$)`)
-	brackets   = strings.NewReplacer(`\`, `\\`, "`", "\\`", "[", `\[`, "]", `\]`, "＜", "&lt;")
+	brackets   = strings.NewReplacer(`\`, `\\`, "[", `\[`, "]", `\]`)
+	entities   = strings.NewReplacer("<!--", "&lt;!--", "＜", "&#65308;", "`", "&#96;", "｀", "&#65344;")
 	marks      = strings.NewReplacer("_", `\_`, "*", `\*`, "~", `\~`, "&", "&amp;", "<", "&lt;")
 )
 
@@ -47,7 +48,7 @@ func Escape(plain string) string {
 
 func escapeWords(s string) string {
 	s = looseMark.ReplaceAllStringFunc(brackets.Replace(s), marks.Replace)
-	return disarm(strings.ReplaceAll(s, "<!--", "&lt;!--"))
+	return disarm(entities.Replace(s))
 }
 
 func disarm(s string) string {
@@ -70,40 +71,44 @@ func Plain(markdownLine string) string {
 	return oneLine(printable(strings.TrimPrefix(inline(paragraph, src), "x")))
 }
 
+var tagCharacters = &unicode.RangeTable{R32: []unicode.Range32{{Lo: 0xe0000, Hi: 0xe007f, Stride: 1}}}
+
 // printable drops the characters that hide or reorder text.
 func printable(s string) string {
 	return strings.Map(func(r rune) rune {
 		switch {
 		case r == '\n' || r == '\t':
 			return r
-		case unicode.IsControl(r), unicode.Is(unicode.Bidi_Control, r), r == '\ufeff', r == '\u2060', r == '\u200b':
+		case unicode.IsControl(r), unicode.Is(unicode.Bidi_Control, r), r == '\ufeff', r == '\u2060', r == '\u200b', unicode.Is(tagCharacters, r):
 			return -1
 		}
 		return r
 	}, strings.ToValidUTF8(s, "\ufffd"))
 }
 
-// maxNesting is well short of what the spec reader refuses.
-const maxNesting = 24
+// maxNesting is short of what the spec reader refuses.
+const maxNesting = 28
 
 var (
-	comment   = regexp.MustCompile(`(?s)<!--.*?-->`)
-	lineEnds  = strings.NewReplacer("\r\n", "\n", "\r", "\n")
-	nesting   = regexp.MustCompile(`(?m)^(?:[ \t]*(?:>|[-+*][ \t]|\d{1,9}[.)][ \t]))+`)
-	blankRuns = regexp.MustCompile(`\n\s*\n(\s*\n)+`)
-	safeTag   = regexp.MustCompile(`(?i)^</?(img|br|b|i|em|strong|sub|sup|kbd|details|summary)\b`)
-	anyTag    = regexp.MustCompile(`<[^\s<]*`)
+	hiddenHTML = regexp.MustCompile(`(?s)<!--.*?(-->|\z)|<\?.*?(\?>|\z)|<!\[CDATA\[.*?(\]\]>|\z)|<![A-Za-z][^>]*>`)
+	// linkComment is a link definition used as a comment: [//]: # (text)
+	linkComment = regexp.MustCompile(`(?m)^ {0,3}\[[^\]\n]+\]:[ \t]*(#|<>)([ \t].*)?$`)
+	lineEnds    = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+	nesting     = regexp.MustCompile(`(?m)^(?:[ \t]*(?:>|[-+*][ \t]|\d{1,9}[.)][ \t]))+`)
+	blankRuns   = regexp.MustCompile(`\n([ \t]*\n){3,}`)
+	safeTag     = regexp.MustCompile(`(?i)^</?(img|br|b|i|em|strong|sub|sup|kbd|details|summary)\b`)
+	anyTag      = regexp.MustCompile(`<[^\s<]*`)
 )
 
-// Visible returns what a Markdown text shows: LF line ends, and no HTML comments.
+// Visible returns what a Markdown text shows: LF line ends, and nothing that GitHub hides, such as comments.
 func Visible(source string) string {
 	source = nesting.ReplaceAllStringFunc(printable(lineEnds.Replace(source)), func(prefix string) string {
-		if len(prefix)+3*strings.Count(prefix, "\t") <= maxNesting {
+		if quotes := strings.Count(prefix, ">"); quotes+(len(prefix)-quotes)/2+2*strings.Count(prefix, "\t") <= maxNesting {
 			return prefix
 		}
 		return `\` + strings.TrimSpace(prefix) + " "
 	})
-	source = editHTML(source, func(html string) string { return comment.ReplaceAllString(html, "") })
+	source = editHTML(linkComment.ReplaceAllString(source, ""), func(html string) string { return hiddenHTML.ReplaceAllString(html, "") })
 	return strings.Trim(blankRuns.ReplaceAllString(strings.TrimRightFunc(source, unicode.IsSpace), "\n\n"), "\n")
 }
 

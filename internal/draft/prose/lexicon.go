@@ -45,24 +45,24 @@ var topics = []struct {
 	topic Topic
 	words *regexp.Regexp
 }{
-	{Boilerplate, pattern(`code of conduct|^(pre-?\w+ |submission )?check(list|s)$|^prerequisites$|preflight|existing issue|before (you )?submit|^terms|contact|
-		willing|contribut|^validations?$|^confirm|^(\w+ )?versions?\b|^environment|^(operating system|os|platform|browsers?|device|desktop|smartphone|system info\w*)\b|
-		\blog output|^(relevant )?logs?$|stack ?trace|screenshots?|^priority$|^severity$|^references$|^related( issues| links)?$|^links$|what (version|browsers)|
+	{Boilerplate, pattern(`code of conduct|^(pre-?\w+ |submission )?check(list|s)$|^prerequisites$|preflight|existing issue|before (you )?submit|^terms( and| of|$)|^contact (details|info)|
+		willing|(like|want|able) to (contribute|help|submit|work)|^contribut(ion|ing)$|^validations$|^confirmations?$|^((app|package|library|software|os) )?versions?( info\w*)?$|^environment$|^(operating system|os|platform|browsers?|device|desktop|smartphone|system info\w*)\b|
+		\blog output|^(relevant )?logs?$|stack ?trace|^screenshots?|^priority$|^severity$|^references$|^related( issues| links)?$|^links$|what (version|browsers)|
 		^umgebung|^entorno|^environnement|^окружение|^версия|^环境|^版本|^環境|^バージョン`)},
 	{Excluded, pattern(`out[- ]of[- ]scope|not in scope|non-?goals?|^exclu(ded|sions?)|not (included|needed|doing|planned|now|wanted)|won't (do|have|fix)|
 		(don't|do not) (want|need)$|^future\b|^later$|follow-?ups?$|nicht (im umfang|enthalten|teil)|nicht-?ziele|abgrenzung|außerhalb|fuera de(l)? alcance|no incluye|
 		hors (du )?p[ée]rim[èe]tre|fora d[eo] escopo|вне рамок|не входит|за рамками|不在范围|范围之?外|非目标|不包[括含]|対象外|スコープ外|やらないこと`)},
-	{Alternatives, pattern(`alternativ|workarounds?|^options\b|other (options|approaches)|prior art|tried|альтернатив|替代|备选|代替`)},
+	{Alternatives, pattern(`alternativ|workarounds?|^options considered|other (options|approaches)|prior art|tried|альтернатив|替代|备选|代替`)},
 	{Reproduction, pattern(`reproduc|^repro\b|reproduzier|nachstell|reproduire|reproduzir|воспроизв|[复重]现|再現`)},
 	{Expected, pattern(`\bexpect|should (have )?happen|desired behaviou?r|erwart|esperad|attendu|ожида|期望|预期|期待`)},
 	{Observed, pattern(`^actual|actual(ly)? (behav|result|output|happen)|what happen(ed|s)( instead)?$|observed|describe the bug|bug description|^(the )?bug$|
 		tatsächlich|fehlerbeschreibung|resultado (actual|obtenido)|фактическ|实际|実際`)},
-	{Problem, pattern(`problem|motivation|^why\b|background|^current(ly)?\b|^today$|rationale|pain|benefits?$|^impact$|^(as[- ]is|status quo)$|
+	{Problem, pattern(`problem|motivation|^why\b|^background( and| &|$)|^current(ly| behaviou?r| state| situation| workflow)?$|^today$|rationale|\bpain|benefits?$|^impact$|^(as[- ]is|status quo)$|
 		hintergrund|ist-zustand|aktuell|motivaci|comportamiento actual|problème|проблем|сейчас|текущ|背景|问题描述|现状|动机|課題|現状|理由`)},
-	{Questions, pattern(`questions?$|^unresolved|^unknowns|fragen|preguntas|вопросы|疑问|待定|質問|未決`)},
-	{EdgeCases, pattern(`(edge|corner|error|special) cases?|error handling|^failure|randf[äa]ll|sonderf[äa]ll|fehlerf[äa]ll|casos (l[íi]mite|extremos)|cas limites|граничн|边界|异常|エッジケース|異常系`)},
+	{Questions, pattern(`^(open |outstanding |other )?questions?$|^unresolved|^unknowns|fragen|preguntas|вопросы|疑问|待定|質問|未決`)},
+	{EdgeCases, pattern(`(edge|corner|error|special) cases?|error handling|^failures?( modes?| model| cases| handling)?$|randf[äa]ll|sonderf[äa]ll|fehlerf[äa]ll|casos (l[íi]mite|extremos)|cas limites|граничн|边界|异常|エッジケース|異常系`)},
 	{Acceptance, pattern(`acceptance|definition of done|done when|^ac$|akzeptanz|abnahme|aceptaci|acceptation|aceita|при[её]мк|验收|受け?入れ?|完了条件`)},
-	{Measures, pattern(`^success\b|^(success |key )?metrics|measur|^kpis?$|erfolg|[ée]xito|succès|успех|成功`)},
+	{Measures, pattern(`^success( criteria| measures|$)|^(success |key )?metrics|^measur(es|able|ement)|^kpis?$|erfolg|[ée]xito|succès|успех|成功`)},
 	{Assumptions, pattern(`assumption|^dependenc|^depends on|^blocked by|annahme|abhängigkeit|supuesto|dependencias|hypoth[èe]s|допущени|зависимост|^依赖|^假设$|^前提条件`)},
 	{Constraints, pattern(`constraints?$|^non-?functional|^performance$|einschränkung|restricci|contrainte|ограничени|约束|制約`)},
 	{Optional, pattern(`nice[- ]to[- ]haves?|^optional|^stretch|^bonus|could[- ]haves?|deseable|желательно|可选|任意`)},
@@ -72,7 +72,7 @@ var topics = []struct {
 	{Interface, pattern(`^(proposed )?(api|endpoints?)( (sketch|changes|design))?$`)},
 	{Audience, pattern(`^(target )?(users|audience|personas?)$|^who (is|are|would)|zielgruppe`)},
 	{Approach, pattern(`implementation|^(proposed |technical )?design\b|^technical\b|approach|architecture|(possible|suggested|proposed) fix|root cause|umsetzung|implementaci|реализаци|实现|実装`)},
-	{Context, pattern(`context|^notes?$|^additional|anything else|^examples?$|^misc|kontext|hinweis|контекст|примечани|备注|补充|補足|備考`)},
+	{Context, pattern(`context$|^notes?$|^additional (info|notes|details|comments)|anything else|^examples?$|^misc|kontext|hinweis|контекст|примечани|备注|补充|補足|備考`)},
 	{Wanted, pattern(`requirements?$|solution|propos(al|ed)|^goals?$|^(in )?scope$|^features$|must[- ]haves?|(you|i|we)('d| would)? (like|want|need)|^wanted|^what$|^rules$|^to-?do$|^tasks$|
 		^desired|^(user )?stor(y|ies)$|^scenarios$|anforderung|lösung|vorschlag|^ziele?$|soll-zustand|requisitos|soluci|propuesta|objetivos?$|exigences|требовани|решение|предложение|需求|要求|方案|目标|要件|提案|要望`)},
 }
@@ -95,7 +95,7 @@ const (
 	// Things that software does, so that a command to do one is about the system.
 	systemVerbs = `show|display|send|log|record|validate|reject|refuse|notify|warn|prevent|support|store|keep|remember|return|accept|retry|block|hide|limit|include`
 	changeVerbs = `add|allow|let|make|implement|provide|enable|disable|create|remove|replace|rename|update|upgrade|use|export|import|offer|expose|move|change|stop|
-		sort|filter|handle|improve|increase|reduce|speed up|migrate|drop|delete|ensure|require|don't|do not|never|always`
+		list|sort|filter|handle|improve|increase|reduce|speed up|migrate|drop|delete|ensure|require|don't|do not|never|always`
 	units = `ms|milliseconds?|s|secs?|seconds?|sekunden?|segundos?|secondes?`
 )
 
@@ -116,15 +116,17 @@ var (
 		höchstens|mindestens|máximo|mínimo|не более|не менее|最多|至少|最大|以内`)
 
 	// guess is a modal that estimates or supposes.
-	guess = pattern(`\b(should|shouldn't|must)( not)?( probably)? (be (a |an )?(\w+ )?(easy|simple|straightforward|trivial|hard|difficult|doable|enough|noted|bug|race|regression|
-		related|caused|missing|something|because)|have been|take long|help)\b|\bi (must|should) (say|admit|mention|add|note|be (doing|missing))\b|\bas (it|they) should\b|
+	guess = pattern(`\b(should|shouldn't|must)( not)?( probably)? (be ((pretty|fairly|quite|too|very|relatively) )?(easy|simple|straightforward|trivial|hard|difficult|doable|enough)( to (add|do|fix|implement|build)|\W*$)|
+		be (an? (\w+ )?(bug|race|regression|thing|issue|problem|(easy|quick|simple) (fix|change))|noted|related|caused|something|because)\b|have been\b|take long\b|help\W*$)|\bi (must|should) (say|admit|mention|add|note|be (doing|missing))\b|\bas (it|they) should\b|
 		^please (let me|see|find|advise|help|note|tell me)|\bi (just )?want(ed)? to (say|thank|ask|report|mention)`)
-	today = pattern(`\b(currently|right now|at the moment|at present|nowadays|these days|so far|until now|as it stands|used to|yesterday|last (week|month|year|night))\b|^(today|now)\b|\btoday[.!]?$|
+	rhetorical = pattern(`, (right|no|yes|isn't it)\?$|^(any )?(thoughts|ideas|suggestions|opinions)\?$|^(what do you (all )?think|wdyt|does (this|that) make sense|am i missing|has anyone|anyone else|is (this|that) (possible|doable|a known))`)
+	putOff     = pattern(`^(this|that|these|those|they) (can|could|should|will) be (handled|done|added|covered|left|tracked) (later|separately|elsewhere|in )`)
+	today      = pattern(`\b(currently|right now|at the moment|at present|nowadays|these days|so far|until now|as it stands|used to|yesterday|last (week|month|year|night))\b|^(today|now)\b|\btoday[.!]?$|
 		\b(derzeit|aktuell|momentan|zurzeit|bisher|actualmente|ahora mismo|hoy en día|actuellement|atualmente)\b|сейчас|в настоящее время|目前|现在|当前只|現在|現状|今は`)
 	narrative = pattern(`\b(i|we|my|our|me|us|was|were|had|did|tried|(has|have) to|complain\w*|annoying|frustrating|painful|tedious|because|unfortunately|\w+n't|no way)\b|
 		^(this|that|these|those|there|it's|it is|for example|e\.g\.|see|but|so|otherwise)\b`)
 	hedge    = pattern(`^(maybe|perhaps|possibly|not sure|i('m| am) not sure|i wonder|i don't know|no idea|tbd\b|vielleicht|quizás?|tal vez)`)
-	courtesy = pattern(`^((hi|hello|hey|dear|cheers|regards|best regards|hallo|hola|bonjour)\b.{0,24}$|(many )?thanks|thank you|thx|danke|vielen dank|(muchas )?gracias|merci|спасибо|привет|谢谢|感谢|ありがとう|よろしく|
+	courtesy = pattern(`^((hi|hello|hey|dear|cheers|regards|best regards|hallo|hola|bonjour)\b.{0,24}$|(anyway,? |many )?thanks|(so,? )?here's the thing\W*$|thank you|thx|danke|vielen dank|(muchas )?gracias|merci|спасибо|привет|谢谢|感谢|ありがとう|よろしく|
 		\+1|lgtm|(i )?agreed?\b.{0,3}$|sounds good|good (idea|point)|great (idea|work)|(first of all,? )?(i )?love (this|the|your)|keep up|sorry|(i'm |i am |i'd be )?happy to|any (update|news)|
 		(no response|n/?a|none|nothing|no|yes|ok|okay)\W*$|a clear and concise description|add any other context|if applicable, add)`)
 	pledge = pattern(`^i('ve| have| had| am|'m| agree| confirm| understand| searched| checked| read| would be willing| can (help|submit))\b|code of conduct|duplicate|existing issues|^this is not`)
@@ -140,15 +142,18 @@ var (
 	speed = pattern(`\b(under|within|less than|below|at most|no more than|faster than|in|unter|innerhalb von|weniger als|menos de|moins de)\s+\d[\d.,]*\s?(` + units + `)\b|
 		[<≤]\s?\d[\d.,]*\s?(` + units + `)\b|\bp(50|9\d)\b|\d\s?% of\b|\b(drops?|falls?|rises?|reduced?|increased?|cut)\b.* by (at least )?(half|\d+\s?%)|
 		\d[\d,.k]* (concurrent|simultaneous|requests per|rps|fps)|\d\s?% (uptime|availability)|\d\s?(毫秒|秒)(以内|内|之内)|(менее|быстрее|не более|за|не дольше) (чем за )?\d+ (мс|секунд)`)
+	// timer is a rule about time, as opposed to a target for speed.
+	timer     = pattern(`\b(expir|lock|time.?out|wait|retr[yi]|disappear|dismiss|clos|log(ged)? out)`)
+	lack      = pattern(`\b(only|missing|lacks?|cannot|not?|never|but|too|hard)\b`)
 	condition = pattern(`^(if|when|whenever|once|unless|after|while|in case|wenn|falls|si|cuando|если|когда)\s|^(如果|若|当)|場合`)
 	mishap    = pattern(`\b(fail(s|ed|ure|ing)?|errors?|invalid|empty|missing|offline|unavailable|unreachable|is down|time[sd]? ?out|exceed(s|ed)?|too (large|big|long|many)|
 		already|duplicates?|expired|malformed|corrupt\w*|(is|are|has|have) no|(does not|doesn't) exist|not found|conflicts?|denied|lost|bounces)\b|
 		fehl|ungültig|falla|inválid|vací|ошибк|недоступ|失败|错误|为空|超过|失敗|エラー`)
 	circumstance = pattern(`\b(if|when|unless|in case|wenn|falls|si|cuando)\b|если|когда|如果|若|时|場合`)
 
-	bugLabel     = pattern(`^[^\pL]*(bug|fix|regression|crash|defect|fehler|bogue|ошибка|баг|不具合|バグ|缺陷)([^\pL]|$)`)
+	bugLabel     = pattern(`^[^\pL]*((bug( report)?|bugfix|regression|crash|defect|fehler|bogue|баг|不具合|バグ|缺陷)\s*[\]:：)】(–-]|(fix|ошибка)([^\pL]|$))`)
 	featureLabel = pattern(`^[^\pL]*(feat|feature|enhancement|proposal|rfc|idea|request)\b`)
-	fault        = pattern(`\b(crash(es|ed|ing)?|panics?|fails?|failing|broken|breaks|hangs|freezes|throws|leaks?|wrong|incorrect(ly)?|exception|
+	fault        = pattern(`\b(crash(es|ed|ing| (on|when|in|at|after))|panics?|fails?|failing|(is|are) broken|broken$|breaks|hangs|freezes|throws|leaks?|wrong|incorrect(ly)?|exception|
 		(doesn't|does not|don't|do not|won't|not|isn't|stopped) (work|load|open|sav|start|show|updat|respond)\w*|error (when|on|while|after|in))\b|^(can't|cannot|unable to)\b|
 		stürzt|absturz|funktioniert nicht|no funciona|\bfalla\b|ne fonctionne pas|не работает|падает|崩溃|报错|无法|クラッシュ|動かない`)
 

@@ -22,6 +22,7 @@ type unit struct {
 	item     bool
 	checkbox bool
 	row      bool
+	typed    bool // its bullet is not one of Markdown's
 	quoted   bool
 	opens    bool   // it starts a paragraph
 	example  bool   // a code block follows
@@ -73,8 +74,11 @@ func blocks(parent ast.Node, src []byte) []unit {
 }
 
 // attach makes a list the children of a line that introduces it with a colon.
+// A second list is not that line's, unless its bullets were typed like the first's.
 func attach(units, list []unit) []unit {
-	if n := len(units) - 1; n >= 0 && units[n].level == 0 && !units[n].item && endsInColon(units[n].text) {
+	n := len(units) - 1
+	if n >= 0 && units[n].level == 0 && !units[n].item && !units[n].example && endsInColon(units[n].text) &&
+		(len(units[n].children) == 0 || len(list) == 1 && list[0].typed && units[n].children[0].typed) {
 		units[n].children = append(units[n].children, list...)
 		return units
 	}
@@ -109,7 +113,7 @@ func appendLines(units []unit, paragraph string) []unit {
 		switch bullet := typedBullet.FindStringSubmatch(line); {
 		case line == "" || slashCommand.MatchString(line):
 		case bullet != nil:
-			units = attach(units, []unit{{text: bullet[1], item: true}})
+			units = attach(units, []unit{{text: bullet[1], item: true, typed: true}})
 		case bold && isLabel(line):
 			units = append(units, unit{text: line, level: boldLevel})
 		case last >= first && units[last].level == 0 && carriesOn(units[last].text, line):
@@ -250,7 +254,8 @@ func emphasisMark(node *ast.Emphasis, src []byte) string {
 	if t, ok := node.FirstChild().(*ast.Text); ok && t.Segment.Start >= node.Level {
 		at := t.Segment.Start - node.Level
 		mark := string(src[at:t.Segment.Start])
-		inWord := at > 0 && util.IsAlphaNumeric(src[at-1])
+		after := t.Segment.Stop + node.Level
+		inWord := at > 0 && util.IsAlphaNumeric(src[at-1]) || t.NextSibling() == nil && after < len(src) && node.Level == 1 && util.IsAlphaNumeric(src[after])
 		if word := string(t.Value(src)); inWord || (mark == "__" && startsLower(word) && !strings.Contains(word, " ")) {
 			return mark
 		}

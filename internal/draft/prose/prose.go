@@ -59,6 +59,9 @@ const (
 func Read(text string, voice Voice) []Statement {
 	r := reader{voice: voice}
 	r.document(parse(text))
+	if voice == Proposal {
+		promote(r.statements)
+	}
 	return r.statements
 }
 
@@ -70,7 +73,7 @@ func IsBug(title, body string) bool {
 	if featureLabel.MatchString(title) {
 		return false
 	}
-	if fault.MatchString(title) && !command.MatchString(title) && !modal.MatchString(title) && !wish.MatchString(title) {
+	if fault.MatchString(title) && !commands(title) && !modal.MatchString(title) && !wish.MatchString(title) {
 		return true
 	}
 	return slices.ContainsFunc(Read(body, Proposal), func(s Statement) bool { return s.Topic == Observed || s.Topic == Reproduction })
@@ -78,5 +81,5 @@ func IsBug(title, body string) bool {
 
 // Asks reports whether a title is worded as a request, not just as a subject.
 func Asks(title string) bool {
-	return command.MatchString(title) || modal.MatchString(title) || wish.MatchString(title) || permission.MatchString(title)
+	return commands(title) || modal.MatchString(title) || wish.MatchString(title) || permission.MatchString(title)
 }

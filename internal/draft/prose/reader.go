@@ -73,12 +73,15 @@ func (r *reader) run(units []unit, outer scope) {
 			if i > labelAt+1 {
 				s = outer // a label reaches to the end of the paragraph after it
 			}
+			if _, narrow := settled[outer.topic]; (narrow || outer.topic == Optional) && i > 0 && units[i-1].item && !endsInColon(u.text) {
+				outer.topic, s.topic = Context, Context // closing words, after the heading's own list
+			}
 		}
 		if u.quoted {
 			r.quotation(u, s)
 			continue
 		}
-		if clauses, used := scenarioAt(units[i:]); used > 0 && s.topic != Reproduction && s.topic != Observed {
+		if clauses, used := scenarioAt(units[i:]); used > 0 && !r.tellsOfFault(scenario(clauses).Text, s) {
 			r.add(scenario(clauses), s)
 			i += used - 1
 			continue
@@ -149,7 +152,8 @@ func (r *reader) line(sentences []string, s scope) {
 
 var (
 	// openLead is not a sentence until an item completes it.
-	openLead = pattern(`\b(must|should|shall|can|cannot|may|will|to|not|never|\w+n't)$`)
+	openLead  = pattern(`\b(must|should|shall|can|cannot|may|will|to|not|never|\w+n't)$`)
+	takesVerb = pattern(`(\b(must|should|shall|can|cannot|may|will|not|never|able to|want to|like to|need to)|n't) $`)
 	// bindingLead changes the meaning of its items, which cannot stand without it.
 	bindingLead = pattern(`\b(not|never|no|none|cannot|\w+n't|only|except|unless|if|when|either|one of|nicht|kein\w*|nunca|avoid|prevent|reject|block|hide|remove)\b|\b(must|should|shall) \w+$|не |不|禁止|ない`)
 	pointerLead = pattern(`\b(following|follows|here('s| is| are)|like this|these|below|(few|some|two|three|couple of) (things|rules|points|ideas))\b`)
@@ -205,7 +209,11 @@ var complaint = pattern(`\b(tried|problems?|issues|pain|reasons?|because|why|com
 func (r *reader) each(lead string, items []unit, s scope) {
 	s.listed = true
 	for _, item := range items {
-		r.sentence(lead+Uncapital(folded(item)), s)
+		text := Uncapital(folded(item))
+		if word, _, _ := strings.Cut(text, " "); takesVerb.MatchString(lead) && word == Capital(strings.ToLower(word)) {
+			text = strings.ToLower(word) + text[len(word):]
+		}
+		r.sentence(lead+text, s)
 	}
 }
 
@@ -270,7 +278,11 @@ func (r *reader) sentence(text string, s scope) {
 
 func (r *reader) emit(kind Kind, text string, s scope) {
 	if s.subject != "" && (kind == Requirement || kind == Criterion) && !strings.Contains(strings.ToLower(text), strings.ToLower(s.subject)) {
-		text = s.subject + ": " + Uncapital(text)
+		if at := keyword.FindStringIndex(text); at != nil && at[0] == 0 {
+			text = s.subject + " " + text
+		} else {
+			text = s.subject + ": " + Uncapital(text)
+		}
 	}
 	r.add(Statement{Kind: kind, Text: text}, s)
 }

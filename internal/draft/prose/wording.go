@@ -43,10 +43,12 @@ var (
 		{pattern(`^we (must|should)( not| also)? (` + systemVerbs + `|allow|let) `), "The system $1$2 $3 "},
 		{pattern(`^(must|should|shall)( not)? `), "It $1$2 "},
 		{pattern(`^((?:[\w-]+ ){1,4})(?:needs?|has|have) to be able to `), "${1}must be able to "},
+		{pattern(`^(?:we|i|you) need to be `), "$0"},
+		{pattern(`^((?:[\w-]+ ){1,4})needs? to be `), "${1}must be "},
 	}
-	negated       = pattern(`\b(no|nobody|none|not|never|\w+n't|if|when|who|that)\b`)
+	negated       = pattern(`\b(only|no|nobody|none|not|never|\w+n't|if|when|who|that)\b`)
 	systemCommand = pattern(`^(?:(don't|do not|never) )?(` + systemVerbs + `) (` + article + ` .*)`)
-	keyword       = pattern(`\b(must|should|shall)(n't| not| never)?\b`)
+	keyword       = pattern(`\b(must|should|shall)(n't| not| never)?\b([^-]|$)`)
 )
 
 // AsRequirement words a statement the way a spec does. It moves no negation and
@@ -140,7 +142,7 @@ var foreignWish = pattern(`(?:quiero|necesito|quero|je veux|je souhaite|я хо�
 
 // StoryTitle names a story after what its actor wants.
 func StoryTitle(s Statement) string {
-	title := thirdPerson(s.Wish)
+	title := s.Wish
 	if m := wishToAct.FindStringSubmatch(title); m != nil {
 		title = m[1]
 	}
@@ -153,7 +155,10 @@ func StoryTitle(s Statement) string {
 	return Capital(Shorten(Bare(title), 70))
 }
 
-var politeRequest = pattern(`^(?:(?:can|could|would) (?:we|you)(?: please| also| maybe)?|(?:is it|would it be) possible to|any chance (?:we|you) could) (.+?)(?:,? please)?\?$`)
+var (
+	politeRequest = pattern(`^(?:(?:can|could|would) (?:we|you)(?: please| also| maybe)?|((?:is it|would it be) possible to|is there a way to)|any chance (?:we|you) could) (.+?)(?:,? please)?\?$`)
+	toHave        = pattern(`^(?:add|provide|have|get) (an? .+|the (?:ability|option) to .+)`)
+)
 
 // PoliteRequest returns what a question such as "Could you add X?" asks for.
 func PoliteRequest(question string) (string, bool) {
@@ -161,12 +166,19 @@ func PoliteRequest(question string) (string, bool) {
 	if m == nil {
 		return "", false
 	}
-	return "It should be possible to " + m[1], !strings.HasPrefix(m[1], "tell ") && !strings.HasPrefix(m[1], "explain ")
+	asked := m[2]
+	if thing := toHave.FindStringSubmatch(asked); thing != nil {
+		return "I would like " + thing[1], true
+	}
+	if m[1] != "" && !strings.HasPrefix(asked, "add ") {
+		return "It should be possible to " + asked, true
+	}
+	return asked, command.MatchString(asked)
 }
 
 var (
 	vague = pattern(`\b(fast(er)?|quick(ly)?|slow|soon|large|huge|small|lots of|a (few|while|lot|limited number)|some time|regularly|periodically|
-		reasonabl[ey]|appropriate(ly)?|user-friendly|intuitive|easy|easily|scalable|robust|efficient(ly)?|tbd)\b`)
+		reasonabl[ey]|appropriate(ly)?|user-friendly|intuitive|easy|easily|better|nicer|scalable|robust|efficient(ly)?|tbd)\b`)
 	figure = pattern(`\d|\b(one|two|three|four|five|six|seven|eight|nine|ten|twice|half)\b`)
 	risky  = pattern(`\b(upload|import|payment|sync|download|backup|webhook|refund|migration)(s|ed|ing)?\b`)
 )

@@ -1,0 +1,190 @@
+package builtin_test
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"slices"
+	"strings"
+	"testing"
+	"testing/fstest"
+
+	"golang.org/x/text/encoding/unicode"
+)
+
+func planned(t *testing.T) *checkout {
+	c := newCheckout(t, library).sample("stories")
+	c.run(specify, plan)
+	return c
+}
+
+func TestPlanInAnEmptyRepository(t *testing.T) {
+	c := newCheckout(t).sample("title-only")
+	c.run(specify, plan, tasks)
+	wantAll(t, c.read("plan.md"), "**Language/Version**: Unknown", "**Testing**: Unknown", "no constitution", "`src/loan-renewal/` (new): FR-001")
+	wantAllCited(t, c)
+}
+
+func TestPlanInAMonorepo(t *testing.T) {
+	c := newCheckout(t, library, map[string]string{
+		"apps/web/package.json":           `{"dependencies": {"react": "19"}, "devDependencies": {"vitest": "3"}, "scripts": {"test": "vitest"}}`,
+		"apps/web/src/LoanList.tsx":       "",
+		"apps/web/src/SearchBox.tsx":      "",
+		"apps/web/src/SearchBox.test.tsx": "",
+	}).sample("stories")
+	c.req.Dir = "apps/web/specs/001-renewals"
+	c.run(specify, plan)
+	wantAll(t, c.read("plan.md"), "TypeScript", "`react`", "Vitest, run with `npm test`", "2 projects", "`apps/web/src/LoanList.tsx`: FR-001", "`apps/web/src/LoanList.test.tsx` (new)")
+	wantNone(t, c.read("plan.md"), "internal/", "Go 1")
+}
+
+func TestGuidanceChoosesTheFileAndIsKept(t *testing.T) {
+	c := newCheckout(t, library).sample("german")
+	c.run(specify)
+	c.req.Guidance = "Put it in internal/renew/renew.go, behind a flag"
+	wantAll(t, strings.Join(c.run(plan).Notes, " "), "only to choose files")
+	wantAll(t, c.read("plan.md"), "> Put it in internal/renew/renew.go, behind a flag", "- `internal/renew/renew.go` (new): FR-001")
+
+	before := c.read("plan.md")
+	c.req.Guidance = "Use a queue"
+	wantAll(t, strings.Join(c.run(plan).Notes, " "), "not rewritten")
+	wantOnlyAdded(t, before, c.read("plan.md"))
+	wantAll(t, c.read("plan.md"), "> Use a queue\n\n## Technical Context")
+	c.run(tasks)
+	wantAll(t, c.read("tasks.md"), "> Use a queue", "in `internal/renew/renew.go` (new) (FR-002) (depends on T001)")
+	wantSettled(t, c)
+}
+
+func TestPlanAgainAddsOnlyWhatIsNew(t *testing.T) {
+	c := planned(t)
+	c.replace("plan.md", "- [ ] **I. Tests First**", "- [x] **Tests first**")
+	c.replace("plan.md", "## Technical Context", "We will use a queue.  \n\n## Technical Context")
+	c.replace("spec.md", "- **FR-007**", "- **FR-008**: Fines MUST stop growing on renewal.\n- ~~**FR-007**~~")
+	constitution := c.files[".specify/memory/constitution.md"]
+	constitution.Data = append(constitution.Data, "\n### III. Plain Words\n\nErrors say what to do.\n"...)
+	before := c.read("plan.md")
+
+	notes := strings.Join(c.run(plan).Notes, " ")
+	wantOnlyAdded(t, before, c.read("plan.md"))
+	wantAll(t, c.read("plan.md"), "nobody else.\n- [ ] **III. Plain Words**: Errors say what to do.\n", "`internal/fines/fines.go`: FR-008")
+	wantNone(t, c.read("plan.md"), "I. Tests First")
+	wantAll(t, notes, "III. Plain Words", "did not mention FR-008", "still lists FR-007")
+}
+
+func TestTasksFollowAnEditedPlan(t *testing.T) {
+	c := planned(t)
+	c.replace("plan.md", "`internal/notify/email.go`", "`internal/mail/send.go`")
+	c.run(tasks)
+	wantAll(t, c.read("tasks.md"), "`internal/mail/send.go` (new) (FR-007)", "`internal/mail/send_test.go` (new)")
+}
+
+func TestParallelTasksShareNoFile(t *testing.T) {
+	c := planned(t)
+	c.run(tasks)
+	var taken []string
+	for _, task := range c.check().Feature.Tasks {
+		if task.Parallel {
+			if slices.Contains(taken, task.Paths[0]) || len(task.DependsOn) > 0 {
+				t.Errorf("%s cannot be parallel", task.ID)
+			}
+			taken = append(taken, task.Paths...)
+		}
+	}
+	if len(taken) < 2 {
+		t.Errorf("parallel files: %v", taken)
+	}
+}
+
+func TestTasksAgainKeepsWorkAndReusesNoID(t *testing.T) {
+	c := planned(t)
+	c.run(tasks)
+	c.replace("tasks.md", "- [ ] T001", "- [X] T001")
+	c.replace("tasks.md", "(FR-002)\n", "(FR-002)\n  - Mind leap years.\n")
+	lines := slices.DeleteFunc(strings.Split(c.read("tasks.md"), "\n"), func(line string) bool { return strings.HasPrefix(line, "- [ ] T010") })
+	c.write("tasks.md", strings.Join(lines, "\r\n"))
+	c.replace("spec.md", "- **FR-003**: A loan MUST NOT be renewed more than twice.\n", "- **FR-008**: A renewal MUST add no days to a lost loan.\n")
+	c.replace("spec.md", "FR-003 and", "FR-008 and")
+	before := c.read("tasks.md")
+
+	notes := strings.Join(c.run(tasks).Notes, " ")
+	after := c.read("tasks.md")
+	wantOnlyAdded(t, before, after)
+	wantAll(t, after, "T004)\r\n- [ ] T011 [US1] Implement “A renewal MUST add no days", "T013 Check “Calls")
+	wantNone(t, after, "] T010")
+	if strings.Count(after, "\n") != strings.Count(after, "\r\n") {
+		t.Errorf("line ends are mixed:\n%q", after)
+	}
+	wantAll(t, notes, "FR-008 and SC-001, for which no task was found", "T003 (FR-003)")
+	if again := c.run(tasks); len(again.Files) > 0 {
+		t.Errorf("a third run changed the list: %v", again.Notes)
+	}
+}
+
+func TestTasksKeepsUTF16(t *testing.T) {
+	c := newCheckout(t, library)
+	c.write("spec.md", "# Fines\n\n- **FR-001**: Fines MUST stop at 10 €.\n- **FR-002**: A receipt MUST be printed.\n")
+	utf16 := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	before, err := utf16.NewEncoder().String("# Tâches\r\n\r\n- [x] T7 Cap fines (FR-001)")
+	if err != nil {
+		t.Fatal(err)
+	}
+	c.write("tasks.md", before)
+	c.run(tasks)
+	after, err := utf16.NewDecoder().String(c.read("tasks.md"))
+	if err != nil || !strings.HasPrefix(c.read("tasks.md"), before) {
+		t.Fatalf("%v: %q", err, c.read("tasks.md"))
+	}
+	wantAll(t, after, "(FR-001)\r\n\r\n## Phase 1: Implementation\r\n\r\n- [ ] T8 Implement “A receipt")
+}
+
+func TestTasksDoesNotDoubleAListThatCitesNothing(t *testing.T) {
+	c := newCheckout(t, library)
+	c.write("spec.md", "# Fines\n\n- **FR-001**: Overdue fines MUST be capped.\n- **FR-002**: Receipts MUST be printed.\n")
+	c.write("tasks.md", "- [ ] T001 Cap overdue fines in internal/fines/fines.go\n- [ ] T002 Print receipts in internal/fines/receipt.go\n")
+	result := c.run(tasks)
+	if len(result.Files) > 0 {
+		t.Errorf("tasks were added:\n%s", c.read("tasks.md"))
+	}
+	wantAll(t, strings.Join(result.Notes, " "), "FR-001 and FR-002", "/link")
+}
+
+// metered counts the files opened, and fails to open one of them.
+type metered struct {
+	fstest.MapFS
+	opened map[string]int
+	broken string
+}
+
+var errNetwork = errors.New("connection reset")
+
+func (m metered) Open(name string) (fs.File, error) {
+	if name == m.broken {
+		return nil, errNetwork
+	}
+	if _, isFile := m.MapFS[name]; isFile {
+		m.opened[name]++
+	}
+	return m.MapFS.Open(name)
+}
+
+func (m metered) ReadFile(name string) ([]byte, error) { return fs.ReadFile(struct{ fs.FS }{m}, name) }
+
+func TestPlanOpensFewFilesAndHidesNoFailure(t *testing.T) {
+	c := newCheckout(t, library).sample("stories")
+	c.run(specify)
+	repo := metered{MapFS: c.files, opened: map[string]int{}}
+	c.req.Repo, c.req.Trusted = repo, repo
+	if _, err := plan(context.Background(), c.req); err != nil {
+		t.Fatal(err)
+	}
+	if len(repo.opened) != 4 { // the spec, its checklist, the manifest and the constitution
+		t.Errorf("opened %v", repo.opened)
+	}
+	for name, times := range repo.opened {
+		broken := metered{MapFS: c.files, opened: map[string]int{}, broken: name}
+		c.req.Repo, c.req.Trusted = broken, broken
+		if _, err := plan(context.Background(), c.req); times > 1 || !errors.Is(err, errNetwork) {
+			t.Errorf("%s was opened %d times, and failing to gave %v", name, times, err)
+		}
+	}
+}

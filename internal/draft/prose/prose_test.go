@@ -1,0 +1,171 @@
+package prose
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+var kindNames = map[Kind]string{
+	Background: "background", Requirement: "must", Story: "story", Scenario: "scenario", Criterion: "measure", Edge: "edge", Exclusion: "out",
+	Assumption: "assume", Question: "ask", Actual: "actual", Step: "step", Design: "design", Alternative: "alternative", Aside: "aside",
+}
+
+func TestRead(t *testing.T) {
+	tests := []struct {
+		name, text string
+		voice      Voice
+		want       []string
+	}{
+		{"today's trouble is no requirement", "Currently users must log in twice. I have to retype it all. They should log in once.", Proposal,
+			[]string{"background: Currently users must log in twice.", "background: I have to retype it all.", "must: They should log in once."}},
+		{"a wish for now is a requirement", "Admins should see how many users are currently online.", Proposal,
+			[]string{"must: Admins should see how many users are currently online."}},
+		{"a bullet about now is a requirement", "- Show the loans that are due today\n- List who is currently online", Proposal,
+			[]string{"must: Show the loans that are due today", "must: List who is currently online"}},
+		{"a thwarted wish", "I want to print it but there is no button.", Proposal, []string{"background: I want to print it but there is no button."}},
+		{"an estimate", "This should be easy to add. The form should be easy to fill in.", Proposal,
+			[]string{"background: This should be easy to add.", "must: The form should be easy to fill in."}},
+		{"questions", "Should it email them? What do you think?", Proposal, []string{"ask: Should it email them?", "aside: What do you think?"}},
+		{"a quoted must", `It shows "name must be set". See ` + "`a.b(). Must`.", Proposal,
+			[]string{`background: It shows "name must be set".`, "background: See `a.b(). Must`."}},
+		{"abbreviations", "It must take files, e.g. PDF. It must take links etc. Both are common.", Proposal,
+			[]string{"must: It must take files, e.g. PDF.", "must: It must take links etc.", "background: Both are common."}},
+		{"plain rules after a requirement", "Members should be able to renew. A renewal adds 21 days. This saves staff time.", Proposal,
+			[]string{"must: Members should be able to renew.", "must: A renewal adds 21 days.", "background: This saves staff time."}},
+		{"plain rules with no requirement", "Members can renew a loan online. Each renewal adds 21 days.", Proposal,
+			[]string{"must: Members can renew a loan online.", "must: Each renewal adds 21 days."}},
+		{"a limit of today", "Members can only renew by phone. Users cannot export anything.", Proposal,
+			[]string{"background: Members can only renew by phone.", "background: Users cannot export anything."}},
+		{"a negative lead-in", "It must not:\n- Delete files\n- ping people\n\n1. Show a summary", Proposal,
+			[]string{"must: It must not delete files", "must: It must not ping people", "must: Show a summary"}},
+		{"a binding lead-in", "Reports must never contain:\n- the full card number of a customer\n- passwords", Proposal,
+			[]string{"must: Reports must never contain: the full card number of a customer; passwords"}},
+		{"a conditional lead-in", "When a loan is overdue:\n- send a reminder\n- the member cannot borrow", Proposal,
+			[]string{"must: When a loan is overdue, send a reminder", "must: When a loan is overdue, the member cannot borrow"}},
+		{"a list of troubles", "I tried these:\n- restarting\n- logging out", Proposal, []string{"alternative: restarting", "alternative: logging out"}},
+		{"a list of what is so", "At the moment the page has:\n- no search\n- no filter", Proposal, []string{"background: At the moment the page has: no search; no filter"}},
+		{"a list of what is unwanted", "Things we don't want:\n- Popups\n- Sounds", Proposal, []string{"out: Popups", "out: Sounds"}},
+		{"a label inside a list", "- Out of scope:\n  - Fax\n- Email the receipt", Proposal, []string{"out: Fax", "must: Email the receipt"}},
+		{"not needing is not excluding", "- Login is not required to view the page\n- SSO is not required for now", Proposal,
+			[]string{"must: Login is not required to view the page", "out: SSO is not required for now"}},
+		{"a subject that merely mentions a topic", "- Error message: must name the file\n- Contact form: add a phone field\n\n## Contact page\n- Show a map", Proposal,
+			[]string{"must: Error message: must name the file", "must: Contact form: add a phone field", "must: Contact page: show a map"}},
+		{"the author's own ids", "- FR-7: Loans must end\n- **AC1.** Fines stop", Proposal, []string{"must: Loans must end", "must: Fines stop"}},
+		{"a table of requirements", "| ID | Requirement |\n|--|--|\n| 1 | Loans must end |", Proposal, []string{"must: Loans must end"}},
+		{"a table of scenarios", "| Given | When | Then |\n|--|--|--|\n| a loan | it is late | a fine is due |", Proposal,
+			[]string{"scenario: Given a loan, when it is late, then a fine is due."}},
+		{"a scenario in paragraphs", "GIVEN a loan\n\nWHEN it is late\n\nTHEN a fine is due", Proposal, []string{"scenario: Given a loan, when it is late, then a fine is due."}},
+		{"given that is no scenario", "Given that we have few staff, it must be automatic.", Proposal, []string{"must: Given that we have few staff, it must be automatic."}},
+		{"speed", "Search must answer within 200 ms. Sessions must expire after 30 seconds. Links must expire in 60 seconds.", Proposal,
+			[]string{"measure: Search must answer within 200 ms.", "must: Sessions must expire after 30 seconds.", "must: Links must expire in 60 seconds."}},
+		{"hidden, struck and quoted text", "<!-- It must hide -->\n~~It must go.~~\n\n> It must be quoted\n\n/specify", Proposal, nil},
+		{"code", "```\nIt must be code\n```", Proposal, nil},
+		{"a fault and its cure in one sentence", "The total is 12 but it should be 10. It should be red, but it is blue.", Report,
+			[]string{"actual: The total is 12 but it should be 10.", "must: it should be 10.", "actual: It should be red, but it is blue.", "must: It should be red"}},
+		{"labels in a report", "Actual: users must log in again\nExpected: the session survives", Report, []string{"actual: users must log in again", "must: the session survives"}},
+		{"a fault told as when and then", "When I click save, then it crashes.", Report, []string{"actual: When I click save, then it crashes."}},
+		{"chatter", "+1\n\nWe have the same trouble here.\n\nIt should work offline too.", Comment,
+			[]string{"aside: +1", "background: We have the same trouble here.", "must: It should work offline too."}},
+		{"a command's text", "Keep it short. Renewals last 21 days.", Order, []string{"aside: Keep it short.", "must: Renewals last 21 days."}},
+	}
+	for _, tt := range tests {
+		t.Run(tt.name, func(t *testing.T) {
+			var got []string
+			for _, s := range Read(tt.text, tt.voice) {
+				got = append(got, kindNames[s.Kind]+": "+s.Text)
+			}
+			if diff := cmp.Diff(tt.want, got); diff != "" {
+				t.Errorf("(-want +got):\n%s", diff)
+			}
+		})
+	}
+}
+
+func TestAsRequirement(t *testing.T) {
+	for text, want := range map[string]string{
+		"it shouldn't crash":                                    "It SHOULD NOT crash.",
+		"Also, I think admins must never see `should`":          "Admins MUST never see `should`.",
+		"I want to be able to sort my loans":                    "Users MUST be able to sort their loans.",
+		"It would be nice if guests could search":               "Guests SHOULD be able to search.",
+		"It would be nice if the page could not scroll":         "The page SHOULD NOT scroll.",
+		"I'd like the list to show covers":                      "The list SHOULD show covers.",
+		"I want a button to export":                             "There MUST be a button to export.",
+		"I don't want emails at night":                          "I don't want emails at night.",
+		"Members need to renew online":                          "Members need to renew online.",
+		"Nobody needs to be told":                               "Nobody needs to be told.",
+		"Guests don't need to be verified":                      "Guests don't need to be verified.",
+		"We need to be careful":                                 "We need to be careful.",
+		"Don't send a receipt":                                  "The system MUST NOT send a receipt.",
+		"Log entries are kept":                                  "Log entries are kept.",
+		"Delete a loan":                                         "Delete a loan.",
+		"Allow only admins to delete":                           "Allow only admins to delete.",
+		"iOS must be supported":                                 "iOS MUST be supported.",
+		"Show a must-read shelf":                                "The system MUST show a must-read shelf.",
+		"As an admin, I want to be notified of failures":        "An admin MUST be notified of failures.",
+		"As a member I would like to pay, so that I can borrow": "A member SHOULD be able to pay.",
+		"As a member, I want to never see adverts":              "A member wants to never see adverts.",
+		"As a member, I don't want to see adverts":              "As a member, I don't want to see adverts.",
+		"As a clerk I want the report to include totals":        "For a clerk, the report MUST include totals.",
+	} {
+		s, ok := story(text)
+		if !ok {
+			s = Statement{Kind: Requirement, Text: text}
+		}
+		if got := AsRequirement(s); got != want {
+			t.Errorf("%q became %q, want %q", text, got, want)
+		}
+	}
+}
+
+func TestIsBug(t *testing.T) {
+	for _, tt := range []struct {
+		title, body string
+		want        bool
+	}{
+		{"[Bug] Totals", "", true},
+		{"Export fails on Sundays", "", true},
+		{"Totals", "### Steps to reproduce\n1. Add", true},
+		{"Retry when the export fails", "", false},
+		{"Report broken links", "", false},
+		{"Crash reporting", "We need it.", false},
+		{"feat: explain why a payment fails", "", false},
+		{"Totals", "## Expected behaviour\nTotals are shown", false},
+	} {
+		if got := IsBug(tt.title, tt.body); got != tt.want {
+			t.Errorf("IsBug(%q, %q) = %v", tt.title, tt.body, got)
+		}
+	}
+}
+
+func TestVisible(t *testing.T) {
+	for text, want := range map[string]string{
+		"a <!-- b --> c\r\nd":              "a  c\nd",
+		"a\n\n<!-- never closed\n\nb":      "a",
+		"a\n\n<?php b ?>\n\n[//]: # (c)\n": "a",
+		"`<!-- a -->`":                     "`<!-- a -->`",
+		"```\n<!-- a -->\n\n\nb\n```":      "```\n<!-- a -->\n\n\nb\n```",
+		"a\u202eb\U000e0041\x00":           "ab",
+	} {
+		if got := Visible(text); got != want {
+			t.Errorf("Visible(%q) = %q, want %q", text, got, want)
+		}
+	}
+}
+
+func TestEscapedTextReadsAsTyped(t *testing.T) {
+	for _, text := range []string{
+		"# a *b* _c_ ~~d~~ [e](f) <g> &amp; \\* snake_case", "1. FR-009 and T001 (P0)", "[NEEDS CLARIFICATION: x] $ARGUMENTS", "a ` b", "use `a[0] * <b>` here",
+	} {
+		escaped := Escape(text)
+		if got := Plain(escaped); got != text {
+			t.Errorf("%q was escaped as %q, which reads %q", text, escaped, got)
+		}
+		for _, forged := range []string{"FR-009", "T001", "NEEDS CLARIFICATION", "$ARGUMENTS"} {
+			if strings.Contains(escaped, forged) {
+				t.Errorf("%q still has %s", escaped, forged)
+			}
+		}
+	}
+}
