@@ -2,7 +2,6 @@ package check
 
 import (
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -68,7 +67,7 @@ func versionsOf(f *spec.Feature) []*version {
 func meaning(req spec.Requirement) string {
 	parts := strings.Fields(req.Text)
 	for _, s := range req.Scenarios {
-		parts = slices.Concat(parts, strings.Fields(s.Name), strings.Fields(s.Text))
+		parts = append(parts, strings.Fields(s.Name+" "+s.Text)...)
 	}
 	return strings.TrimSuffix(strings.NewReplacer("**", "", "`", "").Replace(strings.Join(parts, " ")), ".")
 }

@@ -70,7 +70,7 @@ func unknownIDs(r *review) []Finding {
 		message := fmt.Sprintf("%s cites %s, which the spec does not define.", or(ref.By, "This line"), ref.ID)
 		fix := "Cite a requirement that exists. For another feature's, put its number first: 012/" + ref.ID + "."
 		if ref.IsTask {
-			message = fmt.Sprintf("%s is ordered against %s, which is not in the task list.", ref.By, ref.ID)
+			message = fmt.Sprintf("A dependency of %s names %s, which is not in the task list.", or(ref.By, "this task"), ref.ID)
 			fix = "Name a task that exists, or remove the dependency."
 		}
 		findings = append(findings, finding(ref.Place, ref.ID, message, fix))

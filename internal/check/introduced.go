@@ -1,7 +1,6 @@
 package check
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -34,8 +33,10 @@ func allErrors(r *Result) []Finding {
 	for _, w := range r.Waived {
 		all = append(all, w.Finding)
 	}
-	return slices.DeleteFunc(append(all, r.Findings...), func(f Finding) bool { return f.Severity != Error })
+	return filter(append(all, r.Findings...), isError)
 }
+
+func isError(f Finding) bool { return f.Severity == Error }
 
 // identity is what an error keeps when lines move or its folder is renamed.
 type identity struct{ rule, file, subject string }
@@ -62,10 +63,10 @@ func instancesOf(f *spec.Feature, findings []Finding) []instance {
 
 // introduced returns the standing errors of head that base, which may be nil,
 // does not account for. Each old error accounts for one, so a second instance is new.
-func introduced(head, base *Result) []Finding {
+func introduced(head *Result, base *review) []Finding {
 	unchanged, left := map[instance]int{}, map[identity]int{}
 	if base != nil {
-		for _, old := range instancesOf(base.Feature, allErrors(base)) {
+		for _, old := range instancesOf(base.Feature, filter(base.findings, isError)) {
 			unchanged[old]++
 			left[old.identity]++
 		}
@@ -81,7 +82,7 @@ func introduced(head, base *Result) []Finding {
 			changed = append(changed, i)
 		}
 	}
-	waived := len(filter(head.Waived, func(w Waiver) bool { return w.Finding.Severity == Error }))
+	waived := len(filter(head.Waived, func(w Waiver) bool { return isError(w.Finding) }))
 	var fresh []Finding
 	for _, i := range changed {
 		if left[instances[i].identity]--; left[instances[i].identity] < 0 && i >= waived {

@@ -21,16 +21,19 @@ func missingDeltas(r *review) []Finding {
 		return nil
 	}
 	var findings []Finding
-	hasDelta := map[string]bool{}
+	entries := map[string]int{} // by file
 	for _, d := range r.Deltas {
-		hasDelta[d.File] = true
-		if len(d.Requirements)+len(d.Renames) == 0 && !r.hasOthers(d) {
+		entries[d.File] += len(d.Requirements) + len(d.Renames)
+	}
+	for _, d := range r.Deltas {
+		// Beside real deltas, a section that says "None" is not empty by mistake.
+		if len(d.Requirements)+len(d.Renames) == 0 && (entries[d.File] == 0 || d.EndLine == d.Line) {
 			findings = append(findings, finding(opening(d.Place), string(d.Operation), fmt.Sprintf("The %s section holds no requirement.", d.Operation),
 				`Add a "### Requirement: Name" block (for RENAMED, a FROM and a TO line), or remove the section.`))
 		}
 	}
 	for _, d := range r.deltaSpecs() {
-		if !hasDelta[d.Path] {
+		if _, has := entries[d.Path]; !has {
 			findings = append(findings, finding(top(d), "", "This delta spec has no ADDED, MODIFIED, REMOVED or RENAMED section.",
 				`Put its requirements under a heading such as "## ADDED Requirements".`))
 		}
@@ -42,15 +45,6 @@ func missingDeltas(r *review) []Finding {
 }
 
 const addDeltaSpec = `Add specs/CAPABILITY/spec.md to the change, or set "skip_specs: true" in its .openspec.yaml.`
-
-// hasOthers reports whether an empty section stands in a file whose other
-// sections do hold something, as "## REMOVED Requirements: none" often does.
-func (r *review) hasOthers(empty spec.Delta) bool {
-	i := slices.IndexFunc(r.Specs, func(d *spec.Document) bool { return d.Path == empty.File })
-	return len(r.Specs[i].Within(empty.Place)) > 1 && slices.ContainsFunc(r.Deltas, func(d spec.Delta) bool {
-		return d.File == empty.File && len(d.Requirements)+len(d.Renames) > 0
-	})
-}
 
 func (r *review) deltaSpecs() []*spec.Document {
 	return slices.DeleteFunc(slices.Clone(r.Specs), func(d *spec.Document) bool { return path.Dir(d.Path) == r.Dir })
@@ -258,10 +252,11 @@ func unknownDeltaTargets(r *review) []Finding {
 func (r *review) purpose() (at spec.Place, text string) {
 	for _, s := range r.outline {
 		if s.title == "purpose" {
+			var all strings.Builder
 			for _, b := range s.blocks {
-				text += b.Text
+				all.WriteString(b.Text)
 			}
-			return s.Place, text
+			return s.Place, all.String()
 		}
 	}
 	return at, ""

@@ -67,25 +67,30 @@ func (c Change) includes(dir string) bool { return c.Include == nil || c.Include
 // features finds the folders that the change touches, and those that it deletes.
 func (c Change) features() (touched []Touched, deleted []string, err error) {
 	previous := map[string]string{} // by folder at the head
-	var orphans []string            // features' files that the head has in no feature
+	var orphans []string            // files that may have gone with their feature
 	folders := map[string]string{}
 	for _, p := range c.Paths {
-		for _, file := range []string{p.Path, p.Previous} {
-			dir, err := c.folderOf(file, folders)
-			if err != nil {
-				return nil, nil, err
-			}
-			if dir != "" && previous[dir] == "" {
+		now, err := c.folderOf(p.Path, folders)
+		if err != nil {
+			return nil, nil, err
+		}
+		was, err := c.folderOf(p.Previous, folders)
+		if err != nil {
+			return nil, nil, err
+		}
+		for _, dir := range []string{now, was} {
+			if _, known := previous[dir]; dir != "" && !known {
 				previous[dir] = ""
 			}
-			if _, err := fs.Stat(c.Head, file); mainFiles[strings.ToLower(path.Base(file))] && errors.Is(err, fs.ErrNotExist) && (dir == "" || isParent(dir, file)) {
-				orphans = append(orphans, file)
-			}
 		}
-		dir := folders[path.Dir(p.Path)]
-		if from, moved := strings.CutSuffix(p.Previous, strings.TrimPrefix(p.Path, dir)); dir != "" && moved && from != folders[path.Dir(p.Previous)] {
-			previous[dir] = from
-			orphans = slices.DeleteFunc(orphans, func(file string) bool { return file == p.Previous })
+		switch from := path.Dir(p.Previous); {
+		case isMainFile(p.Previous) && from != was && path.Dir(p.Path) == now && path.Base(p.Path) == path.Base(p.Previous):
+			previous[now] = from
+		case isMainFile(p.Previous) && from != was:
+			orphans = append(orphans, p.Previous)
+		}
+		if _, err := fs.Stat(c.Head, p.Path); isMainFile(p.Path) && now == "" && errors.Is(err, fs.ErrNotExist) {
+			orphans = append(orphans, p.Path)
 		}
 	}
 	if deleted, err = c.deletedFolders(orphans, previous); err != nil {
@@ -101,10 +106,9 @@ func (c Change) features() (touched []Touched, deleted []string, err error) {
 
 var mainFiles = setOf("spec.md plan.md tasks.md requirements.md bugfix.md design.md proposal.md")
 
-// isParent reports whether file may have been a feature of its own inside dir.
-func isParent(dir, file string) bool {
-	_, _, openSpec := spec.OpenSpecRoot(dir)
-	return path.Dir(file) != dir && path.Base(file) == "spec.md" && !openSpec
+// isMainFile reports whether a file of that name can make its folder a feature.
+func isMainFile(file string) bool {
+	return mainFiles[strings.ToLower(path.Base(file))] && path.Base(path.Dir(file)) != "checklists"
 }
 
 // folderOf is spec.FolderOf at the head, asked once for each directory.
@@ -124,6 +128,11 @@ func (c Change) folderOf(file string, known map[string]string) (string, error) {
 // deletedFolders returns the features that the orphans belonged to. One that
 // turns up under the same name elsewhere was moved, though git saw no rename.
 func (c Change) deletedFolders(orphans []string, previous map[string]string) ([]string, error) {
+	// What lay deeper in a renamed folder went with it.
+	renamed := slices.Collect(maps.Values(previous))
+	orphans = slices.DeleteFunc(orphans, func(file string) bool {
+		return slices.ContainsFunc(renamed, func(dir string) bool { return dir != "" && strings.HasPrefix(file, dir+"/") })
+	})
 	if len(orphans) == 0 {
 		return nil, nil
 	}
@@ -172,34 +181,30 @@ func (c Change) judge(t *Touched, gone []string, opts Options) error {
 	if len(allErrors(t.Result)) == 0 {
 		return nil
 	}
-	base, err := c.examineBase(or(t.PreviousDir, t.Dir), opts)
+	base, err := c.examineBase(t, opts)
 	if err != nil {
 		return err
 	}
 	head.markAddedWaivers(base)
 	t.Result = head.result()
-	t.Introduced = introduced(t.Result, base.resultOrNil())
+	t.Introduced = introduced(t.Result, base)
 	return nil
 }
 
 // examineBase returns nil for a feature that the base lacks.
-func (c Change) examineBase(dir string, opts Options) (*review, error) {
+func (c Change) examineBase(t *Touched, opts Options) (*review, error) {
 	fsys, err := c.Base()
 	if err != nil {
 		return nil, err
 	}
-	base, err := examine(fsys, dir, opts)
+	base, err := examine(fsys, t.Dir, opts)
+	if errors.Is(err, spec.ErrNoFeature) && t.PreviousDir != "" {
+		base, err = examine(fsys, t.PreviousDir, opts)
+	}
 	if errors.Is(err, spec.ErrNoFeature) {
 		return nil, nil
 	}
 	return base, err
-}
-
-func (r *review) resultOrNil() *Result {
-	if r == nil {
-		return nil
-	}
-	return r.result()
 }
 
 // numberClashes finds the siblings, at the head or on the default branch, whose

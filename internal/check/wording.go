@@ -15,7 +15,7 @@ type statement struct {
 	id         string
 	lower      string // without code, quotations and open questions
 	measured   bool
-	asks       bool // holds an open question
+	asks       bool // holds an open question or a placeholder
 	coded      bool // holds code or a technical term
 	vague      string
 	judgement  string
@@ -46,7 +46,7 @@ var builtWith = regexp.MustCompile(`be (?:written|implemented|built) (?:in|with|
 func readStatement(at spec.Place, id, text string) statement {
 	s := statement{Place: opening(at), id: id}
 	text, _, asks := strings.Cut(text, "[NEEDS CLARIFICATION")
-	s.asks, s.coded = asks, strings.Contains(text, "`")
+	s.asks, s.coded = asks || blankIn(text) != "", strings.Contains(text, "`")
 	prose := withoutQuotations(spec.WithoutCode(text))
 	s.lower = strings.ToLower(prose)
 	for word := range words(prose) {
@@ -139,6 +139,9 @@ func missingFailureCase(r *review) []Finding {
 	if !r.english || len(r.wording.requirements) < 3 || r.Template == "small" || len(r.Problems) > 0 || r.failureCase() != nil {
 		return nil
 	}
+	if r.isChange() && !slices.ContainsFunc(r.Deltas, func(d spec.Delta) bool { return d.Operation == spec.Added }) {
+		return nil
+	}
 	return []Finding{finding(top(r.Specs[0]), "", "The spec does not say what happens when something goes wrong.",
 		"Add edge cases: bad input, a missing permission, a service that is down.")}
 }
@@ -156,47 +159,4 @@ func (r *review) failureCase() *spec.Place {
 		}
 	}
 	return nil
-}
-
-// fillers are the words that two wordings of one requirement may differ in.
-var fillers = setOf(`a an the system must shall should will be is are able to of can that their its his her it allow allows let lets
-	enable enables also please application app`)
-
-// gist is what a statement says, for comparison: its telling words, in order.
-func gist(text string) string {
-	var out strings.Builder
-	out.Grow(len(text))
-	for word := range words(strings.ToLower(text)) {
-		if !fillers[word] {
-			out.WriteString(strings.TrimSuffix(word, "s"))
-			out.WriteByte(' ')
-		}
-	}
-	for _, c := range []byte(text) { // "<" and ">" are not the same limit
-		if c == '<' || c == '>' || c == '=' {
-			out.WriteByte(c)
-		}
-	}
-	return out.String()
-}
-
-// similarRequirements reports only those that differ in no telling word. Specs
-// are full of true siblings that differ in one: "export as CSV", "export as PDF".
-func similarRequirements(r *review) []Finding {
-	var findings []Finding
-	first := make(map[[3]string]*spec.Requirement, len(r.Requirements))
-	for i := range r.Requirements {
-		req := &r.Requirements[i]
-		if req.Retired || len(req.Text) < 20 || blankIn(req.Text) != "" {
-			continue
-		}
-		key := [3]string{req.File, req.Story, gist(req.Text)}
-		if other := first[key]; other == nil {
-			first[key] = req
-		} else if other.ID != req.ID {
-			findings = append(findings, finding(opening(req.Place), req.ID,
-				fmt.Sprintf("%s says the same as %s (line %d).", r.name(req.ID), r.name(other.ID), other.Line), "Retire one of them, or say how they differ."))
-		}
-	}
-	return findings
 }

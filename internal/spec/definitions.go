@@ -176,6 +176,9 @@ func (d *Document) defines(c candidate, top int) bool {
 
 var restatement = regexp.MustCompile(`(?i)^[*_ ]*[(\[][^)\]]*\b(?:cont|amend|revis|updat|clarif|modif|extend|addend|EN\b|DE\b|part|detail)`)
 
+// commentary marks the sections that go through the requirements a second time.
+const commentary = aboutRecap | aboutCoverage | aboutScenarios | aboutDependencies
+
 // repeats reports whether c defines again what first defines.
 func (d *Document) repeats(first, c candidate) bool {
 	a, b := &d.Blocks[first.block], &d.Blocks[c.block]
@@ -187,15 +190,18 @@ func (d *Document) repeats(first, c candidate) bool {
 		return false
 	case c.shape == rowShape:
 		return a.table == b.table && c.home && !c.aside
-	case c.rank() == first.rank() && !c.aside && (a.heading == b.heading || standard && c.home && d.chapter(c.block) == d.chapter(first.block)):
-		return true
+	case a.heading == b.heading:
+		return !c.aside
+	case !standard || first.aside:
+		return false
+	case c.home && first.home && (a.topics^b.topics)&commentary == 0:
+		return c.shape >= boldShape && c.family != "SC" || d.chapter(c.block) == d.chapter(first.block)
 	}
-	// Far apart, it takes two obligations in different words to be sure.
-	return standard && !b.about(aboutHistory|aboutCoverage) && !first.aside && obliges(first.rest) && obliges(c.rest) && !paraphrases(first.rest, c.rest) ||
-		isRequirementFamily(c.family) && c.home && !c.aside && first.home && c.shape >= boldShape && !b.about(aboutRecap) && !a.about(aboutRecap)
+	// Anywhere else, it takes two obligations in different words to be sure.
+	return !b.about(aboutHistory|aboutCoverage) && obliges(first.rest) && obliges(c.rest) && !paraphrases(first.rest, c.rest)
 }
 
-func obliges(text string) bool { return containsAny(text, "MUST", "SHALL") }
+func obliges(text string) bool { return containsAny(head(text, 400), "MUST", "SHALL") }
 
 // paraphrases reports whether half of the shorter text's longer words are in the other.
 func paraphrases(a, b string) bool {
@@ -269,6 +275,7 @@ func (d *Document) retired(c candidate) bool {
 }
 
 func saysRetired(text string) bool {
+	text = head(text, 4000)
 	if rest, ok := strings.CutPrefix(text, "~~"); ok {
 		_, after, _ := strings.Cut(rest, "~~")
 		after = strings.ToLower(strings.Trim(after, " \n.|"))
@@ -280,7 +287,8 @@ func saysRetired(text string) bool {
 	for _, word := range retiredWords {
 		if rest, ok := strings.CutPrefix(lower, word); ok {
 			// "Deleted items MUST stay in the bin" is alive.
-			return rest == "" || strings.ContainsAny(rest[:1], ".,:;)]*_") ||
+			rest = strings.TrimLeft(rest, "*_")
+			return rest == "" || strings.ContainsAny(rest[:1], ".,:;)]") ||
 				hasAnyPrefix(rest, " -", " –", " —", " (", " |", " by fr", " in v", " in favo", " per ", " 20", " fr-", "済")
 		}
 	}

@@ -84,12 +84,7 @@ func (l *linker) dependencyColumn(b *Block) int {
 	if b.Kind != Row {
 		return 0
 	}
-	for i, cell := range l.doc.Blocks[b.table].Cells() {
-		if endsWith(connective(cell), waitWords) {
-			return i + 1
-		}
-	}
-	return 0
+	return l.columnsOf(b).waits
 }
 
 // numberedDependencies finds "depends on 2.1, 2.3", where ids are plain numbers.
@@ -98,7 +93,7 @@ func numberedDependencies(text string) []group {
 	if !containsAny(text, "epend", "locked by", "依") {
 		return nil
 	}
-	for i := 1; i < len(text); i++ {
+	for i := 1; i < len(text) && len(groups) < maxRange; i++ {
 		if !isDigit(text[i]) || text[i-1] != ' ' && text[i-1] != ':' {
 			continue
 		}
@@ -158,11 +153,14 @@ func (l *linker) readDependencyNote(b *Block, groups []group) {
 }
 
 func (l *linker) depend(b *Block, tasks []string, on group, stated bool) {
-	if len(tasks) == 0 || len(l.Dependencies) >= maxDependencies {
+	if len(tasks) == 0 {
 		return
 	}
 	for _, m := range on.mentions {
 		ids := l.tasks.resolve(m)
+		if l.budget -= len(ids) * len(tasks); l.budget < 0 {
+			return
+		}
 		if len(ids) == 0 && stated {
 			l.unknown(b, m, tasks[0], true)
 		}
@@ -181,8 +179,11 @@ func (l *linker) depend(b *Block, tasks []string, on group, stated bool) {
 // dependInOrder keeps an arrow only where it agrees with the file's order,
 // because people draw arrows both ways.
 func (l *linker) dependInOrder(b *Block, tasks []string, on group) {
-	line := b.LineAt(on.start)
-	for _, id := range l.resolveAll(l.tasks, []group{on}) {
+	line, ids := b.LineAt(on.start), l.resolveAll(l.tasks, []group{on})
+	if l.budget -= len(ids) * len(tasks); l.budget < 0 {
+		return
+	}
+	for _, id := range ids {
 		for _, task := range tasks {
 			if l.tasks.exact[id] < l.tasks.exact[task] {
 				l.wait(line, task, id, false)
@@ -194,7 +195,7 @@ func (l *linker) dependInOrder(b *Block, tasks []string, on group) {
 func (l *linker) wait(line int, task, on string, stated bool) {
 	pair := [2]string{task, on}
 	n, known := l.tasks.exact[task]
-	if !known || on == "" || l.waits[pair] || len(l.Dependencies) >= maxDependencies {
+	if !known || on == "" || l.waits[pair] {
 		return
 	}
 	// A hint that points down the list is more often a misreading than an order.

@@ -99,7 +99,23 @@ func Parse(path string, raw []byte) (*Document, error) {
 	if err := d.parse(); err != nil {
 		return nil, err
 	}
+	if line := d.conflictLine(); line > 0 {
+		return nil, unreadable(path, line, "it holds an unresolved merge conflict", "Keep one side, and delete the marker lines.")
+	}
 	return d, nil
+}
+
+// conflictLine finds git's conflict markers outside code; 0 if there are none.
+func (d *Document) conflictLine() int {
+	if !strings.Contains(d.Text, "\n>>>>>>> ") {
+		return 0
+	}
+	for i := range d.Blocks {
+		if at := strings.Index("\n"+d.Blocks[i].Text, "\n<<<<<<< "); at >= 0 {
+			return d.Blocks[i].LineAt(at)
+		}
+	}
+	return 0
 }
 
 func tooLarge(path string) error {

@@ -127,13 +127,13 @@ func (l *linker) readKiroCitations(e *entry, b *Block) {
 			l.cite(e, l.requirements.resolve(m)...)
 		}
 	}
-	for from := 0; ; {
+	for from := 0; l.budget >= 0; {
 		start := afterRequirementsWord(b.Text, from)
 		if start < 0 {
 			return
 		}
 		g := numberGroup(b.Text[start:])
-		labelled := strings.Contains(b.Text[from:start], ":")
+		labelled := strings.Contains(tail(b.Text[from:start], 24), ":")
 		for _, m := range g.mentions {
 			m.offset += start
 			ids := l.requirements.resolve(m)

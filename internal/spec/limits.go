@@ -9,9 +9,9 @@ const (
 
 	maxLines   = 50_000 // in one file
 	maxNesting = 32     // lists and quotes inside one another
-	maxRange   = 500    // ids that one range stands for
+	maxRange   = 500    // ids that one range stands for, and lists of ids read in one paragraph
 
-	maxDependencies = 100_000 // pairs of tasks in one feature
+	maxLinks = 500_000 // citations and dependencies in one feature, ranges expanded
 )
 
 // UnreadableError says why a file's bytes are not a document.

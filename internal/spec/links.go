@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"fmt"
 	"path"
 	"slices"
 	"strings"
@@ -15,9 +16,33 @@ type linker struct {
 	requirements, criteria, tasks *index
 	families                      map[string]bool // of all three
 	kiro                          *kiroNames      // nil in other formats
-	cited                         map[[2]string]bool
+	cited                         map[citation]bool
+	columns                       map[int]columns // by table
+	budget                        int             // links left to read
 	waits                         map[[2]string]bool
 	written                       map[string]bool // keys of the ids that exist without being read as definitions
+}
+
+type citation struct {
+	block int
+	id    string
+}
+
+// columns are the places of a table's telling columns, counted from 1; 0 if absent.
+type columns struct{ waits, tasks int }
+
+func (l *linker) columnsOf(row *Block) columns {
+	c, known := l.columns[row.table]
+	if known {
+		return c
+	}
+	header := l.doc.Blocks[row.table].Cells()
+	c.waits = 1 + slices.IndexFunc(header, func(cell string) bool { return endsWith(connective(cell), waitWords) })
+	if topicsOf(header[0])&aboutRequirements != 0 {
+		c.tasks = 1 + slices.IndexFunc(header, func(cell string) bool { return strings.HasPrefix(strings.ToLower(plain(cell)), "task") })
+	}
+	l.columns[row.table] = c
+	return c
 }
 
 func idsOf[T any](items []T, id func(T) string) []string {
@@ -32,7 +57,7 @@ func (f *Feature) linkTasks(d *Document, kiro *kiroNames) {
 	f.storyIndex = newIndex(idsOf(f.Stories, func(s Story) string { return s.ID }))
 	l := linker{
 		Feature: f, doc: d, entries: f.readTasks(d), kiro: kiro,
-		families: map[string]bool{}, cited: map[[2]string]bool{}, waits: map[[2]string]bool{},
+		families: map[string]bool{}, cited: map[citation]bool{}, columns: map[int]columns{}, budget: maxLinks, waits: map[[2]string]bool{},
 		criteria: newIndex(idsOf(f.Criteria, func(c Criterion) string { return c.ID })),
 	}
 	l.tasks = newIndex(idsOf(l.entries, func(e entry) string { return e.ID }))
@@ -52,13 +77,17 @@ func (f *Feature) linkTasks(d *Document, kiro *kiroNames) {
 		}
 	}
 	for i := range d.Blocks {
-		if b := &d.Blocks[i]; !owned[i] && b.Authored() && b.Kind != Heading {
+		if b := &d.Blocks[i]; !owned[i] && b.Authored() && b.Kind != Heading && l.budget >= 0 {
 			l.readNote(b)
 		}
 	}
+	if l.budget < 0 {
+		f.Problems = append(f.Problems, Problem{d.at(1), fmt.Sprintf("its citations and dependencies are over the limit of %d", maxLinks), "Use narrower ranges."})
+	}
 	l.adoptSubtasks()
-	for _, e := range l.entries {
-		f.Tasks = append(f.Tasks, e.Task)
+	f.Tasks = slices.Grow(f.Tasks, len(l.entries))
+	for i := range l.entries {
+		f.Tasks = append(f.Tasks, l.entries[i].Task)
 	}
 	f.reportHiddenTasks(d, l.tasks)
 }
@@ -68,9 +97,11 @@ func (l *linker) groups(text string) []group {
 }
 
 func (l *linker) cite(e *entry, ids ...string) {
+	if l.budget -= len(ids); l.budget < 0 {
+		return
+	}
 	for _, id := range ids {
-		pair := [2]string{e.ID + e.Title, id}
-		if !l.cited[pair] {
+		if pair := (citation{e.block, id}); !l.cited[pair] {
 			l.cited[pair] = true
 			e.Cites = append(e.Cites, id)
 		}
@@ -78,7 +109,7 @@ func (l *linker) cite(e *entry, ids ...string) {
 }
 
 func (l *linker) readTaskBlock(e *entry, b *Block) {
-	if b.Quoted {
+	if b.Quoted || l.budget < 0 {
 		return
 	}
 	groups := l.groups(b.Text)
@@ -87,6 +118,9 @@ func (l *linker) readTaskBlock(e *entry, b *Block) {
 			continue
 		}
 		for _, m := range g.mentions {
+			if l.budget < 0 {
+				return
+			}
 			ids := l.requirements.resolve(m)
 			if len(ids) == 0 && len(l.criteria.resolve(m)) == 0 {
 				l.unknown(b, m, e.ID, false)
@@ -192,9 +226,8 @@ func (l *linker) resolveAll(x *index, groups []group) []string {
 // readNumberedRow reads a coverage row of Kiro or OpenSpec, where requirements
 // and tasks have no prefix and only the column tells them apart.
 func (l *linker) readNumberedRow(b *Block) bool {
-	header, cells := l.doc.Blocks[b.table].Cells(), b.Cells()
-	column := slices.IndexFunc(header, func(cell string) bool { return strings.HasPrefix(strings.ToLower(plain(cell)), "task") })
-	if column < 1 || column >= len(cells) || topicsOf(header[0])&aboutRequirements == 0 {
+	column, cells := l.columnsOf(b).tasks-1, b.Cells()
+	if column < 1 || column >= len(cells) {
 		return false
 	}
 	name := plain(strings.ReplaceAll(cells[0], `\|`, "|"))
@@ -215,7 +248,7 @@ func numberGroup(s string) group {
 	var g group
 	for at, kind := len(s)-len(strings.TrimLeft(s, "*_` ")), listJoiner; ; {
 		number, rest := cutNumber(s[at:])
-		if number == "" {
+		if number == "" || len(g.mentions) == maxRange {
 			return g
 		}
 		if len(rest) > 0 && isLower(rest[0]) && span(rest, 0, isAlnum) == 1 {
@@ -348,6 +381,20 @@ func (f *Feature) reportHiddenTasks(d *Document, read *index) {
 				"tasks from here on are inside a code block or a comment, so they are not tasks to GitHub or to any tool",
 				"Close or remove the fence or comment that opens here."})
 			return
+		}
+	}
+	if len(f.Tasks) > 0 || len(f.Problems) > 0 {
+		return
+	}
+	for i := range d.Blocks {
+		b := &d.Blocks[i]
+		for _, g := range scanGroups(b.Text, map[string]bool{"T": true}, "") {
+			// An id near the head of a list line was meant as a task.
+			if b.Authored() && b.Kind != Paragraph && g.start < 20 && len(g.mentions) == 1 && g.mentions[0].last == "" && strings.HasPrefix(g.mentions[0].text, "T0") {
+				f.Problems = append(f.Problems, Problem{d.at(b.Line), g.mentions[0].text + " is in a layout that is not read as a task",
+					`Write each task as a checkbox that opens with its id: "- [ ] T001 Do something".`})
+				return
+			}
 		}
 	}
 }

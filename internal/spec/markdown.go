@@ -246,7 +246,7 @@ func (f *flattener) run(lines *text.Segments, from int, kind Kind, in nesting) (
 	commented := opensComment(body, false)
 	for next = from + 1; next < lines.Len(); next++ {
 		line := f.segment(lines, next)
-		if !commented && (startsBlock(line, body) || f.startsTable(lines, next)) {
+		if !commented && (startsBlock(line, f.segment(lines, next-1)) || f.startsTable(lines, next)) {
 			break
 		}
 		commented = opensComment(line, commented)
@@ -274,8 +274,8 @@ func opensComment(line string, open bool) bool {
 	return open && !strings.Contains(line, "-->")
 }
 
-// startsBlock reports whether line stands apart from the paragraph that opens with first.
-func startsBlock(line, first string) bool {
+// startsBlock reports whether line stands apart from the line above it.
+func startsBlock(line, above string) bool {
 	if _, ok := cutTypedBullet(line); ok || strings.HasPrefix(line, "|") {
 		return true
 	}
@@ -289,8 +289,8 @@ func startsBlock(line, first string) bool {
 	}
 	if l, ok := cutLead(line); ok {
 		// Wrapped prose may put an id and its full stop at the start of a line.
-		_, listed := cutLead(first)
-		return l.punctuated && (listed || strings.HasSuffix(first, ":") || strings.HasPrefix(line[len(l.text):], ": ") || strings.HasSuffix(first, "**"))
+		previous, listed := cutLead(above)
+		return l.punctuated && (listed && !previous.bold || hasAnySuffix(above, ":", "**", ".", "。"))
 	}
 	number, rest := cutNumber(line)
 	return strings.Contains(number, ".") && len(rest) > 2 && rest[0] == ' ' && isUpper(rest[1]) && isUpper(rest[2])

@@ -27,7 +27,7 @@ func scanGroups(s string, wanted map[string]bool, dir string) []group {
 	var groups []group
 	for i := 0; ; {
 		start, id, ok := nextID(s, i)
-		if !ok {
+		if !ok || len(groups) == maxRange {
 			return groups
 		}
 		i = start + len(id.text)
@@ -35,7 +35,7 @@ func scanGroups(s string, wanted map[string]bool, dir string) []group {
 			continue
 		}
 		g := group{mentions: []mention{{ident: id, offset: start}}, start: start, end: i}
-		for g.extend(s) {
+		for len(g.mentions) < maxRange && g.extend(s) {
 		}
 		g.foreign = isForeign(s[:g.start], s[g.end:], dir)
 		groups = append(groups, g)

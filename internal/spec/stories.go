@@ -45,7 +45,7 @@ func storyHeading(b *Block) (id, rest string, ok bool) {
 }
 
 func (f *Feature) readStories(d *Document) {
-	first := map[string]Place{}
+	first := map[string]int{}
 	for i := range d.Blocks {
 		b := &d.Blocks[i]
 		if b.Kind != Heading || b.Level == 1 {
@@ -55,9 +55,12 @@ func (f *Feature) readStories(d *Document) {
 		if !ok {
 			continue
 		}
-		if _, seen := first[id]; !seen {
-			first[id] = d.at(b.Line)
+		j, seen := first[id]
+		if !seen {
+			first[id] = i
 			f.Stories = append(f.Stories, d.story(id, rest, i, b.end))
+		} else if a := &d.Blocks[j]; a.heading == b.heading && isRivalStory(a.Text, b.Text) {
+			f.Duplicates = append(f.Duplicates, Duplicate{d.at(b.Line), id, d.at(a.Line)})
 		}
 	}
 	if len(f.Stories) == 0 {
@@ -66,6 +69,15 @@ func (f *Feature) readStories(d *Document) {
 	if len(f.Stories) == 0 {
 		f.readPrimaryStory(d)
 	}
+}
+
+// isRivalStory tells a second story with the first one's number from a heading
+// that goes on with the first, or replaces it.
+func isRivalStory(first, second string) bool {
+	first, second = head(first, 300), head(second, 300)
+	_, title, _ := cutStory(second)
+	return priorityMark.MatchString(first) && priorityMark.MatchString(second) && !strings.Contains(first+second, "~~") &&
+		hasAnyPrefix(title, " - ", " – ", " — ", ": ")
 }
 
 // readStoryLines reads stories set as bold lines, bullets or table rows.

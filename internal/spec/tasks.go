@@ -34,6 +34,9 @@ const (
 
 var notTasks = map[string]bool{"FR": true, "NFR": true, "SC": true, "US": true, "AC": true, "CHK": true, "P": true, "REQ": true, "UTF": true, "SHA": true, "V": true}
 
+// noteOpenings follow the id of a line that is about a task and is not the task.
+var noteOpenings = []string{"depend", "block", "wait", "before", "after", "must ", "can ", "is ", "was ", "and ", "requires "}
+
 func isTaskFamily(family string) bool { return family == "T" || family == "TASK" }
 
 // taskAt says whether block i is written like a task, and how.
@@ -55,7 +58,7 @@ func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
 		case b.about(aboutDependencies|aboutCoverage) && !b.about(aboutPhase):
 		case b.Kind == Row:
 			return t, rowTask
-		case c.rest != "" && !isLower(c.rest[0]) && !hasAnyPrefix(c.rest, "→", "->") || c.punctuated:
+		case c.rest != "" && !hasAnyPrefix(c.rest, "→", "->") && !hasAnyPrefix(c.rest, noteOpenings...):
 			return t, bulletTask
 		}
 		return t, noTask

@@ -1,0 +1,93 @@
+package check
+
+import (
+	"io/fs"
+	"os"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"testing/fstest"
+)
+
+var (
+	exampleBlock = regexp.MustCompile("(?s)(Fails|Passes):\n\n(?:````markdown\n(.*?)\n````|```markdown\n(.*?)\n```)")
+	exampleFile  = regexp.MustCompile(`(?m)^== (.+)\n`)
+)
+
+func rulesPage(t *testing.T) string {
+	t.Helper()
+	page, err := os.ReadFile("../../docs/rules.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return strings.ReplaceAll(string(page), "\r\n", "\n")
+}
+
+// example returns an example's files and the feature that they make.
+func example(text, dir string) (fstest.MapFS, string) {
+	names, bodies := exampleFile.FindAllStringSubmatch(text, -1), exampleFile.Split(text+"\n", -1)[1:]
+	var pairs []string
+	for i, name := range names {
+		file, elsewhere := strings.CutPrefix(name[1], "/")
+		if !elsewhere {
+			file = path.Join(dir, file)
+		}
+		pairs = append(pairs, file, bodies[i])
+	}
+	if !strings.HasPrefix(pairs[0], dir) {
+		dir = path.Dir(pairs[0])
+	}
+	return files(pairs...), dir
+}
+
+func TestDocumentedExamples(t *testing.T) {
+	page := rulesPage(t)
+	if got := strings.Count(page, "\n*Error") + strings.Count(page, "\n*Warning") + strings.Count(page, "\n*Notice"); got != len(Rules()) {
+		t.Errorf("the page has %d rules, and there are %d", got, len(Rules()))
+	}
+	for _, rule := range Rules() {
+		t.Run(rule.Name, func(t *testing.T) {
+			before, entry, _ := strings.Cut(page, "\n### "+rule.Name+"\n\n")
+			label := "*" + string(rule.Default) + map[bool]string{true: ", whole file"}[ruleNamed(rule.Name).wholeFile] + ".*"
+			if !strings.HasPrefix(strings.ToLower(entry), label) {
+				t.Fatalf("its entry does not start with %s", label)
+			}
+			home := dir
+			if strings.Contains(before, "\n## OpenSpec\n") && !strings.Contains(before, "\n## The spec\n") {
+				home = "openspec/changes/renew"
+			}
+			for i, block := range exampleBlock.FindAllStringSubmatch(entry, 2) {
+				fsys, dir := example(block[2]+block[3], home)
+				findings := asNewFeature(t, fsys, dir)
+				at := slices.IndexFunc(findings, func(f Finding) bool { return f.Rule == rule.Name })
+				if block[1] != []string{"Fails", "Passes"}[i] || (at >= 0) != (i == 0) {
+					t.Fatalf("%q gives %v", block[1], findings)
+				}
+				if at >= 0 && (fsys[findings[at].File] == nil || findings[at].Line < 1 || findings[at].Message == "" || findings[at].Fix == "") {
+					t.Errorf("incomplete finding: %+v", findings[at])
+				}
+			}
+		})
+	}
+}
+
+func asNewFeature(t *testing.T, fsys fstest.MapFS, dir string) []Finding {
+	t.Helper()
+	change := Change{Base: func() (fs.FS, error) { return files(), nil }, Head: fsys, Paths: []ChangedPath{{Path: dir + "/spec.md"}}}
+	touched, err := Pull(change, Options{MinCited: 100})
+	if err != nil || len(touched) != 1 {
+		t.Fatalf("got %v, %v", touched, err)
+	}
+	return touched[0].Result.Findings
+}
+
+func TestDocumentedPoints(t *testing.T) {
+	page := rulesPage(t)
+	for _, p := range points {
+		if !strings.Contains(page, "| "+p.title+" |") {
+			t.Errorf("docs/rules.md lacks %q", p.title)
+		}
+	}
+}
