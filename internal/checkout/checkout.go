@@ -23,6 +23,9 @@ type Checkout struct {
 
 // Open finds the repository that holds path, which may be a file or a folder.
 func Open(path string) (*Checkout, error) {
+	if path == "" {
+		return nil, errors.New(`a path is empty; use "." for the working directory`)
+	}
 	abs, err := filepath.Abs(path)
 	if err != nil {
 		return nil, fmt.Errorf("finding %s: %w", path, err)

@@ -2,8 +2,10 @@ package policy
 
 import (
 	"math"
+	"slices"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
 // GitHub's own limits.
@@ -71,12 +73,12 @@ func schema(p *Policy) []key {
 
 func ruleKeys(p *Policy) []key {
 	var keys []key
-	for _, rule := range check.Rules() {
-		keys = append(keys, key{name: rule.Name, read: scalar(severity, func(s check.Severity) {
+	for _, r := range slices.Concat(check.Rules(), rule.Advisory()) {
+		keys = append(keys, key{name: r.Name, read: scalar(severity, func(s check.Severity) {
 			if p.Rules == nil {
 				p.Rules = map[string]check.Severity{}
 			}
-			p.Rules[rule.Name] = s
+			p.Rules[r.Name] = s
 		})})
 	}
 	return keys

@@ -11,9 +11,9 @@ import (
 const defaultRoot = "specs"
 
 // borrowed names the folders that hold other people's specs, or specs that are
-// broken on purpose.
+// broken or blank on purpose.
 var borrowed = []string{
-	"testdata", "fixtures", "__fixtures__", "test-fixtures", "test_fixtures",
+	"testdata", "fixtures", "__fixtures__", "test-fixtures", "test_fixtures", "templates",
 	"node_modules", "vendor", "third_party", "third-party", "site-packages", ".venv",
 }
 

@@ -30,6 +30,7 @@ rules:
   vague-wording: off
   placeholder: false
   open-question: Error
+  empty-tick: notice
 coverage: {min_cited: 80%}
 commands: {bare: no}
 drafting: {language: no, template: small}
@@ -49,7 +50,7 @@ spec_first: {paths: ["src/**"], min_lines: 1, plan_lines: 2, checklist_lines: 3,
 func TestEveryKeyHoweverTheFileIsSaved(t *testing.T) {
 	want := Policy{
 		Specs:     Specs{Roots: []string{"docs/specs", "packages/*/specs"}, Ignore: []string{"docs/specs/old"}},
-		Rules:     map[string]check.Severity{"vague-wording": check.Off, "placeholder": check.Off, "open-question": check.Error},
+		Rules:     map[string]check.Severity{"vague-wording": check.Off, "placeholder": check.Off, "open-question": check.Error, "empty-tick": check.Notice},
 		Coverage:  Coverage{MinCited: 80},
 		Drafting:  Drafting{Language: "no", Template: "small"},
 		Lifecycle: Frozen,
@@ -191,7 +192,7 @@ func TestIncludes(t *testing.T) {
 		{
 			Specs{}, "specs",
 			[]string{"specs/001-a", ".kiro/specs/a", "apps/web/specs/001-a", "specs/vendor/001-a", "docs/vendor", "."},
-			[]string{"cmd/testdata/specs/001-a", "node_modules/x/specs/001-a", "third_party/x/001-a"},
+			[]string{"cmd/testdata/specs/001-a", "node_modules/x/specs/001-a", "third_party/x/001-a", "templates/feature"},
 		},
 		{
 			Specs{Roots: []string{"packages/*/specs", "docs/specs"}, Ignore: []string{"**/*-draft", "docs/specs/old"}}, "docs/specs",
