@@ -86,9 +86,9 @@ func TestLookalikesAreNotFindings(t *testing.T) {
 	}
 }
 
-func TestOneAddedWordIsSimilarUnlessItTurnsTheMeaning(t *testing.T) {
+func TestAnAddedWordMattersUnlessItIsFiller(t *testing.T) {
 	const text = "- **FR-001**: The desk MUST %s remind members by post three days before a loan ends.\n- **FR-002**: The desk MUST remind members by post three days before a loan ends.\n"
-	for word, want := range map[string][]string{"automatically": {"FR-001@1"}, "never": nil} {
+	for word, want := range map[string][]string{"automatically": {"FR-002@2"}, "never": nil} {
 		same(t, word, of(checkSpec(t, fmt.Sprintf(text, word)).Findings, "similar-requirements"), want)
 	}
 }
