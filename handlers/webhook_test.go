@@ -215,11 +215,13 @@ func TestRecordedPayloads(t *testing.T) {
 		t.Fatal(err)
 	}
 	b, replayed := newBot(), 0
-	b.credentials.AppID = 2 // the App of the recorded check runs
+	// As recorded, few concern the bot. This makes them do so, in their real shape.
+	const relevant = `{"installation":{"id":1},"comment":{"body":"/plan"},"issue":{"body":"/plan"},"check_run":{"app":{"id":55}},
+		"check_suite":{"app":{"id":55}},"ref":"refs/heads/main","repository":{"default_branch":"main"},"forced":true}`
 	for event, payloads := range examples {
 		for i, payload := range payloads {
 			replayed++
-			for _, body := range []string{string(payload), with(string(payload), `{"installation":{"id":1},"comment":{"body":"/plan"}}`)} {
+			for _, body := range []string{string(payload), with(string(payload), relevant)} {
 				if got := b.answer(webhookRequest(event, body)); got.Code != 202 {
 					t.Errorf("%s %d: %d %s", event, i, got.Code, got.Body)
 				}
