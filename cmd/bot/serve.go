@@ -1,0 +1,65 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"log/slog"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/specbot-dev/specbot/internal/config"
+	"github.com/specbot-dev/specbot/internal/queue/redisstore"
+	"github.com/specbot-dev/specbot/internal/server"
+)
+
+func serveCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "serve",
+		Short: "Run the GitHub App",
+		Long: `Run the GitHub App: take webhooks, and work through them.
+
+Settings are SPECBOT_* environment variables, listed in docs/configuration.md.
+SIGTERM or Ctrl-C lets running jobs finish; a second one stops at once.`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return serve(cmd.Context(), cmd.ErrOrStderr()) },
+	}
+}
+
+func serve(ctx context.Context, logTo io.Writer) error {
+	cfg, log, err := loadSettings(logTo)
+	if err != nil {
+		return err
+	}
+	bot, err := server.Start(ctx, cfg, server.Options{Log: log})
+	if err != nil {
+		return err
+	}
+	store := "embedded"
+	if cfg.RedisURL != "" {
+		store = "redis"
+	}
+	log.Info("listening", "url", bot.URL(), "version", buildVersion(), "store", store, "drafter", cmp.Or(cfg.Model, "built-in"))
+	if _, ok := cfg.Credentials(); !ok {
+		log.Warn("webhooks are refused until SPECBOT_APP_ID, SPECBOT_WEBHOOK_SECRET and SPECBOT_PRIVATE_KEY_FILE are set")
+	}
+
+	select {
+	case <-ctx.Done():
+	case <-bot.Done():
+	}
+	log.Info("stopping", "drain", cfg.Drain.String())
+	return bot.Stop()
+}
+
+// loadSettings reads the environment and returns the process's JSON log.
+func loadSettings(logTo io.Writer) (config.Config, *slog.Logger, error) {
+	cfg, err := config.Load(os.Environ())
+	log := slog.New(slog.NewJSONHandler(logTo, &slog.HandlerOptions{Level: cfg.LogLevel}))
+	redisstore.LogTo(log)
+	for _, name := range config.Unknown(os.Environ()) {
+		log.Warn("this variable is not a setting; is it misspelt?", "name", name)
+	}
+	return cfg, log, err
+}

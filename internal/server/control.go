@@ -1,0 +1,117 @@
+package server
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/config"
+	"github.com/specbot-dev/specbot/internal/queue"
+)
+
+// FailedJobs is the part of a store that the jobs command uses.
+type FailedJobs interface {
+	Failed(ctx context.Context) ([]queue.Failure, error)
+	Retry(ctx context.Context, id string) error
+	Close() error
+}
+
+// OpenFailedJobs reaches the store whether or not a server is running. Only one
+// process can open the embedded store, so a server that holds it answers for it
+// on a socket beside the file.
+func OpenFailedJobs(ctx context.Context, cfg config.Config) (FailedJobs, error) {
+	if cfg.RedisURL != "" {
+		return OpenStore(ctx, cfg)
+	}
+	dial := func(ctx context.Context, _, _ string) (net.Conn, error) {
+		return new(net.Dialer).DialContext(ctx, "unix", controlPath(cfg))
+	}
+	if conn, err := dial(ctx, "", ""); err == nil {
+		return controlClient{&http.Client{Transport: &http.Transport{DialContext: dial}, Timeout: writeTimeout}}, conn.Close()
+	}
+	if _, err := os.Stat(queuePath(cfg)); errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("there is no queue in %s; set SPECBOT_DATA_DIR or SPECBOT_REDIS_URL as the server has it", cfg.DataDir)
+	}
+	return OpenStore(ctx, cfg)
+}
+
+// The socket has a folder of its own, which keeps other users out from the first instant.
+func controlPath(cfg config.Config) string { return filepath.Join(cfg.DataDir, "run", "sock") }
+
+// listenForControl is for the holder of the store, so a socket that is there is a dead server's.
+func listenForControl(ctx context.Context, cfg config.Config) (net.Listener, error) {
+	path := controlPath(cfg)
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return nil, err
+	}
+	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	return new(net.ListenConfig).Listen(ctx, "unix", path)
+}
+
+func controlRoutes(store FailedJobs) http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /failed", func(w http.ResponseWriter, r *http.Request) {
+		failures, err := store.Failed(r.Context())
+		if err == nil {
+			err = json.NewEncoder(w).Encode(failures)
+		}
+		if err != nil {
+			http.Error(w, err.Error(), http.StatusInternalServerError)
+		}
+	})
+	mux.HandleFunc("POST /retry", func(w http.ResponseWriter, r *http.Request) {
+		if err := store.Retry(r.Context(), r.URL.Query().Get("id")); err != nil {
+			http.Error(w, err.Error(), http.StatusConflict)
+		}
+	})
+	return mux
+}
+
+type controlClient struct{ http *http.Client }
+
+func (c controlClient) Failed(ctx context.Context) (failures []queue.Failure, err error) {
+	reply, err := c.ask(ctx, http.MethodGet, "/failed")
+	if err != nil {
+		return nil, err
+	}
+	err = json.Unmarshal(reply, &failures)
+	return failures, err
+}
+
+func (c controlClient) Retry(ctx context.Context, id string) error {
+	_, err := c.ask(ctx, http.MethodPost, "/retry?id="+url.QueryEscape(id))
+	return err
+}
+
+func (c controlClient) Close() error {
+	c.http.CloseIdleConnections()
+	return nil
+}
+
+func (c controlClient) ask(ctx context.Context, method, path string) ([]byte, error) {
+	request, err := http.NewRequestWithContext(ctx, method, "http://localhost"+path, http.NoBody)
+	if err != nil {
+		return nil, err
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		return nil, fmt.Errorf("asking the running server: %w", err)
+	}
+	defer response.Body.Close()
+	reply, err := io.ReadAll(response.Body)
+	if err == nil && response.StatusCode != http.StatusOK {
+		err = errors.New(strings.TrimSpace(string(reply)))
+	}
+	return reply, err
+}

@@ -1,0 +1,152 @@
+// Package server wires the settings into a running bot: the store, the routes,
+// GitHub, the model and the workers. serve, demo and the tests all run this one.
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/specbot-dev/specbot/internal/config"
+	"github.com/specbot-dev/specbot/internal/metrics"
+	"github.com/specbot-dev/specbot/internal/model"
+	"github.com/specbot-dev/specbot/internal/queue"
+)
+
+const (
+	// idleHorizon is longer than any pause between a job's first eight attempts.
+	idleHorizon = 20 * time.Second
+	idlePoll    = 5 * time.Millisecond
+)
+
+var errStopping = errors.New("the server is stopping")
+
+// Options are the choices that are not the operator's. The zero value works.
+type Options struct {
+	// Log is nil to log nothing.
+	Log *slog.Logger
+	// FirstRetry is queue.Pool's. A small one makes a failing job give up sooner.
+	FirstRetry time.Duration
+}
+
+// Server is a running bot.
+type Server struct {
+	config  config.Config
+	opts    Options
+	store   queue.Store
+	model   model.Client // nil for the built-in drafter
+	metrics *metrics.Metrics
+
+	credentials atomic.Pointer[config.Credentials]
+	url         string
+	endpoints   endpoints
+
+	// running ends when the server begins to stop. Its cause is what went wrong, if anything did.
+	running context.Context
+	halt    context.CancelCauseFunc
+	mu      sync.Mutex // orders Configure and Stop
+	workers sync.WaitGroup
+	stop    func() error
+}
+
+// Start opens the store and listens. Without credentials in cfg, the server
+// turns webhooks away and runs no job until Configure is called. ctx covers
+// the start alone; the server runs until Stop.
+func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error) {
+	if opts.Log == nil {
+		opts.Log = slog.New(slog.DiscardHandler)
+	}
+	s := &Server{config: cfg, opts: opts}
+	var err error
+	if s.model, err = NewModel(cfg); err != nil {
+		return nil, err
+	}
+	if s.store, err = OpenStore(ctx, cfg); err != nil {
+		return nil, err
+	}
+	s.metrics = metrics.New(s.store.Stats)
+	s.running, s.halt = context.WithCancelCause(context.WithoutCancel(ctx))
+	s.stop = sync.OnceValue(s.shutDown)
+	s.warnOfStore(ctx)
+
+	// Ports come first, so that a start that fails has run no job.
+	err = s.listen(ctx)
+	if credentials, ok := cfg.Credentials(); ok && err == nil {
+		err = s.Configure(credentials)
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Stop())
+	}
+	s.endpoints.serve(s.halt)
+	return s, nil
+}
+
+// Configure gives the server its App, once, and sets it to work.
+func (s *Server) Configure(credentials config.Credentials) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch {
+	case s.running.Err() != nil:
+		return errStopping
+	case s.credentials.Load() != nil:
+		return errors.New("the server already has its credentials")
+	case credentials.WebhookSecret == "":
+		return errors.New("the App has no webhook secret; give it one on its settings page")
+	}
+	pool, err := s.newPool(credentials)
+	if err != nil {
+		return err
+	}
+	s.credentials.Store(&credentials)
+	s.workers.Go(func() { pool.Run(s.running) })
+	return nil
+}
+
+// URL is where the routes are served, such as http://127.0.0.1:3000.
+func (s *Server) URL() string { return s.url }
+
+// Store is the queue that the server works on.
+func (s *Server) Store() queue.Store { return s.store }
+
+// Idle waits until no job is running, due, or about to be tried again. Jobs
+// that rest for longer, as on a rate limit, may still be pending.
+func (s *Server) Idle(ctx context.Context) error {
+	for {
+		stats, err := s.store.Stats(ctx)
+		if err == nil && stats.Active == 0 && (stats.NextDue.IsZero() || time.Until(stats.NextDue) > idleHorizon) {
+			return nil
+		}
+		select {
+		case <-time.After(idlePoll):
+		case <-s.running.Done():
+			return context.Cause(s.running)
+		case <-ctx.Done():
+			return fmt.Errorf("waiting for %d pending jobs: %w", stats.Pending, errors.Join(ctx.Err(), err))
+		}
+	}
+}
+
+// Done is closed when the server begins to stop, or when a port fails and it should.
+func (s *Server) Done() <-chan struct{} { return s.running.Done() }
+
+// Stop lets running jobs finish and closes everything, within the drain time
+// plus five seconds. Webhooks are stored until the last job has ended, since
+// GitHub would not send them again.
+func (s *Server) Stop() error { return s.stop() }
+
+func (s *Server) shutDown() error {
+	s.mu.Lock()
+	s.halt(errStopping)
+	s.mu.Unlock()
+	s.workers.Wait()
+	s.endpoints.close()
+	err := s.store.Close()
+	if cause := context.Cause(s.running); !errors.Is(cause, errStopping) {
+		err = errors.Join(cause, err)
+	}
+	return err
+}

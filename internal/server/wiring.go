@@ -1,0 +1,93 @@
+package server
+
+import (
+	"context"
+	"net/http"
+	"time"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/specbot-dev/specbot/handlers"
+	"github.com/specbot-dev/specbot/internal/config"
+	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/metrics"
+	"github.com/specbot-dev/specbot/internal/model"
+	"github.com/specbot-dev/specbot/internal/queue"
+	"github.com/specbot-dev/specbot/workflow"
+)
+
+// NewModel returns the model that the settings choose, or nil if they choose none.
+func NewModel(cfg config.Config) (model.Client, error) {
+	if cfg.ModelProvider == "" {
+		return nil, nil
+	}
+	return model.New(model.Config{Provider: cfg.ModelProvider, Model: cfg.Model, URL: cfg.ModelURL.Reveal(), APIKey: cfg.ModelAPIKey.Reveal()})
+}
+
+func (s *Server) routes() http.Handler {
+	opts := handlers.Options{
+		Store:         intake{s.store, s.running},
+		Credentials:   s.credentials.Load,
+		IsCommand:     workflow.IsCommand,
+		AllowedOwners: s.config.AllowedOwners,
+		Log:           s.opts.Log,
+		Observe:       s.metrics.Webhook,
+	}
+	if s.config.MetricsListen == "" {
+		opts.Metrics = s.metrics.Handler()
+	}
+	return handlers.New(opts)
+}
+
+func (s *Server) newPool(credentials config.Credentials) (*queue.Pool, error) {
+	key, err := credentials.Key()
+	if err != nil {
+		return nil, err
+	}
+	app, err := github.NewApp(github.Config{
+		AppID: credentials.AppID, PrivateKey: key, APIURL: s.config.GitHubAPIURL, Pacer: s.store,
+		Observe: func(o github.Observation) { s.metrics.GitHubRequest(o.Method, o.Status, o.Remaining, o.Duration) },
+	})
+	if err != nil {
+		return nil, err
+	}
+	flow := workflow.Options{
+		GitHub: app, Store: s.store, Log: s.opts.Log,
+		TokensPerCommand: s.config.TokensPerCommand, TokensPerDay: s.config.TokensPerDay,
+	}
+	if s.model != nil {
+		flow.Model = countedModel{s.model, s.metrics}
+	}
+	return &queue.Pool{
+		Store: s.store, Handler: workflow.New(flow), Log: s.opts.Log,
+		Workers: s.config.Workers, Drain: s.config.Drain, FirstRetry: s.opts.FirstRetry,
+		Observe: func(item queue.Item, outcome queue.Outcome, took time.Duration) {
+			s.metrics.Job(gjson.GetBytes(item.Payload, "kind").Str, outcome, took)
+		},
+	}, nil
+}
+
+// intake is the store as the routes see it. While the server drains it is not
+// ready, so that a load balancer moves on, but it still takes what arrives.
+type intake struct {
+	queue.Store
+	running context.Context
+}
+
+func (i intake) Ping(ctx context.Context) error {
+	if i.running.Err() != nil {
+		return errStopping
+	}
+	return i.Store.Ping(ctx)
+}
+
+type countedModel struct {
+	model.Client
+	metrics *metrics.Metrics
+}
+
+func (m countedModel) Complete(ctx context.Context, prompt model.Prompt) (model.Answer, error) {
+	answer, err := m.Client.Complete(ctx, prompt)
+	m.metrics.ModelTokens(answer.InputTokens, answer.OutputTokens)
+	return answer, err
+}
