@@ -19,7 +19,7 @@ var slugs = map[string]string{
 	"[Bug]":                                                   "bug-feature",
 	"The user's list doesn't load":                            "user-list-doesnt-load",
 	"Größe für Bücher ändern":                                 "grosse-bucher-andern",
-	"Añadir búsqueda por autor":                               "busqueda-autor",
+	"Añadir búsqueda por título":                               "busqueda-titulo",
 	"Добавить напоминания о возврате": "napominaniia-vozvrate",
 	"【功能】支持导出借阅记录":                    "daochu-jieyue-jilu",
 	"CSVをエクスポートする":                    "csv-ekusupoto",
@@ -51,7 +51,7 @@ func FuzzSlug(f *testing.F) {
 
 func TestCleanName(t *testing.T) {
 	for typed, want := range map[string]string{
-		"loan-renewal": "loan-renewal", " Loan_Renewal! ": "loan-renewal", "größe": "grosse", "012-loans": "loans", "404-page": "404-page", "sso": "sso",
+		"loan-renewal": "loan-renewal", "Loan_ Renewal!": "loan-renewal", "größe": "grosse", "012-loans": "loans", "404-page": "404-page", "sso": "sso",
 		"": "", "---": "", "../x": "", "a/b": "", strings.Repeat("x", 65): "",
 	} {
 		got, err := draft.CleanName(typed)

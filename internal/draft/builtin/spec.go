@@ -150,6 +150,9 @@ func originalRequest(req draft.Request) string {
 
 func (d *digest) notes(req draft.Request) []string {
 	var notes []string
+	if len(d.statements) >= prose.MaxStatements {
+		notes = append(notes, fmt.Sprintf("Only the first %d sentences were sorted; the rest are under %s.", prose.MaxStatements, requestHeading))
+	}
 	if d.bare {
 		notes = append(notes, "The request states no requirement outright, so FR-001 stands for it as a whole.")
 	}

@@ -21,7 +21,9 @@ type node struct {
 var (
 	frontMatter = regexp.MustCompile(`(?s)\A---\n+(\w+:.*?)\n---\n`)
 	// toolKey is front matter that describes the template, not the document.
-	toolKey     = regexp.MustCompile(`(?m)^(description|scripts|agent_scripts|handoffs):.*(\n[ \t-].*)*\n?`)
+	toolKey = regexp.MustCompile(`(?m)^(description|scripts|agent_scripts|handoffs):.*(\n[ \t-].*)*\n?`)
+	// unfilledKey has a placeholder for its value, which a YAML list is not.
+	unfilledKey = regexp.MustCompile(`\[(#|[A-Z_ ]+\])|\$ARGUMENTS`)
 	headingLine = regexp.MustCompile(`^ {0,3}(#{1,6})\s+(.*?)(\s+#+)?\s*$`)
 	fenceLine   = regexp.MustCompile("^\\s*(`{3,}|~{3,})")
 	comment     = regexp.MustCompile("(?s)`[^`\n]+`|<!--.*?(-->|\\z)")
@@ -34,7 +36,7 @@ func parse(template string) (front string, root *node) {
 	if m := frontMatter.FindStringSubmatch(template); m != nil {
 		template = template[len(m[0]):]
 		keys := slices.DeleteFunc(strings.Split(toolKey.ReplaceAllString(m[1], ""), "\n"), func(line string) bool {
-			return line == "" || strings.Contains(line, "[") && strings.ToUpper(line[strings.Index(line, "["):]) == line[strings.Index(line, "["):]
+			return line == "" || unfilledKey.MatchString(line)
 		})
 		if len(keys) > 0 {
 			front = "---\n" + strings.Join(keys, "\n") + "\n---"

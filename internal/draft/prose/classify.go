@@ -103,7 +103,8 @@ func (r *reader) asks(words string, s scope) bool {
 	switch {
 	case describing:
 		// "I have to" and "I want to, but" tell of today's trouble.
-		return advice.MatchString(words) || (unhindered(words) && !present && s.topic != Problem)
+		binds := s.topic == None && !present && obligation.MatchString(words) && !burden.MatchString(words)
+		return binds || advice.MatchString(words) || (unhindered(words) && !present && s.topic != Problem)
 	case modal.MatchString(words), unhindered(words):
 		return true
 	}
@@ -119,8 +120,10 @@ func (r *reader) asks(words string, s scope) bool {
 }
 
 var (
-	remark    = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we)\b`)
-	hindrance = pattern(`\b(but|however)\b.*(\bnot\b|n't|\bno\b|cannot|\bonly\b)|\b(when|whenever|every time|if) (i|we) (want|need)\b`)
+	remark     = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we)\b`)
+	obligation = pattern(`\b(must|shall)\b`)
+	burden     = pattern(`\b(i|we|you|one|they|staff|` + people + `) (\w+ )?must\b|\b(says?|shows?|prints?|error)\b.*\bmust\b`)
+	hindrance  = pattern(`\b(but|however)\b.*(\bnot\b|n't|\bno\b|cannot|\bonly\b)|\b(when|whenever|every time|if) (i|we) (want|need)\b`)
 )
 
 func unhindered(words string) bool { return wish.MatchString(words) && !hindrance.MatchString(words) }

@@ -127,7 +127,7 @@ func editHTML(source string, edit func(string) string) string {
 		b.WriteString(source[next:start] + edit(source[start:stop]))
 		next = stop
 	}
-	_ = ast.Walk(markdown.Parse(text.NewReader([]byte(source))), func(node ast.Node, entering bool) (ast.WalkStatus, error) { // the visitor never fails
+	_ = ast.Walk(markdown.Parse(text.NewReader([]byte(source))), func(node ast.Node, _ bool) (ast.WalkStatus, error) { // the visitor never fails
 		switch node := node.(type) {
 		case *ast.HTMLBlock:
 			span(node.Lines(), node.ClosureLine.Stop)

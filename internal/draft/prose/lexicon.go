@@ -63,7 +63,7 @@ var topics = []struct {
 	{EdgeCases, pattern(`(edge|corner|error|special) cases?|error handling|^failures?( modes?| model| cases| handling)?$|randf[äa]ll|sonderf[äa]ll|fehlerf[äa]ll|casos (l[íi]mite|extremos)|cas limites|граничн|边界|异常|エッジケース|異常系`)},
 	{Acceptance, pattern(`acceptance|definition of done|done when|^ac$|akzeptanz|abnahme|aceptaci|acceptation|aceita|при[её]мк|验收|受け?入れ?|完了条件`)},
 	{Measures, pattern(`^success( criteria| measures|$)|^(success |key )?metrics|^measur(es|able|ement)|^kpis?$|erfolg|[ée]xito|succès|успех|成功`)},
-	{Assumptions, pattern(`assumption|^dependenc|^depends on|^blocked by|annahme|abhängigkeit|supuesto|dependencias|hypoth[èe]s|допущени|зависимост|^依赖|^假设$|^前提条件`)},
+	{Assumptions, pattern(`assumption|^dependenc|^depends on|^blocked by|annahme|abhängigkeit|supuesto|hypoth[èe]s|допущени|зависимост|^依赖|^假设$|^前提条件`)},
 	{Constraints, pattern(`constraints?$|^non-?functional|^performance$|einschränkung|restricci|contrainte|ограничени|约束|制約`)},
 	{Optional, pattern(`nice[- ]to[- ]haves?|^optional|^stretch|^bonus|could[- ]haves?|deseable|желательно|可选|任意`)},
 	{Security, pattern(`^(security|privacy)( (and|&) privacy| considerations)?$|^sicherheit$|^seguridad$|^безопасность$|^安全性?$|^セキュリティ$`)},

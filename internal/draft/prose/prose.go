@@ -55,6 +55,9 @@ const (
 	Order
 )
 
+// MaxStatements is where Read stops: past it, a text is a log rather than a request.
+const MaxStatements = 1000
+
 // Read returns the statements of a Markdown text, in order.
 func Read(text string, voice Voice) []Statement {
 	r := reader{voice: voice}

@@ -66,7 +66,7 @@ func (r *reader) heading(u unit, outer scope, first bool) scope {
 // run reads the units under one heading, or the items of one list.
 func (r *reader) run(units []unit, outer scope) {
 	s, labelAt := outer, -1
-	for i := 0; i < len(units); i++ {
+	for i := 0; i < len(units) && len(r.statements) < MaxStatements; i++ {
 		u := units[i]
 		if u.opens {
 			r.asking = false
@@ -261,7 +261,17 @@ func foldedAll(units []unit) string {
 	return strings.Join(parts, "; ")
 }
 
+// answer is how a question is settled by its own author.
+var answer = pattern(`^((→ ?)?(a|answer):|(yes|no)([,.!]|$))`)
+
 func (r *reader) sentence(text string, s scope) {
+	if len(r.statements) >= MaxStatements {
+		return
+	}
+	if n := len(r.statements) - 1; n >= 0 && r.statements[n].Kind == Question && answer.MatchString(text) {
+		r.statements[n].Kind, r.statements[n].Text = Background, r.statements[n].Text+" "+text
+		return
+	}
 	if statement, ok := formula(text); ok && r.classify(text, s) == statement.Kind {
 		r.add(statement, s)
 		return

@@ -51,10 +51,10 @@ func clauseRole(line string) role {
 // scenarioAt reads a Given/When/Then that starts at units[0] and takes a unit
 // for each clause. It returns how many it used: none if there is no scenario.
 func scenarioAt(units []unit) (clauses []Clause, used int) {
-	concluded := false
+	concluded, last := false, notClause
 	for _, u := range units {
 		clause, r := cutClause(u.text)
-		if r == notClause || u.level > 0 || (used == 0 && r > when) || (used > 0 && r == given) || (concluded && r == when) {
+		if r == notClause || u.level > 0 || (used == 0 && r > when) || (used > 0 && r <= last && r != then) {
 			break
 		}
 		if _, whole := inlineScenario(u.text); whole {
@@ -67,6 +67,9 @@ func scenarioAt(units []unit) (clauses []Clause, used int) {
 			} else {
 				clause.Text += "; " + folded(child)
 			}
+		}
+		if r != and {
+			last = r
 		}
 		clauses = append(clauses, clause)
 		concluded = concluded || r == then
