@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -81,7 +82,7 @@ func (f *traceFlags) run(cmd *cobra.Command, args []string) error {
 func (f *traceFlags) trace(ctx context.Context, repo *checkout.Checkout) (*trace.Report, error) {
 	if f.base == "" {
 		return underPolicy(repo.FS, func(rules policy.Policy) (*trace.Report, error) {
-			return trace.Matrix(ctx, repo.FS, rules, trace.Scope{Path: repo.Path, All: f.all})
+			return trace.Matrix(ctx, quickFS{repo.FS, os.DirFS(repo.Root)}, rules, trace.Scope{Path: repo.Path, All: f.all})
 		})
 	}
 	change, err := worktree.Change(ctx, repo.Root, repo.FS, f.base)
@@ -114,3 +115,12 @@ func underPolicy(trusted fs.FS, run func(policy.Policy) (*trace.Report, error)) 
 	}
 	return report, err
 }
+
+// quickFS lists and opens without checking each folder on the way, which takes
+// longer than the reading. A matrix does so only where a listing has just shown
+// a folder or a regular file; names from people's documents go to Stat.
+type quickFS struct{ guarded, direct fs.FS }
+
+func (q quickFS) Open(name string) (fs.File, error)          { return q.direct.Open(name) }
+func (q quickFS) Stat(name string) (fs.FileInfo, error)      { return fs.Stat(q.guarded, name) }
+func (q quickFS) ReadDir(name string) ([]fs.DirEntry, error) { return fs.ReadDir(q.direct, name) }

@@ -199,14 +199,19 @@ func (c *catalog) filesOf(dir string, task spec.Task) []string {
 	var files []string
 	for _, name := range slices.Concat(task.Paths, spec.Paths(task.Verify)) {
 		found := c.locate(dir, name)
-		if len(found) != 1 || KindOf(found[0]) == Skipped || partOfFeature(dir, found[0]) {
+		if len(found) != 1 || isSkipped(found[0]) || partOfFeature(dir, found[0]) {
 			continue
 		}
-		if info, ok := c.stat(found[0]); ok && !info.IsDir() {
+		if isProgram(found[0]) || !c.isFolder(found[0]) {
 			files = appendNew(files, found[0])
 		}
 	}
 	return files
+}
+
+func (c *catalog) isFolder(name string) bool {
+	info, exists := c.stat(name)
+	return exists && info.IsDir()
 }
 
 // unreadable says which of the features read so far could not be understood.

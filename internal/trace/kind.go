@@ -2,6 +2,7 @@ package trace
 
 import (
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/survey"
@@ -38,28 +39,38 @@ var (
 
 // KindOf judges a file by its path from the repository's root.
 func KindOf(file string) Kind {
-	dir, name := path.Split(file)
-	extension := path.Ext(name)
-	if skippedExtensions[strings.ToLower(extension)] || skippedNames[name] || isGenerated(name) {
+	switch {
+	case isSkipped(file):
 		return Skipped
-	}
-	for folder := range strings.SplitSeq(dir, "/") {
-		if skipsFolder(folder) {
-			return Skipped
-		}
-	}
-	switch isCode := survey.Language(name) != "" || otherCode[extension]; {
-	case testOnly[extension]:
-		return Test
-	case !isCode && (strings.HasPrefix(file, "docs/") || strings.HasPrefix(file, "doc/")):
-		return Skipped
-	case !isCode:
+	case !isProgram(file):
 		return Support
-	// Tests are named alike in every language, including those that survey does not know.
-	case survey.IsTest(strings.TrimSuffix(file, extension) + ".c"):
+	case isTest(file):
 		return Test
 	}
 	return Code
+}
+
+func isSkipped(file string) bool {
+	dir, name := path.Split(file)
+	for folder := range strings.SplitSeq(dir, "/") {
+		if skipsFolder(folder) {
+			return true
+		}
+	}
+	isSample := (strings.HasPrefix(file, "docs/") || strings.HasPrefix(file, "doc/")) && !isProgram(name)
+	return isSample || skippedExtensions[strings.ToLower(path.Ext(name))] || skippedNames[name] || isGenerated(name)
+}
+
+func isProgram(file string) bool {
+	return survey.Language(file) != "" || otherCode[path.Ext(file)] || testOnly[path.Ext(file)]
+}
+
+// isTest goes by survey's conventions, which hold in the languages that it does not know as well.
+func isTest(file string) bool {
+	extension := path.Ext(file)
+	// Its patterns are slow over thousands of files, and each needs one of these.
+	hinted := slices.ContainsFunc([]string{"test", "Test", "spec", "e2e", "cy."}, func(hint string) bool { return strings.Contains(file, hint) })
+	return testOnly[extension] || hinted && (strings.HasSuffix(file, "_test"+extension) || survey.IsTest(strings.TrimSuffix(file, extension)+".c"))
 }
 
 func skipsFolder(name string) bool {
@@ -102,7 +113,7 @@ func partOfFeature(dir, file string) bool {
 	if !within(dir, file) {
 		return false
 	}
-	return KindOf(file) == Skipped || strings.Contains(path.Dir(dir), "spec")
+	return isSkipped(file) || strings.Contains(path.Dir(dir), "spec")
 }
 
 func within(dir, name string) bool {

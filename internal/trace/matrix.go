@@ -31,7 +31,7 @@ func Matrix(ctx context.Context, fsys fs.FS, rules policy.Policy, scope Scope) (
 	if err != nil {
 		return nil, err
 	}
-	m := matrix{scope: scope, defined: map[Reference][]string{}, namedBy: map[string][]string{}}
+	m := matrix{scope: scope, defined: map[Reference][]string{}}
 	m.resolver = resolver{
 		catalog:  newCatalog(listed, func(dir string) bool { return scope.All || rules.Includes(dir) }),
 		findings: &findings{severities: rules.Rules}, definers: m.definersOf, ambiguous: map[string]bool{},
@@ -51,7 +51,7 @@ type matrix struct {
 	resolver
 	scope   Scope
 	defined map[Reference][]string // the features that define a bare id
-	namedBy map[string][]string    // the features whose tasks name a file
+	namedBy map[string][]string    // see naming
 }
 
 func (m *matrix) readFeatures() error {
@@ -70,13 +70,23 @@ func (m *matrix) readFeatures() error {
 	}
 	for _, f := range features {
 		m.features[f.Dir] = f
-		for _, task := range f.Tasks {
-			for _, file := range m.filesOf(f.Dir, task) {
-				m.namedBy[file] = appendNew(m.namedBy[file], f.Dir)
+	}
+	return m.err
+}
+
+// naming returns the features whose tasks name a file.
+func (m *matrix) naming(file string) []string {
+	if m.namedBy == nil {
+		m.namedBy = map[string][]string{}
+		for _, dir := range m.dirs() {
+			for _, task := range m.feature(dir).Tasks {
+				for _, named := range m.filesOf(dir, task) {
+					m.namedBy[named] = appendNew(m.namedBy[named], dir)
+				}
 			}
 		}
 	}
-	return m.err
+	return m.namedBy[file]
 }
 
 func (m *matrix) definersOf(ref Reference) ([]string, bool) {
@@ -137,8 +147,8 @@ func (m *matrix) resolveFile(file swept) {
 			inPlay = appendNew(inPlay, dir)
 		}
 	}
-	if inPlay == nil {
-		inPlay = m.namedBy[file.file]
+	if inPlay == nil && len(file.refs) > 0 {
+		inPlay = m.naming(file.file)
 	}
 	if inPlay == nil && len(m.dirs()) == 1 {
 		inPlay = m.dirs()

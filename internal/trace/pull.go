@@ -167,7 +167,7 @@ func (p *pull) isNew(touched check.Touched) bool {
 
 // isSource reports whether a changed file may hold references.
 func (p *pull) isSource(file File) bool {
-	return KindOf(file.Path) != Skipped && !p.isDocument(file.Path)
+	return !isSkipped(file.Path) && !p.isDocument(file.Path)
 }
 
 func (p *pull) isDocument(file string) bool {

@@ -36,6 +36,9 @@ func (r Reference) String() string {
 func Scan(file, text string) []Reference { return scanAs(KindOf(file), file, text) }
 
 func scanAs(kind Kind, file, text string) []Reference {
+	if !mayRefer(text) {
+		return nil
+	}
 	s := scanner{file: file, kind: kind}
 	number := 0
 	for line := range strings.Lines(text) {
@@ -72,12 +75,12 @@ func (s *scanner) scan(number int, line string) {
 	}
 }
 
-// mayRefer quickly turns away nearly every line.
-func mayRefer(line string) bool {
-	for rest := line; ; {
+// mayRefer quickly turns away nearly every file, line and word.
+func mayRefer(text string) bool {
+	for rest := text; ; {
 		i := strings.IndexByte(rest, '-')
 		if i < 0 {
-			return strings.Contains(line, tag) || strings.Contains(line, "Requirement")
+			return strings.Contains(text, tag) || strings.Contains(text, "Requirement")
 		}
 		if i > 0 && isUpper(rest[i-1]) {
 			return true
@@ -175,8 +178,13 @@ func (s *lineScanner) read(word string) bool {
 			s.list.Feature, s.ranged = strings.Join(parts[:i], "/"), false
 		} else if !s.listed {
 			s.list.Feature = s.featureBefore()
+		} else if !s.continues(id) {
+			s.endList() // "@req 012/FR-003, UTF-8 only"
 		}
 		s.emit(id)
+		if last := s.id(strings.TrimPrefix(part, id+"-")); last != id && s.continues(last) {
+			s.found[len(s.found)-1].Last = last
+		}
 		for _, more := range parts[i+1:] {
 			if id = s.continuation(id, more); id == "" {
 				break
@@ -196,10 +204,14 @@ func (s *lineScanner) id(part string) string {
 		return m[1]
 	}
 	// Past the first id, only its like goes on: in "@req FR-003 1.5 seconds" the list is over.
-	if s.list.Tagged && taggedID.MatchString(part) && (!s.listed || family(part) == family(s.found[len(s.found)-1].ID)) {
+	if s.list.Tagged && taggedID.MatchString(part) && (!s.listed || s.continues(part)) {
 		return part
 	}
 	return ""
+}
+
+func (s *lineScanner) continues(id string) bool {
+	return family(id) == family(s.found[len(s.found)-1].ID)
 }
 
 // continuation reads the second half of "FR-001/FR-002" or "FR-001/002".

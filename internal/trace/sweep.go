@@ -45,6 +45,9 @@ func (l *listing) walk(ctx context.Context, folders []string, ignored []gitignor
 	if err = errors.Join(err, ctx.Err()); err != nil {
 		return fmt.Errorf("listing %s: %w", dir, err)
 	}
+	if dir != "." && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".git" }) {
+		return nil // another repository
+	}
 	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".gitignore" && e.Type().IsRegular() }) {
 		patterns, err := readIgnored(l.FS, dir, folders)
 		if err != nil {
@@ -60,7 +63,7 @@ func (l *listing) walk(ctx context.Context, folders []string, ignored []gitignor
 		}
 		l.dirs[dir] = append(l.dirs[dir], entry)
 		switch {
-		case entry.IsDir() && entry.Name() != "node_modules":
+		case entry.IsDir() && entry.Name() != "node_modules" && entry.Name() != ".git":
 			if err := l.walk(ctx, inner, ignored, searched && !skipsFolder(entry.Name())); err != nil {
 				return err
 			}

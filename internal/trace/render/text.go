@@ -3,6 +3,8 @@ package render
 import (
 	"bufio"
 	"fmt"
+	"path"
+	"path/filepath"
 	"strings"
 	"unicode"
 
@@ -14,18 +16,27 @@ const maxWording = 72 // characters shown of a requirement
 
 type textWriter struct {
 	View
-	out *bufio.Writer
+	out     *bufio.Writer
+	folders map[string]string // as Display spells them, which asks the system each time
+}
+
+func (t textWriter) display(file string) string {
+	dir := path.Dir(file)
+	if t.folders[dir] == "" {
+		t.folders[dir] = t.Display(dir)
+	}
+	return filepath.Join(t.folders[dir], path.Base(file))
 }
 
 func writeText(w *bufio.Writer, v View) error {
-	t := textWriter{v, w}
+	t := textWriter{v, w, map[string]string{}}
 	for _, f := range v.Features {
 		t.feature(f)
 	}
 	for _, f := range v.Problems() {
 		at := ""
 		if f.File != "" {
-			at = position(v.Display(f.File), f.Line) + ": "
+			at = position(t.display(f.File), f.Line) + ": "
 		}
 		t.line("%s%s: %s [%s]", at, f.Severity, f.Message, f.Rule)
 		t.line("    fix: %s", f.Fix)
@@ -59,9 +70,9 @@ func (t textWriter) row(row trace.Row, state string) {
 	t.line("  %s  %-15s  %s", row.ID, state, comments.Clip(maxWording, row.Text))
 	link := func(link trace.Link) string {
 		if link.Task != "" {
-			return t.Display(link.File) + " (named by " + link.Task + ")"
+			return t.display(link.File) + " (named by " + link.Task + ")"
 		}
-		return position(t.Display(link.File), link.Line)
+		return position(t.display(link.File), link.Line)
 	}
 	t.list("tasks", each(row.Tasks, func(task trace.Task) string {
 		if task.Done {
@@ -90,10 +101,11 @@ func (t textWriter) line(format string, args ...any) {
 
 func printable(s string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) {
+		switch {
+		case ' ' <= r && r <= '~':
+		case unicode.IsSpace(r):
 			return ' '
-		}
-		if unicode.In(r, unicode.Cc, unicode.Bidi_Control) {
+		case unicode.In(r, unicode.Cc, unicode.Bidi_Control):
 			return unicode.ReplacementChar
 		}
 		return r
