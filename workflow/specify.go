@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"path"
 	"strconv"
 	"strings"
@@ -44,8 +43,8 @@ func runSpecify(ctx context.Context, c *call) (comments.Markdown, error) {
 	reply := c.drafted(ws, done, result)
 	reply.Lead = comments.Format("Drafted the spec of %s.", comments.Code(path.Base(ws.dir)))
 	if !c.job.OnPull {
-		reply.Lead = comments.Format("Opened %s with the spec of %s.",
-			comments.Link(fmt.Sprintf("pull request %d", ws.pull.Number), ws.pull.URL), comments.Code(path.Base(ws.dir)))
+		reply.Lead = comments.Format("Opened %s with the spec of %s.", pullLink(ws.pull), comments.Code(path.Base(ws.dir)))
+		reply.Pull = 0
 	}
 	reply.Next = comments.Format("read the spec, then run %s.", c.slash("plan"))
 	if result.Feature.TaskList != nil {
@@ -55,12 +54,15 @@ func runSpecify(ctx context.Context, c *call) (comments.Markdown, error) {
 }
 
 func (c *call) alreadySpecified(ws *workspace) comments.Markdown {
-	where := comments.Markdown("This pull request already has")
-	if !c.job.OnPull {
-		where = comments.Format("This issue already has %s, with", comments.Link(fmt.Sprintf("pull request %d", ws.pull.Number), ws.pull.URL))
+	has := comments.Format("This issue already has the spec %s, in %s", comments.Code(ws.dir), pullLink(ws.pull))
+	if c.job.OnPull {
+		has = comments.Format("This pull request already has the spec %s", comments.Code(ws.dir))
 	}
-	return comments.Format("%s the spec %s (#%d), so nothing new was made. Change it with %s, or go on with %s.",
-		where, comments.Code(ws.dir), ws.pull.Number, c.slash("revise"), c.slash("plan"))
+	return comments.Format("%s, so nothing new was made. Change it with %s, or go on with %s.", has, c.slash("revise"), c.slash("plan"))
+}
+
+func pullLink(pull github.Pull) comments.Markdown {
+	return comments.Format("[#%d](%s)", pull.Number, comments.Markdown(pull.URL))
 }
 
 // specify makes sure that the thread has a spec. The outcome's SHA is empty if

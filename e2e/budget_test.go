@@ -1,0 +1,60 @@
+package e2e
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/specbot-dev/specbot/internal/sandbox"
+)
+
+// cold runs act with every cache empty, and fails if the bot makes more than
+// budget requests: its token, and the echoes of its own writes, included.
+func (w *world) cold(budget int, act func()) {
+	w.t.Helper()
+	w.restart()
+	w.settle()
+	w.gh.ResetRequests()
+	act()
+	w.settle()
+	// A start asks for the App's name and its failed deliveries, whether or not there is work.
+	requests := slices.DeleteFunc(w.gh.Requests(), func(r sandbox.Request) bool {
+		return r.Path == "/app" || strings.HasPrefix(r.Path, "/app/hook/")
+	})
+	w.t.Logf("%d requests", len(requests))
+	if len(requests) > budget {
+		for _, request := range requests {
+			w.t.Log(request)
+		}
+		w.t.Errorf("%d requests, over the budget of %d", len(requests), budget)
+	}
+}
+
+// configured is a repository with all that the bot would read.
+func configured() sandbox.Files {
+	return sandbox.Files{
+		constitutionFile:                      constitution,
+		policyFile:                            "approval:\n  users: [reviewer]\n",
+		".specify/init-options.json":          `{"feature_numbering": "sequential"}`,
+		".specify/templates/spec-template.md": "# Feature Specification: [FEATURE NAME]\n\n## Requirements\n",
+	}
+}
+
+func TestSpecifyStaysWithinItsBudget(t *testing.T) {
+	w := newWorld(t, with(configured(), holds()))
+	w.cold(30, func() { w.specify() })
+}
+
+func TestRecheckingAPushStaysWithinItsBudget(t *testing.T) {
+	w := newWorld(t, configured())
+	f := w.specify()
+	w.say(w.maintainer, f.pull, "/plan\n/tasks")
+	w.cold(15, func() { w.edit(w.developer, f.branch, f.dir+"/spec.md", "21 days", "14 days") })
+	w.wantText(w.report(f.pull), "14 days")
+}
+
+func TestRecheckingAMergedFeatureStaysWithinItsBudget(t *testing.T) {
+	w := newWorld(t, holds())
+	w.propose("longer", w.edited("", holdsSpec, "7 days", "10 days"))
+	w.cold(15, func() { w.edit(w.developer, "longer", holdsSpec, "10 days", "14 days") })
+}
