@@ -100,7 +100,7 @@ func TestMistakes(t *testing.T) {
 		unreadable bool
 	}{
 		{"lables: false", 1, `Did you mean "labels"?`, open},
-		{"aproval:\n  required: 2", 1, `Did you mean "approval"?`, closed},
+		{"approvals:\n  required: 2", 1, `Did you mean "approval"?`, closed},
 		{"reviewers: [first]", 1, "Use one of: specs, rules,", closed},
 		{"approval:\nrequired: 2", 2, `Indent it under "approval:"`, closed},
 		{"specs:\n  approval:\n    required: 2", 2, "top level", closed},
