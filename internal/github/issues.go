@@ -3,6 +3,7 @@ package github
 import (
 	"context"
 	"fmt"
+	"math"
 	"net/http"
 	"net/url"
 	"slices"
@@ -50,9 +51,28 @@ func (r *Repo) Issue(ctx context.Context, n int) (Issue, error) {
 // search, which lags behind.
 func (r *Repo) IssuesBy(ctx context.Context, login string) ([]Issue, error) {
 	// Oldest first, so that an issue opened meanwhile does not shift the pages.
-	query := url.Values{"creator": {login}, "state": {"all"}, "sort": {"created"}, "direction": {"asc"}}
-	issues, err := list(ctx, r.client, get("listing the issues of "+login, r.path("issues")).with(query), toIssue)
-	return slices.DeleteFunc(issues, func(i Issue) bool { return i.IsPull || !strings.EqualFold(i.Author, login) }), err
+	issues, _, err := r.issuesBy(ctx, login, "asc", math.MaxInt)
+	return issues, err
+}
+
+// RecentIssuesBy is IssuesBy, newest first, at a bounded cost: it looks at that person's last limit
+// issues and pull requests, 100 to a request. Cut says that there may be older ones.
+func (r *Repo) RecentIssuesBy(ctx context.Context, login string, limit int) (issues []Issue, cut bool, err error) {
+	return r.issuesBy(ctx, login, "desc", max(limit, 0))
+}
+
+func (r *Repo) issuesBy(ctx context.Context, login, direction string, limit int) (issues []Issue, cut bool, err error) {
+	query := url.Values{"creator": {login}, "state": {"all"}, "sort": {"created"}, "direction": {direction}}
+	err = pages(ctx, r.client, get("listing the issues of "+login, r.path("issues")).with(query), func(page []*gh.Issue) bool {
+		issues = append(issues, each(page, toIssue)...)
+		cut = len(issues) >= limit
+		return !cut
+	})
+	if err != nil {
+		return nil, false, err
+	}
+	issues = issues[:min(limit, len(issues))]
+	return slices.DeleteFunc(issues, func(i Issue) bool { return i.IsPull || !strings.EqualFold(i.Author, login) }), cut, nil
 }
 
 // NewIssue is an issue to open.

@@ -1,6 +1,7 @@
 package github
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/specbot-dev/specbot/internal/sandbox"
@@ -45,6 +46,14 @@ func TestIssuesByListsOnlyThatAuthorsIssues(t *testing.T) {
 	w.writer.Close(want[0])
 	equal(t, "issues", must(issueNumbers(w.repo.IssuesBy(w.ctx, bot.Login())))(t), want)
 	w.spent("listing", 2)
+
+	slices.Reverse(want)
+	for limit, requests := range map[int]int{3: 1, pageSize: 1, 5 * pageSize: 2} {
+		recent, cut, err := w.repo.RecentIssuesBy(w.ctx, bot.Login(), limit)
+		equal(t, "recent issues", must(issueNumbers(recent, err))(t), want[:min(limit, len(want))])
+		equal(t, "cut", cut, limit < len(want))
+		w.spent("a bounded listing", requests)
+	}
 }
 
 func TestLabels(t *testing.T) {
