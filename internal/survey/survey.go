@@ -157,7 +157,7 @@ func Language(file string) string { return languages[path.Ext(file)] }
 var (
 	testName   = regexp.MustCompile(`^test_|^conftest$|[._-](test|spec|cy)$|[a-z0-9]Tests?$`)
 	testFolder = regexp.MustCompile(`(^|/)(tests?|__tests__|spec|e2e|[^/]+\.(Unit|Integration)?Tests?)/`)
-	sideFolder = regexp.MustCompile(`(^|/)(testdata|fixtures|__mocks__|__snapshots__|examples|samples|migrations|migrate)/`)
+	sideFolder = regexp.MustCompile(`(^|/)(testdata|fixtures|__mocks__|mocks|testutils?|[a-z]{5,}test|__snapshots__|examples|samples|migrations|migrate)/`)
 )
 
 // IsTest reports whether file is source code that tests other code.

@@ -131,7 +131,7 @@ func (t *terrain) technicalContext() []outline.Field {
 	if main.Unreadable {
 		noDependencies = "Unknown: " + code(main.Manifest) + " could not be read"
 	} else if main.Manifest != "" {
-		noDependencies = "None listed in " + code(main.Manifest)
+		noDependencies = "No direct one is listed in " + code(main.Manifest)
 	}
 	fields := []outline.Field{
 		{Label: "Language/Version", Value: each("Unknown: the repository has no source code yet", func(p survey.Project) string {

@@ -196,7 +196,7 @@ func (d *digest) scenariosOf(s *story, requirements []*entry) [][]prose.Clause {
 			all = append(all, []prose.Clause{
 				{Keyword: "Given", Text: "the situation in the report"},
 				{Keyword: "When", Text: "the steps to reproduce it are followed"},
-				{Keyword: "Then", Text: prose.Uncapital(prose.Bare(e.Text))},
+				{Keyword: "Then", Text: prose.Uncapital(prose.Bare(prose.AsRequirement(e.Statement)))},
 			})
 		}
 	}

@@ -113,6 +113,8 @@ func (r *reader) asks(words string, s scope) bool {
 		return true
 	case Wanted:
 		return s.listed || !remark.MatchString(words)
+	case Context:
+		return s.listed && bound.MatchString(words) && !narrative.MatchString(words)
 	case None:
 		return r.implied(words, s)
 	}
@@ -120,7 +122,7 @@ func (r *reader) asks(words string, s scope) bool {
 }
 
 var (
-	remark     = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we)\b`)
+	remark     = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we (think|had|were|did|have|use|used|could|might))\b`)
 	obligation = pattern(`\b(must|shall)\b`)
 	burden     = pattern(`\b(i|we|you|one|they|staff|` + people + `) (\w+ )?must\b|\b(says?|shows?|prints?|error)\b.*\bmust\b`)
 	hindrance  = pattern(`\b(but|however)\b.*(\bnot\b|n't|\bno\b|cannot|\bonly\b)|\b(when|whenever|every time|if) (i|we) (want|need)\b`)
@@ -186,6 +188,18 @@ func contrast(sentence string) (expected, actual string, ok bool) {
 		return sentence[:at[3]], sentence, true
 	}
 	return "", "", false
+}
+
+var turn = pattern(`(, but|; however,|;) `)
+
+// exception splits "X is out of scope, but Y must work".
+func exception(sentence string) (excluded, demanded string, ok bool) {
+	words := masked(sentence)
+	at := turn.FindStringIndex(words)
+	if at == nil || isQuestion(words) || !excludes(words[:at[0]]) || !modal.MatchString(words[at[1]:]) || excludes(words[at[1]:]) {
+		return "", "", false
+	}
+	return sentence[:at[0]], sentence[at[1]:], true
 }
 
 var qualifier = pattern(`^(only|not|never|without)\b`)

@@ -80,6 +80,9 @@ var topics = []struct {
 // plainHeading is a heading that says nothing of the text under it.
 var plainHeading = pattern(`descri|summary|overview|details|request|^feature|^idea|tl;?dr|use cases?|^behaviou?r$|beschreibung|zusammenfassung|resumen|résumé|описание|描述|概述|概要|説明`)
 
+// detailHeading is one that, after a demand, goes on to spell it out.
+var detailHeading = pattern(`^(details?|behaviou?r|spec(ification)?|how it (should |would |will )?works?)\W*$`)
+
 func topicOf(label string) Topic {
 	label, _, _ = strings.Cut(label, "(")
 	label = strings.TrimFunc(label, func(r rune) bool { return !isLetter(r) })
@@ -112,8 +115,10 @@ var (
 	command    = pattern(`^(also,? |please,? )?(` + systemVerbs + `|` + changeVerbs + `)\s+\S`)
 	nounUse    = pattern(`^\S+ (\S+ )?(is|are|was|were|has|have|does|doesn't|fails?|crashes|of|takes?)\b`)
 	permission = pattern(`^(only |no |an? |each |every |the )?\w+( \w+)? (can|may|cannot|can't|will be able to|would be able to)\b`)
-	rule       = pattern(`\b(at (most|least)|no (more|longer|fewer) than|up to \d|maximum|minimum|limited to|by default|defaults to|only|never|always|each|every)\b|\d|
+	rule       = pattern(`\b(at (most|least)|no (more|longer|fewer) than|up to \d|maximum|minimum|limited to|by default|defaults to|only|never|always|each|every|(is|are) \w+(ed|en|ent|ept|own))\b|\d|
 		höchstens|mindestens|máximo|mínimo|не более|не менее|最多|至少|最大|以内`)
+
+	bound = pattern(`\b(at (most|least)|no (more|longer|fewer) than|up to) \d`)
 
 	// guess is a modal that estimates or supposes.
 	guess = pattern(`\b(should|shouldn't|must)( not)?( probably)? (be ((pretty|fairly|quite|too|very|relatively) )?(easy|simple|straightforward|trivial|hard|difficult|doable|enough)( to (add|do|fix|implement|build)|\W*$)|
@@ -129,9 +134,10 @@ var (
 	courtesy = pattern(`^((hi|hello|hey|dear|cheers|regards|best regards|hallo|hola|bonjour)\b.{0,24}$|(anyway,? |many )?thanks|(so,? )?here's the thing\W*$|thank you|thx|danke|vielen dank|(muchas )?gracias|merci|спасибо|привет|谢谢|感谢|ありがとう|よろしく|
 		\+1|lgtm|(i )?agreed?\b.{0,3}$|sounds good|good (idea|point)|great (idea|work)|(first of all,? )?(i )?love (this|the|your)|keep up|sorry|(i'm |i am |i'd be )?happy to|any (update|news)|
 		(no response|n/?a|none|nothing|no|yes|ok|okay)\W*$|a clear and concise description|add any other context|if applicable, add)`)
-	pledge = pattern(`^i('ve| have| had| am|'m| agree| confirm| understand| searched| checked| read| would be willing| can (help|submit))\b|code of conduct|duplicate|existing issues|^this is not`)
+	pledge = pattern(`^i('ve| have)? (already )?(searched|checked|read|looked|tried|verified|reviewed|confirmed|agree|confirm|understand)\b|^i('m| am|'d be| would be) (willing|happy|using|running|on the latest)|
+		^i can (help|submit)|code of conduct|not a duplicate|existing issues|^this is not`)
 
-	exclusion = pattern(`out of scope|(not|isn't|aren't) (in scope|part of this|a goal)|beyond the scope|\b(we|i) (don't|do not|won't|will not) (need|care|plan|support|do|cover)\b|^no need (to|for)\b|
+	exclusion = pattern(`out of scope|(not|isn't|aren't) (in scope|part of this|a goal)|beyond the scope|\b(we|i) (don't|do not|won't|will not) (need|care|plan|support|do|cover)\b|^no need (to|for)\b|^(it|this) (doesn't|does not) (need|have) to\b|
 		(not|n't) (be )?(needed|required|necessary|planned|included)(\W*$| (for now|yet|here|right now|at this|in this|for this|(in|for) (v\d|the first)))|
 		\bcan (wait|come later|be (done|added|left) later)|\b(separate|follow-up|future|later|another) (issue|ticket|pr|release|version)\b|^(ignore|leave out|skip) .* for now|^leave out\b|
 		nicht (im umfang|teil dieses|nötig|notwendig)|fuera de(l)? alcance|no (es necesario|hace falta)|hors p[ée]rim|не входит в|не нужн[оа]|不在.{0,6}范围|暂不|不需要|対象外|スコープ外|不要です`)
@@ -141,12 +147,12 @@ var (
 
 	speed = pattern(`\b(under|within|less than|below|at most|no more than|faster than|in|unter|innerhalb von|weniger als|menos de|moins de)\s+\d[\d.,]*\s?(` + units + `)\b|
 		[<≤]\s?\d[\d.,]*\s?(` + units + `)\b|\bp(50|9\d)\b|\d\s?% of\b|\b(drops?|falls?|rises?|reduced?|increased?|cut)\b.* by (at least )?(half|\d+\s?%)|
-		\d[\d,.k]* (concurrent|simultaneous|requests per|rps|fps)|\d\s?% (uptime|availability)|\d\s?(毫秒|秒)(以内|内|之内)|(менее|быстрее|не более|за|не дольше) (чем за )?\d+ (мс|секунд)`)
+		\d[\d,.k]* (concurrent|simultaneous|requests per second|rps|fps)|\d\s?% (uptime|availability)|\d\s?(毫秒|秒)(以内|内|之内)|(менее|быстрее|не более|за|не дольше) (чем за )?\d+ (мс|секунд)`)
 	// timer is a rule about time, as opposed to a target for speed.
 	timer     = pattern(`\b(expir|lock|time.?out|wait|retr[yi]|disappear|dismiss|clos|log(ged)? out)`)
 	lack      = pattern(`\b(only|missing|lacks?|cannot|not?|never|but|too|hard)\b`)
 	condition = pattern(`^(if|when|whenever|once|unless|after|while|in case|wenn|falls|si|cuando|если|когда)\s|^(如果|若|当)|場合`)
-	mishap    = pattern(`\b(fail(s|ed|ure|ing)?|errors?|invalid|empty|missing|offline|unavailable|unreachable|is down|time[sd]? ?out|exceed(s|ed)?|too (large|big|long|many)|
+	mishap    = pattern(`\b(fail(s|ed|ure|ing)?|errors?|invalid|unknown|empty|missing|offline|unavailable|unreachable|is down|time[sd]? ?out|exceed(s|ed)?|too (large|big|long|many)|
 		already|duplicates?|expired|malformed|corrupt\w*|(is|are|has|have) no|(does not|doesn't) exist|not found|conflicts?|denied|lost|bounces)\b|
 		fehl|ungültig|falla|inválid|vací|ошибк|недоступ|失败|错误|为空|超过|失敗|エラー`)
 	circumstance = pattern(`\b(if|when|unless|in case|wenn|falls|si|cuando)\b|если|когда|如果|若|时|場合`)

@@ -55,6 +55,8 @@ func (r *reader) heading(u unit, outer scope, first bool) scope {
 	case isStory, topic == None && modal.MatchString(u.text):
 		r.sentence(u.text, s)
 	case outer.topic == Excluded || outer.topic == Alternatives:
+	case detailHeading.MatchString(u.text) && r.voice == Proposal && slices.ContainsFunc(r.statements, Statement.demands):
+		s.topic, s.subject = Wanted, ""
 	case topic != None:
 		s.topic, s.subject = topic, ""
 	case !first && wordCount(u.text) <= 4 && !plainHeading.MatchString(u.text) && !strings.HasSuffix(u.text, "?"):
@@ -108,7 +110,7 @@ func (r *reader) quotation(u unit, s scope) {
 func (r *reader) unit(u unit, s scope) {
 	s.listed = u.item
 	text := ownID.ReplaceAllString(u.text, "")
-	if u.checkbox && (pledge.MatchString(text) && !wish.MatchString(text)) {
+	if u.checkbox && s.topic != Acceptance && pledge.MatchString(text) {
 		return
 	}
 	if m := scenarioName.FindStringSubmatch(text); m != nil {
@@ -164,6 +166,10 @@ func (r *reader) list(lead string, items []unit, s scope) {
 	lead = Bare(lead)
 	if topic := labelTopic(lead); topic != None {
 		r.run(items, s.under(topic))
+		return
+	}
+	if topicOf(lead) == Reproduction && !explicit(lead) {
+		r.run(items, s.under(Reproduction))
 		return
 	}
 	kind, mask := r.classify(lead, s), masked(lead)
@@ -276,6 +282,11 @@ func (r *reader) sentence(text string, s scope) {
 		r.add(statement, s)
 		return
 	}
+	if excluded, demanded, ok := exception(text); ok && s.topic != Excluded {
+		r.emit(Exclusion, excluded, s)
+		r.emit(Requirement, demanded, s)
+		return
+	}
 	if r.voice == Report || s.topic == Observed {
 		if expected, actual, ok := contrast(text); ok {
 			r.add(Statement{Kind: Actual, Text: actual}, s)
@@ -297,8 +308,12 @@ func (r *reader) emit(kind Kind, text string, s scope) {
 	r.add(Statement{Kind: kind, Text: text}, s)
 }
 
+func (s Statement) demands() bool {
+	return s.Kind == Requirement || s.Kind == Criterion || s.Kind == Story
+}
+
 func (r *reader) add(statement Statement, s scope) {
 	statement.Topic = s.topic
-	r.asking = statement.Kind == Requirement || statement.Kind == Criterion || statement.Kind == Story
+	r.asking = statement.demands()
 	r.statements = append(r.statements, statement)
 }

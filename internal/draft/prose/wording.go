@@ -23,7 +23,7 @@ const (
 )
 
 var (
-	preamble = pattern(`^(?:(?:also|and|but|so|plus|additionally|finally|basically|obviously|of course|anyway|oh|btw|please|ok|okay|yes|i think(?: that)?|i believe(?: that)?|imo|in my opinion|one more thing)[,:]?\s+)+`)
+	preamble = pattern(`^(?:(?:also|and|but|so|plus|additionally|finally|basically|obviously|of course|anyway|oh|btw|please|let's|ok|okay|yes|i think(?: that)?|i believe(?: that)?|imo|in my opinion|one more thing)[,:]?\s+)+`)
 
 	rewrites = []rewrite{
 		{pattern(`^` + firmly + ` ` + ability + ` `), "Users must be able to "},
@@ -34,6 +34,8 @@ var (
 		{pattern(`^` + nicely + ` if there (?:was|were) `), "There should be "},
 		{pattern(`^(?:` + nicely + ` to have|` + softly + `(?: to have)?) (an?) `), "There should be $1 "},
 		{pattern(`^` + firmly + ` (an?) `), "There must be $1 "},
+		{pattern(`^(?:i|we) (?:would )?expect(?:ed)? (it|the [\w-]+) to (\w{4,})\b`), "$1 should $2"},
+		{pattern(`^` + softly + " (`[^`]+`) to (\\w{4,})\\b"), "$1 should $2"},
 		{pattern(`^` + softly + ` ` + thing), "$1 should $2"},
 		{pattern(`^` + firmly + ` ` + thing), "$1 must $2"},
 		{pattern(`^(?:allow|enable) (` + people + `) to `), "$1 must be able to "},
