@@ -91,6 +91,14 @@ func templateNote(own bool) []string {
 
 func pattern(expr string) *regexp.Regexp { return regexp.MustCompile("(?i)" + expr) }
 
+// reservedHeading names a section that is read as instructions or quotation, not as content.
+var reservedHeading = pattern(`original request|execution (flow|status)|acceptance checklist|quick guidelines|for ai generation|task generation rules|resolved (question|clarification)`)
+
+// heading is Escape for a story's title, which must not hide the section under it.
+func heading(title string) string {
+	return reservedHeading.ReplaceAllStringFunc(prose.Escape(title), func(words string) string { return strings.ReplaceAll(words, " ", "&#32;") })
+}
+
 // code sets a name or a path as code, whatever is in it.
 func code(name string) string { return prose.Escape("`" + strings.ReplaceAll(name, "`", "'") + "`") }
 

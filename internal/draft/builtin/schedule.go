@@ -111,7 +111,7 @@ func (s *scheduler) phases(needs []need, idle []string, criteria []spec.Criterio
 func storyTitle(story *spec.Story) string {
 	title := "User Story " + strings.TrimLeft(story.ID, "US-")
 	if story.Title != "" {
-		title += " - " + prose.Escape(prose.Shorten(plainText(story.Title), maxTitle))
+		title += " - " + heading(prose.Shorten(plainText(story.Title), maxTitle))
 	}
 	if story.Priority != "" {
 		title += " (Priority: " + story.Priority + ")"

@@ -151,7 +151,7 @@ func (d *digest) storiesPart() outline.Part {
 	}
 	for i, s := range d.stories {
 		part.Sections = append(part.Sections, outline.Section{
-			Heading: fmt.Sprintf("User Story %d - %s (Priority: P%d)", i+1, prose.Escape(s.title), min(i+1, 9)),
+			Heading: fmt.Sprintf("User Story %d - %s (Priority: P%d)", i+1, heading(s.title), min(i+1, 9)),
 			Body:    d.storyBody(s),
 		})
 	}

@@ -136,6 +136,17 @@ func TestUsersTextForgesNothing(t *testing.T) {
 	}
 }
 
+func TestATitleHidesNoSection(t *testing.T) {
+	for _, title := range []string{"Show execution status", "Keep the original request", "List withdrawn books", "Review dependency coverage"} {
+		c := newCheckout(t, library).issue(title, "Given a job, when it runs, then I see it")
+		c.run(specify, plan, tasks)
+		if f := c.check().Feature; len(f.Stories) != 1 || f.Stories[0].Retired || len(f.Stories[0].Scenarios) != 1 {
+			t.Errorf("%s: stories = %+v", title, f.Stories)
+		}
+		wantAllCited(t, c)
+	}
+}
+
 func TestSpecAgainKeepsTheSpec(t *testing.T) {
 	c := newCheckout(t).sample("german")
 	c.run(specify)
