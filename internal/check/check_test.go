@@ -78,10 +78,11 @@ func TestLookalikesAreNotFindings(t *testing.T) {
 		{"constitution-gate", "plan.md", "## Constitution Check\n\n- [ ] Tests MUST FAIL first\n- Fail-safe defaults: PASS\n- ❌ No new services"},
 		{"broken-link", "spec.md", "[a](https://example.com/x) [b](#top) [c](plan.md) [d](../../../out.md) [e](spec.md#x) `[f](g.md)` [h](/specs)"},
 		{"parallel-conflict", "tasks.md", "- [ ] T001 [P] Add a/b.go\n- [ ] T002 Wait\n- [ ] T003 [P] Extend a/b.go\n- [ ] T004 [P] Verify a/b.go"},
+		{"open-checklist-item", "checklists/requirements.md", "- [ ] No question is left open: 1 open question"},
 		{storyWithoutScenario, "spec.md", "### ~~User Story 3 - Fax (Priority: P3)~~ (Removed)"},
 		{missingSection, "spec.md", "# 貸出\n\n## 概要\n\n道具を貸し出して、記録を残す。"},
 	} {
-		r := mustCheck(t, files(dir+"/"+c.file, c.text+"\n"), dir, Options{})
+		r := mustCheck(t, files(dir+"/spec.md", "", dir+"/"+c.file, c.text+"\n"), dir, Options{})
 		same(t, c.text, of(r.Findings, c.rule), nil)
 	}
 }
@@ -199,6 +200,7 @@ func TestQualityPoints(t *testing.T) {
 		{"question", edit("a receipt", "[NEEDS CLARIFICATION: what?]"), "PP?P F?PPPPPP P??P", "1 open question: spec.md:18"},
 		{"no scenario", edit("1. **Given** a rake, **When** it is lent, **Then**", "Then"), "PP?P PPPPFPPP ?F?P", "US1 (spec.md:5)"},
 		{"design", edit("## Assumptions", "## Architecture"), "PP?P PPPPPPPF P??F", `"architecture" (spec.md:28)`},
+		{"empty sections", edit("- **SC-001**: A loan takes under 30 seconds.", "Not stated.", "- Fines.", "", "- A tool that is out is refused.", "None yet."), "PP?F PPF?PFFP P?FP", "spec.md:24 states nothing yet"},
 		{"bare", "# Loans\n\n- **FR-001**: The desk MUST log each loan.\n", "P??F PPF?FF?F ?FFP", "Missing: user stories and success criteria"},
 		{"small", "# Loans\n\n**Template**: small\n\n- **FR-001**: The desk MUST log each loan.\n", "P??P PP?????? ???P", "the small template"},
 		{"not English", "# 貸出\n\n- **FR-001**: 貸出をすべて記録しなければならない。\n", "???? P??????? ????", "not in English"},

@@ -87,8 +87,6 @@ func enumerate[T any](items []T, name func(T) string) string {
 	return strings.Join(names, "")
 }
 
-func itself(s string) string { return s }
-
 // clip shortens a user's text for a message.
 func clip(s string) string { return clipTo(s, 60) }
 

@@ -127,8 +127,11 @@ func links(prose string) iter.Seq2[int, string] {
 			at += n + 2
 			target, _, closed := strings.Cut(prose[at:min(len(prose), at+500)], ")")
 			target, _, _ = strings.Cut(target, ` "`)
+			if !closed || strings.ContainsAny(target, "({$*") {
+				continue
+			}
 			u, err := url.Parse(strings.Trim(target, "<> "))
-			relative := closed && err == nil && u.Scheme == "" && u.Host == "" && !strings.ContainsAny(target, "({$*")
+			relative := err == nil && u.Scheme == "" && u.Host == ""
 			if relative && strings.ContainsAny(u.Path, "./") && strings.Trim(u.Path, ".") != "" && !yield(at, u.Path) {
 				return
 			}

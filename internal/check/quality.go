@@ -31,10 +31,12 @@ const (
 	readiness    = "Feature Readiness"
 )
 
-var points = []struct {
+type point struct {
 	group, title string
 	judge        func(assessor) (Verdict, string)
-}{
+}
+
+var points = []point{
 	{content, "Requirements name no technology", assessor.technologyFree},
 	{content, "The spec says who gains, and what", assessor.userValue},
 	{content, "Someone who is not an engineer can follow it", assessor.readable},
@@ -51,6 +53,12 @@ var points = []struct {
 	{readiness, "The scenarios cover the main flows", assessor.mainFlows},
 	{readiness, "Meeting the requirements would meet the success criteria", assessor.outcomes},
 	{readiness, "Design is left to the plan", assessor.noDesign},
+}
+
+// isQualityPoint reports whether a checklist item is a copy of one of the points,
+// which a report shows afresh.
+func isQualityPoint(item string) bool {
+	return slices.ContainsFunc(points, func(p point) bool { return strings.HasPrefix(strings.TrimLeft(item, "*"), p.title) })
 }
 
 // assessor judges the points from a review and the findings that were not waived.
@@ -144,7 +152,7 @@ func (a assessor) neutral(statements []statement, noun string) (Verdict, string)
 	case len(coded) > 0:
 		return NeedsReader, "Code or a technical term stands in " + ids(coded) + "."
 	}
-	return Pass, "No code and no known language, framework or database in " + count(len(statements), noun) + "."
+	return Pass, "No source code and no known language, framework or database in " + count(len(statements), noun) + "."
 }
 
 func (a assessor) technologyFree() (Verdict, string) {
@@ -191,6 +199,9 @@ func (a assessor) sectionsFilled() (Verdict, string) {
 		return Fail, "Left to fill in: " + cite(blanks) + "."
 	}
 	parts := a.parts()
+	if empty := filter(parts, func(p part) bool { return p.empty }); len(empty) > 0 {
+		return Fail, "Nothing is stated yet under " + enumerate(empty, func(p part) string { return p.name }) + "."
+	}
 	if unsure := filter(parts, func(p part) bool { return !p.filled }); len(unsure) > 0 {
 		return NeedsReader, "Could not confirm: " + enumerate(unsure, func(p part) string { return p.name }) + "."
 	}
@@ -224,9 +235,11 @@ func (a assessor) testable() (Verdict, string) {
 
 func (a assessor) measurable() (Verdict, string) {
 	all := a.wording.criteria
-	uncounted := filter(all, func(s statement) bool { return !s.measured })
-	_, hasSection := a.outline.find(successWords)
+	uncounted := filter(all, func(s statement) bool { return s.asks || !s.measured && !s.absolute })
+	heading, hasSection := a.outline.find(successWords)
 	switch vague := a.found(unmeasurable); {
+	case len(all) == 0 && hasSection && heading.entries() == 0:
+		return emptySection(heading)
 	case len(all) == 0 && hasSection:
 		return NeedsReader, "There is a section for them, but no numbered criterion."
 	case len(all) == 0:
@@ -238,7 +251,7 @@ func (a assessor) measurable() (Verdict, string) {
 	case len(uncounted) > 0:
 		return NeedsReader, "No number in " + ids(uncounted) + "; a plain yes or no may be measure enough."
 	}
-	return Pass, "A number stands in " + ids(all) + "."
+	return Pass, `A number, an "all" or a "no" stands in ` + ids(all) + "."
 }
 
 func (a assessor) scenarios() (Verdict, string) {
@@ -266,17 +279,23 @@ func (a assessor) scenarios() (Verdict, string) {
 
 // listed passes on a section of that name with something in it.
 func (a assessor) listed(words []string, what string) (Verdict, string) {
-	for _, s := range a.outline {
-		if containsAny(s.title, words...) && s.entries() > 0 {
-			return Pass, count(s.entries(), "entry") + " at " + where(s.Place) + "."
-		}
+	s, found := a.outline.find(words)
+	switch n := s.entries(); {
+	case n > 0:
+		return Pass, count(n, "entry") + " at " + where(s.Place) + "."
+	case found:
+		return emptySection(s)
 	}
 	return a.lacking(what)
 }
 
+func emptySection(s section) (Verdict, string) {
+	return Fail, "The section at " + where(s.Place) + " states nothing yet."
+}
+
 func (a assessor) edgeCases() (Verdict, string) {
 	verdict, evidence := a.listed(edgeWords, "list of edge cases")
-	if verdict == Fail {
+	if _, hasSection := a.outline.find(edgeWords); verdict == Fail && !hasSection {
 		if at := a.failureCase(); at != nil {
 			return NeedsReader, "There is no list of edge cases, but " + where(*at) + " speaks of a failure."
 		}
@@ -286,7 +305,7 @@ func (a assessor) edgeCases() (Verdict, string) {
 
 func (a assessor) scope() (Verdict, string) {
 	verdict, evidence := a.listed(scopeWords, "section on scope")
-	if verdict == Pass {
+	if _, hasSection := a.outline.find(scopeWords); hasSection {
 		return verdict, evidence
 	}
 	for _, d := range a.Specs {

@@ -18,14 +18,22 @@ type section struct {
 type outline []section
 
 func outlineOf(f *spec.Feature) outline {
+	// "User Story 2 - Narrow the scope" is no section on scope.
+	isEntry := make(map[spec.Place]bool, len(f.Stories)+len(f.Requirements))
+	for _, s := range f.Stories {
+		isEntry[opening(s.Place)] = true
+	}
+	for _, req := range f.Requirements {
+		isEntry[opening(req.Place)] = true
+	}
 	var o outline
 	for _, d := range f.Specs {
 		for i := range d.Blocks {
 			b := &d.Blocks[i]
 			s := section{Place: spec.Place{File: d.Path, Line: b.Line, EndLine: b.Last}}
 			switch {
-			case !b.Authored():
-			case b.Kind == spec.Heading && (b.Level > 1 || i > 0):
+			case b.Kind != spec.Heading && b.Kind != spec.Paragraph || !b.Authored() || isEntry[line(d.Path, b.Line)]:
+			case b.Kind == spec.Heading && (b.Level > 1 || i > 0) && !strings.HasPrefix(b.Text, "Scenario:"):
 				s.title, s.blocks = strings.ToLower(b.Text), d.Within(s.Place)[1:]
 				o = append(o, s)
 			case b.Kind == spec.Paragraph && len(b.Text) < 40 && strings.HasPrefix(b.Text, "**") && strings.HasSuffix(strings.TrimSuffix(b.Text, ":"), "**"):
@@ -53,14 +61,19 @@ var (
 		"supuesto", "premissa", "suposi", "допущен"}
 )
 
-// find returns the first section with one of the words in its title.
-func (o outline) find(words []string) (section, bool) {
+// find returns the first section with one of the words in its title, one that
+// states something before one that does not.
+func (o outline) find(words []string) (first section, found bool) {
 	for _, s := range o {
-		if containsAny(s.title, words...) {
+		switch {
+		case !containsAny(s.title, words...):
+		case s.entries() > 0:
 			return s, true
+		case !found:
+			first, found = s, true
 		}
 	}
-	return section{}, false
+	return first, found
 }
 
 // entries counts what a section states, leaving out questions and placeholders.
@@ -69,7 +82,7 @@ func (s section) entries() int {
 	for i := range s.blocks {
 		b := &s.blocks[i]
 		text := strings.ToLower(strings.Trim(clip(b.Text), "*_(). "))
-		empty := text == "" || text == "none" || text == "n/a" || text == "tbd" || hasAnyPrefix(text, "none stated", "not stated", "[needs clarification")
+		empty := text == "" || text == "none" || text == "n/a" || text == "tbd" || hasAnyPrefix(text, "none stated", "none yet", "not stated", "[needs clarification")
 		if b.Kind != spec.Heading && b.Kind != spec.HeaderRow && !b.Quoted && !empty && blankIn(b.Text) == "" {
 			n++
 		}
@@ -81,6 +94,7 @@ func (s section) entries() int {
 type part struct {
 	name, fix string
 	filled    bool // it was found, with something in it
+	empty     bool // it has a heading and nothing more
 	absent    bool // it is surely not there
 }
 
@@ -89,7 +103,8 @@ func (r *review) parts() []part {
 	// An unnumbered section counts, and under a heading in another language one cannot tell.
 	look := func(name string, n int, fix string, words ...string) part {
 		s, found := r.outline.find(words)
-		return part{name, fix, n > 0 || s.entries() > 0, n == 0 && !found && r.english}
+		filled := n > 0 || s.entries() > 0
+		return part{name, fix, filled, found && !filled, n == 0 && !found && r.english}
 	}
 	requirements := look("requirements", len(r.Requirements), `Add a "Requirements" section with lines such as "- **FR-001**: …".`, "requirement")
 	criteria := look("success criteria", len(r.Criteria), `Add a "Success Criteria" section with lines such as "- **SC-001**: …".`, successWords...)

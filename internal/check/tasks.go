@@ -47,7 +47,7 @@ func habitual(named, silent, total int) bool {
 // Elsewhere the coverage table shows what was not found, as the guess it is.
 func requirementsWithoutTask(r *review) []Finding {
 	c := r.coverage
-	if len(r.Problems) > 0 || !habitual(c.Count(coverage.Cited), c.Count(coverage.None), len(c.Requirements)-c.Count(coverage.Retired)) {
+	if len(r.Problems) > 0 || c.Translated || !habitual(c.Count(coverage.Cited), c.Count(coverage.None), len(c.Requirements)-c.Count(coverage.Retired)) {
 		return nil
 	}
 	var findings []Finding
@@ -153,7 +153,7 @@ func (r *review) openItems(blocking bool) []Finding {
 	var findings []Finding
 	for _, list := range r.Checklists {
 		for _, item := range list.Items {
-			if item.Done || (item.Priority == "P0" || item.Priority == "P1") != blocking {
+			if item.Done || (item.Priority == "P0" || item.Priority == "P1") != blocking || isQualityPoint(item.Text) {
 				continue
 			}
 			message := "This checklist item is open: " + quote(item.Text) + "."

@@ -14,6 +14,7 @@ type statement struct {
 	spec.Place
 	id         string
 	lower      string // without code, quotations and open questions
+	absolute   bool   // says "all" or "no", which can be counted
 	measured   bool
 	asks       bool // holds an open question or a placeholder
 	coded      bool // holds code or a technical term
@@ -40,13 +41,16 @@ func wordingOf(r *review) wording {
 	return w
 }
 
+// sourceMarks tell source code from a command or a value that users see.
+var sourceMarks = []string{"()", "::", "=>", "src/", "internal/", ".go`", ".py`", ".ts`", ".tsx`", ".js`", ".rs`", ".cs`", ".java`", ".rb`", ".kt`"}
+
 // builtWith finds a language that is named as the means and not as the subject.
 var builtWith = regexp.MustCompile(`be (?:written|implemented|built) (?:in|with|using) (Python|Java|JavaScript|TypeScript|Rust|Go|Kotlin|Swift|Ruby|PHP|Node)\b`)
 
 func readStatement(at spec.Place, id, text string) statement {
 	s := statement{Place: opening(at), id: id}
 	text, _, asks := strings.Cut(text, "[NEEDS CLARIFICATION")
-	s.asks, s.coded = asks || blankIn(text) != "", strings.Contains(text, "`")
+	s.asks, s.coded = asks || blankIn(text) != "", strings.Contains(text, "`") && containsAny(text, sourceMarks...)
 	prose := withoutQuotations(spec.WithoutCode(text))
 	s.lower = strings.ToLower(prose)
 	for word := range words(prose) {
@@ -77,6 +81,8 @@ func (s *statement) weigh(text string) {
 		switch {
 		case word[0] >= '0' && word[0] <= '9' || measureWords[word] || len(word) == 3 && hasAnyPrefix(word, "p5", "p9"):
 			s.measured = true
+		case word == "all" || word == "every" || word == "no" || word == "never":
+			s.absolute = true
 		case s.vague == "" && vagueWords[word]:
 			s.vague = word
 		case s.judgement == "" && judgementWords[word]:
@@ -127,7 +133,9 @@ func implementationDetails(r *review) []Finding {
 	var findings []Finding
 	subject := strings.ToLower(r.Title + " " + r.Dir + " " + r.Specs[0].Field("Input"))
 	for _, s := range slices.Concat(r.wording.requirements, r.wording.criteria) {
-		if s.technology != "" && !strings.Contains(subject, strings.ToLower(s.technology)) {
+		family, _, _ := strings.Cut(s.id, "-")
+		constraint := family != "SC" && strings.HasSuffix(family, "C") // it is there to name one
+		if s.technology != "" && !constraint && !strings.Contains(subject, strings.ToLower(s.technology)) {
 			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s names %s, which is a choice for the plan.", s.id, s.technology),
 				"Say what users need here, and move the technology to plan.md."))
 		}

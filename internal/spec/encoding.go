@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf16"
@@ -77,24 +78,26 @@ func sniff(raw []byte) storage {
 	return s
 }
 
-// isLegacyScript tells Shift JIS, GBK or Windows-1251 from Windows-1252, in
-// which accented letters stand among plain ones and hardly ever four in a row.
+// isLegacyScript tells Shift JIS, GBK or Windows-1251 from Windows-1252, whose
+// accented letters stand among plain ones: not four in a row, nor beside symbols.
 func isLegacyScript(body []byte, stray int) bool {
-	inRuns, run := 0, 0
-	for i := 0; i < len(body); {
-		r, size := utf8.DecodeRune(body[i:])
-		switch {
-		case r < utf8.RuneSelf || size > 2:
-			run = 0
-		case i > 0 && body[i] == body[i-1]: // no-break spaces or dashes in a row
-		default:
-			if run += size; run >= 4 {
-				inRuns++
+	high, runs, odd := 0, 0, 0
+	for run := range bytes.FieldsFuncSeq(body, func(r rune) bool { return r < utf8.RuneSelf }) {
+		high, runs = high+len(run), runs+1
+		letters, symbols := 0, 0
+		for _, c := range run {
+			if r := charmap.Windows1252.DecodeByte(c); c >= 0xc0 && unicode.IsLetter(r) {
+				letters++
+			} else if !strings.ContainsRune("\u00a0‘’“”„«»–—…•·°§©®™€£¿¡×", r) {
+				symbols++
 			}
 		}
-		i += size
+		if letters >= 4 || symbols > 0 && len(run) > 1 {
+			odd++
+		}
 	}
-	return inRuns >= 8 && inRuns*8 > stray
+	// UTF-8 with a few damaged bytes is still UTF-8.
+	return 2*odd > runs && 4*stray > high
 }
 
 func (s storage) order() interface {
@@ -231,19 +234,25 @@ func matchLines(before, after []string) []int {
 	return source
 }
 
+var colorCode = regexp.MustCompile(`^\x1b\[[0-9;]*[mK]`)
+
 // fold replaces the characters that look like ASCII, or like nothing, so that
 // the readers meet one spelling. It keeps every line where it is.
 func fold(text string) string {
 	var out strings.Builder
 	copied, previous := 0, rune(0)
 	for i := 0; i < len(text); {
-		if c := text[i]; c < utf8.RuneSelf && c != '\r' {
+		if c := text[i]; c < utf8.RuneSelf && c != '\r' && c != '\x1b' {
 			i++
 			previous = 0
 			continue
 		}
 		r, size := utf8.DecodeRuneInString(text[i:])
-		if plain := foldRune(r, previous); plain != r {
+		plain := foldRune(r, previous)
+		if r == '\x1b' { // pasted from a terminal
+			size, plain = max(1, len(colorCode.FindString(head(text[i:], 32)))), -1
+		}
+		if plain != r {
 			out.Grow(len(text) - out.Len())
 			out.WriteString(text[copied:i])
 			if plain >= 0 {

@@ -95,7 +95,7 @@ func TestTypingDoesNotChangeTheReading(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		ticks, write := taskList(t)
 		retype := strings.NewReplacer(rapid.SampledFrom([][]string{
-			{" ", "\u00a0"}, {" ", "\u3000"}, {":", "：", "(", "（", ")", "）"}, {"[", "［", "]", "］"}, {"0", "０", "1", "１"}, {"FR", "\u200bFR"}, {"\n", " \n"},
+			{" ", "\u00a0"}, {" ", "\u3000"}, {":", "：", "(", "（", ")", "）"}, {"[", "［", "]", "］"}, {"0", "０", "1", "１"}, {"FR", "\u200bFR"}, {"T0", "\x1b[1;32mT0"}, {"\n", " \n"},
 		}).Draw(t, "habit")...).Replace
 		f := readSaved(t, []byte(retype(loansSpec)), []byte(retype(write(ticks))))
 		if got, want := summary(f), summary(readSaved(t, []byte(loansSpec), []byte(write(ticks)))); got != want {
@@ -140,7 +140,7 @@ func TestEncode(t *testing.T) {
 }
 
 func TestWhatCannotBeReadIsSaid(t *testing.T) {
-	shiftJIS, err := japanese.ShiftJIS.NewEncoder().String(strings.Repeat("- [ ] T001 貸出を記録して利用者に通知する\n", 3))
+	shiftJIS, err := japanese.ShiftJIS.NewEncoder().String("- [ ] T001 貸出を記録する\n")
 	if err != nil {
 		t.Fatal(err)
 	}

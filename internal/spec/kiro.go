@@ -18,7 +18,7 @@ var kiroHeading = regexp.MustCompile(`^(?:\d[\d.]* +)?([^\d(]{2,40}?)[ #-]*(\d+(
 func (f *Feature) readKiro(d *Document) *kiroNames {
 	names := &kiroNames{map[string]string{}, map[string]bool{}}
 	first := map[string]Place{}
-	for i := 0; i < len(d.Blocks); i++ {
+	for i := range d.Blocks {
 		b := &d.Blocks[i]
 		if b.Kind != Heading || b.Level == 1 {
 			continue

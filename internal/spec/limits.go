@@ -11,7 +11,8 @@ const (
 	maxNesting = 32     // lists and quotes inside one another
 	maxRange   = 500    // ids that one range stands for, and lists of ids read in one paragraph
 
-	maxLinks = 500_000 // citations and dependencies in one feature, ranges expanded
+	maxTaskStories = 50      // that one label stands for
+	maxLinks       = 500_000 // citations and dependencies in one feature, ranges expanded
 )
 
 // UnreadableError says why a file's bytes are not a document.

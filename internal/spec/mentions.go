@@ -35,7 +35,8 @@ func scanGroups(s string, wanted map[string]bool, dir string) []group {
 			continue
 		}
 		g := group{mentions: []mention{{ident: id, offset: start}}, start: start, end: i}
-		for len(g.mentions) < maxRange && g.extend(s) {
+		for more := true; more && len(g.mentions) < maxRange; {
+			more = g.extend(s)
 		}
 		g.foreign = isForeign(s[:g.start], s[g.end:], dir)
 		groups = append(groups, g)
@@ -119,7 +120,8 @@ func isForeign(before, after, dir string) bool {
 	before = tail(before, 80)
 	word := strings.TrimRight(before, " \n(:/§#-`*")
 	word = word[strings.LastIndexAny(word, " \n")+1:]
-	if strings.ContainsAny(word, "0123456789") && other(ownerBefore.FindStringSubmatch(tail(before, len(word)+14))) {
+	isFile := strings.Contains(word, ".") && !strings.HasSuffix(word, "/spec.md")
+	if !isFile && strings.ContainsAny(word, "0123456789") && other(ownerBefore.FindStringSubmatch(tail(before, len(word)+14))) {
 		return true
 	}
 	if len(word) < 12 && hasAnySuffix(strings.ToLower(strings.TrimRight(tail(before, 16), " ")), otherOwners...) {
@@ -140,113 +142,4 @@ func namesOtherFeature(text string, offset int, dir string) bool {
 		}
 	}
 	return false
-}
-
-// index resolves the ids that people write to the ids that are defined.
-type index struct {
-	ids      []string
-	exact    map[string]int
-	byKey    map[string]int
-	children map[string][]string // by the key of a heading id that only groups them
-	families map[string]bool
-}
-
-func newIndex(ids []string) *index {
-	x := &index{
-		ids: ids, exact: make(map[string]int, len(ids)), byKey: make(map[string]int, len(ids)),
-		children: map[string][]string{}, families: map[string]bool{},
-	}
-	for i := len(ids) - 1; i >= 0; i-- {
-		if id := ids[i]; id != "" {
-			x.exact[id], x.byKey[Key(id)] = i, i
-			if family := id[:span(id, 0, isUpper)]; family != "" {
-				x.families[family] = true
-			}
-		}
-	}
-	for _, id := range ids {
-		if parent := parentID(id); parent != "" {
-			key := Key(parent)
-			x.children[key] = append(x.children[key], id)
-		}
-	}
-	return x
-}
-
-// parentID is FR-003 for FR-003b and FR-003.1, and empty for FR-003.
-func parentID(id string) string {
-	stem, digits, suffix := splitID(id)
-	switch {
-	case digits == "":
-		return ""
-	case suffix != "":
-		return stem + digits
-	case span(stem, 0, isUpper)+3 >= len(stem) && !strings.ContainsAny(stem, "0123456789") && strings.Count(stem, "-") < 2:
-		return ""
-	}
-	return strings.TrimRight(stem, ".-")
-}
-
-func (x *index) find(id string) (int, bool) {
-	if i, ok := x.exact[id]; ok {
-		return i, true
-	}
-	i, ok := x.byKey[Key(id)]
-	return i, ok
-}
-
-// resolve returns the defined ids that m stands for; none if it is unknown.
-func (x *index) resolve(m mention) []string {
-	if m.last != "" {
-		return x.between(m.text, m.last)
-	}
-	if i, ok := x.find(m.text); ok {
-		return x.ids[i : i+1]
-	}
-	if children := x.children[Key(m.text)]; len(children) > 0 {
-		return children[:min(len(children), maxRange)]
-	}
-	parent := parentID(m.text)
-	stem, digits, _ := splitID(m.text)
-	if parentStem, parentDigits, _ := splitID(parent); stem == parent+"-" && len(digits) == len(parentDigits) && digits > parentDigits {
-		return x.between(parent, parentStem+digits) // FR-001-004
-	}
-	for ; parent != ""; parent = parentID(parent) {
-		if i, ok := x.find(parent); ok { // a clause of it
-			return x.ids[i : i+1]
-		}
-	}
-	return nil
-}
-
-// between expands a range by number, with the lettered ids that fall inside it.
-func (x *index) between(first, last string) []string {
-	stem, from, fromSuffix := splitID(first)
-	lastStem, to, toSuffix := splitID(last)
-	low, _ := strconv.Atoi(from) // 0 if absent or absurd, which the test below refuses
-	high, _ := strconv.Atoi(to)
-	if Key(stem) != Key(lastStem) || low > high || high == 0 || high-low > maxRange {
-		i, ok := x.find(first)
-		j, alsoOK := x.find(last)
-		if ok && alsoOK && i <= j && j-i <= maxRange {
-			return x.ids[i : j+1]
-		}
-		return append(append([]string(nil), x.resolve(mention{ident: ident{text: first}})...), x.resolve(mention{ident: ident{text: last}})...)
-	}
-	var ids []string
-	for step := 0; step <= high-low && len(ids) < maxRange; step++ {
-		n := low + step
-		key := Key(stem + strconv.Itoa(n))
-		i, defined := x.byKey[key]
-		if defined && (n > low || fromSuffix == "") {
-			ids = append(ids, x.ids[i])
-		}
-		for _, child := range x.children[key] {
-			_, _, suffix := splitID(child)
-			if (n > low || suffix >= fromSuffix) && (n < high || !defined && toSuffix == "" || suffix != "" && suffix <= toSuffix) {
-				ids = append(ids, child)
-			}
-		}
-	}
-	return ids
 }

@@ -59,7 +59,7 @@ func (f *Feature) readStories(d *Document) {
 		if !seen {
 			first[id] = i
 			f.Stories = append(f.Stories, d.story(id, rest, i, b.end))
-		} else if a := &d.Blocks[j]; a.heading == b.heading && isRivalStory(a.Text, b.Text) {
+		} else if a := &d.Blocks[j]; a.heading == b.heading && len(f.Duplicates) < MaxEntries && isRivalStory(a.Text, b.Text) {
 			f.Duplicates = append(f.Duplicates, Duplicate{d.at(b.Line), id, d.at(a.Line)})
 		}
 	}
@@ -131,7 +131,7 @@ func (d *Document) story(id, title string, i, end int) Story {
 	s.EndLine = max(s.EndLine, d.Blocks[end-1].Last)
 	title = head(title, 1000)
 	if m := priorityMark.FindStringSubmatchIndex(title); m != nil {
-		s.Priority, title = title[m[2]:m[3]], title[:m[0]]+title[m[1]:]
+		s.Priority, title = title[m[2]:m[3]], strings.TrimRight(title[:m[0]], " ")+title[m[1]:]
 	}
 	s.Title = strings.Trim(plain(strings.ToValidUTF8(title, "")), " -–—:.]🎯")
 	s.Retired = containsAny(d.Blocks[i].Text, "~~", "REMOVED", "DEFERRED", "DROPPED", "DESCOPED", "(Removed", "(Deferred", "(removed", "(deferred")

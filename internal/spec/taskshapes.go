@@ -1,0 +1,172 @@
+package spec
+
+import "strings"
+
+// taskLead is a block that may be a task.
+type taskLead struct {
+	candidate
+	labels   string // those written before the id
+	optional bool
+}
+
+// taskShape orders the ways of writing a task list. Only the surest one in a
+// file is its list; the others are notes about it.
+type taskShape int
+
+const (
+	noTask taskShape = iota
+	plainBox
+	bulletTask
+	rowTask
+	otherBox // numbered, but not as the format numbers tasks
+	headingTask
+	boxTask
+)
+
+var notTasks = map[string]bool{"FR": true, "NFR": true, "SC": true, "US": true, "AC": true, "CHK": true, "P": true, "REQ": true, "UTF": true, "SHA": true, "V": true}
+
+// noteOpenings follow the id of a line that is about a task and is not the task.
+var noteOpenings = []string{"depend", "block", "wait", "before", "after", "must ", "can ", "is ", "was ", "and ", "requires "}
+
+func isTaskFamily(family string) bool { return family == "T" || family == "TASK" }
+
+// taskAt says whether block i is written like a task, and how.
+func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
+	b := &d.Blocks[i]
+	t := taskLead{candidate: candidate{block: i}}
+	if !b.Authored() {
+		return t, noTask
+	}
+	if b.Boxed && b.Kind != Heading {
+		return boxedTask(t, b.Text, format)
+	}
+	c, ok := d.leadOf(i)
+	if ok && isTaskFamily(c.family) && c.numbered() {
+		t.candidate = c
+		switch {
+		case b.Kind == Heading:
+			return t, headingTask
+		case b.about(aboutDependencies|aboutCoverage) && !b.about(aboutPhase):
+		case b.Kind == Row:
+			return t, rowTask
+		case c.rest != "" && !hasAnyPrefix(c.rest, "→", "->") && !hasAnyPrefix(c.rest, noteOpenings...):
+			return t, bulletTask
+		}
+		return t, noTask
+	}
+	if after, named := strings.CutPrefix(trimDecoration(b.Text), "Task "); named && b.Kind == Heading {
+		if t.text, t.rest = cutTaskNumber(after); t.text != "" {
+			return t, headingTask
+		}
+	}
+	return t, noTask
+}
+
+func boxedTask(t taskLead, text string, format Format) (taskLead, taskShape) {
+	for _, star := range [...]string{"* ", "\\* "} {
+		if rest, ok := strings.CutPrefix(text, star); ok {
+			text, t.optional = rest, true
+		}
+	}
+	t.rest = text
+	for rest := text; ; {
+		bare := strings.TrimPrefix(trimDecoration(rest), "Task ")
+		if bare == trimDecoration(rest) {
+			bare = rest
+		}
+		l, ok := cutLead(bare)
+		if ok && !notTasks[l.family] && (l.numbered() || l.family == "T") && (isTaskFamily(l.family) || len(l.text) > len(l.family)+1) {
+			if l.plural && !isTaskFamily(l.family) {
+				break
+			}
+			t.lead, t.labels = l, text[:len(text)-len(rest)]
+			if isTaskFamily(l.family) {
+				return t, boxTask
+			}
+			return t, otherBox
+		}
+		label, after := cutBracket(rest)
+		if label == "" || len(text)-len(after) > 100 {
+			break
+		}
+		rest = after
+	}
+	if number, rest := cutTaskNumber(strings.TrimPrefix(trimDecoration(text), "Task ")); number != "" {
+		t.text, t.rest, t.struck = number, rest, strings.HasPrefix(text, "~~")
+		if format == SpecKit {
+			return t, otherBox
+		}
+		return t, boxTask
+	}
+	return t, plainBox
+}
+
+// cutTaskNumber reads "2.", "2.1" or "2.1a", but not the 3 of "3 tests pass".
+func cutTaskNumber(s string) (number, rest string) {
+	number, rest = cutNumber(s)
+	if number == "" {
+		return "", s
+	}
+	if len(rest) > 1 && isLetter(rest[0]) && !isAlnum(rest[1]) && rest[0] != 'x' && rest[0] != 's' {
+		number, rest = s[:len(number)+1], rest[1:]
+	}
+	if after, bold := strings.CutPrefix(rest, "**"); bold {
+		rest = after
+	} else if strings.Count(rest, "**")%2 == 1 {
+		rest = strings.Replace(rest, "**", "", 1)
+	}
+	text, punctuated := cutSeparator(rest)
+	if !punctuated && (!strings.Contains(number, ".") && (text == "" || !isUpper(text[0]) || len(number) > 2) || rest != "" && rest[0] != ' ' && rest[0] < 0x80) {
+		return "", s
+	}
+	return number, text
+}
+
+// cutBracket splits a leading "[label]", bold or in code, from s.
+func cutBracket(s string) (label, rest string) {
+	bare := strings.TrimLeft(s, "*` ")
+	end := strings.IndexByte(head(bare, 60), ']')
+	if !strings.HasPrefix(bare, "[") || end < 2 || strings.HasPrefix(bare[end+1:], "(") {
+		return "", s
+	}
+	rest = bare[end+1:]
+	if marks := strings.TrimSpace(s[:len(s)-len(bare)]); marks != "" {
+		rest = strings.TrimPrefix(rest, marks)
+	}
+	return bare[1:end], strings.TrimLeft(rest, " ")
+}
+
+// findTasks picks the blocks that are the file's tasks.
+func (d *Document) findTasks(format Format) []taskLead {
+	var leads []taskLead
+	var shapes []taskShape
+	surest := noTask
+	boxed, phases := map[string]bool{}, map[int]bool{}
+	for i := range d.Blocks {
+		if t, shape := d.taskAt(i, format); shape != noTask {
+			leads, shapes, surest = append(leads, t), append(shapes, shape), max(surest, shape)
+			if shape == boxTask {
+				boxed[t.text], phases[d.Blocks[i].heading] = true, true
+			}
+		}
+	}
+	tasks, end := leads[:0], 0
+	for n, t := range leads {
+		b, shape := &d.Blocks[t.block], shapes[n]
+		inside := t.block < end
+		keep := shape == surest && (shape != plainBox || !inside)
+		switch {
+		case shape == surest:
+		case shape == headingTask: // unless it only introduces a checkbox or groups some
+			keep = t.family != "" && !boxed[t.text] && !phases[t.block] && !b.about(aboutRecap)
+		case shape == otherBox && surest == boxTask:
+			keep = !inside && t.family != "" && (phases[b.heading] || b.about(aboutPhase) && !b.about(aboutRecap))
+		case shape == plainBox:
+			keep = format == OpenSpec && !inside
+		}
+		if keep {
+			tasks, end = append(tasks, t), max(end, b.end)
+		}
+	}
+	return tasks
+}
