@@ -23,6 +23,8 @@ const (
 	// Answers are not streamed, so this covers the whole of the writing.
 	answerTimeout = 10 * time.Minute
 	maxReplyBytes = 8 << 20
+	// Room for a short document.
+	fewestMaxTokens = 4000
 )
 
 // Config chooses a model. Nothing is read from the environment.
@@ -89,6 +91,11 @@ func (c *client) Complete(ctx context.Context, prompt Prompt) (Answer, error) {
 	defer cancel()
 
 	answer, err := c.provider.complete(timed, prompt)
+	// A model's longest answer cannot be looked up, but a rejected request is free.
+	for asksTooMuch(err) && prompt.MaxTokens/2 >= fewestMaxTokens {
+		prompt.MaxTokens /= 2
+		answer, err = c.provider.complete(timed, prompt)
+	}
 	if err != nil {
 		if ctx.Err() != nil {
 			return Answer{}, ctx.Err()

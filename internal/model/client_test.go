@@ -219,6 +219,21 @@ func TestTheTokenLimitGoesByTheNameThatTheServerWants(t *testing.T) {
 	}
 }
 
+func TestTheTokenLimitIsLoweredToWhatTheModelAllows(t *testing.T) {
+	tooMany := modeltest.Reply{Status: 400, Text: "max_tokens is above the maximum allowed"}
+	eachProvider(t, "halved", func(t *testing.T, provider string) {
+		server := modeltest.New(t, provider, tooMany, tooMany, modeltest.Say("Teal."))
+		complete(t, server)
+		if got := server.Requests()[2].Prompt.MaxTokens; got != prompt.MaxTokens/4 {
+			t.Errorf("the limit is %d", got)
+		}
+		server.Script(tooMany)
+		if _, err := server.Client().Complete(t.Context(), prompt); !errors.As(err, new(*model.Error)) {
+			t.Errorf("err = %v", err)
+		}
+	})
+}
+
 func TestTheLibrariesIgnoreTheEnvironment(t *testing.T) {
 	eachProvider(t, "no key", func(t *testing.T, provider string) {
 		other := modeltest.New(t, provider)

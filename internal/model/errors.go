@@ -80,7 +80,14 @@ func retryAfter(header http.Header) time.Duration {
 var (
 	quotaWords    = regexp.MustCompile(`(?i)insufficient_quota|billing_(error|hard_limit)|spend_limit_reached|credit balance|specified .*usage limits`)
 	overflowWords = regexp.MustCompile(`(?i)context[ _](length|window|size|limit)|(prompt|input) is too long|maximum model length|request too large`)
+	limitWords    = regexp.MustCompile(`max_(completion_|new_)?tokens|in the completion`)
 )
+
+// asksTooMuch reports a rejection that a lower limit on the answer may avoid.
+func asksTooMuch(err error) bool {
+	r, rejected := errors.AsType[*rejection](err)
+	return rejected && (r.status == http.StatusBadRequest || r.status == http.StatusUnprocessableEntity) && limitWords.MatchString(r.message)
+}
 
 // explain turns any failure into a *BusyError or an *Error. It wraps nothing,
 // since the libraries' errors may quote the key.

@@ -27,11 +27,13 @@ var (
 	signOff      = regexp.MustCompile(`(?i)^(let me know|i hope|hope this|would you like|feel free)\b`)
 )
 
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "")
+
 // readAnswer splits an answer by file, and drops the chatter and code fences
 // that models put around what was asked for.
 func readAnswer(text string) ([]part, error) {
 	var parts []part
-	for _, p := range splitFiles(strings.Split(strings.ReplaceAll(text, "\r\n", "\n"), "\n")) {
+	for _, p := range splitFiles(strings.Split(lineEnds.Replace(text), "\n")) {
 		var err error
 		switch {
 		case slices.ContainsFunc(p.lines, searchMarker.MatchString):

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
@@ -81,7 +82,7 @@ func (d *Drafter) Plan(ctx context.Context, req draft.Request) (draft.Result, er
 	j.aim("plan.md", j.before.Plan, func() (string, bool, error) { return req.Outline("plan") })
 	_, principles := material.addConstitution()
 	material.addIssue()
-	material.addReferences(j.supportingFiles()...)
+	material.addReferences(fileBudget, j.supportingFiles()...)
 	material.addRepository(subjectOf(req, j.before), filesForPlan)
 	j.mayWrite, j.advise = isSupportingFile, weighsEach(principles)
 	return d.write(ctx, j, task{name: "plan", purpose: "Drafting the plan"})
@@ -95,7 +96,7 @@ func (d *Drafter) Tasks(ctx context.Context, req draft.Request) (draft.Result, e
 	material.addDocuments(j.before.Plan)
 	j.aim("tasks.md", j.before.TaskList, func() (string, bool, error) { return req.Outline("tasks") })
 	material.addConstitution()
-	material.addReferences(j.supportingFiles()...)
+	material.addReferences(fileBudget, j.supportingFiles()...)
 	material.addRepository(subjectOf(req, j.before), filesForTasks)
 	t := task{name: "tasks", purpose: "Drafting the tasks", Verify: j.before.Template == smallTemplate}
 	if j.require = hasTasks; t.Verify {
@@ -116,7 +117,8 @@ func (d *Drafter) Revise(ctx context.Context, req draft.Request, comments ...Com
 	j := newJob(req, readSpecified)
 	material := j.material
 	supporting := j.supportingFiles()
-	remarks := j.addComments(comments)
+	docs := append(j.before.Documents(), supporting...)
+	remarks := j.addComments(comments, docs)
 	if isBlank(j.instruction) {
 		material.fail(draft.Refusal("Say what to change, as in: /revise limit renewals to two."))
 	}
@@ -126,15 +128,18 @@ func (d *Drafter) Revise(ctx context.Context, req draft.Request, comments ...Com
 	if j.main = specOf(j.before).Path; len(comments) > 0 {
 		j.main = comments[0].File
 	}
-	j.mayWrite = func(name string) bool { return j.originals[path.Join(req.Dir, name)] != nil }
+	j.mayWrite = func(name string) bool { return documentAt(docs, path.Join(req.Dir, name)) != nil }
 
 	material.need("review comments", remarks)
 	var others []string
-	for _, doc := range append(j.before.Documents(), supporting...) {
-		if doc.Path == j.main || doc == j.before.Specs[0] {
+	for _, doc := range docs {
+		switch {
+		case doc == specOf(j.before), slices.ContainsFunc(comments, func(c Comment) bool { return c.File == doc.Path }):
 			material.addDocuments(doc)
-		} else {
-			material.addReferences(doc)
+		case slices.Contains(supporting, doc):
+			material.addReferences(fileBudget, doc)
+		default:
+			material.addReferences(referenceBudget, doc)
 		}
 		if doc.Path != j.main {
 			others = append(others, material.nameOf(doc.Path))
@@ -173,6 +178,14 @@ func readSpecified(req draft.Request) (*spec.Feature, error) {
 
 // specOf returns the feature's first spec, or nil.
 func specOf(f *spec.Feature) *spec.Document { return cmp.Or(f.Specs...) }
+
+// documentAt returns the one of docs that has the given path, or nil.
+func documentAt(docs []*spec.Document, file string) *spec.Document {
+	if i := slices.IndexFunc(docs, func(doc *spec.Document) bool { return doc.Path == file }); i >= 0 {
+		return docs[i]
+	}
+	return nil
+}
 
 func refuseUnreadable(err error) error {
 	if bad, ok := errors.AsType[*spec.UnreadableError](err); ok {

@@ -51,7 +51,7 @@ func (d *Drafter) Checklist(ctx context.Context, req draft.Request, topic string
 	material := newDossier(req)
 	material.addDocuments(f.Specs...)
 	material.need("existing checklist", strings.Join(existing, "\n"))
-	material.addReferences(f.Plan)
+	material.addReferences(referenceBudget, f.Plan)
 	material.addConstitution()
 	material.need("topic", topic)
 	return consult(ctx, d, material, task{name: "checklist", purpose: "Writing the checklist"}, "items",

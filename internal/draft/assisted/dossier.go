@@ -21,9 +21,9 @@ const (
 	constitutionBudget = 10_000
 	instructionsBudget = 3_000
 	treeBudget         = 2_500
-	manifestBudget     = 1_000 // each
-	fileBudget         = 3_000 // each
-	referenceBudget    = 8_000 // each feature file that is only for reference
+	manifestBudget     = 1_000  // each
+	fileBudget         = 3_000  // each
+	referenceBudget    = 20_000 // a plan or task list that is not the one being written
 	evidenceBudget     = 40_000
 )
 
@@ -183,11 +183,11 @@ func (d *dossier) addDocuments(docs ...*spec.Document) {
 	}
 }
 
-// addReferences adds the beginning of files of the feature.
-func (d *dossier) addReferences(docs ...*spec.Document) {
+// addReferences adds files of the feature, up to limit tokens of each.
+func (d *dossier) addReferences(limit int, docs ...*spec.Document) {
 	for _, doc := range docs {
 		if doc != nil {
-			d.offer(block{name: d.nameOf(doc.Path), text: doc.Text}, referenceBudget)
+			d.offer(block{name: d.nameOf(doc.Path), text: doc.Text}, limit)
 		}
 	}
 }

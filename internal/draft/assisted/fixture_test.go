@@ -131,7 +131,7 @@ func (b *bench) wantCalls(want int) {
 	}
 }
 
-func tail(text string) string { return text[max(0, len(text)-2000):] }
+func tail(text string) string { return text[max(0, len(text)-1500):] }
 
 func testdata(t *testing.T, name string) string {
 	t.Helper()
@@ -165,7 +165,7 @@ func holds(t *testing.T, text string, wanted ...string) {
 	t.Helper()
 	for _, want := range wanted {
 		if !strings.Contains(text, want) {
-			t.Errorf("%q is missing from:\n%s", want, text)
+			t.Errorf("%q is missing from:\n%s", want, tail(text))
 		}
 	}
 }
@@ -174,7 +174,7 @@ func lacks(t *testing.T, text string, unwanted ...string) {
 	t.Helper()
 	for _, not := range unwanted {
 		if strings.Contains(text, not) {
-			t.Errorf("%q is in:\n%s", not, text)
+			t.Errorf("%q is in:\n%s", not, tail(text))
 		}
 	}
 }
@@ -203,4 +203,14 @@ func swap(t *testing.T, text string, pairs ...string) string {
 		holds(t, text, pairs[i])
 	}
 	return strings.NewReplacer(pairs...).Replace(text)
+}
+
+// seeded makes a property test repeatable, unless a seed was asked for.
+func seeded(t *testing.T) {
+	t.Helper()
+	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
+		if err := seed.Set("1"); err != nil {
+			t.Fatal(err)
+		}
+	}
 }

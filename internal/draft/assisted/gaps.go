@@ -37,7 +37,7 @@ func (d *Drafter) Gaps(ctx context.Context, req draft.Request, files ...string) 
 	}
 	material := newDossier(req)
 	material.need("requirements", listing(requirementsOf(f)))
-	material.addReferences(f.TaskList)
+	material.addReferences(referenceBudget, f.TaskList)
 	files = slices.Clone(files)
 	for _, t := range f.Tasks {
 		files = append(files, t.Paths...)

@@ -151,10 +151,10 @@ func (j *job) resolve(name string) (file string, ok bool) {
 
 // addComments makes reviewers' comments part of the instruction, and returns
 // them as the model reads them, each with the line that it is on.
-func (j *job) addComments(comments []Comment) string {
+func (j *job) addComments(comments []Comment, docs []*spec.Document) string {
 	var text strings.Builder
 	for _, c := range comments {
-		doc := j.originals[c.File]
+		doc := documentAt(docs, c.File)
 		if doc == nil {
 			j.material.fail(draft.Refusal(fmt.Sprintf("%s is not this feature's spec, plan, tasks or one of their supporting files, so /revise leaves it alone. Edit it by hand.", c.File)))
 			break

@@ -32,7 +32,7 @@ func requirementsOf(f *spec.Feature) []item {
 func criteriaOf(f *spec.Feature) []item {
 	var items []item
 	for _, c := range f.Criteria {
-		items = append(items, item{Place: c.Place, id: c.ID, text: c.Text, retired: isStruck(f, c.Place)})
+		items = append(items, item{Place: c.Place, id: c.ID, text: c.Text, retired: c.Retired})
 	}
 	return withDuplicates(f, items)
 }
@@ -40,7 +40,7 @@ func criteriaOf(f *spec.Feature) []item {
 func storiesOf(f *spec.Feature) []item {
 	var items []item
 	for _, s := range f.Stories {
-		items = append(items, item{Place: s.Place, id: s.ID, text: s.Title + "\n" + s.Text, retired: isStruck(f, s.Place)})
+		items = append(items, item{Place: s.Place, id: s.ID, text: s.Title + "\n" + s.Text, retired: s.Retired})
 	}
 	return items
 }
@@ -67,13 +67,11 @@ func withDuplicates(f *spec.Feature, items []item) []item {
 	return items
 }
 
-func isStruck(f *spec.Feature, p spec.Place) bool { return strings.Contains(linesAt(f, p)[0], "~~") }
-
-// linesAt returns the lines of a place in one of f's documents.
+// linesAt returns the lines of a place in one of f's documents, or one empty line.
 func linesAt(f *spec.Feature, p spec.Place) []string {
-	for _, doc := range f.Documents() {
-		if doc.Path == p.File {
-			return strings.Split(doc.Text, "\n")[p.Line-1 : max(p.Line, p.EndLine)]
+	if doc := documentAt(f.Documents(), p.File); doc != nil {
+		if lines := strings.Split(doc.Text, "\n"); p.Line >= 1 && p.Line <= len(lines) {
+			return lines[p.Line-1 : min(max(p.Line, p.EndLine), len(lines))]
 		}
 	}
 	return []string{""}
@@ -112,7 +110,9 @@ func (l licence) rewrites(it item) bool {
 func match(before, after []item, l licence) ([]int, error) {
 	origin := pairUp(before, after,
 		func(a, b item) bool { return a.id == b.id && a.text == b.text },
-		func(a, b item) bool { return a.text == b.text })
+		func(a, b item) bool { return a.text == b.text },
+		func(a, b item) bool { return a.id == b.id && sameButForIDs(a, b) },
+		sameButForIDs)
 
 	var guesses []guess
 	for j, now := range after {
@@ -139,6 +139,11 @@ func match(before, after []item, l licence) ([]int, error) {
 		}
 	}
 	return origin, nil
+}
+
+// sameButForIDs sees through the references that were renumbered with an item.
+func sameButForIDs(a, b item) bool {
+	return anyID.ReplaceAllString(a.text, "") == anyID.ReplaceAllString(b.text, "")
 }
 
 // guess is that an old item and a new one are the same.

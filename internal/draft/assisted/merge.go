@@ -143,8 +143,8 @@ func placeNew(old, given []section, origin []int) map[int][]section {
 		if at < 0 {
 			at = lastOfItsKind(old, s)
 		}
-		// It must not come between a section and subsections that stay.
-		for at+1 < len(old) && old[at+1].level > s.level && !slices.Contains(origin, at+1) {
+		// It comes after its siblings and their subsections, if the answer passes them over.
+		for at+1 < len(old) && old[at+1].level >= s.level && !slices.Contains(origin, at+1) && !isRequest(old[at+1]) {
 			at++
 		}
 		following[at] = append(following[at], section{level: added, lines: append(slices.Clone(trimBlank(s.lines)), "")})

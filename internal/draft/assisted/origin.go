@@ -47,7 +47,7 @@ func introduceSpec(v *version) error {
 	req := v.job.req
 	var link string
 	if req.Issue.Number != 0 {
-		link = fmt.Sprintf("%s [#%d](%s)", issueField, req.Issue.Number, req.Issue.URL)
+		link = fmt.Sprintf("%s [#%d](%s)", issueField, req.Issue.Number, cmp.Or(req.Issue.URL, "#original-request"))
 	}
 	var request []string
 	asked := strings.Join([]string{prose.Escape(req.Issue.Title), prose.Visible(req.Issue.Body), prose.Visible(req.Guidance)}, "\n\n")
@@ -77,7 +77,7 @@ func (v *version) setOrigin(file, link string, request []string) error {
 	if err != nil {
 		return err
 	}
-	if link != "" || file == v.job.main && !v.job.revising() {
+	if link != "" || path.Base(file) == "spec.md" {
 		sections[titleOf(sections)].setField(issueField, link)
 	}
 	at := slices.IndexFunc(sections, isRequest)

@@ -23,19 +23,9 @@ type findingKey struct{ rule, file, line string }
 func keysOf(f *spec.Feature, finding check.Finding) []findingKey {
 	var keys []findingKey
 	for _, at := range append([]spec.Place{finding.Place}, finding.Also...) {
-		keys = append(keys, findingKey{finding.Rule, at.File, lineOf(f, at)})
+		keys = append(keys, findingKey{finding.Rule, at.File, linesAt(f, at)[0]})
 	}
 	return keys
-}
-
-// lineOf returns the text of a place's first line, if it is in one of f's documents.
-func lineOf(f *spec.Feature, at spec.Place) string {
-	for _, doc := range f.Documents() {
-		if lines := strings.Split(doc.Text, "\n"); doc.Path == at.File && at.Line >= 1 && at.Line <= len(lines) {
-			return lines[at.Line-1]
-		}
-	}
-	return ""
 }
 
 func (j *job) check(tree fs.FS) (*check.Result, []check.Finding, error) {

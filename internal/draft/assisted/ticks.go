@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	checkbox = regexp.MustCompile(`[\[［][^\]］]{0,3}[\]］]`)
+	checkbox = regexp.MustCompile(`[\[［][^\]］]*[\]］]`)
 	// boxName is what a box keeps when it is reworded: an id, a number or a bold label.
 	boxName     = regexp.MustCompile(`^[~*]*(` + anyID.String() + `|\d+(?:\.\d+)+)|^\*\*([^*]+)\*\*`)
 	htmlComment = regexp.MustCompile(`(?s)<!--.*?-->`)
@@ -95,9 +95,6 @@ func (v *version) dropNewComments(file string) error {
 	var patches []patch
 	for _, run := range commentLines(doc) {
 		text := strings.Join(lines[run.Line-1:run.EndLine], "\n")
-		if strings.LastIndex(text, "<!--") > strings.LastIndex(text, "-->") && !strings.Contains(v.job.original(file), text) {
-			return unusable("it opens an HTML comment and does not close it")
-		}
 		kept := htmlComment.ReplaceAllStringFunc(text, func(comment string) string {
 			i := slices.Index(allowed, comment)
 			if i < 0 {

@@ -20,6 +20,10 @@ type version struct {
 	job   *job
 	files map[string]string // the new text, by path
 	notes []string
+
+	// The guards read the feature many times, and seldom change it.
+	read     *spec.Feature
+	readFrom map[string]string
 }
 
 func (v *version) note(format string, args ...any) {
@@ -50,6 +54,9 @@ func (v *version) tree() fs.FS {
 }
 
 func (v *version) feature() (*spec.Feature, error) {
+	if v.read != nil && maps.Equal(v.files, v.readFrom) {
+		return v.read, nil
+	}
 	f, err := spec.Read(v.tree(), v.job.req.Dir)
 	if err != nil {
 		return nil, err
@@ -59,6 +66,7 @@ func (v *version) feature() (*spec.Feature, error) {
 			return nil, unusable("%s cannot be read: %s", path.Base(problem.File), problem.Cause)
 		}
 	}
+	v.read, v.readFrom = f, maps.Clone(v.files)
 	return f, nil
 }
 
@@ -182,7 +190,7 @@ func isMarkdown(file string) bool { return strings.EqualFold(path.Ext(file), ".m
 
 // guard enforces what the prompt can only ask for.
 func (v *version) guard() error {
-	if err := v.eachMarkdown(v.dropNewComments, v.keepOrigin); err != nil {
+	if err := v.eachMarkdown(v.checkClosed, v.dropNewComments, v.keepOrigin); err != nil {
 		return err
 	}
 	for _, of := range families {
@@ -207,6 +215,18 @@ func (v *version) guard() error {
 		return err
 	}
 	return v.job.require(f)
+}
+
+// checkClosed rejects a fence or a comment that would swallow the rest of a file.
+func (v *version) checkClosed(file string) error {
+	closed := func(text string) bool {
+		sections, err := splitSections(text + "\n\n# End\n")
+		return err != nil || sections[len(sections)-1].title == "End"
+	}
+	if !closed(v.text(file)) && closed(v.job.original(file)) {
+		return unusable("it opens a code fence or an HTML comment and does not close it")
+	}
+	return nil
 }
 
 func (v *version) eachMarkdown(steps ...func(file string) error) error {

@@ -118,7 +118,7 @@ func (r *reviewed) forRepair() []block {
 	}
 	for _, f := range first(r.findings, most) {
 		fmt.Fprintf(&problems, "- %s\n  Fix: %s\n", r.describe(f), f.Fix)
-		if line := lineOf(r.result.Feature, f.Place); line != "" {
+		if line := linesAt(r.result.Feature, f.Place)[0]; line != "" {
 			fmt.Fprintf(&problems, "  The line: %s\n", shorten(line))
 		}
 	}
