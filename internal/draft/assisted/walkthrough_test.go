@@ -1,12 +1,15 @@
 package assisted_test
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/model/modeltest"
 )
+
+var outlineBlock = regexp.MustCompile(`(?s)<data-\w+ name="outline">.*?</data-\w+>`)
 
 // The answers in testdata/answers were written by a language model from the
 // prompts in testdata/prompts. Each must be accepted at the first try.
@@ -18,9 +21,9 @@ func TestFromIssueToRevisedFeature(t *testing.T) {
 			step := func(name string, run func() draft.Result, files ...string) {
 				t.Helper()
 				b.say(testdata(t, "answers/"+name+".md"))
-				defer func() { golden(t, "prompts/"+name+".txt", b.server.Requests()[calls-1].Text()+"\n") }()
 				calls++
 				result := run()
+				golden(t, "prompts/"+name+".txt", outlineBlock.ReplaceAllString(b.lastPrompt(), "[The outline, from templates/artifacts.]")+"\n")
 				b.wantCalls(calls)
 				same(t, result.Notes, nil)
 				var written []string
