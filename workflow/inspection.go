@@ -2,6 +2,7 @@ package workflow
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io/fs"
 	"slices"
@@ -112,6 +113,10 @@ func differingFeatureFiles(one, other *github.Tree, include func(dir string) boo
 		}
 		err := fs.WalkDir(one, dir, func(file string, entry fs.DirEntry, err error) error {
 			if err != nil || entry.IsDir() {
+				return err
+			}
+			// BlobSHA cannot tell an absent file from a listing that failed.
+			if _, err := fs.Stat(other, file); err != nil && !errors.Is(err, fs.ErrNotExist) {
 				return err
 			}
 			ours, _ := one.BlobSHA(file)
