@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/url"
 	"strings"
+	"unsafe"
 
 	"github.com/tidwall/gjson"
 )
@@ -27,6 +28,8 @@ type payload struct {
 	forced, deleted                  bool
 }
 
+// readPayload does not copy body, which would be most of what a delivery
+// allocates. No string from the payload may be kept once body is released.
 func readPayload(body []byte, contentType string) (p payload, err error) {
 	// curl calls any body a form unless told otherwise, so the body has a say.
 	if strings.HasPrefix(strings.ToLower(contentType), "application/x-www-form-urlencoded") && !bytes.HasPrefix(body, []byte("{")) {
@@ -40,7 +43,7 @@ func readPayload(body []byte, contentType string) (p payload, err error) {
 	if len(body) > maxQuickCheck {
 		valid = json.Valid
 	}
-	root := gjson.ParseBytes(body)
+	root := gjson.Parse(unsafe.String(unsafe.SliceData(body), len(body)))
 	if !root.IsObject() || !valid(body) {
 		return p, errors.New("the payload is not a JSON object")
 	}

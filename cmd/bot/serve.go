@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -31,6 +32,10 @@ func serve(ctx context.Context, logTo io.Writer) error {
 	cfg, log, err := loadSettings(logTo)
 	if err != nil {
 		return err
+	}
+	// The heap is small and short-lived, so collecting sooner costs little.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50)
 	}
 	bot, err := server.Start(ctx, cfg, server.Options{Log: log})
 	if err != nil {

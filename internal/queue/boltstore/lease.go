@@ -15,7 +15,8 @@ import (
 // lease implements queue.Lease. It lasts until it is ended or the process is.
 type lease struct {
 	store  *Store
-	entry  *entry
+	thread *thread
+	key    []byte // in pendingBucket
 	record queue.Record
 	ended  atomic.Bool
 }
@@ -32,7 +33,7 @@ func (l *lease) Update(ctx context.Context, progress queue.Progress) error {
 	if err != nil {
 		return err
 	}
-	return l.write(ctx, func(tx *bolt.Tx) error { return tx.Bucket(pendingBucket).Put(l.key(), data) })
+	return l.write(ctx, func(tx *bolt.Tx) error { return tx.Bucket(pendingBucket).Put(l.key, data) })
 }
 
 func (l *lease) Save(ctx context.Context, key string, value []byte) error {
@@ -73,10 +74,10 @@ func (l *lease) Rest(ctx context.Context, progress queue.Progress, delay time.Du
 	if err != nil {
 		return err
 	}
-	if err := l.end(ctx, func(tx *bolt.Tx) error { return tx.Bucket(pendingBucket).Put(l.key(), data) }); err != nil {
+	if err := l.end(ctx, func(tx *bolt.Tx) error { return tx.Bucket(pendingBucket).Put(l.key, data) }); err != nil {
 		return err
 	}
-	l.store.schedule.rest(l.entry, due)
+	l.store.schedule.rest(l.thread, due)
 	return nil
 }
 
@@ -97,14 +98,14 @@ func (l *lease) remove(ctx context.Context, also func(*bolt.Tx) error) error {
 	err := l.end(ctx, func(tx *bolt.Tx) error {
 		now := time.Now()
 		return errors.Join(
-			tx.Bucket(pendingBucket).Delete(l.key()),
+			tx.Bucket(pendingBucket).Delete(l.key),
 			tx.Bucket(seenBucket).Put(l.id(), appendTime(nil, now)),
 			tx.Bucket(endedBucket).Put(append(appendTime(nil, now), l.id()...), nil),
 			also(tx),
 		)
 	})
 	if err == nil {
-		l.store.schedule.remove(l.entry)
+		l.store.schedule.advance(l.thread)
 	}
 	return err
 }
@@ -131,8 +132,7 @@ func (l *lease) encode(progress queue.Progress, due time.Time) ([]byte, error) {
 	return record.MarshalBinary()
 }
 
-func (l *lease) id() []byte  { return []byte(l.record.Item.ID) }
-func (l *lease) key() []byte { return sequenceKey(l.entry.sequence) }
+func (l *lease) id() []byte { return []byte(l.record.Item.ID) }
 
 // valueKey has a prefix because bbolt refuses an empty key.
 func valueKey(key string) []byte { return []byte("=" + key) }

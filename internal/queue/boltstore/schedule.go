@@ -4,35 +4,42 @@ import (
 	"slices"
 	"sync"
 	"time"
+	"unique"
 
 	"github.com/specbot-dev/specbot/internal/queue"
 )
 
-// entry is what the schedule knows of a pending record.
+// entry is what the schedule knows of a pending record. It is kept small, since
+// a backlog can be long.
 type entry struct {
 	sequence uint64
-	thread   string
-	tenant   string
-	queuedAt time.Time
-	due      time.Time
+	queuedAt int64 // Unix nanoseconds
+	tenant   unique.Handle[string]
 }
 
-// schedule decides whose turn it is. The head of each thread is in one of
-// three states: ready, resting, or leased (and then in neither list).
+// thread is in one of three states: ready, resting, or leased (and then in
+// neither list). Its state is that of its first entry.
+type thread struct {
+	name    string
+	entries []entry
+	due     time.Time
+}
+
+// schedule decides whose turn it is.
 type schedule struct {
 	wake chan struct{}
 
 	mu       sync.Mutex
-	threads  map[string][]*entry
-	ready    map[string][]*entry // by tenant
-	turns    []string            // the tenants in ready, next first
-	resting  []*entry            // soonest first
+	threads  map[string]*thread
+	ready    map[string][]*thread // by tenant
+	turns    []string             // the tenants in ready, next first
+	resting  []*thread            // soonest first
 	pending  int
 	reserved int // places in the backlog promised to a commit under way
 }
 
 func newSchedule() *schedule {
-	return &schedule{wake: make(chan struct{}, 1), threads: map[string][]*entry{}, ready: map[string][]*entry{}}
+	return &schedule{wake: make(chan struct{}, 1), threads: map[string]*thread{}, ready: map[string][]*thread{}}
 }
 
 func (s *schedule) reserve(limit int) bool {
@@ -54,16 +61,20 @@ func (s *schedule) unreserve() {
 func (s *schedule) add(sequence uint64, r queue.Record) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	e := &entry{sequence: sequence, thread: r.Item.Thread, tenant: r.Item.Tenant, queuedAt: r.QueuedAt, due: r.Due}
 	s.pending++
-	s.threads[e.thread] = append(s.threads[e.thread], e)
-	if len(s.threads[e.thread]) == 1 {
-		s.offer(e)
+	e := entry{sequence, r.QueuedAt.UnixNano(), unique.Make(r.Item.Tenant)}
+	if t := s.threads[r.Item.Thread]; t != nil {
+		t.entries = append(t.entries, e)
+		return
 	}
+	t := &thread{name: r.Item.Thread, entries: []entry{e}}
+	s.threads[t.name] = t
+	s.offer(t, r.Due)
 }
 
-// claim returns the next ready entry, or else how long until one has rested.
-func (s *schedule) claim(skip []string) (*entry, time.Duration) {
+// claim returns the next ready thread and its first record's key, or else how
+// long until one has rested.
+func (s *schedule) claim(skip []string) (t *thread, key []byte, idle time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	now := time.Now()
@@ -71,34 +82,37 @@ func (s *schedule) claim(skip []string) (*entry, time.Duration) {
 	turn := slices.IndexFunc(s.turns, func(tenant string) bool { return !slices.Contains(skip, tenant) })
 	if turn < 0 {
 		if len(s.resting) == 0 {
-			return nil, time.Hour
+			return nil, nil, time.Hour
 		}
-		return nil, s.resting[0].due.Sub(now)
+		return nil, nil, s.resting[0].due.Sub(now)
 	}
 	tenant := s.turns[turn]
 	s.turns = slices.Delete(s.turns, turn, turn+1)
-	e, more := pop(s.ready, tenant)
-	if more {
-		s.turns = append(s.turns, tenant)
+	line := s.ready[tenant]
+	if len(line) == 1 {
+		delete(s.ready, tenant)
+	} else {
+		s.ready[tenant], s.turns = line[1:], append(s.turns, tenant)
 	}
-	return e, 0
+	return line[0], sequenceKey(line[0].entries[0].sequence), 0
 }
 
-// rest takes back a leased entry.
-func (s *schedule) rest(e *entry, due time.Time) {
+// rest takes back a leased thread.
+func (s *schedule) rest(t *thread, due time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	e.due = due
-	s.offer(e)
+	s.offer(t, due)
 }
 
-// remove drops a leased entry and offers the next of its thread.
-func (s *schedule) remove(e *entry) {
+// advance drops a leased thread's first entry, and offers the next.
+func (s *schedule) advance(t *thread) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.pending--
-	if _, more := pop(s.threads, e.thread); more {
-		s.offer(s.threads[e.thread][0])
+	if t.entries = t.entries[1:]; len(t.entries) == 0 {
+		delete(s.threads, t.name)
+	} else {
+		s.offer(t, time.Time{})
 	}
 }
 
@@ -110,21 +124,21 @@ func (s *schedule) stats() queue.Stats {
 	if len(s.resting) > 0 {
 		stats.NextDue = s.resting[0].due
 	}
-	for _, thread := range s.threads {
-		if at := thread[0].queuedAt; stats.Oldest.IsZero() || at.Before(stats.Oldest) {
+	for _, t := range s.threads {
+		if at := time.Unix(0, t.entries[0].queuedAt); stats.Oldest.IsZero() || at.Before(stats.Oldest) {
 			stats.Oldest = at
 		}
 	}
 	return stats
 }
 
-// offer makes a thread's head ready, now or when it is due.
-func (s *schedule) offer(e *entry) {
-	if e.due.IsZero() {
-		s.makeReady(e)
+// offer makes a thread ready: when it is due, or now if due is zero.
+func (s *schedule) offer(t *thread, due time.Time) {
+	if t.due = due; due.IsZero() {
+		s.makeReady(t)
 	} else {
-		at, _ := slices.BinarySearchFunc(s.resting, e.due, func(other *entry, due time.Time) int { return other.due.Compare(due) })
-		s.resting = slices.Insert(s.resting, at, e)
+		at, _ := slices.BinarySearchFunc(s.resting, due, func(other *thread, due time.Time) int { return other.due.Compare(due) })
+		s.resting = slices.Insert(s.resting, at, t)
 	}
 	select {
 	case s.wake <- struct{}{}:
@@ -139,20 +153,10 @@ func (s *schedule) rouse(now time.Time) {
 	}
 }
 
-func (s *schedule) makeReady(e *entry) {
-	if len(s.ready[e.tenant]) == 0 {
-		s.turns = append(s.turns, e.tenant)
+func (s *schedule) makeReady(t *thread) {
+	tenant := t.entries[0].tenant.Value()
+	if len(s.ready[tenant]) == 0 {
+		s.turns = append(s.turns, tenant)
 	}
-	s.ready[e.tenant] = append(s.ready[e.tenant], e)
-}
-
-// pop takes the first entry of a line, and drops the line once it is empty.
-func pop(lines map[string][]*entry, name string) (first *entry, more bool) {
-	line := lines[name]
-	if len(line) == 1 {
-		delete(lines, name)
-	} else {
-		lines[name] = line[1:]
-	}
-	return line[0], len(line) > 1
+	s.ready[tenant] = append(s.ready[tenant], t)
 }

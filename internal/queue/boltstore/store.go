@@ -115,13 +115,13 @@ func markFormat(tx *bolt.Tx) error {
 
 // Claim implements queue.Store.
 func (s *Store) Claim(_ context.Context, skip []string) (queue.Lease, time.Duration, error) {
-	next, idle := s.schedule.claim(skip)
+	next, key, idle := s.schedule.claim(skip)
 	if next == nil {
 		return nil, idle, nil
 	}
-	l := &lease{store: s, entry: next}
+	l := &lease{store: s, thread: next, key: key}
 	err := s.db.View(func(tx *bolt.Tx) error {
-		return l.record.UnmarshalBinary(tx.Bucket(pendingBucket).Get(sequenceKey(next.sequence)))
+		return l.record.UnmarshalBinary(tx.Bucket(pendingBucket).Get(key))
 	})
 	if err != nil {
 		s.schedule.rest(next, time.Now().Add(time.Minute))

@@ -10,7 +10,11 @@ import (
 	bolt "go.etcd.io/bbolt"
 )
 
-const maxGroup = 256
+const (
+	maxGroup = 256
+	// shedEvery is how many changes pass between calls of shedPages.
+	shedEvery = 32
+)
 
 var errClosed = errors.New("the queue is closed")
 
@@ -70,10 +74,15 @@ func (w *writer) submit(ctx context.Context, c *change) error {
 }
 
 func (w *writer) run() {
-	for {
+	for sinceShed := 0; ; {
 		select {
 		case first := <-w.changes:
-			w.commit(w.gather(first))
+			group := w.gather(first)
+			w.commit(group)
+			if sinceShed += len(group); sinceShed >= shedEvery {
+				shedPages(w.db)
+				sinceShed = 0
+			}
 		case <-w.closing:
 			return
 		}
