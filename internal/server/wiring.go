@@ -26,7 +26,7 @@ func NewModel(cfg config.Config) (model.Client, error) {
 
 func (s *Server) routes() http.Handler {
 	opts := handlers.Options{
-		Store:         intake{s.store, s.running},
+		Store:         s.intake,
 		Credentials:   s.credentials.Load,
 		IsCommand:     workflow.IsCommand,
 		AllowedOwners: s.config.AllowedOwners,
@@ -60,25 +60,11 @@ func (s *Server) newPool(credentials config.Credentials) (*queue.Pool, error) {
 	}
 	return &queue.Pool{
 		Store: s.store, Handler: workflow.New(flow), Log: s.opts.Log,
-		Workers: s.config.Workers, Drain: s.config.Drain, FirstRetry: s.opts.FirstRetry,
+		Workers: s.config.Workers, Drain: s.config.Drain, FirstRetry: s.opts.FirstRetry, Crowded: s.intake.crowded,
 		Observe: func(item queue.Item, outcome queue.Outcome, took time.Duration) {
 			s.metrics.Job(gjson.GetBytes(item.Payload, "kind").Str, outcome, took)
 		},
 	}, nil
-}
-
-// intake is the store as the routes see it. While the server drains it is not
-// ready, so that a load balancer moves on, but it still takes what arrives.
-type intake struct {
-	queue.Store
-	running context.Context
-}
-
-func (i intake) Ping(ctx context.Context) error {
-	if i.running.Err() != nil {
-		return errStopping
-	}
-	return i.Store.Ping(ctx)
 }
 
 type countedModel struct {
