@@ -19,7 +19,7 @@ var slugs = map[string]string{
 	"[Bug]":                                                   "bug-feature",
 	"The user's list doesn't load":                            "user-list-doesnt-load",
 	"Größe für Bücher ändern":                                 "grosse-bucher-andern",
-	"Añadir búsqueda por título":                               "busqueda-titulo",
+	"Añadir búsqueda por título":                              "busqueda-titulo",
 	"Добавить напоминания о возврате": "napominaniia-vozvrate",
 	"【功能】支持导出借阅记录":                    "daochu-jieyue-jilu",
 	"CSVをエクスポートする":                    "csv-ekusupoto",

@@ -3,6 +3,7 @@ package prose
 import (
 	"regexp"
 	"strings"
+	"sync"
 )
 
 // Topic is what a heading or a label says its text is about.
@@ -35,15 +36,21 @@ const (
 	Boilerplate
 )
 
+// A lazyPattern is compiled when first used. Together they take megabytes,
+// which a process that drafts nothing should not pay for.
+type lazyPattern func() *regexp.Regexp
+
 // pattern ignores case, and the line breaks that make a long one readable.
-func pattern(expr string) *regexp.Regexp {
-	return regexp.MustCompile("(?i)" + strings.NewReplacer("\n", "", "\t", "", "'", "['’]").Replace(expr))
+func pattern(expr string) lazyPattern {
+	return sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile("(?i)" + strings.NewReplacer("\n", "", "\t", "", "'", "['’]").Replace(expr))
+	})
 }
 
 // topics are tried in order, so the narrower come first.
 var topics = []struct {
 	topic Topic
-	words *regexp.Regexp
+	words lazyPattern
 }{
 	{Boilerplate, pattern(`code of conduct|^(pre-?\w+ |submission )?check(list|s)$|^prerequisites$|preflight|existing issue|before (you )?submit|^terms( and| of|$)|^contact (details|info)|
 		willing|(like|want|able) to (contribute|help|submit|work)|^contribut(ion|ing)$|^validations$|^confirmations?$|^((app|package|library|software|os) )?versions?( info\w*)?$|^environment$|^(operating system|os|platform|browsers?|device|desktop|smartphone|system info\w*)\b|
@@ -87,7 +94,7 @@ func topicOf(label string) Topic {
 	label, _, _ = strings.Cut(label, "(")
 	label = strings.TrimFunc(label, func(r rune) bool { return !isLetter(r) })
 	for _, t := range topics {
-		if t.words.MatchString(label) {
+		if t.words().MatchString(label) {
 			return t.topic
 		}
 	}

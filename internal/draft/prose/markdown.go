@@ -88,7 +88,7 @@ func attach(units, list []unit) []unit {
 func appendCode(units []unit, code string) []unit {
 	var lines []unit
 	for line := range strings.Lines(code) {
-		if line = oneLine(line); clauseStart.MatchString(line) || scenarioName.MatchString(line) {
+		if line = oneLine(line); clauseStart().MatchString(line) || scenarioName().MatchString(line) {
 			lines = append(lines, unit{text: line})
 		}
 	}
@@ -129,7 +129,7 @@ func appendLines(units []unit, paragraph string) []unit {
 const wrapColumn = 60
 
 func carriesOn(previous, line string) bool {
-	if clauseStart.MatchString(line) && clauseStart.MatchString(previous) {
+	if clauseStart().MatchString(line) && clauseStart().MatchString(previous) {
 		return false
 	}
 	start, _ := utf8.DecodeRuneInString(line)
@@ -137,7 +137,7 @@ func carriesOn(previous, line string) bool {
 	if _, _, labelled := cutLabel(line); labelled || strings.ContainsRune(sentenceEnds+":：", end) {
 		return false
 	}
-	return end == ',' || danglingWord.MatchString(previous) || (unicode.IsLower(start) && (len(previous) >= wrapColumn || !startsLower(previous)))
+	return end == ',' || danglingWord().MatchString(previous) || (unicode.IsLower(start) && (len(previous) >= wrapColumn || !startsLower(previous)))
 }
 
 func startsLower(s string) bool {
@@ -184,10 +184,10 @@ func rows(table *east.Table, src []byte) []unit {
 		var parts []string
 		for i, cell := range cells(row) {
 			switch {
-			case cell == "" || i >= len(headings) || indexColumn.MatchString(headings[i]):
-			case headings[i] == "" || statementColumn.MatchString(headings[i]):
+			case cell == "" || i >= len(headings) || indexColumn().MatchString(headings[i]):
+			case headings[i] == "" || statementColumn().MatchString(headings[i]):
 				parts = append(parts, cell)
-			case clauseStart.MatchString(headings[i] + " x"):
+			case clauseStart().MatchString(headings[i] + " x"):
 				parts = append(parts, headings[i]+" "+cell)
 			default:
 				parts = append(parts, headings[i]+": "+cell)

@@ -7,7 +7,7 @@ import (
 
 // A rewrite restates one way of asking. Each keeps the meaning, or does not match.
 type rewrite struct {
-	from *regexp.Regexp
+	from lazyPattern
 	to   string
 }
 
@@ -56,7 +56,7 @@ var (
 // AsRequirement words a statement the way a spec does. It moves no negation and
 // changes no "should" into a "must"; a sentence that it cannot recast safely stays as it is.
 func AsRequirement(s Statement) string {
-	text := preamble.ReplaceAllString(s.Text, "")
+	text := preamble().ReplaceAllString(s.Text, "")
 	if s.Kind == Story {
 		text = storyRequirement(s)
 	}
@@ -68,18 +68,18 @@ func AsRequirement(s Statement) string {
 	} else {
 		text = recast
 	}
-	return Sentence(outside(text, keyword, func(word string) string {
+	return Sentence(outside(text, keyword(), func(word string) string {
 		return strings.NewReplacer("N'T", " NOT", "N’T", " NOT", "NEVER", "never").Replace(strings.ToUpper(word))
 	}))
 }
 
 func recast(text string) string {
 	for _, r := range rewrites {
-		if m := r.from.FindStringSubmatchIndex(text); m != nil && !negated.MatchString(strings.TrimSuffix(strings.Replace(text[:m[1]], " if ", " ", 1), " not ")) {
-			return string(r.from.ExpandString(nil, r.to, text, m)) + text[m[1]:]
+		if m := r.from().FindStringSubmatchIndex(text); m != nil && !negated().MatchString(strings.TrimSuffix(strings.Replace(text[:m[1]], " if ", " ", 1), " not ")) {
+			return string(r.from().ExpandString(nil, r.to, text, m)) + text[m[1]:]
 		}
 	}
-	if m := systemCommand.FindStringSubmatch(text); m != nil {
+	if m := systemCommand().FindStringSubmatch(text); m != nil {
 		if m[1] != "" {
 			return "The system must not " + strings.ToLower(m[2]) + " " + m[3]
 		}
@@ -122,19 +122,19 @@ func storyRequirement(s Statement) string {
 		return s.Text
 	}
 	verb, wish := " must ", thirdPerson(s.Wish)
-	if softStory.MatchString(strings.TrimSuffix(s.Text, s.Wish)) {
+	if softStory().MatchString(strings.TrimSuffix(s.Text, s.Wish)) {
 		verb = " should "
 	}
 	switch {
-	case wishNot.MatchString(wish):
-	case wishToBe.MatchString(wish):
+	case wishNot().MatchString(wish):
+	case wishToBe().MatchString(wish):
 		return s.Actor + verb + wish[len("to "):]
-	case wishToAct.MatchString(wish):
-		return s.Actor + verb + "be able to " + wishToAct.FindStringSubmatch(wish)[1]
-	case wishThing.MatchString(wish):
-		m := wishThing.FindStringSubmatch(wish)
+	case wishToAct().MatchString(wish):
+		return s.Actor + verb + "be able to " + wishToAct().FindStringSubmatch(wish)[1]
+	case wishThing().MatchString(wish):
+		m := wishThing().FindStringSubmatch(wish)
 		return "For " + s.Actor + ", " + m[1] + verb + m[2] + m[3]
-	case wishToHave.MatchString(wish):
+	case wishToHave().MatchString(wish):
 		return s.Actor + verb + "have " + wish
 	}
 	return s.Actor + " wants " + wish
@@ -145,12 +145,12 @@ var foreignWish = pattern(`(?:quiero|necesito|quero|je veux|je souhaite|я хо�
 // StoryTitle names a story after what its actor wants.
 func StoryTitle(s Statement) string {
 	title := s.Wish
-	if m := wishToAct.FindStringSubmatch(title); m != nil {
+	if m := wishToAct().FindStringSubmatch(title); m != nil {
 		title = m[1]
 	}
 	if s.Actor == "" {
 		title = s.Text
-		if m := foreignWish.FindStringSubmatch(Bare(s.Text)); m != nil {
+		if m := foreignWish().FindStringSubmatch(Bare(s.Text)); m != nil {
 			title = m[1]
 		}
 	}
@@ -164,18 +164,18 @@ var (
 
 // PoliteRequest returns what a question such as "Could you add X?" asks for.
 func PoliteRequest(question string) (string, bool) {
-	m := politeRequest.FindStringSubmatch(question)
+	m := politeRequest().FindStringSubmatch(question)
 	if m == nil {
 		return "", false
 	}
 	asked := m[2]
-	if thing := toHave.FindStringSubmatch(asked); thing != nil {
+	if thing := toHave().FindStringSubmatch(asked); thing != nil {
 		return "I would like " + thing[1], true
 	}
 	if m[1] != "" && !strings.HasPrefix(asked, "add ") {
 		return "It should be possible to " + asked, true
 	}
-	return asked, command.MatchString(asked)
+	return asked, command().MatchString(asked)
 }
 
 var (
@@ -187,15 +187,15 @@ var (
 
 // Vague returns a word in text that calls for a measure, if none is given.
 func Vague(text string) string {
-	if words := masked(text); !figure.MatchString(words) {
-		return vague.FindString(words)
+	if words := masked(text); !figure().MatchString(words) {
+		return vague().FindString(words)
 	}
 	return ""
 }
 
 // Risk returns an operation in text that is known to fail now and then, if there is one.
 func Risk(text string) string {
-	if m := risky.FindStringSubmatch(masked(text)); m != nil {
+	if m := risky().FindStringSubmatch(masked(text)); m != nil {
 		return strings.ToLower(m[1])
 	}
 	return ""
