@@ -1,7 +1,6 @@
 package assisted
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -81,14 +80,14 @@ var sameSection = []func(a, b section) bool{
 // mergeSections turns an answer that repeats the document, or some sections of
 // it, into edits of those sections that differ. A section that the answer leaves
 // out stays, unless the answer is whole and the instruction names it.
-func mergeSections(text string, answer []string, instruction string) (merged string, notes []string, err error) {
-	old, err := splitSections(text)
+func (v *version) mergeSections(file string, answer []string) (string, error) {
+	old, err := splitSections(v.text(file))
 	if err != nil {
-		return "", nil, err
+		return "", err
 	}
 	given, err := splitSections(joinLines(answer))
 	if err != nil {
-		return "", nil, err
+		return "", err
 	}
 	origin := pairUp(old, given, sameSection...)
 	whole := slices.ContainsFunc(given, func(s section) bool { return s.level == 1 })
@@ -98,17 +97,53 @@ func mergeSections(text string, answer []string, instruction string) (merged str
 	for i, s := range old {
 		switch j := slices.Index(origin, i); {
 		case j >= 0:
-			if s.lines, err = s.rewritten(given[j]); err != nil {
-				return "", nil, err
+			if s.lines, err = s.rewritten(v.withDroppedLines(file, s, given[j])); err != nil {
+				return "", err
 			}
-		case s.movedTo(answer), whole && s.namedIn(instruction):
+		case s.movedTo(answer), whole && s.namedIn(v.job.instruction):
 			s.lines = nil
 		case whole && len(s.body()) > 0 && !isRequest(s):
-			notes = append(notes, fmt.Sprintf("The model's answer left out the section %q, which was kept.", shorten(s.title)))
+			v.note("The model's answer left out the section %q, which was kept.", shorten(s.title))
 		}
 		out = append(append(out, s), following[i]...)
 	}
-	return joinSections(out), notes, nil
+	return joinSections(out), nil
+}
+
+// withDroppedLines puts back the file's own lines that a repeated section has
+// lost although nobody asked for a change: they may be hand edits. Items with
+// an id or a box have their own guards, and code is rewritten as a whole.
+func (v *version) withDroppedLines(file string, old, given section) section {
+	if !isBlank(v.job.instruction) || len(given.body()) == 0 || slices.ContainsFunc(old.lines, codeFence.MatchString) {
+		return given
+	}
+	original := strings.Split(v.job.original(file), "\n")
+	lines, answer := slices.Clone(trimBlank(given.lines)), wordingOf(given.text())
+	at := 0 // just after the last line that the two have in common
+	for i, line := range old.lines {
+		if same := slices.Index(lines[at:], line); same >= 0 && !isBlank(line) {
+			at += same + 1
+			continue
+		}
+		if i == 0 || !isFreeText(line) || !slices.Contains(original, line) || answer.share(wordingOf(line)) >= alike {
+			continue
+		}
+		kept := []string{line}
+		if isBlank(old.lines[i-1]) {
+			kept = []string{"", line}
+		}
+		at = max(at, 1)
+		lines, at = slices.Insert(lines, at, kept...), at+len(kept)
+		v.note("The model's answer left out the line %q, which was kept.", shorten(line))
+	}
+	given.lines = lines
+	return given
+}
+
+var ownedLine = regexp.MustCompile(`^(\s|[-*+] +\[.\]|\W*` + anyID.String() + `)`)
+
+func isFreeText(line string) bool {
+	return len(wordingOf(line)) > 0 && !ownedLine.MatchString(line) && !isIssueField(line)
 }
 
 // pairUp returns, for each of after, its index in before or -1. Each test in

@@ -136,7 +136,8 @@ func (v *version) fillPlaceholders() {
 		": [link]", ": [spec.md](spec.md)",
 	)
 	for file, text := range v.files {
-		if v.job.original(file) == "" {
+		// A file that had such a placeholder before may mean it.
+		if original := v.job.original(file); values.Replace(original) == original {
 			v.files[file] = values.Replace(text)
 		}
 	}

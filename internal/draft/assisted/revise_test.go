@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
+	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/assisted"
 	"github.com/specbot-dev/specbot/internal/model/modeltest"
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -235,6 +236,21 @@ func TestAPlansGatesKeepTheirTicks(t *testing.T) {
 	same(t, b.file("plan.md"), swap(t, ticked, "the cases for", "all cases of"))
 }
 
+func TestPlanningAgainKeepsHandEditsThatTheModelForgets(t *testing.T) {
+	plan := testdata(t, "drafted/plan.md")
+	byHand := swap(t, plan,
+		"\n## Technical Context", "\nShip it before the spring fair.\n\n## Technical Context",
+		"- `internal/loan/loan_test.go`", "- Ask purchasing about barcodes.\n- `internal/loan/loan_test.go`")
+	b := newBench(t, swap(t, plan, "the status of each reply", "the status and body of each reply")).drafted("spec.md").put("plan.md", byHand)
+	holds(t, notes(b.commit(b.Plan(t.Context(), b.req))), "spring fair", "barcodes")
+	same(t, b.file("plan.md"), swap(t, byHand, "the status of each reply", "the status and body of each reply"))
+
+	b.say(plan)
+	b.req.Guidance = "leave out the asides"
+	b.commit(b.Plan(t.Context(), b.req))
+	same(t, b.file("plan.md"), plan)
+}
+
 func TestTheModelAddsNoWaiverAndLeavesTheOriginAlone(t *testing.T) {
 	const waiver = "<!-- specbot:ignore vague-wording agreed with the desk -->"
 	before := swap(t, testdata(t, "drafted/spec.md"), "- **FR-002**", waiver+"\n- **FR-002**")
@@ -285,8 +301,10 @@ func TestARevisionThatChangesNothingWritesNothing(t *testing.T) {
 	same(t, result.Files, nil)
 	same(t, result.Notes, []string{"The model changed nothing: FR-002 says so already."})
 
-	b.say(testdata(t, "drafted/spec.md"))
-	same(t, b.revise("two at most").Files, nil)
+	for _, repeated := range []string{"drafted/spec.md", "answers/spec.md"} {
+		b.say(testdata(t, repeated))
+		same(t, b.revise("two at most"), draft.Result{})
+	}
 }
 
 func TestEditsThatDoNotFitGoBack(t *testing.T) {

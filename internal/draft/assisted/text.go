@@ -60,14 +60,18 @@ func wordingOf(text string) wording {
 
 // likeness runs from 0, nothing in common, to 1, the same words.
 func (w wording) likeness(other wording) float64 {
-	shared := 0
-	for run := range w {
-		if other[run] {
+	return 2 * w.shared(other) / float64(max(1, len(w)+len(other)))
+}
+
+// share is how much of part is in w, from 0 to 1.
+func (w wording) share(part wording) float64 { return w.shared(part) / float64(max(1, len(part))) }
+
+func (w wording) shared(other wording) float64 {
+	shared := 0.0
+	for run := range other {
+		if w[run] {
 			shared++
 		}
 	}
-	if shared == 0 {
-		return 0
-	}
-	return 2 * float64(shared) / float64(len(w)+len(other))
+	return shared
 }

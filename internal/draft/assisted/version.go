@@ -171,11 +171,7 @@ func (v *version) apply(file string, p part) error {
 	case original == nil && (whole || text == ""):
 		text = joinLines(p.lines)
 	case markdown:
-		var notes []string
-		text, notes, err = mergeSections(text, p.lines, v.job.instruction)
-		for _, note := range notes {
-			v.note("%s", note)
-		}
+		text, err = v.mergeSections(file, p.lines)
 	case plain(text) != plain(joinLines(p.lines)):
 		err = unusable("it replaces %s, which exists and may hold people's work; give edits to it instead", path.Base(file))
 	}
