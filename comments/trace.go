@@ -1,7 +1,258 @@
 package comments
 
-// TraceReport is the report's part about code and about changes in meaning.
-type TraceReport struct{}
+import (
+	"fmt"
+	"path"
+	"slices"
+	"strings"
 
-// Empty reports whether there is nothing to say.
-func (TraceReport) Empty() bool { return true }
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/trace"
+	"github.com/specbot-dev/specbot/internal/trace/rule"
+)
+
+// How much of a trace a comment shows. The check's page has every finding.
+const (
+	maxTraceRows     = 30
+	maxTraceFindings = 15
+	maxTraceCell     = 6
+)
+
+// TraceReport is the report's part about code and about changes in meaning.
+type TraceReport struct {
+	trace.Report
+	Memory Markdown // markers for the report to carry
+
+	WaiverLabel string
+	WaivedBy    string // empty if GitHub does not say
+}
+
+// Empty reports whether there is nothing worth a comment.
+func (t TraceReport) Empty() bool {
+	return len(t.Features)+len(t.Waived)+t.with(check.Error)+t.with(check.Warning) == 0
+}
+
+func (t TraceReport) with(severity check.Severity) int {
+	return count(t.Findings, func(f check.Finding) bool { return f.Severity == severity })
+}
+
+// Verdict sums the trace up in a few words.
+func (t TraceReport) Verdict() string {
+	var rows, edits int
+	for _, f := range t.Features {
+		rows, edits = rows+len(f.Rows), edits+len(f.Edits)
+	}
+	var parts []string
+	add := func(n int, noun, after string) {
+		if n > 0 {
+			parts = append(parts, Count(n, noun)+after)
+		}
+	}
+	add(t.with(check.Error), "error", " to fix")
+	add(edits, "requirement", " changed")
+	add(rows, "requirement", " traced")
+	add(t.with(check.Warning), "warning", "")
+	switch {
+	case len(t.Waived) > 0:
+		parts = append(parts, "Spec first is waived")
+	case len(parts) > 0:
+	case len(t.Features) == 0:
+		return "No feature is concerned"
+	default:
+		return "No requirement is touched"
+	}
+	return strings.Join(parts, " · ")
+}
+
+// TraceView is the trace as its templates need it.
+func (r Report) TraceView() traceView { return traceView{r.Snapshot, r.Trace} } //nolint:revive // only templates use the result
+
+type traceView struct {
+	Snapshot
+	TraceReport
+}
+
+// isAboutMeaning picks the findings that go with the change in meaning, at the top of the report.
+func isAboutMeaning(f check.Finding) bool {
+	return slices.Contains([]string{rule.Renumbered.Name, rule.Stale.Name, rule.Frozen.Name}, f.Rule)
+}
+
+// MeaningFindings are those about the change to the spec.
+func (v traceView) MeaningFindings() []Markdown {
+	return v.findings(isAboutMeaning, maxTraceFindings)
+}
+
+// CodeFindings are the others.
+func (v traceView) CodeFindings() []Markdown {
+	return v.findings(func(f check.Finding) bool { return !isAboutMeaning(f) }, maxTraceFindings)
+}
+
+// AllFindings leaves none out.
+func (v traceView) AllFindings() []Markdown {
+	return v.findings(func(check.Finding) bool { return true }, len(v.Findings))
+}
+
+func (v traceView) findings(wanted func(check.Finding) bool, limit int) []Markdown {
+	marks := map[check.Severity]Markdown{check.Error: "❌", check.Warning: "⚠️", check.Notice: "ℹ️"}
+	var lines []Markdown
+	for _, f := range v.Findings {
+		if !wanted(f) {
+			continue
+		}
+		line := marks[f.Severity] + " "
+		if f.File != "" {
+			line += v.At(f.File, f.Line) + ": "
+		}
+		lines = append(lines, line+Format("%s %s (%s)", Clip(400, f.Message), Advice(Clip(400, f.Fix)), Code(f.Rule)))
+	}
+	return firstOf(lines, limit, "…and %d more, on the page of the `specbot/trace` check.")
+}
+
+// Notes say what the picture leaves out.
+func (v traceView) Notes() Markdown { return joined(v.Gaps, " ", Advice) }
+
+// traceTable is one feature's table, a line for each row.
+type traceTable struct {
+	Name    string
+	Because string
+	Rows    []Markdown
+	Work    []Markdown
+}
+
+// MeaningTables are for the features whose requirements change.
+func (v traceView) MeaningTables() []traceTable {
+	var tables []traceTable
+	for _, f := range v.Features {
+		var rows []Markdown
+		for _, edit := range f.Edits {
+			rows = append(rows, v.editRow(edit))
+		}
+		if len(rows) > 0 {
+			tables = append(tables, traceTable{Name: path.Base(f.Dir), Rows: firstOf(rows, maxTraceRows, "| …and %d more | | | | | |")})
+		}
+	}
+	return tables
+}
+
+func (v traceView) editRow(edit trace.Edit) Markdown {
+	id, verb, says := Link(Clip(80, edit.ID), v.URL(edit.File, edit.Line)), Escape(string(edit.Verb)), Escape(Clip(200, edit.Text))
+	switch edit.Verb {
+	case trace.Removes:
+		id = Escape(Clip(80, edit.ID))
+	case trace.Renumbers:
+		verb = Format("⚠️ renumbered from %s", Clip(80, edit.Before.ID))
+	case trace.Rewords:
+		was, now := fromFirstDifference(edit.Before.Text, edit.Text)
+		if was != now { // or else only its scenarios differ
+			says = Format("%s<br><del>%s</del>", Clip(200, now), Clip(200, was))
+		}
+	}
+	return Format("| %s | %s | %s | %s |", id, verb, says, v.evidence(edit.Row))
+}
+
+// fromFirstDifference drops most of a long opening that two texts share, so that clipping does not hide the change.
+func fromFirstDifference(was, now string) (string, string) {
+	const context = 15 // words
+	before, after := strings.Fields(was), strings.Fields(now)
+	shared := 0
+	for shared < min(len(before), len(after)) && before[shared] == after[shared] {
+		shared++
+	}
+	if shared <= context || slices.Equal(before, after) {
+		return was, now
+	}
+	return "…" + strings.Join(before[shared-context:], " "), "…" + strings.Join(after[shared-context:], " ")
+}
+
+// CodeTables are for the features that the change works on, or is said to.
+func (v traceView) CodeTables() []traceTable {
+	var tables []traceTable
+	for _, f := range v.Features {
+		if f.Touched && len(f.Rows)+len(f.Work) == 0 {
+			continue
+		}
+		var rows, work []Markdown
+		for _, row := range f.Rows {
+			rows = append(rows, Format("| %s | %s | %s |", Link(Clip(80, row.ID), v.URL(row.File, row.Line)), Clip(90, row.Text), v.evidence(row)))
+		}
+		for _, w := range f.Work {
+			work = append(work, v.workRow(w))
+		}
+		tables = append(tables, traceTable{
+			Name: path.Base(f.Dir), Because: strings.Join(f.Because, ", and "),
+			Rows: firstOf(rows, maxTraceRows, "| …and %d more | | | | |"), Work: firstOf(work, maxTraceRows, "| …and %d more | | |"),
+		})
+	}
+	return tables
+}
+
+// evidence is three cells: tasks, code and tests.
+func (v traceView) evidence(row trace.Row) Markdown {
+	link := func(l trace.Link) Markdown {
+		label := l.File
+		if l.Line > 0 {
+			label += fmt.Sprintf(":%d", l.Line)
+		}
+		return Link(label, v.URL(l.File, l.Line))
+	}
+	return cell(row.Tasks, taskAndIssue) + " | " + cell(row.Code, link) + " | " + cell(row.Tests, link)
+}
+
+func taskAndIssue(task trace.Task) Markdown {
+	if task.Issue != 0 {
+		return Format("%s (#%d)", coverage.Name(task.Task), task.Issue)
+	}
+	return Escape(coverage.Name(task.Task))
+}
+
+func (v traceView) workRow(w trace.Work) Markdown {
+	var here []Markdown
+	if w.Ticked {
+		here = append(here, "ticked")
+	}
+	if w.Issue != 0 {
+		here = append(here, Format("closes #%d", w.Issue))
+	}
+	if len(here) == 0 {
+		here = append(here, "still open")
+	}
+	var files []Markdown
+	for i, names := range [][]string{w.Changed, w.Unchanged, w.Missing} {
+		for _, name := range names {
+			files = append(files, Code(name)+[]Markdown{" changed", " not changed here", " missing"}[i])
+		}
+	}
+	return Format("| %s %s | %s | %s |", Link(coverage.Name(w.Task.Task), v.URL(w.File, w.Line)), Clip(80, w.Title), joined(here, ", ", asIs), cell(files, asIs))
+}
+
+func cell[T any](items []T, show func(T) Markdown) Markdown {
+	if len(items) == 0 {
+		return "–"
+	}
+	text := joined(items[:min(len(items), maxTraceCell)], "<br>", show)
+	if len(items) > maxTraceCell {
+		text += Format("<br>…and %d more", len(items)-maxTraceCell)
+	}
+	return text
+}
+
+func joined[T any](items []T, between Markdown, show func(T) Markdown) (text Markdown) {
+	for i, item := range items {
+		if i > 0 {
+			text += between
+		}
+		text += show(item)
+	}
+	return text
+}
+
+func asIs(m Markdown) Markdown { return m }
+
+// firstOf cuts a list short, and ends it with a line that counts the rest.
+func firstOf(lines []Markdown, limit int, rest string) []Markdown {
+	if len(lines) <= limit {
+		return lines
+	}
+	return append(lines[:limit], Format(rest, len(lines)-limit))
+}

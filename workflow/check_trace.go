@@ -2,10 +2,101 @@ package workflow
 
 import (
 	"context"
+	"io/fs"
+	"slices"
+	"strings"
 
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/job"
+	"github.com/specbot-dev/specbot/internal/trace"
 )
 
-func (a *attempt) judgeTrace(_ context.Context, _ *inspection) (github.CheckRun, error) {
-	return github.CheckRun{Conclusion: success, Title: "Nothing to trace", Summary: "No code is traced."}, nil
+// traceReads is what the budget for a push leaves for features' files.
+const traceReads = 3
+
+// traceSummary is the trace check's page.
+type traceSummary struct{ comments.Report }
+
+func (traceSummary) Template() string { return "trace-check" }
+
+// judgeTrace advises. It fails only on what policy asks it to.
+func (a *attempt) judgeTrace(ctx context.Context, in *inspection) (github.CheckRun, error) {
+	rules, change, issues := a.trust.policy, traceChange(in), &issueFinder{attempt: a, in: in}
+	change.Merged = a.trust.files
+	if in.pull.Number == 0 {
+		// A merge queue entry has no branch, description or label to go by, and its pull requests have been judged.
+		rules.SpecFirst.Paths = nil
+	} else {
+		change.Waived = slices.ContainsFunc(in.pull.Labels, func(label string) bool { return strings.EqualFold(label, rules.SpecFirst.WaiverLabel) })
+		change.Closes = func() ([]trace.Issue, error) { return issues.closed(ctx) }
+		change.Issues = func() ([]trace.Issue, error) { return issues.recent(ctx) }
+		if err := a.addHistory(ctx, in, &change); err != nil {
+			return github.CheckRun{}, err
+		}
+	}
+	report, err := trace.Pull(ctx, change, rules)
+	if err != nil {
+		return github.CheckRun{}, err
+	}
+	report.Gaps = append(report.Gaps, issues.gaps...)
+	in.report.Trace = comments.TraceReport{Report: *report, Memory: markBases(report.Bases), WaiverLabel: rules.SpecFirst.WaiverLabel}
+	if len(report.Waived) > 0 {
+		if in.report.Trace.WaivedBy, err = a.whoLabelled(ctx, in.pull.Number, rules.SpecFirst.WaiverLabel); err != nil {
+			return github.CheckRun{}, err
+		}
+	}
+	return traceRun(in.report)
+}
+
+func traceChange(in *inspection) trace.Change {
+	change := trace.Change{
+		Head: in.files, Base: func() (fs.FS, error) { return in.base() }, Touched: in.touched,
+		FilesCut: in.change.FilesCut, CommitsCut: in.change.CommitsCut,
+		Branch: in.pull.HeadRef, Description: in.pull.Title + "\n" + in.pull.Body, Reads: traceReads,
+	}
+	for _, file := range in.change.Files {
+		change.Files = append(change.Files, trace.File{
+			Path: file.Path, Previous: file.Previous, Status: trace.Status(file.Status), Patch: file.Patch, Lines: file.Additions + file.Deletions,
+		})
+	}
+	for _, commit := range in.change.Commits {
+		change.Commits = append(change.Commits, trace.Commit{SHA: commit.SHA, Message: commit.Message})
+	}
+	return change
+}
+
+// whoLabelled is empty where GitHub does not list the event yet.
+func (a *attempt) whoLabelled(ctx context.Context, number int, label string) (string, error) {
+	events, err := a.repo.LabelEvents(ctx, number)
+	for _, event := range slices.Backward(events) {
+		if strings.EqualFold(event.Label, label) && event.Added {
+			return event.Actor, nil
+		} else if strings.EqualFold(event.Label, label) {
+			break
+		}
+	}
+	return "", err
+}
+
+func (a *attempt) justOpened(in *inspection) bool {
+	return a.job.Kind == job.Pull && a.job.Action == "opened" && a.job.Number == in.pull.Number
+}
+
+func traceRun(report comments.Report) (github.CheckRun, error) {
+	run := github.CheckRun{Conclusion: success, Title: report.Trace.Verdict()}
+	for _, finding := range report.Trace.Findings {
+		fails := finding.Severity == check.Error
+		if fails {
+			run.Conclusion = failed
+		}
+		// More would cost a request; the page lists them all.
+		if finding.File != "" && len(run.Annotations) < annotationsPerRequest {
+			run.Annotations = append(run.Annotations, annotate(finding, fails))
+		}
+	}
+	body, err := comments.Render(traceSummary{report})
+	run.Summary = comments.Fit(body)
+	return run, err
 }

@@ -40,15 +40,15 @@ func (p *pull) compare(ctx context.Context, on *concern) {
 		on.Edits = append(on.Edits, Edit{Verb: Adds, Row: newRow(now, req)})
 	}
 	for _, r := range delta.Reworded {
-		on.Edits = append(on.Edits, Edit{Verb: Rewords, Row: newRow(now, r.After), Before: r.Before})
+		on.Edits = append(on.Edits, Edit{Verb: Rewords, Row: newRow(now, r.After), Before: plain(r.Before)})
 	}
 	for _, req := range delta.Removed {
-		on.Edits = append(on.Edits, Edit{Verb: Removes, Row: newRow(on.before, req), Before: req})
+		on.Edits = append(on.Edits, Edit{Verb: Removes, Row: newRow(on.before, req), Before: plain(req)})
 	}
 	var moves []string
 	for _, r := range delta.Renumbered {
-		edit := Edit{Verb: Renumbers, Row: newRow(on.before, r.Before), Before: r.Before}
-		edit.Requirement = r.After
+		edit := Edit{Verb: Renumbers, Row: newRow(on.before, r.Before), Before: plain(r.Before)}
+		edit.Requirement = plain(r.After)
 		on.Edits, moves = append(on.Edits, edit), append(moves, r.Before.ID+" is now "+r.After.ID)
 	}
 	if len(moves) > 0 {

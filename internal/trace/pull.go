@@ -70,7 +70,7 @@ func Pull(ctx context.Context, c Change, rules policy.Policy) (*Report, error) {
 	report := &Report{}
 	for _, dir := range slices.Sorted(maps.Keys(p.concerned)) {
 		on := p.concerned[dir]
-		if on.touched {
+		if on.Touched {
 			p.compare(ctx, on)
 			report.Bases = append(report.Bases, p.findStale(on)...)
 			p.guardFrozen(on)
@@ -119,9 +119,9 @@ type concern struct {
 	evidence evidence
 	closes   map[string]int // issue numbers, by task
 
-	touched, deleted bool
-	before           *spec.Feature // of a touched feature; nil if it is new
-	mentions         []mention     // see mentionsOf
+	deleted  bool
+	before   *spec.Feature // of a touched feature; nil if it is new
+	mentions []mention     // see mentionsOf
 }
 
 func (p *pull) concern(dir string, sure evidence, because string) *concern {
@@ -141,7 +141,7 @@ func (p *pull) admit(touched check.Touched) {
 		p.features[touched.Dir] = touched.Result.Feature
 	}
 	on := p.concern(touched.Dir, byAuthor, "its files change")
-	on.touched, on.deleted = true, touched.Result == nil
+	on.Touched, on.deleted = true, touched.Result == nil
 	if p.err != nil || p.isNew(touched) {
 		return
 	}

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -29,6 +30,7 @@ type Feature struct {
 	*spec.Feature
 	Rows    []Row
 	Because []string // why the change concerns it
+	Touched bool     // the change is to its own files too
 	Work    []Work
 	Edits   []Edit
 	Stale   []Stale
@@ -86,13 +88,21 @@ func (f *Feature) Count(state State) int {
 }
 
 func newRow(f *spec.Feature, req spec.Requirement) Row {
-	row := Row{Requirement: req}
+	row := Row{Requirement: plain(req)}
 	for _, task := range f.Tasks {
 		if !task.Retired && slices.Contains(task.Cites, req.ID) {
 			row.Tasks = append(row.Tasks, Task{Task: task})
 		}
 	}
 	return row
+}
+
+var boldOrStruck = strings.NewReplacer("**", "", "~~", "")
+
+// plain drops the marks that would show as such in a table.
+func plain(req spec.Requirement) spec.Requirement {
+	req.Text = boldOrStruck.Replace(req.Text)
+	return req
 }
 
 // add files a link under code or tests. A whole file adds nothing to a line of it.

@@ -22,7 +22,7 @@ func (p *pull) traceWork(on *concern) {
 		}
 	}
 	// Without the list as it was, there is no telling which ticks are new.
-	knowable := on.touched && (on.before == nil || !hasProblem(on.before, taskList))
+	knowable := on.Touched && (on.before == nil || !hasProblem(on.before, taskList))
 	for _, task := range on.Tasks {
 		if task.Retired {
 			continue

@@ -1,0 +1,102 @@
+package workflow
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/trace"
+)
+
+// maxClosedIssues are read, at a request each.
+const maxClosedIssues = 10
+
+// issueFinder finds task issues for a trace, and notes where it stops short.
+type issueFinder struct {
+	*attempt
+	in   *inspection
+	gaps []string
+}
+
+// closed reads the task issues that the description or a commit closes.
+func (f *issueFinder) closed(ctx context.Context) ([]trace.Issue, error) {
+	texts := []string{f.in.pull.Body}
+	for _, commit := range f.in.change.Commits {
+		texts = append(texts, commit.Message)
+	}
+	numbers := closingNumbers(f.job.Repo.Owner+"/"+f.job.Repo.Name, texts)
+	if len(numbers) > maxClosedIssues {
+		f.gaps = append(f.gaps, fmt.Sprintf("Only the first %d of the %d issues that this closes were read.", maxClosedIssues, len(numbers)))
+		numbers = numbers[:maxClosedIssues]
+	}
+	var issues []github.Issue
+	for _, number := range numbers {
+		issue, err := f.repo.Issue(ctx, number)
+		if errors.Is(err, github.ErrNotFound) {
+			continue
+		} else if err != nil {
+			return f.doWithout(err)
+		}
+		issues = append(issues, issue)
+	}
+	return f.ofTasks(issues), nil
+}
+
+// recent lists the App's task issues.
+func (f *issueFinder) recent(ctx context.Context) ([]trace.Issue, error) {
+	issues, err := f.repo.IssuesBy(ctx, f.self)
+	if err != nil {
+		return f.doWithout(err)
+	}
+	return f.ofTasks(issues), nil
+}
+
+// doWithout lets the trace go on where issues are turned off or out of the App's reach.
+func (f *issueFinder) doWithout(err error) ([]trace.Issue, error) {
+	if _, lasting := diagnose(err); !lasting {
+		return nil, err
+	}
+	f.gaps = append(f.gaps, "This repository's issues could not be read, so tasks are shown without them.")
+	return nil, nil
+}
+
+type tracedTask struct {
+	Dir   string   `json:"dir"`
+	ID    string   `json:"id"`
+	Tasks []string `json:"tasks"`
+}
+
+func (tracedTask) MarkerKind() string { return "task" }
+
+func (f *issueFinder) ofTasks(issues []github.Issue) []trace.Issue {
+	var found []trace.Issue
+	for _, issue := range issues {
+		if marker, ok := comments.Marked[tracedTask](issue.Body); ok && issue.Author == f.self {
+			found = append(found, trace.Issue{Number: issue.Number, Dir: marker.Dir, Tasks: append([]string{marker.ID}, marker.Tasks...)})
+		}
+	}
+	return found
+}
+
+var closingKeyword = regexp.MustCompile(`(?i)\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):?[ \t]+(?:([\w.-]+/[\w.-]+)?#|https?://[^/\s]+/([\w.-]+/[\w.-]+)/issues/)(\d+)\b`)
+
+// closingNumbers are the issues of repo that the texts close, in order.
+func closingNumbers(repo string, texts []string) []int {
+	var numbers []int
+	for _, text := range texts {
+		for _, m := range closingKeyword.FindAllStringSubmatch(trace.Spoken(text), -1) {
+			number, err := strconv.ParseInt(m[3], 10, 32)
+			if err == nil && number > 0 && strings.EqualFold(cmp.Or(m[1], m[2], repo), repo) && !slices.Contains(numbers, int(number)) {
+				numbers = append(numbers, int(number))
+			}
+		}
+	}
+	return numbers
+}
