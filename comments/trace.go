@@ -180,7 +180,7 @@ func (v traceView) CodeTables() []traceTable {
 			work = append(work, v.workRow(w))
 		}
 		tables = append(tables, traceTable{
-			Name: path.Base(f.Dir), Because: strings.Join(f.Because, ", and "),
+			Name: path.Base(f.Dir), Because: strings.Join(f.Because, "; "),
 			Rows: firstOf(rows, maxTraceRows, "| …and %d more | | | | |"), Work: firstOf(work, maxTraceRows, "| …and %d more | | |"),
 		})
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 // traceReads is what the budget for a push leaves for features' files.
-const traceReads = 3
+const traceReads = 4
 
 // traceSummary is the trace check's page.
 type traceSummary struct{ comments.Report }
@@ -23,15 +23,16 @@ func (traceSummary) Template() string { return "trace-check" }
 
 // judgeTrace advises. It fails only on what policy asks it to.
 func (a *attempt) judgeTrace(ctx context.Context, in *inspection) (github.CheckRun, error) {
-	rules, change, issues := a.trust.policy, traceChange(in), &issueFinder{attempt: a, in: in}
+	rules, change, issues := a.trust.policy, traceChange(in), a.findIssues(in)
 	change.Merged = a.trust.files
 	if in.pull.Number == 0 {
 		// A merge queue entry has no branch, description or label to go by, and its pull requests have been judged.
 		rules.SpecFirst.Paths = nil
 	} else {
 		change.Waived = slices.ContainsFunc(in.pull.Labels, func(label string) bool { return strings.EqualFold(label, rules.SpecFirst.WaiverLabel) })
+		change.Reads = max(1, traceReads-len(issues.closing))
 		change.Closes = func() ([]trace.Issue, error) { return issues.closed(ctx) }
-		change.Issues = func() ([]trace.Issue, error) { return issues.recent(ctx) }
+		change.Issues = func() ([]trace.Issue, error) { return issues.ofTouched(ctx) }
 		if err := a.addHistory(ctx, in, &change); err != nil {
 			return github.CheckRun{}, err
 		}
@@ -41,7 +42,7 @@ func (a *attempt) judgeTrace(ctx context.Context, in *inspection) (github.CheckR
 		return github.CheckRun{}, err
 	}
 	report.Gaps = append(report.Gaps, issues.gaps...)
-	in.report.Trace = comments.TraceReport{Report: *report, Memory: markBases(report.Bases), WaiverLabel: rules.SpecFirst.WaiverLabel}
+	in.report.Trace = comments.TraceReport{Report: *report, Memory: markBases(report.Bases) + issues.memory, WaiverLabel: rules.SpecFirst.WaiverLabel}
 	if len(report.Waived) > 0 {
 		if in.report.Trace.WaivedBy, err = a.whoLabelled(ctx, in.pull.Number, rules.SpecFirst.WaiverLabel); err != nil {
 			return github.CheckRun{}, err

@@ -12,26 +12,36 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/job"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
-// maxClosedIssues are read, at a request each.
-const maxClosedIssues = 10
+const (
+	maxClosedIssues    = 10       // are read, at a request each
+	maxKnownIssuesSize = 16 << 10 // bytes of the report
+)
 
 // issueFinder finds task issues for a trace, and notes where it stops short.
 type issueFinder struct {
 	*attempt
-	in   *inspection
-	gaps []string
+	in      *inspection
+	closing []int // what the description and the commits close
+
+	gaps   []string
+	memory comments.Markdown // for the report to carry
+}
+
+func (a *attempt) findIssues(in *inspection) *issueFinder {
+	texts := []string{in.pull.Body}
+	for _, commit := range in.change.Commits {
+		texts = append(texts, commit.Message)
+	}
+	return &issueFinder{attempt: a, in: in, closing: closingNumbers(a.job.Repo.Owner+"/"+a.job.Repo.Name, texts)}
 }
 
 // closed reads the task issues that the description or a commit closes.
 func (f *issueFinder) closed(ctx context.Context) ([]trace.Issue, error) {
-	texts := []string{f.in.pull.Body}
-	for _, commit := range f.in.change.Commits {
-		texts = append(texts, commit.Message)
-	}
-	numbers := closingNumbers(f.job.Repo.Owner+"/"+f.job.Repo.Name, texts)
+	numbers := f.closing
 	if len(numbers) > maxClosedIssues {
 		f.gaps = append(f.gaps, fmt.Sprintf("Only the first %d of the %d issues that this closes were read.", maxClosedIssues, len(numbers)))
 		numbers = numbers[:maxClosedIssues]
@@ -49,13 +59,37 @@ func (f *issueFinder) closed(ctx context.Context) ([]trace.Issue, error) {
 	return f.ofTasks(issues), nil
 }
 
-// recent lists the App's task issues.
-func (f *issueFinder) recent(ctx context.Context) ([]trace.Issue, error) {
-	issues, err := f.repo.IssuesBy(ctx, f.self)
-	if err != nil {
-		return f.doWithout(err)
+// knownIssues is a marker on the report, which spares later pushes the listing.
+type knownIssues struct {
+	Dirs   []string      `json:"dirs"`
+	Issues []trace.Issue `json:"issues"`
+}
+
+func (knownIssues) MarkerKind() string { return "known-issues" }
+
+// ofTouched returns the task issues of the features that the pull request
+// changes. A command or the Re-run button has them listed afresh.
+func (f *issueFinder) ofTouched(ctx context.Context) ([]trace.Issue, error) {
+	var dirs []string
+	for _, touched := range f.in.touched {
+		dirs = append(dirs, cmp.Or(touched.PreviousDir, touched.Dir))
 	}
-	return f.ofTasks(issues), nil
+	here, err := f.thread(ctx, f.in.pull.Number)
+	if err != nil {
+		return nil, err
+	}
+	known, _ := newest[knownIssues](here, nil)
+	if !slices.Equal(known.Dirs, dirs) || f.job.Kind == job.Rerun || len(f.job.Calls) > 0 {
+		listed, err := f.repo.IssuesBy(ctx, f.self)
+		if err != nil {
+			return f.doWithout(err)
+		}
+		known = knownIssues{dirs, slices.DeleteFunc(f.ofTasks(listed), func(i trace.Issue) bool { return !slices.Contains(dirs, i.Dir) })}
+	}
+	if mark := comments.Mark(known); len(mark) <= maxKnownIssuesSize {
+		f.memory = mark
+	}
+	return known.Issues, nil
 }
 
 // doWithout lets the trace go on where issues are turned off or out of the App's reach.

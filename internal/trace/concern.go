@@ -193,7 +193,7 @@ func (p *pull) fromTasks() {
 		}
 	}
 	for i, dir := range lists {
-		if p.concerned[dir] == nil && p.Reads > 0 && len(p.opened) >= p.Reads {
+		if p.concerned[dir] == nil && p.isSpent() {
 			p.gaps = append(p.gaps, fmt.Sprintf("The tasks of %s were not searched for the changed files, to spare GitHub's request limit.", plural(len(lists)-i, "other feature")))
 			return
 		}
@@ -201,6 +201,11 @@ func (p *pull) fromTasks() {
 			p.weighTasks(p.feature(dir))
 		}
 	}
+}
+
+// isSpent counts the comment that a concerned feature brings as a request too.
+func (p *pull) isSpent() bool {
+	return p.Reads > 0 && len(p.opened)+min(len(p.concerned), 1) >= p.Reads
 }
 
 func (p *pull) weighTasks(f *spec.Feature) {

@@ -104,7 +104,7 @@ func repository(layers ...files) fstest.MapFS {
 func changeOf(t *testing.T, base files, edits ...files) Change {
 	t.Helper()
 	head := merged(append([]files{base}, edits...)...)
-	c := Change{Head: repository(head), Merged: repository(base), Base: func() (fs.FS, error) { return repository(base), nil }, Reads: 3}
+	c := Change{Head: repository(head), Merged: repository(base), Base: func() (fs.FS, error) { return repository(base), nil }, Reads: 4}
 	var paths []check.ChangedPath
 	for _, name := range slices.Sorted(maps.Keys(merged(base, head))) {
 		before, existed := base[name]

@@ -37,7 +37,7 @@ type Change struct {
 	// History yields the files after each of its commits that changed a path, newest first.
 	History func(path string) iter.Seq2[fs.FS, error]
 
-	// Reads is how many of the features' files may be open before the search for
+	// Reads is how many requests may go to features' files before the search for
 	// further features stops. 0 is for a checkout, where reading is free.
 	Reads int
 }
@@ -47,9 +47,9 @@ type Commit struct{ SHA, Message string }
 
 // Issue is the issue of a task, or of a story and its tasks.
 type Issue struct {
-	Number int
-	Dir    string
-	Tasks  []string
+	Number int      `json:"n"`
+	Dir    string   `json:"dir"`
+	Tasks  []string `json:"tasks"`
 }
 
 // Pull traces what one change does, and nothing that it leaves alone.
@@ -188,7 +188,7 @@ func (p *pull) attachIssues() {
 				all, err := issues()
 				p.fail(err)
 				for _, issue := range all {
-					if (issue.Dir == on.Dir || issue.Dir == on.before.Dir) && slices.Contains(issue.Tasks, task.ID) {
+					if issue.Dir == on.before.Dir && slices.Contains(issue.Tasks, task.ID) {
 						edit.Tasks[i].Issue = issue.Number
 					}
 				}

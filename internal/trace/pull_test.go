@@ -167,7 +167,7 @@ func TestALargeRepositoryIsNotSwept(t *testing.T) {
 		"task's file": {files{"loan/renew.go": "package loan\n"}, []string{"012"}, 3},
 		"unique id":   {files{"a.go": "// FR-AUTH-002\n"}, []string{"007"}, 3},
 		"unknown id":  {files{"a.go": "// FR-ZZ-001, FR-YY-002\n"}, nil, maxSpecSearch},
-		"unrelated":   {files{"a.go": "// FR-001 in UTF-8\n"}, nil, 3},
+		"unrelated":   {files{"a.go": "// FR-001 in UTF-8\n"}, nil, 4},
 		"docs":        {files{"README.md": "# Library\n"}, nil, 0},
 	} {
 		t.Run(name, func(t *testing.T) {
