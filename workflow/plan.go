@@ -5,6 +5,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/trace"
 )
 
 func planCommand() command {
@@ -36,7 +37,7 @@ func runPlan(ctx context.Context, c *call) (comments.Markdown, error) {
 }
 
 func (c *call) writePlan(ctx context.Context, ws *workspace) (outcome, error) {
-	return c.draftCommit(ctx, ws, "plan", "Plan %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
+	return c.draftStep(ctx, ws, trace.Plan, "Plan %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
 		result, err := c.readableFeature(ws)
 		if err != nil {
 			return draft.Result{}, err

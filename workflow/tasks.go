@@ -6,6 +6,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/trace"
 )
 
 func tasksCommand() command {
@@ -40,7 +41,7 @@ func runTasks(ctx context.Context, c *call) (comments.Markdown, error) {
 }
 
 func (c *call) writeTasks(ctx context.Context, ws *workspace) (outcome, error) {
-	return c.draftCommit(ctx, ws, "tasks", "List the tasks of %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
+	return c.draftStep(ctx, ws, trace.Tasks, "List the tasks of %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
 		result, err := c.readableFeature(ws)
 		if err != nil {
 			return draft.Result{}, err

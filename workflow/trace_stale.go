@@ -5,8 +5,10 @@ import (
 	"io/fs"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -32,10 +34,31 @@ func markBases(bases []trace.Basis) comments.Markdown {
 	return comments.Mark(basesMarker{bases[:min(len(bases), maxBases)]})
 }
 
-// refreshedMark is for the reply of /plan or /tasks. It clears a stale mark even
-// where the command found nothing to change.
-func refreshedMark(f *spec.Feature, step trace.Step) comments.Markdown {
-	return markBases([]trace.Basis{trace.BasisOf(f, step)})
+// draftStep is draftCommit for a plan or a task list. The reply says that the
+// document is up to date, which clears a stale mark even where nothing was committed.
+func (c *call) draftStep(ctx context.Context, ws *workspace, step trace.Step, subject string, write func(context.Context, draft.Request) (draft.Result, error)) (outcome, error) {
+	done, err := c.draftCommit(ctx, ws, string(step), subject, write)
+	if err != nil {
+		return done, err
+	}
+	feature, err := spec.Read(ws.files, ws.dir)
+	if err == nil {
+		c.marks += markBases([]trace.Basis{trace.BasisOf(feature, step)})
+	}
+	return done, err
+}
+
+// basesIn reads each of a comment's leading markers, since one reply may cover several documents.
+func basesIn(body string) (bases []trace.Basis) {
+	for line := range strings.Lines(body) {
+		if !strings.HasPrefix(line, "<!--") {
+			break
+		}
+		if marker, ok := comments.Marked[basesMarker](line); ok {
+			bases = append(bases, marker.Bases...)
+		}
+	}
+	return bases
 }
 
 // addHistory tells the trace in what order the features' documents were written.
@@ -48,8 +71,8 @@ func (a *attempt) addHistory(ctx context.Context, in *inspection, change *trace.
 		return err
 	}
 	for _, comment := range here.comments {
-		if marker, ok := comments.Marked[basesMarker](comment.Body); ok && comment.Author == a.self {
-			change.Bases = append(change.Bases, marker.Bases...)
+		if comment.Author == a.self {
+			change.Bases = append(change.Bases, basesIn(comment.Body)...)
 		}
 	}
 	// Only commits that were made before there was a pull request have gone unseen.
