@@ -89,7 +89,7 @@ func (c Change) features() (touched []Touched, deleted []string, err error) {
 		case isMainFile(p.Previous) && from != was:
 			orphans = append(orphans, p.Previous)
 		}
-		if _, err := fs.Stat(c.Head, p.Path); isMainFile(p.Path) && now == "" && errors.Is(err, fs.ErrNotExist) {
+		if now == "" && isMainFile(p.Path) && lacks(c.Head, p.Path) {
 			orphans = append(orphans, p.Path)
 		}
 	}
@@ -102,6 +102,11 @@ func (c Change) features() (touched []Touched, deleted []string, err error) {
 		}
 	}
 	return touched, deleted, nil
+}
+
+func lacks(fsys fs.FS, name string) bool {
+	_, err := fs.Stat(fsys, name)
+	return errors.Is(err, fs.ErrNotExist)
 }
 
 var mainFiles = setOf("spec.md plan.md tasks.md requirements.md bugfix.md design.md proposal.md")
@@ -152,8 +157,7 @@ func (c Change) deletedFolders(orphans []string, previous map[string]string) ([]
 			continue
 		}
 		i := slices.IndexFunc(heads, func(head string) bool {
-			_, err := fs.Stat(base, head)
-			return previous[head] == "" && slug(head) == slug(dir) && errors.Is(err, fs.ErrNotExist)
+			return previous[head] == "" && slug(head) == slug(dir) && lacks(base, head)
 		})
 		if i >= 0 {
 			previous[heads[i]] = dir

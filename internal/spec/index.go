@@ -86,7 +86,7 @@ func (x *index) resolve(m mention) []string {
 func (x *index) between(first, last string) []string {
 	stem, from, fromSuffix := splitID(first)
 	lastStem, to, toSuffix := splitID(last)
-	low, _ := strconv.Atoi(from) // 0 if absent or absurd, which the test below refuses
+	low, _ := strconv.Atoi(from) // a bad number makes a range that the test below refuses
 	high, _ := strconv.Atoi(to)
 	if Key(stem) != Key(lastStem) || low > high || high == 0 || high-low > maxRange {
 		i, ok := x.find(first)

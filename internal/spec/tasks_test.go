@@ -45,6 +45,8 @@ func TestTaskShapes(t *testing.T) {
 		"### T001: Add\n\n- [x] works\n\n### T002: Add\n\n**Status**: pending":    "T001✓ T002",
 		"| ID | Work | State |\n|-|-|-|\n| T001 | Add | Done |\n| T002 | Add | |": "T001✓ T002",
 		"- T001: Add\n- **T002** Add\n\n## Dependencies\n\n- T002 waits for T001": "T001 T002",
+		"- [P] T001 Add\n- T002 add":                                              "T001 T002",
+		"## Tasks and dependencies\n\n| T001 | Add |":                             "T001",
 		"- [ ] 1.1 Add\n- [ ] 1.2 Add\n- [ ] 3 tests pass":                        "1.1 1.2",
 		"- [ ] Add\n  - [ ] a step\n- [x] Ship":                                   " ✓",
 		"- [P] means parallel\n- [ ] T001 Add\n- [ ] Reviewer has signed off":     "T001",

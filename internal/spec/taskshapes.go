@@ -14,7 +14,8 @@ type taskLead struct {
 type taskShape int
 
 const (
-	noTask taskShape = iota
+	noTask    taskShape = iota
+	asideTask           // in a section that is usually about tasks listed elsewhere
 	plainBox
 	bulletTask
 	rowTask
@@ -26,7 +27,7 @@ const (
 var notTasks = map[string]bool{"FR": true, "NFR": true, "SC": true, "US": true, "AC": true, "CHK": true, "P": true, "REQ": true, "UTF": true, "SHA": true, "V": true}
 
 // noteOpenings follow the id of a line that is about a task and is not the task.
-var noteOpenings = []string{"depend", "block", "wait", "before", "after", "must ", "can ", "is ", "was ", "and ", "requires "}
+var noteOpenings = []string{"→", "->", "depend", "block", "wait", "before", "after", "must ", "can ", "is ", "was ", "and ", "requires "}
 
 func isTaskFamily(family string) bool { return family == "T" || family == "TASK" }
 
@@ -46,13 +47,19 @@ func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
 		switch {
 		case b.Kind == Heading:
 			return t, headingTask
+		case c.rest == "" || hasAnyPrefix(c.rest, noteOpenings...):
+			return t, noTask
 		case b.about(aboutDependencies|aboutCoverage) && !b.about(aboutPhase):
+			return t, asideTask
 		case b.Kind == Row:
 			return t, rowTask
-		case c.rest != "" && !hasAnyPrefix(c.rest, "→", "->") && !hasAnyPrefix(c.rest, noteOpenings...):
-			return t, bulletTask
 		}
-		return t, noTask
+		return t, bulletTask
+	}
+	if b.Kind == Item && strings.HasPrefix(b.Text, "[") { // labels before the id
+		if labelled, shape := boxedTask(t, b.Text, SpecKit); shape == boxTask {
+			return labelled, bulletTask
+		}
 	}
 	if after, named := strings.CutPrefix(trimDecoration(b.Text), "Task "); named && b.Kind == Heading {
 		if t.text, t.rest = cutTaskNumber(after); t.text != "" {
