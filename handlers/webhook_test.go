@@ -200,7 +200,7 @@ func TestAHugeBodyIsRefusedBeforeItIsSent(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer response.Body.Close()
-	if reply, err := io.ReadAll(response.Body); response.StatusCode != 413 || err != nil || !bytes.Contains(reply, []byte("25 MB")) {
+	if reply, err := io.ReadAll(response.Body); response.StatusCode != http.StatusRequestEntityTooLarge || err != nil || !bytes.Contains(reply, []byte("25 MB")) {
 		t.Errorf("got %d %q, %v", response.StatusCode, reply, err)
 	}
 }

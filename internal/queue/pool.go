@@ -10,6 +10,7 @@ import (
 )
 
 const (
+	claimTimeout = 5 * time.Second
 	// storeRetry is the pause after the store has failed.
 	storeRetry = 500 * time.Millisecond
 	// handBack is how long interrupted runs get to return their items.
@@ -47,8 +48,11 @@ func (p *Pool) Run(ctx context.Context) {
 	work, interrupt := context.WithCancelCause(context.WithoutCancel(ctx))
 	defer interrupt(errStopping)
 	crew := newCrew(max(p.Workers, 1))
+	// The drain counts from ctx's end, even if a slow store holds up the dispatcher.
+	drainEnds := make(chan time.Time, 1)
+	context.AfterFunc(ctx, func() { drainEnds <- time.Now().Add(p.Drain) })
 	p.dispatch(ctx, work, crew)
-	if !crew.wait(p.Drain) {
+	if !crew.wait(time.Until(<-drainEnds)) {
 		p.Log.Warn("interrupting jobs that outlasted the drain", "jobs", crew.busy)
 		interrupt(errStopping)
 		crew.wait(handBack)
@@ -62,7 +66,10 @@ func (p *Pool) dispatch(ctx, work context.Context, crew *crew) {
 			crew.pause(ctx, nil, time.Hour)
 			continue
 		}
-		lease, idle, err := p.Store.Claim(work, crew.saturated())
+		// Not ctx: a claim that is broken off may leave its item leased to nobody.
+		claiming, cancel := context.WithTimeout(work, claimTimeout)
+		lease, idle, err := p.Store.Claim(claiming, crew.saturated())
+		cancel()
 		if err != nil && !storeDown {
 			p.Log.Error("cannot claim jobs", "error", err)
 		}

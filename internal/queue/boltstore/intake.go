@@ -107,7 +107,7 @@ func (a *admission) admit(tx *bolt.Tx, record queue.Record, data []byte) (err er
 func (a *admission) revive(tx *bolt.Tx, failed []byte) error {
 	var record queue.Record
 	if a.refusal = record.UnmarshalBinary(failed); a.refusal != nil {
-		return nil
+		return nil //nolint:nilerr // The caller gets it as the refusal.
 	}
 	record.QueuedAt, record.Due = time.Now(), time.Time{}
 	data, err := record.MarshalBinary()
