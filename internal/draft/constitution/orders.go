@@ -1,0 +1,149 @@
+package constitution
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+const (
+	maxOrders     = 30
+	maxTitleWords = 6
+)
+
+var (
+	listMark  = regexp.MustCompile(`^\s*(?:[-*+•]|\d+[.)])\s+`)
+	removal   = regexp.MustCompile(`(?i)^(?:remove|delete|drop|repeal) (?:the )?(principle |article )?["“]?(.+?)["”]?( principle)?\.?$`)
+	addition  = regexp.MustCompile(`(?i)^add(?: an?)?(?: new)?(?: principle| rule)?(?::| that) +`)
+	withTitle = regexp.MustCompile(`^(.{1,80}?)(?::\s+|：|\s[-–—]\s)(.+)$`)
+	numeral   = regexp.MustCompile(`(?i)^(?:principle |article )?([IVXL]+|\d+)\.?$`)
+	// aboutTheText is an order to do something to the constitution, not a rule to put in it.
+	aboutTheText = regexp.MustCompile(`(?i)^(?:please )?(?:add|amend|change|create|draft|generate|make|merge|relax|rename|reword|rewrite|soften|split|tighten|update|write)\b.*\b(?:principles?|constitution|article)\b`)
+	notAWord     = regexp.MustCompile(`[^\pL\pN]+`)
+)
+
+// ReadOrders reads an amendment that needs no model. Each line is a rule, as
+// "Title: text" or as text alone, or "remove" and a principle. A title or a
+// number that is in use rewrites that principle.
+func ReadOrders(typed string, current []spec.Principle) (Amendment, error) {
+	var a Amendment
+	orders := splitOrders(typed)
+	if len(orders) > maxOrders {
+		return a, draft.Refusal(fmt.Sprintf("That is %d principles, and one command takes at most %d.", len(orders), maxOrders))
+	}
+	seen := map[string]bool{}
+	for _, order := range orders {
+		subject, err := a.take(order, current)
+		if err != nil {
+			return a, err
+		}
+		if seen[wordsOf(subject)] {
+			return a, draft.Refusal(fmt.Sprintf("Two lines are about “%s”. Give each principle one line, as in `Title: the rule`.", subject))
+		}
+		seen[wordsOf(subject)] = true
+	}
+	return a, nil
+}
+
+// splitOrders takes a line for each, but keeps a wrapped sentence, or the text
+// under a heading, with its start.
+func splitOrders(typed string) []string {
+	var orders []string
+	open := false
+	for line := range strings.Lines(prose.Visible(typed)) {
+		text := prose.Plain(strings.TrimLeft(listMark.ReplaceAllString(line, ""), "# "))
+		switch {
+		case text == "" || strings.HasPrefix(line, ">"):
+		case strings.HasPrefix(line, "#"):
+			orders, open = append(orders, prose.Bare(text)+":"), true
+		case len(orders) > 0 && (open || strings.HasPrefix(line, "  ")):
+			orders[len(orders)-1] += " " + text
+		default:
+			orders = append(orders, text)
+		}
+	}
+	// What ends in a colon only introduces the lines below it.
+	return slices.DeleteFunc(orders, func(order string) bool { return strings.HasSuffix(order, ":") })
+}
+
+// take adds one order to the amendment, and returns the title that it is about.
+func (a *Amendment) take(order string, current []spec.Principle) (string, error) {
+	if m := removal.FindStringSubmatch(order); m != nil && !withTitle.MatchString(order) {
+		old := named(current, m[2])
+		if old == nil {
+			return "", draft.Refusal(fmt.Sprintf("There is no principle “%s” to remove. If that line is a rule, give it a title, as in `Title: the rule`.", m[2]))
+		}
+		a.Removed = append(a.Removed, *old)
+		return bareTitle(old.Title), nil
+	}
+	order = addition.ReplaceAllString(order, "")
+	p := Principle{Title: titleFor(order), Text: prose.Sentence(order)}
+	m := withTitle.FindStringSubmatch(order)
+	if m != nil && len(strings.Fields(m[1])) <= maxTitleWords+2 && !aboutTheText.MatchString(m[1]) {
+		p = Principle{Title: prose.Capital(bareTitle(m[1])), Text: prose.Sentence(m[2]), Replaces: named(current, m[1])}
+		if p.Replaces == nil && numeral.MatchString(m[1]) {
+			return "", draft.Refusal(fmt.Sprintf("There is no principle %s. To add one, give its title, as in `Title: the rule`.", m[1]))
+		}
+	} else if aboutTheText.MatchString(order) {
+		return "", draft.Refusal(fmt.Sprintf("“%s” describes a change, which needs a model, and none is configured. "+
+			"Give the words themselves, one principle to a line, as in `Title: the rule`.", prose.Shorten(order, 200)))
+	}
+	if old := p.Replaces; old != nil {
+		p.Title = prose.Plain(bareTitle(old.Title))
+		// Only a reader can tell rewording from redefining, so any new word counts as the latter.
+		if a.Rewriting = max(a.Rewriting, Patch); wordsOf(old.Text) != wordsOf(p.Text) {
+			a.Rewriting = Major
+		}
+	}
+	if !slices.ContainsFunc(current, func(old spec.Principle) bool { return prose.Plain(old.Text) == p.Text }) {
+		a.Principles = append(a.Principles, p)
+	}
+	return p.Title, nil
+}
+
+func titleFor(rule string) string {
+	words := strings.Fields(prose.Bare(rule))
+	if len(words) > maxTitleWords+2 {
+		return prose.Capital(prose.Bare(strings.Join(words[:maxTitleWords], " "))) + "…"
+	}
+	return prose.Capital(prose.Shorten(strings.Join(words, " "), 80))
+}
+
+func bareTitle(title string) string { return numbered.ReplaceAllString(title, "") }
+
+var aside = regexp.MustCompile(`\s*\(.*\)$`)
+
+func wordsOf(text string) string {
+	return strings.TrimSpace(notAWord.ReplaceAllString(strings.ToLower(prose.Plain(text)), " "))
+}
+
+// titled finds a principle by its title, less any number and any remark in brackets.
+func titled(principles []spec.Principle, title string) *spec.Principle {
+	core := func(title string) string { return wordsOf(aside.ReplaceAllString(bareTitle(title), "")) }
+	if at := slices.IndexFunc(principles, func(p spec.Principle) bool { return core(p.Title) == core(title) }); at >= 0 {
+		return &principles[at]
+	}
+	return nil
+}
+
+// named finds a principle by its number or its title.
+func named(principles []spec.Principle, name string) *spec.Principle {
+	m := numeral.FindStringSubmatch(name)
+	if m == nil {
+		return titled(principles, name)
+	}
+	wanted, _ := numberOf(m[1])
+	for i, p := range principles {
+		if its := numbered.FindStringSubmatch(p.Title); its != nil {
+			if n, _ := numberOf(its[2] + its[5]); n == wanted {
+				return &principles[i]
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,236 @@
+// Package refine makes the edits to a feature that need no model: it finds
+// questions to ask, records their answers, and carries out exact instructions.
+// Every byte that an edit does not concern stays as it was.
+package refine
+
+import (
+	"cmp"
+	"fmt"
+	"io/fs"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// Copy is a feature being edited. It is read again after each edit, so its
+// line numbers are always true.
+type Copy struct {
+	repo    fs.FS
+	first   *spec.Feature
+	feature *spec.Feature
+	edited  map[string][]byte
+}
+
+// Open starts editing f, which was read from repo and has a spec.
+func Open(repo fs.FS, f *spec.Feature) *Copy {
+	return &Copy{repo: repo, first: f, feature: f, edited: map[string][]byte{}}
+}
+
+// Files are those that the edits have changed.
+func (c *Copy) Files() []draft.File {
+	var files []draft.File
+	for _, file := range slices.Sorted(maps.Keys(c.edited)) {
+		if document(c.first, file).Text != document(c.feature, file).Text {
+			files = append(files, draft.File{Path: file, Content: c.edited[file]})
+		}
+	}
+	return files
+}
+
+func (c *Copy) spec() *spec.Document { return c.feature.Specs[0] }
+
+// document is the feature's spec, plan or task list at a path, or nil.
+func document(f *spec.Feature, file string) *spec.Document {
+	docs := f.Documents()
+	if at := slices.IndexFunc(docs, func(doc *spec.Document) bool { return doc.Path == file }); at >= 0 {
+		return docs[at]
+	}
+	return nil
+}
+
+// edit changes one document by its lines.
+func (c *Copy) edit(doc *spec.Document, change func(*draft.Editor)) error {
+	editor := draft.Edit(doc)
+	change(editor)
+	for _, file := range editor.Files() {
+		return c.store(file.Path, file.Content)
+	}
+	return nil
+}
+
+// rewrite gives one document a new text.
+func (c *Copy) rewrite(doc *spec.Document, text string) error {
+	return c.store(doc.Path, doc.Encode(text))
+}
+
+func (c *Copy) store(file string, content []byte) error {
+	edited := maps.Clone(c.edited)
+	edited[file] = content
+	f, err := spec.Read(spec.Overlay(c.repo, edited), c.feature.Dir)
+	if err != nil {
+		return fmt.Errorf("reading the edited feature: %w", err)
+	}
+	if document(f, file) == nil {
+		return draft.Refusal(fmt.Sprintf("That would leave %s empty or too large to read. Edit it by hand.", file))
+	}
+	c.feature, c.edited = f, edited
+	return nil
+}
+
+// definition is a requirement or a success criterion.
+type definition struct {
+	spec.Place
+	id, text string
+	retired  bool
+}
+
+func definitions(f *spec.Feature) []definition {
+	var all []definition
+	for _, r := range f.Requirements {
+		all = append(all, definition{r.Place, r.ID, r.Text, r.Retired})
+	}
+	for _, c := range f.Criteria {
+		all = append(all, definition{c.Place, c.ID, c.Text, c.Retired})
+	}
+	return all
+}
+
+func definitionOf(f *spec.Feature, id string) (definition, bool) {
+	return find(definitions(f), func(d definition) bool { return spec.Key(d.id) == spec.Key(id) })
+}
+
+func definitionAt(f *spec.Feature, file string, line int) (definition, bool) {
+	all := definitions(f)
+	slices.Reverse(all) // one may stand inside another
+	return find(all, func(d definition) bool { return d.File == file && d.Line <= line && line <= d.EndLine })
+}
+
+func find[T any](items []T, match func(T) bool) (item T, ok bool) {
+	if at := slices.IndexFunc(items, match); at >= 0 {
+		return items[at], true
+	}
+	return item, false
+}
+
+// sectionAt is the innermost section that holds a line.
+func sectionAt(doc *spec.Document, line int) spec.Section {
+	var inner spec.Section
+	for _, section := range doc.Sections() {
+		if section.Line <= line && line <= section.EndLine {
+			inner = section
+		}
+	}
+	return inner
+}
+
+// sectionCalled finds a section by the start of its heading, so that
+// "Assumptions" is not found in a story about assumptions.
+func sectionCalled(doc *spec.Document, heading string) (spec.Section, bool) {
+	return find(doc.Sections(), func(s spec.Section) bool {
+		title := strings.TrimLeft(strings.ToLower(s.Title), "0123456789. ")
+		return s.Level > 1 && strings.HasPrefix(title, strings.ToLower(heading))
+	})
+}
+
+// contents are a section's blocks other than headings.
+func contents(doc *spec.Document, section spec.Section) []spec.Block {
+	return slices.DeleteFunc(slices.Clone(doc.Within(section.Place)), func(b spec.Block) bool { return b.Kind == spec.Heading })
+}
+
+func placeOf(b spec.Block) spec.Place { return spec.Place{Line: b.Line, EndLine: b.Last} }
+
+// opening is the lines of a block's own text, without what is nested under it.
+func opening(b spec.Block) spec.Place {
+	return spec.Place{Line: b.Line, EndLine: b.Line + strings.Count(strings.TrimRight(b.Text, "\n"), "\n")}
+}
+
+// offsets are where a run of lines starts and ends, less its last line end.
+func offsets(text string, p spec.Place) (start, end int) {
+	number := 0
+	for line := range strings.Lines(text) {
+		if number++; number < p.Line {
+			start += len(line)
+		}
+		if end += len(line); number == p.EndLine {
+			break
+		}
+	}
+	return start, start + len(strings.TrimSuffix(text[start:end], "\n"))
+}
+
+// Headings that entries are added under.
+const (
+	assumptions = "Assumptions"
+	criteria    = "Success Criteria"
+	edgeCases   = "Edge Cases"
+	outOfScope  = "Out of Scope"
+	functional  = "Functional Requirements"
+)
+
+// silence is what stands in a section that has nothing in it.
+var silence = regexp.MustCompile(`^(Not stated( in the request)?|None)\.?$`)
+
+// addEntry adds a list item to the spec's section of that name, which is made if need be.
+func (c *Copy) addEntry(heading, text string) error {
+	doc := c.spec()
+	return c.edit(doc, func(e *draft.Editor) {
+		if section, ok := sectionCalled(doc, heading); ok {
+			addItem(e, doc, section, text)
+		} else if request, ok := sectionCalled(doc, "Original Request"); ok {
+			e.InsertBlock(request.Line-1, "## "+heading+"\n\n- "+text)
+		} else {
+			e.Append("## " + heading + "\n\n- " + text)
+		}
+	})
+}
+
+func addItem(e *draft.Editor, doc *spec.Document, section spec.Section, text string) {
+	blocks := contents(doc, section)
+	if len(blocks) == 0 {
+		e.InsertBlock(section.Line, "- "+text)
+		return
+	}
+	switch last := blocks[len(blocks)-1]; {
+	case len(blocks) == 1 && silence.MatchString(last.Text):
+		e.Replace(placeOf(last), "- "+text)
+	case last.Kind == spec.Item:
+		e.Insert(last.Last, "- "+text)
+	default:
+		e.InsertBlock(last.Last, "- "+text)
+	}
+}
+
+// nextID is an id that the feature's files have never used.
+func (c *Copy) nextID(prefix string) string {
+	var texts []string
+	for _, doc := range c.feature.Documents() {
+		texts = append(texts, doc.Text)
+	}
+	return draft.NewIDs(prefix, texts...).Next()
+}
+
+// define adds a requirement or a criterion after the last of its kind.
+func (c *Copy) define(prefix, heading, text string) error {
+	entry := "**" + c.nextID(prefix) + "**: " + text
+	var last definition
+	for _, d := range definitions(c.feature) {
+		if strings.HasPrefix(d.id, strings.TrimSuffix(prefix, "-")) && (!d.retired || last.id == "" || d.Line == last.EndLine+1) {
+			last = d
+		}
+	}
+	if last.id == "" {
+		return c.addEntry(heading, entry)
+	}
+	doc := document(c.feature, last.File)
+	return c.edit(doc, func(e *draft.Editor) {
+		if blocks := doc.Within(last.Place); len(blocks) > 0 && blocks[0].Kind == spec.Item {
+			e.Insert(last.EndLine, "- "+entry)
+		} else {
+			e.InsertBlock(cmp.Or(sectionAt(doc, last.Line).EndLine, last.EndLine), "- "+entry)
+		}
+	})
+}

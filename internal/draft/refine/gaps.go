@@ -1,0 +1,76 @@
+package refine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+var (
+	modal         = pattern(`\b(must|shall|should)\b`)
+	fenceWords    = pattern(`out.of.scope|not in scope|non-?goal|exclusions|not included`)
+	failureWords  = pattern(`\b(fail|error|unavailable|retr(y|ie)|invalid|times? out)`)
+	sensitiveVerb = pattern(`\bable to (delete|export|share|approve|refund|invite|download|publish)\b`)
+	anyone        = pattern(`^(the |a |an |all )?(users?|people|anyone|it|system)\b`)
+)
+
+// gaps asks about what the spec's own words show to be missing. The words are
+// English, so a spec in another language gets fewer questions, not wrong ones.
+func gaps(f *spec.Feature) []Question {
+	var questions []Question
+	ask := func(category, owner, section, format string, args ...any) {
+		q := NewQuestion(f, fmt.Sprintf(format, args...))
+		q.Category, q.Owner, q.Section = category, owner, section
+		questions = append(questions, q)
+	}
+	said := statements(f.Specs[0])
+	english := false
+	for _, d := range definitions(f) {
+		english = english || modal.MatchString(d.text)
+		if d.retired || slices.ContainsFunc(f.OpenQuestions, func(q spec.Question) bool { return q.File == d.File && d.Line <= q.Line && q.Line <= d.EndLine }) {
+			continue
+		}
+		text := prose.Plain(d.text)
+		if word := prose.Vague(text); word != "" {
+			ask(technical, d.id, "", "By what measure is “%s” judged in %s?", word, d.id)
+		}
+		if m := sensitiveVerb.FindStringSubmatch(text); m != nil && anyone.MatchString(text) && !securityWords.MatchString(said) {
+			ask(security, d.id, "", "Who may %s, in %s, and who may not?", strings.ToLower(m[1]), d.id)
+		}
+		if risk := prose.Risk(text); risk != "" && !failureWords.MatchString(said) {
+			ask(experience, "", edgeCases, "What should happen if the %s fails, and who is told?", risk)
+			said += " fails" // once is enough
+		}
+	}
+	if f.Format != spec.SpecKit || f.Template == "small" {
+		return questions
+	}
+	title := prose.Shorten(prose.Plain(f.Title), 80)
+	if english && !fenceWords.MatchString(said) {
+		ask(scope, "", outOfScope, "What might a reader expect of “%s” that it will not do?", title)
+	}
+	if len(f.Criteria) == 0 && !filledSection(f.Specs[0], criteria) && f.Template != "rfc" {
+		ask(scope, "", criteria, "Which figure would show that “%s” works?", title)
+	}
+	return questions
+}
+
+// statements is what the spec itself says: no quotation, and no heading with nothing under it.
+func statements(doc *spec.Document) string {
+	var said strings.Builder
+	for i, b := range doc.Blocks {
+		empty := b.Kind == spec.Heading && (i+1 == len(doc.Blocks) || silence.MatchString(doc.Blocks[i+1].Text))
+		if b.Authored() && !empty {
+			said.WriteString(b.Text + "\n")
+		}
+	}
+	return said.String()
+}
+
+func filledSection(doc *spec.Document, heading string) bool {
+	section, ok := sectionCalled(doc, heading)
+	return ok && slices.ContainsFunc(contents(doc, section), func(b spec.Block) bool { return !silence.MatchString(b.Text) })
+}

@@ -1,0 +1,137 @@
+package refine
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// place puts an answer where its question stood, or where a gap was.
+func (c *Copy) place(q Question, a Answer) (bool, error) {
+	if h, ok := c.holeFor(q); ok {
+		return true, c.fill(h, q, a)
+	}
+	if a.Later || q.Marked {
+		return false, nil
+	}
+	if q.Section == criteria {
+		return true, c.define("SC-", criteria, escape(prose.Sentence(a.Text)))
+	}
+	if q.Section == edgeCases {
+		return true, c.addEntry(edgeCases, exchange(q, a))
+	}
+	if q.Section != "" {
+		return true, c.addEntry(q.Section, escape(prose.Sentence(a.Text)))
+	}
+	owner, ok := definitionOf(c.feature, q.Owner)
+	if !ok || q.Owner == "" || owner.retired {
+		return false, nil
+	}
+	doc := document(c.feature, owner.File)
+	block, ok := find(doc.Within(owner.Place), func(b spec.Block) bool { return b.Kind == spec.Item || b.Kind == spec.Paragraph })
+	if !ok {
+		return false, nil
+	}
+	_, end := offsets(doc.Text, opening(block))
+	return true, c.fill(hole{doc, block, end, end}, q, a)
+}
+
+// hole is the bytes of a block that an answer takes the place of.
+type hole struct {
+	doc        *spec.Document
+	block      spec.Block
+	start, end int
+}
+
+func (c *Copy) holeFor(q Question) (hole, bool) {
+	if marker, ok := q.Marker(c.feature); ok {
+		return markerHole(document(c.feature, marker.File), marker)
+	}
+	for _, doc := range c.feature.Specs {
+		for _, b := range doc.Blocks {
+			if !strings.Contains(b.Text, deferral(q)) {
+				continue
+			}
+			if owner, _ := definitionAt(c.feature, doc.Path, b.Line); owner.id == q.Owner {
+				return holeIn(doc, opening(b), regexp.QuoteMeta(deferral(q)))
+			}
+		}
+	}
+	return hole{}, false
+}
+
+// deferral stands in a sentence for a question that was put off.
+func deferral(q Question) string { return "*(deferred: " + escape(q.Text) + ")*" }
+
+func markerHole(doc *spec.Document, marker spec.Question) (hole, bool) {
+	const (
+		opener = `(?:[\[【][^\[\]【】]{3,30}?(?:\]\**:)?|NEEDS CLARIFICATION\**:)[\s*]*`
+		closer = `(?:[\s*]*[\]】])?`
+		bare   = `\[\**(?i:NEEDS.CLARIFICATION|\p{Han}{3,4}|명확화 필요)\**\]`
+	)
+	words := strings.Fields(regexp.QuoteMeta(marker.Text))
+	if h, ok := holeIn(doc, marker.Place, opener+strings.Join(words, `\s+`)+closer); ok {
+		return h, true
+	}
+	return holeIn(doc, marker.Place, bare)
+}
+
+func holeIn(doc *spec.Document, lines spec.Place, expr string) (hole, bool) {
+	wanted, err := regexp.Compile(expr)
+	if err != nil {
+		return hole{}, false // too long to search for
+	}
+	from, to := offsets(doc.Text, lines)
+	at := wanted.FindStringIndex(doc.Text[from:to])
+	block, ok := find(doc.Blocks, func(b spec.Block) bool { return b.Line <= lines.Line && lines.Line <= opening(b).EndLine })
+	if at == nil || !ok {
+		return hole{}, false
+	}
+	h := hole{doc, block, from + at[0], from + at[1]}
+	// The marker's own bold type goes with it.
+	if strings.HasSuffix(doc.Text[:h.start], "**") {
+		if strings.Count(doc.Text[h.start:h.end], "**")%2 == 1 {
+			h.start -= 2
+		} else if strings.HasPrefix(doc.Text[h.end:], "**") {
+			h.start, h.end = h.start-2, h.end+2
+		}
+	}
+	return h, true
+}
+
+var (
+	listMark      = regexp.MustCompile(`^\s*(?:(?:[-*+]|\d+[.)])\s+)?(?:\[[ xX]\]\s+)?$`)
+	questionsList = pattern(`^(open|unresolved|outstanding) questions`)
+	criteriaList  = pattern(`^(success criteria|measurable outcomes)`)
+)
+
+func (c *Copy) fill(h hole, q Question, a Answer) error {
+	text := h.doc.Text
+	from, to := offsets(text, opening(h.block))
+	before, after := text[from:h.start], text[h.end:max(to, h.end)]
+	alone := listMark.MatchString(before) && strings.Trim(after, " .") == ""
+	var filled string
+	switch title := sectionAt(h.doc, h.block.Line).Title; {
+	case alone && questionsList.MatchString(title) && h.block.Last == opening(h.block).EndLine:
+		return c.removeEntry(h.doc, h.block, false)
+	case a.Later:
+		filled = before + deferral(q) + after
+	case alone && criteriaList.MatchString(title) && !yesOrNo.MatchString(a.Text):
+		filled = before + "**" + c.nextID("SC-") + "**: " + escape(prose.Sentence(a.Text))
+	case alone:
+		filled = before + exchange(q, a)
+	default:
+		filled = weave(before, after, q.Text, a.Text)
+	}
+	return c.rewrite(h.doc, text[:from]+filled+text[h.end+len(after):])
+}
+
+func exchange(q Question, a Answer) string {
+	asked := prose.Capital(q.Text)
+	if !strings.HasSuffix(asked, "?") && !strings.HasSuffix(asked, "？") {
+		asked = prose.Bare(asked) + ":"
+	}
+	return escape(asked + " " + prose.Sentence(a.Text))
+}

@@ -1,0 +1,185 @@
+package refine
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// MaxQuestions is how many are asked at a time.
+const MaxQuestions = 5
+
+const maxQuestionLength = 400
+
+// Question is something asked about a spec. Its texts are plain. It is kept on
+// GitHub as JSON, so fields may be added but not changed.
+type Question struct {
+	// Key tells the question from every other, wherever its line has moved to.
+	Key  string `json:"-"`
+	Text string `json:"text,omitempty"`
+	// Marked is set if it stands in the spec as an open marker.
+	Marked bool `json:"marked,omitempty"`
+	// Owner is the id of the requirement or criterion that it is about.
+	Owner string `json:"owner,omitempty"`
+	// Section is where the answer belongs, for a question about a gap.
+	Section string `json:"section,omitempty"`
+
+	Category    string   `json:"category,omitempty"`
+	Options     []string `json:"options,omitempty"`
+	Recommended string   `json:"recommended,omitempty"`
+	Why         string   `json:"why,omitempty"`
+}
+
+func keyOf(parts ...string) string {
+	digest := sha256.Sum256([]byte(strings.Join(parts, "\n")))
+	return fmt.Sprintf("%x", digest[:4])
+}
+
+// NewQuestion is a question that has no marker in the spec.
+func NewQuestion(f *spec.Feature, text string) Question {
+	return Question{Key: keyOf(f.Dir, text), Text: prose.Shorten(text, maxQuestionLength)}
+}
+
+// FromMarker is the question that an open marker asks. It is known by its words
+// and by the requirement or section that holds it.
+func FromMarker(f *spec.Feature, marker spec.Question) Question {
+	owner, _ := definitionAt(f, marker.File, marker.Line)
+	place := owner.id
+	if place == "" {
+		place = sectionAt(document(f, marker.File), marker.Line).Title
+	}
+	return Question{
+		Key:  keyOf(f.Dir, place, strings.Join(strings.Fields(marker.Text), " ")),
+		Text: prose.Shorten(prose.Plain(marker.Text), maxQuestionLength), Marked: true, Owner: owner.id,
+	}
+}
+
+// Marker finds the question's marker, if it is still in the spec as it was asked.
+func (q Question) Marker(f *spec.Feature) (spec.Question, bool) {
+	return find(f.OpenQuestions, func(marker spec.Question) bool { return FromMarker(f, marker).Key == q.Key })
+}
+
+// Questions are the spec's open markers and then the gaps that its own words
+// show: at most MaxQuestions, the most important first.
+func Questions(f *spec.Feature) []Question {
+	var markers []Question
+	for _, marker := range f.OpenQuestions {
+		q := FromMarker(f, marker)
+		if !slices.ContainsFunc(markers, func(other Question) bool { return other.Key == q.Key }) {
+			q.Category = categoryOf(q.Text)
+			q.Options, q.Recommended = optionsIn(q.Text)
+			markers = append(markers, q)
+		}
+	}
+	byImportance(markers)
+	found := slices.DeleteFunc(gaps(f), func(q Question) bool { return Settled(f, q) })
+	byImportance(found)
+	questions := append(markers, found...)
+	questions = questions[:min(len(questions), MaxQuestions)]
+	byImportance(questions)
+	return questions
+}
+
+// The categories of question.
+const (
+	scope      = "scope"
+	security   = "security"
+	experience = "experience"
+	technical  = "technical"
+)
+
+func byImportance(questions []Question) {
+	order := []string{scope, security, experience, technical}
+	slices.SortStableFunc(questions, func(a, b Question) int {
+		return cmp.Compare(slices.Index(order, a.Category), slices.Index(order, b.Category))
+	})
+}
+
+func pattern(expr string) *regexp.Regexp { return regexp.MustCompile("(?i)" + expr) }
+
+var (
+	securityWords   = pattern(`\b(secur|permission|auth(?:[^o]|ori[sz])|encrypt|password|secret|privacy|personal data|audit|retention|retain|sign.in|log.?in|who (?:may|can)\b|roles?\b|only (?:an? |the )?(?:admin|owner|staff|author))`)
+	experienceWords = pattern(`\b(shown?|display|screen|page|message|wording|notif|remind|told|fails?|error|language|accessib)`)
+	technicalWords  = pattern(`\b(measure|latency|throughput|database|storage|protocol|format|api|cache|version|scale|per second|timeout)\b`)
+)
+
+// categoryOf goes by wording. A question that shows no sign is taken to be about scope.
+func categoryOf(text string) string {
+	switch {
+	case securityWords.MatchString(text):
+		return security
+	case technicalWords.MatchString(text):
+		return technical
+	case experienceWords.MatchString(text):
+		return experience
+	}
+	return scope
+}
+
+var (
+	// The choices follow a dash, a colon, a bracket or the question itself.
+	choicesAfter = pattern(`^.*(?:\s[-–—]\s|—|[:：?？]\s*|\s\()(?:e\.g\.,?\s*|either\s+)?([^?？]+?)\)?[?？.]?$`)
+	choiceBreak  = pattern(`,\s+or\s+|\s+or\s+|,\s+|\s+/\s+|[、，]`)
+	openEnded    = pattern(`^(etc\.?|others?|something else|…|\.\.\.)$`)
+	favoured     = pattern(`\s*\((?:the )?(?:default|recommended|suggested)\)`)
+	asksSentence = pattern(`^(who|what|when|where|which|why|how|and|if)\b`)
+	asksYesOrNo  = pattern(`^(can|could|may|must|should|shall|is|are|do|does|will)\b[^?]*\?$`)
+	withUnit     = regexp.MustCompile(`^[\d.,]+( \pL+)$`)
+	bareNumber   = regexp.MustCompile(`^[\d.,]+$`)
+)
+
+// optionsIn finds the choices that a question spells out, and the one that it
+// calls the default. It offers none rather than cut a sentence in the wrong place.
+func optionsIn(question string) (options []string, recommended string) {
+	const flag, mostOptions, mostWords = "\x00", 5, 5
+	list := favoured.ReplaceAllString(question, flag)
+	if m := choicesAfter.FindStringSubmatch(list); m != nil {
+		list = m[1]
+	} else if asksYesOrNo.MatchString(question) {
+		if strings.Contains(question, " or ") {
+			return nil, ""
+		}
+		return []string{"Yes", "No"}, ""
+	} else if !strings.Contains(list, " or ") {
+		return nil, ""
+	}
+	choices := slices.DeleteFunc(choiceBreak.Split(strings.TrimRight(list, "?？. "), -1), openEnded.MatchString)
+	if len(choices) < 2 || len(choices) > mostOptions {
+		return nil, ""
+	}
+	unit := withUnit.FindStringSubmatch(strings.TrimSuffix(choices[len(choices)-1], flag))
+	for _, choice := range choices {
+		choice, isDefault := strings.CutSuffix(strings.TrimSpace(choice), flag)
+		if choice == "" || len(strings.Fields(choice)) > mostWords || asksSentence.MatchString(choice) || asksYesOrNo.MatchString(choice+"?") || strings.ContainsAny(choice, "“”"+flag) {
+			return nil, ""
+		}
+		if unit != nil && bareNumber.MatchString(choice) {
+			choice += unit[1]
+		}
+		if options = append(options, choice); isDefault {
+			recommended = choice
+		}
+	}
+	return options, recommended
+}
+
+// Assumptions are the entries of the spec's section of that name, as plain text.
+func Assumptions(f *spec.Feature) []string {
+	section, ok := sectionCalled(f.Specs[0], assumptions)
+	if !ok {
+		return nil
+	}
+	var entries []string
+	for _, b := range contents(f.Specs[0], section) {
+		if b.Kind == spec.Item {
+			entries = append(entries, prose.Plain(b.Text))
+		}
+	}
+	return entries
+}

@@ -1,0 +1,274 @@
+package refine
+
+import (
+	"cmp"
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// ErrInexact is the error for an instruction that only a model or a person can carry out.
+var ErrInexact = errors.New("it is not an exact instruction")
+
+// Spot is the lines that a comment is on, as they read when it was written.
+type Spot struct {
+	File  string
+	Lines []string // none for the file as a whole
+	Line  int      // where the last of them is thought to be now
+}
+
+// Find is where the lines are in doc: where expected, or else in the one place that has them.
+func (s Spot) Find(doc *spec.Document) (spec.Place, bool) {
+	lines := strings.Split(doc.Text, "\n")
+	var found []spec.Place
+	for end := len(s.Lines); end > 0 && end <= len(lines); end++ {
+		if !slices.Equal(lines[end-len(s.Lines):end], s.Lines) {
+			continue
+		}
+		place := spec.Place{File: doc.Path, Line: end - len(s.Lines) + 1, EndLine: end}
+		if end == s.Line {
+			return place, true
+		}
+		found = append(found, place)
+	}
+	return cmp.Or(found...), len(found) == 1
+}
+
+var suggestionBlock = regexp.MustCompile("(?ms)^ {0,3}(?:```suggestion[ \t]*\n(.*?)^ {0,3}```|````+suggestion[ \t]*\n(.*?)^ {0,3}````+)[ \t]*$")
+
+// IsSuggestion reports whether a comment holds one of GitHub's suggested changes.
+func IsSuggestion(comment string) bool { return suggestionBlock.MatchString(prose.Visible(comment)) }
+
+// Revise carries out an instruction, all of it or none: a suggested change, or
+// one order on each line. at is zero unless it was a comment on a line. The
+// error is ErrInexact or Declined if the feature is merely left as it was.
+func (c *Copy) Revise(instruction string, at Spot) error {
+	before := *c
+	err := c.follow(prose.Visible(instruction), at)
+	if err == nil {
+		err = keptIDs(before.feature, c.feature)
+	}
+	if err != nil {
+		*c = before
+	}
+	return err
+}
+
+func (c *Copy) follow(instruction string, at Spot) error {
+	if at.File != "" && document(c.feature, at.File) == nil {
+		return decline("%s is not the spec, the plan or the task list", at.File)
+	}
+	if suggested := suggestionBlock.FindAllStringSubmatch(instruction, 2); len(suggested) == 1 {
+		return c.suggest(at, suggested[0][1]+suggested[0][2])
+	} else if len(suggested) > 1 {
+		return decline("it suggests more than one change to the same lines")
+	}
+	const most = 50
+	lines := slices.DeleteFunc(strings.Split(instruction, "\n"), func(line string) bool {
+		return strings.TrimSpace(line) == "" || quotedLine.MatchString(line)
+	})
+	switch {
+	case len(lines) == 0:
+		return ErrInexact
+	case len(lines) > most:
+		return decline("it has %d lines, and the limit is %d", len(lines), most)
+	}
+	for _, line := range lines {
+		if err := c.obey(strings.TrimPrefix(strings.TrimSpace(line), "- "), at); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+const (
+	anID   = `[A-Za-z][A-Za-z-]*\d+[a-z]?`
+	quoted = "(?:\"([^\"]*)\"|“([^”]*)”|`([^`]*)`|'([^']*)')"
+)
+
+var (
+	idPattern    = regexp.MustCompile(anID)
+	rewordOrder  = pattern(`^(?:(?:reword|change) )?\**(` + anID + `)\**(?: to)?\s*[:：]\**\s*(.+)$`)
+	removeOrder  = pattern(`^(?:remove|delete|drop|retire)((?:(?:,? and|,)? ` + anID + `)*)(?: this(?: requirement)?| it)?\.?$`)
+	replaceOrder = pattern(`^(?:replace|change) (all )?` + quoted + ` (?:with|by|to) ` + quoted + `(?: in (` + anID + `))?\.?$`)
+	addOrder     = pattern(`^add(?:(?: an?)? (requirement|(?:success )?criterion|assumption|edge case|exclusion)(?:\s*[:：]| that)|(\s*[:：]))?\s+(.+)$`)
+	// namesAPart is how an order starts that describes text instead of giving it.
+	namesAPart = pattern(`^(?:an? |the |some |more )?(?:\w+ )?(?:section|note|paragraph|sentence|line|scenario|story|example|detail|requirement|task|something|what|how|why|that)s?\b`)
+)
+
+func (c *Copy) obey(order string, at Spot) error {
+	if m := replaceOrder.FindStringSubmatch(order); m != nil {
+		return c.replace(strings.Join(m[2:6], ""), strings.Join(m[6:10], ""), m[10], at, m[1] != "")
+	}
+	if m := removeOrder.FindStringSubmatch(order); m != nil {
+		ids := idPattern.FindAllString(m[1], -1)
+		if len(ids) == 0 {
+			return c.retireAt(at)
+		}
+		for _, id := range ids {
+			if err := c.retire(id); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	if m := rewordOrder.FindStringSubmatch(order); m != nil {
+		return c.reword(m[1], m[2])
+	}
+	if m := addOrder.FindStringSubmatch(order); m != nil && (m[1]+m[2] != "" || modal.MatchString(m[3]) && !namesAPart.MatchString(m[3])) {
+		return c.add(strings.ToLower(m[1]), m[3])
+	}
+	return ErrInexact
+}
+
+// literal is Markdown as its writer typed it, less the power to hide what follows.
+func literal(text string) string { return strings.ReplaceAll(text, "<!--", "&lt;!--") }
+
+func (c *Copy) add(kind, text string) error {
+	if c.feature.Format != spec.SpecKit {
+		return decline("adding to a spec in the %s format needs a model", c.feature.Format)
+	}
+	text = literal(prose.Sentence(text))
+	if same, ok := find(definitions(c.feature), func(d definition) bool { return !d.retired && strings.EqualFold(d.text, text) }); ok {
+		return decline("%s says that already", same.id)
+	}
+	switch kind {
+	case "criterion", "success criterion":
+		return c.define("SC-", criteria, text)
+	case "assumption":
+		return c.addEntry(assumptions, text)
+	case "edge case":
+		return c.addEntry(edgeCases, text)
+	case "exclusion":
+		return c.addEntry(outOfScope, text)
+	}
+	return c.define("FR-", functional, text)
+}
+
+// statement is a definition written as an id and its sentence.
+type statement struct {
+	definition
+	doc          *spec.Document
+	lines        spec.Place
+	indent, lead string // the list marker; the id and its punctuation
+	words        string
+}
+
+var statementShape = regexp.MustCompile(`(?s)^(\s*(?:(?:[-*+]|\d+[.)])\s+)?(?:\[[ xX]\]\s+)?)(\**` + anID + `(?:\s*\([^)\n]*\))?(?:\**\s*[:：.–—-]\**|\**)\s*)(.*)$`)
+
+func (c *Copy) statement(id string) (statement, error) {
+	d, ok := definitionOf(c.feature, id)
+	switch {
+	case !ok:
+		return statement{}, decline("the spec has no requirement or criterion %s", id)
+	case d.retired:
+		return statement{}, decline("%s is retired, and an id is never used again", d.id)
+	}
+	doc := document(c.feature, d.File)
+	if blocks := doc.Within(d.Place); len(blocks) > 0 && (blocks[0].Kind == spec.Item || blocks[0].Kind == spec.Paragraph) {
+		lines := opening(blocks[0])
+		lines.EndLine = min(lines.EndLine, d.EndLine)
+		start, end := offsets(doc.Text, lines)
+		if m := statementShape.FindStringSubmatch(doc.Text[start:end]); m != nil {
+			return statement{d, doc, lines, m[1], m[2], m[3]}, nil
+		}
+	}
+	return statement{}, decline("%s is a heading or a table row; use `replace \"old\" with \"new\"` on it", d.id)
+}
+
+func (c *Copy) reword(id, text string) error {
+	s, err := c.statement(id)
+	if err != nil {
+		return err
+	}
+	// "FR-003: make this clearer" is about the requirement, not its new text.
+	if modal.MatchString(s.text) && (!modal.MatchString(text) || aboutTheText.MatchString(text)) {
+		return ErrInexact
+	}
+	return c.edit(s.doc, func(e *draft.Editor) { e.Replace(s.lines, s.indent+s.lead+literal(text)) })
+}
+
+var aboutTheText = pattern(`^(this|that|should|must|shall)\b|\?$`)
+
+// retire strikes a definition through where it stands, so that its id stays taken.
+func (c *Copy) retire(id string) error {
+	s, err := c.statement(id)
+	if err != nil {
+		return err
+	}
+	struck := strings.Join(strings.Fields(strings.ReplaceAll(s.lead+s.words, "~~", "")), " ")
+	return c.edit(s.doc, func(e *draft.Editor) { e.Replace(s.lines, s.indent+"~~"+struck+"~~ (Removed)") })
+}
+
+// subjectOf is the definition that a comment is on, even if it has been reworded since.
+func (c *Copy) subjectOf(at Spot) (definition, bool) {
+	if len(at.Lines) == 0 {
+		return definition{}, false
+	}
+	if m := statementShape.FindStringSubmatch(at.Lines[0]); m != nil {
+		return definitionOf(c.feature, idPattern.FindString(m[2]))
+	}
+	return definition{}, false
+}
+
+func (c *Copy) retireAt(at Spot) error {
+	d, ok := c.subjectOf(at)
+	if !ok || len(at.Lines) > d.EndLine-d.Line+1 {
+		return ErrInexact
+	}
+	return c.retire(d.id)
+}
+
+const errMoved = Declined("the line that it is on has changed since")
+
+func (c *Copy) suggest(at Spot, text string) error {
+	if len(at.Lines) == 0 {
+		return decline("a suggested change belongs in a comment on the lines that it replaces")
+	}
+	doc := document(c.feature, at.File)
+	place, ok := at.Find(doc)
+	if !ok {
+		return errMoved
+	}
+	if _, defines := c.subjectOf(at); defines && strings.TrimSpace(text) == "" {
+		return c.retireAt(at)
+	}
+	return c.edit(doc, func(e *draft.Editor) { e.Replace(place, strings.TrimSuffix(text, "\n")) })
+}
+
+// keptIDs declines an edit that loses, repeats or moves an id.
+func keptIDs(before, after *spec.Feature) error {
+	if moved := check.Diff(before, after).Renumbered; len(moved) > 0 {
+		return decline("it would renumber %s, and other files refer to that id", moved[0].Before.ID)
+	}
+	if len(after.Duplicates) > len(before.Duplicates) {
+		return decline("it would define %s twice", after.Duplicates[len(after.Duplicates)-1].ID)
+	}
+	kept := map[string]bool{}
+	for _, id := range idsOf(after) {
+		kept[id] = true
+	}
+	if lost, ok := find(idsOf(before), func(id string) bool { return !kept[id] }); ok {
+		return decline("it would delete %s; strike it through instead, so that its id stays taken", lost)
+	}
+	return nil
+}
+
+func idsOf(f *spec.Feature) []string {
+	var ids []string
+	for _, d := range definitions(f) {
+		ids = append(ids, d.id)
+	}
+	for _, task := range f.Tasks {
+		if task.ID != "" {
+			ids = append(ids, task.ID)
+		}
+	}
+	return ids
+}

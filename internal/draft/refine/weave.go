@@ -1,0 +1,83 @@
+package refine
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+)
+
+const prepositions = `in|on|at|to|by|via|for|from|with|within|without|of|after|before|every|under|over|until|using|through|than|as`
+
+var (
+	yesOrNo = pattern(`^(yes|no)([,.!]|$)`)
+	// wantsMore is how a sentence ends when the marker stands for its next words.
+	wantsMore    = pattern(`(?:\b(?:` + prepositions + `|a|an|the|is|are|be|and|or|most|least)|\b(?:must|shall|should|may|can)(?: not)?(?: \w+)?|[:：(=|]\**)$`)
+	carriesOn    = pattern(`^(?:` + prepositions + `|only|when|if|unless)\b`)
+	hasVerb      = pattern(`\S\s+(must|shall|should|may|can|cannot|will|is|are|has|have|gets?|does|do)\b`)
+	sentenceStop = regexp.MustCompile(`[.!?。！？]$`)
+	unspaced     = regexp.MustCompile(`[\p{Han}\p{Hiragana}\p{Katakana}]$`)
+)
+
+// weave joins the two halves of a statement with an answer in the marker's
+// place. Where the answer may not fit the grammar it goes in brackets, which
+// always reads right.
+func weave(before, after, question, answer string) string {
+	lead := strings.TrimRight(before, " \t\n")
+	ended, last := sentenceStop.FindString(lead), strings.Trim(after, " .。") == ""
+	whole := isSentence(answer)
+	if yesOrNo.MatchString(answer) {
+		answer, whole = prose.Capital(question)+" "+prose.Capital(answer), true
+	}
+	phrase := prose.Bare(answer)
+	if !whole {
+		phrase = prose.Uncapital(phrase)
+	}
+	switch {
+	case strings.HasSuffix(lead, "(") && strings.HasPrefix(after, ")"):
+		return before + escape(phrase) + after
+	case last && (whole && ended != "" || strings.HasSuffix(strings.TrimRight(lead, "*"), ":")):
+		return lead + " " + escape(prose.Sentence(answer))
+	case ended != "":
+		if last {
+			after = ""
+		}
+		return strings.TrimSuffix(lead, ended) + " (" + escape(phrase) + ")" + ended + after
+	case whole && wantsMore.MatchString(lead):
+		return before + "(as clarified: " + escape(phrase) + ")" + after
+	case whole && last:
+		return lead + ". " + escape(prose.Sentence(answer))
+	case !whole && fits(lead, after, phrase):
+		return before + escape(withoutEchoes(lead, after, phrase)) + after
+	}
+	return lead + " (" + escape(phrase) + ")" + after
+}
+
+func isSentence(answer string) bool {
+	const fewestWords = 5
+	first, _ := utf8.DecodeRuneInString(answer)
+	punctuated := unicode.IsUpper(first) && sentenceStop.MatchString(answer) && len(strings.Fields(answer)) >= fewestWords
+	return !carriesOn.MatchString(answer) && (punctuated || hasVerb.MatchString(answer))
+}
+
+func fits(lead, after, phrase string) bool {
+	next, _ := utf8.DecodeRuneInString(strings.TrimSpace(after))
+	first, _ := utf8.DecodeRuneInString(phrase)
+	return wantsMore.MatchString(lead) || carriesOn.MatchString(phrase) || unspaced.MatchString(lead) ||
+		unicode.IsLetter(next) && unicode.IsDigit(first)
+}
+
+// withoutEchoes drops a word that the sentence has already: "for [how long?]"
+// answered "for a year", or "[how many?] days" answered "21 days".
+func withoutEchoes(lead, after, phrase string) string {
+	words, preceding, following := strings.Fields(phrase), strings.Fields(lead), strings.Fields(after)
+	if len(words) > 1 && len(preceding) > 0 && strings.EqualFold(words[0], preceding[len(preceding)-1]) {
+		words = words[1:]
+	}
+	if len(words) > 1 && len(following) > 0 && strings.EqualFold(words[len(words)-1], prose.Bare(following[0])) {
+		words = words[:len(words)-1]
+	}
+	return strings.Join(words, " ")
+}
