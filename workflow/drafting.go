@@ -14,6 +14,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/job"
+	"github.com/specbot-dev/specbot/internal/spec"
 )
 
 const (
@@ -29,10 +30,9 @@ func (a *attempt) drafterName() string {
 	return a.Model.Name()
 }
 
-// request is what a drafter may know: the workspace, and the thread as it stood
-// when the command was given.
-func (c *call) request(ctx context.Context, ws *workspace) (draft.Request, error) {
-	req := draft.Request{
+// plainRequest is the workspace and the command, without the thread.
+func (c *call) plainRequest(ws *workspace) draft.Request {
+	return draft.Request{
 		Repo: ws.files, Trusted: c.trust.files,
 		Dir: ws.dir, Branch: ws.head.Name,
 		Guidance: c.text,
@@ -40,6 +40,12 @@ func (c *call) request(ctx context.Context, ws *workspace) (draft.Request, error
 		Today: c.job.Trigger.At.UTC(),
 		Check: c.trust.checkOptions(),
 	}
+}
+
+// request is what a drafter may know: the workspace, and the thread as it stood
+// when the command was given.
+func (c *call) request(ctx context.Context, ws *workspace) (draft.Request, error) {
+	req := c.plainRequest(ws)
 	if issue := c.job.Issue; issue.Author != c.self {
 		req.Issue = draft.Issue{Title: issue.Title, Body: comments.WithoutCommands(issue.Body, IsCommand), Author: issue.Author}
 	}
@@ -122,6 +128,56 @@ func (c *call) draftCommit(ctx context.Context, ws *workspace, step, subject str
 	})
 	c.checkAfterReply(ws)
 	return done, err
+}
+
+// editCommit is draftCommit for an edit of the spec that no drafter has a hand in.
+func (c *call) editCommit(ctx context.Context, ws *workspace, step, subject string, write func(draft.Request, *spec.Feature) (draft.Result, error)) (outcome, error) {
+	done, err := c.commit(ctx, ws, edit{
+		key: c.key + "/" + step, subject: fmt.Sprintf(subject, path.Base(ws.dir)),
+		write: func() (draft.Result, error) {
+			feature, err := c.specifiedFeature(ws)
+			if err != nil {
+				return draft.Result{}, err
+			}
+			return write(c.plainRequest(ws), feature)
+		},
+	})
+	c.checkAfterReply(ws)
+	return done, err
+}
+
+// specifiedFeature is the workspace's feature, for commands that need its spec.
+func (c *call) specifiedFeature(ws *workspace) (*spec.Feature, error) {
+	result, err := c.readableFeature(ws)
+	if err != nil {
+		return nil, err
+	}
+	if len(result.Feature.Specs) == 0 {
+		return nil, c.needsSpec(ws)
+	}
+	return result.Feature, nil
+}
+
+// withFreshChecklist adds the quality checklist to some edits, if the feature
+// has one and they change its ticks.
+func withFreshChecklist(req draft.Request, feature *spec.Feature, files []draft.File) ([]draft.File, error) {
+	if len(files) == 0 || !slices.ContainsFunc(feature.Checklists, func(list spec.Checklist) bool { return list.File == draft.QualityFile }) {
+		return files, nil
+	}
+	return draft.WithChecklist(req, files)
+}
+
+// afterSpecChange is the next step once a command has edited the spec.
+func (c *call) afterSpecChange(feature *spec.Feature) comments.Markdown {
+	switch {
+	case feature.Plan != nil && feature.TaskList != nil:
+		return comments.Format("the plan and the tasks may be stale: run %s, then %s.", c.slash("plan"), c.slash("tasks"))
+	case feature.Plan != nil:
+		return comments.Format("the plan may be stale: run %s.", c.slash("plan"))
+	case feature.TaskList != nil:
+		return comments.Format("the tasks may be stale: run %s.", c.slash("tasks"))
+	}
+	return comments.Format("read the change, then run %s.", c.slash("plan"))
 }
 
 // drafted is the usual reply of a command that commits.

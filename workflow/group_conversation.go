@@ -1,3 +1,5 @@
 package workflow
 
-func conversationCommands() []command { return nil }
+func conversationCommands() []command {
+	return []command{clarifyCommand(), reviseCommand(), checklistCommand(), constitutionCommand(), fastSpecCommand()}
+}

@@ -48,6 +48,8 @@ type spending struct {
 	Input  int `json:"input"`
 	Output int `json:"output"`
 	Pauses int `json:"pauses"`
+	// Estimated is set if a server did not say what an answer cost.
+	Estimated bool `json:"estimated,omitempty"`
 }
 
 func (m meter) Name() string { return m.Model.Name() }
@@ -86,6 +88,7 @@ func (m meter) buy(ctx context.Context, prompt model.Prompt) (model.Answer, erro
 
 	spent.Input += answer.InputTokens
 	spent.Output += answer.OutputTokens
+	spent.Estimated = spent.Estimated || answer.Estimated
 	if busy, ok := errors.AsType[*model.BusyError](err); ok && busy.RetryAfter > 0 {
 		if spent.Pauses++; spent.Pauses > maxModelPauses || busy.RetryAfter > maxModelPause {
 			err = fmt.Errorf("%w: %w", errModelStaysBusy, err)
@@ -155,6 +158,10 @@ func (c *call) modelFooter(ctx context.Context) (comments.Markdown, error) {
 	if err != nil || spent.Input+spent.Output == 0 {
 		return "", err
 	}
-	return comments.Format("\n\n<sub>%s · %d tokens (%d in, %d out)</sub>",
-		c.Model.Name(), spent.Input+spent.Output, spent.Input, spent.Output), nil
+	about := comments.Markdown("")
+	if spent.Estimated {
+		about = "about "
+	}
+	return comments.Format("\n\n<sub>%s · %s%d tokens (%d in, %d out)</sub>",
+		c.Model.Name(), about, spent.Input+spent.Output, spent.Input, spent.Output), nil
 }

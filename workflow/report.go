@@ -30,12 +30,18 @@ func (a *attempt) postReport(ctx context.Context, in *inspection, here *thread) 
 		return err
 	}
 	shown := shownQuestions(here)
+	if in.pull.Author == a.self {
+		shown.absorbMarked(in.pull.Body)
+	}
 	for i := range in.report.Features {
 		annotateFromThread(&in.report.Features[i], here, shown)
 	}
 	body, err := comments.Render(in.report)
 	if err != nil {
 		return err
+	}
+	if issues, ok := comments.Marked[issuesMarker](existing.Body); ok {
+		asked += comments.Mark(issues)
 	}
 	return here.put(ctx, existing, comments.Mark(reportMarker{})+shown.mark()+asked+body)
 }

@@ -166,6 +166,7 @@ type ReviewComment struct {
 	Bot                     bool
 	Body, Path, DiffHunk    string
 	Line                    int // 0 once the line has changed, and for a comment on a whole file
+	StartLine               int // the first line of a comment on several, or 0
 	CreatedAt, UpdatedAt    time.Time
 }
 
@@ -176,7 +177,7 @@ func (r *Repo) ReviewComments(ctx context.Context, n int) ([]ReviewComment, erro
 		return ReviewComment{
 			ID: c.GetID(), ReviewID: c.GetPullRequestReviewID(), InReplyTo: c.GetInReplyTo(),
 			Author: c.GetUser().GetLogin(), Bot: isBot(c.GetUser()),
-			Body: c.GetBody(), Path: c.GetPath(), DiffHunk: c.GetDiffHunk(), Line: c.GetLine(),
+			Body: c.GetBody(), Path: c.GetPath(), DiffHunk: c.GetDiffHunk(), Line: c.GetLine(), StartLine: c.GetStartLine(),
 			CreatedAt: c.GetCreatedAt().Time, UpdatedAt: c.GetUpdatedAt().Time,
 		}
 	})

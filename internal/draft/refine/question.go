@@ -36,14 +36,15 @@ type Question struct {
 	Why         string   `json:"why,omitempty"`
 }
 
-func keyOf(parts ...string) string {
+// Digest is a short name for some texts.
+func Digest(parts ...string) string {
 	digest := sha256.Sum256([]byte(strings.Join(parts, "\n")))
 	return fmt.Sprintf("%x", digest[:4])
 }
 
 // NewQuestion is a question that has no marker in the spec.
 func NewQuestion(f *spec.Feature, text string) Question {
-	return Question{Key: keyOf(f.Dir, text), Text: prose.Shorten(text, maxQuestionLength)}
+	return Question{Key: Digest(f.Dir, text), Text: prose.Shorten(text, maxQuestionLength)}
 }
 
 // FromMarker is the question that an open marker asks. It is known by its words
@@ -55,7 +56,7 @@ func FromMarker(f *spec.Feature, marker spec.Question) Question {
 		place = sectionAt(document(f, marker.File), marker.Line).Title
 	}
 	return Question{
-		Key:  keyOf(f.Dir, place, strings.Join(strings.Fields(marker.Text), " ")),
+		Key:  Digest(f.Dir, place, strings.Join(strings.Fields(marker.Text), " ")),
 		Text: prose.Shorten(prose.Plain(marker.Text), maxQuestionLength), Marked: true, Owner: owner.id,
 	}
 }

@@ -1,0 +1,81 @@
+package workflow
+
+import (
+	"context"
+	"slices"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/topic"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+func checklistCommand() command {
+	return command{
+		name: "checklist", args: "topic", flags: []flag{featureFlag}, run: runChecklist,
+		summary: "Adds a checklist of questions on how well the requirements cover a topic, such as security.",
+	}
+}
+
+func runChecklist(ctx context.Context, c *call) (comments.Markdown, error) {
+	if c.text == "" {
+		return "", refuse("Name a topic, as in %s. There are built-in questions for %s; any other topic needs a model.",
+			c.slash("checklist security"), codeList(topic.BuiltIn()))
+	}
+	subject, guidance, err := topic.Read(c.text)
+	if err != nil {
+		return "", err
+	}
+	if c.Model == nil && !slices.Contains(topic.BuiltIn(), subject.Name) {
+		return "", refuse("A checklist on “%s” needs a model, and none is configured. There are built-in questions for %s.",
+			subject.Title, codeList(topic.BuiltIn()))
+	}
+	ws, err := c.openFeature(ctx)
+	if err != nil {
+		return "", err
+	}
+	done, err := c.draftCommit(ctx, ws, "checklist", "Add to the "+subject.Name+" checklist of %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
+		feature, err := c.specifiedFeature(ws)
+		if err != nil {
+			return draft.Result{}, err
+		}
+		req.Guidance = guidance
+		return c.writeChecklist(ctx, req, feature, subject)
+	})
+	if err != nil {
+		return "", err
+	}
+	result, err := c.inspectFeature(ws)
+	if err != nil {
+		return "", err
+	}
+	reply := c.drafted(ws, done, result)
+	reply.Lead, reply.Questions = comments.Format("The %s checklist has these questions already, so nothing was committed.", comments.Code(subject.Name)), 0
+	if done.SHA != "" {
+		reply.Lead = comments.Format("The %s checklist is ready, with its new questions unticked.", comments.Code(subject.Name))
+		reply.Next = comments.Format("tick each question that the spec answers, and close the gaps with %s.", c.slash("revise"))
+	}
+	return comments.Render(reply)
+}
+
+func (c *call) writeChecklist(ctx context.Context, req draft.Request, feature *spec.Feature, subject topic.Topic) (draft.Result, error) {
+	if c.Model == nil {
+		result, err := subject.Write(req, feature, subject.Items(feature))
+		if len(result.Files) > 0 {
+			result.Notes = append(result.Notes, "These are the built-in questions. Each is tied to the requirements by English keywords, so a gap may be covered in other words.")
+		}
+		if req.Guidance != "" {
+			result.Notes = append(result.Notes, "The text after the topic was not used: that needs a model.")
+		}
+		return result, err
+	}
+	proposed, err := c.assistant().Checklist(ctx, req, subject.Name)
+	if err != nil {
+		return draft.Result{}, err
+	}
+	items := make([]topic.Item, len(proposed))
+	for i, item := range proposed {
+		items[i] = topic.Item(item)
+	}
+	return subject.Write(req, feature, items)
+}

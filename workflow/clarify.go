@@ -1,0 +1,161 @@
+package workflow
+
+import (
+	"context"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/draft/refine"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+func clarifyCommand() command {
+	return command{
+		name: "clarify", args: "[Q1: answer, Q2: later]", flags: []flag{featureFlag}, run: runClarify,
+		summary: "Asks up to five questions about the spec. With answers, records them and replaces their markers in one commit.",
+	}
+}
+
+func runClarify(ctx context.Context, c *call) (comments.Markdown, error) {
+	ws, err := c.openFeature(ctx)
+	if err != nil {
+		return "", err
+	}
+	if typed := refine.ReadAnswers(c.text); len(typed.Replies) > 0 || typed.Rest != "" {
+		return c.recordAnswers(ctx, ws, typed)
+	}
+	return c.askQuestions(ctx, ws)
+}
+
+// round is on a reply that asks questions. It says which ones "recommended" stands for.
+type round struct {
+	Dir     string `json:"dir"` // a digest, as in numberedQuestion
+	Numbers []int  `json:"n"`
+}
+
+func (round) MarkerKind() string { return "asked" }
+
+// questionList is the part of a reply that asks.
+type questionList struct {
+	comments.Snapshot
+	Questions []shownQuestion
+	Unlisted  int // open markers beyond these
+	Prefix    string
+}
+
+type shownQuestion struct {
+	askedQuestion
+	Place spec.Place // of its marker, if it has one
+}
+
+type option struct {
+	Letter, Text string
+	Recommended  bool
+}
+
+// Choices are the options under the letters that answer them.
+func (q shownQuestion) Choices() []option {
+	options := make([]option, len(q.Options))
+	for i, text := range q.Options {
+		options[i] = option{string(rune('A' + i)), text, text == q.Recommended}
+	}
+	return options
+}
+
+// Example is a command that answers the first questions.
+func (l questionList) Example() comments.Markdown {
+	var answers []string
+	for _, q := range l.Questions[:min(len(l.Questions), 2)] {
+		answer := "your answer"
+		if len(q.Options) > 0 {
+			answer = "A"
+		}
+		answers = append(answers, label(q.Number)+": "+answer)
+	}
+	return comments.Code(l.Prefix + "clarify " + strings.Join(answers, ", "))
+}
+
+// Recommends reports whether any question has a recommendation.
+func (l questionList) Recommends() bool {
+	return slices.ContainsFunc(l.Questions, func(q shownQuestion) bool { return q.Recommended != "" })
+}
+
+// listQuestions numbers questions for the reply, and records them as shown.
+func (c *call) listQuestions(ctx context.Context, ws *workspace, feature *spec.Feature, questions []refine.Question) (questionList, error) {
+	list := questionList{Snapshot: c.snapshot(ws.head.SHA), Prefix: c.prefix()}
+	asking := round{Dir: refine.Digest(ws.dir)}
+	err := c.showQuestions(ctx, ws, func(numbers *questionNumbers) {
+		list.Unlisted = len(numbers.number(feature))
+		for _, question := range questions {
+			asked, ok := numbers.show(ws.dir, question)
+			if !ok {
+				continue
+			}
+			marker, open := question.Marker(feature)
+			if open {
+				list.Unlisted--
+			}
+			list.Questions = append(list.Questions, shownQuestion{asked, marker.Place})
+			asking.Numbers = append(asking.Numbers, asked.Number)
+		}
+	})
+	if len(asking.Numbers) > 0 {
+		c.marks += comments.Mark(asking)
+	}
+	return list, err
+}
+
+type asking struct {
+	List        questionList
+	Name        string
+	Assumptions []string
+	Unread      string // text after the command that is not an answer
+	Model       bool
+}
+
+func (asking) Template() string { return "clarify" }
+
+func (c *call) askQuestions(ctx context.Context, ws *workspace) (comments.Markdown, error) {
+	feature, err := c.specifiedFeature(ws)
+	if err != nil {
+		return "", err
+	}
+	questions, err := c.chooseQuestions(ctx, ws, feature)
+	if err != nil {
+		return "", err
+	}
+	reply := asking{Name: path.Base(ws.dir), Assumptions: refine.Assumptions(feature), Unread: c.text, Model: c.Model != nil}
+	if reply.List, err = c.listQuestions(ctx, ws, feature, questions); err != nil {
+		return "", err
+	}
+	return comments.Render(reply)
+}
+
+func (c *call) chooseQuestions(ctx context.Context, ws *workspace, feature *spec.Feature) ([]refine.Question, error) {
+	if c.Model == nil {
+		return refine.Questions(feature), nil
+	}
+	req, err := c.request(ctx, ws)
+	if err != nil {
+		return nil, err
+	}
+	proposed, err := c.assistant().Questions(ctx, req)
+	if err != nil {
+		return nil, err
+	}
+	var questions []refine.Question
+	for _, p := range proposed {
+		q := refine.NewQuestion(feature, p.Text)
+		if p.Settles != nil {
+			q = refine.FromMarker(feature, *p.Settles)
+			q.Text = refine.NewQuestion(feature, p.Text).Text // the options answer the model's wording
+		} else if refine.Settled(feature, q) {
+			continue
+		}
+		q.Category, q.Options, q.Recommended, q.Why = p.Category, p.Options, p.Recommended, p.Why
+		questions = append(questions, q)
+	}
+	return questions, nil
+}

@@ -1,0 +1,190 @@
+package workflow
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/assisted"
+	"github.com/specbot-dev/specbot/internal/draft/refine"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+func reviseCommand() command {
+	return command{
+		name: "revise", args: "[instruction]", flags: []flag{featureFlag}, run: runRevise,
+		summary: "Changes the spec as you say, also from a line comment. Alone, works through the review comments.",
+	}
+}
+
+type revised struct {
+	Drafted drafted
+	check.Delta
+	Inexact bool // something was left for want of a model
+	Prefix  string
+}
+
+func (revised) Template() string { return "revised" }
+
+// progress is what a revision made of its remarks, kept for an attempt that
+// finds the commit landed.
+type progress struct {
+	dealtWith
+	Inexact bool `json:"inexact"`
+}
+
+func runRevise(ctx context.Context, c *call) (comments.Markdown, error) {
+	if err := c.aimAtCommentedFeature(ctx); err != nil {
+		return "", err
+	}
+	ws, err := c.openFeature(ctx)
+	if err != nil {
+		return "", err
+	}
+	// Once a commit has landed, GitHub shows the comments on its lines as outdated.
+	asked, err := remember(ctx, c.run, c.key+"/remarks", func() (remarks, error) { return c.remarks(ctx, ws) })
+	if err != nil {
+		return "", err
+	}
+	done, err := c.draftCommit(ctx, ws, "revise", "Revise %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
+		return c.revise(ctx, ws, req, asked)
+	})
+	if err != nil {
+		return "", err
+	}
+	made, _, err := load[progress](ctx, c.run, c.key+"/progress")
+	if err != nil {
+		return "", err
+	}
+	if len(made.Comments) > 0 {
+		c.marks += comments.Mark(made.dealtWith)
+	}
+	return c.revisedReply(ctx, ws, done, made)
+}
+
+func (c *call) revisedReply(ctx context.Context, ws *workspace, done outcome, made progress) (comments.Markdown, error) {
+	result, err := c.inspectFeature(ws)
+	if err != nil {
+		return "", err
+	}
+	reply := revised{Drafted: c.drafted(ws, done, result), Inexact: made.Inexact, Prefix: c.prefix()}
+	reply.Drafted.Lead, reply.Drafted.Questions = "Nothing was committed.", 0
+	if done.SHA == "" {
+		return comments.Render(reply)
+	}
+	if reply.Delta, err = c.changeOf(ctx, ws.dir, done.SHA); err != nil {
+		return "", err
+	}
+	reply.Drafted.Lead = "Revised, with no requirement changed."
+	if n := len(reply.Added) + len(reply.Removed) + len(reply.Reworded) + len(reply.Renumbered); n > 0 {
+		reply.Drafted.Lead = comments.Format("Changed %s.", comments.Count(n, "requirement"))
+	}
+	if slices.ContainsFunc(result.Feature.Specs, func(doc *spec.Document) bool { return slices.Contains(done.Paths, doc.Path) }) {
+		reply.Drafted.Next = c.afterSpecChange(result.Feature)
+	}
+	return comments.Render(reply)
+}
+
+// changeOf is what one commit did to a feature's requirements.
+func (c *call) changeOf(ctx context.Context, dir, sha string) (check.Delta, error) {
+	commit, err := c.repo.GitCommit(ctx, sha)
+	if err != nil {
+		return check.Delta{}, err
+	}
+	var versions [2]*spec.Feature
+	for i, at := range []string{commit.Parents[0], sha} {
+		files, err := c.repo.Tree(ctx, at)
+		if err != nil {
+			return check.Delta{}, err
+		}
+		if versions[i], err = spec.Read(files, dir); err != nil {
+			return check.Delta{}, fmt.Errorf("reading %s at %s: %w", dir, at, err)
+		}
+	}
+	return check.Diff(versions[0], versions[1]), nil
+}
+
+// revise applies suggested changes to the letter. The other remarks go to the
+// model or, without one, are carried out where they are exact.
+func (c *call) revise(ctx context.Context, ws *workspace, req draft.Request, asked remarks) (draft.Result, error) {
+	feature, err := c.specifiedFeature(ws)
+	if err != nil {
+		return draft.Result{}, err
+	}
+	var (
+		working  = refine.Open(req.Repo, feature)
+		result   = draft.Result{Notes: slices.Clone(asked.Notes)}
+		made     progress
+		forModel []remark
+	)
+	for _, r := range asked.List {
+		if c.Model != nil && !refine.IsSuggestion(r.lastWord()) {
+			forModel, made.Comments = append(forModel, r), append(made.Comments, r.IDs...)
+			continue
+		}
+		err := working.Revise(r.lastWord(), r.Spot)
+		if why, declined := errors.AsType[refine.Declined](err); declined {
+			result.Notes = append(result.Notes, fmt.Sprintf("%s was not applied: %s.", r.name(), why))
+		} else if errors.Is(err, refine.ErrInexact) {
+			result.Notes, made.Inexact = append(result.Notes, r.name()+" needs a model, and none is configured."), true
+		} else if err != nil {
+			return result, err
+		} else {
+			made.Comments = append(made.Comments, r.IDs...)
+		}
+	}
+	if result.Files, err = withFreshChecklist(req, feature, working.Files()); err != nil {
+		return result, err
+	}
+	if len(forModel) > 0 {
+		if err := c.reviseWithModel(ctx, req, forModel, &result); err != nil {
+			return result, err
+		}
+	}
+	if n := len(made.Comments); n > 0 && c.text == "" {
+		result.Notes = slices.Insert(result.Notes, 0, fmt.Sprintf("Worked through %s.", comments.Count(n, "review comment")))
+	}
+	if len(result.Files)+len(result.Notes) == 0 {
+		result.Notes = []string{"The text says that already."}
+	}
+	return result, save(ctx, c.run, c.key+"/progress", made)
+}
+
+// reviseWithModel adds the model's edits to those that result has.
+func (c *call) reviseWithModel(ctx context.Context, req draft.Request, list []remark, result *draft.Result) error {
+	req.Repo = req.Overlay(result.Files)
+	var placed []assisted.Comment
+	for _, r := range list {
+		if r.Spot.File == "" {
+			continue // the instruction alone, which the request holds
+		}
+		comment := assisted.Comment{File: r.Spot.File}
+		if c.text == "" {
+			comment.Text = strings.Join(r.Said, "\n\nIn reply: ")
+		}
+		doc, err := spec.Open(req.Repo, r.Spot.File)
+		if _, unreadable := errors.AsType[*spec.UnreadableError](err); unreadable || errors.Is(err, fs.ErrNotExist) {
+			return refuse("%s is no longer on this branch, or cannot be read, so nothing was committed.", comments.Code(r.Spot.File))
+		} else if err != nil {
+			return err
+		}
+		if place, ok := r.Spot.Find(doc); ok {
+			comment.Line = place.EndLine
+		} else if len(r.Spot.Lines) > 0 {
+			comment.Text += "\nThis was said of lines that have changed since. They read:\n> " + strings.Join(r.Spot.Lines, "\n> ")
+		}
+		placed = append(placed, comment)
+	}
+	edited, err := c.assistant().Revise(ctx, req, placed...)
+	for _, file := range edited.Files {
+		result.Files = append(slices.DeleteFunc(result.Files, func(f draft.File) bool { return f.Path == file.Path }), file)
+	}
+	result.Notes = append(result.Notes, edited.Notes...)
+	return err
+}

@@ -1,0 +1,210 @@
+package workflow
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/draft/refine"
+	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/job"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// maxConversations is how many of a review's conversations one /revise takes on.
+const maxConversations = 30
+
+// remarks are what a /revise has to work through.
+type remarks struct {
+	List  []remark `json:"list"`
+	Notes []string `json:"notes"` // on those that were passed over
+}
+
+// remark is the command's own instruction, or one conversation in a review.
+type remark struct {
+	IDs    []int64     `json:"ids"`
+	Author string      `json:"author"` // of the last comment; empty for the instruction
+	Said   []string    `json:"said"`
+	Spot   refine.Spot `json:"spot"`
+}
+
+// lastWord decides a conversation: a suggestion that was answered "no" is not applied.
+func (r remark) lastWord() string { return r.Said[len(r.Said)-1] }
+
+func (r remark) name() string {
+	if r.Author == "" {
+		return "The instruction"
+	}
+	place := path.Base(r.Spot.File)
+	if r.Spot.Line > 0 {
+		place += fmt.Sprintf(":%d", r.Spot.Line)
+	}
+	return fmt.Sprintf("The comment by %s on %s", r.Author, place)
+}
+
+// dealtWith is on a reply to /revise, so that the next one passes over the same review comments.
+type dealtWith struct {
+	Comments []int64 `json:"comments"`
+}
+
+func (dealtWith) MarkerKind() string { return "revised" }
+
+// aimAtCommentedFeature lets a line comment's file choose among a pull request's features.
+func (c *call) aimAtCommentedFeature(ctx context.Context) error {
+	file := c.job.Trigger.Path
+	if file == "" {
+		return nil
+	}
+	files, err := c.repo.Tree(ctx, c.job.Head)
+	if err != nil {
+		return err
+	}
+	dir, err := spec.FolderOf(files, file)
+	if err == nil && dir == "" {
+		return refuse("%s is not one of a feature's files, and %s changes only those.", comments.Code(file), c.slash("revise"))
+	}
+	c.flags[featureFlag.name] = dir
+	return err
+}
+
+func (c *call) remarks(ctx context.Context, ws *workspace) (remarks, error) {
+	onLine := c.job.Trigger.Source == job.FromReviewComment
+	if c.text != "" && !onLine {
+		return remarks{List: []remark{{Said: []string{c.text}}}}, nil
+	}
+	var all []github.ReviewComment
+	if number := cmp.Or(c.commandsPull(), ws.pull.Number); number != 0 {
+		var err error
+		if all, err = c.repo.ReviewComments(ctx, number); err != nil {
+			return remarks{}, err
+		}
+	}
+	if onLine {
+		at := slices.IndexFunc(all, func(comment github.ReviewComment) bool { return comment.ID == c.job.Trigger.ID })
+		if at < 0 {
+			return remarks{}, refuse("The line comment with that command has been deleted, so nothing was done.")
+		}
+		own := all[at]
+		// What was said before the command is settled by it.
+		all = slices.DeleteFunc(all, func(other github.ReviewComment) bool { return rootOf(other) != rootOf(own) || other.ID >= own.ID })
+		if c.text != "" {
+			r := remark{Said: []string{c.text}, Spot: spotOf(own)}
+			for _, earlier := range all {
+				r.IDs = append(r.IDs, earlier.ID)
+			}
+			return remarks{List: []remark{r}}, nil
+		}
+	}
+	waiting, err := c.waitingComments(ctx, ws, all)
+	if err != nil {
+		return remarks{}, err
+	}
+	found := conversations(waiting, onLine)
+	if len(found.List)+len(found.Notes) == 0 {
+		return found, refuse("No line comment on this feature, by someone with write permission, is waiting. Say what to change, as in %s.",
+			c.slash(`revise replace "7 days" with "10 days"`))
+	}
+	return found, nil
+}
+
+// commandsPull is the pull request that the command was typed on, or 0.
+func (c *call) commandsPull() int {
+	if c.job.OnPull {
+		return c.job.Number
+	}
+	return 0
+}
+
+func rootOf(comment github.ReviewComment) int64 { return cmp.Or(comment.InReplyTo, comment.ID) }
+
+// waitingComments are the writers' comments on the feature that stood before
+// the command, and that neither are commands nor have been dealt with.
+func (c *call) waitingComments(ctx context.Context, ws *workspace, all []github.ReviewComment) ([]github.ReviewComment, error) {
+	threads, err := c.conversation(ctx, ws)
+	if err != nil {
+		return nil, err
+	}
+	var waiting []github.ReviewComment
+	for _, comment := range all {
+		inFeature := strings.HasPrefix(comment.Path, ws.dir+"/") && !strings.HasPrefix(comment.Path, ws.dir+"/checklists/")
+		if comment.Bot || !inFeature || !reviewedBefore(comment, c.job.Trigger) || comments.Parse(comment.Body, IsCommand) != nil || wasDealtWith(threads, comment.ID) {
+			continue
+		}
+		if writer, err := c.canWrite(ctx, comment.Author); err != nil {
+			return nil, err
+		} else if writer {
+			waiting = append(waiting, comment)
+		}
+	}
+	return waiting, nil
+}
+
+func wasDealtWith(threads []*thread, id int64) bool {
+	return slices.ContainsFunc(threads, func(t *thread) bool {
+		_, reply := newest(t, func(d dealtWith) bool { return slices.Contains(d.Comments, id) })
+		return reply.ID != 0
+	})
+}
+
+// reviewedBefore is stoodBefore for line comments, whose ids do not order them
+// among other comments. Those of the command's own review arrive with it.
+func reviewedBefore(comment github.ReviewComment, trigger job.Trigger) bool {
+	ownReview := trigger.Source == job.FromReview && comment.ReviewID == trigger.ID
+	if comment.UpdatedAt.After(comment.CreatedAt) && !ownReview {
+		return comment.UpdatedAt.Before(trigger.At)
+	}
+	return !comment.UpdatedAt.After(trigger.At)
+}
+
+// conversations groups comments by the one that they reply to. Those on lines
+// that have changed since are taken as handled, unless they were pointed at.
+func conversations(waiting []github.ReviewComment, pointedAt bool) remarks {
+	var found remarks
+	var roots []int64
+	outdated := 0
+	for _, comment := range waiting {
+		spot := spotOf(comment)
+		if comment.Line == 0 && len(spot.Lines) > 0 && !pointedAt {
+			outdated++
+			continue
+		}
+		at := slices.Index(roots, rootOf(comment))
+		if at < 0 {
+			at, roots, found.List = len(roots), append(roots, rootOf(comment)), append(found.List, remark{Spot: spot})
+		}
+		r := &found.List[at]
+		r.IDs, r.Said, r.Author = append(r.IDs, comment.ID), append(r.Said, comment.Body), comment.Author
+	}
+	if outdated > 0 {
+		found.Notes = append(found.Notes, fmt.Sprintf("Passed over %s on lines that have changed since.", comments.Count(outdated, "comment")))
+	}
+	if len(found.List) > maxConversations {
+		found.Notes = append(found.Notes, fmt.Sprintf("Took the first %d of %d conversations; run the command again for the rest.", maxConversations, len(found.List)))
+		found.List = found.List[:maxConversations]
+	}
+	return found
+}
+
+// spotOf reads the commented lines from the end of the comment's piece of the
+// diff, which keeps them as its writer saw them, whatever was pushed since.
+func spotOf(comment github.ReviewComment) refine.Spot {
+	spot := refine.Spot{File: comment.Path, Line: comment.Line}
+	rows := strings.Split(strings.ReplaceAll(strings.TrimSuffix(comment.DiffHunk, "\r"), "\r\n", "\n"), "\n")[1:]
+	rows = slices.DeleteFunc(rows, func(row string) bool { return row == "" || row[0] == '\\' })
+	if len(rows) == 0 || rows[len(rows)-1][0] == '-' {
+		return spot // on the whole file, or on a line that was deleted
+	}
+	rows = slices.DeleteFunc(rows, func(row string) bool { return row[0] == '-' })
+	span := 1
+	if comment.StartLine > 0 {
+		span = max(1, comment.Line-comment.StartLine+1)
+	}
+	for _, row := range rows[max(0, len(rows)-span):] {
+		spot.Lines = append(spot.Lines, row[1:])
+	}
+	return spot
+}
