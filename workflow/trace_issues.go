@@ -18,6 +18,7 @@ import (
 
 const (
 	maxClosedIssues    = 10       // are read, at a request each
+	maxListedIssues    = 500      // at a request for each 100
 	maxKnownIssuesSize = 16 << 10 // bytes of the report
 )
 
@@ -63,6 +64,7 @@ func (f *issueFinder) closed(ctx context.Context) ([]trace.Issue, error) {
 type knownIssues struct {
 	Dirs   []string      `json:"dirs"`
 	Issues []trace.Issue `json:"issues"`
+	Cut    bool          `json:"cut,omitempty"`
 }
 
 func (knownIssues) MarkerKind() string { return "known-issues" }
@@ -79,12 +81,15 @@ func (f *issueFinder) ofTouched(ctx context.Context) ([]trace.Issue, error) {
 		return nil, err
 	}
 	known, _ := newest[knownIssues](here, nil)
-	if !slices.Equal(known.Dirs, dirs) || f.job.Kind == job.Rerun || len(f.job.Calls) > 0 {
-		listed, err := f.repo.IssuesBy(ctx, f.self)
+	if !slices.Equal(known.Dirs, dirs) || f.job.Kind == job.Rerun || f.job.Kind == job.TaskIssues || len(f.job.Calls) > 0 {
+		listed, cut, err := f.repo.RecentIssuesBy(ctx, f.self, maxListedIssues)
 		if err != nil {
 			return f.doWithout(err)
 		}
-		known = knownIssues{dirs, slices.DeleteFunc(f.ofTasks(listed), func(i trace.Issue) bool { return !slices.Contains(dirs, i.Dir) })}
+		known = knownIssues{dirs, slices.DeleteFunc(f.ofTasks(listed), func(i trace.Issue) bool { return !slices.Contains(dirs, i.Dir) }), cut}
+	}
+	if known.Cut {
+		f.gaps = append(f.gaps, fmt.Sprintf("Task issues were looked for among specbot's newest %d only.", maxListedIssues))
 	}
 	if mark := comments.Mark(known); len(mark) <= maxKnownIssuesSize {
 		f.memory = mark
@@ -101,18 +106,10 @@ func (f *issueFinder) doWithout(err error) ([]trace.Issue, error) {
 	return nil, nil
 }
 
-type tracedTask struct {
-	Dir   string   `json:"dir"`
-	ID    string   `json:"id"`
-	Tasks []string `json:"tasks"`
-}
-
-func (tracedTask) MarkerKind() string { return "task" }
-
 func (f *issueFinder) ofTasks(issues []github.Issue) []trace.Issue {
 	var found []trace.Issue
 	for _, issue := range issues {
-		if marker, ok := comments.Marked[tracedTask](issue.Body); ok && issue.Author == f.self {
+		if marker, ok := taskOf(issue, f.self); ok {
 			found = append(found, trace.Issue{Number: issue.Number, Dir: marker.Dir, Tasks: append([]string{marker.ID}, marker.Tasks...)})
 		}
 	}

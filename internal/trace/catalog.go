@@ -186,7 +186,7 @@ func (c *catalog) index() map[string][]string {
 			return fmt.Errorf("listing %s: %w", name, err)
 		}
 		c.byBase[entry.Name()] = append(c.byBase[entry.Name()], name)
-		if entry.IsDir() && name != "." && skipsFolder(entry.Name()) {
+		if entry.IsDir() && (entry.Name() == "node_modules" || entry.Name() == "vendor") {
 			return fs.SkipDir
 		}
 		return nil

@@ -12,8 +12,11 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// maxSpecSearch is how many specs on GitHub are opened to find who defines an id.
-const maxSpecSearch = 8
+const (
+	// maxSpecSearch is how many specs on GitHub are opened to find who defines an id.
+	maxSpecSearch = 8
+	maxMentions   = 5000 // in one change
+)
 
 // findFeatures works out which features the change concerns, from the surest
 // evidence to the least, and follows its references.
@@ -26,7 +29,9 @@ func (p *pull) findFeatures() {
 	for _, m := range p.mentions {
 		if m.Feature != "" {
 			p.follow(m, p.inPlay())
-			inFile[m.file] = append(inFile[m.file], p.owners(m)...)
+		}
+		for _, dir := range p.owners(m) {
+			inFile[m.file] = appendNew(inFile[m.file], dir)
 		}
 	}
 	followBare := func(worded bool) {
@@ -35,7 +40,7 @@ func (p *pull) findFeatures() {
 			if m.Feature != "" || isWorded(m.ID) != worded {
 				continue
 			}
-			if own := slices.Compact(slices.Sorted(slices.Values(inFile[m.file]))); len(own) > 0 {
+			if own := inFile[m.file]; len(own) > 0 {
 				p.follow(m, own)
 			} else {
 				p.follow(m, inPlay)
@@ -163,6 +168,10 @@ func (p *pull) collectMentions() {
 	for _, commit := range p.Commits {
 		p.collectMessage(fmt.Sprintf("commit %.7s", commit.SHA), commit.Message)
 	}
+	if len(p.mentions) > maxMentions {
+		p.mentions, p.mentionsCut = p.mentions[:maxMentions], true
+		p.gaps = append(p.gaps, fmt.Sprintf("Only the first %d ids in the change were followed.", maxMentions))
+	}
 }
 
 func (p *pull) collectMessage(name, text string) {
@@ -251,8 +260,16 @@ func (p *pull) searchSpecs(ref Reference) (dirs []string, complete bool) {
 		return nil, false
 	}
 	complete = p.Reads == 0 || len(p.dirs()) <= maxSpecSearch
+	switch {
+	case complete:
+		for _, dir := range p.dirs() {
+			p.openSpec(dir)
+		}
+	case isWorded(ref.ID):
+		p.openUntilDefined(ref)
+	}
 	if complete || isWorded(ref.ID) {
-		dirs = p.openUntilDefined(ref, complete)
+		dirs = p.openedDefiners(ref)
 	}
 	if len(dirs) == 0 && !complete {
 		p.gaps = appendNew(p.gaps, fmt.Sprintf("Some ids name no feature, and there are too many specs to search. Write them as `%s FEATURE/ID`.", tag))
@@ -260,21 +277,26 @@ func (p *pull) searchSpecs(ref Reference) (dirs []string, complete bool) {
 	return dirs, complete
 }
 
-func (p *pull) openUntilDefined(ref Reference, all bool) (dirs []string) {
-	if p.specs == nil {
-		p.specs = map[string]*spec.Feature{}
+func (p *pull) openSpec(dir string) *spec.Feature {
+	if p.specs[dir] == nil {
+		p.specs[dir] = p.peek(dir, requirements)
 	}
-	parts := words(ref.ID)
-	for _, dir := range p.likeliestFor(parts[min(1, len(parts)-1)]) {
-		if p.specs[dir] == nil && (all || len(dirs) == 0 && len(p.specs) < maxSpecSearch) {
-			p.specs[dir] = p.peek(dir, requirements)
-		}
-		if f := p.specs[dir]; f != nil && len(ref.In(f)) > 0 {
-			dirs = append(dirs, dir)
+	return p.specs[dir]
+}
+
+func (p *pull) openUntilDefined(ref Reference) {
+	if len(p.specs) == maxSpecSearch || len(p.openedDefiners(ref)) > 0 {
+		return
+	}
+	for _, dir := range p.likeliestFor(words(ref.ID)[1]) {
+		if len(ref.In(p.openSpec(dir))) > 0 || len(p.specs) == maxSpecSearch {
+			return
 		}
 	}
-	slices.Sort(dirs)
-	return dirs
+}
+
+func (p *pull) openedDefiners(ref Reference) []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(p.specs)), func(dir string) bool { return len(ref.In(p.specs[dir])) == 0 })
 }
 
 // likeliestFor puts first the folders that the word of an id abbreviates: AUTH for 007-authentication.

@@ -97,16 +97,6 @@ func opensInlineTests(file, line string) bool {
 	return false
 }
 
-// subject is the name that a source file shares with its test.
-func subject(file string) string {
-	name, _, _ := strings.Cut(strings.ToLower(path.Base(file)), ".")
-	name = strings.TrimPrefix(name, "test_")
-	for _, suffix := range []string{"tests", "test", "_spec", "-spec"} {
-		name = strings.TrimSuffix(name, suffix)
-	}
-	return strings.TrimRight(name, "_-")
-}
-
 // partOfFeature reports whether a file is one of the documents in a feature's
 // folder. Where a spec is kept beside its code, that code is not.
 func partOfFeature(dir, file string) bool {

@@ -84,7 +84,7 @@ func (p *pull) mentionsOf(ctx context.Context, on *concern) []mention {
 		return on.mentions
 	}
 	all, bareIsOurs := p.mentions, slices.Equal(p.inPlay(), []string{on.Dir})
-	if p.Reads == 0 {
+	if p.listed != nil {
 		all, bareIsOurs = p.sweepCheckout(ctx), len(p.dirs()) == 1
 	} else {
 		p.gaps = appendNew(p.gaps, "For a changed requirement, only the files that its tasks name and the lines added here are listed. "+
@@ -110,12 +110,7 @@ func (p *pull) sweepCheckout(ctx context.Context) []mention {
 		return p.checkout
 	}
 	p.checkout = []mention{}
-	listed, err := list(ctx, p.Head)
-	if err != nil {
-		p.fail(err)
-		return nil
-	}
-	files, err := p.sweepSources(ctx, listed)
+	files, err := p.sweepSources(ctx, p.listed)
 	p.fail(err)
 	for _, file := range files {
 		for _, ref := range file.refs {

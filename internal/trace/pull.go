@@ -55,7 +55,14 @@ type Issue struct {
 // Pull traces what one change does, and nothing that it leaves alone.
 func Pull(ctx context.Context, c Change, rules policy.Policy) (*Report, error) {
 	c.Base = sync.OnceValues(c.Base)
-	p := &pull{Change: c, rules: rules, diff: newDiff(c.Files), concerned: map[string]*concern{}}
+	p := &pull{Change: c, rules: rules, diff: newDiff(c.Files), concerned: map[string]*concern{}, specs: map[string]*spec.Feature{}}
+	if c.Reads == 0 {
+		var err error
+		if p.listed, err = list(ctx, c.Head); err != nil {
+			return nil, err
+		}
+		c.Head = p.listed
+	}
 	p.resolver = resolver{
 		catalog:  newCatalog(c.Head, rules.Includes),
 		findings: &findings{severities: rules.Rules}, definers: p.searchSpecs, ambiguous: map[string]bool{},
@@ -93,14 +100,16 @@ func Pull(ctx context.Context, c Change, rules policy.Policy) (*Report, error) {
 type pull struct {
 	Change
 	resolver
-	rules     policy.Policy
-	diff      *diff
-	concerned map[string]*concern
-	mentions  []mention
-	gaps      []string
+	rules       policy.Policy
+	diff        *diff
+	concerned   map[string]*concern
+	mentions    []mention
+	mentionsCut bool
+	gaps        []string
 
 	specs    map[string]*spec.Feature // those opened in search of an id
-	tests    map[string][]string      // from before the change, by subject
+	tests    *companions              // see companions
+	listed   *listing                 // of a checkout; nil on GitHub
 	checkout []mention                // every reference in a checkout, once swept
 }
 

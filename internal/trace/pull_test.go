@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 	"testing/fstest"
 
@@ -18,23 +19,23 @@ func TestWhichFeaturesAChangeConcerns(t *testing.T) {
 		about Change
 		want  []string
 	}{
-		"nothing":                   {about: Change{Branch: "fix/typo", Description: "Use UTF-8 (JIRA-012)"}},
-		"branch":                    {about: Change{Branch: "ana/012-loan-renewal-api"}, want: []string{"012"}},
-		"branch with a number":      {about: Change{Branch: "feature/012-part-two"}, want: []string{"012"}},
-		"branch of an issue":        {about: Change{Branch: "100-fix-typo"}},
-		"closed issue":              {about: Change{Closes: closes}, want: []string{"012"}},
-		"description":               {about: Change{Description: "Does 012/FR-002."}, want: []string{"012"}},
-		"link in the description":   {about: Change{Description: "See " + loansSpec}, want: []string{"012"}},
-		"hint in the description":   {about: Change{Description: "<!-- such as @req 012/FR-002 -->"}},
-		"commit":                    {about: Change{Commits: []Commit{{"abc", "Lock out\n\nFR-AUTH-002"}}}, want: []string{"007"}},
-		"spec files":                {edits: files{loansDir + "/research.md": "# Notes\n"}, want: []string{"012"}},
-		"tags":                      {edits: files{"a.py": "# @req 012/FR-001, 007/FR-001\n"}, want: []string{"007", "012"}},
-		"unique id":                 {edits: files{"a.py": "# FR-AUTH-002\n"}, want: []string{"007"}},
-		"id that several define":    {edits: files{"a.py": "# FR-001\n"}},
-		"file of an open task":      {edits: files{"loan/renew.go": "package loan\n"}, want: []string{"012"}},
-		"file of a finished task":   {edits: files{"auth/check.go": "package auth // again\n"}, want: []string{"007"}},
-		"manifest that a task name": {edits: files{"package.json": "{ }\n"}},
-		"docs and lock files":       {edits: files{"docs/how.md": "@req 012/FR-001\n", "yarn.lock": "FR-AUTH-002\n"}},
+		"nothing":                 {about: Change{Branch: "fix/typo", Description: "Use UTF-8 (JIRA-012)"}},
+		"branch":                  {about: Change{Branch: "ana/012-loan-renewal-api"}, want: []string{"012"}},
+		"branch with a number":    {about: Change{Branch: "feature/012-part-two"}, want: []string{"012"}},
+		"branch of an issue":      {about: Change{Branch: "100-fix-typo"}},
+		"closed issue":            {about: Change{Closes: closes}, want: []string{"012"}},
+		"description":             {about: Change{Description: "Does 012/FR-002."}, want: []string{"012"}},
+		"link in the description": {about: Change{Description: "See " + loansSpec}, want: []string{"012"}},
+		"hint in the description": {about: Change{Description: "<!-- such as @req 012/FR-002 -->"}},
+		"commit":                  {about: Change{Commits: []Commit{{"abc", "Lock out\n\nFR-AUTH-002"}}}, want: []string{"007"}},
+		"spec files":              {edits: files{loansDir + "/research.md": "# Notes\n"}, want: []string{"012"}},
+		"tags":                    {edits: files{"a.py": "# @req 012/FR-001, 007/FR-001\n"}, want: []string{"007", "012"}},
+		"unique id":               {edits: files{"a.py": "# FR-AUTH-002\n"}, want: []string{"007"}},
+		"id that several define":  {edits: files{"a.py": "# FR-001\n"}},
+		"file of an open task":    {edits: files{"loan/renew.go": "package loan\n"}, want: []string{"012"}},
+		"file of a finished task": {edits: files{"auth/check.go": "package auth // again\n"}, want: []string{"007"}},
+		"manifest in a task":      {edits: files{"package.json": "{ }\n"}},
+		"docs and lock files":     {edits: files{"docs/how.md": "@req 012/FR-001\n", "yarn.lock": "FR-AUTH-002\n"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			c := changeOf(t, merged(loans, signIn, others(1), files{"package.json": "{}\n"}), files{"main.go": "package main\n"}, tc.edits)
@@ -82,12 +83,14 @@ func TestTicks(t *testing.T) {
 	same(t, findingsOf(earlier))
 
 	for name, c := range map[string]Change{
-		"ticked before":      changeOf(t, merged(loans, tick), files{loansTasks: tick[loansTasks] + "- [ ] T005 Tell the staff\n"}),
-		"file deleted":       changeOf(t, merged(loans, confirm), tick, files{"mail/confirm.go": gone}),
-		"end of a path":      changeOf(t, loans, tick, files{"server/mail/confirm.go": "package mail\n"}),
-		"folder":             changeOf(t, loans, loans.with(loansTasks, "[ ] T003", "[x] T003", "mail/confirm.go", "src/mail/"), files{"src/mail/a.go": "package mail\n"}),
-		"no file":            changeOf(t, loans, loans.with(loansTasks, "[ ] T003", "[x] T003", " in mail/confirm.go", "")),
-		"a task that delete": changeOf(t, loans, loans.with(loansTasks, "[ ] T003 Send", "[x] T003 Delete")),
+		"ticked before":    changeOf(t, merged(loans, tick), files{loansTasks: tick[loansTasks] + "- [ ] T005 Tell the staff\n"}),
+		"file deleted":     changeOf(t, merged(loans, confirm), tick, files{"mail/confirm.go": gone}),
+		"end of a path":    changeOf(t, loans, tick, files{"server/mail/confirm.go": "package mail\n"}),
+		"folder":           changeOf(t, loans, loans.with(loansTasks, "[ ] T003", "[x] T003", "mail/confirm.go", "src/mail/"), files{"src/mail/a.go": "package mail\n"}),
+		"a branch":         changeOf(t, loans, loans.with(loansTasks, "[ ] T003", "[x] T003", "mail/confirm.go", "`release/next`")),
+		"hidden folder":    changeOf(t, merged(loans, files{".tools/mail/confirm.go": ""}), tick),
+		"no file":          changeOf(t, loans, loans.with(loansTasks, "[ ] T003", "[x] T003", " in mail/confirm.go", "")),
+		"a task to delete": changeOf(t, loans, loans.with(loansTasks, "[ ] T003 Send", "[x] T003 Delete")),
 	} {
 		t.Run(name, func(t *testing.T) { same(t, findingsOf(judge(c), rule.Untested)) })
 	}
@@ -120,15 +123,15 @@ func TestCodeWithoutATest(t *testing.T) {
 		base, edits files
 		want        []string
 	}{
-		"no test":                 {edits: files{"a.py": cites}, want: []string{"warning untested-requirement a.py:1"}},
-		"cited by a test":         {edits: files{"a.py": cites, "tests/all.py": cites}},
-		"test named after it":     {edits: files{"a.py": cites, "tests/test_a.py": "pass\n"}},
-		"test of something else":  {edits: files{"a.py": cites, "tests/test_a.py": "# @req 012/FR-003\n"}, want: []string{"warning untested-requirement a.py:1"}},
-		"older test":              {base: files{"tests/test_a.py": "pass\n"}, edits: files{"a.py": cites}, want: []string{"notice untested-requirement a.py:1"}},
-		"test that its task name": {base: files{"loan/limit_test.go": ""}, edits: files{"a.py": "# @req 012/FR-002\n"}},
-		"tests in the same file":  {edits: files{"a.rs": cites + "#[cfg(test)]\nmod tests {}\n"}},
-		"configuration":           {edits: files{"app.yml": "# @req 012/FR-001\n"}},
-		"only a task's file":      {edits: files{"loan/renew.go": "package loan\n"}, want: []string{"notice untested-requirement renew.go:1"}},
+		"no test":                {edits: files{"a.py": cites}, want: []string{"warning untested-requirement a.py:1"}},
+		"cited by a test":        {edits: files{"a.py": cites, "tests/all.py": cites}},
+		"test named after it":    {edits: files{"a.py": cites, "tests/test_a.py": "pass\n"}},
+		"test of something else": {edits: files{"a.py": cites, "tests/test_a.py": "# @req 012/FR-003\n"}, want: []string{"warning untested-requirement a.py:1"}},
+		"older test":             {base: files{"tests/test_a.py": "pass\n"}, edits: files{"a.py": cites}, want: []string{"notice untested-requirement a.py:1"}},
+		"test in its task":       {base: files{"loan/limit_test.go": ""}, edits: files{"a.py": "# @req 012/FR-002\n"}},
+		"tests in the same file": {edits: files{"a.rs": cites + "#[cfg(test)]\nmod tests {}\n"}},
+		"configuration":          {edits: files{"app.yml": "# @req 012/FR-001\n"}},
+		"only a task's file":     {edits: files{"loan/renew.go": "package loan\n"}, want: []string{"notice untested-requirement renew.go:1"}},
 		"ticked": {
 			edits: merged(files{"loan/renew.go": "package loan\n"}, loans.with(loansTasks, "[ ] T001", "[x] T001")),
 			want:  []string{"warning untested-requirement renew.go:1"},
@@ -154,6 +157,12 @@ func TestAPartialPictureAccusesNobody(t *testing.T) {
 	report = traceOf(t, c, defaults)
 	same(t, findingsOf(report))
 	says(t, report.Gaps, "No patch is available for tests/all.py")
+}
+
+func TestAFloodOfReferencesIsCutShort(t *testing.T) {
+	report := traceOf(t, changeOf(t, loans, files{"a.py": strings.Repeat("# @req 012/FR-001\n", maxMentions+1), "tests/all.py": "# FR-001\n"}), defaults)
+	same(t, findingsOf(report))
+	says(t, report.Gaps, "Only the first 5000 ids")
 }
 
 func TestALargeRepositoryIsNotSwept(t *testing.T) {

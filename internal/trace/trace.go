@@ -111,13 +111,17 @@ func (r *Row) add(link Link, kind Kind) {
 	if kind == Test {
 		links = &r.Tests
 	}
-	covers := func(old Link) bool { return old.File == link.File && (link.Line == 0 || old.Line == link.Line) }
-	if !slices.ContainsFunc(*links, covers) {
+	if link.Line > 0 || !slices.ContainsFunc(*links, func(old Link) bool { return old.File == link.File }) {
 		*links = append(*links, link)
 	}
 }
 
+// settle orders the links and works out the state.
 func (r *Row) settle() {
+	for _, links := range []*[]Link{&r.Code, &r.Tests} {
+		slices.SortFunc(*links, func(a, b Link) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line)) })
+		*links = slices.Compact(*links)
+	}
 	switch {
 	case r.Retired:
 		r.State = Retired

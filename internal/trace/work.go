@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
@@ -97,11 +96,11 @@ func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
 	work := Work{Task: Task{task, on.closes[task.ID]}, Ticked: ticked, Changed: p.changedWork(on.Dir, task)}
 	for _, name := range task.Paths {
 		existing := p.locate(on.Dir, name)
-		changed := p.changedAs(on.Dir, name)
+		changed, folders := p.changedAs(on.Dir, name), slices.Concat(existing, spellings(on.Dir, name))
 		switch {
 		case len(changed) > 0:
 			work.Changed = appendNew(work.Changed, changed[0])
-		case slices.ContainsFunc(p.Files, func(file File) bool { return isUnder(file, slices.Concat(existing, spellings(on.Dir, name))) }):
+		case slices.ContainsFunc(p.Files, func(file File) bool { return isUnder(file, folders) }):
 			work.Changed = appendNew(work.Changed, name)
 		case p.FilesCut: // it may be among the files that are not listed
 		case len(existing) > 0:
@@ -110,7 +109,9 @@ func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
 			work.Missing = append(work.Missing, name)
 		}
 	}
-	if ticked && len(work.Missing) > 0 && len(work.Changed)+len(work.Unchanged) == 0 && !removal.MatchString(task.Title) {
+	// What has no extension may be a branch, a repository or a build's output.
+	namesFile := slices.ContainsFunc(work.Missing, func(name string) bool { return path.Ext(name) != "" })
+	if ticked && namesFile && len(work.Changed)+len(work.Unchanged) == 0 && !removal.MatchString(task.Title) {
 		p.add(rule.EmptyTick, task.Place,
 			fmt.Sprintf("%s is ticked here, but none of the files that it names changed or exist: %s.", coverage.Name(task), some(work.Missing)),
 			"Push the work, correct the path in the task, or clear the box.")
@@ -153,70 +154,4 @@ func (p *pull) traceRequirement(on *concern, req spec.Requirement) (row Row, tou
 		p.judgeUntested(on, row, claimed)
 	}
 	return row, touched
-}
-
-// linkCompanions credits a requirement with the changed tests of its changed
-// code, unless those say which requirements they test.
-func (p *pull) linkCompanions(row *Row) {
-	if len(row.Code) == 0 {
-		return
-	}
-	for _, file := range p.Files {
-		inline := p.diff.inlineTests[file.Path]
-		accompanies := func(code Link) bool { return inline && code.File == file.Path || isCompanion(file.Path, code.File) }
-		cites := func(c citation) bool { return c.file == file.Path && c.Kind == Test }
-		if file.Status != Removed && slices.ContainsFunc(row.Code, accompanies) && !slices.ContainsFunc(p.citations, cites) {
-			row.add(Link{File: file.Path}, Test)
-		}
-	}
-}
-
-// isCompanion reports whether test is named after code or, in Go, is in its package.
-func isCompanion(test, code string) bool {
-	if path.Ext(code) == ".go" {
-		return strings.HasSuffix(test, "_test.go") && path.Dir(test) == path.Dir(code)
-	}
-	return subject(test) == subject(code) && KindOf(test) == Test
-}
-
-// judgeUntested warns only where the change claims the requirement and no test
-// is in sight. Tests that it leaves alone are not opened, so they get the benefit of the doubt.
-func (p *pull) judgeUntested(on *concern, row Row, claimed bool) {
-	code, needsTest := firstSource(row.Code)
-	unseen := p.FilesCut || slices.ContainsFunc(p.Files, func(file File) bool { return KindOf(file.Path) == Test && p.withheld(file) })
-	named := slices.ContainsFunc(row.Tasks, func(task Task) bool {
-		return slices.ContainsFunc(p.filesOf(on.Dir, task.Task), func(file string) bool { return KindOf(file) == Test })
-	})
-	if !needsTest || unseen || named {
-		return
-	}
-	broken, message := rule.Untested, fmt.Sprintf("%s has code and no test.", row.ID)
-	if older := p.olderTest(code.File); older != "" {
-		if !claimed {
-			return
-		}
-		broken.Default, message = check.Notice, fmt.Sprintf("%s has new code and no new test; %s may cover it already.", row.ID, older)
-	} else if !claimed {
-		broken.Default = check.Notice
-	}
-	p.add(broken, lineOf(code.File, max(code.Line, 1)), message, addTest(on.Dir, row.ID))
-}
-
-// olderTest returns a test, from before the change, that is named after code.
-func (p *pull) olderTest(code string) string {
-	if p.tests == nil {
-		p.tests = map[string][]string{}
-		for _, files := range p.index() {
-			for _, file := range files {
-				if KindOf(file) == Test && p.diff.files[file].Status != Added {
-					p.tests[subject(file)] = append(p.tests[subject(file)], file)
-				}
-			}
-		}
-	}
-	tests := slices.DeleteFunc(slices.Clone(p.tests[subject(code)]), func(test string) bool { return !isCompanion(test, code) })
-	if len(tests) == 0 {
-		return ""
-	}
-	return slices.Min(tests)
 }

@@ -136,7 +136,7 @@ func (v View) Summary() string {
 	case len(v.Features) == 0 && v.Base != "":
 		text = "The change since " + v.Base + " concerns no feature."
 	case len(v.Features) == 0:
-		text = "No features found: nothing here holds or cites a Spec Kit, Kiro or OpenSpec spec."
+		text = "No features found: nothing here, apart from what git ignores, holds or cites a Spec Kit, Kiro or OpenSpec spec."
 	case v.Base != "":
 		text = fmt.Sprintf("The change since %s concerns %s: %s.", v.Base, comments.Count(len(v.Features), "feature"), v.progressOf(v.Features...))
 	}

@@ -1,0 +1,15 @@
+package comments
+
+import "testing"
+
+func TestAdvice(t *testing.T) {
+	for text, want := range map[string]Markdown{
+		"Mark <it> with `@req 012/FR-003`. Ask @ana.": "Mark &lt;it&gt; with `@req 012/FR-003`. Ask @" + joiner + "ana.",
+		"A stray ` then `@req loans/\"Late fee\"`.":   "A stray \\` then `@req loans/\"Late fee\"`.",
+		"Write `@req a|b`.":                           "Write \\`@" + joiner + "req a\\|b\\`.",
+	} {
+		if got := Advice(text); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
