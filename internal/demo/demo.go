@@ -1,0 +1,114 @@
+// Package demo runs the real server against the sandbox and plays the people
+// around it, so that specbot can be tried with no account, key or service.
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/config"
+	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/server"
+)
+
+// Options choose what the demo runs on. Each may be left empty.
+type Options struct {
+	IssueFile string // Markdown; its first line is the title
+	RepoDir   string // a checkout, which is only read
+	OutDir    string // new or empty; a temporary folder by default
+
+	// Environ is searched for the model's settings and nothing else, so the demo
+	// cannot reach a real GitHub, Redis or queue file.
+	Environ []string
+	Out     io.Writer
+	Log     *slog.Logger
+}
+
+// Run plays the demo, and leaves a git repository and a page of the threads.
+func Run(ctx context.Context, opts Options) error {
+	request, err := loadIssue(opts.IssueFile)
+	if err != nil {
+		return err
+	}
+	if err := checkOutDir(opts.OutDir); err != nil {
+		return err
+	}
+	s := &stage{sample: opts.IssueFile == "" && opts.RepoDir == "", transcript: newTranscript(opts.Out)}
+	if s.gh, err = sandbox.New(sandbox.Options{Fail: s.fail}); err != nil {
+		return err
+	}
+	defer s.gh.Close()
+	if s.repo, err = createRepo(s.gh, opts.RepoDir); err != nil {
+		return err
+	}
+	queueDir, err := os.MkdirTemp("", "specbot-queue-")
+	if err != nil {
+		return fmt.Errorf("making a folder for the demo's queue: %w", err)
+	}
+	defer os.RemoveAll(queueDir)
+	cfg, err := config.Load(settings(s.gh, queueDir, opts.Environ))
+	if err != nil {
+		return err
+	}
+	if s.bot, err = server.Start(ctx, cfg, server.Options{Log: opts.Log}); err != nil {
+		return err
+	}
+	s.gh.SetWebhookURL(s.bot.URL() + "/webhook")
+	s.transcript.begin(s.gh.App().Login, cfg.Model)
+	s.gh.Observe(s.transcript.show)
+
+	// What happened before a failure is worth keeping too.
+	return errors.Join(s.play(ctx, request), s.bot.Stop(), s.leave(opts.OutDir))
+}
+
+func settings(gh *sandbox.Server, queueDir string, environ []string) []string {
+	app := gh.App()
+	model := slices.DeleteFunc(slices.Clone(environ), func(setting string) bool { return !strings.HasPrefix(setting, "SPECBOT_MODEL") })
+	return append(model,
+		"SPECBOT_LISTEN=127.0.0.1:0", "SPECBOT_DATA_DIR="+queueDir, "SPECBOT_GITHUB_API_URL="+gh.URL(),
+		fmt.Sprint("SPECBOT_APP_ID=", app.ID), "SPECBOT_PRIVATE_KEY="+string(app.PrivateKey), "SPECBOT_WEBHOOK_SECRET="+app.WebhookSecret,
+		"SPECBOT_WRITES_PER_MINUTE=0", "SPECBOT_WRITES_PER_HOUR=0")
+}
+
+func checkOutDir(dir string) error {
+	if dir == "" {
+		return nil
+	}
+	entries, err := os.ReadDir(dir)
+	if len(entries) > 0 || err != nil && !errors.Is(err, os.ErrNotExist) {
+		return fmt.Errorf("--out %s is not an empty folder; name a new one, so that nothing is written over", dir)
+	}
+	return nil
+}
+
+// leave writes the repository and the page.
+func (s *stage) leave(dir string) (err error) {
+	if dir == "" {
+		dir, err = os.MkdirTemp("", "specbot-demo-")
+	} else {
+		err = os.MkdirAll(dir, 0o755)
+	}
+	if err != nil {
+		return fmt.Errorf("making a folder for the demo's results: %w", err)
+	}
+	repo, page := filepath.Join(dir, "repo"), filepath.Join(dir, "threads.html")
+	if err := s.repo.Export(repo, s.branch); err != nil {
+		return fmt.Errorf("writing the repository: %w", err)
+	}
+	html, err := renderPage(s.repo, s.gh.App().Login, s.branch, s.dir)
+	if err == nil {
+		err = os.WriteFile(page, html, 0o644)
+	}
+	if err != nil {
+		return fmt.Errorf("writing the page: %w", err)
+	}
+	s.transcript.end(page, repo, s.dir)
+	return nil
+}

@@ -1,0 +1,149 @@
+package demo
+
+import (
+	_ "embed"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/go-git/go-git/v5/plumbing/format/gitignore"
+	"golang.org/x/tools/txtar"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+//go:embed sample.txtar
+var sampleArchive []byte
+
+// sample is the sample's files under a prefix, named without it.
+func sample(prefix string) sandbox.Files {
+	files := sandbox.Files{}
+	for _, file := range txtar.Parse(sampleArchive).Files {
+		if name, ok := strings.CutPrefix(file.Name, prefix); ok {
+			files[name] = string(file.Data)
+		}
+	}
+	return files
+}
+
+type issue struct{ title, body string }
+
+const (
+	maxTitle     = 120   // characters; a longer first line is prose
+	maxIssueBody = 65536 // characters: GitHub's limit
+)
+
+func loadIssue(file string) (issue, error) {
+	raw := []byte(sample("")["issue.md"])
+	if file != "" {
+		source, err := os.Open(file)
+		if err == nil {
+			defer source.Close()
+			raw, err = io.ReadAll(io.LimitReader(source, spec.MaxFileSize+1))
+		}
+		if err != nil {
+			return issue{}, fmt.Errorf("--issue needs a text file: %w", err)
+		}
+	}
+	doc, err := spec.Parse(file, raw)
+	if err != nil {
+		return issue{}, fmt.Errorf("--issue: %w", err)
+	}
+	text := strings.TrimSpace(doc.Text)
+	first, rest, _ := strings.Cut(text, "\n")
+	title := strings.TrimSpace(strings.TrimLeft(first, "#"))
+	switch {
+	case title == "":
+		return issue{}, fmt.Errorf("--issue %s has no title; write one on its first line, and the request below it", file)
+	case utf8.RuneCountInString(text) > maxIssueBody:
+		return issue{}, fmt.Errorf("--issue %s is longer than the %d characters that GitHub allows an issue; shorten it", file, maxIssueBody)
+	case utf8.RuneCountInString(title) > maxTitle:
+		return issue{comments.Clip(maxTitle, title), text}, nil
+	}
+	return issue{title, strings.TrimSpace(rest)}, nil
+}
+
+func createRepo(gh *sandbox.Server, dir string) (*sandbox.Repo, error) {
+	if dir == "" {
+		return gh.CreateRepo("example/library", sample("project/")), nil
+	}
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return nil, fmt.Errorf("--repo needs a folder: %w", err)
+	}
+	defer root.Close()
+	repo, err := gh.ImportRepo("example/project", &tracked{FS: root.FS()})
+	if err != nil {
+		return nil, fmt.Errorf("--repo %s: %w", dir, err)
+	}
+	return repo, nil
+}
+
+// The copy is held in memory.
+const (
+	maxCopiedFile  = 8 << 20
+	maxCopiedBytes = 512 << 20
+	maxCopiedFiles = 100_000
+)
+
+// tracked shows a checkout without what git ignores, other repositories and
+// very large files. It must be walked from the top, once.
+type tracked struct {
+	fs.FS
+	ignored []gitignore.Pattern
+	files   int
+	bytes   int64
+}
+
+func (t *tracked) ReadLink(name string) (string, error)   { return fs.ReadLink(t.FS, name) }
+func (t *tracked) Lstat(name string) (fs.FileInfo, error) { return fs.Lstat(t.FS, name) }
+
+func (t *tracked) ReadDir(dir string) ([]fs.DirEntry, error) {
+	entries, err := fs.ReadDir(t.FS, dir)
+	if err != nil || dir != "." && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".git" }) {
+		return nil, err
+	}
+	var parents []string
+	if dir != "." {
+		parents = strings.Split(dir, "/")
+	}
+	if err := t.readIgnoreFile(path.Join(dir, ".gitignore"), parents); err != nil {
+		return nil, err
+	}
+	var kept []fs.DirEntry
+	for _, entry := range entries {
+		info, err := entry.Info()
+		if err != nil {
+			return nil, err
+		}
+		if info.Size() > maxCopiedFile || gitignore.NewMatcher(t.ignored).Match(append(slices.Clone(parents), entry.Name()), entry.IsDir()) {
+			continue
+		}
+		kept, t.files, t.bytes = append(kept, entry), t.files+1, t.bytes+info.Size()
+	}
+	if t.files > maxCopiedFiles || t.bytes > maxCopiedBytes {
+		return nil, fmt.Errorf("it has over %d files or %d MiB that git does not ignore; name a smaller folder in it", maxCopiedFiles, maxCopiedBytes>>20)
+	}
+	return kept, nil
+}
+
+func (t *tracked) readIgnoreFile(file string, parents []string) error {
+	raw, err := fs.ReadFile(t.FS, file)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	for line := range strings.Lines(strings.TrimPrefix(string(raw), "\ufeff")) {
+		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+			t.ignored = append(t.ignored, gitignore.ParsePattern(line, parents))
+		}
+	}
+	return err
+}
