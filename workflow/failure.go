@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
@@ -71,8 +72,13 @@ type failure struct {
 func (failure) Template() string { return "failure" }
 
 func (a *attempt) apologise(ctx context.Context, cause error) error {
-	if a.job.Number == 0 || errors.Is(cause, github.ErrInstallationGone) || errors.Is(cause, github.ErrArchived) {
+	switch {
+	case errors.Is(cause, github.ErrInstallationGone), errors.Is(cause, github.ErrArchived):
 		return nil // nowhere to say it; the log has it
+	case a.job.Kind == job.Push, a.job.Kind == job.TaskIssueState:
+		return a.apologiseForStep(ctx, cause)
+	case a.job.Number == 0:
+		return nil
 	}
 	here, err := a.thread(ctx, a.job.Number)
 	if errors.Is(err, github.ErrNotFound) {
@@ -96,8 +102,9 @@ func (a *attempt) apologise(ctx context.Context, cause error) error {
 			message.Skipped = append(message.Skipped, a.slash(c.command.name))
 		}
 	}
-	if failed == nil && a.job.Kind == job.TaskIssueState {
-		return nil
+	key := checksKey
+	if a.job.Kind == job.TaskIssues {
+		key, message.Command = a.job.Tasks.Reply, a.slash("taskstoissues")
 	}
 	body, err := comments.Render(message)
 	if err != nil {
@@ -106,7 +113,34 @@ func (a *attempt) apologise(ctx context.Context, cause error) error {
 	if failed != nil {
 		return failed.reply(ctx, replyFailed, body)
 	}
-	return a.say(ctx, a.job.Number, replyMarker{To: checksKey, State: replyFailed}, body)
+	return a.say(ctx, a.job.Number, replyMarker{To: key, State: replyFailed}, body)
+}
+
+// apologiseForStep speaks on the issue that changed, or on the pull request that was merged.
+func (a *attempt) apologiseForStep(ctx context.Context, cause error) error {
+	number, lead := a.job.Number, comments.Markdown("**specbot could not update this task's box.**")
+	switch {
+	case a.job.Tasks.Dir != "": // it follows /taskstoissues, and answers where that was typed
+		lead = "**specbot could not bring the task list and its issues in step.**"
+	case a.job.Kind == job.Push:
+		pulls, err := a.repo.PullsWithCommit(ctx, a.job.Head)
+		at := slices.IndexFunc(pulls, func(pull github.Pull) bool { return pull.Merged })
+		if at < 0 {
+			return err
+		}
+		number, lead = pulls[at].Number, "**specbot could not bring the task issues in step with this merge.**"
+	}
+	if _, err := a.trusted(ctx); err != nil {
+		a.Log.Debug("apologising without the repository's policy", "error", err)
+	}
+	advice, _ := diagnose(cause)
+	err := a.say(ctx, number, replyMarker{To: "step", State: replyFailed}, comments.Format(
+		"%s %s\n\nRun %s on the feature's issue or pull request to catch up.\n\n<sub>If it keeps failing, ask whoever runs specbot to look for delivery %s in its log.</sub>",
+		lead, advice, a.slash("taskstoissues"), comments.Code(a.run.Item().ID)))
+	if errors.Is(err, github.ErrNotFound) {
+		return nil
+	}
+	return err
 }
 
 // checksKey is the reply key of a thread's one comment about checks that failed to run.

@@ -1,3 +1,3 @@
 package workflow
 
-func taskIssueCommands() []command { return nil }
+func taskIssueCommands() []command { return []command{tasksToIssuesCommand(), implementCommand()} }

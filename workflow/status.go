@@ -2,29 +2,91 @@ package workflow
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
 func statusCommand() command {
-	return command{name: "status", flags: []flag{featureFlag}, run: runStatus, summary: "Shows where the feature stands."}
+	return command{
+		name: "status", flags: []flag{featureFlag}, run: runStatus,
+		summary: "Shows where the feature stands and which tasks are ready. Outside a feature's thread, lists all features.",
+	}
 }
 
-type status struct{ comments.Report }
+type status struct {
+	comments.Report
+	Stories   []storyRow
+	Ready     []taskRow
+	MoreReady int
+	Unticked  []int // issues closed as completed whose boxes are not ticked yet
+}
+
+type storyRow struct{ Name, Done string }
 
 func (status) Template() string { return "status" }
 
 func runStatus(ctx context.Context, c *call) (comments.Markdown, error) {
-	ws, err := c.openFeature(ctx)
+	ws, err := c.openTasks(ctx)
+	if errors.As(err, new(noFeature)) {
+		return c.overview(ctx)
+	}
 	if err != nil {
 		return "", err
 	}
-	report, err := c.featureReport(ctx, ws)
-	if err != nil {
+	var reply status
+	if reply.Report, err = c.featureReport(ctx, ws); err != nil {
 		return "", err
 	}
-	return comments.Render(status{report})
+	if result := reply.Features[0].Result; result != nil && len(result.Feature.Tasks) > 0 {
+		issues, err := c.issuesOf(ctx, ws.dir)
+		if err != nil {
+			return "", err
+		}
+		reply.addProgress(taskissue.Read(result.Feature), issues.byTask())
+	}
+	return comments.Render(reply)
+}
+
+func (s *status) addProgress(list *taskissue.List, issues map[string]*taskIssue) {
+	const maxReady = 20
+	for _, story := range list.Stories() {
+		s.Stories = append(s.Stories, storyRow{Name: story.Name, Done: doneOf(story)})
+	}
+	counted := map[int]bool{}
+	for _, task := range list.Tasks {
+		issue := issues[task.ID]
+		if issue == nil || counted[issue.Number] {
+			continue
+		}
+		counted[issue.Number] = true
+		if issue.state() == taskissue.Completed && !taskissue.Finished(tasksIn(list, issue)) {
+			s.Unticked = append(s.Unticked, issue.Number)
+		}
+	}
+	s.Features[0].Issues = len(counted)
+	for _, task := range list.Ready() {
+		switch issue := issues[task.ID]; {
+		case issue != nil && !issue.Open:
+		case len(s.Ready) == maxReady:
+			s.MoreReady++
+		case issue == nil:
+			s.Ready = append(s.Ready, taskRow{Task: task})
+		default:
+			s.Ready = append(s.Ready, taskRow{Task: task, Issue: issue.Number})
+		}
+	}
+}
+
+func doneOf(item taskissue.Item) string {
+	done := fmt.Sprintf("%d of %d done", item.Done(), len(item.Tasks))
+	if taskissue.Finished(item.Tasks) {
+		done += " ✅"
+	}
+	return done
 }
 
 // featureReport is the report as it stands for the workspace's feature alone.

@@ -74,6 +74,10 @@ func (a *attempt) dispatch(ctx context.Context) error {
 		return a.rerun(ctx)
 	case job.MergeGroup:
 		return a.checkMergeGroup(ctx)
+	case job.Push, job.TaskIssueState:
+		return a.keepInStep(ctx)
+	case job.TaskIssues:
+		return a.continueTaskIssues(ctx)
 	default:
 		return queue.Permanent(fmt.Errorf("this version does not know jobs of the kind %q", a.job.Kind))
 	}

@@ -48,6 +48,18 @@ type Job struct {
 	Issue   Issue   `json:"issue,omitzero"`
 	Trigger Trigger `json:"trigger,omitzero"`
 	Calls   []Call  `json:"calls,omitempty"`
+
+	// Tasks is set on the work that /taskstoissues queues.
+	Tasks Tasks `json:"tasks,omitzero"`
+}
+
+// Tasks names a feature whose tasks are being made into issues.
+type Tasks struct {
+	Dir   string `json:"dir"`
+	Issue int    `json:"issue,omitempty"` // the feature's own
+	Pull  int    `json:"pull,omitempty"`  // the pull request that holds the list, if it was open
+	By    string `json:"by,omitempty"`    // "task" or "story"
+	Reply string `json:"reply,omitempty"` // the key of the comment that shows progress
 }
 
 // Repo identifies a repository. ID outlives a rename.
@@ -103,7 +115,7 @@ func (j Job) Thread() string {
 	repo := strconv.FormatInt(j.Repo.ID, 10)
 	switch {
 	case j.Kind == TaskIssues:
-		return repo + "/task-issues"
+		return repo + "/task-issues/" + j.Tasks.Dir
 	case j.Kind == Push || j.Kind == TaskIssueState:
 		return repo + "/ticks"
 	case j.Number == 0:

@@ -1,0 +1,41 @@
+package taskissue
+
+// State is where an issue stands.
+type State string
+
+// The states. They are stored in issues, so their spelling is fixed.
+const (
+	Untouched State = "" // open, and never closed
+	Reopened  State = "reopened"
+	Completed State = "completed"
+	Dropped   State = "dropped" // closed as not planned, or as a duplicate
+)
+
+// Open reports whether the issue is open.
+func (s State) Open() bool { return s == Untouched || s == Reopened }
+
+// Sides are a box on the default branch and its issue, at one moment.
+type Sides struct {
+	Ticked bool  `json:"ticked,omitempty"`
+	State  State `json:"state,omitempty"`
+}
+
+// Agree reports whether neither side has anything to learn from the other.
+// Work that was dropped is neither done nor to be done.
+func (s Sides) Agree() bool { return s.State == Dropped || s.Ticked == (s.State == Completed) }
+
+// Follow returns the state that an issue should have, given how both sides stood
+// when last seen and how they stand now. Only a box that has moved moves its
+// issue, and not if the issue has moved too: then, as in every other
+// disagreement, it is the box that must follow. No event is consulted, so their
+// order and number cannot matter.
+func Follow(seen, now Sides) State {
+	switch {
+	case now.Agree(), now.Ticked == seen.Ticked, now.State != seen.State:
+		return now.State
+	case now.Ticked:
+		return Completed
+	default:
+		return Reopened
+	}
+}

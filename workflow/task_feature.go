@@ -1,0 +1,167 @@
+package workflow
+
+import (
+	"context"
+	"errors"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/taskissue"
+)
+
+// openTasks is openFeature for the commands about tasks. They also work on a
+// task's issue, on an issue that tasks were filed under, and anywhere for a
+// feature on the default branch that --feature names.
+func (c *call) openTasks(ctx context.Context) (*workspace, error) {
+	if here, ok := c.taskHere(); ok && !c.has(featureFlag) {
+		ws, err := c.recordOf(ctx, here.task.Dir, here.sync.Pull)
+		if err != nil {
+			return nil, err
+		}
+		ws.issue = here.sync.Issue
+		return ws, c.gate(ctx, ws, c.command.name)
+	}
+	ws, err := c.openFeature(ctx)
+	if _, refused := asRefusal(err); !refused || ws != nil || c.trust.empty() {
+		return ws, err
+	}
+	if c.has(featureFlag) {
+		return c.namedFeature(ctx, err)
+	}
+	here, threadErr := c.thread(ctx, c.job.Number)
+	if threadErr != nil {
+		return nil, threadErr
+	}
+	if filed, _ := newest[issuesMarker](here, nil); filed.Dir != "" && !c.job.OnPull {
+		return c.recordOf(ctx, filed.Dir, 0)
+	}
+	return nil, err
+}
+
+// taskHere is the task whose issue the command was typed on.
+func (c *call) taskHere() (*taskIssue, bool) {
+	return c.asTaskIssue(github.Issue{Number: c.job.Number, IsPull: c.job.OnPull, Author: c.job.Issue.Author, Body: c.job.Issue.Body})
+}
+
+// namedFeature looks on the default branch for a feature that is not the
+// thread's own. notHere is the refusal that the thread gave.
+func (c *call) namedFeature(ctx context.Context, notHere error) (*workspace, error) {
+	const maxChoices = 20
+	dirs, err := c.mergedFeatures()
+	if err != nil {
+		return nil, err
+	}
+	name, branch := comments.Code(c.value(featureFlag)), comments.Code(c.trust.branch.Name)
+	switch named := featuresNamed(dirs, c.value(featureFlag)); {
+	case len(named) == 1:
+		return c.recordOf(ctx, named[0], 0)
+	case len(named) > 1:
+		return nil, refuse("%s fits several features: %s. Give the whole path.", name, codeList(named))
+	case !errors.As(notHere, new(noFeature)):
+		return nil, notHere
+	case len(dirs) == 0:
+		return nil, refuse("There is no feature %s, nor any other, on %s. For one that is not merged yet, run the command on its pull request.", name, branch)
+	}
+	return nil, refuse("There is no feature %s on %s. For one that is not merged yet, run the command on its pull request. The latest there are %s.",
+		name, branch, codeList(dirs[max(0, len(dirs)-maxChoices):]))
+}
+
+// mergedFeatures lists the default branch's features that are not archived. It opens no file.
+func (a *attempt) mergedFeatures() ([]string, error) {
+	dirs, err := spec.Discover(a.trust.files, ".")
+	return slices.DeleteFunc(dirs, func(dir string) bool { return spec.Archived(dir) || !a.trust.policy.Includes(dir) }), err
+}
+
+// recordOf opens a feature where its tasks are kept now: on the given pull
+// request while that is open, and otherwise on the default branch, for reading.
+func (a *attempt) recordOf(ctx context.Context, dir string, number int) (*workspace, error) {
+	pull, err := a.pullIfAny(ctx, number)
+	if err != nil {
+		return nil, err
+	}
+	if !pull.Open {
+		return &workspace{dir: dir, head: a.trust.branch, files: a.trust.files, readOnly: refusal("specbot never writes to the default branch.")}, nil
+	}
+	ws, err := a.pullWorkspace(ctx, pull)
+	ws.dir = dir
+	return ws, err
+}
+
+// pullIfAny reads a pull request whose number comes from a marker, so may be 0 or wrong.
+func (a *attempt) pullIfAny(ctx context.Context, number int) (github.Pull, error) {
+	if number == 0 {
+		return github.Pull{}, nil
+	}
+	pull, err := a.repo.Pull(ctx, number)
+	if errors.Is(err, github.ErrNotFound) {
+		return github.Pull{}, nil
+	}
+	return pull, err
+}
+
+// openTaskList opens a feature and its tasks, or says how to name one.
+func (c *call) openTaskList(ctx context.Context) (*workspace, *taskissue.List, error) {
+	ws, err := c.openTasks(ctx)
+	if none, ok := errors.AsType[noFeature](err); ok {
+		err = refuse("%s\n\nFor a feature that is already on %s, name it, as in %s.",
+			comments.Markdown(none.refusal), comments.Code(c.trust.branch.Name), c.slash(c.command.name+" --feature "+featureFlag.example))
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	list, err := c.taskList(ws)
+	return ws, list, err
+}
+
+// taskList refuses a list that could not be read, which would look as if every task were gone.
+func (a *attempt) taskList(ws *workspace) (*taskissue.List, error) {
+	result, err := a.readableFeature(ws)
+	if err != nil {
+		return nil, err
+	}
+	switch feature := result.Feature; {
+	case feature.TaskList == nil:
+		return nil, refuse("%s has no task list yet. Run %s first.", comments.Code(ws.dir), a.slash("tasks"))
+	case len(feature.Tasks) == 0:
+		return nil, refuse("No task could be read in %s, so nothing was done. Write each as a checkbox, like `- [ ] T001 What to do`.",
+			a.snapshot(ws.head.SHA).At(feature.TaskList.Path, 0))
+	}
+	return taskissue.Read(result.Feature), nil
+}
+
+var issueHeader = regexp.MustCompile(`(?mi)^(?:[-*] )?\*\*Issue(?:\*\*:|:\*\*)[ \t]*(?:#(\d+)\b|.*?(https?://[^\s()<>]+)/issues/(\d+)\b)`)
+
+// issueInHeader is the issue of this repository that the spec's header names, or 0.
+func (a *attempt) issueInHeader(feature *spec.Feature) int {
+	if len(feature.Specs) == 0 {
+		return 0
+	}
+	m := issueHeader.FindStringSubmatch(feature.Specs[0].Text)
+	if m == nil || m[1] == "" && !strings.EqualFold(m[2], a.job.Repo.URL) {
+		return 0
+	}
+	number, _ := strconv.ParseInt(m[1]+m[3], 10, 32) // too large a number names no issue either
+	return int(number)
+}
+
+// firstIssue is the first of the numbers that is an issue here, or 0.
+func (a *attempt) firstIssue(ctx context.Context, numbers ...int) (int, error) {
+	for _, number := range numbers {
+		if number <= 0 {
+			continue
+		}
+		issue, err := a.repo.Issue(ctx, number)
+		if err != nil && !errors.Is(err, github.ErrNotFound) {
+			return 0, err
+		}
+		if issue.Number == number && !issue.IsPull {
+			return number, nil
+		}
+	}
+	return 0, nil
+}

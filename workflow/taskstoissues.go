@@ -1,0 +1,155 @@
+package workflow
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/job"
+	"github.com/specbot-dev/specbot/internal/taskissue"
+)
+
+var (
+	dryRunFlag = flag{name: "dry-run"}
+	byFlag     = flag{name: "by", example: "story"}
+)
+
+const (
+	// A run this small is done at once, on the allowance that commands have, so
+	// it never waits behind another feature's long one.
+	maxQuickWrites, maxQuickIssues = 30, 60
+	maxNewIssues                   = 1000
+)
+
+func tasksToIssuesCommand() command {
+	return command{
+		name: "taskstoissues", args: "[--dry-run] [--by task|story] [feature]", flags: []flag{dryRunFlag, byFlag, featureFlag}, run: runTasksToIssues,
+		summary: "Opens an issue for each open task, or each story. Run again, it changes only what differs.",
+	}
+}
+
+func runTasksToIssues(ctx context.Context, c *call) (comments.Markdown, error) {
+	f, err := c.beginFiling(ctx)
+	if err != nil {
+		return "", err
+	}
+	if c.has(dryRunFlag) {
+		return comments.Render(f.preview())
+	}
+	var answer comments.Markdown
+	if f.writesLeft() > maxQuickWrites || len(f.changes) > maxQuickIssues {
+		answer, err = c.fileLater(ctx, f)
+	} else {
+		answer, err = f.finish(ctx)
+	}
+	c.marks += f.mark()
+	return answer, err
+}
+
+// beginFiling works out what the call asks for, and what that would change.
+func (c *call) beginFiling(ctx context.Context) (*filing, error) {
+	if err := c.readFilingArguments(); err != nil {
+		return nil, err
+	}
+	ws, list, err := c.openTaskList(ctx)
+	if err != nil {
+		return nil, err
+	}
+	existing, err := c.holdIssues(ctx, ws.dir)
+	if err != nil {
+		return nil, err
+	}
+	by, err := c.chooseUnit(existing)
+	if err != nil {
+		return nil, err
+	}
+	order := job.Tasks{Dir: ws.dir, Pull: ws.pull.Number, By: string(by), Reply: c.key}
+	if order.Issue, err = c.chooseParent(ctx, ws, list, existing); err != nil {
+		return nil, err
+	}
+	return c.newFiling(ctx, order, ws, list, existing)
+}
+
+// readFilingArguments is strict, since a mistyped --dry-run must not open issues.
+func (c *call) readFilingArguments() error {
+	line, _, _ := strings.Cut(c.typed, "\n")
+	args, err := parseArguments(line, c.command.flags)
+	if err != nil {
+		return err
+	}
+	switch words := strings.Fields(args.text); {
+	case len(words) == 0:
+	case len(words) > 1, c.has(featureFlag), strings.IndexAny(words[0], "-–—") == 0:
+		return refuse("%s was not understood, so nothing was done. The command is %s.", comments.Code(args.text), c.slash(c.command.name+" "+c.command.args))
+	default:
+		c.flags[featureFlag.name] = strings.Trim(words[0], "`\"'“”")
+	}
+	return nil
+}
+
+// chooseUnit keeps to the unit of a feature's open issues, so that no task has two.
+func (c *call) chooseUnit(existing featureIssues) (taskissue.Unit, error) {
+	by := taskissue.Unit(strings.ToLower(c.value(byFlag)))
+	if c.has(byFlag) && by != taskissue.ByTask && by != taskissue.ByStory {
+		return "", refuse("`--by` takes `task` or `story`, not %s.", comments.Code(c.value(byFlag)))
+	}
+	for _, issue := range existing.tasks {
+		if !issue.Open {
+			continue
+		}
+		if by = cmp.Or(by, issue.unit()); by != issue.unit() {
+			return "", refuse("%s has open issues by %s, such as #%d, so nothing was done. Close them as not planned before you change to `--by %s`.",
+				comments.Code(issue.task.Dir), issue.unit(), issue.Number, by)
+		}
+	}
+	if by == "" && len(existing.tasks) > 0 {
+		by = existing.tasks[len(existing.tasks)-1].unit()
+	}
+	return cmp.Or(by, taskissue.ByTask), nil
+}
+
+// chooseParent finds the feature's issue. A feature that has none adopts the
+// issue that the command was typed on, unless that is another feature's.
+func (c *call) chooseParent(ctx context.Context, ws *workspace, list *taskissue.List, existing featureIssues) (int, error) {
+	earlier, _ := existing.home()
+	parent, err := c.firstIssue(ctx, ws.issue, c.issueInHeader(list.Feature), earlier)
+	if _, onTask := c.taskHere(); err != nil || parent != 0 || onTask || c.job.OnPull {
+		return parent, err
+	}
+	here, err := c.thread(ctx, c.job.Number)
+	if err != nil {
+		return 0, err
+	}
+	from, _ := newest[origin](here, nil)
+	filed, _ := newest(here, func(m issuesMarker) bool { return m.Dir != ws.dir })
+	if slices.ContainsFunc([]string{from.Dir, filed.Dir}, func(dir string) bool { return dir != "" && dir != ws.dir }) {
+		return 0, nil
+	}
+	return c.job.Number, nil
+}
+
+// fileLater queues the work, so that the thread stays free for other commands.
+// That job goes on to edit this call's reply.
+func (c *call) fileLater(ctx context.Context, f *filing) (comments.Markdown, error) {
+	// The feature's lock is held until this attempt has replied, and the job needs it
+	// too. Only the job of an earlier attempt can have spoken first.
+	here, err := c.freshThread(ctx, c.job.Number)
+	if err != nil {
+		return "", err
+	}
+	next := job.Job{
+		Kind: job.TaskIssues, Installation: c.job.Installation, Repo: c.job.Repo, Sender: c.job.Sender,
+		Number: c.job.Number, OnPull: c.job.OnPull, Head: f.ws.head.SHA, Tasks: f.order,
+	}
+	if err := c.enqueue(ctx, fmt.Sprintf("task-issues-%d-%s", c.job.Repo.ID, c.key), next); err != nil {
+		return "", err
+	}
+	if marker, said := newest(here, func(m replyMarker) bool { return m.To == c.key }); marker.State == replyDone {
+		_, text := cutMarker(said.Body, marker)
+		return comments.Markdown(text), nil
+	}
+	return comments.Render(f.progressReport(f.tally.Began))
+}
