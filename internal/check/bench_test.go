@@ -79,48 +79,66 @@ func corpus(tb testing.TB) map[string]fs.FS {
 	return features
 }
 
-func timed(b *testing.B, features map[string]fs.FS) time.Duration {
-	b.Helper()
+// stopwatch keeps each job's best time, which a busy machine disturbs least.
+type stopwatch map[string]time.Duration
+
+func (s stopwatch) time(job string, run func()) {
 	start := time.Now()
-	for dir, fsys := range features {
+	run()
+	if took := time.Since(start); s[job] == 0 || took < s[job] {
+		s[job] = took
+	}
+}
+
+func (s stopwatch) total() (sum float64) {
+	for _, took := range s {
+		sum += took.Seconds()
+	}
+	return sum
+}
+
+func checking(b *testing.B, fsys fs.FS, dir string) func() {
+	b.Helper()
+	return func() {
 		if _, err := Feature(fsys, dir, Options{}); err != nil {
 			b.Fatal(err)
 		}
 	}
-	return time.Since(start)
 }
 
 // againstGoldmark reports the whole check's time over that of only parsing the
 // same files, as CommonMark and as GitHub's Markdown.
 func againstGoldmark(b *testing.B, features map[string]fs.FS) {
 	b.Helper()
-	var sources [][]byte
+	sources := map[string][][]byte{}
 	for dir, fsys := range features {
 		f, err := spec.Read(fsys, dir)
 		if err != nil {
 			b.Fatal(err)
 		}
 		for _, d := range documents(f) {
-			sources = append(sources, []byte(d.Text))
+			sources[dir] = append(sources[dir], []byte(d.Text))
 		}
 	}
-	parse := func(md goldmark.Markdown) time.Duration {
-		start := time.Now()
-		for _, source := range sources {
-			md.Parser().Parse(text.NewReader(source))
+	parsing := func(md goldmark.Markdown, dir string) func() {
+		return func() {
+			for _, source := range sources[dir] {
+				md.Parser().Parse(text.NewReader(source))
+			}
 		}
-		return time.Since(start)
 	}
 	commonMark, gfm := goldmark.New(), goldmark.New(goldmark.WithExtensions(extension.GFM))
-	var checking, plain, extended time.Duration
+	whole, plain, extended := stopwatch{}, stopwatch{}, stopwatch{}
 	for b.Loop() {
-		checking += timed(b, features)
-		plain += parse(commonMark)
-		extended += parse(gfm)
+		for dir, fsys := range features {
+			whole.time(dir, checking(b, fsys, dir))
+			plain.time(dir, parsing(commonMark, dir))
+			extended.time(dir, parsing(gfm, dir))
+		}
 	}
-	b.ReportMetric(float64(checking)/float64(plain), "x-commonmark")
-	b.ReportMetric(float64(checking)/float64(extended), "x-gfm")
-	b.ReportMetric(float64(checking.Microseconds())/float64(b.N*len(features)), "µs/feature")
+	b.ReportMetric(whole.total()/plain.total(), "x-commonmark")
+	b.ReportMetric(whole.total()/extended.total(), "x-gfm")
+	b.ReportMetric(1000*whole.total()/float64(len(features)), "ms/feature")
 }
 
 func BenchmarkAgainstGoldmark(b *testing.B) {
@@ -131,13 +149,18 @@ func BenchmarkAgainstGoldmark(b *testing.B) {
 func BenchmarkScaling(b *testing.B) {
 	for _, scale := range []int{1, 10} {
 		b.Run(fmt.Sprintf("%dx-to-%dx", scale, 10*scale), func(b *testing.B) {
-			small, large := map[string]fs.FS{dir: generated(scale)}, map[string]fs.FS{dir: generated(10 * scale)}
-			var before, after time.Duration
+			small, large := checking(b, generated(scale), dir), checking(b, generated(10*scale), dir)
+			// Ten small runs take as long as one large one should, and so meet as much noise.
+			tenSmall, oneLarge := stopwatch{}, stopwatch{}
 			for b.Loop() {
-				before += timed(b, small)
-				after += timed(b, large)
+				tenSmall.time(dir, func() {
+					for range 10 {
+						small()
+					}
+				})
+				oneLarge.time(dir, large)
 			}
-			b.ReportMetric(float64(after)/float64(before), "x-time")
+			b.ReportMetric(10*oneLarge.total()/tenSmall.total(), "x-time")
 		})
 	}
 }

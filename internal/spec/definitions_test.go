@@ -28,6 +28,7 @@ func TestRequirementShapes(t *testing.T) {
 		{"* **FR-001**：记录每次借出，并通知", "FR-001", "记录每次借出，并通知"},
 		{"### FR-1: Loan log\n\nLog each loan.", "FR-1", "Loan log\nLog each loan."},
 		{"### 3.1 FR-AUTH-002 Sign in", "FR-AUTH-002", "Sign in"},
+		{"FR-2: Loan log\n---\n\nLog it.", "FR-2", "Loan log\nLog it."},
 		{"FR1. Log each loan", "FR1", "Log each loan"},
 		{"FR\u20111 Loan log", "FR\u20111", "Loan log"},
 		{"| ID | Text | Level |\n|---|---|---|\n| FR-001 | Log each loan | Must |", "FR-001", "Log each loan"},

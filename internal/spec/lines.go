@@ -6,7 +6,8 @@ import (
 )
 
 func opensComment(line string, open bool) bool {
-	if i := strings.LastIndex(line, "<!--"); i >= 0 {
+	if strings.Contains(line, "<!--") {
+		i := strings.LastIndex(line, "<!--")
 		return !strings.Contains(line[i:], "-->") && strings.Count(line[:i], "`")%2 == 0
 	}
 	return open && !strings.Contains(line, "-->")

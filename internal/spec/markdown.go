@@ -16,7 +16,6 @@ import (
 // blockParser knows Markdown's block structure only: the readers work on the
 // text as it was typed, so parsing inlines would be wasted.
 var blockParser = parser.NewParser(parser.WithBlockParsers(
-	util.Prioritized(parser.NewSetextHeadingParser(), 100),
 	util.Prioritized(parser.NewThematicBreakParser(), 200),
 	util.Prioritized(shallow{parser.NewListParser()}, 300),
 	util.Prioritized(parser.NewListItemParser(), 400),
@@ -26,7 +25,20 @@ var blockParser = parser.NewParser(parser.WithBlockParsers(
 	util.Prioritized(shallow{parser.NewBlockquoteParser()}, 800),
 	util.Prioritized(hidingHTML{parser.NewHTMLBlockParser()}, 900),
 	util.Prioritized(parser.NewParagraphParser(), 1000),
-))
+), parser.WithParagraphTransformers(util.Prioritized(keepRaw{}, 100)))
+
+// rawParagraph is a paragraph that goldmark does not scan for inlines.
+type rawParagraph struct{ ast.Paragraph }
+
+func (*rawParagraph) IsRaw() bool { return true }
+
+type keepRaw struct{}
+
+func (keepRaw) Transform(p *ast.Paragraph, _ text.Reader, _ parser.Context) {
+	raw := &rawParagraph{}
+	raw.SetLines(p.Lines())
+	p.Parent().ReplaceChild(p.Parent(), p, raw)
+}
 
 var tooDeepKey = parser.NewContextKey()
 
@@ -103,9 +115,9 @@ func (f *flattener) walk(n ast.Node, in nesting) {
 	for ; n != nil; n = n.NextSibling() {
 		switch n := n.(type) {
 		case *ast.Heading:
-			f.heading(n, in)
-		case *ast.Paragraph, *ast.TextBlock:
-			f.paragraph(n.Lines(), 0, in)
+			f.heading(n.Lines(), n.Level, in)
+		case *rawParagraph:
+			f.paragraph(n.Lines(), f.underlined(n.Lines(), in), in)
 		case *ast.List:
 			f.list(n, in)
 		case *ast.Blockquote:
@@ -141,26 +153,40 @@ func (f *flattener) closeHeadings(level int) {
 	}
 }
 
-func (f *flattener) heading(n *ast.Heading, in nesting) {
-	lines := n.Lines()
-	// Prose with a rule straight under it is a heading only by accident.
-	if lines.Len() != 1 || in.quoted || in.parent >= 0 || f.isAccidental(lines.At(0)) {
+func (f *flattener) heading(lines *text.Segments, level int, in nesting) {
+	if lines.Len() == 0 || in.quoted || in.parent >= 0 {
 		f.paragraph(lines, 0, in)
 		return
 	}
-	f.closeHeadings(n.Level)
+	f.closeHeadings(level)
 	line := f.lineOf(lines.At(0).Start)
-	b := Block{Kind: Heading, Level: n.Level, Line: line, Text: f.uncomment(f.segment(lines, 0), line)}
+	b := Block{Kind: Heading, Level: level, Line: line, Text: f.uncomment(f.segment(lines, 0), line)}
 	cutBox(&b)
 	i := f.add(b, in)
-	if n.Level > 1 || i > 0 { // the title names the feature, not a topic
+	if level > 1 || i > 0 { // the title names the feature, not a topic
 		f.Blocks[i].topics |= topicsOf(b.Text)
 	}
 	f.headings = append(f.headings, i)
 }
 
-func (f *flattener) isAccidental(s text.Segment) bool {
-	return f.starts[f.lineOf(s.Start)-1] == s.Start && strings.HasPrefix(f.source[s.Start:], "**")
+// underlined adds a paragraph's first line as a heading if a rule stands straight
+// under it, and returns how many lines that took. A bold line above a rule is a
+// heading only by accident.
+func (f *flattener) underlined(lines *text.Segments, in nesting) int {
+	below, _, _ := strings.Cut(f.source[lines.At(0).Stop:], "\n")
+	below = strings.TrimRight(below, " \t")
+	if in.quoted || in.parent >= 0 || len(below) < 2 || strings.Trim(below, below[:1]) != "" || strings.HasPrefix(f.segment(lines, 0), "**") {
+		return 0
+	}
+	switch below[0] {
+	case '=':
+		f.heading(lines, 1, in)
+	case '-':
+		f.heading(lines, 2, in)
+	default:
+		return 0
+	}
+	return 2
 }
 
 func (f *flattener) list(n *ast.List, in nesting) {
@@ -170,8 +196,7 @@ func (f *flattener) list(n *ast.List, in nesting) {
 		if child == nil {
 			continue
 		}
-		_, isHeading := child.(*ast.Heading)
-		if kind := child.Kind(); kind != ast.KindTextBlock && kind != ast.KindParagraph && !isHeading || child.Lines().Len() == 0 {
+		if kind := child.Kind(); kind != ast.KindParagraph && kind != ast.KindHeading || child.Lines().Len() == 0 {
 			f.walk(child, in)
 			continue
 		}
