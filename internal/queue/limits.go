@@ -7,6 +7,9 @@ type Limits struct {
 	Backlog         int
 	WritesPerMinute int
 	WritesPerHour   int
+	// Grace is the longest that the embedded store holds work back after a
+	// crash, while the dead process's requests land. Redis has leases for that.
+	Grace time.Duration
 }
 
 // Window allows at most Max writes in any stretch of time as long as Span.

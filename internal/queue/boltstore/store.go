@@ -37,8 +37,12 @@ var (
 // ErrInUse is returned by Open while another process has the file open.
 var ErrInUse = errors.New("another specbot process is using it")
 
-// lockWait lets a process that was just killed let go of the file.
-const lockWait = time.Second
+const (
+	// lockWait lets a process that was just killed let go of the file.
+	lockWait = time.Second
+	// longestRequest is how long GitHub works on a request before it gives up.
+	longestRequest = 10 * time.Second
+)
 
 // Store implements queue.Store.
 type Store struct {
@@ -47,13 +51,15 @@ type Store struct {
 	writer   *writer
 	schedule *schedule
 	locks    locks
+	resumes  time.Time // no item is leased before this
 
 	stopPruning context.CancelFunc
 	pruning     sync.WaitGroup
 }
 
-// Open opens or creates the store at path. Work that was running when the
-// last process ended is due at once.
+// Open opens or creates the store at path. If the last process died at work,
+// all items wait for a moment: a comment or a branch that it had just asked for
+// may not show yet, and the locks that covered them died with it.
 func Open(path string, limits queue.Limits) (*Store, error) {
 	db, err := openFile(path)
 	if err != nil {
@@ -104,6 +110,9 @@ func (s *Store) load(tx *bolt.Tx) error {
 		if err := record.UnmarshalBinary(value); err != nil {
 			return err
 		}
+		if record.Progress.Running {
+			s.resumes = time.Now().Add(min(s.limits.Grace, longestRequest))
+		}
 		s.schedule.add(binary.BigEndian.Uint64(key), record)
 		return nil
 	})
@@ -115,6 +124,9 @@ func markFormat(tx *bolt.Tx) error {
 
 // Claim implements queue.Store.
 func (s *Store) Claim(_ context.Context, skip []string) (queue.Lease, time.Duration, error) {
+	if wait := time.Until(s.resumes); wait > 0 {
+		return nil, wait, nil
+	}
 	next, key, idle := s.schedule.claim(skip)
 	if next == nil {
 		return nil, idle, nil

@@ -47,20 +47,35 @@ func TestContract(t *testing.T) {
 	})
 }
 
-func TestRunningWorkIsDueAtOnceAfterARestart(t *testing.T) {
-	path := newPath(t)
-	s := open(t, path, queue.Limits{})
-	qt.Put(t, s, "a", "1", "x")
-	lease := qt.Claim(t, s, "a")
-	qt.Must(t, lease.Update(t.Context(), queue.Progress{Attempts: 1, Running: true}))
-	qt.Must(t, lease.Lock(t.Context(), "numbers"))
-	qt.Must(t, s.Close())
+func TestWorkWaitsOnlyAfterACrash(t *testing.T) {
+	for name, test := range map[string]struct {
+		running     bool
+		grace, want time.Duration
+	}{
+		"a clean stop":         {false, time.Minute, 0},
+		"a crash":              {true, time.Minute, longestRequest},
+		"a crash, short grace": {true, time.Second, time.Second},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				path := newPath(t)
+				s := open(t, path, queue.Limits{})
+				qt.Put(t, s, "a", "1", "x")
+				qt.Put(t, s, "b", "2", "x")
+				lease := qt.Claim(t, s, "a")
+				qt.Must(t, lease.Update(t.Context(), queue.Progress{Attempts: 1, Running: test.running}))
+				qt.Must(t, lease.Lock(t.Context(), "numbers"))
+				qt.Must(t, s.Close())
 
-	lease, _, err := open(t, path, queue.Limits{}).Claim(t.Context(), nil)
-	if err != nil || lease == nil || !lease.Record().Progress.Running {
-		t.Fatalf("Claim = %v, %v; want the interrupted item", lease, err)
+				s, opened := open(t, path, queue.Limits{Grace: test.grace}), time.Now()
+				progress := qt.Claim(t, s, "a").Record().Progress
+				if waited := time.Since(opened); waited != test.want || progress.Running != test.running {
+					t.Errorf("resumed after %v with %+v, want after %v", waited, progress, test.want)
+				}
+				qt.Must(t, qt.Claim(t, s, "b").Lock(t.Context(), "numbers"))
+			})
+		})
 	}
-	qt.Must(t, lease.Lock(t.Context(), "numbers"))
 }
 
 func TestOpenRefuses(t *testing.T) {
