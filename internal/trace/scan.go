@@ -174,11 +174,12 @@ func (s *lineScanner) read(word string) bool {
 		if id == "" || i+1 < len(parts) && s.list.Tagged && !bareID.MatchString(part) {
 			continue
 		}
-		if i > 0 {
+		switch {
+		case i > 0:
 			s.list.Feature, s.ranged = strings.Join(parts[:i], "/"), false
-		} else if !s.listed {
+		case !s.listed:
 			s.list.Feature = s.featureBefore()
-		} else if !s.continues(id) {
+		case !s.continues(id):
 			s.endList() // "@req 012/FR-003, UTF-8 only"
 		}
 		s.emit(id)
