@@ -168,6 +168,8 @@ func (d *Document) defines(c candidate, top int) bool {
 		return c.home && !c.aside && (c.rank() == top || b.Kind == Paragraph) && (c.rest == "" || !isLower(c.rest[0]))
 	case c.shape == boldShape && !c.punctuated && c.rest != "" && isLower(c.rest[0]):
 		return c.home && b.parent < 0
+	case c.aside && c.home && (c.shape == punctuatedShape || obliges(c.rest)): // a group such as "Field mapping"
+		return true
 	case c.aside:
 		return c.rank() == top && c.shape > rowShape || c.shape >= boldShape && c.punctuated && !b.about(aboutDependencies|aboutCoverage)
 	}

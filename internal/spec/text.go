@@ -65,6 +65,10 @@ func WithoutCode(s string) string {
 			break
 		}
 		start := i + n
+		if start > 0 && s[start-1] == '\\' {
+			i = start + 1
+			continue
+		}
 		i = span(s, start, isTick)
 		n = strings.Index(s[i:], s[start:min(i, start+3)])
 		if n < 0 {

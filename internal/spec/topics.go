@@ -53,15 +53,20 @@ var topicWords = []struct {
 		[]string{"summary", "notes", "checklist", "parallel ex", "parallel opp", "strategy", "progress", "status", "priority order", "quick ref", "mvp", "review", "assumption", "references", "related", "impact", "verification", "results",
 			"摘要", "サマリ", "並列", "并行", "요약"}},
 	{aboutRetired,
-		[]string{"removed req", "retired", "withdrawn", "deprecated req", "superseded req", "dropped req",
+		[]string{"removed req", "retired req", "withdrawn req", "deprecated req", "superseded req", "dropped req",
 			"廃止された"}},
 	{aboutPhase,
 		[]string{"phase", "fase", "stage", "milestone", "sprint", "work package",
 			"フェーズ", "阶段", "階段", "단계", "фаза", "этап"}},
-	{aboutGuidance,
-		[]string{"quick guidelines", "for ai generation", "execution flow", "execution status", "acceptance checklist", "task generation rules"}},
-	{aboutSettled,
-		[]string{"original request", "resolved questions", "resolved clarification"}},
+}
+
+// wholeHeadings set a section aside, so they must be all that its heading says:
+// a story may well be about "execution status".
+var wholeHeadings = map[string]topic{
+	"quick guidelines": aboutGuidance, "for ai generation": aboutGuidance, "execution flow (main": aboutGuidance,
+	"review & acceptance checklist": aboutGuidance, "task generation rules": aboutGuidance,
+	"original request": aboutSettled, "resolved questions": aboutSettled, "resolved clarifications": aboutSettled,
+	"retired": aboutRetired, "withdrawn": aboutRetired,
 }
 
 type topicWord struct {
@@ -84,16 +89,13 @@ func openingOf(s string) byte { return s[0]*49 + s[1]*7 + s[2] }
 
 func topicsOf(heading string) topic {
 	heading = strings.ToLower(head(heading, 200))
-	var topics topic
+	topics := wholeHeadings[strings.TrimRight(trimDecoration(heading), "*:) ")]
 	for rest := heading; len(rest) >= 3; rest = rest[1:] {
 		for _, w := range wordsByOpening[openingOf(rest)] {
 			if strings.HasPrefix(rest, w.word) {
 				topics |= w.topic
 			}
 		}
-	}
-	if strings.Contains(heading, "unresolved") {
-		topics &^= aboutSettled
 	}
 	return topics
 }
