@@ -1,0 +1,69 @@
+package drift
+
+import (
+	"cmp"
+	"regexp"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+)
+
+// Bug is a report in its author's words.
+type Bug struct {
+	Number int
+	URL    string
+	Title  string
+	Typed  string // the error text given with the command
+	Body   string // the description and the discussion
+}
+
+// errorLength is how much of an error's line is recorded.
+const errorLength = 300
+
+var (
+	errorStart = regexp.MustCompile(`\b(panic|fatal error|[Ee]rror|ERROR|FATAL)(\[\w+\])?: +\S|[\w.$]*\w(Error|Exception)( \[\w+\])?(: +\S|\s*$)`)
+	// rustPanic has its message on the next line.
+	rustPanic = regexp.MustCompile(`\bpanicked at (?:\S+:\s*\n\s*)?(.+)`)
+	frameLine = regexp.MustCompile(`^\s*(at |File "|goroutine \d|Traceback |\d+: |/\S+:\d+|\S+\(.*\)\s*$|` + "```|~~~)")
+)
+
+func (b Bug) text() string {
+	return prose.Visible(b.Typed) + "\n\n" + prose.Visible(b.Body) + "\n\n" + b.Title
+}
+
+// errorLine is the line that says what went wrong, without a log's prefix. It is
+// empty if the report quotes no error.
+func (b Bug) errorLine() string {
+	text := b.text()
+	if m := rustPanic.FindStringSubmatch(text); m != nil {
+		return prose.Shorten(m[1], errorLength)
+	}
+	var found string
+	for line := range strings.Lines(text) {
+		if at := errorStart.FindStringIndex(line); at != nil {
+			found = line[at[0]:]
+			break
+		}
+	}
+	typed, _, _ := strings.Cut(withoutFrames(prose.Visible(b.Typed)), "\n")
+	return prose.Shorten(strings.Join(strings.Fields(cmp.Or(found, typed)), " "), errorLength)
+}
+
+// withoutFrames leaves the words of a text, which a long trace would drown.
+func withoutFrames(text string) string {
+	var words strings.Builder
+	for line := range strings.Lines(text) {
+		if !frameLine.MatchString(line) {
+			words.WriteString(line)
+		}
+	}
+	return strings.TrimSpace(words.String())
+}
+
+// varying is what differs between two reports of one error: addresses, ids, times and folders.
+var varying = regexp.MustCompile(`\S*[/\\]|\b[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\b|\w*\d\w*|[^\pL]`)
+
+// signature is what two reports of one error share.
+func signature(errorLine string) string {
+	return varying.ReplaceAllString(strings.ToLower(errorLine), "")
+}

@@ -1,0 +1,306 @@
+package drift
+
+import (
+	"fmt"
+	"io/fs"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/trace"
+)
+
+// maxNamedFiles is how many of the files that tasks name are searched for references.
+const maxNamedFiles = 20
+
+// quoteLength is how much of a requirement or of a model's words goes into a task.
+const quoteLength = 240
+
+// Remark is one plain sentence about a place.
+type Remark struct {
+	spec.Place
+	Text string
+}
+
+// Gap is work that is left and that no task holds yet.
+type Gap struct {
+	Remark       // the evidence
+	Requirements []string
+	Task         string // its id, once it is appended to a list that has ids
+
+	task newTask
+}
+
+// Comparison is a feature set against a commit.
+type Comparison struct {
+	Counted []Gap
+	Advised []Gap // by a model
+	// Doubts deserve a look, but prove too little for a task or have had one.
+	Doubts []Remark
+	Open   int // tasks that were open already
+	// Read are the files that were searched, out of the Named that tasks name.
+	Read  []string
+	Named int
+
+	feature *spec.Feature
+	tree    *tree
+	earlier []spec.Task // those that a convergence added
+	// guesses leave the earlier tasks out, or each run would guess anew.
+	guesses coverage.Report
+	citedAt map[string]spec.Place // where code cites each requirement
+}
+
+var convergenceHeading = regexp.MustCompile(`(?i)^(phase \d+\W+|\d+\.? +)?convergence\b`)
+
+// Compare counts the gaps between a feature that has a task list and the files
+// of fsys. Open tasks are not gaps, and neither is code that cites no requirement.
+func Compare(fsys fs.FS, f *spec.Feature) (*Comparison, error) {
+	files, err := listTree(fsys)
+	if err != nil {
+		return nil, err
+	}
+	c := &Comparison{feature: f, tree: files, citedAt: map[string]spec.Place{}}
+	phases := filter(f.TaskList.Sections(), func(s spec.Section) bool { return s.Level > 1 && convergenceHeading.MatchString(s.Title) })
+	converging := func(task spec.Task) bool {
+		return slices.ContainsFunc(phases, func(s spec.Section) bool { return s.Line <= task.Line && task.Line <= s.EndLine })
+	}
+	original := *f
+	original.Tasks = slices.DeleteFunc(slices.Clone(f.Tasks), converging)
+	c.earlier, c.guesses, c.Open = filter(f.Tasks, converging), coverage.Of(&original), len(filter(f.Tasks, isOpen))
+
+	if err := c.readNamedFiles(); err != nil {
+		return nil, err
+	}
+	c.findUntasked()
+	for _, task := range original.Tasks {
+		if task.Done && !task.Retired {
+			c.checkTick(task)
+		}
+	}
+	c.findRetired()
+	return c, nil
+}
+
+func isOpen(task spec.Task) bool { return !task.Done && !task.Retired }
+
+func (c *Comparison) readNamedFiles() error {
+	var named []string
+	for _, task := range c.feature.Tasks {
+		named = appendNew(named, filter(c.tree.only(c.feature.Dir, pathsOf(task)), isSource)...)
+	}
+	c.Read, c.Named = first(named, maxNamedFiles), len(named)
+	for _, file := range c.Read {
+		refs, err := c.tree.references(file)
+		if err != nil {
+			return err
+		}
+		for _, ref := range refs {
+			c.note(file, ref)
+		}
+	}
+	return nil
+}
+
+func pathsOf(task spec.Task) []string { return slices.Concat(task.Paths, spec.Paths(task.Verify)) }
+
+func (c *Comparison) note(file string, ref trace.Reference) {
+	cited := ref.In(c.feature)
+	for _, r := range cited {
+		// A bare id may be another feature's, and a range steps over what is retired.
+		unsure := r.Retired && (ref.Feature == "" || len(cited) > 1)
+		if _, seen := c.citedAt[r.ID]; !seen && !unsure {
+			c.citedAt[r.ID] = spec.Place{File: file, Line: ref.Line}
+		}
+	}
+}
+
+func (c *Comparison) doubt(at spec.Place, format string, args ...any) {
+	c.Doubts = append(c.Doubts, Remark{at, fmt.Sprintf(format, args...)})
+}
+
+func (c *Comparison) findUntasked() {
+	// Where tasks cite as a rule, a likeness is chance; where they seldom do, it is all there is to go by.
+	live := len(c.guesses.Requirements) - c.guesses.Count(coverage.Retired)
+	citesAsARule := 2*c.guesses.Count(coverage.Cited) >= live
+	tasked := coverage.Of(c.feature)
+	for i, r := range c.feature.Requirements {
+		guess := c.guesses.Requirements[i]
+		at, inCode := c.citedAt[r.ID]
+		switch {
+		case r.Retired || tasked.Requirements[i].State == coverage.Cited:
+		case inCode:
+			c.doubt(at, "No task cites %s, but the code does.", r.ID)
+		case !citesAsARule && guess.State == coverage.Likely:
+			c.doubt(r.Place, "No task cites %s, but %s seems to serve it.", r.ID, guess.Likely[0].Task)
+		case !citesAsARule && c.guesses.Translated:
+			c.doubt(r.Place, "No task cites %s, and the tasks are in another language than the spec, so their words cannot be compared.", r.ID)
+		default:
+			c.count(Remark{r.Place, "No task was found for it."}, newTask{
+				text: "Implement and test, unless the code does it already: " + quote(prose.Plain(r.Text)), cites: []string{r.ID},
+			})
+		}
+	}
+}
+
+var openMarker = regexp.MustCompile(`\s*\[NEEDS CLARIFICATION[^\]]*\]`)
+
+// quote makes words that are not ours safe inside a task.
+func quote(plain string) string {
+	return prose.Escape(prose.Bare(prose.Shorten(openMarker.ReplaceAllString(plain, " …"), quoteLength)))
+}
+
+func (c *Comparison) count(evidence Remark, task newTask) {
+	c.Counted = append(c.Counted, Gap{Remark: evidence, Requirements: task.cites, task: task})
+}
+
+// removal is a task whose files are meant to be gone.
+var removal = regexp.MustCompile(`(?i)\b(remove|delete|drop|rename|move)\b`)
+
+// checkTick looks for the files that a ticked task says are there.
+func (c *Comparison) checkTick(task spec.Task) {
+	name := coverage.Name(task)
+	subject := name
+	if c.feature.Format != spec.SpecKit || task.ID == "" {
+		subject = "task " + name
+	}
+	if task.ID == "" {
+		subject = "the task on " + name
+	}
+	missing := c.missing(task.Paths)
+	switch {
+	case len(missing) == 0 || removal.MatchString(task.Title):
+		missing = nil
+	case slices.ContainsFunc(task.Paths, func(file string) bool { return isSource(file) && !slices.Contains(missing, file) }):
+		c.doubt(task.Place, "%s is ticked and some of its files exist, but not %s.", prose.Capital(subject), code(missing...))
+		missing = nil
+	default:
+		c.countMissing(task, missing, fmt.Sprintf("%s is ticked, but there is no %s.", prose.Capital(subject), code(missing...)),
+			fmt.Sprintf("Finish %s in %s, or correct its path", subject, code(missing...)))
+	}
+	// An open task may be the one that writes the test.
+	unverified := slices.DeleteFunc(c.missing(spec.Paths(task.Verify)), func(file string) bool {
+		return slices.Contains(missing, file) || slices.ContainsFunc(c.feature.Tasks, func(other spec.Task) bool {
+			return isOpen(other) && slices.Contains(other.Paths, file)
+		})
+	})
+	if len(unverified) > 0 {
+		c.countMissing(task, unverified, fmt.Sprintf("The Verify line of %s names %s, which does not exist.", subject, code(unverified...)),
+			fmt.Sprintf("Add %s, which verifies %s, or correct its path", code(unverified...), subject))
+	}
+}
+
+func (c *Comparison) missing(names []string) []string {
+	return filter(names, func(name string) bool { return isSource(name) && len(c.tree.locate(c.feature.Dir, name)) == 0 })
+}
+
+func (c *Comparison) countMissing(task spec.Task, files []string, evidence, work string) {
+	c.countOnce(Remark{task.Place, evidence}, files, newTask{text: work, cites: task.Cites, stories: task.Stories})
+}
+
+// countOnce knows an earlier task by its files and requirements, which outlast a change of wording.
+func (c *Comparison) countOnce(evidence Remark, files []string, task newTask) {
+	at := slices.IndexFunc(c.earlier, func(old spec.Task) bool {
+		return containsAll(old.Paths, spec.Paths(code(files...))) && containsAll(old.Cites, task.cites)
+	})
+	switch {
+	case at < 0:
+		c.count(evidence, task)
+	case c.earlier[at].Done:
+		c.doubt(evidence.Place, "%s %s was added for that and is ticked: clear its box if the work is not done.", evidence.Text, coverage.Name(c.earlier[at]))
+	}
+}
+
+func (c *Comparison) findRetired() {
+	for _, r := range c.feature.Requirements {
+		planned := func(task spec.Task) bool { return isOpen(task) && slices.Contains(task.Cites, r.ID) }
+		if at, cited := c.citedAt[r.ID]; cited && r.Retired && !slices.ContainsFunc(c.feature.Tasks, planned) {
+			c.countOnce(Remark{at, fmt.Sprintf("%s is retired, but %s still cites it.", r.ID, code(at.File))}, []string{at.File}, newTask{
+				text: "Remove what " + code(at.File) + " still does for a retired requirement, or cite the one that replaced it", cites: []string{r.ID},
+			})
+		}
+	}
+}
+
+// Advice is a model's claim that the code falls short of a requirement.
+type Advice struct {
+	Requirement string
+	Kind        string // missing, partial or contradicts
+	Work        string // one plain line
+	File        string // may be empty
+	Evidence    spec.Place
+}
+
+// Advise adds a model's gap, unless its requirement has an open task or has had
+// a convergence task: a model words the same gap differently each time.
+func (c *Comparison) Advise(a Advice) {
+	at := slices.IndexFunc(c.feature.Requirements, func(r spec.Requirement) bool { return r.ID == a.Requirement && !r.Retired })
+	if at < 0 || slices.ContainsFunc(c.Advised, func(g Gap) bool { return g.Requirements[0] == a.Requirement }) {
+		return
+	}
+	if a.Evidence.File == "" {
+		a.Evidence = c.feature.Requirements[at].Place
+	}
+	if holder, worthSaying := c.holder(at, a.Kind); holder != "" {
+		if worthSaying {
+			c.doubt(a.Evidence, "The model reads %s as “%s”: %s %s", a.Requirement, a.Kind, prose.Sentence(a.Work), holder)
+		}
+		return
+	}
+	text := quote(a.Work)
+	if a.File != "" && !strings.Contains(a.Work, a.File) {
+		text += ", in " + code(a.File)
+	}
+	cites := []string{a.Requirement}
+	c.Advised = append(c.Advised, Gap{
+		Remark: Remark{a.Evidence, prose.Capital(a.Kind) + ": " + prose.Sentence(a.Work)}, Requirements: cites,
+		task: newTask{text: text + " (a model's reading: " + a.Kind + ")", cites: cites},
+	})
+}
+
+// holder says which task has a requirement's remaining work, if any does. That
+// code is missing while its task is open is no news.
+func (c *Comparison) holder(requirement int, kind string) (sentence string, worthSaying bool) {
+	id, likely := c.feature.Requirements[requirement].ID, c.guesses.Requirements[requirement].Likely
+	if slices.ContainsFunc(c.Counted, func(g Gap) bool { return slices.Contains(g.Requirements, id) }) {
+		return "A counted gap holds that work.", kind != "missing"
+	}
+	for _, task := range c.feature.Tasks {
+		serves := slices.Contains(task.Cites, id) || len(likely) > 0 && likely[0].Task == coverage.Name(task)
+		if serves && isOpen(task) {
+			return coverage.Name(task) + " is open for it.", kind != "missing"
+		}
+	}
+	for _, task := range slices.Backward(c.earlier) {
+		if slices.Contains(task.Cites, id) {
+			return coverage.Name(task) + " was added for it earlier: clear its box if the model is right.", !task.Retired
+		}
+	}
+	return "", false
+}
+
+// Append returns the task list with a phase that holds the gaps, and gives them
+// their ids. It returns no file if there is no gap.
+func (c *Comparison) Append() ([]draft.File, error) {
+	var tasks []newTask
+	for _, gap := range slices.Concat(c.Counted, c.Advised) {
+		tasks = append(tasks, gap.task)
+	}
+	if len(tasks) == 0 {
+		return nil, nil
+	}
+	file, ids, err := appendPhase(c.tree.fsys, c.feature, "Convergence", tasks)
+	if err != nil {
+		return nil, err
+	}
+	for i := range c.Counted {
+		c.Counted[i].Task = ids[i]
+	}
+	for i := range c.Advised {
+		c.Advised[i].Task = ids[len(c.Counted)+i]
+	}
+	return []draft.File{file}, nil
+}

@@ -1,0 +1,283 @@
+package drift
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/survey"
+	"github.com/specbot-dev/specbot/internal/trace"
+)
+
+// Verdict is what a recorded bug is.
+type Verdict string
+
+// The verdicts, as fix.md words them.
+const (
+	Violation Verdict = "the code breaks the spec"
+	Ambiguous Verdict = "the spec is ambiguous"
+	Open      Verdict = "open"
+)
+
+// Ruling is what to record about a bug. Its texts are one plain line each.
+type Ruling struct {
+	Verdict      Verdict
+	Requirements []string
+	Model        string // whose verdict it is; empty while it is Open
+	Reason       string
+	Test         string // what a regression test must show
+	Question     string // what the spec must answer
+}
+
+// Entry is one numbered section of a feature's fix.md.
+type Entry struct {
+	spec.Place
+	Number int
+	Issue  int
+
+	error, files, requirements string
+}
+
+// Log is a feature's fix.md.
+type Log struct {
+	Path    string
+	Entries []Entry
+
+	doc *spec.Document // nil while there is no file
+}
+
+var (
+	entryNumber = regexp.MustCompile(`(?i)^(?:(?:fix|bug)\W{0,2})?(\d{1,6})(?:$|[:. ])`)
+	issueNumber = regexp.MustCompile(`#(\d{1,9})`)
+	entryField  = regexp.MustCompile(`^[-*]? ?\*\*(\w+):?\*\*:? *(.*)`)
+)
+
+// ReadLog reads the fix.md of the feature in dir, which need not have one.
+func ReadLog(fsys fs.FS, dir string) (*Log, error) {
+	file := path.Join(dir, "fix.md")
+	doc, err := spec.Open(fsys, file)
+	if unreadable, ok := errors.AsType[*spec.UnreadableError](err); ok {
+		return nil, draft.Refusal(fmt.Sprintf("%s cannot be read: %s. %s", code(file), prose.Bare(unreadable.Cause), unreadable.Fix))
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return &Log{Path: file}, nil
+	}
+	if err != nil {
+		return nil, fmt.Errorf("reading %s: %w", file, err)
+	}
+	return &Log{Path: file, Entries: entriesOf(doc), doc: doc}, nil
+}
+
+func entriesOf(doc *spec.Document) []Entry {
+	var entries []Entry
+	lines := strings.Split(doc.Text, "\n")
+	for _, section := range doc.Sections() {
+		number := entryNumber.FindStringSubmatch(section.Title)
+		if number == nil || section.Level == 1 {
+			continue
+		}
+		fields := map[string]string{}
+		for _, line := range lines[section.Line:min(section.EndLine, len(lines))] {
+			if m := entryField.FindStringSubmatch(line); m != nil {
+				fields[m[1]] = m[2]
+			}
+		}
+		entry := Entry{Place: section.Place, error: prose.Plain(fields["Error"]), files: fields["Files"], requirements: fields["Requirements"]}
+		entry.Number, _ = strconv.Atoi(number[1]) // a few digits always parse
+		if issue := issueNumber.FindStringSubmatch(fields["Issue"]); issue != nil {
+			entry.Issue, _ = strconv.Atoi(issue[1])
+		}
+		entries = append(entries, entry)
+	}
+	return entries
+}
+
+// Of returns the entry for an issue.
+func (l *Log) Of(issue int) (Entry, bool) {
+	at := slices.IndexFunc(l.Entries, func(e Entry) bool { return e.Issue == issue })
+	if at < 0 {
+		return Entry{}, false
+	}
+	return l.Entries[at], true
+}
+
+// Recurrence is an earlier entry that a bug resembles.
+type Recurrence struct {
+	Entry
+	Shares string // "the same error", or "the same requirement, FR-002"
+}
+
+// recurrences returns the latest few. An error as common as a nil pointer is
+// the same only if it is raised in the same file, where both files are known.
+func (l *Log) recurrences(errorLine string, frames []Frame, requirements []string) []Recurrence {
+	var sameError, sameRequirement []Recurrence
+	for _, e := range slices.Backward(l.Entries) {
+		raisedIn := spec.Paths(e.files)
+		elsewhere := len(frames) > 0 && len(raisedIn) > 0 && path.Base(raisedIn[0]) != path.Base(frames[0].File)
+		shared := filter(requirements, func(id string) bool {
+			return regexp.MustCompile(`(^|[^\w.-])` + regexp.QuoteMeta(id) + `\W*($|[,;(])`).MatchString(e.requirements)
+		})
+		switch {
+		case signature(errorLine) != "" && signature(errorLine) == signature(e.error) && !elsewhere:
+			sameError = append(sameError, Recurrence{e, "the same error"})
+		case len(shared) > 0:
+			sameRequirement = append(sameRequirement, Recurrence{e, "the same requirement, " + shared[0]})
+		}
+	}
+	return first(append(sameError, sameRequirement...), 3)
+}
+
+// Record is a bug written down.
+type Record struct {
+	Entry       Entry
+	Known       bool   // the entry was there already, so there are no files
+	Listed      bool   // the task is in the task list, and not in the entry
+	Task        string // its id, if it has one
+	Recurrences []Recurrence
+	Files       []draft.File `json:"-"`
+}
+
+// Record adds an entry to a feature's fix.md and a regression test to its tasks,
+// unless the issue has an entry there. fsys is the commit to write on.
+func (f *Findings) Record(fsys fs.FS, feature *spec.Feature, ruling Ruling, date string) (Record, error) {
+	log, err := ReadLog(fsys, feature.Dir)
+	if err != nil {
+		return Record{}, err
+	}
+	if entry, known := log.Of(f.Bug.Number); known {
+		return Record{Entry: entry, Known: true}, nil
+	}
+	record := Record{Recurrences: log.recurrences(f.Bug.errorLine(), f.Frames, ruling.Requirements)}
+	for _, e := range log.Entries {
+		record.Entry.Number = max(record.Entry.Number, e.Number)
+	}
+	record.Entry.Number++
+
+	task, err := f.regressionTask(fsys, feature, ruling)
+	if err != nil {
+		return Record{}, err
+	}
+	if feature.TaskList != nil {
+		file, ids, err := appendPhase(fsys, feature, fmt.Sprintf("Fix %d", record.Entry.Number), []newTask{task})
+		if err == nil {
+			record.Listed, record.Task, record.Files = true, ids[0], []draft.File{file}
+		} else if !errors.Is(err, ErrListShape) {
+			return Record{}, err
+		}
+	}
+	file, entry, err := log.add(feature, f.entry(record, ruling, task, date), f.Bug.Number)
+	record.Entry, record.Files = entry, append([]draft.File{file}, record.Files...)
+	return record, err
+}
+
+func (l *Log) add(feature *spec.Feature, entry string, issue int) (draft.File, Entry, error) {
+	file := draft.File{Path: l.Path, Content: []byte("# Fixes: " + prose.Escape(prose.Plain(feature.Title)) + "\n\n" + entry + "\n")}
+	if l.doc != nil {
+		editor := draft.Edit(l.doc)
+		editor.Append(entry)
+		file = editor.Files()[0]
+	}
+	if doc, err := spec.Parse(file.Path, file.Content); err == nil {
+		if added, ok := (&Log{Entries: entriesOf(doc)}).Of(issue); ok {
+			return file, added, nil
+		}
+	}
+	return file, Entry{}, draft.Refusal(code(l.Path) + " is too long or ends inside a code block or a comment, so an entry cannot be appended to it. Mend it and run the command again.")
+}
+
+func (b Bug) link() string { return fmt.Sprintf("[#%d](%s)", b.Number, b.URL) }
+
+func (f *Findings) entry(record Record, ruling Ruling, task newTask, date string) string {
+	lines := []string{fmt.Sprintf("## Fix %d: %s", record.Entry.Number, prose.Escape(prose.Shorten(f.Bug.Title, 120))), ""}
+	field := func(name, value string) {
+		if value != "" {
+			lines = append(lines, "- **"+name+"**: "+value)
+		}
+	}
+	field("Issue", f.Bug.link())
+	field("Date", date)
+	if ruling.Verdict == Open {
+		field("Verdict", fmt.Sprintf("open. Replace this with “%s” or “%s”; for new behaviour, delete this entry and its task.", Violation, Ambiguous))
+	} else {
+		field("Verdict", fmt.Sprintf("%s (a model's reading: %s)", ruling.Verdict, prose.Escape(ruling.Model)))
+	}
+	field("Requirements", strings.Join(ruling.Requirements, ", "))
+	field("Reason", prose.Escape(ruling.Reason))
+	field("Question", prose.Escape(ruling.Question))
+	field("Error", prose.Escape(f.Bug.errorLine()))
+	field("Files", code(f.Places()...))
+	var earlier []string
+	for _, r := range record.Recurrences {
+		earlier = append(earlier, fmt.Sprintf("fix %d has %s", r.Number, r.Shares))
+	}
+	field("Recurrence", strings.Join(earlier, "; "))
+	field("Task", record.Task)
+	if !record.Listed {
+		lines = append(lines, "- [ ] "+task.text)
+	}
+	return strings.Join(lines, "\n")
+}
+
+// Places spells the frames as path:line.
+func (f *Findings) Places() []string {
+	places := make([]string, len(f.Frames))
+	for i, frame := range f.Frames {
+		if places[i] = frame.File; frame.Line > 0 {
+			places[i] += ":" + strconv.Itoa(frame.Line)
+		}
+	}
+	return places
+}
+
+// regressionTask never puts "fix" before the issue's number: copied into a pull request, that would close it.
+func (f *Findings) regressionTask(fsys fs.FS, feature *spec.Feature, ruling Ruling) (newTask, error) {
+	test, err := f.testFile(fsys, feature, ruling.Requirements)
+	if test != "" {
+		test = " in " + code(test)
+	}
+	var text string
+	switch ruling.Verdict {
+	case Violation:
+		text = fmt.Sprintf("Add a regression test for %s%s, and make it pass", f.Bug.link(), test)
+	case Ambiguous:
+		text = fmt.Sprintf("Settle in the spec what %s leaves open, then add a regression test%s", f.Bug.link(), test)
+	case Open:
+		text = fmt.Sprintf("Decide whether %s breaks the spec and, if so, add a regression test%s and make it pass", f.Bug.link(), test)
+	}
+	if ruling.Verdict == Violation && ruling.Test != "" {
+		text += ": " + quote(ruling.Test)
+	}
+	return newTask{text: text, cites: ruling.Requirements}, err
+}
+
+// testFile is where the failing code is tested, or should be. It is empty if no code is known.
+func (f *Findings) testFile(fsys fs.FS, feature *spec.Feature, requirements []string) (string, error) {
+	var served, failing []string
+	for _, task := range feature.Tasks {
+		if slices.ContainsFunc(task.Cites, func(id string) bool { return slices.Contains(requirements, id) }) {
+			served = append(served, f.tree.only(feature.Dir, task.Paths)...)
+		}
+	}
+	for _, frame := range f.Frames {
+		failing = append(failing, frame.File)
+	}
+	both := filter(failing, func(file string) bool { return slices.Contains(served, file) })
+	sources := filter(slices.Concat(both, failing, served), func(file string) bool { return trace.KindOf(file) == trace.Code })
+	if len(sources) == 0 {
+		return "", nil
+	}
+	repo, err := survey.Scan(fsys)
+	if err != nil {
+		return "", err
+	}
+	project, err := repo.Project(sources[0])
+	return repo.TestFor(project, sources[0]), err
+}

@@ -1,0 +1,159 @@
+package drift
+
+import (
+	"path"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Frame is a file of the repository that a report names. Line is 0 if unknown.
+type Frame struct {
+	File string
+	Line int
+}
+
+// maxMentions bounds the work on a report that is mostly a log.
+const maxMentions = 500
+
+var (
+	// pathMention is a path and its line, as most runtimes and compilers print them:
+	// a.go:12, "a.py", line 12, a.cs:line 12 and a.ts(12,5).
+	pathMention = regexp.MustCompile(`([\pL\pN_./\\@+~\[\]-]+\.[A-Za-z]\w{0,6})\b(?:(?::|", line |:line | on line |\(|#L)(\d{1,7}))?`)
+	// jvmFrame gives a package and a bare file name: at com.acme.Queue.place(Queue.java:12).
+	jvmFrame = regexp.MustCompile(`\bat (?:\S*/)?((?:\w+\.)*)[\w$]+\.[\w$<>-]+\((\w+\.\w+)(?::(\d{1,7}))?\)`)
+	// clrFrame is from a .NET build without symbols: at Acme.Holds.Queue.Place(Book book).
+	clrFrame = regexp.MustCompile("^\\s*at ((?:[A-Z]\\w*\\.)+)([A-Z]\\w*)(?:`\\d+)?[.+][^\\s(]+\\([^():]*\\)\\s*$")
+
+	runtimeFolder = regexp.MustCompile(`(?i)(^|/)(usr/(local|lib)/go[\d.-]*/src|libexec/src|hostedtoolcache/go|rustc|\.cargo/(registry|git)|\.rustup|lib/python[\d.]+|python\d+/lib)/`)
+	// packageFolder holds installed packages, of which this repository may be one.
+	packageFolder = regexp.MustCompile(`^.*(^|/)(node_modules|site-packages|dist-packages|vendor|pkg/mod)/`)
+	buildFolder   = regexp.MustCompile(`(^|/)(dist|build|out|lib)/`)
+	// workFolders are where images commonly put a project's root.
+	workFolders = []string{"app", "src", "code", "build", "workspace", "srv", "task"}
+)
+
+// frames returns the source files that a text names, once each, starting where the error was raised.
+func (t *tree) frames(text string) []Frame {
+	var found []Frame
+	mentions := 0
+	python := -1 // where the frames of the Python traceback being read begin
+	for line := range strings.Lines(text) {
+		if strings.Contains(line, "Traceback (most recent call last)") {
+			python = len(found)
+		}
+		for _, mention := range mentionsIn(line) {
+			if mentions++; mentions > maxMentions {
+				return unique(found)
+			}
+			frame, ok := t.resolve(mention)
+			switch {
+			case !ok:
+			case python >= 0 && strings.Contains(line, `File "`):
+				found = slices.Insert(found, python, frame)
+			default:
+				found = append(found, frame)
+			}
+		}
+	}
+	return unique(found)
+}
+
+// unique keeps each file's first frame, with the first line known for it.
+func unique(frames []Frame) []Frame {
+	var kept []Frame
+	for _, frame := range frames {
+		if at := slices.IndexFunc(kept, func(k Frame) bool { return k.File == frame.File }); at < 0 {
+			kept = append(kept, frame)
+		} else if kept[at].Line == 0 {
+			kept[at].Line = frame.Line
+		}
+	}
+	return kept
+}
+
+// mentionsIn returns the paths on a line as they are on the machine that printed them.
+func mentionsIn(line string) []Frame {
+	frame := func(file, line string) Frame {
+		n, _ := strconv.Atoi(line) // 0 where there is none
+		return Frame{strings.ReplaceAll(file, `\`, "/"), n}
+	}
+	if m := jvmFrame.FindStringSubmatch(line); m != nil {
+		return []Frame{frame(strings.ReplaceAll(m[1], ".", "/")+m[2], m[3])}
+	}
+	if m := clrFrame.FindStringSubmatch(line); m != nil {
+		if strings.HasPrefix(m[1], "System.") || strings.HasPrefix(m[1], "Microsoft.") {
+			return nil
+		}
+		return []Frame{{File: m[2] + ".cs"}}
+	}
+	var mentions []Frame
+	for _, m := range pathMention.FindAllStringSubmatch(line, maxMentions) {
+		if mention := frame(strings.TrimLeft(m[1], "["), m[2]); isSource(path.Base(mention.File)) {
+			mentions = append(mentions, mention)
+		}
+	}
+	return mentions
+}
+
+// resolve finds a mention in the repository, or the TypeScript that it was compiled from.
+func (t *tree) resolve(mention Frame) (Frame, bool) {
+	name := path.Clean(mention.File)
+	if file := t.match(name); file != "" {
+		return Frame{file, mention.Line}, true
+	}
+	if stem, compiled := strings.CutSuffix(name, ".js"); compiled {
+		for _, stem := range []string{buildFolder.ReplaceAllString(stem, "${1}src/"), stem} {
+			for _, extension := range []string{".ts", ".tsx"} {
+				if file := t.match(stem + extension); file != "" {
+					return Frame{File: file}, true
+				}
+			}
+		}
+	}
+	return Frame{}, false
+}
+
+// match returns the one source file that shares the longest ending with name, if that is enough to go by.
+func (t *tree) match(name string) string {
+	installed := packageFolder.FindString(name)
+	if installed == "" && runtimeFolder.MatchString(name) {
+		return ""
+	}
+	parts := strings.Split(strings.TrimLeft(name[len(installed):], "./"), "/")
+	// A Go build with -trimpath prints its module's path where others print a folder.
+	rooted := installed == "" && (strings.HasPrefix(name, "/") || len(parts) > 1 && strings.Contains(parts[0], "."))
+	best, longest := "", 0
+	for _, file := range filter(t.byName[path.Base(name)], isSource) {
+		own := strings.Split(file, "/")
+		shared := sharedEnding(own, parts)
+		var fits bool
+		switch {
+		case installed != "":
+			fits = shared == len(parts) && shared > 1
+		case rooted:
+			fits = shared > 1 || shared == len(own) || len(parts) > 1 && slices.Contains(workFolders, parts[len(parts)-2])
+		default:
+			fits = shared == len(parts) || shared == len(own) && shared > 1
+		}
+		// Of two that share as much, one that is named whole wins.
+		if shared *= 2; shared == 2*len(own) {
+			shared++
+		}
+		if fits && shared > longest {
+			best, longest = file, shared
+		} else if fits && shared == longest {
+			best = ""
+		}
+	}
+	return best
+}
+
+func sharedEnding(a, b []string) int {
+	n := 0
+	for n < min(len(a), len(b)) && a[len(a)-1-n] == b[len(b)-1-n] {
+		n++
+	}
+	return n
+}

@@ -1,0 +1,131 @@
+// Package drift finds where a feature and its code have parted: the work that is
+// left (Compare), and the requirements that a bug report concerns (Search). It
+// also writes both down. Listing files is free and opening one may cost a
+// request, so every search is bounded and says what it left out.
+package drift
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/trace"
+)
+
+// tree finds a commit's files and folders by the ends of their paths.
+type tree struct {
+	fsys   fs.FS
+	byName map[string][]string
+}
+
+func listTree(fsys fs.FS) (*tree, error) {
+	t := &tree{fsys: fsys, byName: map[string][]string{}}
+	err := fs.WalkDir(fsys, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return fmt.Errorf("listing %s: %w", name, err)
+		}
+		t.byName[entry.Name()] = append(t.byName[entry.Name()], name)
+		if entry.IsDir() && (entry.Name() == "node_modules" || entry.Name() == "vendor") {
+			return fs.SkipDir
+		}
+		return nil
+	})
+	return t, err
+}
+
+// locate returns what a feature's documents may mean by name. They often give
+// only the end of a path, or the whole of it on somebody's machine.
+func (t *tree) locate(dir, name string) []string {
+	name = strings.Trim(path.Clean("/"+name), "/")
+	found := slices.DeleteFunc(slices.Clone(t.byName[path.Base(name)]), func(file string) bool {
+		return !endsWith(file, name) && (!strings.Contains(file, "/") || !endsWith(name, file))
+	})
+	// In a monorepo, the feature's own project comes first.
+	for project := path.Dir(dir); len(found) > 1; project = path.Dir(project) {
+		if own := path.Join(project, name); slices.Contains(found, own) {
+			return []string{own}
+		}
+		if project == "." {
+			break
+		}
+	}
+	return found
+}
+
+// only returns the files that names stand for beyond doubt.
+func (t *tree) only(dir string, names []string) []string {
+	var files []string
+	for _, name := range names {
+		if found := t.locate(dir, name); len(found) == 1 {
+			files = appendNew(files, found[0])
+		}
+	}
+	return files
+}
+
+// references opens a file.
+func (t *tree) references(file string) ([]trace.Reference, error) {
+	text, err := t.text(file)
+	return trace.Scan(file, text), err
+}
+
+// text is empty for anything but a text file of a size worth searching.
+func (t *tree) text(file string) (string, error) {
+	info, err := fs.Stat(t.fsys, file)
+	if errors.Is(err, fs.ErrNotExist) || err == nil && (!info.Mode().IsRegular() || info.Size() > trace.MaxFileSize) {
+		return "", nil
+	}
+	var raw []byte
+	if err == nil {
+		raw, err = fs.ReadFile(t.fsys, file)
+	}
+	if err != nil {
+		return "", fmt.Errorf("reading %s: %w", file, err)
+	}
+	return trace.Text(raw), nil
+}
+
+// isSource tells code and tests from documents, settings and build output, which
+// may well be missing from a commit.
+func isSource(file string) bool { return trace.KindOf(file) >= trace.Code }
+
+func endsWith(file, ending string) bool {
+	return file == ending || strings.HasSuffix(file, "/"+ending)
+}
+
+func appendNew(list []string, items ...string) []string {
+	for _, item := range items {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
+}
+
+func filter[T any](list []T, keep func(T) bool) []T {
+	var kept []T
+	for _, item := range list {
+		if keep(item) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}
+
+func first[T any](list []T, n int) []T { return list[:min(n, len(list))] }
+
+func containsAll(list, items []string) bool {
+	return !slices.ContainsFunc(items, func(item string) bool { return !slices.Contains(list, item) })
+}
+
+// code spells paths as Markdown code spans.
+func code(files ...string) string {
+	spans := make([]string, len(files))
+	for i, file := range files {
+		spans[i] = "`" + strings.ReplaceAll(file, "`", "") + "`"
+	}
+	return strings.Join(spans, ", ")
+}

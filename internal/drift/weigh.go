@@ -1,0 +1,234 @@
+package drift
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/similar"
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/trace"
+)
+
+// The weights of evidence, on the scale of a likeness in words, which runs from 0 to 1.
+const (
+	namedInReport = 3.0
+	citedAbove    = 2.0 // the nearest reference above the failing line
+	citedInFile   = 1.0
+	taskNamesFile = 1.0
+
+	// reach is how many lines above the failing one a reference may stand.
+	reach = 60
+	// faintLikeness is what chance gives; less is no evidence.
+	faintLikeness = 0.12
+	// A feature leads if it has enoughToLead, and leadFactor times the next one's score.
+	enoughToLead, leadFactor = 0.3, 1.5
+)
+
+// Suspect is a feature and what ties it to a bug.
+type Suspect struct {
+	Feature *spec.Feature
+	// Candidates are all its live requirements, the likeliest first.
+	Candidates []*Candidate
+	// Because says what ties the feature, and no one requirement, to the bug.
+	Because []string
+
+	own float64
+}
+
+// Candidate is a requirement and what ties it to a bug.
+type Candidate struct {
+	spec.Requirement
+	Because []string
+
+	score float64
+}
+
+// Says is the requirement's text without its markup.
+func (c *Candidate) Says() string { return prose.Plain(c.Text) }
+
+func newSuspect(f *spec.Feature) *Suspect {
+	s := &Suspect{Feature: f}
+	for _, r := range f.Requirements {
+		if !r.Retired {
+			s.Candidates = append(s.Candidates, &Candidate{Requirement: r})
+		}
+	}
+	return s
+}
+
+func (s *Suspect) score() float64 {
+	if len(s.Candidates) == 0 {
+		return s.own
+	}
+	return s.own + s.Candidates[0].score
+}
+
+// Listed returns the few candidates that have the most evidence.
+func (s *Suspect) Listed() []*Candidate {
+	return first(filter(s.Candidates, func(c *Candidate) bool { return c.score > 0 }), 3)
+}
+
+// Likeliest returns the ids of the candidates that the evidence cannot tell apart from the best.
+func (s *Suspect) Likeliest() []string {
+	var ids []string
+	for _, c := range s.Listed() {
+		if c.score*leadFactor > s.Candidates[0].score {
+			ids = append(ids, c.ID)
+		}
+	}
+	return ids
+}
+
+// credit counts a reason once.
+func (s *Suspect) credit(id string, weight float64, because string) {
+	for _, c := range s.Candidates {
+		if c.ID == id && !slices.Contains(c.Because, because) {
+			c.score, c.Because = c.score+weight, append(c.Because, because)
+		}
+	}
+}
+
+// Evident returns the suspects that have any evidence, up to three.
+func (f *Findings) Evident() []*Suspect {
+	return first(filter(f.Suspects, func(s *Suspect) bool { return s.score() > 0 }), 3)
+}
+
+// Leader is the feature that is clearly ahead of the others, or nil.
+func (f *Findings) Leader() *Suspect {
+	ranked := f.Evident()
+	if len(ranked) == 0 || ranked[0].score() < enoughToLead || len(ranked) > 1 && ranked[0].score() < leadFactor*ranked[1].score() {
+		return nil
+	}
+	return ranked[0]
+}
+
+// Best yields up to n requirements with their features' folders, the likeliest
+// first. Those with no evidence of their own follow in their features' order.
+func (f *Findings) Best(n int) iter.Seq2[string, spec.Requirement] {
+	type placed struct {
+		*Candidate
+		dir string
+	}
+	var all []placed
+	for _, s := range f.Suspects {
+		for _, c := range s.Candidates {
+			all = append(all, placed{c, s.Feature.Dir})
+		}
+	}
+	slices.SortStableFunc(all, func(a, b placed) int { return cmp.Compare(b.score, a.score) })
+	return func(yield func(string, spec.Requirement) bool) {
+		for _, c := range first(all, n) {
+			if !yield(c.dir, c.Requirement) {
+				return
+			}
+		}
+	}
+}
+
+// nearness weighs a frame: the one that raised the error says more than its callers.
+func nearness(depth int) float64 { return 1 / float64(1+depth) }
+
+func (f *Findings) weigh() {
+	for _, s := range f.Suspects {
+		for _, ref := range f.named {
+			for _, r := range f.meaning(ref, s, false) {
+				s.credit(r.ID, namedInReport, "the report names it")
+			}
+		}
+		for depth := range f.Frames {
+			f.weighReferences(s, depth, f.weighDocuments(s, depth))
+		}
+	}
+	f.weighWords()
+	for _, s := range f.Suspects {
+		slices.SortStableFunc(s.Candidates, func(a, b *Candidate) int { return cmp.Compare(b.score, a.score) })
+	}
+	slices.SortStableFunc(f.Suspects, func(a, b *Suspect) int { return cmp.Compare(b.score(), a.score()) })
+}
+
+// meaning takes a bare id for a suspect's only if it stands in that feature's
+// own file, or no other feature defines it.
+func (f *Findings) meaning(ref trace.Reference, s *Suspect, ownFile bool) []spec.Requirement {
+	if ref.Feature == "" && !ownFile && slices.ContainsFunc(f.Suspects, func(other *Suspect) bool { return other != s && len(ref.In(other.Feature)) > 0 }) {
+		return nil
+	}
+	return ref.In(s.Feature)
+}
+
+// weighDocuments credits the tasks and requirements that name a frame's file, and reports whether any does.
+func (f *Findings) weighDocuments(s *Suspect, depth int) (named bool) {
+	file, weight := f.Frames[depth].File, taskNamesFile*nearness(depth)
+	names := func(paths []string) bool { return slices.Contains(f.tree.only(s.Feature.Dir, paths), file) }
+	credited := map[string]bool{} // many tasks on one file say no more than one
+	tasks := filter(s.Feature.Tasks, func(task spec.Task) bool { return !task.Retired && names(pathsOf(task)) })
+	for _, task := range tasks {
+		for _, id := range task.Cites {
+			if !credited[id] {
+				credited[id] = true
+				s.credit(id, weight, fmt.Sprintf("task %s names %s", coverage.Name(task), code(file)))
+			}
+		}
+	}
+	for _, c := range s.Candidates {
+		if !credited[c.ID] && names(spec.Paths(c.Text)) {
+			credited[c.ID] = true
+			s.credit(c.ID, weight, "it names "+code(file))
+		}
+	}
+	if len(tasks) > 0 && len(credited) == 0 {
+		s.own += weight
+		s.Because = append(s.Because, fmt.Sprintf("task %s names %s", coverage.Name(tasks[0]), code(file)))
+	}
+	return len(tasks)+len(credited) > 0
+}
+
+func (f *Findings) weighReferences(s *Suspect, depth int, ownFile bool) {
+	frame := f.Frames[depth]
+	nearest := 0
+	for _, ref := range f.refs[depth] {
+		if ref.Line <= frame.Line && frame.Line-ref.Line <= reach {
+			nearest = max(nearest, ref.Line)
+		}
+	}
+	for _, ref := range f.refs[depth] {
+		for _, r := range f.meaning(ref, s, ownFile) {
+			if ref.Line == nearest {
+				s.credit(r.ID, citedAbove*nearness(depth), fmt.Sprintf("%s cites it just above line %d", code(frame.File), frame.Line))
+			} else {
+				s.credit(r.ID, citedInFile*nearness(depth), code(frame.File)+" cites it")
+			}
+		}
+	}
+}
+
+func (f *Findings) weighWords() {
+	var (
+		candidates []*Candidate
+		texts      []string
+	)
+	for _, s := range f.Suspects {
+		for _, c := range s.Candidates {
+			text := c.Says()
+			if s.Feature.Format == spec.OpenSpec {
+				text = c.ID + " " + text
+			}
+			candidates, texts = append(candidates, c), append(texts, text)
+		}
+	}
+	index, likeness := similar.New(texts), make([]float64, len(texts))
+	// A long description dilutes a telling title, and the other way round a title may say nothing.
+	for _, query := range []string{f.Bug.Title + "\n" + f.Bug.errorLine(), withoutFrames(f.Bug.text())} {
+		for _, match := range index.Rank(query) {
+			likeness[match.Doc] = max(likeness[match.Doc], match.Score)
+		}
+	}
+	for i, c := range candidates {
+		if likeness[i] >= faintLikeness {
+			c.score, c.Because = c.score+likeness[i], append(c.Because, "it shares words with the report")
+		}
+	}
+}
