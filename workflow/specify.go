@@ -1,12 +1,9 @@
 package workflow
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"path"
-	"strconv"
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
@@ -121,31 +118,13 @@ func (c *call) specifyOnIssue(ctx context.Context) (*workspace, outcome, error) 
 	if err != nil {
 		return nil, outcome{}, err
 	}
-	ws, err := c.baseWorkspace(ctx)
-	if err != nil {
-		return nil, outcome{}, err
-	}
-	// A model takes minutes, so the draft is made before the lock is taken, under
-	// a number that may yet change.
-	early, err := remember(ctx, c.run, c.key+"/draft", func() (namedDraft, error) { return c.draftEarly(ctx, ws, slug) })
-	if err != nil {
-		return nil, outcome{}, err
-	}
-	done, err := c.createFeatureBranch(ctx, ws, slug, early)
-	if err != nil {
-		return nil, done, err
-	}
-	ws.proposal.Head, ws.proposal.Title = ws.head.Name, comments.Clip(200, comments.Inert("Spec: "+cmp.Or(draft.Title(c.title()), slug)))
-	body, err := comments.Render(specPull{Dir: ws.dir, Issue: ws.issue, Sender: c.job.Sender, Prefix: c.prefix()})
-	if err != nil {
-		return nil, done, err
-	}
-	ws.proposal.Body = string(comments.Mark(origin{Dir: ws.dir, Issue: ws.issue}) + body)
-	if err := c.propose(ctx, ws); err != nil {
-		return nil, done, err
-	}
-	ws.files, err = c.repo.Tree(ctx, ws.head.SHA)
-	return ws, done, err
+	return c.startFeature(ctx, newFeature{
+		slug: slug, verb: "Specify", title: "Spec: " + cmp.Or(draft.Title(c.title()), slug), draft: c.draftSpec,
+		describe: func(dir string) (comments.Markdown, error) {
+			body, err := comments.Render(specPull{Dir: dir, Issue: c.job.Number, Sender: c.job.Sender, Prefix: c.prefix()})
+			return comments.Mark(origin{Dir: dir, Issue: c.job.Number}) + body, err
+		},
+	})
 }
 
 // specPull is the description of a new feature's pull request, written once.
@@ -156,135 +135,7 @@ type specPull struct {
 
 func (specPull) Template() string { return "spec-pull" }
 
-// baseWorkspace starts from the tip of --base, or of the default branch.
-func (c *call) baseWorkspace(ctx context.Context) (*workspace, error) {
-	ws := &workspace{issue: c.job.Number, head: c.trust.branch, files: c.trust.files}
-	if name := c.value(baseFlag); name != "" && name != c.trust.branch.Name {
-		var err error
-		if ws.head, err = c.repo.Branch(ctx, name); errors.Is(err, github.ErrNotFound) {
-			return nil, refuse("There is no branch %s to base the spec on. Check its spelling, or leave out `--base` to use %s.",
-				comments.Code(name), comments.Code(c.trust.branch.Name))
-		} else if err != nil {
-			return nil, err
-		}
-		if ws.files, err = c.repo.Tree(ctx, ws.head.SHA); err != nil {
-			return nil, err
-		}
-	}
-	ws.proposal.Base = ws.head.Name
-	return ws, nil
-}
-
-// namedDraft is a spec drafted for the folder and branch called Name.
-type namedDraft struct {
-	Name   string       `json:"name"`
-	Result draft.Result `json:"result"`
-}
-
-func (c *call) draftEarly(ctx context.Context, ws *workspace, slug string) (namedDraft, error) {
-	// The name is part of a model's prompt, which must not change between attempts.
-	name, err := remember(ctx, c.run, c.key+"/name", func() (string, error) { return c.nextName(ws, slug, nil) })
-	if err != nil {
-		return namedDraft{}, err
-	}
-	c.name(ws, name)
-	req, err := c.request(ctx, ws)
-	if err != nil {
-		return namedDraft{}, err
-	}
-	result, err := c.draftSpec(ctx, req)
-	return namedDraft{Name: name, Result: result}, err
-}
-
-func (c *call) name(ws *workspace, name string) {
-	ws.head.Name, ws.dir = name, path.Join(c.trust.policy.NewRoot(), name)
-}
-
 func (c *call) draftSpec(ctx context.Context, req draft.Request) (draft.Result, error) {
 	req.Template = cmp.Or(c.value(templateFlag), req.Template)
 	return c.drafter().Spec(ctx, req)
-}
-
-func (d namedDraft) renamed(name string) draft.Result {
-	var result draft.Result
-	for _, note := range d.Result.Notes {
-		result.Notes = append(result.Notes, strings.ReplaceAll(note, d.Name, name))
-	}
-	for _, file := range d.Result.Files {
-		result.Files = append(result.Files, draft.File{
-			Path:    strings.Replace(file.Path, d.Name, name, 1),
-			Content: bytes.ReplaceAll(file.Content, []byte(d.Name), []byte(name)),
-		})
-	}
-	return result
-}
-
-// createFeatureBranch numbers the feature and creates its branch, which is what
-// holds the number, or finds the branch that an interrupted run left behind.
-func (c *call) createFeatureBranch(ctx context.Context, ws *workspace, slug string, early namedDraft) (outcome, error) {
-	unlock, err := c.lock(ctx, numberLock)
-	if err != nil {
-		return outcome{}, err
-	}
-	defer unlock()
-	refs, err := c.numberedRefs(ctx)
-	if err != nil {
-		return outcome{}, err
-	}
-	if done, err := c.resumeBranch(ctx, ws, slug, refs.branches); err != nil || done.SHA != "" {
-		return done, err
-	}
-	name, err := c.nextName(ws, slug, refs.all())
-	if err != nil {
-		return outcome{}, err
-	}
-	c.name(ws, name)
-	commit, done, err := c.createCommit(ctx, ws,
-		edit{key: c.key + "/spec", subject: "Specify " + name, drafter: c.drafterName()}, early.renamed(name))
-	if err != nil {
-		return done, err
-	}
-	if err := save(ctx, c.run, c.key+"/branch", name); err != nil {
-		return done, err
-	}
-	ws.head.SHA, ws.head.Tree = commit.SHA, commit.Tree
-	return done, c.repo.CreateBranch(ctx, name, commit.SHA)
-}
-
-// resumeBranch looks for a branch that was made for this issue and whose pull
-// request was never opened, or was opened by this very call.
-func (c *call) resumeBranch(ctx context.Context, ws *workspace, slug string, branches []string) (outcome, error) {
-	for _, branch := range branches {
-		if prefix, ok := strings.CutSuffix(branch, "-"+slug); !ok || strings.Trim(prefix, "0123456789-") != "" {
-			continue
-		}
-		change, err := c.repo.Compare(ctx, ws.proposal.Base, branch)
-		if err != nil {
-			return outcome{}, err
-		}
-		first, ok := commitWith(change.Commits, trailerIssue, strconv.Itoa(ws.issue))
-		if !ok {
-			continue
-		}
-		pulls, err := c.repo.PullsFrom(ctx, branch)
-		if err != nil {
-			return outcome{}, err
-		}
-		if len(pulls) > 0 {
-			if _, ours := commitWith(change.Commits, trailerKey, c.key+"/spec"); !ours && !pulls[0].Open {
-				continue
-			}
-			ws.pull = pulls[0]
-		}
-		c.name(ws, branch)
-		if ws.head, err = c.repo.Branch(ctx, branch); err != nil {
-			return outcome{}, err
-		}
-		done, _, err := load[outcome](ctx, c.run, c.key+"/spec/outcome")
-		if done.SHA = first.SHA; done.Paths == nil {
-			done.Paths = []string{path.Join(ws.dir, "spec.md")}
-		}
-		return done, err
-	}
-	return outcome{}, nil
 }
