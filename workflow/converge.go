@@ -1,0 +1,148 @@
+package workflow
+
+import (
+	"context"
+	"errors"
+	"path"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/drift"
+	"github.com/specbot-dev/specbot/internal/model"
+)
+
+func convergeCommand() command {
+	return command{
+		name: "converge", flags: []flag{featureFlag}, run: runConverge,
+		summary: "Compares the feature with the code, and appends what is left as a new phase of tasks.",
+	}
+}
+
+// convergence is the reply to /converge. It is kept with the job, since an
+// attempt that finds its commit landed does not compare again.
+type convergence struct {
+	comments.Snapshot // the commit that was compared
+	drift.Comparison
+	Unwritten string // why the gaps are not in the list
+
+	Model     string // empty without one
+	ModelRead int
+	NoAdvice  string // why the model gave none
+
+	Outcome drafted `json:"-"`
+}
+
+func (convergence) Template() string { return "converge" }
+
+func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
+	ws, err := c.featureToConverge(ctx)
+	if err != nil {
+		return "", err
+	}
+	done, err := c.draftCommit(ctx, ws, "converge", "List the work left in %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
+		found, files, err := c.converge(ctx, ws, req)
+		if err != nil {
+			return draft.Result{}, err
+		}
+		return draft.Result{Files: files}, save(ctx, c.run, c.key+"/found", found)
+	})
+	if err != nil {
+		return "", err
+	}
+	reply, _, err := load[convergence](ctx, c.run, c.key+"/found")
+	if err != nil {
+		return "", err
+	}
+	reply.Outcome = c.committed(ws, done)
+	name, gaps := comments.Code(path.Base(ws.dir)), len(reply.Counted)+len(reply.Advised)
+	switch {
+	case reply.Unwritten != "":
+		reply.Outcome.Lead = comments.Format("Found %s in %s, and committed nothing. %s Add them by hand.", comments.Count(gaps, "gap"), name, reply.Unwritten)
+	case done.SHA == "":
+		reply.Outcome.Lead = comments.Format("Found no new gap in %s, so nothing was committed.", name)
+	case gaps == 0: // the job's progress was lost
+		reply.Outcome.Lead = comments.Format("Appended the work that is left in %s.", name)
+	default:
+		reply.Outcome.Lead = comments.Format("Appended %s for the work that is left in %s.", comments.Count(gaps, "task"), name)
+		reply.Outcome.Next = "read the new tasks, and strike out any that is not wanted: it will not come back."
+	}
+	return comments.Render(reply)
+}
+
+// featureToConverge also takes --feature on any issue, since a feature that was
+// merged long ago has no thread of its own.
+func (c *call) featureToConverge(ctx context.Context) (*workspace, error) {
+	ws, err := c.openFeature(ctx)
+	if _, none := errors.AsType[noFeature](err); !none || c.job.OnPull || !c.has(featureFlag) {
+		return ws, err
+	}
+	dirs, err := c.livingFeatures()
+	if err != nil {
+		return nil, err
+	}
+	dir, err := c.flaggedFeature(dirs)
+	if err != nil {
+		return nil, err
+	}
+	return c.followUp(ctx, origin{Dir: dir})
+}
+
+// committed is c.drafted for a command that leaves the spec and its questions alone.
+func (c *call) committed(ws *workspace, done outcome) drafted {
+	reply := drafted{Snapshot: c.snapshot(done.SHA), Dir: ws.dir, Done: done}
+	if ws.pull.Number != c.job.Number {
+		reply.Pull = ws.pull.Number
+	}
+	return reply
+}
+
+func (c *call) converge(ctx context.Context, ws *workspace, req draft.Request) (convergence, []draft.File, error) {
+	found := convergence{Snapshot: c.snapshot(ws.head.SHA)}
+	result, err := c.readableFeature(ws)
+	switch {
+	case err != nil:
+		return found, nil, err
+	case len(result.Feature.Specs) == 0:
+		return found, nil, c.needsSpec(ws)
+	case result.Feature.Current:
+		return found, nil, refuse("%s is a main spec, which has no task list. Run %s on a change.", comments.Code(ws.dir), c.slash("converge"))
+	case len(result.Feature.Tasks) == 0:
+		return found, nil, refuse("%s has no tasks to add to yet. Run %s first.", comments.Code(ws.dir), c.slash("tasks"))
+	}
+	comparison, err := drift.Compare(ws.files, result.Feature)
+	if err == nil && c.Model != nil {
+		err = c.addReading(ctx, req, comparison, &found)
+	}
+	if err != nil {
+		return found, nil, err
+	}
+	files, err := comparison.Append()
+	if errors.Is(err, drift.ErrListShape) {
+		found.Unwritten, err = err.Error(), nil
+	}
+	found.Comparison = *comparison
+	return found, files, err
+}
+
+// addReading asks the model. The counted gaps stand even if it has nothing usable to say.
+func (c *call) addReading(ctx context.Context, req draft.Request, comparison *drift.Comparison, found *convergence) error {
+	found.Model = c.Model.Name()
+	reading, err := c.assistant().Gaps(ctx, req, comparison.Read...)
+	if why, ok := errors.AsType[draft.Refusal](err); ok {
+		found.NoAdvice = string(why)
+		return nil
+	}
+	if failed, ok := errors.AsType[*model.Error](err); ok {
+		found.NoAdvice = failed.Error()
+		return nil
+	}
+	found.ModelRead = len(reading.Files)
+	for _, gap := range reading.Gaps {
+		advice := drift.Advice{Requirement: gap.Requirement, Kind: gap.Kind, Work: gap.Task, File: gap.Path}
+		if gap.Evidence != nil {
+			advice.Evidence = gap.Evidence.Place
+		}
+		comparison.Advise(advice)
+	}
+	return err
+}
