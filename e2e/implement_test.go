@@ -3,7 +3,12 @@ package e2e
 import (
 	"fmt"
 	"net/http"
+	"os"
+	"regexp"
 	"testing"
+
+	"github.com/tidwall/gjson"
+	"go.yaml.in/yaml/v3"
 
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
@@ -50,9 +55,37 @@ func TestImplementDispatchesAtMostOnce(t *testing.T) {
 		`"tasks":[{"id":"T001","title":"Add the queue of holds in hold/queue.go (FR-001)","line":5,"issue":0,`+
 		`"stories":["US1"],"requirements":["FR-001"],"files":["hold/queue.go"]}]}`, comment, w.repo.SHA("")))
 
+	w.wantExampleToFit(event)
+
 	w.gh.LoseNext("POST .*/dispatches$", 1)
 	w.wantText(w.say(w.maintainer, issue, "/implement --feature 007 T001"), "did not confirm")
 	w.wantCount("events", len(w.repo.Dispatches()), 2)
+}
+
+// wantExampleToFit checks that the example workflow reads only fields that the
+// event has, and that none is pasted into a script.
+func (w *world) wantExampleToFit(event sandbox.Dispatch) {
+	w.t.Helper()
+	text, err := os.ReadFile("../examples/implement.yml")
+	w.must(err)
+	w.wantText(string(text), "types: ["+event.EventType+"]")
+	for pattern, prefix := range map[string]string{`client_payload\.([\w.]+)`: "", `matrix\.task\.(\w+)`: "tasks.0."} {
+		for _, field := range regexp.MustCompile(pattern).FindAllStringSubmatch(string(text), -1) {
+			if !gjson.GetBytes(event.Payload, prefix+field[1]).Exists() {
+				w.t.Errorf("the event has no %s", field[0])
+			}
+		}
+	}
+	var example struct {
+		Jobs map[string]struct{ Steps []struct{ Run string } }
+	}
+	w.must(yaml.Unmarshal(text, &example))
+	var scripts string
+	for _, step := range example.Jobs["implement"].Steps {
+		scripts += step.Run
+	}
+	w.wantText(scripts, "gh pr create")
+	w.wantNoText(scripts, "${{")
 }
 
 func TestStatusShowsStoriesAndWhatIsReady(t *testing.T) {

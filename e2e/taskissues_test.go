@@ -69,7 +69,7 @@ func TestTaskIssuesAreEnoughToWorkFrom(t *testing.T) {
 	w.wantText(w.say(w.maintainer, parent, "/taskstoissues --dryrun"), "was not understood")
 	w.wantText(w.say(w.maintainer, parent, "/taskstoissues --by phase 007"), "`task` or `story`")
 	w.wantText(w.say(w.maintainer, parent, "/taskstoissues 008"), "no feature `008`", holdsDir)
-	w.wantText(w.say(w.maintainer, parent, "/taskstoissues --dry-run 007"), "3 to open", "T002: Email")
+	w.wantText(w.say(w.maintainer, parent, "/taskstoissues --dry-run 007"), "3 issues to open", "T002: Email")
 	w.wantStates("")
 
 	w.wantText(w.say(w.maintainer, parent, "/taskstoissues 007-holds"), "3 issues opened", "under #1")

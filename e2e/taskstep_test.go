@@ -229,3 +229,17 @@ func TestStepSaysWhereItFailedAndCatchesUp(t *testing.T) {
 	w.wantStates("completed completed open")
 	w.wantRolling("T001 T002")
 }
+
+func TestStepDoublesNothingWhileRequestsFailAtRandom(t *testing.T) {
+	w := newWorld(t, holds())
+	w.gh.Chaos(7, 0.1)
+	parent := w.fileTasks("007")
+	w.closeIssue("T001")
+	w.tickOnMain("T002")
+	w.closeIssue("T003")
+	w.wantRolling("T001 T002 T003")
+	w.mergeRolling()
+	w.wantStates("completed completed completed")
+	w.wantRolling("")
+	w.wantCount("replies", len(w.replies(parent)), 2)
+}

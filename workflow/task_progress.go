@@ -184,7 +184,7 @@ func (f *filing) preview() filingReport {
 			report.Rows = append(report.Rows, row)
 		}
 		if n := f.count(verb.action); n > 0 {
-			parts = append(parts, fmt.Sprintf("%d to %s", n, verb.would))
+			parts = append(parts, fmt.Sprintf("%s to %s", comments.Count(n, "issue"), verb.would))
 		}
 	}
 	report.Summary = strings.Join(parts, ", ")

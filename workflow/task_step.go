@@ -183,7 +183,7 @@ func (s *stepper) feature(ctx context.Context, dir string, issues featureIssues,
 		return err
 	}
 	for _, pull := range slices.Sorted(maps.Keys(onBranch)) {
-		if err := s.tickBranch(ctx, s.pulls[pull], issues, onBranch[pull], merged); err != nil {
+		if err := s.tickBranch(ctx, writer, s.pulls[pull], issues, onBranch[pull], merged); err != nil {
 			return err
 		}
 	}

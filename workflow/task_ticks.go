@@ -30,7 +30,7 @@ func boxesFor(issue *taskIssue, list *taskissue.List) map[string]bool {
 
 // tickBranch sets the boxes of issues that have moved on the feature's open pull
 // request. One that cannot be written to, such as a fork's, catches up after its merge.
-func (s *stepper) tickBranch(ctx context.Context, pull github.Pull, all featureIssues, moved []*taskIssue, merged *taskissue.List) error {
+func (s *stepper) tickBranch(ctx context.Context, writer *github.Repo, pull github.Pull, all featureIssues, moved []*taskIssue, merged *taskissue.List) error {
 	ws, err := s.pullWorkspace(ctx, pull)
 	if err != nil {
 		return err
@@ -48,7 +48,7 @@ func (s *stepper) tickBranch(ctx context.Context, pull github.Pull, all featureI
 	}
 	for _, issue := range moved {
 		acted := sides(issue, merged)
-		if err := s.amend(ctx, s.repo, issue, func() { issue.sync.Seen = acted }); err != nil {
+		if err := s.amend(ctx, writer, issue, func() { issue.sync.Seen = acted }); err != nil {
 			return err
 		}
 	}

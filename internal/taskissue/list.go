@@ -6,6 +6,7 @@ package taskissue
 import (
 	"crypto/sha256"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -22,12 +23,15 @@ type Task struct {
 	PartOf string
 }
 
-// Name is how people refer to the task.
+var dependsNote = regexp.MustCompile(`(?i) \(depends on [^()]*\)`)
+
+// Name is how people refer to the task. It leaves out what the task waits for, which is shown apart.
 func (t Task) Name() string {
+	title := dependsNote.ReplaceAllString(t.Title, "")
 	if t.Label == "" {
-		return t.Title
+		return title
 	}
-	return t.Label + ": " + t.Title
+	return t.Label + ": " + title
 }
 
 // List is the work in a feature's task list. Struck tasks are not work, and a
@@ -67,21 +71,31 @@ func Read(f *spec.Feature) *List {
 		l.places[t.ID] = len(l.Tasks)
 		l.Tasks = append(l.Tasks, task)
 	}
+	for i, t := range l.Tasks {
+		l.Tasks[i].DependsOn = l.workBehind(t)
+	}
+	l.inferStories()
+	return l
+}
+
+// inferStories is for Kiro, whose tasks name criteria and not the stories that
+// those belong to. A step that names none goes with the step before it.
+func (l *List) inferStories() {
 	storyOf := map[string]string{}
-	for _, r := range f.Requirements {
+	for _, r := range l.Feature.Requirements {
 		storyOf[r.ID] = r.Story
 	}
 	for i := range l.Tasks {
 		t := &l.Tasks[i]
-		t.DependsOn = l.workBehind(*t)
-		// Kiro's tasks name criteria, and each of those belongs to a story.
 		for _, id := range t.Cites {
 			if len(t.Stories) == 0 && storyOf[id] != "" {
 				t.Stories = []string{storyOf[id]}
 			}
 		}
+		if len(t.Stories) == 0 && i > 0 && t.PartOf != "" && t.PartOf == l.Tasks[i-1].PartOf {
+			t.Stories = l.Tasks[i-1].Stories
+		}
 	}
-	return l
 }
 
 // identify gives each task an id of its own. One with no number, or a number
