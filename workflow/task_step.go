@@ -70,8 +70,8 @@ func (a *attempt) currentTaskIssues(ctx context.Context) (map[string]featureIssu
 		return a.byFeature(listed), err
 	}
 	listed = slices.DeleteFunc(listed, func(issue github.Issue) bool {
-	return a.job.Kind == job.TaskIssueState && issue.Number == a.job.Number
-})
+		return a.job.Kind == job.TaskIssueState && issue.Number == a.job.Number
+	})
 	issue, err := a.repo.Issue(ctx, a.job.Number)
 	if err != nil && !errors.Is(err, github.ErrNotFound) {
 		return nil, err
@@ -227,9 +227,9 @@ func (s *stepper) settle(ctx context.Context, writer *github.Repo, issue *taskIs
 		return err
 	}
 	now := sides(issue, merged)
-	switch want := taskissue.Follow(issue.sync.Seen, now); {
-	case want == now.State:
-	case want == taskissue.Completed:
+	switch want := taskissue.Follow(issue.sync.Seen, now); want {
+	case now.State:
+	case taskissue.Completed:
 		now.State, err = want, writer.CloseIssue(ctx, issue.Number, github.Completed)
 	default:
 		now.State, err = want, writer.ReopenIssue(ctx, issue.Number)

@@ -83,7 +83,9 @@ func (s *stepper) commitToBranch(ctx context.Context, ws *workspace, all feature
 
 // commitKey is new for each head: setting boxes is safe to repeat, and a later
 // attempt may have others to set.
-func (s *stepper) commitKey(ws *workspace) string { return "ticks-" + s.run.Item().ID + "-" + ws.head.SHA }
+func (s *stepper) commitKey(ws *workspace) string {
+	return "ticks-" + s.run.Item().ID + "-" + ws.head.SHA
+}
 
 // tick is a feature's task list with boxes set, or no file if that changes nothing.
 func tick(files fs.FS, dir string, boxes func(*taskissue.List) map[string]bool) (draft.Result, error) {
