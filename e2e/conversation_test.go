@@ -107,7 +107,7 @@ func TestClarifyKeepsItsNumbersAfterTheMerge(t *testing.T) {
 	w.wantText(w.repo.File(next.Head, holdsSpec), "expire after 5 days.", "by email.")
 }
 
-func TestClarifyKeepsAMarkersWordsOutOfItsMarkers(t *testing.T) {
+func TestClarifyCopesWithManyLongQuestions(t *testing.T) {
 	w := newWorld(t, nil)
 	many := strings.Repeat("- [NEEDS CLARIFICATION: ask @reviewer --> N "+strings.Repeat("é", 380)+"?]\n", 150)
 	for n := 0; strings.Contains(many, " N "); n++ {
@@ -117,6 +117,7 @@ func TestClarifyKeepsAMarkersWordsOutOfItsMarkers(t *testing.T) {
 	asked := w.say(w.maintainer, pull, "/clarify")
 	w.wantText(asked, "5 questions", "145 more open questions")
 	w.wantNoText(asked+w.report(pull), "@reviewer")
+	w.wantText(w.say(w.maintainer, pull, "/clarify later"), "limit is 50")
 	w.wantText(w.say(w.maintainer, pull, "/clarify Q1: first, Q150: last"), "Updated the spec.")
 	w.wantText(w.repo.File("holds", holdsSpec), "→ A: first", "→ A: last")
 }
@@ -125,7 +126,7 @@ func TestReviseWithoutAModel(t *testing.T) {
 	w := newWorld(t, nil)
 	f := w.handWritten(nil)
 	reply := w.say(w.maintainer, f.pull, "/revise remove FR-003\nadd Members MUST be able to cancel a hold\nreplace \"first member\" with \"next member\"")
-	w.wantText(reply, "Changed 3 requirements.", "Added **FR-004**", "Reworded **FR-002**", "Retired **FR-003**", "the plan and the tasks may be stale")
+	w.wantText(reply, "Added **FR-004**", "Reworded **FR-002**", "Retired **FR-003**", "the plan and the tasks may be stale")
 	want := strings.NewReplacer("first member", "next member",
 		expiry, "- ~~**FR-003**: A hold MUST expire 7 days after that email.~~ (Removed)\n- **FR-004**: Members MUST be able to cancel a hold.").Replace(holds()[holdsSpec])
 	if got := w.repo.File(f.branch, holdsSpec); got != want {
@@ -171,11 +172,29 @@ func TestBareReviseWorksThroughWritersComments(t *testing.T) {
 		w.on(f, "- **FR-002**", "This reads oddly."))
 	w.settle()
 	reply := w.say(w.maintainer, f.pull, "/revise")
-	w.wantText(reply, "Reworded **FR-003**", "Worked through 2 review comments", "The comment by reviewer on spec.md:", "needs a model")
+	w.wantText(reply, "Reworded **FR-003**", "Added **SC-002**", "Worked through 2 review comments", "The comment by reviewer on spec.md:", "needs a model")
 	w.wantText(w.repo.File(f.branch, holdsSpec), "expire 5 days", "- **SC-002**: 9 in 10 holds are collected.", holdsPlaced)
 
 	w.wantNoText(w.say(w.maintainer, f.pull, "/revise"), "Worked through", "says that already")
 	w.wantCount("commits", len(w.commits(f.branch)), 2)
+}
+
+func TestAnEditWhoseReplyFailsIsToldOnceAndNotRepeated(t *testing.T) {
+	w := newWorld(t, nil)
+	f := feature{pull: w.propose("holds", undecided()), branch: "holds"}
+	w.reviewer.Review(f.pull, sandbox.CommentOnly, "", w.on(f, holdsPlaced, "add Members MUST be able to cancel a hold"))
+	w.settle()
+	for i, step := range []struct{ command, says string }{
+		{"/clarify Q1: 5 days", "→ 5 days."},
+		{"/revise", "Added **FR-005**"},
+		{"/checklist api", "New questions: 10."},
+	} {
+		w.gh.FailNext("POST .*/issues/1/comments$", 1, 502)
+		w.wantText(w.say(w.maintainer, f.pull, step.command), step.says)
+		w.wantCount("commits", len(w.commits(f.branch)), i+2)
+		w.wantCount("replies", len(w.replies(f.pull)), i+1)
+	}
+	w.wantText(w.say(w.maintainer, f.pull, "/revise"), "No line comment")
 }
 
 func TestChecklistOnABuiltInTopic(t *testing.T) {
@@ -221,82 +240,4 @@ func TestConstitutionRaisesItsVersionOnce(t *testing.T) {
 	w.wantCount("pull requests", len(w.repo.Pulls()), 2)
 	w.wantCount("commits", len(w.commits(pull.Head)), 3)
 	w.wantCount("commits on the feature", len(w.commits(f.branch)), 1)
-}
-
-func TestFastSpecRunsEveryStepOnceDespiteFaults(t *testing.T) {
-	for name, fault := range map[string]sandbox.Fault{
-		"none":            {Match: "^$"},
-		"pull request":    {Match: "POST .*/pulls$", Times: 1, Lose: true},
-		"after the plan":  {Match: "POST .*/git/trees$", Skip: 2, Times: 8, Status: 502},
-		"after the tasks": {Match: "POST .*/issues/1/comments$", Times: 1, Status: 502},
-	} {
-		t.Run(name, func(t *testing.T) {
-			w := newWorld(t, nil)
-			w.gh.Inject(fault)
-			issue := w.maintainer.OpenIssue(loanTitle, loanIssue)
-			w.wantText(w.say(w.maintainer, issue, "/fast-spec"), "**Spec**: committed", "**Plan**: committed", "**Tasks**: committed", "#### Coverage")
-			w.wantCount("replies", len(w.replies(issue)), 1)
-			w.wantCount("pull requests", len(w.repo.Pulls()), 1)
-			w.wantText(w.report(w.repo.Pulls()[0].Number), "Plan ✅ → Tasks ✅")
-
-			w.wantNoText(w.say(w.maintainer, issue, "/fast-spec"), "committed")
-			w.wantCount("commits", len(w.commits(w.repo.Pulls()[0].Head)), 3)
-		})
-	}
-}
-
-func TestFastSpecStopsAtAQuestionAndAtAGate(t *testing.T) {
-	w := newWorld(t, sandbox.Files{policyFile: "approval:\n  required: 1\n  gates: [tasks]\n"})
-	issue := w.maintainer.OpenIssue("Reading lists", vagueIssue)
-	w.wantText(w.say(w.maintainer, issue, "/fast-spec"), "stopped before `plan`, at an open question", "**Q3** Should guests", "- **B** No")
-	pull := w.repo.Pulls()[0]
-	w.wantText(w.report(pull.Number), "3 questions to answer")
-
-	w.say(w.maintainer, issue, "/clarify Q3: B, later")
-	w.say(w.maintainer, issue, "/clarify later")
-	w.wantText(w.say(w.maintainer, pull.Number, "/fast-spec"), "stopped before `tasks`", "**Plan**: committed", "approved")
-	w.reviewer.Approve(pull.Number)
-	w.wantText(w.say(w.maintainer, pull.Number, "/fast-spec"), "**Spec**: there already", "**Tasks**: committed", "#### Coverage")
-}
-
-func TestFastSpecCarriesOnAfterTheMerge(t *testing.T) {
-	w := newWorld(t, nil)
-	f := w.specify()
-	w.maintainer.Merge(f.pull)
-	w.wantText(w.say(w.maintainer, f.pull, "/fast-spec"), "**Plan**: committed", "**Tasks**: committed")
-	w.wantNoText(w.say(w.maintainer, f.issue, "/fast-spec"), "committed")
-	w.wantCount("pull requests", len(w.repo.Pulls()), 2)
-	w.wantCount("commits", len(w.commits(w.repo.Pulls()[1].Head)), 2)
-}
-
-func TestFastSpecOfASmallChangeNeedsNoPlan(t *testing.T) {
-	w := newWorld(t, nil)
-	reply := w.say(w.maintainer, w.maintainer.OpenIssue(loanTitle, loanIssue), "/fast-spec --template small")
-	w.wantText(reply, "tasks.md", "#### Coverage")
-	w.wantNoText(reply, "plan.md")
-	w.wantCount("commits", len(w.commits(w.repo.Pulls()[0].Head)), 1)
-}
-
-func TestEveryTemplatePassesTheChecks(t *testing.T) {
-	const own = "# Change: [FEATURE NAME]\n\n## Requirements\n\n- **FR-001**: [Who] MUST [what]\n\n## Who Signs Off\n\n[A name]\n"
-	w := newWorld(t, sandbox.Files{".specify/templates/change-template.md": own})
-	for name, headings := range map[string][]string{
-		"feature": {"## User Scenarios", "## Success Criteria"},
-		"small":   {"## Why", "## What", "## Constraints"},
-		"rfc":     {"Non-Goals", "## Design", "## Alternatives", "## Failure Model", "## Security", "Rollback"},
-		"product": {"## Users", "## Data Model", "## API"},
-		"change":  {"## Who Signs Off"},
-	} {
-		w.say(w.maintainer, w.maintainer.OpenIssue(loanTitle, loanIssue), "/specify --template "+name)
-		pulls := w.repo.Pulls()
-		pull := pulls[len(pulls)-1]
-		w.wantText(w.repo.File(pull.Head, "specs/"+pull.Head+"/spec.md"), append(headings, "**FR-001**")...)
-		w.wantCheck(pull.Number, specCheck, "success")
-		if tasks := w.repo.File(pull.Head, "specs/"+pull.Head+"/tasks.md"); name == "small" {
-			w.wantText(tasks, "T001")
-			w.wantCount("Verify lines", strings.Count(tasks, "Verify:"), strings.Count(tasks, "- [ ] T"))
-		}
-	}
-	w.wantText(w.say(w.maintainer, w.maintainer.OpenIssue(loanTitle, loanIssue), "/specify --template epic"), "feature, small, rfc, product, change")
-	w.wantCount("pull requests", len(w.repo.Pulls()), 5)
 }

@@ -35,7 +35,7 @@ type round struct {
 	Numbers []int  `json:"n"`
 }
 
-func (round) MarkerKind() string { return "asked" }
+func (round) MarkerKind() string { return "round" }
 
 // questionList is the part of a reply that asks.
 type questionList struct {

@@ -14,6 +14,9 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
+// maxAnswers is how many questions one command may answer.
+const maxAnswers = 50
+
 func label(number int) string { return "Q" + strconv.Itoa(number) }
 
 type answered struct {
@@ -90,13 +93,12 @@ func (s *answerSheet) note(format string, args ...any) {
 }
 
 func (s *answerSheet) fillIn(typed refine.Typed, round []int) error {
-	const most = 50
-	if len(typed.Replies) > most {
-		return refuse("That is %d answers and the limit is %d, so none was recorded. Send them a few at a time.", len(typed.Replies), most)
-	}
 	replies := typed.Replies
 	if typed.Rest != "" {
 		replies = slices.Concat(replies, s.others(typed, round))
+	}
+	if len(replies) > maxAnswers {
+		return refuse("That answers %d questions and the limit is %d, so none was recorded. Answer a few at a time, by their numbers.", len(replies), maxAnswers)
 	}
 	for i, reply := range replies {
 		err := s.take(reply, replies[i+1:])
@@ -116,14 +118,13 @@ func (s *answerSheet) fillIn(typed refine.Typed, round []int) error {
 }
 
 // others applies "recommended" or "later" to the waiting questions that were not
-// named: those last asked or, if none were, those that the report shows.
+// named: those last asked, and those that the report shows.
 func (s *answerSheet) others(typed refine.Typed, round []int) []refine.Reply {
 	var replies []refine.Reply
 	for _, shown := range s.numbers.Shown {
 		q := shown.question()
 		_, open := q.Marker(s.feature)
-		inRound := slices.Contains(round, shown.Number)
-		waiting := open && (inRound || round == nil) || inRound && !q.Marked && !refine.Settled(s.feature, q)
+		waiting := open || slices.Contains(round, shown.Number) && !refine.Settled(s.feature, q)
 		if waiting && !slices.ContainsFunc(typed.Replies, func(r refine.Reply) bool { return r.Number == shown.Number }) {
 			replies = append(replies, refine.Reply{Number: shown.Number, Text: typed.Rest})
 		}

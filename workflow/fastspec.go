@@ -5,6 +5,7 @@ import (
 	"errors"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
@@ -29,6 +30,7 @@ type journey struct {
 
 	// One of these says where it ended.
 	Questions *questionList
+	Approval  comments.Markdown // who can open the gate
 	Obstacle  comments.Markdown
 	Analysis  comments.Markdown
 	// Stopped is the step that it did not take.
@@ -119,7 +121,7 @@ func (c *call) travel(ctx context.Context, ws *workspace, j *journey) error {
 			if stop, err := c.stopsAtQuestions(ctx, ws, feature, j); stop || err != nil {
 				return err
 			}
-			if err := c.gate(ctx, ws, leg.command); err != nil {
+			if stop, err := c.stopsAtGate(ctx, ws, leg.command, j); stop || err != nil {
 				return err
 			}
 		}
@@ -139,6 +141,18 @@ func (c *call) travel(ctx context.Context, ws *workspace, j *journey) error {
 	}
 	j.Analysis, err = c.analyze(ctx, ws)
 	return err
+}
+
+func (c *call) stopsAtGate(ctx context.Context, ws *workspace, command string, j *journey) (bool, error) {
+	err := c.gate(ctx, ws, command)
+	waiting, shut := errors.AsType[refusal](err)
+	if !shut {
+		return false, err
+	}
+	// The gate's first paragraph says that nothing was done, which is untrue here.
+	_, status, _ := strings.Cut(string(waiting), "\n\n")
+	j.Approval = comments.Markdown(status)
+	return true, nil
 }
 
 func (c *call) stopsAtQuestions(ctx context.Context, ws *workspace, feature *spec.Feature, j *journey) (bool, error) {

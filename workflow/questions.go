@@ -1,7 +1,9 @@
 package workflow
 
 import (
+	"bytes"
 	"context"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -19,7 +21,7 @@ const (
 	maxNumbered = 400
 	// maxQuestionBytes is the marker's share of a comment. It has room for
 	// maxNumbered questions without their wording.
-	maxQuestionBytes = 24 << 10
+	maxQuestionBytes = 32 << 10
 )
 
 // questionNumbers records each question as it was shown, under its number. A
@@ -48,6 +50,26 @@ func (n numberedQuestion) question() refine.Question {
 	return q
 }
 
+// How much a copy of a question holds.
+const (
+	keyOnly = iota
+	asReported
+	asAsked
+	withOptions
+)
+
+func (n numberedQuestion) detail() int {
+	switch q := n.question(); {
+	case len(q.Options) > 0:
+		return withOptions
+	case q.Category != "":
+		return asAsked
+	case q.Text != "":
+		return asReported
+	}
+	return keyOnly
+}
+
 // shownQuestions gathers the copies in some threads. Should two disagree about
 // a number, the earlier thread's stands.
 func shownQuestions(threads ...*thread) *questionNumbers {
@@ -73,8 +95,8 @@ func (q *questionNumbers) absorb(other *questionNumbers) {
 		switch known := q.numbered(shown.Number); {
 		case known == nil:
 			q.Shown = append(q.Shown, shown)
-		case known.Key == shown.Key && len(shown.Wording) > len(known.Wording):
-			*known = shown // it has been given options since
+		case known.Key == shown.Key && !bytes.Equal(known.Wording, shown.Wording) && shown.detail() > known.detail():
+			*known = shown
 		}
 	}
 	slices.SortFunc(q.Shown, func(a, b numberedQuestion) int { return a.Number - b.Number })
@@ -104,10 +126,11 @@ func (q *questionNumbers) show(dir string, question refine.Question) (asked aske
 		q.Shown = append(q.Shown, numberedQuestion{Number: q.highest() + 1, Key: question.Key})
 	}
 	shown := &q.Shown[at]
-	if earlier := shown.question(); earlier.Text == "" || len(earlier.Options) == 0 && question.Category != "" {
-		shown.Wording, _ = json.Marshal(question) // a plain struct
+	now := numberedQuestion{Number: shown.Number, Key: shown.Key, Dir: refine.Digest(dir)}
+	now.Wording, _ = json.Marshal(question) // a plain struct
+	if now.detail() > shown.detail() {
+		*shown = now
 	}
-	shown.Dir = refine.Digest(dir)
 	return askedQuestion{shown.Number, shown.question()}, true
 }
 
@@ -115,10 +138,9 @@ func (q *questionNumbers) show(dir string, question refine.Question) (asked aske
 func (q *questionNumbers) number(feature *spec.Feature) []comments.Question {
 	var numbered []comments.Question
 	for _, marker := range feature.OpenQuestions[:min(len(feature.OpenQuestions), maxNumbered)] {
-		question := refine.FromMarker(feature, marker)
-		asked, ok := q.show(feature.Dir, question)
+		asked, ok := q.show(feature.Dir, refine.FromMarker(feature, marker))
 		if ok && !slices.ContainsFunc(numbered, func(other comments.Question) bool { return other.Number == asked.Number }) {
-			marker.Text = question.Text
+			marker.Text = asked.Text
 			numbered = append(numbered, comments.Question{Number: asked.Number, Question: marker})
 		}
 	}
@@ -132,17 +154,23 @@ func (q *questionNumbers) highest() (n int) {
 	return n
 }
 
-// mark keeps every number, and the wording of as many of the newest as fit.
+// mark keeps every number, and as much wording as fits: first of the questions
+// that a reply asked, which the spec cannot supply, and the newest first.
 func (q *questionNumbers) mark() comments.Markdown {
 	if len(q.Shown) == 0 {
 		return ""
 	}
-	const bytesEach = 52
+	const bytesEach = 60
 	kept := slices.Clone(q.Shown)
 	room := maxQuestionBytes - bytesEach*len(kept)
-	for i, shown := range slices.Backward(kept) {
-		if room -= len(shown.Wording) * 4 / 3; room < 0 {
-			kept[i].Wording = nil
+	for _, inReply := range []bool{true, false} {
+		for i, shown := range slices.Backward(q.Shown) {
+			if (shown.detail() >= asAsked) != inReply {
+				continue
+			}
+			if room -= base64.StdEncoding.EncodedLen(len(shown.Wording)); room < 0 {
+				kept[i].Wording = nil
+			}
 		}
 	}
 	return comments.Mark(questionNumbers{Shown: kept})

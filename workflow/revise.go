@@ -81,9 +81,8 @@ func (c *call) revisedReply(ctx context.Context, ws *workspace, done outcome, ma
 	if reply.Delta, err = c.changeOf(ctx, ws.dir, done.SHA); err != nil {
 		return "", err
 	}
-	reply.Drafted.Lead = "Revised, with no requirement changed."
-	if n := len(reply.Added) + len(reply.Removed) + len(reply.Reworded) + len(reply.Renumbered); n > 0 {
-		reply.Drafted.Lead = comments.Format("Changed %s.", comments.Count(n, "requirement"))
+	if reply.Drafted.Lead = "Revised."; reply.Empty() {
+		reply.Drafted.Lead = "Revised, with no requirement changed."
 	}
 	if slices.ContainsFunc(result.Feature.Specs, func(doc *spec.Document) bool { return slices.Contains(done.Paths, doc.Path) }) {
 		reply.Drafted.Next = c.afterSpecChange(result.Feature)
@@ -91,7 +90,7 @@ func (c *call) revisedReply(ctx context.Context, ws *workspace, done outcome, ma
 	return comments.Render(reply)
 }
 
-// changeOf is what one commit did to a feature's requirements.
+// changeOf is what one commit did to a feature's requirements and success criteria.
 func (c *call) changeOf(ctx context.Context, dir, sha string) (check.Delta, error) {
 	commit, err := c.repo.GitCommit(ctx, sha)
 	if err != nil {
@@ -105,6 +104,9 @@ func (c *call) changeOf(ctx context.Context, dir, sha string) (check.Delta, erro
 		}
 		if versions[i], err = spec.Read(files, dir); err != nil {
 			return check.Delta{}, fmt.Errorf("reading %s at %s: %w", dir, at, err)
+		}
+		for _, sc := range versions[i].Criteria {
+			versions[i].Requirements = append(versions[i].Requirements, spec.Requirement{Place: sc.Place, ID: sc.ID, Text: sc.Text, Retired: sc.Retired})
 		}
 	}
 	return check.Diff(versions[0], versions[1]), nil
@@ -124,7 +126,7 @@ func (c *call) revise(ctx context.Context, ws *workspace, req draft.Request, ask
 		forModel []remark
 	)
 	for _, r := range asked.List {
-		if c.Model != nil && !refine.IsSuggestion(r.lastWord()) {
+		if c.Model != nil && !refine.IsSuggestion(r.lastWord()) && isDrafted(feature, r.Spot.File) {
 			forModel, made.Comments = append(forModel, r), append(made.Comments, r.IDs...)
 			continue
 		}
@@ -156,18 +158,25 @@ func (c *call) revise(ctx context.Context, ws *workspace, req draft.Request, ask
 	return result, save(ctx, c.run, c.key+"/progress", made)
 }
 
+// isDrafted reports whether a file is of a kind that a model writes. No file means the spec.
+func isDrafted(feature *spec.Feature, file string) bool {
+	name := strings.TrimPrefix(file, feature.Dir+"/")
+	return slices.Contains([]string{"", "research.md", "data-model.md", "quickstart.md"}, name) || strings.HasPrefix(name, "contracts/") ||
+		slices.ContainsFunc(feature.Documents(), func(doc *spec.Document) bool { return doc.Path == file })
+}
+
 // reviseWithModel adds the model's edits to those that result has.
 func (c *call) reviseWithModel(ctx context.Context, req draft.Request, list []remark, result *draft.Result) error {
 	req.Repo = req.Overlay(result.Files)
 	var placed []assisted.Comment
 	for _, r := range list {
+		if r.Author == "" {
+			r.Said = r.Said[:len(r.Said)-1] // the request holds the instruction
+		}
 		if r.Spot.File == "" {
-			continue // the instruction alone, which the request holds
+			continue
 		}
-		comment := assisted.Comment{File: r.Spot.File}
-		if c.text == "" {
-			comment.Text = strings.Join(r.Said, "\n\nIn reply: ")
-		}
+		comment := assisted.Comment{File: r.Spot.File, Text: strings.Join(r.Said, "\n\nIn reply: ")}
 		doc, err := spec.Open(req.Repo, r.Spot.File)
 		if _, unreadable := errors.AsType[*spec.UnreadableError](err); unreadable || errors.Is(err, fs.ErrNotExist) {
 			return refuse("%s is no longer on this branch, or cannot be read, so nothing was committed.", comments.Code(r.Spot.File))

@@ -83,25 +83,27 @@ func (c *call) remarks(ctx context.Context, ws *workspace) (remarks, error) {
 			return remarks{}, err
 		}
 	}
+	var own github.ReviewComment
 	if onLine {
 		at := slices.IndexFunc(all, func(comment github.ReviewComment) bool { return comment.ID == c.job.Trigger.ID })
 		if at < 0 {
 			return remarks{}, refuse("The line comment with that command has been deleted, so nothing was done.")
 		}
-		own := all[at]
-		// What was said before the command is settled by it.
+		own = all[at]
 		all = slices.DeleteFunc(all, func(other github.ReviewComment) bool { return rootOf(other) != rootOf(own) || other.ID >= own.ID })
-		if c.text != "" {
-			r := remark{Said: []string{c.text}, Spot: spotOf(own)}
-			for _, earlier := range all {
-				r.IDs = append(r.IDs, earlier.ID)
-			}
-			return remarks{List: []remark{r}}, nil
-		}
 	}
 	waiting, err := c.waitingComments(ctx, ws, all)
 	if err != nil {
 		return remarks{}, err
+	}
+	if c.text != "" {
+		// The instruction is the last word in its conversation.
+		r := remark{Spot: spotOf(own)}
+		for _, earlier := range waiting {
+			r.IDs, r.Said = append(r.IDs, earlier.ID), append(r.Said, earlier.Body)
+		}
+		r.Said = append(r.Said, c.text)
+		return remarks{List: []remark{r}}, nil
 	}
 	found := conversations(waiting, onLine)
 	if len(found.List)+len(found.Notes) == 0 {

@@ -160,10 +160,7 @@ func (c Constitution) add(editor *draft.Editor, style style, added []outline.Sec
 	}
 }
 
-var (
-	samplePrinciple = regexp.MustCompile(`(?i)principle_\d`)
-	governance      = regexp.MustCompile(`(?i)^governance`)
-)
+var samplePrinciple = regexp.MustCompile(`(?i)principle_\d`)
 
 func start(req draft.Request, project string, principles []outline.Section) (string, error) {
 	template, _, err := req.Outline("constitution")
@@ -174,12 +171,9 @@ func start(req draft.Request, project string, principles []outline.Section) (str
 	// The footer is written afresh by stamp.
 	template = footer.ReplaceAllString(template, "")
 	return outline.Fill(template, outline.Content{
-		Title:  project,
-		Values: []string{"[PROJECT_NAME]", project},
-		Parts: []outline.Part{
-			{Heading: "Core Principles", Sections: principles, Repeats: samplePrinciple},
-			{Match: governance, Optional: true, Silence: "An amendment is a pull request."},
-		},
+		Title:   project,
+		Values:  []string{"[PROJECT_NAME]", project},
+		Parts:   []outline.Part{{Heading: "Core Principles", Sections: principles, Repeats: samplePrinciple}},
 		Silence: "Not stated.", Unknown: "Not stated",
 	}), nil
 }

@@ -64,11 +64,20 @@ func splitOrders(typed string) []string {
 		case len(orders) > 0 && (open || strings.HasPrefix(line, "  ")):
 			orders[len(orders)-1] += " " + text
 		default:
-			orders = append(orders, text)
+			orders = append(orders, titledParts(text)...)
 		}
 	}
 	// What ends in a colon only introduces the lines below it.
 	return slices.DeleteFunc(orders, func(order string) bool { return strings.HasSuffix(order, ":") })
+}
+
+// titledParts splits "Title: rule; Title: rule". Other semicolons are part of a rule.
+func titledParts(line string) []string {
+	parts := strings.Split(line, "; ")
+	if slices.ContainsFunc(parts, func(part string) bool { return !withTitle.MatchString(part) }) {
+		return []string{line}
+	}
+	return parts
 }
 
 // take adds one order to the amendment, and returns the title that it is about.

@@ -27,7 +27,7 @@ func gaps(f *spec.Feature) []Question {
 		questions = append(questions, q)
 	}
 	said := statements(f.Specs[0])
-	english := false
+	english, guarded, fallible := false, securityWords.MatchString(said), failureWords.MatchString(said)
 	for _, d := range definitions(f) {
 		english = english || modal.MatchString(d.text)
 		if d.retired || slices.ContainsFunc(f.OpenQuestions, func(q spec.Question) bool { return q.File == d.File && d.Line <= q.Line && q.Line <= d.EndLine }) {
@@ -37,12 +37,12 @@ func gaps(f *spec.Feature) []Question {
 		if word := prose.Vague(text); word != "" {
 			ask(technical, d.id, "", "By what measure is “%s” judged in %s?", word, d.id)
 		}
-		if m := sensitiveVerb.FindStringSubmatch(text); m != nil && anyone.MatchString(text) && !securityWords.MatchString(said) {
+		if m := sensitiveVerb.FindStringSubmatch(text); m != nil && anyone.MatchString(text) && !guarded {
 			ask(security, d.id, "", "Who may %s, in %s, and who may not?", strings.ToLower(m[1]), d.id)
 		}
-		if risk := prose.Risk(text); risk != "" && !failureWords.MatchString(said) {
+		if risk := prose.Risk(text); risk != "" && !fallible {
 			ask(experience, "", edgeCases, "What should happen if the %s fails, and who is told?", risk)
-			said += " fails" // once is enough
+			fallible = true // once is enough
 		}
 	}
 	if f.Format != spec.SpecKit || f.Template == "small" {

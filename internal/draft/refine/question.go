@@ -12,10 +12,10 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// MaxQuestions is how many are asked at a time.
-const MaxQuestions = 5
-
-const maxQuestionLength = 400
+const (
+	maxQuestions      = 5
+	maxQuestionLength = 400
+)
 
 // Question is something asked about a spec. Its texts are plain. It is kept on
 // GitHub as JSON, so fields may be added but not changed.
@@ -56,21 +56,27 @@ func FromMarker(f *spec.Feature, marker spec.Question) Question {
 		place = sectionAt(document(f, marker.File), marker.Line).Title
 	}
 	return Question{
-		Key:  Digest(f.Dir, place, strings.Join(strings.Fields(marker.Text), " ")),
+		Key:  wordsKey(marker) + Digest(f.Dir, place),
 		Text: prose.Shorten(prose.Plain(marker.Text), maxQuestionLength), Marked: true, Owner: owner.id,
 	}
 }
 
 // Marker finds the question's marker, if it is still in the spec as it was asked.
 func (q Question) Marker(f *spec.Feature) (spec.Question, bool) {
-	return find(f.OpenQuestions, func(marker spec.Question) bool { return FromMarker(f, marker).Key == q.Key })
+	return find(f.OpenQuestions, func(marker spec.Question) bool {
+		// The words come first because the place is slow to work out.
+		return strings.HasPrefix(q.Key, wordsKey(marker)) && FromMarker(f, marker).Key == q.Key
+	})
 }
 
+func wordsKey(marker spec.Question) string { return Digest(strings.Fields(marker.Text)...) }
+
 // Questions are the spec's open markers and then the gaps that its own words
-// show: at most MaxQuestions, the most important first.
+// show: at most five, the most important first.
 func Questions(f *spec.Feature) []Question {
+	const mostWeighed = 200
 	var markers []Question
-	for _, marker := range f.OpenQuestions {
+	for _, marker := range f.OpenQuestions[:min(len(f.OpenQuestions), mostWeighed)] {
 		q := FromMarker(f, marker)
 		if !slices.ContainsFunc(markers, func(other Question) bool { return other.Key == q.Key }) {
 			q.Category = categoryOf(q.Text)
@@ -79,10 +85,13 @@ func Questions(f *spec.Feature) []Question {
 		}
 	}
 	byImportance(markers)
-	found := slices.DeleteFunc(gaps(f), func(q Question) bool { return Settled(f, q) })
+	questions, found := markers[:min(len(markers), maxQuestions)], gaps(f)
 	byImportance(found)
-	questions := append(markers, found...)
-	questions = questions[:min(len(questions), MaxQuestions)]
+	for _, q := range found {
+		if len(questions) < maxQuestions && !Settled(f, q) {
+			questions = append(questions, q)
+		}
+	}
 	byImportance(questions)
 	return questions
 }
@@ -106,7 +115,7 @@ func pattern(expr string) *regexp.Regexp { return regexp.MustCompile("(?i)" + ex
 
 var (
 	securityWords   = pattern(`\b(secur|permission|auth(?:[^o]|ori[sz])|encrypt|password|secret|privacy|personal data|audit|retention|retain|sign.in|log.?in|who (?:may|can)\b|roles?\b|only (?:an? |the )?(?:admin|owner|staff|author))`)
-	experienceWords = pattern(`\b(shown?|display|screen|page|message|wording|notif|remind|told|fails?|error|language|accessib)`)
+	experienceWords = pattern(`\b(shown|shows?\b(?: (?:a|an|the)\b|$)|display|screen|page|message|wording|notif|remind|told|fails?|error|language|accessib)`)
 	technicalWords  = pattern(`\b(measure|latency|throughput|database|storage|protocol|format|api|cache|version|scale|per second|timeout)\b`)
 )
 

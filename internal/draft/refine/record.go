@@ -19,7 +19,7 @@ const (
 // and not only its list of clarifications.
 func (c *Copy) Record(q Question, a Answer, date string) (placed bool, err error) {
 	marker, open := q.Marker(c.feature)
-	if open {
+	if open && q.Text == "" {
 		q = FromMarker(c.feature, marker)
 	}
 	waiting, deferred := entryFor(c.spec(), deferredList, q.listed())
@@ -144,5 +144,15 @@ func withBlankBefore(doc *spec.Document, p spec.Place) spec.Place {
 // escape keeps a person's words text, in a sentence or in a table's cell.
 func escape(plain string) string {
 	escaped := prose.Escape(plain)
-	return strings.ReplaceAll(strings.ReplaceAll(escaped, `\|`, "|"), "|", `\|`)
+	// A marker in another language needs only its bracket to count as one.
+	if doc, err := spec.Parse("", []byte(escaped)); err == nil && len(doc.Questions()) > 0 {
+		escaped = strings.ReplaceAll(escaped, `\[`, "&#91;")
+	}
+	words := spec.WithoutCode(escaped)
+	for i := len(words) - 1; i >= 0; i-- {
+		if words[i] == '|' && !strings.HasSuffix(words[:i], `\`) {
+			escaped = escaped[:i] + `\` + escaped[i:]
+		}
+	}
+	return escaped
 }

@@ -117,7 +117,7 @@ func (q Question) Answer(reply string) (Answer, error) {
 	switch {
 	case chosen < len(q.Options) && (remark == "" || strings.EqualFold(remark, q.Options[chosen])):
 		return Answer{Text: q.Options[chosen]}, nil
-	case chosen < len(q.Options) && !lettered.MatchString(remark):
+	case chosen < len(q.Options) && !lettered.MatchString(remark) && !later.MatchString(remark) && !recommended.MatchString(remark):
 		return Answer{Text: prose.Bare(q.Options[chosen]) + ", " + remark}, nil
 	case chosen < len(q.Options):
 		return Answer{}, decline("choose one option, or answer in words")
