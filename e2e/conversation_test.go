@@ -82,6 +82,16 @@ func TestClarifyReachesTheQuestionThatWasShown(t *testing.T) {
 	w.wantText(w.repo.File("holds", holdsSpec), "expire after 3 days.", "- Q: which channel? → A: post", "[NEEDS CLARIFICATION: which means?]")
 }
 
+func TestClarifyOnTheIssueHoldsItsNumbersAgainstAPush(t *testing.T) {
+	w := newWorld(t, nil)
+	f := w.specify()
+	w.wantText(w.say(w.maintainer, f.issue, "/clarify"), "**Q1** What might a reader expect", "**Q2** Which figure")
+	w.edit(w.developer, f.branch, f.dir+"/spec.md", "add 21 days", "add [NEEDS CLARIFICATION: how long?]")
+	w.wantText(w.report(f.pull), "**Q3** how long?")
+	w.say(w.maintainer, f.pull, "/clarify Q1: renewing by phone")
+	w.wantText(w.repo.File(f.branch, f.dir+"/spec.md"), "## Out of Scope\n\n- Renewing by phone.\n", "[NEEDS CLARIFICATION: how long?]")
+}
+
 func TestClarifyRecommendsAndDefers(t *testing.T) {
 	w := newWorld(t, nil)
 	pull := w.propose("holds", undecided())

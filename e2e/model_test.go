@@ -129,7 +129,7 @@ func TestModelFailureCommitsNothingAndDoesNotFallBack(t *testing.T) {
 		for want, answer := range map[string]modeltest.Reply{
 			"cut off":               {Text: modelSpec[:200], Stop: model.CutOff},
 			"empty":                 {},
-			"refused":              {Text: "No.", Stop: model.Refused},
+			"refused":               {Text: "No.", Stop: model.Refused},
 			"could not be used":     modeltest.Say("I would rather talk about something else."),
 			"instead of spec.md":    modeltest.Say("=== FILE: ../../.github/workflows/run.yml ===\non: push\n"),
 			"SPECBOT_MODEL_API_KEY": {Status: http.StatusUnauthorized, Text: "bad key"},

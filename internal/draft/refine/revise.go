@@ -20,7 +20,7 @@ var ErrInexact = errors.New("it is not an exact instruction")
 type Spot struct {
 	File  string
 	Lines []string // none for the file as a whole
-	Line  int      // where the last of them is thought to be now
+	Line  int      // where the last of them is thought to be now; 0 if they have changed
 }
 
 // Find is where the lines are in doc: where expected, or else in the one place that has them.
@@ -233,7 +233,8 @@ func (c *Copy) suggest(at Spot, text string) error {
 	}
 	doc := document(c.feature, at.File)
 	place, ok := at.Find(doc)
-	if !ok {
+	// GitHub stops saying how many lines a comment is on once it is outdated.
+	if !ok || at.Line == 0 {
 		return errMoved
 	}
 	if _, defines := c.subjectOf(at); defines && strings.TrimSpace(text) == "" {

@@ -18,7 +18,7 @@ func suggest(text string) string { return "```suggestion\r\n" + text + "```" }
 
 func TestExactRevisions(t *testing.T) {
 	onLoans := Spot{File: specFile, Lines: []string{loans}, Line: 99}
-	onHolds := Spot{File: specFile, Lines: strings.Split(holds, "\n")}
+	onHolds := Spot{File: specFile, Lines: strings.Split(holds, "\n"), Line: 7}
 	for _, tt := range []struct {
 		order    string
 		at       Spot
@@ -45,7 +45,7 @@ func TestExactRevisions(t *testing.T) {
 }
 
 func TestWhatIsNotExactOrNotSafeChangesNothing(t *testing.T) {
-	onLoans := Spot{File: specFile, Lines: []string{loans}}
+	onLoans := Spot{File: specFile, Lines: []string{loans}, Line: 5}
 	for _, tt := range []struct {
 		order string
 		at    Spot
@@ -65,6 +65,7 @@ func TestWhatIsNotExactOrNotSafeChangesNothing(t *testing.T) {
 		{order: suggest("- Loans are short.\n"), at: onLoans, why: "delete FR-001"},
 		{order: suggest(loans + "\n- **FR-002**: Fines MUST stop.\n"), at: onLoans, why: "FR-002 twice"},
 		{order: suggest("x\n"), at: Spot{File: specFile, Lines: []string{"- gone"}}, why: "has changed"},
+		{order: suggest("x\n"), at: Spot{File: specFile, Lines: []string{loans}}, why: "has changed"},
 		{order: suggest("x\n"), why: "belongs in a comment"},
 	} {
 		c := open(t, loanSpec)
