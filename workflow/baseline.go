@@ -90,7 +90,7 @@ func (c *call) sourcePath(typed string) (string, error) {
 	info, err := fs.Stat(c.trust.files, source)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return "", refuse("There is no %s on %s. Give one file or folder from the repository's root, and put any guidance on the lines below.",
+		return "", refuse("There is no %s on %s. Give one file or folder from the repository's root, alone on the line.",
 			comments.Code(comments.Clip(200, source)), comments.Code(c.trust.branch.Name))
 	case err == nil && !info.IsDir() && !info.Mode().IsRegular():
 		return "", refuse("%s is a link or a submodule, which specbot does not follow. Give the code's own path.", comments.Code(source))

@@ -76,7 +76,7 @@ func (c *call) featureToConverge(ctx context.Context) (*workspace, error) {
 	if _, none := errors.AsType[noFeature](err); !none || c.job.OnPull || !c.has(featureFlag) {
 		return ws, err
 	}
-	dirs, err := c.livingFeatures()
+	dirs, err := c.mergedFeatures()
 	if err != nil {
 		return nil, err
 	}

@@ -86,7 +86,10 @@ func runFix(ctx context.Context, c *call) (comments.Markdown, error) {
 }
 
 func (c *call) featuresToSearch() ([]string, error) {
-	dirs, err := c.livingFeatures()
+	if c.trust.empty() {
+		return nil, errEmptyRepository
+	}
+	dirs, err := c.mergedFeatures()
 	switch {
 	case err != nil:
 		return nil, err

@@ -1,23 +1,8 @@
 package workflow
 
-import (
-	"slices"
-
-	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/spec"
-)
+import "github.com/specbot-dev/specbot/comments"
 
 func driftCommands() []command { return []command{convergeCommand(), fixCommand(), baselineCommand()} }
-
-// livingFeatures are the folders on the default branch that policy includes and
-// that are not archived. Finding them opens no file.
-func (a *attempt) livingFeatures() ([]string, error) {
-	if a.trust.empty() {
-		return nil, errEmptyRepository
-	}
-	dirs, err := spec.Discover(a.trust.files, ".")
-	return slices.DeleteFunc(dirs, func(dir string) bool { return !a.trust.policy.Includes(dir) || spec.Archived(dir) }), err
-}
 
 // flaggedFeature is the one among dirs that --feature names.
 func (c *call) flaggedFeature(dirs []string) (string, error) {
