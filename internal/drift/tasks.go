@@ -13,7 +13,7 @@ import (
 )
 
 // ErrListShape means that new tasks would not be read back as they were written.
-const ErrListShape = draft.Refusal("The task list is not a list of checkboxes, or ends inside a code block or a comment, so tasks cannot be appended to it safely.")
+const ErrListShape = draft.Refusal("The task list is laid out in a way that appended checkboxes would upset, or ends inside a code block or a comment.")
 
 // newTask is a task without its id and its list's notation.
 type newTask struct {
