@@ -46,6 +46,15 @@ func WithoutCommands(comment string, known func(name string) bool) string {
 	return strings.TrimSpace(strings.Join(append(kept, lines[next:]...), "\n"))
 }
 
+// BeforeCommands is what a comment says above its first command: all of it if it has none.
+func BeforeCommands(comment string, known func(name string) bool) string {
+	lines := splitLines(comment)
+	if found := findCommands(lines, known); len(found) > 0 {
+		lines = lines[:found[0].line]
+	}
+	return strings.TrimSpace(strings.Join(lines, "\n"))
+}
+
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 func splitLines(comment string) []string {

@@ -36,7 +36,8 @@ func Marked[M Marker](body string) (m M, ok bool) {
 	if !ok || fields == "" {
 		return m, ok
 	}
-	return m, json.Unmarshal([]byte(fields), &m) == nil
+	err := json.Unmarshal([]byte(fields), &m)
+	return m, err == nil
 }
 
 // HasTaskMarker reports whether an issue's body may be that of a task's issue.

@@ -125,8 +125,11 @@ func (s featureSection) Pipeline() Markdown {
 	if len(feature.Tasks) > 0 {
 		line += Format(" %d of %d done", s.TasksDone(), len(feature.Tasks))
 	}
-	if s.Issues > 0 {
+	switch {
+	case s.Issues > 0:
 		return line + Format(" → Issues ✅ %d", s.Issues)
+	case slices.Contains(s.Approval.Merged, s.Dir):
+		return line // its issues may have been made from another thread
 	}
 	return line + " → Issues ·"
 }

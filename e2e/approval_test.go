@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
@@ -237,4 +239,80 @@ func TestButtonsRunCommandsForWritersOnly(t *testing.T) {
 	}
 	w.wantCount("commits", len(w.commits(f.branch)), 3)
 	w.wantText(w.check(f.pull, specCheck).Buttons[0].Label, "Create issues")
+}
+
+func TestRenamingTheFolderKeepsApprovalsAndAuthors(t *testing.T) {
+	w := newWorld(t, nil)
+	f := w.specify()
+	w.edit(w.developer, f.branch, f.dir+"/spec.md", "21 days", "20 days")
+	review := w.approve(w.reviewer, f.pull, "success")
+	w.reviewer.PushChange(sandbox.Change{Branch: f.branch, Message: "Renumber", Rename: map[string]string{f.dir: "specs/002-renewals"}})
+	w.settle()
+	w.wantCheck(f.pull, approvalCheck, "success")
+
+	w.maintainer.Dismiss(f.pull, review, "Again, please.")
+	w.approve(w.maintainer, f.pull, "in_progress")
+	w.approve(w.developer, f.pull, "in_progress")
+}
+
+func TestASquashBlamesNobodyNewAndForgetsNobody(t *testing.T) {
+	w := newWorld(t, nil)
+	f := w.specify()
+	w.approve(w.reviewer, f.pull, "success")
+	w.say(w.reviewer, f.pull, "/plan")
+	w.gh.Hold()
+	w.developer.Squash(f.branch, "main", "Loan renewal\n\n"+w.repo.Log(f.branch)[0].Message)
+	w.gh.Resume() // and lost
+
+	w.approve(w.maintainer, f.pull, "success")
+	w.wantText(w.report(f.pull), "reviewer approved", "approval by maintainer does not count")
+}
+
+func TestUpdatingTheBranchIsNotChangingTheSpec(t *testing.T) {
+	w := newWorld(t, holds())
+	pull := w.propose("longer", w.edited("", holdsSpec, "7 days", "10 days"))
+	w.edit(w.maintainer, "main", holdsSpec, "is out.", "is lent out.")
+	// What a rebase leaves: the same edit, on the new tip.
+	w.reviewer.SetBranch("longer", w.developer.Push("scratch", "Longer", w.edited("", holdsSpec, "7 days", "10 days")))
+	w.approve(w.reviewer, pull, "success")
+}
+
+func TestAGateInAStackLooksWhereTheSpecIs(t *testing.T) {
+	w := newWorld(t, sandbox.Files{policyFile: "approval:\n  gates: [tasks]\n"})
+	lower := w.propose("holds", sandbox.Files{holdsSpec: holds()[holdsSpec]})
+	w.developer.PushChange(sandbox.Change{Branch: "plan", From: "holds", Message: "Plan", Files: sandbox.Files{holdsPlan: holds()[holdsPlan]}})
+	upper := w.developer.OpenPull(sandbox.NewPull{Head: "plan", Base: "holds"})
+	w.reviewer.Approve(upper)
+	w.wantText(w.say(w.maintainer, upper, "/tasks"), fmt.Sprintf("approved on #%d", lower))
+
+	w.approve(w.reviewer, lower, "success")
+	w.wantText(w.say(w.maintainer, upper, "/tasks"), "Committed")
+}
+
+func TestARequestForChangesIsHeardEvenWhenThingsFail(t *testing.T) {
+	for name, failing := range map[string]string{"its command": "POST .*/git/commits$", "the re-check": "GET .*/reviews$"} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, nil)
+			f := w.specify()
+			w.approve(w.reviewer, f.pull, "success")
+			mend := w.gh.Inject(sandbox.Fault{Match: failing, Status: http.StatusUnprocessableEntity})
+			w.reviewer.Review(f.pull, sandbox.ChangesRequested, "Not yet.\n/plan")
+			w.settle()
+			w.wantCheck(f.pull, approvalCheck, "in_progress")
+
+			mend()
+			w.approve(w.reviewer, f.pull, "success")
+			w.wantNoText(strings.Join(w.replies(f.pull), ""), "could not update its checks and report")
+		})
+	}
+}
+
+func TestTheBotsOwnPushDoesNotClearASibling(t *testing.T) {
+	w := newWorld(t, nil)
+	first := w.propose("holds", sandbox.Files{holdsSpec: holds()[holdsSpec]})
+	w.developer.SetBranch("decoy", "holds")
+	w.developer.Push("holds", "Plan", sandbox.Files{holdsPlan: holds()[holdsPlan]})
+	w.say(w.developer, w.developer.OpenPull(sandbox.NewPull{Head: "holds", Base: "decoy"}), "/tasks")
+	w.wantCount("commits", len(w.commits("holds")), 3)
+	w.wantCheck(first, approvalCheck, "in_progress")
 }

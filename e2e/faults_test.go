@@ -171,3 +171,25 @@ func TestWorkEndsQuietlyWhereNothingCanBeSaid(t *testing.T) {
 		})
 	}
 }
+
+func TestWorkGoesOnWithoutTheEndpointsThatItCanSpare(t *testing.T) {
+	for _, missing := range []string{"GET .*/compare/", "GET .*/check-runs$", "/labels", "/requested_reviewers$", "/reactions$", "GET .*/branches/"} {
+		t.Run(missing, func(t *testing.T) {
+			w := newWorld(t, sandbox.Files{policyFile: "approval:\n  users: [reviewer]\n"})
+			w.gh.Inject(sandbox.Fault{Match: missing, Status: http.StatusNotFound})
+			f := w.specify()
+			w.wantText(w.say(w.maintainer, f.pull, "/plan"), "Committed")
+			w.wantCount("replies", len(w.replies(f.pull)), 1)
+			w.wantText(w.report(f.pull), "Plan ✅")
+			w.wantCheck(f.pull, approvalCheck, "in_progress")
+		})
+	}
+}
+
+func TestACommitIsCheckedEvenIfItsReplyIsRefused(t *testing.T) {
+	w := newWorld(t, nil)
+	issue := w.maintainer.OpenIssue(loanTitle, loanIssue)
+	w.gh.Inject(sandbox.Fault{Match: "POST .*/issues/1/comments$", Status: http.StatusForbidden, Message: "Unable to create comment because issue is locked."})
+	w.say(w.maintainer, issue, "/specify")
+	w.wantCheck(w.repo.Pulls()[0].Number, specCheck, "success")
+}

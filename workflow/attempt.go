@@ -3,6 +3,7 @@ package workflow
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 	"sync"
@@ -21,9 +22,8 @@ type attempt struct {
 	repo *github.Repo
 	self string // the App's login
 
-	trust     *trusted
-	opened    github.Pull // the pull request that this attempt opened, if any
-	rechecked bool
+	trust  *trusted
+	opened github.Pull // the pull request that this attempt opened, if any
 
 	mu      sync.Mutex
 	writers map[string]bool
@@ -108,4 +108,11 @@ func remember[T any](ctx context.Context, run queue.Run, key string, compute fun
 		return value, err
 	}
 	return value, save(ctx, run, key, value)
+}
+
+// denied reports whether GitHub will not do, or does not offer, what was asked.
+// Callers that can do without it carry on.
+func denied(err error) bool {
+	_, lasting := diagnose(err)
+	return lasting || errors.Is(err, github.ErrNotFound)
 }

@@ -108,6 +108,7 @@ func (a *attempt) calls() []*call {
 }
 
 func (c *call) carryOut(ctx context.Context, here *thread) error {
+	var unsaid error
 	if earlier := c.earlierReply(here); earlier.State == replyDone {
 		c.changed = earlier.Changed
 	} else {
@@ -115,14 +116,15 @@ func (c *call) carryOut(ctx context.Context, here *thread) error {
 		if err != nil {
 			return fmt.Errorf("/%s: %w", c.command.name, err)
 		}
-		if err := c.reply(ctx, replyDone, answer); err != nil {
-			return err
+		// A locked thread takes no reply, but the commit still needs its checks.
+		if unsaid = c.reply(ctx, replyDone, answer); unsaid != nil && !denied(unsaid) {
+			return unsaid
 		}
 	}
 	if c.changed.Pull == 0 {
-		return nil
+		return unsaid
 	}
-	return c.recheck(ctx, c.changed.Pull, c.changed.Head)
+	return errors.Join(unsaid, c.recheck(ctx, c.changed.Pull, c.changed.Head))
 }
 
 func (c *call) answer(ctx context.Context) (answer comments.Markdown, err error) {

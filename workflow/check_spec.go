@@ -12,8 +12,15 @@ import (
 	"github.com/specbot-dev/specbot/internal/policy"
 )
 
-// maxAnnotations bounds the requests that one check costs, at 50 each.
-const maxAnnotations = 250
+// maxAnnotations bounds the requests that one check costs.
+const maxAnnotations = 5 * annotationsPerRequest
+
+// The levels of an annotation.
+const (
+	levelFailure = "failure"
+	levelWarning = "warning"
+	levelNotice  = "notice"
+)
 
 // specSummary is the spec check's page.
 type specSummary struct {
@@ -83,7 +90,7 @@ func specAnnotations(in *inspection, mistakes []policy.Mistake) []github.Annotat
 			}
 		}
 	}
-	levels := []string{failed, "warning", "notice"}
+	levels := []string{levelFailure, levelWarning, levelNotice}
 	slices.SortStableFunc(all, func(a, b github.Annotation) int {
 		return cmp.Compare(slices.Index(levels, a.Level), slices.Index(levels, b.Level))
 	})
@@ -98,9 +105,9 @@ func annotate(finding check.Finding, fails bool) github.Annotation {
 		Level: string(finding.Severity), Title: finding.Rule, Message: finding.Message + "\n" + finding.Fix,
 	}
 	if fails {
-		annotation.Level = failed
+		annotation.Level = levelFailure
 	} else if finding.Severity == check.Error {
-		annotation.Level, annotation.Title = "warning", finding.Rule+" (an error, but not new)"
+		annotation.Level, annotation.Title = levelWarning, finding.Rule+" (an error, but not new)"
 	}
 	return annotation
 }

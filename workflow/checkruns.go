@@ -2,6 +2,7 @@ package workflow
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -28,6 +29,9 @@ func severity(conclusion string) int {
 	return slices.Index([]string{success, waiting, failed}, conclusion)
 }
 
+// annotationsPerRequest is how many annotations GitHub takes at a time.
+const annotationsPerRequest = 50
+
 // postingError is a check that was judged but could not be posted.
 type postingError struct{ error }
 
@@ -40,24 +44,21 @@ func (a *attempt) postChecks(ctx context.Context, in *inspection) error {
 		return err
 	}
 	defer unlock()
-	var unlisted error
 	if !in.newborn {
-		in.runs, unlisted = a.repo.CheckRuns(ctx, in.head)
-		if _, lasting := diagnose(unlisted); unlisted != nil && !lasting {
-			return unlisted
+		// A commit that was just announced can be missing for a moment, so the first
+		// attempt gives way. Later ones post what they can.
+		if in.runs, err = a.repo.CheckRuns(ctx, in.head); err != nil && (!denied(err) || a.run.Attempt() == 1 && errors.Is(err, github.ErrNotFound)) {
+			return err
 		}
 	}
 	runs, err := a.judge(ctx, in)
 	if err != nil {
 		return err
 	}
-	if unlisted != nil {
-		return &postingError{unlisted}
-	}
 	if err := a.yieldToWorse(ctx, in, runs); err != nil {
 		return err
 	}
-	for _, run := range slices.Backward(runs) {
+	for _, run := range runs {
 		if err := a.postCheck(ctx, run, in.runs); err != nil {
 			return &postingError{err}
 		}
@@ -100,9 +101,6 @@ func (a *attempt) yieldToWorse(ctx context.Context, in *inspection, runs []githu
 	return nil
 }
 
-// annotationsPerRequest is how many annotations are sure to have arrived with a run.
-const annotationsPerRequest = 50
-
 // postCheck changes only the difference. A finished run is superseded rather
 // than updated, because GitHub appends annotations and does not reopen a run.
 func (a *attempt) postCheck(ctx context.Context, run github.CheckRun, earlier []github.CheckRun) error {
@@ -112,9 +110,8 @@ func (a *attempt) postCheck(ctx context.Context, run github.CheckRun, earlier []
 	}
 	latest := earlier[at]
 	same := latest.Conclusion == run.Conclusion && latest.Title == run.Title && latest.Summary == run.Summary && latest.Text == run.Text
-	maybePartial := len(run.Annotations) > annotationsPerRequest
 	switch {
-	case same && a.job.Kind != job.Rerun && !maybePartial:
+	case same && a.job.Kind != job.Rerun:
 		return nil
 	case latest.Conclusion == waiting && len(run.Annotations) == 0:
 		run.ID = latest.ID

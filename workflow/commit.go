@@ -10,14 +10,16 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/approval"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
 )
 
 // Trailers on the App's commits.
 const (
-	trailerKey       = "Specbot-Key"          // lets a later attempt see that the commit landed
-	trailerRequester = "Specbot-Requested-By" // whose change it is, for approval
+	trailerKey       = "Specbot-Key" // lets a later attempt see that the commit landed
+	trailerRequester = "Specbot-Requested-By"
+	trailerSpecBy    = "Specbot-Spec-By" // who had the spec changed, and so cannot approve it
 	trailerIssue     = "Specbot-Issue"
 	trailerDrafter   = "Specbot-Drafter"
 )
@@ -101,7 +103,7 @@ func (a *attempt) createCommit(ctx context.Context, ws *workspace, e edit, resul
 		e.within = []string{ws.dir}
 	}
 	done := outcome{Notes: result.Notes}
-	next := github.NewCommit{Parent: ws.head.SHA, BaseTree: ws.head.Tree, Message: a.commitMessage(ws, e)}
+	next := github.NewCommit{Parent: ws.head.SHA, BaseTree: ws.head.Tree}
 	for _, file := range result.Files {
 		if err := mayWrite(ws.files, e.within, file.Path); err != nil {
 			return github.Commit{}, done, err
@@ -109,6 +111,7 @@ func (a *attempt) createCommit(ctx context.Context, ws *workspace, e edit, resul
 		next.Files = append(next.Files, github.File{Path: file.Path, Content: file.Content})
 		done.Paths = append(done.Paths, file.Path)
 	}
+	next.Message = a.commitMessage(ws, e, done.Paths)
 	if err := save(ctx, a.run, e.key+"/outcome", done); err != nil {
 		return github.Commit{}, done, err
 	}
@@ -161,8 +164,11 @@ func (a *attempt) propose(ctx context.Context, ws *workspace) error {
 	return errors.Join(err, listErr)
 }
 
-func (a *attempt) commitMessage(ws *workspace, e edit) string {
+func (a *attempt) commitMessage(ws *workspace, e edit, paths []string) string {
 	message := fmt.Sprintf("%s\n\n%s: %s\n%s: %s\n", comments.Inert(e.subject), trailerRequester, a.job.Sender, trailerKey, e.key)
+	if slices.ContainsFunc(paths, func(file string) bool { return approval.Spec.Covers(strings.TrimPrefix(file, ws.dir+"/")) }) {
+		message += fmt.Sprintf("%s: %s\n", trailerSpecBy, a.job.Sender)
+	}
 	if ws.issue != 0 {
 		message += fmt.Sprintf("%s: %d\n", trailerIssue, ws.issue)
 	}
@@ -176,8 +182,8 @@ func (a *attempt) commitMessage(ws *workspace, e edit) string {
 func trailers(message, name string) []string {
 	var values []string
 	for line := range strings.Lines(message) {
-		if value, ok := strings.CutPrefix(line, name+": "); ok {
-			values = append(values, strings.TrimSpace(value))
+		if value, ok := strings.CutPrefix(strings.TrimSpace(line), name+": "); ok {
+			values = append(values, value)
 		}
 	}
 	return values

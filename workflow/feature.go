@@ -21,6 +21,8 @@ type origin struct {
 	Dir   string `json:"dir"`
 	Issue int    `json:"issue"`
 	Pull  int    `json:"pull,omitempty"`
+	// By typed /specify. Writers can edit it, so it only ever counts against an approval.
+	By string `json:"by,omitempty"`
 }
 
 func (origin) MarkerKind() string { return "feature" }
@@ -152,7 +154,9 @@ func (c *call) followUp(ctx context.Context, from origin) (*workspace, error) {
 	name := path.Base(from.Dir)
 	body := comments.Mark(origin{Dir: from.Dir, Issue: from.Issue}) +
 		comments.Format("More work on %s, asked for in #%d.", comments.Code(from.Dir), c.job.Number)
-	ws, err := c.proposalWorkspace(ctx, notInBranchName.ReplaceAllString(name, "-"), c.key,
+	// Outside the usual root the whole path is the topic: a monorepo's projects reuse names.
+	topic := notInBranchName.ReplaceAllString(strings.TrimPrefix(from.Dir, c.trust.policy.NewRoot()+"/"), "-")
+	ws, err := c.proposalWorkspace(ctx, strings.Trim(topic, "-"), c.key,
 		github.NewPull{Title: comments.Inert("Update " + name), Body: string(body)})
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/approval"
+	"github.com/specbot-dev/specbot/internal/github"
 )
 
 // waitingReply is the reply of a command that waits for approval.
@@ -35,7 +36,7 @@ func (c *call) requireApproval(ctx context.Context, ws *workspace, command strin
 	if command == "plan" {
 		scope = approval.Spec // a plan cannot wait for its own approval
 	}
-	in, err := c.inspectWithApproval(ctx, ws, scope, ws.dir)
+	in, err := c.inspectSource(ctx, ws, scope)
 	if err != nil {
 		return err
 	}
@@ -43,11 +44,37 @@ func (c *call) requireApproval(ctx context.Context, ws *workspace, command strin
 	if !slices.Contains(status.Subjects, ws.dir) || status.Approved() {
 		return nil
 	}
-	reply, err := comments.Render(waitingReply{Report: in.report, Command: c.slash(command), Pull: ws.pull.Number})
+	reply, err := comments.Render(waitingReply{Report: in.report, Command: c.slash(command), Pull: in.pull.Number})
 	if err != nil {
 		return err
 	}
 	return refusal(reply)
+}
+
+// maxStack is how far down a stack of pull requests a spec is looked for.
+const maxStack = 10
+
+// inspectSource weighs the reviews of the pull request that brings the
+// workspace's spec: its own or, in a stack, one that it is based on.
+func (c *call) inspectSource(ctx context.Context, ws *workspace, scope approval.Scope) (*inspection, error) {
+	source := ws
+	for range maxStack {
+		in, err := c.inspectWithApproval(ctx, source, scope, "")
+		if err != nil || slices.Contains(in.report.Approval.Subjects, ws.dir) || in.report.Approval.Settles(ws.dir) {
+			return in, err
+		}
+		below, err := c.repo.PullsFrom(ctx, source.pull.BaseRef)
+		if err != nil {
+			return nil, err
+		}
+		at := slices.IndexFunc(below, func(pull github.Pull) bool { return pull.Open })
+		if at < 0 {
+			break
+		}
+		source = &workspace{pull: below[at], head: github.Branch{SHA: below[at].HeadSHA}}
+	}
+	// No open pull request brings it, so it is for this one's reviewers to release.
+	return c.inspectWithApproval(ctx, ws, scope, ws.dir)
 }
 
 // inspectWithApproval inspects the workspace's pull request and weighs its
@@ -57,7 +84,7 @@ func (c *call) inspectWithApproval(ctx context.Context, ws *workspace, scope app
 	if err != nil {
 		return nil, err
 	}
-	if in.runs, err = c.repo.CheckRuns(ctx, in.head); err != nil {
+	if in.runs, err = c.repo.CheckRuns(ctx, in.head); err != nil && !denied(err) {
 		return nil, err
 	}
 	in.report.Approval, err = c.approvalOf(ctx, in, c.pushHistory(in), scope, insist)

@@ -35,7 +35,7 @@ type inspection struct {
 
 // inspect reads what head changes from base, a branch or a commit.
 func (a *attempt) inspect(ctx context.Context, pull github.Pull, base, head string) (*inspection, error) {
-	change, err := a.compare(ctx, pull.Number, base, head)
+	change, err := a.compare(ctx, pull, base, head)
 	if err != nil {
 		return nil, err
 	}
@@ -139,11 +139,11 @@ func (in *inspection) changes(file string) bool {
 // lastDrafter says, for the report's footer, what wrote the latest drafted commit.
 func lastDrafter(commits []github.Commit) string {
 	for _, commit := range slices.Backward(commits) {
-		for _, name := range trailers(commit.Message, trailerDrafter) {
-			if name == builtinDrafter {
-				return "without a model"
-			}
-			return "with " + name
+		switch names := trailers(commit.Message, trailerDrafter); {
+		case slices.Contains(names, builtinDrafter):
+			return "without a model"
+		case len(names) > 0:
+			return "with " + names[0]
 		}
 	}
 	return ""

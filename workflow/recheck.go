@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/job"
 )
@@ -17,8 +18,7 @@ type judge struct {
 	run  func(ctx context.Context, in *inspection) (github.CheckRun, error)
 }
 
-// judges lists the checks. The spec check comes last because its buttons offer
-// the next step, which depends on the others.
+// judges lists the checks. Approval comes first, since a stale one does the most harm.
 func (a *attempt) judges() []judge {
 	return []judge{
 		{approvalCheck, a.judgeApproval},
@@ -47,7 +47,6 @@ func (a *attempt) judge(ctx context.Context, in *inspection) ([]github.CheckRun,
 // the head as it is now, whatever the event said, so a late webhook cannot put
 // an old result over a new one. expected is the head that the caller knows of.
 func (a *attempt) recheck(ctx context.Context, number int, expected string) error {
-	a.rechecked = true
 	unlock, err := a.lock(ctx, fmt.Sprintf("pull/%d", number))
 	if err != nil {
 		return err
@@ -86,7 +85,45 @@ func (a *attempt) recheckLocked(ctx context.Context, number int, expected string
 	if err := a.postReport(ctx, in, here); err != nil {
 		return pull, err
 	}
-	return pull, errors.Join(posted, a.showStage(ctx, in))
+	if posted != nil {
+		return pull, posted
+	}
+	return pull, errors.Join(a.showStage(ctx, in), a.withdrawApology(ctx, here))
+}
+
+// withdrawApology keeps an earlier failure to check from looking current.
+func (a *attempt) withdrawApology(ctx context.Context, here *thread) error {
+	marker, apology := newest(here, func(m replyMarker) bool { return m.To == checksKey })
+	if marker.State != replyFailed {
+		return nil
+	}
+	marker.State = replyDone
+	return here.put(ctx, apology, comments.Mark(marker)+"specbot could not update its checks for a while. They are up to date again.")
+}
+
+// checkOwnPush follows the App's own push. The job that pushed checks its own
+// pull request, but not others from the same branch, and it may have failed first.
+func (a *attempt) checkOwnPush(ctx context.Context) error {
+	runs, err := a.repo.CheckRuns(ctx, a.job.Head)
+	if err != nil && !denied(err) {
+		return err
+	}
+	if slices.Contains(pullsOfRuns(runs), a.job.Number) {
+		return nil
+	}
+	return a.recheck(ctx, a.job.Number, a.job.Head)
+}
+
+// suspendApproval is for a job that gives up with a review or a new base
+// unweighed: an approval that may no longer hold must not stay green.
+func (a *attempt) suspendApproval(ctx context.Context) {
+	err := a.repo.CreateCheckRun(ctx, github.CheckRun{
+		Name: approvalCheck, HeadSHA: a.job.Head, ExternalID: strconv.Itoa(a.job.Number), Conclusion: waiting,
+		Title: "Could not be worked out", Summary: "specbot could not read this pull request. Push, review or change a label to have it try again.",
+	})
+	if err != nil {
+		a.Log.Warn("could not suspend the approval check", "error", err)
+	}
 }
 
 var errPullLags = errors.New("the pull request does not show the push yet")
@@ -96,7 +133,7 @@ func (a *attempt) currentPull(ctx context.Context, number int, expected string) 
 	const patience = 4 // attempts; after them, the head really was moved back
 	pull, err := a.repo.Pull(ctx, number)
 	switch {
-	case err != nil, !pull.Open, expected == "", expected == pull.HeadSHA:
+	case err != nil, !pull.Open, expected == pull.HeadSHA:
 	case !pull.Fork:
 		pull.HeadSHA, err = a.repo.RefSHA(ctx, pull.HeadRef)
 	case pull.HeadSHA == a.job.Before && a.run.Attempt() < patience:

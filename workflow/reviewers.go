@@ -68,10 +68,7 @@ func (a *attempt) cannotApprove(in *inspection, login string) bool {
 	if strings.EqualFold(in.pull.Author, login) {
 		return true
 	}
-	return !a.trust.policy.Approval.AllowSelf && slices.ContainsFunc(in.change.Commits, func(commit github.Commit) bool {
-		keys := trailers(commit.Message, trailerKey)
-		return len(keys) == 1 && strings.HasSuffix(keys[0], "/spec") && containsLogin(trailers(commit.Message, trailerRequester), login)
-	})
+	return !a.trust.policy.Approval.AllowSelf && strings.EqualFold(a.originOf(in.pull).By, login)
 }
 
 func (a *attempt) requestReviews(ctx context.Context, pull github.Pull, users, teams []string) error {
@@ -81,7 +78,7 @@ func (a *attempt) requestReviews(ctx context.Context, pull github.Pull, users, t
 		return nil
 	}
 	err := a.repo.RequestReviewers(ctx, pull.Number, users, teams)
-	if _, lasting := diagnose(err); !lasting {
+	if !denied(err) {
 		return err
 	}
 	if len(users)+len(teams) == 1 {

@@ -52,10 +52,12 @@ func runSpecify(ctx context.Context, c *call) (comments.Markdown, error) {
 
 func (c *call) alreadySpecified(ws *workspace) comments.Markdown {
 	has := comments.Format("This issue already has the spec %s, in %s", comments.Code(ws.dir), pullLink(ws.pull))
+	var another comments.Markdown
 	if c.job.OnPull {
 		has = comments.Format("This pull request already has the spec %s", comments.Code(ws.dir))
+		another = comments.Format(" For a second feature here, name it: %s.", c.slash("specify --name its-name"))
 	}
-	return comments.Format("%s, so nothing new was made. Change it with %s, or go on with %s.", has, c.slash("revise"), c.slash("plan"))
+	return comments.Format("%s, so nothing new was made. Change it with %s, or go on with %s.%s", has, c.slash("revise"), c.slash("plan"), another)
 }
 
 func pullLink(pull github.Pull) comments.Markdown {
@@ -122,7 +124,7 @@ func (c *call) specifyOnIssue(ctx context.Context) (*workspace, outcome, error) 
 		slug: slug, verb: "Specify", title: "Spec: " + cmp.Or(draft.Title(c.title()), slug), draft: c.draftSpec,
 		describe: func(dir string) (comments.Markdown, error) {
 			body, err := comments.Render(specPull{Dir: dir, Issue: c.job.Number, Sender: c.job.Sender, Prefix: c.prefix()})
-			return comments.Mark(origin{Dir: dir, Issue: c.job.Number}) + body, err
+			return comments.Mark(origin{Dir: dir, Issue: c.job.Number, By: c.job.Sender}) + body, err
 		},
 	})
 }

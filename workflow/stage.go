@@ -52,7 +52,7 @@ func (a *attempt) showStage(ctx context.Context, in *inspection) error {
 		}
 	}
 	err := a.relabel(ctx, in.pull.Number, in.pull.Labels, stage)
-	if _, lasting := diagnose(err); lasting {
+	if denied(err) {
 		a.Log.Warn("could not set the stage label", "error", err)
 		return nil
 	}

@@ -3,7 +3,9 @@ package workflow
 import (
 	"context"
 	"errors"
+	"io/fs"
 	"net/http"
+	"path"
 	"slices"
 	"strings"
 
@@ -67,7 +69,7 @@ func (w *weigher) listed(ctx context.Context, login string) (bool, error) {
 		for _, team := range rules.Teams {
 			org, slug := w.splitTeam(team)
 			members, err := w.repo.TeamMembers(ctx, org, slug)
-			if _, lasting := diagnose(err); lasting || errors.Is(err, github.ErrNotFound) {
+			if denied(err) {
 				w.status.HiddenTeams = append(w.status.HiddenTeams, team)
 			} else if err != nil {
 				return false, err
@@ -103,6 +105,10 @@ func (w *weigher) differs(ctx context.Context, scope approval.Scope, one, other 
 			return true, err
 		}
 		for _, dir := range w.status.Subjects {
+			dir, err := w.formerDir(files, dir)
+			if err != nil {
+				return true, err
+			}
 			fingerprint, err := scope.Fingerprint(files, dir)
 			if err != nil {
 				return true, err
@@ -112,6 +118,36 @@ func (w *weigher) differs(ctx context.Context, scope approval.Scope, one, other 
 	}
 	return !slices.Equal(fingerprints[0], fingerprints[1]), nil
 }
+
+// formerDir is where a feature was at an earlier commit of the pull request,
+// which may have renamed its folder since, as after a clash of numbers.
+func (w *weigher) formerDir(earlier *github.Tree, dir string) (string, error) {
+	if _, err := fs.Stat(earlier, dir); !errors.Is(err, fs.ErrNotExist) {
+		return dir, err
+	}
+	top, _, _ := strings.Cut(dir, "/")
+	former := dir
+	for _, root := range slices.Compact([]string{top, w.trust.policy.NewRoot()}) {
+		candidates, err := spec.Discover(earlier, root)
+		if err != nil {
+			return dir, err
+		}
+		for _, candidate := range candidates {
+			_, err := fs.Stat(w.in.files, candidate)
+			switch gone := errors.Is(err, fs.ErrNotExist); {
+			case err != nil && !gone:
+				return dir, err
+			case gone && unnumbered(candidate) == unnumbered(dir):
+				return candidate, nil
+			case gone && !slices.Contains(w.status.Subjects, candidate):
+				former = candidate
+			}
+		}
+	}
+	return former, nil
+}
+
+func unnumbered(dir string) string { return strings.TrimLeft(path.Base(dir), "0123456789-") }
 
 func (w *weigher) treeIfKept(ctx context.Context, commit string) (*github.Tree, error) {
 	if commit == "" {
@@ -141,7 +177,11 @@ func (w *weigher) changesSince(ctx context.Context, reviewed string) ([]approval
 		if !slices.Contains(w.status.Subjects, touched.Dir) {
 			continue
 		}
-		before, err := spec.Read(files, touched.Dir)
+		dir, err := w.formerDir(files, touched.Dir)
+		if err != nil {
+			return nil, err
+		}
+		before, err := spec.Read(files, dir)
 		if err != nil && !errors.Is(err, spec.ErrNoFeature) {
 			return nil, err
 		}

@@ -6,6 +6,7 @@ package workflow
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"log/slog"
 	"time"
@@ -44,10 +45,6 @@ func (h handler) Handle(ctx context.Context, run queue.Run) error {
 	if err != nil {
 		return forQueue(err)
 	}
-	// Whoever writes as the App re-checks in the same job, so its echo is not work.
-	if a.job.Sender == a.self {
-		return nil
-	}
 	return forQueue(a.dispatch(ctx))
 }
 
@@ -55,6 +52,9 @@ func (h handler) GiveUp(ctx context.Context, run queue.Run, cause error) error {
 	a, err := begin(ctx, h.opts, run)
 	if err != nil {
 		return forQueue(err)
+	}
+	if a.job.Kind == job.Review && errors.Is(cause, errUnweighed) || a.job.Kind == job.Pull && a.job.Action == "edited" {
+		a.suspendApproval(ctx)
 	}
 	return forQueue(a.apologise(ctx, cause))
 }
@@ -64,12 +64,13 @@ func (a *attempt) dispatch(ctx context.Context) error {
 	case job.Commands:
 		return a.runCommands(ctx)
 	case job.Review:
-		if err := a.runCommands(ctx); err != nil || a.rechecked {
-			return err
+		// The verdict comes first: it must not wait for, or fail with, a command.
+		if err := a.recheck(ctx, a.job.Number, ""); err != nil {
+			return fmt.Errorf("%w: %w", errUnweighed, err)
 		}
-		return a.recheck(ctx, a.job.Number, "")
+		return a.runCommands(ctx)
 	case job.Pull:
-		return a.recheck(ctx, a.job.Number, a.job.Head)
+		return a.followPull(ctx)
 	case job.Rerun:
 		return a.rerun(ctx)
 	case job.MergeGroup:
@@ -81,6 +82,18 @@ func (a *attempt) dispatch(ctx context.Context) error {
 	default:
 		return queue.Permanent(fmt.Errorf("this version does not know jobs of the kind %q", a.job.Kind))
 	}
+}
+
+var errUnweighed = errors.New("weighing the review")
+
+func (a *attempt) followPull(ctx context.Context) error {
+	switch {
+	case a.job.Sender != a.self:
+		return a.recheck(ctx, a.job.Number, a.job.Head)
+	case a.job.Action == "synchronize":
+		return a.checkOwnPush(ctx)
+	}
+	return nil // the job that opened or labelled it has checked it
 }
 
 // enqueue stores follow-up work. The same id again is dropped.

@@ -101,7 +101,7 @@ func (a *attempt) read(ctx context.Context, ws *workspace) (err error) {
 	if ws.pull.Number == 0 {
 		base = ws.proposal.Base
 	}
-	if ws.change, err = a.compare(ctx, ws.pull.Number, base, ws.head.SHA); err != nil {
+	if ws.change, err = a.compare(ctx, ws.pull, base, ws.head.SHA); err != nil {
 		return err
 	}
 	ws.files, err = a.repo.Tree(ctx, ws.head.SHA)
@@ -109,13 +109,22 @@ func (a *attempt) read(ctx context.Context, ws *workspace) (err error) {
 }
 
 // compare is what head changes. One request gives the merge base, the commits
-// and the first 300 files; only a pull request can list more.
-func (a *attempt) compare(ctx context.Context, pull int, base, head string) (github.Comparison, error) {
+// and the first 300 files; a pull request's own lists make up what it leaves out.
+func (a *attempt) compare(ctx context.Context, pull github.Pull, base, head string) (github.Comparison, error) {
 	change, err := a.repo.Compare(ctx, base, head)
-	if err != nil || !change.FilesCut || pull == 0 {
+	switch {
+	case pull.Number == 0:
+		return change, err
+	case commitGone(err) && a.run.Attempt() > 1:
+		// GitHub will not compare some commits, such as those with too large a diff.
+		change = github.Comparison{MergeBase: pull.BaseSHA}
+		if change.Commits, err = a.repo.PullCommits(ctx, pull.Number); err != nil {
+			return change, err
+		}
+	case err != nil, len(change.Files) > 0 && !change.FilesCut:
 		return change, err
 	}
-	change.Files, err = a.repo.PullFiles(ctx, pull)
+	change.Files, err = a.repo.PullFiles(ctx, pull.Number)
 	change.FilesCut = len(change.Files) >= github.MaxPullFiles
 	return change, err
 }

@@ -86,6 +86,11 @@ func (r *Repo) CommitFiles(ctx context.Context, sha string) ([]ChangedFile, erro
 	return files, nil
 }
 
+// PullCommits lists a pull request's commits, oldest first, up to GitHub's 250.
+func (r *Repo) PullCommits(ctx context.Context, n int) ([]Commit, error) {
+	return list(ctx, r.client, get(fmt.Sprintf("listing the commits of #%d", n), r.path("pulls/%d/commits", n)), r.listedCommit)
+}
+
 // History lists up to limit commits that sha descends from and that changed path, newest first.
 // An empty path stands for the whole repository.
 func (r *Repo) History(ctx context.Context, sha, path string, limit int) ([]Commit, error) {

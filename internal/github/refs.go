@@ -26,7 +26,9 @@ func (r *Repo) Branch(ctx context.Context, name string) (Branch, error) {
 	})
 	if errors.Is(err, ErrNotFound) {
 		// Only the Git Data API tells an empty repository from a missing branch.
-		switch _, cause := r.RefSHA(ctx, name); {
+		switch sha, cause := r.RefSHA(ctx, name); {
+		case cause == nil:
+			return Branch{Name: name, SHA: sha}, nil // too new to be listed as a branch
 		case errors.Is(cause, ErrEmptyRepo):
 			err = meaning(err, fmt.Errorf("%w: %w", ErrNotFound, ErrEmptyRepo))
 		case Transient(cause):
