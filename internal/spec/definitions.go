@@ -1,9 +1,6 @@
 package spec
 
-import (
-	"regexp"
-	"strings"
-)
+import "strings"
 
 // shape is how an id opens its block, from the least like a definition to the most.
 type shape int
@@ -141,11 +138,17 @@ func (f *Feature) settle(d *Document, candidates []candidate) []candidate {
 		}
 		top[c.family] = max(top[c.family], c.rank())
 	}
+	revisits := map[int]int{} // by chapter: the lines that open with an id defined elsewhere
+	for _, c := range candidates {
+		if best[c.text].block != c.block {
+			revisits[d.chapter(c.block)]++
+		}
+	}
 	var defined []candidate
 	for _, c := range candidates {
 		switch first := best[c.text]; {
 		case first.block != c.block:
-			if d.repeats(first, c) {
+			if d.repeats(first, c, revisits[d.chapter(c.block)] == 1) {
 				f.Duplicates = append(f.Duplicates, Duplicate{d.at(d.Blocks[c.block].Line), c.text, d.at(d.Blocks[first.block].Line)})
 			}
 		case d.defines(c, top[c.family]):
@@ -174,60 +177,6 @@ func (d *Document) defines(c candidate, top int) bool {
 		return c.rank() == top && c.shape > rowShape || c.shape >= boldShape && c.punctuated && !b.about(aboutDependencies|aboutCoverage)
 	}
 	return c.home || c.shape >= boldShape || c.rank() == top || b.parent < 0
-}
-
-var restatement = regexp.MustCompile(`(?i)^[*_ ]*[(\[][^)\]]*\b(?:cont|amend|revis|updat|clarif|modif|extend|addend|EN\b|DE\b|part|detail)`)
-
-// commentary marks the sections that go through the requirements a second time.
-const commentary = aboutRecap | aboutCoverage | aboutScenarios | aboutDependencies
-
-// repeats reports whether c defines again what first defines.
-func (d *Document) repeats(first, c candidate) bool {
-	a, b := &d.Blocks[first.block], &d.Blocks[c.block]
-	standard := isRequirementFamily(c.family) || c.family == "SC"
-	switch {
-	case c.shape == bareShape || c.shape != first.shape || a.Kind != b.Kind || a.Boxed != b.Boxed || (a.parent < 0) != (b.parent < 0):
-		return false
-	case first.block < c.block && c.block < a.end || d.retired(first) || d.retired(c) || restatement.MatchString(c.rest):
-		return false
-	case c.shape == rowShape:
-		return a.table == b.table && c.home && !c.aside
-	case a.heading == b.heading:
-		return !c.aside
-	case !standard || first.aside:
-		return false
-	case c.home && first.home && (a.topics^b.topics)&commentary == 0:
-		return c.shape >= boldShape && c.family != "SC" || d.chapter(c.block) == d.chapter(first.block)
-	}
-	// Anywhere else, it takes two obligations in different words to be sure.
-	return !b.about(aboutHistory|aboutCoverage) && obliges(first.rest) && obliges(c.rest) && !paraphrases(first.rest, c.rest)
-}
-
-func obliges(text string) bool { return containsAny(head(text, 400), "MUST", "SHALL") }
-
-// paraphrases reports whether half of the shorter text's longer words are in the other.
-func paraphrases(a, b string) bool {
-	a, b = strings.ToLower(head(a, 400)), strings.ToLower(head(b, 400))
-	if len(a) > len(b) {
-		a, b = b, a
-	}
-	words, shared := 0, 0
-	for word := range strings.FieldsSeq(a) {
-		if word = strings.Trim(word, "*`.,:;()[]"); len(word) > 3 && word != "must" && word != "shall" && word != "system" {
-			if words++; strings.Contains(b, head(word, 6)) {
-				shared++
-			}
-		}
-	}
-	return 2*shared >= words
-}
-
-// chapter returns the second-level heading above a block, or -1.
-func (d *Document) chapter(i int) int {
-	for i >= 0 && (d.Blocks[i].Kind != Heading || d.Blocks[i].Level > 2) {
-		i = d.Blocks[i].heading
-	}
-	return i
 }
 
 // definition returns a definition's lines and text, which run until the next one.
@@ -264,35 +213,4 @@ func rowText(row string) string {
 		return cells[0]
 	}
 	return strings.Join(kept, ": ")
-}
-
-var retiredWords = []string{
-	"removed", "retired", "withdrawn", "deprecated", "superseded", "dropped", "deleted", "obsolete", "descoped",
-	"cancelled", "canceled", "merged into", "reserved", "削除", "廃止", "已删除", "已移除", "已废弃", "삭제",
-}
-
-// retired reports whether a definition is struck through or says that it is withdrawn.
-func (d *Document) retired(c candidate) bool {
-	return c.struck || d.Blocks[c.block].about(aboutRetired) || saysRetired(c.rest)
-}
-
-func saysRetired(text string) bool {
-	text = head(text, 4000)
-	if rest, ok := strings.CutPrefix(text, "~~"); ok {
-		_, after, _ := strings.Cut(rest, "~~")
-		after = strings.ToLower(strings.Trim(after, " \n.|"))
-		// Other words after the stroke are the amended requirement.
-		return after == "" || containsAny(head(after, 40), retiredWords...)
-	}
-	bare := strings.TrimLeft(text, "*_([ ")
-	lower := strings.ToLower(head(bare, 40))
-	for _, word := range retiredWords {
-		if rest, ok := strings.CutPrefix(lower, word); ok {
-			// "Deleted items MUST stay in the bin" is alive.
-			rest = strings.TrimLeft(rest, "*_")
-			return rest == "" || strings.ContainsAny(rest[:1], ".,:;)]") ||
-				hasAnyPrefix(rest, " -", " –", " —", " (", " |", " by fr", " in v", " in favo", " per ", " 20", " fr-", "済")
-		}
-	}
-	return false
 }

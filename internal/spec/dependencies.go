@@ -44,7 +44,8 @@ func (l *linker) readOwnDependencies(e *entry, b *Block, groups []group) {
 		}
 		words := connective(b.Text[:g.start])
 		// "T003 (the schema), T004" goes on with the same list.
-		stated := endsWith(words, waitWords) || carried && previousEnd <= g.start && isGloss(b.Text[previousEnd:g.start]) ||
+		stated := endsWith(words, waitWords) || strings.HasSuffix(words, "(after") ||
+			carried && previousEnd <= g.start && isGloss(b.Text[previousEnd:g.start]) ||
 			column > 0 && strings.Count(b.Text[:g.start], "|") == column
 		carried, previousEnd = stated, g.end
 		switch {
@@ -94,7 +95,7 @@ func numberedDependencies(text string) []group {
 		return nil
 	}
 	for i := 1; i < len(text) && len(groups) < maxRange; i++ {
-		if !isDigit(text[i]) || text[i-1] != ' ' && text[i-1] != ':' {
+		if !isDigit(text[i]) || !strings.ContainsRune(" :[", rune(text[i-1])) {
 			continue
 		}
 		if words := connective(text[:i]); !endsWith(words, waitWords) || strings.HasSuffix(words, "requires") {

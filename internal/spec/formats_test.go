@@ -91,3 +91,27 @@ func TestOpenSpecMainSpec(t *testing.T) {
 	f := feature(t, "openspec/specs/loans", "spec.md", "## Purpose\nLend.\n## Requirements\n### Requirement: Log\nIt SHALL log.\n")
 	same(t, "main spec", fmt.Sprint(f.Format, " ", f.Current, " ", joined(f.Requirements, requirementID)), "openspec true Log")
 }
+
+func TestKiroDialects(t *testing.T) {
+	f := feature(t, kiroDir, "requirements.md", "### Requirement 1\n1. Lend\n2. Renew\n3. Fine\n", "tasks.md", `- [ ] 1\. Lend
+  - _Requirements: [1.1, 1.2]_
+- [ ] 2.* (P) Renew
+  - _Requirements: R1.1–1.2, R1.3, R9.9_
+  - _Dependencies: [1]_
+- [ ] 2.1* Fine
+  - _Requirements: 1.1, NFR-2, 1.3_
+`)
+	same(t, "tasks", joined(f.Tasks, func(t Task) string { return fmt.Sprint(t.ID, ":", t.Title, ":", t.Optional, ":", t.Parallel) }),
+		"1:Lend:false:false 2:Renew:true:true 2.1:Fine:true:false")
+	same(t, "citations", links(f, cites), "1:1.1,1.2 2:1.1,1.2,1.3 2.1:1.1,1.3")
+	same(t, "dependencies", links(f, dependsOn), "2:1")
+	same(t, "unknown", f.Unknown, nil)
+}
+
+func TestOpenSpecInChinese(t *testing.T) {
+	f := feature(t, "openspec/changes/renew", "specs/loans/spec.md",
+		"## 新增需求\n### 需求：续借\n必须允许续借。\n#### 场景：按时\n- 延长\n## 重命名需求\n- 从：### 需求：借\n- 到：### 需求：借出\n")
+	same(t, "operations", joined(f.Deltas, func(d Delta) string { return string(d.Operation) }), "ADDED RENAMED")
+	same(t, "requirement", f.Requirements[0].ID+" "+f.Requirements[0].Scenarios[0].Name, "续借 按时")
+	same(t, "rename", f.Deltas[1].Renames[0].From+" "+f.Deltas[1].Renames[0].To, "借 借出")
+}

@@ -12,6 +12,7 @@ type index struct {
 	byKey    map[string]int
 	children map[string][]string // by the key of a heading id that only groups them
 	families map[string]bool
+	spanned  int // numbers that ranges have run over so far, defined or not
 }
 
 func newIndex(ids []string) *index {
@@ -82,6 +83,8 @@ func (x *index) resolve(m mention) []string {
 	return nil
 }
 
+func (x *index) spent() bool { return x.spanned > maxLinks }
+
 // between expands a range by number, with the lettered ids that fall inside it.
 func (x *index) between(first, last string) []string {
 	stem, from, fromSuffix := splitID(first)
@@ -95,6 +98,9 @@ func (x *index) between(first, last string) []string {
 			return x.ids[i : j+1]
 		}
 		return append(append([]string(nil), x.resolve(mention{ident: ident{text: first}})...), x.resolve(mention{ident: ident{text: last}})...)
+	}
+	if x.spanned += high - low; x.spent() {
+		return nil
 	}
 	var ids []string
 	for step := 0; step <= high-low && len(ids) < maxRange; step++ {

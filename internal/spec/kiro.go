@@ -134,13 +134,15 @@ func (l *linker) readKiroCitations(e *entry, b *Block) {
 		}
 		g := numberGroup(b.Text[start:])
 		labelled := strings.Contains(tail(b.Text[from:start], 24), ":")
+		// "R1.2" is as likely to be a name of the author's own.
+		sure := labelled && !strings.Contains(b.Text[start-1:start+g.end], "R")
 		for _, m := range g.mentions {
 			m.offset += start
 			ids := l.requirements.resolve(m)
 			if labelled || strings.Contains(m.text, ".") {
 				l.cite(e, ids...)
 			}
-			if len(ids) == 0 && labelled && len(l.Requirements) > 0 && l.Requirements[0].Story != "" && !l.hasBareStory(m.text) {
+			if len(ids) == 0 && sure && len(l.Requirements) > 0 && l.Requirements[0].Story != "" && !l.hasBareStory(m.text) {
 				l.unknown(b, m, e.ID, false)
 			}
 		}
@@ -172,10 +174,17 @@ func (n *kiroNames) translate(id string) string {
 // translation of it, and returns its offset or -1.
 func afterRequirementsWord(text string, from int) int {
 	for i := max(from, 1); i < len(text); i++ {
-		if !isDigit(text[i]) || isAlnum(text[i-1]) || text[i-1] == '.' || text[i-1] == '-' {
+		if !isDigit(text[i]) {
 			continue
 		}
-		word := strings.ToLower(strings.TrimRight(tail(text[:i], 32), " :*_"))
+		before := tail(text[:i], 32)
+		if strings.HasSuffix(before, " R") {
+			before = before[:len(before)-1]
+		}
+		if last := before[len(before)-1]; isAlnum(last) || last == '.' || last == '-' {
+			continue
+		}
+		word := strings.ToLower(strings.TrimRight(before, " :*_["))
 		word = word[strings.LastIndexAny(word, " _*(")+1:]
 		if word == "req" || word == "reqs" || len(word) > 5 && topicsOf(word)&aboutRequirements != 0 && !hasAnyPrefix(word, "constraint", "functional") {
 			return i

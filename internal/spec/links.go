@@ -14,8 +14,9 @@ type linker struct {
 	entries []entry
 
 	requirements, criteria, tasks *index
-	families                      map[string]bool // of all three
-	kiro                          *kiroNames      // nil in other formats
+	families                      map[string]bool   // of all three
+	byName                        map[string]string // requirement ids as a table's cell gives them; nil in Spec Kit
+	kiro                          *kiroNames        // nil in other formats
 	cited                         map[citation]bool
 	columns                       map[int]columns // by table
 	budget                        int             // links left to read
@@ -64,6 +65,12 @@ func (f *Feature) linkTasks(d *Document, kiro *kiroNames) {
 	if l.requirements = newIndex(nil); f.Format != OpenSpec {
 		l.requirements = newIndex(idsOf(f.Requirements, func(r Requirement) string { return r.ID }))
 	}
+	if f.Format != SpecKit {
+		l.byName = make(map[string]string, len(f.Requirements))
+		for _, r := range slices.Backward(f.Requirements) {
+			l.byName[plain(r.ID)] = r.ID
+		}
+	}
 	for _, x := range []*index{l.requirements, l.criteria, l.tasks} {
 		for family := range x.families {
 			l.families[family] = true
@@ -81,7 +88,7 @@ func (f *Feature) linkTasks(d *Document, kiro *kiroNames) {
 			l.readNote(b)
 		}
 	}
-	if l.budget < 0 {
+	if l.budget < 0 || slices.ContainsFunc([]*index{l.requirements, l.criteria, l.tasks, f.storyIndex}, (*index).spent) {
 		f.Problems = append(f.Problems, Problem{d.at(1), fmt.Sprintf("its citations and dependencies are over the limit of %d", maxLinks), "Use narrower ranges."})
 	}
 	l.adoptSubtasks()
@@ -126,6 +133,9 @@ func (l *linker) readTaskBlock(e *entry, b *Block) {
 				l.unknown(b, m, e.ID, false)
 			} else if len(ids) != 1 || l.names(m, ids[0]) {
 				l.cite(e, ids...)
+			}
+			if end := (mention{ident: ident{m.last, m.family}, offset: m.offset}); len(ids) > 0 && len(m.last) == len(m.text) && len(l.requirements.resolve(end)) == 0 {
+				l.unknown(b, end, e.ID, false)
 			}
 		}
 	}
@@ -208,6 +218,11 @@ func (l *linker) readCoverage(b *Block, requirements, tasks []group) {
 				l.unknown(b, m, "", false)
 			}
 		}
+		for _, m := range tasks[0].mentions {
+			if len(l.tasks.resolve(m)) == 0 {
+				l.unknown(b, m, "", true)
+			}
+		}
 	}
 }
 
@@ -218,78 +233,6 @@ func (l *linker) resolveAll(x *index, groups []group) []string {
 			if len(ids) < maxRange {
 				ids = append(ids, x.resolve(m)...)
 			}
-		}
-	}
-	return ids
-}
-
-// readNumberedRow reads a coverage row of Kiro or OpenSpec, where requirements
-// and tasks have no prefix and only the column tells them apart.
-func (l *linker) readNumberedRow(b *Block) bool {
-	column, cells := l.columnsOf(b).tasks-1, b.Cells()
-	if column < 1 || column >= len(cells) {
-		return false
-	}
-	name := plain(strings.ReplaceAll(cells[0], `\|`, "|"))
-	var ids []string
-	if i := slices.IndexFunc(l.Requirements, func(r Requirement) bool { return plain(r.ID) == name }); i >= 0 {
-		ids = []string{l.Requirements[i].ID}
-	} else {
-		ids = l.resolveAll(l.requirements, append(l.groups(name), numberGroup(name)))
-	}
-	for _, task := range l.resolveAll(l.tasks, append(l.groups(cells[column]), numberGroup(cells[column]))) {
-		l.cite(&l.entries[l.tasks.exact[task]], ids...)
-	}
-	return true
-}
-
-// numberGroup reads a leading list of plain numbers and ranges: "1.1, 2.3-2.5".
-func numberGroup(s string) group {
-	var g group
-	for at, kind := len(s)-len(strings.TrimLeft(s, "*_` ")), listJoiner; ; {
-		number, rest := cutNumber(s[at:])
-		if number == "" || len(g.mentions) == maxRange {
-			return g
-		}
-		if len(rest) > 0 && isLower(rest[0]) && span(rest, 0, isAlnum) == 1 {
-			number = s[at : at+len(number)+1]
-		}
-		if n := len(g.mentions); kind == rangeJoiner {
-			first := g.mentions[n-1].text
-			if g.mentions[n-1].last = number; !strings.Contains(number, ".") { // 2.3-5
-				g.mentions[n-1].last = first[:strings.LastIndexByte(first, '.')+1] + number
-			}
-		} else {
-			g.mentions = append(g.mentions, mention{ident: ident{text: number}, offset: at})
-		}
-		g.end = at + len(number)
-		at = g.end
-		if strings.HasPrefix(s[at:], " (") { // a gloss
-			at += strings.IndexByte(head(s[at:], 200), ')') + 1
-		}
-		var skip int
-		if kind, skip = joinerAt(s[at:]); kind == 0 {
-			return g
-		}
-		at += skip
-		for _, word := range [...]string{"Requirement ", "Req ", "Task ", "task "} {
-			if strings.HasPrefix(s[at:], word) {
-				at += len(word)
-			}
-		}
-	}
-}
-
-// namedOnTask finds the OpenSpec requirements that follow a "Requirement:" label.
-func (l *linker) namedOnTask(text string) []string {
-	_, names, ok := strings.Cut(text, "Requirement")
-	if !ok || !strings.Contains(head(names, 5), ":") {
-		return nil
-	}
-	var ids []string
-	for _, r := range l.Requirements {
-		if i := strings.Index(names, r.ID); i >= 0 && !strings.HasPrefix(names[i+len(r.ID):], " ") || strings.Contains(names, r.ID+" (") {
-			ids = append(ids, r.ID)
 		}
 	}
 	return ids

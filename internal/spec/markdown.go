@@ -1,81 +1,13 @@
 package spec
 
 import (
-	"bytes"
-	"fmt"
 	"sort"
 	"strconv"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
-	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
-	"github.com/yuin/goldmark/util"
 )
-
-// blockParser knows Markdown's block structure only: the readers work on the
-// text as it was typed, so parsing inlines would be wasted.
-var blockParser = parser.NewParser(parser.WithBlockParsers(
-	util.Prioritized(parser.NewThematicBreakParser(), 200),
-	util.Prioritized(shallow{parser.NewListParser()}, 300),
-	util.Prioritized(parser.NewListItemParser(), 400),
-	util.Prioritized(parser.NewCodeBlockParser(), 500),
-	util.Prioritized(parser.NewATXHeadingParser(), 600),
-	util.Prioritized(parser.NewFencedCodeBlockParser(), 700),
-	util.Prioritized(shallow{parser.NewBlockquoteParser()}, 800),
-	util.Prioritized(hidingHTML{parser.NewHTMLBlockParser()}, 900),
-	util.Prioritized(parser.NewParagraphParser(), 1000),
-), parser.WithParagraphTransformers(util.Prioritized(keepRaw{}, 100)))
-
-// rawParagraph is a paragraph that goldmark does not scan for inlines.
-type rawParagraph struct{ ast.Paragraph }
-
-func (*rawParagraph) IsRaw() bool { return true }
-
-type keepRaw struct{}
-
-func (keepRaw) Transform(p *ast.Paragraph, _ text.Reader, _ parser.Context) {
-	raw := &rawParagraph{}
-	raw.SetLines(p.Lines())
-	p.Parent().ReplaceChild(p.Parent(), p, raw)
-}
-
-var tooDeepKey = parser.NewContextKey()
-
-// shallow stops containers at maxNesting, past which parsing is no longer linear.
-type shallow struct{ parser.BlockParser }
-
-func (p shallow) Open(parent ast.Node, r text.Reader, pc parser.Context) (ast.Node, parser.State) {
-	depth := 0
-	for n := parent; n != nil; n = n.Parent() {
-		if n.Kind() != ast.KindList {
-			depth++
-		}
-	}
-	if depth > maxNesting {
-		if pc.Get(tooDeepKey) == nil {
-			line, _ := r.Position()
-			pc.Set(tooDeepKey, line+1)
-		}
-		return nil, parser.NoChildren
-	}
-	return p.BlockParser.Open(parent, r, pc)
-}
-
-// hidingHTML opens only the HTML blocks whose content is not prose, so that a
-// list straight after <details> is still read.
-type hidingHTML struct{ parser.BlockParser }
-
-func (p hidingHTML) Open(parent ast.Node, r text.Reader, pc parser.Context) (ast.Node, parser.State) {
-	line, _ := r.PeekLine()
-	line = bytes.TrimLeft(line, " \t")
-	for _, opener := range []string{"<!--", "<pre", "<script", "<style"} {
-		if bytes.HasPrefix(line, []byte(opener)) {
-			return p.BlockParser.Open(parent, r, pc)
-		}
-	}
-	return nil, parser.NoChildren
-}
 
 // flattener turns goldmark's tree into a Document's blocks.
 type flattener struct {
@@ -92,11 +24,11 @@ type nesting struct {
 }
 
 func (d *Document) parse() error {
-	source, pc := d.source, parser.NewContext()
-	root := blockParser.Parse(text.NewReader([]byte(source)), parser.WithContext(pc))
-	if line, ok := pc.Get(tooDeepKey).(int); ok {
-		return unreadable(d.Path, line, fmt.Sprintf("lists or quotes are nested past the limit of %d levels", maxNesting), "Flatten them.")
+	root, err := d.parseBlocks()
+	if err != nil {
+		return err
 	}
+	source := d.source
 	f := flattener{Document: d, starts: make([]int, 0, strings.Count(source, "\n")+1)}
 	offset := 0
 	for line := range strings.Lines(source) {

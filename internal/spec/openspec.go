@@ -5,15 +5,22 @@ import "strings"
 // cutRequirementName reads "Requirement: Name".
 func cutRequirementName(text string) (string, bool) {
 	label, name, ok := strings.Cut(text, ":")
-	return strings.TrimSpace(name), ok && strings.EqualFold(strings.TrimSpace(label), "requirement")
+	return strings.TrimSpace(name), ok && requirementLabels[strings.ToLower(strings.TrimSpace(label))]
 }
+
+// The Chinese edition of OpenSpec translates the headings that it parses.
+var (
+	requirementLabels    = setOf("requirement 需求")
+	scenarioLabels       = setOf("scenario 场景")
+	translatedOperations = map[string]Operation{"新增需求": Added, "修改需求": Modified, "移除需求": Removed, "重命名需求": Renamed}
+)
 
 func operationOf(heading string) Operation {
 	word, rest, _ := strings.Cut(strings.ToUpper(plain(heading)), " ")
 	if op := Operation(word); strings.HasPrefix(rest, "REQUIREMENT") && (op == Added || op == Modified || op == Removed || op == Renamed) {
 		return op
 	}
-	return ""
+	return translatedOperations[word]
 }
 
 // readDeltas reads one delta spec of a change.
@@ -79,7 +86,7 @@ func (d *Document) namedRequirement(heading int, name string) Requirement {
 	for i := heading + 1; i < end; i++ {
 		if b := &d.Blocks[i]; b.Kind == Heading {
 			title := b.Text
-			if label, rest, ok := strings.Cut(title, ":"); ok && strings.EqualFold(label, "scenario") {
+			if label, rest, ok := strings.Cut(title, ":"); ok && scenarioLabels[strings.ToLower(label)] {
 				title = strings.TrimSpace(rest)
 			}
 			r.Scenarios = append(r.Scenarios, Scenario{title, d.join("", i+1, b.end)})
@@ -102,11 +109,12 @@ func (d *Document) renames(from, to int) []Rename {
 			}
 			last := len(renames) - 1
 			switch label = strings.ToUpper(label); {
-			case label == "FROM":
+			case label == "FROM" || label == "从":
 				renames = append(renames, Rename{Place: d.at(b.Line + n), From: name})
-			case label == "TO" && last >= 0 && renames[last].To == "":
+			case label != "TO" && label != "到":
+			case last >= 0 && renames[last].To == "":
 				renames[last].To = name
-			case label == "TO":
+			default:
 				renames = append(renames, Rename{Place: d.at(b.Line + n), To: name})
 			}
 		}

@@ -61,6 +61,7 @@ func Read(fsys fs.FS, dir string) (*Feature, error) {
 		r.Checklists = append(r.Checklists, readChecklist(d, name))
 	})
 	r.readHeader()
+	r.Duplicates = r.Duplicates[:min(len(r.Duplicates), MaxEntries)]
 	if r.err != nil {
 		return nil, r.err
 	}

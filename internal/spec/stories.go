@@ -76,8 +76,14 @@ func (f *Feature) readStories(d *Document) {
 func isRivalStory(first, second string) bool {
 	first, second = head(first, 300), head(second, 300)
 	_, title, _ := cutStory(second)
-	return priorityMark.MatchString(first) && priorityMark.MatchString(second) && !strings.Contains(first+second, "~~") &&
-		hasAnyPrefix(title, " - ", " – ", " — ", ": ")
+	if strings.Contains(first+second, "~~") || !hasAnyPrefix(title, " - ", " – ", " — ", ": ") {
+		return false
+	}
+	if ranked := priorityMark.MatchString(second); ranked || priorityMark.MatchString(first) {
+		return ranked && priorityMark.MatchString(first)
+	}
+	_, firstTitle, _ := cutStory(first)
+	return firstTitle != "" && !paraphrases(firstTitle, title) && topicsOf(title)&commentary == 0
 }
 
 // readStoryLines reads stories set as bold lines, bullets or table rows.

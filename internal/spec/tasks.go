@@ -108,6 +108,9 @@ func (d *Document) continuation(i int, isTask map[int]int) []int {
 // readLabels takes "[P] [US1] [Setup]" off the front of text.
 func (f *Feature) readLabels(t *Task, text string) string {
 	kept := ""
+	if rest, ok := strings.CutPrefix(text, "(P) "); ok {
+		t.Parallel, text = true, rest
+	}
 	for range 12 {
 		label, rest := cutBracket(text)
 		if label == "" {

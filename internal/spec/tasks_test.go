@@ -179,3 +179,14 @@ func TestHiddenTasksAreAProblem(t *testing.T) {
 		same(t, list, joined(tasksOf(t, list).Problems, func(p Problem) string { return fmt.Sprint(p.Line) }), want)
 	}
 }
+
+func TestCostlyFilesAreRefused(t *testing.T) {
+	for list, want := range map[string]string{
+		"- [ ] T001 Add\n" + strings.Repeat("  - FR-500..FR-999\n", 1100): "citations and dependencies are over the limit",
+		strings.Repeat(strings.Repeat("- ", 30)+"a\n", 1800):              "lists and quotes",
+	} {
+		if got := joined(tasksOf(t, list).Problems, func(p Problem) string { return p.Cause }); !strings.Contains(got, want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}

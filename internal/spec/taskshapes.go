@@ -100,6 +100,7 @@ func boxedTask(t taskLead, text string, format Format) (taskLead, taskShape) {
 	}
 	if number, rest := cutTaskNumber(strings.TrimPrefix(trimDecoration(text), "Task ")); number != "" {
 		t.text, t.rest, t.struck = number, rest, strings.HasPrefix(text, "~~")
+		t.optional = t.optional || hasAnyPrefix(strings.TrimPrefix(text, number), "* ", ".* ")
 		if format == SpecKit {
 			return t, otherBox
 		}
@@ -117,9 +118,12 @@ func cutTaskNumber(s string) (number, rest string) {
 	if len(rest) > 1 && isLetter(rest[0]) && !isAlnum(rest[1]) && rest[0] != 'x' && rest[0] != 's' {
 		number, rest = s[:len(number)+1], rest[1:]
 	}
-	if after, bold := strings.CutPrefix(rest, "**"); bold {
-		rest = after
-	} else if strings.Count(rest, "**")%2 == 1 {
+	switch {
+	case strings.HasPrefix(rest, "**"):
+		rest = rest[2:]
+	case hasAnyPrefix(rest, "* ", ".* ", `\. `): // starred as optional, or escaped by a formatter
+		rest = "." + rest[strings.IndexByte(rest, ' '):]
+	case strings.Count(rest, "**")%2 == 1:
 		rest = strings.Replace(rest, "**", "", 1)
 	}
 	text, punctuated := cutSeparator(rest)

@@ -14,6 +14,8 @@ const (
 	aboutCoverage
 	// aboutRecap sections talk of ids that are defined elsewhere.
 	aboutRecap
+	// aboutNotes sections are the recaps that plainly hold nothing else.
+	aboutNotes
 	// aboutHistory sections give a requirement's other versions.
 	aboutHistory
 	aboutRetired
@@ -49,8 +51,9 @@ var topicWords = []struct {
 	{aboutRecap | aboutHistory,
 		[]string{"clarification", "changelog", "change log", "history", "revision", "amendment",
 			"履歴", "明確化", "澄清"}},
-	{aboutRecap,
-		[]string{"summary", "notes", "checklist", "parallel ex", "parallel opp", "strategy", "progress", "status", "priority order", "quick ref", "mvp", "review", "assumption", "references", "related", "impact", "verification", "results",
+	{aboutRecap, []string{"assumption"}},
+	{aboutRecap | aboutNotes,
+		[]string{"summary", "notes", "checklist", "parallel ex", "parallel opp", "strategy", "progress", "status", "priority order", "quick ref", "mvp", "review", "references", "related", "impact", "verification", "results",
 			"摘要", "サマリ", "並列", "并行", "요약"}},
 	{aboutRetired,
 		[]string{"removed req", "retired req", "withdrawn req", "deprecated req", "superseded req", "dropped req",
@@ -89,7 +92,11 @@ func openingOf(s string) byte { return s[0]*49 + s[1]*7 + s[2] }
 
 func topicsOf(heading string) topic {
 	heading = strings.ToLower(head(heading, 200))
-	topics := wholeHeadings[strings.TrimRight(trimDecoration(heading), "*:) ")]
+	whole := strings.TrimRight(trimDecoration(heading), "*:) ")
+	if whole == "execution status" { // it closes the 2025 template, and holds no notes on ids
+		return aboutRecap
+	}
+	topics := wholeHeadings[whole]
 	for rest := heading; len(rest) >= 3; rest = rest[1:] {
 		for _, w := range wordsByOpening[openingOf(rest)] {
 			if strings.HasPrefix(rest, w.word) {

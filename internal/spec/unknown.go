@@ -9,7 +9,7 @@ import (
 // unknown records a reference that leads nowhere, unless the id may be another
 // feature's, or is written where it may be defined in a shape that was not read.
 func (l *linker) unknown(b *Block, m mention, by string, isTask bool) {
-	if m.guessed || !m.numbered() || len(l.Unknown) >= MaxEntries || strings.ContainsAny(m.text[len(m.family):], "xX") {
+	if m.guessed || l.requirements.spent() || l.tasks.spent() || !m.numbered() || len(l.Unknown) >= MaxEntries || strings.ContainsAny(m.text[len(m.family):], "xX") {
 		return
 	}
 	if !isTask && m.family != "" && m.family != "SC" && !isRequirementFamily(m.family) || namesOtherFeature(b.Text, m.offset, path.Base(l.Dir)) {
@@ -18,15 +18,16 @@ func (l *linker) unknown(b *Block, m mention, by string, isTask bool) {
 	if l.written == nil {
 		l.collectWritten()
 	}
-	if !l.written[Key(m.text)] && !isNegated(b.Text[:m.offset]) {
+	if !l.written[Key(m.text)] && !isNegated(b.Text[:m.offset], b.Text[m.offset:]) {
 		l.Unknown = append(l.Unknown, Reference{l.doc.at(b.LineAt(m.offset)), m.text, by, isTask})
 	}
 }
 
-// isNegated reports whether the words before an id say that it is gone or yet to come.
-func isNegated(before string) bool {
+// isNegated reports whether the words around an id say that it is gone or yet to come.
+func isNegated(before, after string) bool {
 	before = strings.ToLower(strings.TrimRight(tail(before, 32), " `*("))
-	return hasAnySuffix(before, "former", "formerly", "was", "old", "removed", "e.g.", "e.g.,", "new", "add", "~~")
+	return hasAnySuffix(before, "former", "formerly", "was", "old", "removed", "e.g.", "e.g.,", "new", "~~") ||
+		strings.HasSuffix(before, "add") && containsAny(strings.ToLower(before+head(after, 200)), "spec", "requirement")
 }
 
 func (l *linker) collectWritten() {

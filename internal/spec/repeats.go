@@ -1,0 +1,71 @@
+package spec
+
+import (
+	"regexp"
+	"strings"
+)
+
+var restatement = regexp.MustCompile(`(?i)^[*_ ]*[(\[][^)\]]*\b(?:cont|amend|revis|updat|clarif|modif|extend|addend|EN\b|DE\b|part|detail)`)
+
+// commentary marks the sections that go through the requirements a second time.
+const commentary = aboutRecap | aboutCoverage | aboutScenarios | aboutDependencies
+
+// repeats reports whether c defines again what first defines. It is alone if
+// no other line of its chapter opens with an id that is defined elsewhere.
+func (d *Document) repeats(first, c candidate, alone bool) bool {
+	a, b := &d.Blocks[first.block], &d.Blocks[c.block]
+	standard := isRequirementFamily(c.family) || c.family == "SC"
+	switch {
+	case c.shape == bareShape || c.shape != first.shape || a.Kind != b.Kind || a.Boxed != b.Boxed || (a.parent < 0) != (b.parent < 0):
+		return false
+	case first.block < c.block && c.block < a.end || d.retired(first) || d.retired(c) || restatement.MatchString(c.rest):
+		return false
+	case c.shape == rowShape:
+		return a.table == b.table && c.home && !c.aside
+	case a.heading == b.heading:
+		return !c.aside
+	case !standard || first.aside:
+		return false
+	case c.home && first.home && (a.topics^b.topics)&commentary == 0:
+		return c.shape >= boldShape && c.family != "SC" || d.chapter(c.block) == d.chapter(first.block)
+	case b.about(aboutHistory | aboutCoverage):
+		return false
+	case alone && !b.about(aboutNotes|aboutStories|aboutScenarios) && !isRemark(c.rest):
+		return first.rest == c.rest || !paraphrases(first.rest, c.rest)
+	}
+	// Among notes, it takes two obligations in different words to be sure.
+	return obliges(first.rest) && obliges(c.rest) && !paraphrases(first.rest, c.rest)
+}
+
+// isRemark reports whether text speaks about its id, and states nothing of its own.
+func isRemark(text string) bool {
+	return strings.HasSuffix(text, "?") || hasAnyPrefix(strings.ToLower(head(text, 16)),
+		"assum", "see ", "depend", "requires ", "relies ", "covered ", "deferred", "moved ", "verified ", "tested ", "implemented ")
+}
+
+func obliges(text string) bool { return containsAny(head(text, 400), "MUST", "SHALL") }
+
+// paraphrases reports whether half of the shorter text's longer words are in the other.
+func paraphrases(a, b string) bool {
+	a, b = strings.ToLower(head(a, 400)), strings.ToLower(head(b, 400))
+	if len(a) > len(b) {
+		a, b = b, a
+	}
+	words, shared := 0, 0
+	for word := range strings.FieldsSeq(a) {
+		if word = strings.Trim(word, "*`.,:;()[]"); len(word) > 3 && word != "must" && word != "shall" && word != "system" {
+			if words++; strings.Contains(b, head(word, 6)) {
+				shared++
+			}
+		}
+	}
+	return 2*shared >= words
+}
+
+// chapter returns the second-level heading above a block, or -1.
+func (d *Document) chapter(i int) int {
+	for i >= 0 && (d.Blocks[i].Kind != Heading || d.Blocks[i].Level > 2) {
+		i = d.Blocks[i].heading
+	}
+	return i
+}

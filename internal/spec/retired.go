@@ -1,0 +1,34 @@
+package spec
+
+import "strings"
+
+var retiredWords = []string{
+	"removed", "retired", "withdrawn", "deprecated", "superseded", "dropped", "deleted", "obsolete", "descoped",
+	"cancelled", "canceled", "merged into", "reserved", "削除", "廃止", "已删除", "已移除", "已废弃", "삭제",
+}
+
+// retired reports whether a definition is struck through or says that it is withdrawn.
+func (d *Document) retired(c candidate) bool {
+	return c.struck || d.Blocks[c.block].about(aboutRetired) || saysRetired(c.rest)
+}
+
+func saysRetired(text string) bool {
+	text = head(text, 4000)
+	if rest, ok := strings.CutPrefix(text, "~~"); ok {
+		_, after, _ := strings.Cut(rest, "~~")
+		after = strings.ToLower(strings.Trim(after, " \n.|"))
+		// Other words after the stroke are the amended requirement.
+		return after == "" || containsAny(head(after, 40), retiredWords...)
+	}
+	bare := strings.TrimLeft(text, "*_([ ")
+	lower := strings.ToLower(head(bare, 40))
+	for _, word := range retiredWords {
+		if rest, ok := strings.CutPrefix(lower, word); ok {
+			// "Deleted items MUST stay in the bin" is alive.
+			rest = strings.TrimLeft(rest, "*_")
+			return rest == "" || strings.ContainsAny(rest[:1], ".,:;)]") ||
+				hasAnyPrefix(rest, " -", " –", " —", " (", " |", " by fr", " in v", " in favo", " per ", " 20", " fr-", "済")
+		}
+	}
+	return false
+}
