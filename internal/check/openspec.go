@@ -251,7 +251,7 @@ func unknownDeltaTargets(r *review) []Finding {
 // purpose returns the text of a main spec's Purpose section.
 func (r *review) purpose() (at spec.Place, text string) {
 	for _, s := range r.outline {
-		if s.title == "purpose" {
+		if s.title == "purpose" || s.title == "目的" {
 			var all strings.Builder
 			for _, b := range s.blocks {
 				all.WriteString(b.Text)

@@ -1,7 +1,6 @@
 package check
 
 import (
-	"fmt"
 	"path"
 	"slices"
 	"strings"
@@ -94,6 +93,9 @@ func isQuoted(before string) bool {
 	return strings.Count(before, `"`)%2 == 1 || strings.Count(before, "“") > strings.Count(before, "”")
 }
 
+// units follow a TBD that stands for a number.
+var units = []string{"%", " ms", " second", " minute", " hour", " day", " week", " month", " user", " MB", " GB"}
+
 func unbracketedBlank(prose string) string {
 	if strings.Contains(prose, `description: "$ARGUMENTS"`) {
 		return "$ARGUMENTS"
@@ -105,59 +107,13 @@ func unbracketedBlank(prose string) string {
 		}
 		before, after = strings.TrimRight(before, "* "), strings.TrimLeft(after, "*")
 		opens := before == "" || strings.HasSuffix(before, ":") || strings.HasSuffix(before, "|")
-		closes := after == "" || hasAnyPrefix(after, ":", ".", ")", " |", " -", " (", " —")
+		closes := after == "" || hasAnyPrefix(after, ":", ".", ")", " |", " -", " (", " —") ||
+			word == "TBD" && strings.HasSuffix(prose[:len(prose)-len(after)], " TBD") && hasAnyPrefix(after, units...)
 		if closes && (opens || word == "TBD" && !strings.HasSuffix(before, "no") && !strings.HasSuffix(before, "/")) && !strings.HasSuffix(strings.ToLower(strings.Trim(before, ":* ")), "status") && !strings.HasPrefix(after, ".md") {
 			return word
 		}
 	}
 	return ""
-}
-
-// unfilled reports whether a template stands where its document is needed. A plan
-// that the work has gone past, to a task list, is a leftover and holds nothing up.
-func (r *review) unfilled(d *spec.Document) bool {
-	return r.isTemplate(d) && (d != r.Plan || len(r.Tasks) == 0)
-}
-
-// isTemplate reports whether a document is, in the main, still its template.
-func (r *review) isTemplate(d *spec.Document) bool {
-	blanks := slices.DeleteFunc(slices.Clone(r.blanks[d]), func(b blank) bool { return b.text[0] != '[' })
-	if len(blanks) < 2 {
-		return false
-	}
-	var entries []spec.Place
-	switch {
-	case d == r.TaskList:
-		for _, t := range r.Tasks {
-			entries = append(entries, t.Place)
-		}
-	case d != r.Plan:
-		for _, req := range r.Requirements {
-			if req.File == d.Path {
-				entries = append(entries, req.Place)
-			}
-		}
-	}
-	open := 0
-	for _, p := range entries {
-		if i, _ := slices.BinarySearchFunc(blanks, p.Line, func(b blank, n int) int { return b.line - n }); i < len(blanks) && blanks[i].line <= p.EndLine {
-			open++
-		}
-	}
-	return blanks[0].title && len(blanks) >= 4 && (d != r.TaskList || open > 0 || len(entries) == 0) || open >= 2 && 2*open > len(entries)
-}
-
-func unfilledTemplates(r *review) []Finding {
-	var findings []Finding
-	for _, d := range r.Documents() {
-		if r.unfilled(d) {
-			blanks := r.blanks[d]
-			findings = append(findings, finding(line(d.Path, blanks[0].line), "",
-				fmt.Sprintf("%s is still the template: %s wait to be filled in, such as %s.", path.Base(d.Path), count(len(blanks), "place"), clip(blanks[0].text)),
-				"Fill it in, or remove it until it is written."))
-		}
-	}
-	return findings
 }
 
 func placeholders(r *review) []Finding {
@@ -167,7 +123,7 @@ func placeholders(r *review) []Finding {
 			continue
 		}
 		if r.isTemplate(d) {
-			findings = append(findings, finding(top(d), "template", path.Base(d.Path)+" is still the template, though the tasks are written.", "Fill it in, or remove it."))
+			findings = append(findings, finding(top(d), "template", path.Base(d.Path)+" is still the template, though the work has begun.", "Fill it in, or remove it."))
 			continue
 		}
 		for _, b := range r.blanks[d] {

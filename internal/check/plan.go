@@ -1,12 +1,7 @@
 package check
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
-	"iter"
-	"net/url"
-	"path"
 	"slices"
 	"strings"
 
@@ -93,85 +88,4 @@ func (r *review) missingGate() []Finding {
 	}
 	return []Finding{finding(top(r.Plan), "", fmt.Sprintf("The plan is not checked against the constitution's %s.", count(len(principles), "principle")),
 		`Add a "Constitution Check" section with a line for each principle.`)}
-}
-
-// laterFiles are written by later steps, so a link to one is early, not broken.
-var laterFiles = setOf("plan.md tasks.md research.md data-model.md quickstart.md design.md contracts")
-
-func brokenLinks(r *review) []Finding {
-	var findings []Finding
-	for _, d := range r.Documents() {
-		for i := range d.Blocks {
-			b := &d.Blocks[i]
-			if !strings.Contains(b.Text, "](") || !b.Authored() {
-				continue
-			}
-			for offset, target := range links(spec.WithoutCode(b.Text)) {
-				if len(findings) < spec.MaxEntries && r.leadsNowhere(path.Dir(d.Path), target) {
-					findings = append(findings, finding(line(d.Path, b.LineAt(offset)), target, "The link to "+clip(target)+" leads to no file.", "Correct the path, or remove the link."))
-				}
-			}
-		}
-	}
-	return findings
-}
-
-// links yields the offset and the path of each relative link in prose.
-func links(prose string) iter.Seq2[int, string] {
-	return func(yield func(int, string) bool) {
-		for at := 0; ; {
-			n := strings.Index(prose[at:], "](")
-			if n < 0 {
-				return
-			}
-			at += n + 2
-			target, _, closed := strings.Cut(prose[at:min(len(prose), at+500)], ")")
-			target, _, _ = strings.Cut(target, ` "`)
-			if !closed || strings.ContainsAny(target, "({$*") {
-				continue
-			}
-			u, err := url.Parse(strings.Trim(target, "<> "))
-			relative := err == nil && u.Scheme == "" && u.Host == ""
-			if relative && strings.ContainsAny(u.Path, "./") && strings.Trim(u.Path, ".") != "" && !yield(at, u.Path) {
-				return
-			}
-		}
-	}
-}
-
-// leadsNowhere walks listings rather than asking for the file, so that it follows
-// no symbolic link and has no opinion on what is behind one, or in a submodule.
-func (r *review) leadsNowhere(from, target string) bool {
-	file := path.Join(from, target)
-	if strings.HasPrefix(target, "/") {
-		file = path.Clean(target[1:])
-	}
-	if !fs.ValidPath(file) || file == "." || path.Dir(file) == r.Dir && laterFiles[path.Base(file)] && r.TaskList == nil {
-		return false
-	}
-	dir := "."
-	if rest, inside := strings.CutPrefix(file, r.Dir+"/"); inside {
-		dir, file = r.Dir, rest
-	}
-	for name := range strings.SplitSeq(file, "/") {
-		entries := r.list(dir)
-		i, found := slices.BinarySearchFunc(entries, name, func(e fs.DirEntry, name string) int { return strings.Compare(e.Name(), name) })
-		if !found || !entries[i].IsDir() {
-			return !found
-		}
-		dir = path.Join(dir, name)
-	}
-	return false
-}
-
-func (r *review) list(dir string) []fs.DirEntry {
-	entries, known := r.listings[dir]
-	if !known {
-		var err error
-		if entries, err = fs.ReadDir(r.fsys, dir); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			r.fail(fmt.Errorf("listing %s: %w", dir, err))
-		}
-		r.listings[dir] = entries
-	}
-	return entries
 }

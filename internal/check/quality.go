@@ -377,7 +377,7 @@ func (a assessor) noDesign() (Verdict, string) {
 		return NeedsReader, "The " + a.Template + " template holds some design on purpose."
 	}
 	for _, s := range a.outline {
-		if hasAnyPrefix(strings.TrimLeft(s.title, "0123456789. "), designWords...) && s.entries() > 0 {
+		if hasAnyPrefix(strings.TrimLeft(s.title, "0123456789. "), designWords...) && s.filled() {
 			if a.Format != spec.SpecKit {
 				return NeedsReader, "The section at " + where(s.Place) + " may be design."
 			}

@@ -64,8 +64,9 @@ var rules = []rule{
 	{Rule: Rule{"missing-failure-case", Notice, "The spec never says what happens when something goes wrong."}, find: missingFailureCase, wholeFile: true},
 
 	{Rule: Rule{"empty-task-list", Warning, "tasks.md holds no task."}, find: emptyTaskList, wholeFile: true},
-	{Rule: Rule{"requirement-without-task", Warning, "Tasks cite most requirements, and none was found for this one."}, find: requirementsWithoutTask},
-	{Rule: Rule{"story-without-task", Warning, "Most stories have tasks, and this one has none."}, find: storiesWithoutTask},
+	{Rule: Rule{"requirement-without-task", Warning, "No task was found for a requirement."}, find: requirementsWithoutTask},
+	{Rule: Rule{"story-without-task", Warning, "Other stories have tasks, and this one has none."}, find: storiesWithoutTask},
+	{Rule: Rule{"unknown-story", Warning, "A task belongs to a story that the spec does not define."}, find: unknownStories},
 	{Rule: Rule{"task-order", Notice, "A task depends on one further down the list."}, find: tasksOutOfOrder},
 	{Rule: Rule{"parallel-conflict", Warning, "Tasks marked [P] to run together change the same file."}, find: parallelConflicts},
 

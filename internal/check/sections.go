@@ -3,92 +3,9 @@ package check
 import (
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
 )
-
-// section is a heading of a spec, or a bold line that stands for one.
-type section struct {
-	spec.Place
-	title  string // in lower case
-	blocks []spec.Block
-}
-
-type outline []section
-
-func outlineOf(f *spec.Feature) outline {
-	// "User Story 2 - Narrow the scope" is no section on scope.
-	isEntry := make(map[spec.Place]bool, len(f.Stories)+len(f.Requirements))
-	for _, s := range f.Stories {
-		isEntry[opening(s.Place)] = true
-	}
-	for _, req := range f.Requirements {
-		isEntry[opening(req.Place)] = true
-	}
-	var o outline
-	for _, d := range f.Specs {
-		for i := range d.Blocks {
-			b := &d.Blocks[i]
-			s := section{Place: spec.Place{File: d.Path, Line: b.Line, EndLine: b.Last}}
-			switch {
-			case b.Kind != spec.Heading && b.Kind != spec.Paragraph || !b.Authored() || isEntry[line(d.Path, b.Line)]:
-			case b.Kind == spec.Heading && (b.Level > 1 || i > 0) && !strings.HasPrefix(b.Text, "Scenario:"):
-				s.title, s.blocks = strings.ToLower(b.Text), d.Within(s.Place)[1:]
-				o = append(o, s)
-			case b.Kind == spec.Paragraph && len(b.Text) < 40 && strings.HasPrefix(b.Text, "**") && strings.HasSuffix(strings.TrimSuffix(b.Text, ":"), "**"):
-				end := i + 1
-				for end < len(d.Blocks) && d.Blocks[end].Kind == spec.Item {
-					end++
-				}
-				s.title, s.blocks = strings.ToLower(strings.Trim(b.Text, "*: ")), d.Blocks[i+1:end]
-				o = append(o, s)
-			}
-		}
-	}
-	return o
-}
-
-// Words that name a section, in the languages that specs are most often written in.
-var (
-	storyWords   = []string{"scenario", "stories", "story", "use case", "journey", "acceptance"}
-	successWords = []string{"success", "outcome", "acceptance criteria", "metric", "definition of done"}
-	edgeWords    = []string{"edge case", "edge-case", "corner case", "failure", "error handling", "error case", "error scenario", "boundary cond",
-		"エッジ", "境界", "边界", "邊界", "边缘", "邊緣", "엣지", "예외", "randf", "grenzf", "cas limite", "casos límite", "casos de borda", "casos extremos", "гранич"}
-	scopeWords = []string{"scope", "non-goal", "non goal", "nongoal", "exclusion", "not included", "スコープ", "対象外", "范围", "範圍", "範囲", "범위",
-		"abgrenzung", "nicht-ziel", "périmètre", "alcance", "escopo"}
-	assumptionWords = []string{"assumption", "dependenc", "prerequisite", "前提", "依存", "假设", "假設", "依赖", "가정", "의존", "annahme", "hypothèse",
-		"supuesto", "premissa", "suposi", "допущен"}
-)
-
-// find returns the first section with one of the words in its title, one that
-// states something before one that does not.
-func (o outline) find(words []string) (first section, found bool) {
-	for _, s := range o {
-		switch {
-		case !containsAny(s.title, words...):
-		case s.entries() > 0:
-			return s, true
-		case !found:
-			first, found = s, true
-		}
-	}
-	return first, found
-}
-
-// entries counts what a section states, leaving out questions and placeholders.
-func (s section) entries() int {
-	n := 0
-	for i := range s.blocks {
-		b := &s.blocks[i]
-		text := strings.ToLower(strings.Trim(clip(b.Text), "*_(). "))
-		empty := text == "" || text == "none" || text == "n/a" || text == "tbd" || hasAnyPrefix(text, "none stated", "none yet", "not stated", "[needs clarification")
-		if b.Kind != spec.Heading && b.Kind != spec.HeaderRow && !b.Quoted && !empty && blankIn(b.Text) == "" {
-			n++
-		}
-	}
-	return n
-}
 
 // part is something that a spec must have.
 type part struct {
@@ -102,9 +19,12 @@ type part struct {
 func (r *review) parts() []part {
 	// An unnumbered section counts, and under a heading in another language one cannot tell.
 	look := func(name string, n int, fix string, words ...string) part {
+		if n > 0 {
+			return part{name: name, fix: fix, filled: true}
+		}
 		s, found := r.outline.find(words)
-		filled := n > 0 || s.entries() > 0
-		return part{name, fix, filled, found && !filled, n == 0 && !found && r.english}
+		filled := s.filled()
+		return part{name, fix, filled, found && !filled, !found && r.english}
 	}
 	requirements := look("requirements", len(r.Requirements), `Add a "Requirements" section with lines such as "- **FR-001**: …".`, "requirement")
 	criteria := look("success criteria", len(r.Criteria), `Add a "Success Criteria" section with lines such as "- **SC-001**: …".`, successWords...)
@@ -181,7 +101,7 @@ func (r *review) scenariosApart() (section, bool) {
 		return section{}, false
 	}
 	for _, s := range r.outline {
-		if containsAny(s.title, "acceptance", "test scenario") && s.entries() > 0 {
+		if containsAny(s.title, "acceptance", "test scenario") && s.filled() {
 			return s, true
 		}
 	}

@@ -26,62 +26,6 @@ func (r *review) unreadable(file string) bool {
 	return slices.ContainsFunc(r.Problems, func(p spec.Problem) bool { return p.File == file })
 }
 
-func lowCoverage(r *review) []Finding {
-	live := len(r.coverage.Requirements) - r.coverage.Count(coverage.Retired)
-	cited := r.coverage.Count(coverage.Cited)
-	if len(r.Tasks) == 0 || cited*100 >= live*r.opts.MinCited {
-		return nil
-	}
-	return []Finding{finding(top(r.TaskList), "",
-		fmt.Sprintf("Tasks cite %d of %s (%d%%), and the policy asks for %d%%.", cited, count(live, "requirement"), cited*100/live, r.opts.MinCited),
-		"Name the requirements on their tasks, or run /link to record the likely links.")}
-}
-
-// habitual reports whether so many of a kind are named by tasks that the
-// silence on the rest means something.
-func habitual(named, silent, total int) bool {
-	return 3*named >= 2*total || 2*named >= total && silent == 1
-}
-
-// requirementsWithoutTask speaks only where the tasks make a habit of citing.
-// Elsewhere the coverage table shows what was not found, as the guess it is.
-func requirementsWithoutTask(r *review) []Finding {
-	c := r.coverage
-	if len(r.Problems) > 0 || c.Translated || !habitual(c.Count(coverage.Cited), c.Count(coverage.None), len(c.Requirements)-c.Count(coverage.Retired)) {
-		return nil
-	}
-	var findings []Finding
-	for i, c := range r.coverage.Requirements {
-		heads := i+1 < len(r.Requirements) && strings.HasPrefix(r.Requirements[i+1].ID, c.ID+".")
-		if c.State == coverage.None && !heads {
-			findings = append(findings, finding(opening(r.Requirements[i].Place), c.ID, "No task was found for "+r.name(c.ID)+".",
-				"Add a task for it, or name it on the task that serves it."))
-		}
-	}
-	return findings
-}
-
-// storiesWithoutTask leaves Kiro out, where a story is its requirements.
-func storiesWithoutTask(r *review) []Finding {
-	if r.Format != spec.SpecKit || len(r.Problems) > 0 {
-		return nil
-	}
-	var findings []Finding
-	served := 0
-	for i, s := range r.coverage.Stories {
-		if len(s.Tasks) > 0 {
-			served++
-		} else if !r.Stories[i].Retired {
-			findings = append(findings, finding(opening(r.Stories[i].Place), s.ID, "No task is labelled "+s.ID+" or stands in a phase for it.",
-				"Add tasks for it, or put ["+s.ID+"] on the ones that serve it."))
-		}
-	}
-	if !habitual(served, len(findings), served+len(findings)) {
-		return nil
-	}
-	return findings
-}
-
 func tasksOutOfOrder(r *review) []Finding {
 	position := make(map[string]int, len(r.Tasks))
 	for i, t := range slices.Backward(r.Tasks) {
@@ -145,23 +89,3 @@ func changedFile(t *spec.Task) string {
 }
 
 var designFiles = setOf("spec.md plan.md research.md data-model.md quickstart.md design.md requirements.md")
-
-func blockingChecklistItems(r *review) []Finding { return r.openItems(true) }
-func openChecklistItems(r *review) []Finding     { return r.openItems(false) }
-
-func (r *review) openItems(blocking bool) []Finding {
-	var findings []Finding
-	for _, list := range r.Checklists {
-		for _, item := range list.Items {
-			if item.Done || (item.Priority == "P0" || item.Priority == "P1") != blocking || isQualityPoint(item.Text) {
-				continue
-			}
-			message := "This checklist item is open: " + quote(item.Text) + "."
-			if blocking {
-				message = "This " + item.Priority + " checklist item is open: " + quote(item.Text) + "."
-			}
-			findings = append(findings, finding(opening(item.Place), or(item.ID, `"`+clipTo(item.Text, 24)+`"`), message, "Settle it and tick the box."))
-		}
-	}
-	return findings
-}

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -116,7 +117,10 @@ func vagueRequirements(r *review) []Finding {
 func unmeasurableCriteria(r *review) []Finding {
 	var findings []Finding
 	for _, s := range r.wording.criteria {
-		if word := or(s.vague, s.judgement); r.english && word != "" && !s.measured && !s.asks {
+		if !r.english || s.measured || s.asks {
+			continue
+		}
+		if word := cmp.Or(s.vague, s.judgement, judgementPhrases.first(s.lower)); word != "" {
 			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s rests on %q and gives nothing to count or time.", s.id, word),
 				"State a number, a share or a time that shows whether it is met."))
 		}
@@ -156,12 +160,12 @@ func missingFailureCase(r *review) []Finding {
 
 // failureCase returns where the spec first speaks of something going wrong.
 func (r *review) failureCase() *spec.Place {
-	if s, ok := r.outline.find(edgeWords); ok && s.entries() > 0 {
+	if s, ok := r.outline.find(edgeWords); ok && s.filled() {
 		return &s.Place
 	}
 	for _, d := range r.Specs {
 		for i := range d.Blocks {
-			if b := &d.Blocks[i]; b.Kind != spec.Heading && b.Authored() && containsAny(strings.ToLower(b.Text), failureStems...) {
+			if b := &d.Blocks[i]; b.Kind != spec.Heading && b.Authored() && failureStems.first(b.Text) != "" {
 				return new(line(d.Path, b.Line))
 			}
 		}

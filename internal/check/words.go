@@ -16,6 +16,31 @@ func setOf(words string) map[string]bool {
 	return set
 }
 
+// phrases finds any of many pieces of lower-case text in one pass, by their first two letters.
+type phrases [256][]string
+
+func slotOf(s string) byte { return (s[0]|0x20)*31 + (s[1] | 0x20) }
+
+func phrasesOf(all ...string) *phrases {
+	var p phrases
+	for _, phrase := range all {
+		p[slotOf(phrase)] = append(p[slotOf(phrase)], phrase)
+	}
+	return &p
+}
+
+// first returns the first of the phrases that text has, in any letter case, or "".
+func (p *phrases) first(text string) string {
+	for ; len(text) >= 2; text = text[1:] {
+		for _, phrase := range p[slotOf(text)] {
+			if len(text) >= len(phrase) && strings.EqualFold(text[:len(phrase)], phrase) {
+				return phrase
+			}
+		}
+	}
+	return ""
+}
+
 func inWord(c byte) bool {
 	return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' || c == '-' || c == '_' || c >= 0x80
 }
@@ -94,11 +119,12 @@ var (
 		"happy path", "", "known good", "", "false positive", "", "quick start", "", "quick action", "", "smooth scroll", "")
 	// judgementWords make a success criterion a matter of opinion.
 	judgementWords = setOf(`better improved improves improve satisfied happy pleased delighted enjoy love feel feels significantly noticeably
-		faster easier good great nice pleasant enjoyable satisfaction quick reliable responsive`)
-	measureWords = setOf(`zero one two three four five six seven eight nine ten twenty thirty hundred thousand million half twice single percent`)
+		faster easier good great nice pleasant enjoyable satisfaction quick reliable responsive useful helpful convenient appreciate`)
+	judgementPhrases = phrasesOf("works well", "work well", "performs well", "users like the", "high quality")
+	measureWords     = setOf(`zero one two three four five six seven eight nine ten twenty thirty hundred thousand million half twice single percent`)
 	// failureStems start the words with which a spec speaks of things going wrong.
-	failureStems = []string{"error", "fail", "invalid", "reject", "refus", "denie", "deny", "unavailab", "timeout", "timed out", "times out", "missing", "cannot",
-		"unable", "exception", "fallback", "falls back", "fall back", "retry", "edge case", "malformed", "not found", "conflict", "crash", "corrupt", "wrong", "expire", "warn", "exceed"}
+	failureStems = phrasesOf("error", "fail", "invalid", "reject", "refus", "denie", "deny", "unavailab", "timeout", "timed out", "times out", "missing", "cannot",
+		"unable", "exception", "fallback", "falls back", "fall back", "retry", "edge case", "malformed", "not found", "conflict", "crash", "corrupt", "wrong", "expire", "warn", "exceed")
 	// technologies are names that a spec could state its need without. Languages
 	// and formats are left out: they are as often the product's subject.
 	technologies = setOf(`PostgreSQL Postgres MySQL MariaDB SQLite MongoDB Redis Memcached DynamoDB Cassandra Elasticsearch Kafka RabbitMQ DuckDB

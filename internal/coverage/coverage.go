@@ -37,6 +37,9 @@ type Requirement struct {
 	State   State
 	CitedBy []string
 	Likely  []Link // best first; only in the state Likely
+	// Unechoed is the surest kind of None: the tasks echo the rest of the spec,
+	// and next to nothing of this requirement.
+	Unechoed bool
 }
 
 // Link is a guess that a task serves a requirement. Score runs from 0 to 1.
@@ -98,6 +101,12 @@ func Of(f *spec.Feature) Report {
 			}
 		}
 		report.Requirements[i] = row
+	}
+	if none := report.Count(None); none > 0 && none <= report.Count(Cited)+report.Count(Likely) {
+		for i := range report.Requirements {
+			row := &report.Requirements[i]
+			row.Unechoed = row.State == None && guessed.unechoed(i)
+		}
 	}
 	return report
 }

@@ -44,7 +44,7 @@ func idle(f *spec.Feature, g guesses) []string {
 		case mentions(task.Phase, chorePhases), mentions(task.Phase, choreWords), mentions(task.Text, choreWords):
 		case g.foreign && first != last && (task.Phase == first || task.Phase == last):
 			// The lists above are English; in any language, routine work opens and closes a plan.
-		case slices.ContainsFunc(f.Criteria, func(c spec.Criterion) bool { return strings.Contains(task.Text, c.ID) }):
+		case strings.Contains(task.Text, "SC") && slices.ContainsFunc(f.Criteria, func(c spec.Criterion) bool { return strings.Contains(task.Text, c.ID) }):
 		default:
 			names = append(names, Name(task))
 		}

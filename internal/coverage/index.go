@@ -9,9 +9,9 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// maxPostings bounds the work for a word that very many tasks use, and so keeps
-// inference linear in the size of the feature.
-const maxPostings = 256
+// A word that more tasks use than any real list has tells none of them apart.
+// Keeping only a few of its uses makes inference linear in the size of the feature.
+const commonFrom, commonKept = 256, 16
 
 // term is a word or a pair of words that some requirement uses. No other can
 // affect a score, so no other is kept.
@@ -168,8 +168,14 @@ func (t *term) weigh(requirements, tasks int) {
 	if t.pair {
 		t.weight *= pairWeight
 	}
-	t.inTasks = t.inTasks[:min(len(t.inTasks), maxPostings)]
-	t.inStories = t.inStories[:min(len(t.inStories), maxPostings)]
+	t.inTasks, t.inStories = thinned(t.inTasks), thinned(t.inStories)
+}
+
+func thinned(postings []posting) []posting {
+	if len(postings) > commonFrom {
+		return postings[:commonKept]
+	}
+	return postings
 }
 
 // rarity is 1 for a term that at most one of all texts uses, and falls towards 0.

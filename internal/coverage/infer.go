@@ -18,6 +18,7 @@ const (
 	leastUsual, mostUsual = 0.45, 1
 	// Across languages only names and numbers match, so a low score means little.
 	translatedShare = 0.25
+	unechoedShare   = 0.1 // of the bar: what one common word scores
 )
 
 const (
@@ -99,6 +100,11 @@ func (g *guesses) links(requirement int, tasks []spec.Task) []Link {
 		links = append(links, Link{Task: Name(tasks[c.task]), Score: c.score / (c.score + typicalScore)})
 	}
 	return links
+}
+
+func (g *guesses) unechoed(requirement int) bool {
+	candidates := g.candidates[requirement]
+	return !g.translated && !g.foreign && (len(candidates) == 0 || candidates[0].score < unechoedShare*g.bar)
 }
 
 // keepBest adds c to a short list that is ordered by score, then by position.
