@@ -53,21 +53,18 @@ type verdict struct {
 // work takes a leased item through one run and stores the result.
 func (p *Pool) work(ctx context.Context, lease Lease) {
 	started := time.Now()
-	r := newRun(lease, p.Log)
 
-	// The lease outlives an interruption, so that the item can be handed back.
-	held, release := context.WithCancel(context.WithoutCancel(ctx))
-	defer release()
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	go func() { cancel(lease.Keep(held)) }()
+	go func() { cancel(lease.Keep(ctx)) }()
 
+	r := newRun(lease, cancel, p.Log)
 	v := p.attempt(ctx, r)
 	if err := r.settle(ctx, v); err != nil {
 		v = verdict{outcome: Interrupted, cause: err}
 	}
 	took := time.Since(started)
-	r.report(held, v, took)
+	r.report(ctx, v, took)
 	if p.Observe != nil {
 		p.Observe(r.Item(), v.outcome, took)
 	}
@@ -165,12 +162,15 @@ func (r *run) call(ctx context.Context, method func(context.Context) error) (err
 			err = fmt.Errorf("internal error: %v", value)
 		}
 	}()
-	return method(ctx)
+	return method(fenced{ctx, r})
 }
 
 // settle stores the verdict. While the store fails it keeps trying, until the
 // lease is lost or the pool stops; the item then runs again, as after a crash.
 func (r *run) settle(ctx context.Context, v verdict) error {
+	if v.outcome == Interrupted && cutOff(ctx) {
+		return nil
+	}
 	r.progress.Running = false
 	if v.outcome == Retried || v.outcome == GaveUp {
 		text := v.cause.Error()

@@ -13,13 +13,17 @@ const (
 	claimTimeout = 5 * time.Second
 	// storeRetry is the pause after the store has failed.
 	storeRetry = 500 * time.Millisecond
-	// handBack is how long interrupted runs get to return their items.
-	handBack = 2 * time.Second
+	// windUp is how long interrupted runs get to end.
+	windUp = 2 * time.Second
 	// crowdedPace is the time between starts while Crowded.
 	crowdedPace = 50 * time.Millisecond
 )
 
 var errStopping = errors.New("the server is stopping")
+
+// cutOff reports whether a run outlasted the drain. A write of its may still be
+// on the way, so it keeps its lease and locks until they lapse, as in a crash.
+func cutOff(ctx context.Context) bool { return errors.Is(context.Cause(ctx), errStopping) }
 
 // Pool runs a store's items through a Handler.
 type Pool struct {
@@ -55,7 +59,7 @@ func (p *Pool) Run(ctx context.Context) {
 	if !crew.wait(time.Until(<-drainEnds)) {
 		p.Log.Warn("interrupting jobs that outlasted the drain", "jobs", crew.busy)
 		interrupt(errStopping)
-		crew.wait(handBack)
+		crew.wait(windUp)
 	}
 }
 

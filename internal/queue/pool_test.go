@@ -235,6 +235,9 @@ func TestCrashes(t *testing.T) {
 func TestStoppingDrains(t *testing.T) {
 	withRig(t, func(r *rig) {
 		stop := r.start(4, func(ctx context.Context, run queue.Run) error {
+			if _, err := run.Lock(ctx, run.Item().ID); err != nil {
+				return err
+			}
 			d, _ := time.ParseDuration(run.Item().ID)
 			return takes(d)(ctx, run)
 		}, nil)
@@ -247,10 +250,11 @@ func TestStoppingDrains(t *testing.T) {
 			r.Errorf("stopped after %v with the calls %v", time.Since(r.began), handled)
 		}
 		r.wantBacklog(2, 0)
-		qt.Claim(r, r.store, "1s")
-		if got := qt.Claim(r, r.store, "5m").Record().Progress; got != (queue.Progress{Attempts: 1}) {
-			r.Errorf("the interrupted job was charged with %+v", got)
-		}
+		next := qt.Claim(r, r.store, "1s")
+		qt.Must(r, next.Lock(r.Context(), "10s"))
+		// The job that was cut off keeps its lease and its lock.
+		qt.WantLocked(r.T, next, "5m")
+		qt.WantNoneDue(r, r.store)
 	})
 }
 
@@ -314,5 +318,38 @@ func TestALockTakenTwiceIsFreedByTheLastUnlock(t *testing.T) {
 		if at := <-taken; at != 3*time.Second {
 			r.Errorf("the lock was free after %v", at)
 		}
+	})
+}
+
+// frozenStore gives leases that have lapsed without Keep having noticed.
+type frozenStore struct{ queue.Store }
+
+type frozenLease struct{ queue.Lease }
+
+func (frozenLease) Lapsed() bool { return true }
+
+func (s frozenStore) Claim(ctx context.Context, skip []string) (queue.Lease, time.Duration, error) {
+	lease, idle, err := s.Store.Claim(ctx, skip)
+	if lease != nil && lease.Record().Progress.Attempts == 0 {
+		lease = frozenLease{lease}
+	}
+	return lease, idle, err
+}
+
+func TestALapsedLeaseEndsTheContextAtOnce(t *testing.T) {
+	withRig(t, func(r *rig) {
+		r.store = frozenStore{r.store}
+		causes := make(chan error, 2)
+		r.start(1, func(ctx context.Context, _ queue.Run) error {
+			err := ctx.Err()
+			causes <- context.Cause(ctx)
+			return err
+		}, nil)
+		qt.Put(r, r.store, "a", "1", "x")
+		if cause := <-causes; !errors.Is(cause, queue.ErrLeaseLost) {
+			r.Errorf("the first run's context ended with %v", cause)
+		}
+		r.after(time.Second)
+		r.wantBacklog(0, 0)
 	})
 }

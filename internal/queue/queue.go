@@ -32,7 +32,8 @@ type Run interface {
 	Lock(ctx context.Context, name string) (unlock func(), err error)
 }
 
-// Handler does the work. Its context ends when the run's lease is lost.
+// Handler does the work. Its context ends when the run's lease is lost, so it
+// should check the context's Err just before each write.
 type Handler interface {
 	// Handle is tried again after an error, unless that is Permanent.
 	Handle(ctx context.Context, run Run) error

@@ -2,6 +2,7 @@ package queue
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
@@ -15,6 +16,7 @@ const lockPatience = 30 * time.Second
 // run is the Run that a Pool hands to its Handler.
 type run struct {
 	lease    Lease
+	cancel   context.CancelCauseFunc
 	record   Record
 	progress Progress
 	log      *slog.Logger
@@ -23,15 +25,30 @@ type run struct {
 	locks map[string]int // how many times each is held
 }
 
-func newRun(lease Lease, log *slog.Logger) *run {
+func newRun(lease Lease, cancel context.CancelCauseFunc, log *slog.Logger) *run {
 	record := lease.Record()
 	return &run{
 		lease:    lease,
+		cancel:   cancel,
 		record:   record,
 		progress: record.Progress,
 		log:      log.With("delivery", record.Item.ID, "thread", record.Item.Thread),
 		locks:    map[string]int{},
 	}
+}
+
+// fenced is a run's context, whose Err looks at the lease's clock. In a process
+// that was frozen, the job can wake and write before Keep has ended the context.
+type fenced struct {
+	context.Context
+	run *run
+}
+
+func (f fenced) Err() error {
+	if f.run.lease.Lapsed() {
+		f.run.cancel(ErrLeaseLost)
+	}
+	return f.Context.Err()
 }
 
 func (r *run) Item() Item   { return r.record.Item }
@@ -78,7 +95,11 @@ func (r *run) unlockAll(ctx context.Context) {
 
 func (r *run) unlock(ctx context.Context, name string) {
 	delete(r.locks, name)
-	if err := r.lease.Unlock(context.WithoutCancel(ctx), name); err != nil {
+	if cutOff(ctx) {
+		return
+	}
+	// A lease that is lost has taken its locks with it.
+	if err := r.lease.Unlock(context.WithoutCancel(ctx), name); err != nil && !errors.Is(err, ErrLeaseLost) {
 		r.log.Warn("a lock stays held until the run ends", "lock", name, "error", err)
 	}
 }

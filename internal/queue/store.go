@@ -54,6 +54,8 @@ type Lease interface {
 	// Keep renews the lease until ctx ends. It returns ErrLeaseLost before
 	// another worker can take the item over.
 	Keep(ctx context.Context) error
+	// Lapsed reports, by the clock alone, that the lease was not renewed in time.
+	Lapsed() bool
 	Update(ctx context.Context, progress Progress) error
 	Save(ctx context.Context, key string, value []byte) error
 	Load(ctx context.Context, key string) (value []byte, ok bool, err error)

@@ -28,6 +28,8 @@ func (l *lease) Keep(ctx context.Context) error {
 	return nil
 }
 
+func (l *lease) Lapsed() bool { return false }
+
 func (l *lease) Update(ctx context.Context, progress queue.Progress) error {
 	data, err := l.encode(progress, time.Time{})
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"sync/atomic"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -23,7 +24,7 @@ type lease struct {
 	store   *Store
 	record  queue.Record
 	token   string
-	claimed time.Time
+	renewed atomic.Pointer[time.Time] // when the claim, or the last renewal, was sent
 }
 
 func (l *lease) call(ctx context.Context, operation string, args ...any) *redis.Cmd {
@@ -32,16 +33,24 @@ func (l *lease) call(ctx context.Context, operation string, args ...any) *redis.
 
 func (l *lease) Record() queue.Record { return l.record }
 
-// Keep counts each term from before its request was sent, and ends it a tenth
-// early. A worker cut off from Redis therefore stops before another can start.
 func (l *lease) Keep(ctx context.Context) error {
-	for renewed := l.claimed; sleep(ctx, time.Until(renewed.Add(l.store.lease/4))); {
-		var err error
-		if renewed, err = l.renew(ctx, renewed.Add(l.store.lease-l.store.lease/10)); err != nil && ctx.Err() == nil {
+	for sleep(ctx, time.Until(l.renewed.Load().Add(l.store.lease/4))) {
+		sent, err := l.renew(ctx, l.termEnds())
+		if err == nil {
+			l.renewed.Store(&sent)
+		} else if ctx.Err() == nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (l *lease) Lapsed() bool { return time.Now().After(l.termEnds()) }
+
+// termEnds counts from before the request was sent, and is a tenth early. A
+// worker cut off from Redis therefore stops before another can start.
+func (l *lease) termEnds() time.Time {
+	return l.renewed.Load().Add(l.store.lease - l.store.lease/10)
 }
 
 // renew tries until the deadline, and returns when the try that worked began.

@@ -106,7 +106,8 @@ func (s *Store) Put(ctx context.Context, item queue.Item) error {
 
 // Claim implements queue.Store.
 func (s *Store) Claim(ctx context.Context, skip []string) (queue.Lease, time.Duration, error) {
-	l := &lease{store: s, token: rand.Text(), claimed: time.Now()}
+	l := &lease{store: s, token: rand.Text()}
+	l.renewed.Store(new(time.Now()))
 	args := []any{l.token}
 	for _, tenant := range skip {
 		args = append(args, tenant)

@@ -82,6 +82,9 @@ func TestADeadReplicasJobIsTakenOver(t *testing.T) {
 		qt.WantValue(t, lease, "branch", "012-loans")
 		qt.Must(t, lease.Lock(ctx, "numbers"))
 		qt.WantFenced(t, old)
+		if !old.Lapsed() {
+			t.Error("the old holder's lease has not lapsed")
+		}
 		if err := old.Keep(ctx); !errors.Is(err, queue.ErrLeaseLost) {
 			t.Errorf("the old holder's Keep = %v", err)
 		}
