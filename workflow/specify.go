@@ -5,10 +5,13 @@ import (
 	"context"
 	"path"
 	"strings"
+	"sync"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/numbering"
+	"github.com/specbot-dev/specbot/templates"
 )
 
 var (
@@ -73,7 +76,9 @@ func (c *call) specify(ctx context.Context) (ws *workspace, done outcome, err er
 	if c.job.OnPull {
 		return c.specifyOnPull(ctx)
 	}
+	wait := c.readAhead(ctx)
 	from, pull, err := c.pullOfIssue(ctx, c.job.Number)
+	wait()
 	if err != nil {
 		return nil, done, err
 	}
@@ -91,6 +96,18 @@ func (c *call) specify(ctx context.Context) (ws *workspace, done outcome, err er
 		c.checkAfterReply(ws)
 	}
 	return ws, done, nil
+}
+
+// readAhead fills the caches, side by side, with what drafting a spec reads one
+// by one. A failure here is met again, and handled, where the answer is needed.
+func (c *call) readAhead(ctx context.Context) (wait func()) {
+	var reading sync.WaitGroup
+	files, root := c.trust.files, c.trust.policy.NewRoot()
+	template := cmp.Or(c.value(templateFlag), c.trust.policy.Drafting.Template, "spec")
+	reading.Go(func() { _, _ = c.discussion(ctx) })
+	reading.Go(func() { _, _ = numbering.SchemeOf(files, root) })
+	reading.Go(func() { _, _, _ = templates.Lookup(files, root, template) })
+	return reading.Wait
 }
 
 // begunBranch is the branch that an earlier attempt at this call set out to create.
