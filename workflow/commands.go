@@ -19,13 +19,25 @@ type command struct {
 
 // commands lists them in the order that a feature meets them.
 func commands() []command {
-	return slices.Concat(
-		[]command{specifyCommand(), planCommand(), tasksCommand(), analyzeCommand(), linkCommand()},
-		conversationCommands(),
-		taskIssueCommands(),
-		driftCommands(),
-		[]command{statusCommand(), helpCommand()},
-	)
+	return []command{
+		specifyCommand(),
+		clarifyCommand(),
+		reviseCommand(),
+		planCommand(),
+		tasksCommand(),
+		analyzeCommand(),
+		linkCommand(),
+		checklistCommand(),
+		constitutionCommand(),
+		fastSpecCommand(),
+		tasksToIssuesCommand(),
+		implementCommand(),
+		convergeCommand(),
+		fixCommand(),
+		baselineCommand(),
+		statusCommand(),
+		helpCommand(),
+	}
 }
 
 func commandNamed(name string) (command, bool) {

@@ -2,8 +2,6 @@ package workflow
 
 import "github.com/specbot-dev/specbot/comments"
 
-func driftCommands() []command { return []command{convergeCommand(), fixCommand(), baselineCommand()} }
-
 // flaggedFeature is the one among dirs that --feature names.
 func (c *call) flaggedFeature(dirs []string) (string, error) {
 	const shown = 10

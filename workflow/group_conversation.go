@@ -1,5 +1,0 @@
-package workflow
-
-func conversationCommands() []command {
-	return []command{clarifyCommand(), reviseCommand(), checklistCommand(), constitutionCommand(), fastSpecCommand()}
-}

@@ -1,3 +1,0 @@
-package workflow
-
-func taskIssueCommands() []command { return []command{tasksToIssuesCommand(), implementCommand()} }
