@@ -8,6 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/approval"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/trace"
 )
 
 // Report is a pull request's one report.
@@ -80,6 +81,15 @@ func (s featureSection) awaitsApproval() bool {
 	return slices.Contains(s.Approval.Subjects, s.Dir) && !s.Approval.Approved()
 }
 
+func (s featureSection) stale() []trace.Stale {
+	for _, traced := range s.Trace.Features {
+		if traced.Dir == s.Dir {
+			return traced.Stale
+		}
+	}
+	return nil
+}
+
 // Headline is the verdict: the most pressing thing about the feature.
 func (s featureSection) Headline() string {
 	switch {
@@ -114,6 +124,9 @@ func (s featureSection) Pipeline() Markdown {
 				return "❌"
 			}
 			mark = "✅"
+			if slices.ContainsFunc(s.stale(), func(stale trace.Stale) bool { return stale.File == doc.Path }) {
+				mark = "⚠️ stale"
+			}
 		}
 		return mark
 	}
@@ -180,6 +193,8 @@ func (s featureSection) nextCommand() string {
 	switch feature := s.feature(); {
 	case len(feature.Specs) == 0:
 		return ""
+	case len(s.stale()) > 0:
+		return string(s.stale()[0].Step)
 	case feature.Plan == nil && feature.TaskList == nil:
 		return "plan"
 	case feature.TaskList == nil:
