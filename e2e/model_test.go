@@ -275,6 +275,31 @@ func TestModelReadsOnlyWhatStoodBeforeTheCommand(t *testing.T) {
 	})
 }
 
+func TestModelReadsTheTextAboveACommand(t *testing.T) {
+	eachProvider(t, func(w modelWorld) {
+		issue := w.loanIssue()
+		w.say(w.reviewer, issue, "Said above an earlier command.\n\n/help said below it")
+		w.ask(issue, "Members must get a receipt.\n\n/specify", modeltest.Say(modelSpec))
+		w.wantText(w.lastPrompt(), "Said above an earlier command.", "Members must get a receipt.")
+		w.wantNoText(w.lastPrompt(), "said below it")
+	})
+}
+
+func TestStrangersDoNotCrowdOutAWritersRemark(t *testing.T) {
+	w := newWorld(t, nil)
+	issue := w.maintainer.OpenIssue(loanTitle, loanIssue)
+	w.gh.Hold()
+	w.reviewer.Comment(issue, "Members must get a receipt.")
+	for range 60 {
+		w.outsider.Comment(issue, "We would like this too.")
+		w.developer.Comment(issue, "+1 :tada:")
+	}
+	w.gh.Resume()
+	w.say(w.maintainer, issue, "/specify")
+	branch := w.repo.Pulls()[0].Head
+	w.wantText(w.repo.File(branch, "specs/"+branch+"/spec.md"), "Members MUST get a receipt.")
+}
+
 func TestModelLinksAndGivesAnOpinion(t *testing.T) {
 	eachProvider(t, func(w modelWorld) {
 		f := w.handWritten(sandbox.Files{holdsTasks: strings.Replace(holds()[holdsTasks], " (FR-003)", "", 1)})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -21,6 +22,8 @@ const (
 	builtinDrafter = "built-in"
 	// maxRemarks is how much of a long thread is drafted from, newest first.
 	maxRemarks = 50
+	// maxWeighed is how many comments are searched for those. Each new author costs a request.
+	maxWeighed = 300
 )
 
 func (a *attempt) drafterName() string {
@@ -63,10 +66,16 @@ func (c *call) discussion(ctx context.Context) ([]draft.Remark, error) {
 	if err != nil {
 		return nil, err
 	}
-	said := slices.DeleteFunc(slices.Clone(here.comments), func(comment github.Comment) bool {
-		return comment.Bot || !stoodBefore(comment, c.job.Trigger) || comments.Parse(comment.Body, IsCommand) != nil
-	})
-	said = said[max(0, len(said)-maxRemarks):]
+	var said []github.Comment
+	for _, comment := range here.comments {
+		if comment.Bot || !stoodBefore(comment, c.job.Trigger) {
+			continue
+		}
+		if comment.Body = comments.BeforeCommands(comment.Body, IsCommand); !applause.MatchString(comment.Body) {
+			said = append(said, comment)
+		}
+	}
+	said = said[max(0, len(said)-maxWeighed):]
 
 	heard := func(login string) (bool, error) {
 		if strings.EqualFold(login, c.job.Issue.Author) {
@@ -93,8 +102,11 @@ func (c *call) discussion(ctx context.Context) ([]draft.Remark, error) {
 			remarks = append(remarks, draft.Remark{Author: comment.Author, Body: comment.Body})
 		}
 	}
-	return remarks, nil
+	return remarks[max(0, len(remarks)-maxRemarks):], nil
 }
+
+// applause is a comment that says nothing. A short one, such as "21 days", may answer a question.
+var applause = regexp.MustCompile(`(?i)^(?:[^\pL\pN]|\+\d+|:[\w+-]+:|same(?: here)?|me too|bump|thanks)*$`)
 
 // stoodBefore reports whether whoever gave the command could have read the
 // comment as it is now. GitHub's times are whole seconds, so an edit in the
@@ -105,7 +117,7 @@ func stoodBefore(comment github.Comment, trigger job.Trigger) bool {
 	}
 	switch trigger.Source {
 	case job.FromComment:
-		return comment.ID < trigger.ID
+		return comment.ID <= trigger.ID // with the command's own
 	case job.FromIssue:
 		return false
 	default:

@@ -102,11 +102,12 @@ func TestOptionsComeOnlyFromAQuestionsOwnWords(t *testing.T) {
 		"auth method not specified - email/password, SSO, OAuth?": {"email/password", "SSO", "OAuth"},
 		"Which format (e.g., CSV, JSON, etc.)?":                   {"CSV", "JSON"},
 		"Which channel? Email or post?":                           {"Email", "post"},
-		"21 or 28 days?":                                          {"21 days", "28 days"},
-		"Can guests renew?":                                       {"Yes", "No"},
-		"Should it go by email or by post?":                       nil,
-		"What should happen if it fails, and who is told?":        nil,
-		"Which example, or which figure, would show it?":          nil,
+		"通知方法 - メール、郵便のどれか？":                                      {"メール", "郵便"},
+		"21 or 28 days?":                                   {"21 days", "28 days"},
+		"Can guests renew?":                                {"Yes", "No"},
+		"Should it go by email or by post?":                nil,
+		"What should happen if it fails, and who is told?": nil,
+		"Which example, or which figure, would show it?":   nil,
 		"how long?": nil,
 	} {
 		if got, _ := optionsIn(question); !slices.Equal(got, want) {

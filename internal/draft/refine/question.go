@@ -136,6 +136,7 @@ var (
 	// The choices follow a dash, a colon, a bracket or the question itself.
 	choicesAfter = pattern(`^.*(?:\s[-–—]\s|—|[:：?？]\s*|\s\()(?:e\.g\.,?\s*|either\s+)?([^?？]+?)\)?[?？.]?$`)
 	choiceBreak  = pattern(`,\s+or\s+|\s+or\s+|,\s+|\s+/\s+|[、，]`)
+	questionEnd  = pattern(`(の(どれ|いずれ|どちら)か)?[?？. ]*$`)
 	openEnded    = pattern(`^(etc\.?|others?|something else|…|\.\.\.)$`)
 	favoured     = pattern(`\s*\((?:the )?(?:default|recommended|suggested)\)`)
 	asksSentence = pattern(`^(who|what|when|where|which|why|how|and|if)\b`)
@@ -159,7 +160,7 @@ func optionsIn(question string) (options []string, recommended string) {
 	} else if !strings.Contains(list, " or ") {
 		return nil, ""
 	}
-	choices := slices.DeleteFunc(choiceBreak.Split(strings.TrimRight(list, "?？. "), -1), openEnded.MatchString)
+	choices := slices.DeleteFunc(choiceBreak.Split(questionEnd.ReplaceAllString(list, ""), -1), openEnded.MatchString)
 	if len(choices) < 2 || len(choices) > mostOptions {
 		return nil, ""
 	}

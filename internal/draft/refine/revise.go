@@ -88,7 +88,7 @@ func (c *Copy) follow(instruction string, at Spot) error {
 }
 
 const (
-	anID   = `[A-Za-z][A-Za-z-]*\d+[a-z]?`
+	anID   = `[A-Za-z][A-Za-z-]*\d+(?:\.\d+)*[a-z]?`
 	quoted = "(?:\"([^\"]*)\"|“([^”]*)”|`([^`]*)`|'([^']*)')"
 )
 
@@ -203,7 +203,13 @@ func (c *Copy) retire(id string) error {
 		return err
 	}
 	struck := strings.Join(strings.Fields(strings.ReplaceAll(s.lead+s.words, "~~", "")), " ")
-	return c.edit(s.doc, func(e *draft.Editor) { e.Replace(s.lines, s.indent+"~~"+struck+"~~ (Removed)") })
+	if err := c.edit(s.doc, func(e *draft.Editor) { e.Replace(s.lines, s.indent+"~~"+struck+"~~ (Removed)") }); err != nil {
+		return err
+	}
+	if d, _ := definitionOf(c.feature, id); !d.retired {
+		return decline("%s is stated in more than one place; strike each through by hand", s.id)
+	}
+	return nil
 }
 
 // subjectOf is the definition that a comment is on, even if it has been reworded since.

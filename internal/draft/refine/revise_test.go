@@ -84,3 +84,10 @@ func TestARetiredIDIsNotUsedAgain(t *testing.T) {
 	}
 	wantText(t, c.spec().Text, "summer.~~ (Removed)\n- **FR-003**: Fines MUST stop.\n")
 }
+
+func TestARequirementThatWouldLiveOnIsNotCalledRemoved(t *testing.T) {
+	c := open(t, head+loans+"\n- **FR-001**: Loans MUST be free.\n")
+	if err := c.Revise("remove FR-001", Spot{}); err == nil || len(c.Files()) > 0 {
+		t.Errorf("%v:\n%s", err, c.spec().Text)
+	}
+}
