@@ -127,14 +127,15 @@ func (c Constitution) with(req draft.Request, project string, ratified Constitut
 		editor.Replace(old.Place, "")
 	}
 	c.add(editor, style, added)
-	for _, file := range editor.Files() {
-		doc, err := spec.Parse(file.Path, file.Content)
-		if err != nil {
-			return "", draft.Refusal("The constitution could not be read after that change. " + err.Error())
-		}
-		return doc.Text, nil
+	edited := editor.Files()
+	if len(edited) == 0 {
+		return c.Document.Text, nil
 	}
-	return c.Document.Text, nil
+	doc, err := spec.Parse(c.Path, edited[0].Content)
+	if err != nil {
+		return "", draft.Refusal("The constitution could not be read after that change. " + err.Error())
+	}
+	return doc.Text, nil
 }
 
 func (c Constitution) add(editor *draft.Editor, style style, added []outline.Section) {

@@ -56,8 +56,8 @@ func document(f *spec.Feature, file string) *spec.Document {
 func (c *Copy) edit(doc *spec.Document, change func(*draft.Editor)) error {
 	editor := draft.Edit(doc)
 	change(editor)
-	for _, file := range editor.Files() {
-		return c.store(file.Path, file.Content)
+	if edited := editor.Files(); len(edited) > 0 {
+		return c.store(doc.Path, edited[0].Content)
 	}
 	return nil
 }
