@@ -12,6 +12,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/config"
 	"github.com/specbot-dev/specbot/internal/queue"
+	"github.com/specbot-dev/specbot/internal/setup"
 )
 
 const readyTimeout = 2 * time.Second
@@ -22,7 +23,7 @@ type Store interface {
 	Ping(ctx context.Context) error
 }
 
-// Options are what the routes need. Only AllowedOwners and Metrics may be left out.
+// Options are what the routes need. Only AllowedOwners, Metrics and Setup may be left out.
 type Options struct {
 	Store Store
 	// Credentials returns nil until the App is set up.
@@ -36,6 +37,8 @@ type Options struct {
 	Observe func(event, outcome string, took time.Duration)
 	// Metrics, if set, is served at /metrics.
 	Metrics http.Handler
+	// Setup, if set, is served at /setup until there are credentials.
+	Setup *setup.Flow
 }
 
 // New returns the bot's routes.
@@ -50,6 +53,9 @@ func New(opts Options) http.Handler {
 	router.Match(probe, "/readyz", ready(opts.Store, opts.Log))
 	if opts.Metrics != nil {
 		router.GET("/metrics", gin.WrapH(opts.Metrics))
+	}
+	if opts.Setup != nil {
+		addSetup(router, opts)
 	}
 	return router
 }
