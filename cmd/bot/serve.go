@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"log/slog"
 	"os"
@@ -22,13 +23,16 @@ func serveCommand() *cobra.Command {
 		Long: `Run the GitHub App: take webhooks, and work through them.
 
 Settings are SPECBOT_* environment variables, listed in docs/configuration.md.
+With no credentials, it prints a link to a page that registers the App.
 SIGTERM or Ctrl-C lets running jobs finish; a second one stops at once.`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return serve(cmd.Context(), cmd.ErrOrStderr()) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return serve(cmd.Context(), cmd.OutOrStdout(), cmd.ErrOrStderr())
+		},
 	}
 }
 
-func serve(ctx context.Context, logTo io.Writer) error {
+func serve(ctx context.Context, out, logTo io.Writer) error {
 	cfg, log, err := loadSettings(logTo)
 	if err != nil {
 		return err
@@ -46,8 +50,12 @@ func serve(ctx context.Context, logTo io.Writer) error {
 		store = "redis"
 	}
 	log.Info("listening", "url", bot.URL(), "version", buildVersion(), "store", store, "drafter", cmp.Or(cfg.Model, "built-in"))
-	if _, ok := cfg.Credentials(); !ok {
-		log.Warn("webhooks are refused until SPECBOT_APP_ID, SPECBOT_WEBHOOK_SECRET and SPECBOT_PRIVATE_KEY_FILE are set")
+	switch link, err := bot.SetupLink(); {
+	case err != nil:
+		log.Error("the server has no credentials, and refuses webhooks", "error", err)
+	case link != "":
+		// Not logged: no log level may hide it.
+		fmt.Fprintf(out, "specbot has no GitHub App yet. Open this link to register one, and keep it to yourself:\n\n  %s\n\n", link)
 	}
 
 	select {

@@ -18,10 +18,14 @@ import (
 	"github.com/specbot-dev/specbot/internal/queue"
 )
 
-// FailedJobs is the part of a store that the jobs command uses.
+// ErrNoQueue means that no server has yet run on the data folder.
+var ErrNoQueue = errors.New("there is no queue")
+
+// FailedJobs is the part of a store that the jobs and doctor commands use.
 type FailedJobs interface {
 	Failed(ctx context.Context) ([]queue.Failure, error)
 	Retry(ctx context.Context, id string) error
+	Ping(ctx context.Context) error
 	Close() error
 }
 
@@ -39,7 +43,7 @@ func OpenFailedJobs(ctx context.Context, cfg config.Config) (FailedJobs, error) 
 		return controlClient{&http.Client{Transport: &http.Transport{DialContext: dial}, Timeout: writeTimeout}}, conn.Close()
 	}
 	if _, err := os.Stat(queuePath(cfg)); errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("there is no queue in %s; set SPECBOT_DATA_DIR or SPECBOT_REDIS_URL as the server has it", cfg.DataDir)
+		return nil, fmt.Errorf("%w in %s; set SPECBOT_DATA_DIR or SPECBOT_REDIS_URL as the server has it", ErrNoQueue, cfg.DataDir)
 	}
 	return OpenStore(ctx, cfg)
 }
@@ -75,6 +79,11 @@ func controlRoutes(store FailedJobs) http.Handler {
 			http.Error(w, err.Error(), http.StatusConflict)
 		}
 	})
+	mux.HandleFunc("GET /ping", func(w http.ResponseWriter, r *http.Request) {
+		if err := store.Ping(r.Context()); err != nil {
+			http.Error(w, err.Error(), http.StatusServiceUnavailable)
+		}
+	})
 	return mux
 }
 
@@ -91,6 +100,11 @@ func (c controlClient) Failed(ctx context.Context) (failures []queue.Failure, er
 
 func (c controlClient) Retry(ctx context.Context, id string) error {
 	_, err := c.ask(ctx, http.MethodPost, "/retry?id="+url.QueryEscape(id))
+	return err
+}
+
+func (c controlClient) Ping(ctx context.Context) error {
+	_, err := c.ask(ctx, http.MethodGet, "/ping")
 	return err
 }
 

@@ -45,7 +45,7 @@ func (s *Server) listen(ctx context.Context) error {
 
 	if s.config.RedisURL == "" {
 		if listener, err := listenForControl(ctx, s.config); err != nil {
-			s.opts.Log.Warn("the jobs command will work only while this server is stopped", "error", err)
+			s.opts.Log.Warn("the jobs and doctor commands can reach the store only while this server is stopped", "error", err)
 		} else {
 			s.endpoints.add(listener, controlRoutes(s.store), s.opts.Log)
 		}

@@ -15,6 +15,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/metrics"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/queue"
+	"github.com/specbot-dev/specbot/internal/redeliver"
+	"github.com/specbot-dev/specbot/internal/setup"
 )
 
 const (
@@ -43,6 +45,7 @@ type Server struct {
 	metrics *metrics.Metrics
 
 	credentials atomic.Pointer[config.Credentials]
+	setup       *setup.Flow // nil if the server started with credentials
 	url         string
 	endpoints   endpoints
 
@@ -54,15 +57,21 @@ type Server struct {
 	stop    func() error
 }
 
-// Start opens the store and listens. Without credentials in cfg, the server
-// turns webhooks away and runs no job until Configure is called. ctx covers
-// the start alone; the server runs until Stop.
+// Start opens the store and listens. Without credentials, in cfg or saved, the
+// server turns webhooks away and runs no job until setup or Configure gives it
+// some. ctx covers the start alone; the server runs until Stop.
 func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error) {
 	if opts.Log == nil {
 		opts.Log = slog.New(slog.DiscardHandler)
 	}
 	s := &Server{config: cfg, opts: opts}
-	var err error
+	credentials, configured, err := setup.Credentials(cfg)
+	if err != nil {
+		return nil, err
+	}
+	if !configured {
+		s.setup = setup.New(cfg, s.Configure)
+	}
 	if s.model, err = NewModel(cfg); err != nil {
 		return nil, err
 	}
@@ -77,7 +86,7 @@ func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error
 
 	// Ports come first, so that a start that fails has run no job.
 	err = s.listen(ctx)
-	if credentials, ok := cfg.Credentials(); ok && err == nil {
+	if configured && err == nil {
 		err = s.Configure(credentials)
 	}
 	if err != nil {
@@ -99,13 +108,24 @@ func (s *Server) Configure(credentials config.Credentials) error {
 	case credentials.WebhookSecret == "":
 		return errors.New("the App has no webhook secret; give it one on its settings page")
 	}
-	pool, err := s.newPool(credentials)
+	app, err := s.newApp(credentials)
 	if err != nil {
 		return err
 	}
 	s.credentials.Store(&credentials)
-	s.workers.Go(func() { pool.Run(s.running) })
+	s.workers.Go(func() { s.newPool(app).Run(s.running) })
+	s.workers.Go(func() { s.signIn(app) })
+	s.workers.Go(func() { redeliver.Sweeper{GitHub: app, Store: s.store, Log: s.opts.Log}.Run(s.running) })
 	return nil
+}
+
+// SetupLink is the one-time link to the setup page, or empty if the server has its
+// credentials. The error says why there is no such page.
+func (s *Server) SetupLink() (string, error) {
+	if s.credentials.Load() != nil {
+		return "", nil
+	}
+	return s.setup.Link(s.url)
 }
 
 // URL is where the routes are served, such as http://127.0.0.1:3000.

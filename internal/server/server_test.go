@@ -42,13 +42,20 @@ func withApp(vars ...string) []string {
 	return append(vars, "SPECBOT_APP_ID=1", "SPECBOT_WEBHOOK_SECRET="+secret, "SPECBOT_PRIVATE_KEY="+privateKey())
 }
 
-// settings point at a GitHub that takes requests and never answers them.
-// asked receives a value for each.
+// settings point at a GitHub that tells the App its name, and answers nothing else.
+// asked receives a value for each request that a job makes.
 func settings(t *testing.T, vars ...string) (cfg config.Config, asked <-chan struct{}) {
 	t.Helper()
 	requests := make(chan struct{}, 100)
-	github := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		requests <- struct{}{}
+	github := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch r.URL.Path {
+		case "/app":
+			fmt.Fprint(w, `{"slug": "specbot"}`)
+			return
+		case "/app/hook/deliveries": // the sweep's
+		default:
+			requests <- struct{}{}
+		}
 		if _, err := io.Copy(io.Discard, r.Body); err == nil {
 			<-r.Context().Done()
 		}

@@ -15,7 +15,7 @@ import (
 
 // OpenStore opens Redis if the settings name one, and otherwise the embedded store.
 func OpenStore(ctx context.Context, cfg config.Config) (queue.Store, error) {
-	limits := queue.Limits{Backlog: cfg.BacklogLimit, WritesPerMinute: cfg.WritesPerMinute, WritesPerHour: cfg.WritesPerHour}
+	limits := queue.Limits{Backlog: cfg.BacklogLimit, WritesPerMinute: cfg.WritesPerMinute, WritesPerHour: cfg.WritesPerHour, Grace: cfg.Lease}
 	if cfg.RedisURL != "" {
 		store, err := redisstore.Open(ctx, cfg.RedisURL.Reveal(), cfg.Lease, limits)
 		if err != nil {

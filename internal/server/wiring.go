@@ -32,6 +32,7 @@ func (s *Server) routes() http.Handler {
 		AllowedOwners: s.config.AllowedOwners,
 		Log:           s.opts.Log,
 		Observe:       s.metrics.Webhook,
+		Setup:         s.setup,
 	}
 	if s.config.MetricsListen == "" {
 		opts.Metrics = s.metrics.Handler()
@@ -39,18 +40,28 @@ func (s *Server) routes() http.Handler {
 	return handlers.New(opts)
 }
 
-func (s *Server) newPool(credentials config.Credentials) (*queue.Pool, error) {
+func (s *Server) newApp(credentials config.Credentials) (*github.App, error) {
 	key, err := credentials.Key()
 	if err != nil {
 		return nil, err
 	}
-	app, err := github.NewApp(github.Config{
+	return github.NewApp(github.Config{
 		AppID: credentials.AppID, PrivateKey: key, APIURL: s.config.GitHubAPIURL, Pacer: s.store,
 		Observe: func(o github.Observation) { s.metrics.GitHubRequest(o.Method, o.Status, o.Remaining, o.Duration) },
 	})
-	if err != nil {
-		return nil, err
+}
+
+// signIn learns the App's name before the first job needs it, and shows a bad key at once.
+func (s *Server) signIn(app *github.App) {
+	switch login, err := app.Login(s.running); {
+	case err == nil:
+		s.opts.Log.Info("signed in to GitHub", "as", login)
+	case s.running.Err() == nil:
+		s.opts.Log.Warn("could not sign in to GitHub; if this lasts, run specbot doctor", "error", err)
 	}
+}
+
+func (s *Server) newPool(app *github.App) *queue.Pool {
 	flow := workflow.Options{
 		GitHub: app, Store: s.store, Log: s.opts.Log,
 		TokensPerCommand: s.config.TokensPerCommand, TokensPerDay: s.config.TokensPerDay,
@@ -64,7 +75,7 @@ func (s *Server) newPool(credentials config.Credentials) (*queue.Pool, error) {
 		Observe: func(item queue.Item, outcome queue.Outcome, took time.Duration) {
 			s.metrics.Job(gjson.GetBytes(item.Payload, "kind").Str, outcome, took)
 		},
-	}, nil
+	}
 }
 
 type countedModel struct {
