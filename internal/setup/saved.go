@@ -55,7 +55,7 @@ func load(path string) (app savedApp, err error) {
 	const restore = "restore the file, or set SPECBOT_APP_ID, SPECBOT_WEBHOOK_SECRET and SPECBOT_PRIVATE_KEY_FILE, or move it away to register a new App"
 	content, err := os.ReadFile(path)
 	if err != nil {
-		return app, fmt.Errorf("%w; run specbot as the user that ran setup", err)
+		return app, fmt.Errorf("%w; check SPECBOT_DATA_DIR, and run specbot as the user that ran setup", err)
 	}
 	// The decoder's own error is left out, since it may quote a secret.
 	err = json.Unmarshal(bytes.TrimPrefix(content, []byte("\ufeff")), &app)
