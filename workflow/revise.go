@@ -131,13 +131,14 @@ func (c *call) revise(ctx context.Context, ws *workspace, req draft.Request, ask
 			continue
 		}
 		err := working.Revise(r.lastWord(), r.Spot)
-		if why, declined := errors.AsType[refine.Declined](err); declined {
+		switch why, declined := errors.AsType[refine.Declined](err); {
+		case declined:
 			result.Notes = append(result.Notes, fmt.Sprintf("%s was not applied: %s.", r.name(), why))
-		} else if errors.Is(err, refine.ErrInexact) {
+		case errors.Is(err, refine.ErrInexact):
 			result.Notes, made.Inexact = append(result.Notes, r.name()+" needs a model, and none is configured."), true
-		} else if err != nil {
+		case err != nil:
 			return result, err
-		} else {
+		default:
 			made.Comments = append(made.Comments, r.IDs...)
 		}
 	}
