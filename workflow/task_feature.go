@@ -51,24 +51,34 @@ func (c *call) taskHere() (*taskIssue, bool) {
 // namedFeature looks on the default branch for a feature that is not the
 // thread's own. notHere is the refusal that the thread gave.
 func (c *call) namedFeature(ctx context.Context, notHere error) (*workspace, error) {
-	const maxChoices = 20
 	dirs, err := c.mergedFeatures()
 	if err != nil {
 		return nil, err
 	}
+	if len(featuresNamed(dirs, c.value(featureFlag))) == 0 && !errors.As(notHere, new(noFeature)) {
+		return nil, notHere
+	}
+	dir, err := c.flaggedFeature(dirs)
+	if err != nil {
+		return nil, err
+	}
+	return c.recordOf(ctx, dir, 0)
+}
+
+// flaggedFeature is the one among the default branch's features that --feature names.
+func (c *call) flaggedFeature(dirs []string) (string, error) {
+	const shown = 20
 	name, branch := comments.Code(c.value(featureFlag)), comments.Code(c.trust.branch.Name)
 	switch named := featuresNamed(dirs, c.value(featureFlag)); {
 	case len(named) == 1:
-		return c.recordOf(ctx, named[0], 0)
+		return named[0], nil
 	case len(named) > 1:
-		return nil, refuse("%s fits several features: %s. Give the whole path.", name, codeList(named))
-	case !errors.As(notHere, new(noFeature)):
-		return nil, notHere
+		return "", refuse("%s fits several features: %s. Give the whole path.", name, codeList(named[:min(len(named), shown)]))
 	case len(dirs) == 0:
-		return nil, refuse("There is no feature %s, nor any other, on %s. For one that is not merged yet, run the command on its pull request.", name, branch)
+		return "", refuse("There is no feature %s, nor any other, on %s. One that is not merged yet takes commands on its pull request.", name, branch)
 	}
-	return nil, refuse("There is no feature %s on %s. For one that is not merged yet, run the command on its pull request. The latest there are %s.",
-		name, branch, codeList(dirs[max(0, len(dirs)-maxChoices):]))
+	return "", refuse("There is no feature %s on %s. One that is not merged yet takes commands on its pull request. The latest there are %s.",
+		name, branch, codeList(dirs[max(0, len(dirs)-shown):]))
 }
 
 // mergedFeatures lists the default branch's features that are not archived. It opens no file.
