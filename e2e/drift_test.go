@@ -101,10 +101,14 @@ func TestConvergeLabelsAModelsReadingAndIgnoresItsRewording(t *testing.T) {
 }
 
 func TestConvergeCountsWhenTheModelFails(t *testing.T) {
-	server := modeltest.New(t, model.Anthropic, modeltest.Reply{Status: http.StatusUnauthorized, Text: "bad key"})
-	w := newWorld(t, nil, modelEnv(server)...)
-	pull := w.propose("holds", driftedHolds())
-	w.wantText(w.say(w.maintainer, pull, "/converge"), "Appended 2 tasks", "It gave none.")
+	for _, status := range []int{http.StatusUnauthorized, http.StatusServiceUnavailable} {
+		t.Run(http.StatusText(status), func(t *testing.T) {
+			server := modeltest.New(t, model.Anthropic, modeltest.Reply{Status: status, Text: "no"})
+			w := newWorld(t, nil, modelEnv(server)...)
+			pull := w.propose("holds", driftedHolds())
+			w.wantText(w.say(w.maintainer, pull, "/converge"), "Appended 2 tasks", "It gave none.")
+		})
+	}
 }
 
 const expiryPanic = "```\npanic: runtime error: index out of range [%d] with length 0\n\ngoroutine 1 [running]:\n" +

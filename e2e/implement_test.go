@@ -101,6 +101,16 @@ func TestStatusShowsStoriesAndWhatIsReady(t *testing.T) {
 	w.wantNoText(reply, "Ready now")
 }
 
+func TestStatusCountsTicksThatAFollowUpLacks(t *testing.T) {
+	w := newWorld(t, nil)
+	f := w.handWritten(nil)
+	w.maintainer.Merge(f.pull)
+	w.say(w.maintainer, w.outsider.OpenIssue("Holds vanish", ""), "/fix --feature 007")
+	w.wantText(w.say(w.maintainer, f.pull, "/status"), "0 of 4")
+	w.tickOnMain("T001")
+	w.wantText(w.say(w.maintainer, f.pull, "/status"), "1 of 3", "- T002: Email")
+}
+
 func TestStatusListsAllFeaturesInBoundedRequests(t *testing.T) {
 	files := otherTaskFormats()
 	for n := range 45 {

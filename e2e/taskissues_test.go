@@ -133,6 +133,15 @@ func TestTaskIssuesOfASpecifiedFeatureBeforeAndAfterTheMerge(t *testing.T) {
 	w.wantCount("issues", len(w.taskIssues()), count)
 }
 
+func TestTaskIssuesGoUnderTheIssueThatThePullRequestCloses(t *testing.T) {
+	w := newWorld(t, nil)
+	parent := w.maintainer.OpenIssue("Holds", "")
+	f := w.handWritten(nil)
+	w.developer.Edit(f.pull, "Holds", fmt.Sprint("Closes #", parent))
+	w.wantText(w.say(w.maintainer, f.pull, "/taskstoissues"), "3 issues opened")
+	w.wantCount("sub-issues", len(w.repo.Thread(parent).SubIssues), 3)
+}
+
 func TestTaskIssuesAreKnownByFolderAndAuthor(t *testing.T) {
 	w := newWorld(t, with(holds(), sandbox.Files{
 		"specs/008-fines/spec.md":  "# Fines\n\n**Issue**: #1\n",

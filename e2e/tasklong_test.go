@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
@@ -11,6 +10,10 @@ import (
 	"net/url"
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/alicebob/miniredis/v2"
+	"github.com/tidwall/gjson"
 
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
@@ -121,32 +124,61 @@ func TestLongRunThatFailsSaysSoInItsOneComment(t *testing.T) {
 	w.wantCount("replies", len(w.replies(parent)), 1)
 }
 
-func TestTaskIssuesAreNotDoubledByAListingThatLags(t *testing.T) {
+// newFilteredWorld is newWorld on a GitHub whose answers pass through filter.
+func newFilteredWorld(t *testing.T, files sandbox.Files, filter func(req *http.Request, answer []byte) []byte) *world {
+	t.Helper()
 	t.Parallel()
-	w := newStoppedWorld(t, holds())
+	w := newStoppedWorld(t, files)
 	target, err := url.Parse(w.gh.URL())
 	w.must(err)
 	proxy := httputil.NewSingleHostReverseProxy(target)
 	proxy.ErrorHandler = func(rw http.ResponseWriter, _ *http.Request, _ error) { rw.WriteHeader(http.StatusBadGateway) }
 	proxy.ModifyResponse = func(resp *http.Response) error {
-		if resp.Request.Method != http.MethodGet || !strings.HasSuffix(resp.Request.URL.Path, "/issues") {
-			return nil
-		}
 		defer resp.Body.Close()
-		var issues []json.RawMessage
-		if err := json.NewDecoder(resp.Body).Decode(&issues); err != nil {
-			return err
-		}
-		older, err := json.Marshal(issues[:max(0, len(issues)-2)])
-		resp.Body = io.NopCloser(bytes.NewReader(older))
+		answer, err := io.ReadAll(resp.Body)
+		resp.Body = io.NopCloser(bytes.NewReader(filter(resp.Request, answer)))
 		resp.Header.Del("Content-Length")
 		return err
 	}
-	lagging := httptest.NewServer(proxy)
-	t.Cleanup(lagging.Close)
-	w.env = append(w.env, "SPECBOT_GITHUB_API_URL="+lagging.URL)
+	filtered := httptest.NewServer(proxy)
+	t.Cleanup(filtered.Close)
+	w.env = append(w.env, "SPECBOT_GITHUB_API_URL="+filtered.URL)
 	w.start()
+	return w
+}
 
+func TestLongRunWakesFromItsHourlyRest(t *testing.T) {
+	redis := miniredis.RunT(t) // its clock is the queue's
+	w := newWorld(t, catalogue(20), "SPECBOT_WRITES_PER_HOUR=35", "SPECBOT_REDIS_URL=redis://"+redis.Addr())
+	parent := w.maintainer.OpenIssue("Catalogue", "")
+	w.wantText(w.say(w.maintainer, parent, "/taskstoissues 020"), "of 20 issues so far", "is resting until")
+	redis.SetTime(time.Now().Add(62 * time.Minute))
+	w.until(func() bool { return strings.Contains(w.replies(parent)[0], "20 issues opened") })
+	w.wantCount("issues", len(w.taskIssues()), 20)
+	w.wantCount("sub-issues", len(w.repo.Thread(parent).SubIssues), 20)
+	w.wantCount("replies", len(w.replies(parent)), 1)
+}
+
+func TestTaskIssuesRunAgainAtOnceInABusyRepository(t *testing.T) {
+	w := newWorld(t, holds())
+	parent := w.fileTasks("007")
+	for range 25 {
+		w.outsider.OpenIssue("Something else", "")
+	}
+	w.wantText(w.say(w.maintainer, parent, "/taskstoissues"), "nothing to change")
+}
+
+func TestTaskIssuesAreNotDoubledByAListingThatLags(t *testing.T) {
+	w := newFilteredWorld(t, holds(), func(req *http.Request, answer []byte) []byte {
+		if req.Method != http.MethodGet || !strings.HasSuffix(req.URL.Path, "/issues") {
+			return answer
+		}
+		var older []string
+		for _, issue := range gjson.ParseBytes(answer).Array() {
+			older = append(older, issue.Raw)
+		}
+		return []byte("[" + strings.Join(older[:max(0, len(older)-2)], ",") + "]")
+	})
 	w.gh.Inject(sandbox.Fault{Match: "POST .*/issues$", Times: 3, Lose: true, Status: http.StatusBadGateway})
 	parent := w.fileTasks("007")
 	w.wantText(w.say(w.maintainer, parent, "/taskstoissues"), "nothing to change")

@@ -139,6 +139,7 @@ func TestStepThroughOneRollingPullRequest(t *testing.T) {
 	w.reopenIssue("T001")
 	w.wantRolling("")
 	w.wantText(w.replies(emptied)[0], "nothing left to merge")
+	w.wantTicked(w.repo.Thread(emptied).Head, "")
 
 	// A tick on the next line would conflict.
 	w.closeIssue("T002")
@@ -183,6 +184,21 @@ func TestStepAnIssueReopenedAsItsTickMergesStaysOpen(t *testing.T) {
 	w.deliverAgain(webhooks)
 	w.wantStates("open open open")
 	w.wantRolling("none")
+}
+
+func TestStepOnAServerThatGivesNoReasons(t *testing.T) {
+	reason := regexp.MustCompile(`"state_reason":\s*"\w+"`)
+	w := newFilteredWorld(t, holds(), func(_ *http.Request, answer []byte) []byte {
+		return reason.ReplaceAll(answer, []byte(`"state_reason":null`))
+	})
+	w.fileTasks("007")
+	w.tickOnMain("T001")
+	w.reopenIssue("T001")
+	w.wantRolling("none")
+	w.mergeRolling()
+	w.closeIssue("T002")
+	w.wantRolling("T002")
+	w.wantStates("open completed open")
 }
 
 func TestStepKeepsWhatPeoplePushToTheRollingPullRequest(t *testing.T) {

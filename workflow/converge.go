@@ -124,6 +124,9 @@ func (c *call) converge(ctx context.Context, ws *workspace, req draft.Request) (
 	return found, files, err
 }
 
+// maxReadingAttempts is how long the counted gaps wait for a model that is busy.
+const maxReadingAttempts = 3
+
 // addReading asks the model. The counted gaps stand even if it has nothing usable to say.
 func (c *call) addReading(ctx context.Context, req draft.Request, comparison *drift.Comparison, found *convergence) error {
 	found.Model = c.Model.Name()
@@ -134,6 +137,10 @@ func (c *call) addReading(ctx context.Context, req draft.Request, comparison *dr
 	}
 	if failed, ok := errors.AsType[*model.Error](err); ok {
 		found.NoAdvice = failed.Error()
+		return nil
+	}
+	if errors.Is(err, errModelStaysBusy) || errors.As(err, new(*model.BusyError)) && c.run.Attempt() >= maxReadingAttempts {
+		found.NoAdvice = "Its provider was overloaded or did not answer."
 		return nil
 	}
 	found.ModelRead = len(reading.Files)

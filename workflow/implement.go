@@ -46,9 +46,6 @@ type taskRow struct {
 	Note  comments.Markdown
 }
 
-// Shown is the task's name, short enough for a list.
-func (r taskRow) Shown() string { return comments.Clip(140, issueText{}.Plain(r.Name())) }
-
 func runImplement(ctx context.Context, c *call) (comments.Markdown, error) {
 	ws, list, err := c.openTaskList(ctx)
 	if err != nil {
@@ -182,7 +179,7 @@ func openItems(feature *spec.Feature) []openItem {
 	for _, checklist := range feature.Checklists {
 		for _, item := range checklist.Items {
 			if !item.Done {
-				open = append(open, openItem{File: item.File, Line: item.Line, Text: issueText{}.Plain(item.Text)})
+				open = append(open, openItem{File: item.File, Line: item.Line, Text: taskissue.Plain(item.Text)})
 			}
 		}
 	}

@@ -63,7 +63,7 @@ func (s *status) addProgress(list *taskissue.List, issues map[string]*taskIssue)
 			continue
 		}
 		counted[issue.Number] = true
-		if issue.state() == taskissue.Completed && !taskissue.Finished(tasksIn(list, issue)) {
+		if issue.state() == taskissue.Completed && !taskissue.Finished(issue.tasksIn(list)) {
 			s.Unticked = append(s.Unticked, issue.Number)
 		}
 	}

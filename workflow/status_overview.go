@@ -3,12 +3,10 @@ package workflow
 import (
 	"context"
 	"io/fs"
-	"path"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
@@ -48,17 +46,17 @@ func (c *call) overview(ctx context.Context) (comments.Markdown, error) {
 	read := 0
 	for _, dir := range slices.Backward(dirs[reply.Unlisted:]) {
 		row := overviewRow{Dir: dir, URL: strings.Replace(c.snapshot(c.trust.branch.SHA).URL(dir, 0), "/blob/"+c.trust.branch.SHA, "/tree/"+c.trust.branch.SHA, 1)}
-		others, hasTasks, err := besideTasks(c.trust.files, dir)
+		list, err := taskissue.ListPath(c.trust.files, dir)
 		switch {
 		case err != nil:
-		case !hasTasks:
+		case list == "":
 			row.Stage = "no task list"
 		case read == maxListsRead:
 			row.Stage = "not counted"
 			reply.Unread++
 		default:
 			read++
-			err = row.count(spec.Overlay(c.trust.files, others))
+			err = row.count(c.trust.files)
 		}
 		if err != nil {
 			return "", err
@@ -77,25 +75,8 @@ func (c *call) overview(ctx context.Context) (comments.Markdown, error) {
 	return comments.Render(reply)
 }
 
-// besideTasks gives a blank for each of a feature's files but its task list, so
-// that reading the feature through them opens that file alone.
-func besideTasks(files fs.FS, dir string) (blanks map[string][]byte, hasTasks bool, err error) {
-	blanks = map[string][]byte{}
-	err = fs.WalkDir(files, dir, func(name string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil || entry.IsDir():
-		case path.Dir(name) == dir && strings.EqualFold(entry.Name(), "tasks.md"):
-			hasTasks = true
-		default:
-			blanks[name] = []byte{}
-		}
-		return err
-	})
-	return blanks, hasTasks, err
-}
-
 func (r *overviewRow) count(files fs.FS) error {
-	list, err := listIn(files, r.Dir)
+	list, err := taskissue.Skim(files, r.Dir)
 	if list == nil {
 		r.Stage = "its task list cannot be read"
 		return err

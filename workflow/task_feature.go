@@ -27,20 +27,54 @@ func (c *call) openTasks(ctx context.Context) (*workspace, error) {
 		return ws, c.gate(ctx, ws, c.command.name)
 	}
 	ws, err := c.openFeature(ctx)
+	if err == nil {
+		return c.currentRecord(ctx, ws)
+	}
 	if _, refused := asRefusal(err); !refused || ws != nil || c.trust.empty() {
 		return ws, err
 	}
 	if c.has(featureFlag) {
-		return c.namedFeature(ctx, err)
+		return c.namedFeature(err)
 	}
 	here, threadErr := c.thread(ctx, c.job.Number)
 	if threadErr != nil {
 		return nil, threadErr
 	}
 	if filed, _ := newest[issuesMarker](here, nil); filed.Dir != "" && !c.job.OnPull {
-		return c.recordOf(ctx, filed.Dir, 0)
+		return c.mergedRecord(filed.Dir), nil
 	}
 	return nil, err
+}
+
+// currentRecord passes over a merged feature's follow-up pull request, such as
+// that of a /fix, once the default branch has ticks that it lacks.
+func (c *call) currentRecord(ctx context.Context, ws *workspace) (*workspace, error) {
+	if ws.pull.Number == 0 || ws.pull.Number == c.job.Number {
+		return ws, nil
+	}
+	list, err := taskissue.ListPath(c.trust.files, ws.dir)
+	if err != nil || list == "" {
+		return ws, err
+	}
+	if behind, err := c.behindOn(ctx, ws, list); err != nil || !behind {
+		return ws, err
+	}
+	merged := c.mergedRecord(ws.dir)
+	merged.issue = ws.issue
+	return merged, nil
+}
+
+// behindOn reports whether the default branch has changed one of the files since the workspace's branch left it.
+func (a *attempt) behindOn(ctx context.Context, ws *workspace, files ...string) (bool, error) {
+	base, err := a.repo.Tree(ctx, ws.change.MergeBase)
+	if err != nil {
+		return false, err
+	}
+	return slices.ContainsFunc(files, func(file string) bool {
+		then, _ := base.BlobSHA(file)
+		now, _ := a.trust.files.BlobSHA(file)
+		return then != now
+	}), nil
 }
 
 // taskHere is the task whose issue the command was typed on.
@@ -50,7 +84,7 @@ func (c *call) taskHere() (*taskIssue, bool) {
 
 // namedFeature looks on the default branch for a feature that is not the
 // thread's own. notHere is the refusal that the thread gave.
-func (c *call) namedFeature(ctx context.Context, notHere error) (*workspace, error) {
+func (c *call) namedFeature(notHere error) (*workspace, error) {
 	dirs, err := c.mergedFeatures()
 	if err != nil {
 		return nil, err
@@ -62,7 +96,7 @@ func (c *call) namedFeature(ctx context.Context, notHere error) (*workspace, err
 	if err != nil {
 		return nil, err
 	}
-	return c.recordOf(ctx, dir, 0)
+	return c.mergedRecord(dir), nil
 }
 
 // flaggedFeature is the one among the default branch's features that --feature names.
@@ -95,11 +129,15 @@ func (a *attempt) recordOf(ctx context.Context, dir string, number int) (*worksp
 		return nil, err
 	}
 	if !pull.Open {
-		return &workspace{dir: dir, head: a.trust.branch, files: a.trust.files, readOnly: refusal("specbot never writes to the default branch.")}, nil
+		return a.mergedRecord(dir), nil
 	}
 	ws, err := a.pullWorkspace(ctx, pull)
 	ws.dir = dir
 	return ws, err
+}
+
+func (a *attempt) mergedRecord(dir string) *workspace {
+	return &workspace{dir: dir, head: a.trust.branch, files: a.trust.files, readOnly: refusal("specbot never writes to the default branch.")}
 }
 
 // pullIfAny reads a pull request whose number comes from a marker, so may be 0 or wrong.
@@ -159,7 +197,7 @@ func (a *attempt) issueInHeader(feature *spec.Feature) int {
 	return int(number)
 }
 
-// firstIssue is the first of the numbers that is an issue here, or 0.
+// firstIssue is the first of the numbers that is an issue here, and not a task's, or 0.
 func (a *attempt) firstIssue(ctx context.Context, numbers ...int) (int, error) {
 	for _, number := range numbers {
 		if number <= 0 {
@@ -169,7 +207,7 @@ func (a *attempt) firstIssue(ctx context.Context, numbers ...int) (int, error) {
 		if err != nil && !errors.Is(err, github.ErrNotFound) {
 			return 0, err
 		}
-		if issue.Number == number && !issue.IsPull {
+		if _, isTask := taskOf(issue, a.self); issue.Number == number && !issue.IsPull && !isTask {
 			return number, nil
 		}
 	}

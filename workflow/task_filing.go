@@ -22,6 +22,7 @@ type filing struct {
 
 	items   map[string]taskissue.Item
 	issues  map[string]*taskIssue // by the item's id
+	total   int                   // how many issues the feature has, of any kind
 	changes []taskissue.Change
 	next    int // the first change that this attempt has not made
 	family  family
@@ -43,17 +44,9 @@ type tally struct {
 	Refused    int  `json:"refused"`
 }
 
-// holdIssues lists a feature's issues, and keeps other runs from them until the attempt ends.
-func (a *attempt) holdIssues(ctx context.Context, dir string) (featureIssues, error) {
-	if _, err := a.lock(ctx, "task-issues/"+dir); err != nil {
-		return featureIssues{}, err
-	}
-	return a.everyIssueOf(ctx, dir)
-}
-
 func (a *attempt) newFiling(ctx context.Context, order job.Tasks, ws *workspace, list *taskissue.List, existing featureIssues) (*filing, error) {
 	f := &filing{
-		attempt: a, order: order, ws: ws, list: list, writer: a.repo,
+		attempt: a, order: order, ws: ws, list: list, writer: a.repo, total: existing.count(),
 		items: map[string]taskissue.Item{}, issues: map[string]*taskIssue{},
 	}
 	items := list.Items(f.unit())
@@ -117,7 +110,7 @@ func (f *filing) spareOthers(ctx context.Context, changes []taskissue.Change) ([
 	var merged, base *taskissue.List
 	if f.ws.pull.Number != 0 {
 		var err error
-		if merged, err = f.listAt(ctx, f.trust.branch.SHA, f.order.Dir); err != nil {
+		if merged, err = taskissue.Load(f.trust.files, f.order.Dir); err != nil {
 			return nil, err
 		}
 		if base, err = f.listAt(ctx, f.ws.change.MergeBase, f.order.Dir); err != nil {
@@ -135,8 +128,7 @@ func (f *filing) spareOthers(ctx context.Context, changes []taskissue.Change) ([
 			}
 			elsewhere[issue.sync.Pull] = pull.Open
 		}
-		holds := func(list *taskissue.List) bool { return list != nil && len(list.Named(issue.taskIDs())) > 0 }
-		if !elsewhere[issue.sync.Pull] && (!holds(merged) || holds(base)) {
+		if !elsewhere[issue.sync.Pull] && (len(issue.tasksIn(merged)) == 0 || len(issue.tasksIn(base)) > 0) {
 			kept = append(kept, change)
 		}
 	}
@@ -236,7 +228,8 @@ func (f *filing) create(ctx context.Context, item taskissue.Item) (err error) {
 }
 
 func (f *filing) openIssue(ctx context.Context, title, body string) (github.Issue, error) {
-	if _, err := f.countCreations(ctx, f.order.Dir, time.Now(), 1); err != nil {
+	f.total++
+	if _, err := f.askedFor(ctx, f.order.Dir, f.total, time.Now(), 1); err != nil {
 		return github.Issue{}, err
 	}
 	return f.writer.CreateIssue(ctx, github.NewIssue{Title: title, Body: body})

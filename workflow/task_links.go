@@ -28,7 +28,7 @@ func (f *filing) findFamily(ctx context.Context, items []taskissue.Item, groups 
 	}
 	f.family = family{parents: map[int]int{}, groups: map[string]github.Issue{}}
 	err := f.findChildren(ctx, f.order.Issue)
-	if errors.Is(err, github.ErrNotFound) {
+	if denied(err) {
 		return nil
 	}
 	f.family.native = true
@@ -78,7 +78,7 @@ func (f *filing) link(ctx context.Context, change taskissue.Change) error {
 		return nil
 	}
 	err := f.block(ctx, issue, change)
-	if f.tally.NoBlockers = errors.Is(err, github.ErrNotFound); f.tally.NoBlockers {
+	if f.tally.NoBlockers = denied(err); f.tally.NoBlockers {
 		return nil
 	}
 	return err
@@ -109,7 +109,7 @@ func (f *filing) place(ctx context.Context, issue *taskIssue) error {
 
 // linkGroups comes last, when the issues that have moved into groups have made room.
 func (f *filing) linkGroups(ctx context.Context) error {
-	for _, group := range slices.SortedFunc(maps.Values(f.family.groups), func(a, b github.Issue) int { return a.Number - b.Number }) {
+	for _, group := range slices.SortedFunc(maps.Values(f.family.groups), byNumber) {
 		if f.family.parents[group.Number] == 0 {
 			if err := f.adopt(ctx, f.order.Issue, group); err != nil {
 				return err
@@ -157,7 +157,7 @@ func (f *filing) block(ctx context.Context, issue *taskIssue, change taskissue.C
 func (f *filing) unblock(ctx context.Context, issue *taskIssue, item taskissue.Item) error {
 	for _, id := range issue.sync.Waits {
 		if blocker := f.issues[id]; blocker != nil && !slices.Contains(item.Waits, id) {
-			if err := f.writer.RemoveBlockedBy(ctx, issue.Number, blocker.ID); err != nil && !errors.Is(err, github.ErrNotFound) {
+			if err := f.writer.RemoveBlockedBy(ctx, issue.Number, blocker.ID); err != nil && !denied(err) {
 				return err
 			}
 		}

@@ -119,7 +119,7 @@ func (filingProgress) Template() string { return "task-progress" }
 
 func (f *filing) progressReport(resume time.Time) filingProgress {
 	const clock = "15:04 UTC on 2 January"
-	finish := taskissue.Finish(f.tally.Began, resume, f.tally.Writes, f.writesLeft())
+	finish := taskissue.Pace(f.Limits.Windows(true)).Finish(f.tally.Began, resume, f.tally.Writes, f.writesLeft())
 	progress := filingProgress{
 		Name: path.Base(f.order.Dir), Filed: len(f.filed()), Total: len(f.changes) - f.count(taskissue.Close),
 		Finish: finish.Add(time.Minute).UTC().Format(clock),
@@ -177,7 +177,7 @@ func (f *filing) preview() filingReport {
 			if change.Action != verb.action {
 				continue
 			}
-			row := filingRow{Action: verb.would, Name: issueText{}.Plain(change.Name)}
+			row := filingRow{Action: verb.would, Name: change.Name}
 			if issue := f.issues[change.ID]; issue != nil {
 				row.Number = issue.Number
 			}

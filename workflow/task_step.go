@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io/fs"
 	"maps"
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
@@ -69,15 +67,14 @@ func (a *attempt) currentTaskIssues(ctx context.Context) (map[string]featureIssu
 	if err != nil || a.job.Kind != job.TaskIssueState {
 		return a.byFeature(listed), err
 	}
-	listed = slices.DeleteFunc(listed, func(issue github.Issue) bool {
-		return a.job.Kind == job.TaskIssueState && issue.Number == a.job.Number
-	})
+	listed = slices.DeleteFunc(listed, func(issue github.Issue) bool { return issue.Number == a.job.Number })
 	issue, err := a.repo.Issue(ctx, a.job.Number)
 	if err != nil && !errors.Is(err, github.ErrNotFound) {
 		return nil, err
 	}
-	listed = append(listed, issue)
-	slices.SortFunc(listed, func(a, b github.Issue) int { return a.Number - b.Number })
+	if issue.Number == a.job.Number { // and not that of a copy in another repository
+		listed = append(listed, issue)
+	}
 	return a.byFeature(listed), nil
 }
 
@@ -96,16 +93,17 @@ func (a *attempt) pushedLists(ctx context.Context, features map[string]featureIs
 		return nil, nil
 	}
 	change, err := a.repo.Compare(ctx, a.job.Before, a.trust.branch.SHA)
-	if err != nil && !errors.Is(err, github.ErrNotFound) {
+	if err != nil && !commitGone(err) {
 		return nil, err
 	}
 	var dirs []string
-	if change.FilesCut || change.MergeBase != a.job.Before {
+	// No file may also mean that a later push has undone this one.
+	if len(change.Files) == 0 || change.FilesCut || change.MergeBase != a.job.Before {
 		dirs = slices.Collect(maps.Keys(features))
 	}
 	for _, file := range change.Files {
 		for _, name := range []string{file.Path, file.Previous} {
-			if strings.EqualFold(path.Base(name), "tasks.md") && a.trust.policy.Includes(path.Dir(name)) {
+			if taskissue.IsList(name) && a.trust.policy.Includes(path.Dir(name)) {
 				dirs = append(dirs, path.Dir(name))
 			}
 		}
@@ -113,50 +111,18 @@ func (a *attempt) pushedLists(ctx context.Context, features map[string]featureIs
 	return dirs, nil
 }
 
-// listAt reads a feature's tasks at a commit. The list is nil where there are
-// none or they cannot be read, and nothing may be concluded from that.
+// listAt is taskissue.Load at a commit.
 func (a *attempt) listAt(ctx context.Context, commit, dir string) (*taskissue.List, error) {
 	files, err := a.repo.Tree(ctx, commit)
 	if err != nil {
 		return nil, err
 	}
-	return listIn(files, dir)
-}
-
-func listIn(files fs.FS, dir string) (*taskissue.List, error) {
-	feature, err := spec.Read(files, dir)
-	if errors.Is(err, spec.ErrNoFeature) || errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
-	if err != nil || len(feature.Tasks) == 0 || slices.ContainsFunc(feature.Problems, func(p spec.Problem) bool { return p.File == feature.TaskList.Path }) {
-		return nil, err
-	}
-	return taskissue.Read(feature), nil
-}
-
-// mergedList reads a feature's tasks on the default branch. It follows an
-// OpenSpec change into the archive, where it often goes with its last ticks.
-func (a *attempt) mergedList(dir string) (*taskissue.List, error) {
-	list, err := listIn(a.trust.files, dir)
-	root, _, isOpenSpec := spec.OpenSpecRoot(dir)
-	if err != nil || list != nil || !isOpenSpec {
-		return list, err
-	}
-	if _, err := fs.Stat(a.trust.files, dir); !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
-	}
-	archived, err := spec.Discover(a.trust.files, path.Join(root, "changes/archive"))
-	for _, other := range slices.Backward(archived) {
-		if name := path.Base(other); name[min(len(name), len("2006-01-02-")):] == path.Base(dir) {
-			return listIn(a.trust.files, other)
-		}
-	}
-	return nil, err
+	return taskissue.Load(files, dir)
 }
 
 // feature brings one feature's issues and boxes into agreement.
 func (s *stepper) feature(ctx context.Context, dir string, issues featureIssues, pushed bool) error {
-	merged, err := s.mergedList(dir)
+	merged, err := taskissue.LoadOrArchived(s.trust.files, dir)
 	if err != nil {
 		return err
 	}
@@ -196,17 +162,10 @@ func (s *stepper) feature(ctx context.Context, dir string, issues featureIssues,
 // sides is how an issue and its box on the default branch stand. A box that is not there has not moved.
 func sides(issue *taskIssue, merged *taskissue.List) taskissue.Sides {
 	now := taskissue.Sides{Ticked: issue.sync.Seen.Ticked, State: issue.state()}
-	if tasks := tasksIn(merged, issue); len(tasks) > 0 {
+	if tasks := issue.tasksIn(merged); len(tasks) > 0 {
 		now.Ticked = taskissue.Finished(tasks)
 	}
 	return now
-}
-
-func tasksIn(list *taskissue.List, issue *taskIssue) []taskissue.Task {
-	if list == nil {
-		return nil
-	}
-	return list.Named(issue.taskIDs())
 }
 
 func outOfDate(issue *taskIssue, merged *taskissue.List) bool {
@@ -217,7 +176,7 @@ func textWithTicks(issue *taskIssue, list *taskissue.List) string {
 	if issue.unit() != taskissue.ByStory {
 		return issue.text
 	}
-	return showTicks(issue.text, tasksIn(list, issue))
+	return showTicks(issue.text, issue.tasksIn(list))
 }
 
 // settle closes or reopens an issue if its box has moved, and notes how both then stand.

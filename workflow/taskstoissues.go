@@ -115,7 +115,11 @@ func (c *call) chooseUnit(existing featureIssues) (taskissue.Unit, error) {
 // issue that the command was typed on, unless that is another feature's.
 func (c *call) chooseParent(ctx context.Context, ws *workspace, list *taskissue.List, existing featureIssues) (int, error) {
 	earlier, _ := existing.home()
-	parent, err := c.firstIssue(ctx, ws.issue, c.issueInHeader(list.Feature), earlier)
+	candidates := []int{ws.issue, c.issueInHeader(list.Feature), earlier}
+	if closes := closingNumbers(c.job.Repo.Owner+"/"+c.job.Repo.Name, []string{ws.pull.Body}); len(closes) == 1 {
+		candidates = append(candidates, closes[0])
+	}
+	parent, err := c.firstIssue(ctx, candidates...)
 	if _, onTask := c.taskHere(); err != nil || parent != 0 || onTask || c.job.OnPull {
 		return parent, err
 	}

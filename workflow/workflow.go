@@ -21,6 +21,7 @@ import (
 type Options struct {
 	GitHub *github.App
 	Store  store
+	Limits queue.Limits // the store's, to say when long work will end
 	Log    *slog.Logger
 
 	// Model is nil for the built-in drafter.

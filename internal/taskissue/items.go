@@ -53,8 +53,8 @@ func (l *List) Stories() []Item {
 			id, name = t.Stories[0], t.Stories[0]
 		}
 		if _, ok := places[id]; !ok {
-			if story, ok := l.Story(id); ok && story.Title != "" {
-				name += ": " + story.Title
+			if story, ok := l.story(id); ok && story.Title != "" {
+				name += ": " + Plain(story.Title)
 			}
 			places[id] = len(items)
 			items = append(items, Item{ID: id, Name: name})
@@ -64,8 +64,7 @@ func (l *List) Stories() []Item {
 	return items
 }
 
-// Story finds one of the spec's stories.
-func (l *List) Story(id string) (spec.Story, bool) {
+func (l *List) story(id string) (spec.Story, bool) {
 	for _, story := range l.Feature.Stories {
 		if story.ID == id {
 			return story, true
@@ -78,7 +77,7 @@ func (l *List) Story(id string) (spec.Story, bool) {
 var phaseNumber = regexp.MustCompile(`(?i)^(?:phase\s*)?\d+[.:]\s+`)
 
 func phaseOf(t Task) (id, name string) {
-	return "phase-" + digest(phaseNumber.ReplaceAllString(t.Phase, "")), cmp.Or(t.Phase, "Other tasks")
+	return "phase-" + digest(phaseNumber.ReplaceAllString(t.Phase, "")), cmp.Or(Plain(t.Phase), "Other tasks")
 }
 
 // inOrder sorts items and fills in Waits. A dependency that would close a

@@ -27,7 +27,7 @@ var dependsNote = regexp.MustCompile(`(?i) \(depends on [^()]*\)`)
 
 // Name is how people refer to the task. It leaves out what the task waits for, which is shown apart.
 func (t Task) Name() string {
-	title := dependsNote.ReplaceAllString(t.Title, "")
+	title := Plain(dependsNote.ReplaceAllString(t.Title, ""))
 	if t.Label == "" {
 		return title
 	}
@@ -172,8 +172,11 @@ func (l *List) workBehind(t Task) []string {
 	return slices.DeleteFunc(slices.Compact(ids), func(id string) bool { return id == t.ID })
 }
 
-// Named returns those of the tasks that are in the list.
+// Named returns those of the tasks that are in the list. A nil list has none.
 func (l *List) Named(ids []string) []Task {
+	if l == nil {
+		return nil
+	}
 	var tasks []Task
 	for _, id := range ids {
 		if at, ok := l.places[id]; ok {

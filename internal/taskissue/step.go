@@ -39,3 +39,16 @@ func Follow(seen, now Sides) State {
 		return Reopened
 	}
 }
+
+// Boxes says how the boxes of an issue's tasks must change to agree with its
+// state. A story that is reopened clears them only if they say that it is finished.
+func Boxes(tasks []Task, state State) map[string]bool {
+	now, boxes := Sides{Ticked: Finished(tasks), State: state}, map[string]bool{}
+	if now.Agree() || state == Untouched {
+		return boxes
+	}
+	for _, task := range Required(tasks) {
+		boxes[task.ID] = !now.Ticked
+	}
+	return boxes
+}

@@ -134,9 +134,12 @@ func TestALongPhaseIsCutIntoGroupsThatFit(t *testing.T) {
 	want(t, groups["T100"].Name+"; "+groups["T101"].Name, "Phase 1: Build; Phase 1: Build (part 2)")
 }
 
-func TestFinishAllowsForTheHourlyLimitAndForASlowerPace(t *testing.T) {
+func TestFinishAllowsForTheLimitsAndForASlowerPace(t *testing.T) {
 	var began time.Time
-	want(t, Finish(began, began, 120, 120).Sub(began), "2m0s")
-	want(t, Finish(began, began.Add(time.Minute), 504, 444).Sub(began), "1h2m0s")
-	want(t, Finish(began, began.Add(time.Hour), 360, 260).Sub(began), "3h1m0s")
+	pace := Pace{{Span: time.Minute, Max: 60}, {Span: time.Hour, Max: 384}}
+	want(t, pace.Finish(began, began, 120, 120).Sub(began), "2m0s")
+	want(t, pace.Finish(began, began.Add(time.Minute), 504, 444).Sub(began), "1h2m0s")
+	want(t, pace.Finish(began, began.Add(time.Hour), 360, 260).Sub(began), "3h1m0s")
+	want(t, Pace{{Span: time.Hour, Max: 80}}.Finish(began, began, 500, 500).Sub(began), "6h0m10s")
+	want(t, Pace{}.Finish(began, began, 500, 500).Sub(began), "4m10s")
 }
