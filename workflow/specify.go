@@ -47,7 +47,10 @@ func runSpecify(ctx context.Context, c *call) (comments.Markdown, error) {
 		reply.Pull = 0
 	}
 	reply.Next = comments.Format("read the spec, then run %s.", c.slash("plan"))
-	if result.Feature.TaskList != nil {
+	switch {
+	case reply.Questions > 0:
+		reply.Next = comments.Format("read the spec and answer what you can, then run %s.", c.slash("plan"))
+	case result.Feature.TaskList != nil:
 		reply.Next = "read the spec and its tasks, then have it approved."
 	}
 	return comments.Render(reply)

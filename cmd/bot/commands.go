@@ -8,7 +8,9 @@ func commands() []*cobra.Command {
 		demoCommand(),
 		checkCommand(),
 		traceCommand(),
+		doctorCommand(),
 		jobsCommand(),
+		healthCommand(),
 		versionCommand(),
 	}
 }
