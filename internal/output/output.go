@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/spec"
 )
 
 // Report is everything that one run found.
@@ -158,7 +160,7 @@ func progress(result *check.Result) string {
 	switch {
 	case len(tasks) > 0:
 		return fmt.Sprintf("%s, %d of %s done", text, done, plural(len(tasks), "task"))
-	case result.Feature.TaskList != nil || len(result.Feature.Problems) > 0:
+	case result.Feature.TaskList != nil || slices.ContainsFunc(result.Feature.Problems, func(p spec.Problem) bool { return strings.EqualFold(path.Base(p.File), "tasks.md") }):
 		return text + ", no tasks could be read"
 	default:
 		return text + ", no task list yet"

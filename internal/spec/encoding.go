@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf16"
@@ -81,6 +80,7 @@ func sniff(raw []byte) storage {
 // isLegacyScript tells Shift JIS, GBK or Windows-1251 from Windows-1252, whose
 // accented letters stand among plain ones: not four in a row, nor beside symbols.
 func isLegacyScript(body []byte, stray int) bool {
+	const katakanaLead = 0x83 // in Shift JIS, where the byte after it may be a plain letter
 	high, runs, odd := 0, 0, 0
 	for run := range bytes.FieldsFuncSeq(body, func(r rune) bool { return r < utf8.RuneSelf }) {
 		high, runs = high+len(run), runs+1
@@ -92,7 +92,7 @@ func isLegacyScript(body []byte, stray int) bool {
 				symbols++
 			}
 		}
-		if letters >= 4 || symbols > 0 && len(run) > 1 {
+		if letters >= 4 || symbols > 0 && len(run) > 1 || run[0] == katakanaLead {
 			odd++
 		}
 	}
@@ -232,59 +232,4 @@ func matchLines(before, after []string) []int {
 		}
 	}
 	return source
-}
-
-var colorCode = regexp.MustCompile(`^\x1b\[[0-9;]*[mK]`)
-
-// fold replaces the characters that look like ASCII, or like nothing, so that
-// the readers meet one spelling. It keeps every line where it is.
-func fold(text string) string {
-	var out strings.Builder
-	copied, previous := 0, rune(0)
-	for i := 0; i < len(text); {
-		if c := text[i]; c < utf8.RuneSelf && c != '\r' && c != '\x1b' {
-			i++
-			previous = 0
-			continue
-		}
-		r, size := utf8.DecodeRuneInString(text[i:])
-		plain := foldRune(r, previous)
-		if r == '\x1b' { // pasted from a terminal
-			size, plain = max(1, len(colorCode.FindString(head(text[i:], 32)))), -1
-		}
-		if plain != r {
-			out.Grow(len(text) - out.Len())
-			out.WriteString(text[copied:i])
-			if plain >= 0 {
-				out.WriteRune(plain)
-			}
-			copied = i + size
-		}
-		i += size
-		previous = r
-	}
-	if copied == 0 {
-		return text
-	}
-	out.WriteString(text[copied:])
-	return out.String()
-}
-
-func foldRune(r, previous rune) rune {
-	switch r {
-	case '\r', '\u00a0', '\u2002', '\u2003', '\u2007', '\u2009', '\u202f', '\u3000':
-		return ' '
-	case '\u00ad', '\u200b', '\u200e', '\u200f', '\u2060', '\ufeff':
-		return -1
-	case '｜', '｀', '＜', '＞', '～', '＼': // chosen because they are not markup
-		return r
-	case '，', '；', '！', '？':
-		if unicode.In(previous, unicode.Han, unicode.Hiragana, unicode.Katakana) {
-			return r
-		}
-	}
-	if r >= '！' && r <= '｝' {
-		return r - '！' + '!'
-	}
-	return r
 }

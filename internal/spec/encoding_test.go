@@ -196,3 +196,9 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestKatakanaInShiftJISIsNotWindows1252(t *testing.T) {
+	if _, err := Parse("spec.md", []byte("# \x83V\x83X\x83e\n")); err == nil {
+		t.Error("it was read as Windows-1252")
+	}
+}
