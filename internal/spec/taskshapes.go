@@ -98,15 +98,21 @@ func boxedTask(t taskLead, text string, format Format) (taskLead, taskShape) {
 		}
 		rest = after
 	}
-	if number, rest := cutTaskNumber(strings.TrimPrefix(trimDecoration(text), "Task ")); number != "" {
-		t.text, t.rest, t.struck = number, rest, strings.HasPrefix(text, "~~")
-		t.optional = t.optional || hasAnyPrefix(strings.TrimPrefix(text, number), "* ", ".* ")
-		if format == SpecKit {
-			return t, otherBox
-		}
-		return t, boxTask
+	return numberedTask(t, text, format)
+}
+
+// numberedTask reads a checkbox that opens with a plain number, or with no id at all.
+func numberedTask(t taskLead, text string, format Format) (taskLead, taskShape) {
+	number, rest := cutTaskNumber(strings.TrimPrefix(trimDecoration(text), "Task "))
+	if number == "" {
+		return t, plainBox
 	}
-	return t, plainBox
+	t.text, t.rest, t.struck = number, rest, strings.HasPrefix(text, "~~")
+	t.optional = t.optional || hasAnyPrefix(strings.TrimPrefix(text, number), "* ", ".* ")
+	if format == SpecKit {
+		return t, otherBox
+	}
+	return t, boxTask
 }
 
 // cutTaskNumber reads "2.", "2.1" or "2.1a", but not the 3 of "3 tests pass".
