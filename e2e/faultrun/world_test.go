@@ -1,0 +1,206 @@
+//go:build unix
+
+package faultrun
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	qt "github.com/specbot-dev/specbot/internal/queue/queuetest"
+	"github.com/specbot-dev/specbot/internal/sandbox"
+)
+
+const (
+	// lease is short, so that takeovers are, but a loaded machine can still renew it.
+	lease = 4 * time.Second
+	poll  = 20 * time.Millisecond
+)
+
+type store string
+
+const (
+	embedded store = "embedded"
+	redis    store = "redis"
+)
+
+// world is one GitHub, and the replicas of one bot.
+type world struct {
+	t       testing.TB
+	ctx     context.Context // bounds every wait
+	gh      *sandbox.Server
+	redis   *qt.Redis // nil for the embedded store
+	courier *courier
+	env     []string
+
+	mu       sync.Mutex
+	replicas []*process
+	lives    []*process // the dead too
+	repos    []*repo
+}
+
+func newWorld(t testing.TB, kind store) *world {
+	t.Helper()
+	w := &world{t: t}
+	if kind == redis {
+		w.redis = qt.StartRedis(t)
+		w.env = []string{"SPECBOT_REDIS_URL=" + w.redis.URL()}
+	}
+	_, err := buildBot()
+	qt.Must(t, err)
+	w.gh, err = sandbox.New(sandbox.Options{Fail: func(err error) { t.Errorf("GitHub would refuse this: %v", err) }})
+	qt.Must(t, err)
+	t.Cleanup(w.gh.Close)
+
+	patience := 5 * time.Minute
+	if *full {
+		patience = 25 * time.Minute
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	t.Cleanup(cancel)
+	w.ctx, w.courier = ctx, newCourier(w)
+
+	app := w.gh.App()
+	w.env = append(w.env,
+		"SPECBOT_LISTEN=127.0.0.1:0", "SPECBOT_DATA_DIR="+t.TempDir(), "SPECBOT_GITHUB_API_URL="+w.gh.URL(),
+		fmt.Sprint("SPECBOT_APP_ID=", app.ID), "SPECBOT_PRIVATE_KEY="+string(app.PrivateKey), "SPECBOT_WEBHOOK_SECRET="+app.WebhookSecret,
+		"SPECBOT_WRITES_PER_MINUTE=0", "SPECBOT_WRITES_PER_HOUR=0", "SPECBOT_DRAIN=2m", "SPECBOT_LEASE="+lease.String())
+	return w
+}
+
+// start adds a replica.
+func (w *world) start() *process {
+	w.t.Helper()
+	p := serve(w.t, w.env)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.replicas, w.lives = append(w.replicas, p), append(w.lives, p)
+	return p
+}
+
+// retire takes a replica out from behind the load balancer.
+func (w *world) retire(p *process) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.replicas = slices.DeleteFunc(w.replicas, func(other *process) bool { return other == p })
+}
+
+// crash kills a replica with SIGKILL, and returns its successor.
+func (w *world) crash(p *process) *process {
+	w.t.Helper()
+	p.kill()
+	successor := w.start()
+	w.retire(p)
+	return successor
+}
+
+// replica counts round the replicas.
+func (w *world) replica(turn int) *process {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.replicas[turn%len(w.replicas)]
+}
+
+// await reports false if the test ran out of time first. Any goroutine may call it.
+func (w *world) await(condition func() bool) bool {
+	for !condition() {
+		select {
+		case <-w.ctx.Done():
+			return false
+		case <-time.After(poll):
+		}
+	}
+	return true
+}
+
+func (w *world) mustAwait(what string, condition func() bool) {
+	w.t.Helper()
+	if !w.await(condition) {
+		w.t.Fatal("gave up waiting for " + what)
+	}
+}
+
+// settle waits until every webhook is acknowledged and every job has ended.
+func (w *world) settle() {
+	w.t.Helper()
+	w.mustAwait("an empty backlog", func() bool {
+		sent := len(w.gh.Deliveries())
+		return w.courier.underWay.Load() == 0 && w.replica(0).gauge("specbot_backlog_jobs") == 0 &&
+			w.gh.WaitDelivered(w.ctx) == nil && len(w.gh.Deliveries()) == sent
+	})
+}
+
+// wantExactlyOnce settles, and audits every repository.
+func (w *world) wantExactlyOnce() {
+	w.t.Helper()
+	w.settle()
+	if gaveUp := w.replica(0).gauge("specbot_failed_jobs"); gaveUp != 0 {
+		w.t.Errorf("%d jobs gave up", gaveUp)
+	}
+	for _, r := range w.repos {
+		for _, problem := range audit(r.snapshot(), r.features) {
+			w.t.Errorf("%s: %s", r.FullName(), problem)
+		}
+	}
+}
+
+// repo is a repository, and the features that were asked for in it.
+type repo struct {
+	*sandbox.Repo
+	w          *world
+	maintainer *sandbox.Actor
+	features   []*feature
+}
+
+func (w *world) newRepo(name string) *repo {
+	created := w.gh.CreateRepo(name, sandbox.Files{
+		"README.md":    "# Library\n\nLends books to members.\n",
+		"go.mod":       "module example.com/library\n\ngo 1.26\n",
+		"loan/loan.go": "package loan\n",
+	})
+	r := &repo{Repo: created, w: w, maintainer: created.User("maintainer", sandbox.Write)}
+	w.repos = append(w.repos, r)
+	return r
+}
+
+// feature is an issue, and the commands given on it and on its pull request.
+type feature struct {
+	repo     *repo
+	issue    int
+	commands []command // in the order in which they were acknowledged
+}
+
+type command struct {
+	name    string
+	thread  int
+	comment int64
+}
+
+// newFeature gives every issue one title, so that only numbers tell their branches apart.
+func (r *repo) newFeature() *feature {
+	f := &feature{repo: r, issue: r.maintainer.OpenIssue("Let members renew a loan",
+		`As a member, I want to renew a loan online so that I do not have to visit the library.
+
+- Members must be able to renew a loan at most twice.
+- A renewal must add 21 days to the due date.
+`)}
+	r.features = append(r.features, f)
+	return f
+}
+
+// write posts a command, whose webhook the courier keeps until it is told to send it.
+func (f *feature) write(thread int, name string) command {
+	return command{name, thread, f.repo.maintainer.Comment(thread, "/"+name)}
+}
+
+// deliver returns once the bot has acknowledged the command.
+func (f *feature) deliver(c command) {
+	f.repo.w.courier.deliver(c.comment)
+	f.commands = append(f.commands, c)
+}
+
+// give writes a command on the issue and delivers it.
+func (f *feature) give(name string) { f.deliver(f.write(f.issue, name)) }
