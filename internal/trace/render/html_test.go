@@ -2,24 +2,18 @@ package render
 
 import (
 	"bytes"
-	"context"
-	"flag"
 	"net/http"
 	"net/http/httptest"
-	"os"
-	"os/exec"
 	"sync/atomic"
 	"testing"
 	"testing/fstest"
-	"time"
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/specbot-dev/specbot/internal/browsertest"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
-
-var screenshot = flag.String("screenshot", "", "write a picture of the page to this PNG file")
 
 var library = map[string]string{
 	"specs/012-loan-renewal/spec.md": `# Feature Specification: Loan renewal
@@ -59,35 +53,8 @@ func libraryPage(t *testing.T) []byte {
 	return page.Bytes()
 }
 
-func startBrowser(t *testing.T) context.Context {
-	t.Helper()
-	program := ""
-	for _, name := range []string{"google-chrome", "chromium-browser", "chromium"} {
-		if found, err := exec.LookPath(name); err == nil {
-			program = found
-		}
-	}
-	if program == "" {
-		t.Skip("no Chromium or Chrome is on the PATH")
-	}
-	const patience = 3 * time.Minute
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.DisableGPU, chromedp.WSURLReadTimeout(patience),
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.WindowSize(1280, 800),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
-	if os.Geteuid() == 0 {
-		options = append(options, chromedp.NoSandbox)
-	}
-	ctx, stop := context.WithTimeout(t.Context(), patience)
-	t.Cleanup(stop)
-	ctx, stop = chromedp.NewExecAllocator(ctx, options...)
-	t.Cleanup(stop)
-	ctx, stop = chromedp.NewContext(ctx)
-	t.Cleanup(stop)
-	return ctx
-}
-
 func TestPageInABrowser(t *testing.T) {
-	ctx, page := startBrowser(t), libraryPage(t)
+	browser, page := browsertest.Start(t), libraryPage(t)
 	var extra atomic.Int32
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path != "/" && r.URL.Path != "/favicon.ico" {
@@ -97,44 +64,24 @@ func TestPageInABrowser(t *testing.T) {
 	}))
 	defer server.Close()
 
-	do := func(steps ...chromedp.Action[chromedp.Void]) {
-		t.Helper()
-		if err := chromedp.Do(ctx, steps...); err != nil {
-			t.Fatal(err)
-		}
-	}
-	expect := func(expression, want string) {
-		t.Helper()
-		if got, err := chromedp.Run(ctx, chromedp.Evaluate[string]("String("+expression+")")); err != nil || got != want {
-			t.Errorf("%s is %q (%v), want %q", expression, got, err, want)
-		}
-	}
 	const visibleIDs = `[...document.querySelectorAll("tr[data-state] th")].filter(e => e.checkVisibility()).map(e => e.textContent)`
 
-	do(chromedp.Navigate(server.URL))
-	expect(visibleIDs, "FR-001,FR-002,FR-003,FR-004,FR-001")
-	expect(`[document.title, document.images.length, document.body.innerText.includes("</script> as typed")]`, "library: requirements trace,0,true")
-	expect(`[...document.querySelectorAll(".feature .bar")].map(bar => [...bar.children].map(e => Math.round(3 * e.offsetWidth / bar.offsetWidth)).join(":"))`, "1:1:1,3")
-	expect(`document.querySelector(".counts").innerText`, "1 of 3 tested · 2 of 3 tasks done")
-	if *screenshot != "" {
-		picture, err := chromedp.Run(ctx, chromedp.FullScreenshot(100))
-		if err != nil {
-			t.Fatal(err)
-		}
-		if err := os.WriteFile(*screenshot, picture, 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
+	browser.Do(chromedp.Navigate(server.URL))
+	browser.Expect(visibleIDs, "FR-001,FR-002,FR-003,FR-004,FR-001")
+	browser.Expect(`[document.title, document.images.length, document.body.innerText.includes("</script> as typed")]`, "library: requirements trace,0,true")
+	browser.Expect(`[...document.querySelectorAll(".feature .bar")].map(bar => [...bar.children].map(e => Math.round(3 * e.offsetWidth / bar.offsetWidth)).join(":"))`, "1:1:1,3")
+	browser.Expect(`document.querySelector(".counts").innerText`, "1 of 3 tested · 2 of 3 tasks done")
+	browser.Screenshot("trace")
 
-	do(chromedp.SendKeys(chromedp.ID("words"), "RENEWAL t00"))
-	expect(visibleIDs, "FR-001,FR-002,FR-003")
-	do(chromedp.Click(chromedp.CSS(`input[value="untested"]`)))
-	expect(visibleIDs+` + " " + shown.value`, "FR-002 1 of 5 shown")
-	do(chromedp.SendKeys(chromedp.ID("words"), " holds"))
-	expect(visibleIDs+` + nothing.checkVisibility()`, "true")
+	browser.Do(chromedp.SendKeys(chromedp.ID("words"), "RENEWAL t00"))
+	browser.Expect(visibleIDs, "FR-001,FR-002,FR-003")
+	browser.Do(chromedp.Click(chromedp.CSS(`input[value="untested"]`)))
+	browser.Expect(visibleIDs+` + " " + shown.value`, "FR-002 1 of 5 shown")
+	browser.Do(chromedp.SendKeys(chromedp.ID("words"), " holds"))
+	browser.Expect(visibleIDs+` + nothing.checkVisibility()`, "true")
 
-	do(chromedp.EmulateViewport(375, 700), chromedp.Navigate(server.URL))
-	expect(`document.documentElement.scrollWidth <= innerWidth`, "true")
+	browser.Do(chromedp.EmulateViewport(375, 700), chromedp.Navigate(server.URL))
+	browser.Expect(`document.documentElement.scrollWidth <= innerWidth`, "true")
 	if extra.Load() > 0 {
 		t.Error("the page is not self-contained")
 	}
