@@ -86,6 +86,14 @@ func TestConvergeAfterTheMerge(t *testing.T) {
 	w.wantNoText(w.repo.File("main", f.dir+"/tasks.md"), "Convergence")
 }
 
+func TestConvergeOnAPullRequestThatChangesOnlyCode(t *testing.T) {
+	w := newWorld(t, driftedHolds())
+	pull := w.propose("notify", sandbox.Files{"hold/notify.go": builtHolds()["hold/notify.go"]})
+	w.wantText(w.say(w.maintainer, pull, "/converge"), "`/converge --feature")
+	w.wantText(w.say(w.maintainer, pull, "/converge --feature 007"), "Appended 1 task")
+	w.wantText(w.repo.File(w.onlyPull().Head, holdsTasks), "waiting times (FR-004)")
+}
+
 func TestConvergeLabelsAModelsReadingAndIgnoresItsRewording(t *testing.T) {
 	gap := `{"gaps": [{"requirement": "FR-003", "kind": "contradicts", "task": %q, "path": "hold/expire.go", "quote": "func Expire() int { return 3 }"}]}`
 	server := scripted(t, fmt.Sprintf(gap, "Expire after 7 days, not 3."), fmt.Sprintf(gap, "Lengthen the hold to a week."))

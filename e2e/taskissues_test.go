@@ -98,7 +98,7 @@ func TestTaskIssuesFollowTheListAndKeepWhatPeopleAdded(t *testing.T) {
 	w.developer.Edit(second.Number, "Send the email", "Ask the desk first.\r\n"+strings.ReplaceAll(second.Body, "\n", "\r\n")+"\r\n\r\nUse the new mailer.")
 	original := w.repo.File("", holdsTasks)
 	w.developer.Push("main", "Rework", sandbox.Files{holdsTasks: "- [ ] T001 [US1] Add the queue of holds in hold/queue.go (FR-001)\n" +
-		"- [ ] T002 [US2] Text @reviewer about #1 <!-- specbot:task {} --> (FR-002)\n- [x] T004 Done already\n- [ ] T005 Log it\n"})
+		"- [ ] T002 [US2] Text @reviewer about #1 <!-- specbot:task {} --> (FR-002)\n- [x] T004 Done already\n- [ ] T005 Log it (depends on T004)\n"})
 	w.wantText(w.say(w.maintainer, parent, "/taskstoissues"), "1 issue opened, 1 issue updated, 1 issue closed as not planned")
 	w.wantStates("open open not_planned open")
 	second = w.repo.Thread(second.Number)
@@ -107,6 +107,7 @@ func TestTaskIssuesFollowTheListAndKeepWhatPeopleAdded(t *testing.T) {
 	w.wantNoText(second.Body, "notify.go", "@reviewer", "specbot:task {}")
 	w.wantNumbers("blockers", second.BlockedBy)
 	w.wantText(w.issueFor("T003").Body, "no longer in")
+	w.wantText(w.issueFor("T005").Body, "T004: Done already (done)")
 
 	w.developer.CloseAs(w.issueFor("T001").Number, sandbox.NotPlanned)
 	w.developer.Push("main", "Revert", sandbox.Files{holdsTasks: original})

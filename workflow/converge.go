@@ -69,12 +69,12 @@ func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
 	return comments.Render(reply)
 }
 
-// featureToConverge also takes --feature on any issue, since a feature that was
-// merged long ago has no thread of its own.
+// featureToConverge also takes --feature, for a feature that was merged: on a
+// pull request that changes only its code, or on any issue.
 func (c *call) featureToConverge(ctx context.Context) (*workspace, error) {
 	ws, err := c.openFeature(ctx)
-	if _, none := errors.AsType[noFeature](err); !none || c.job.OnPull || !c.has(featureFlag) {
-		return ws, err
+	if !errors.As(err, new(noFeature)) || !c.has(featureFlag) {
+		return ws, c.suggestNaming(err)
 	}
 	dirs, err := c.mergedFeatures()
 	if err != nil {
@@ -83,6 +83,11 @@ func (c *call) featureToConverge(ctx context.Context) (*workspace, error) {
 	dir, err := c.flaggedFeature(dirs)
 	if err != nil {
 		return nil, err
+	}
+	if c.job.OnPull {
+		if ws, err = c.recordOf(ctx, dir, c.job.Number); err != nil || ws.pull.Open {
+			return ws, err
+		}
 	}
 	return c.followUp(ctx, origin{Dir: dir})
 }

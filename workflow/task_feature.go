@@ -155,15 +155,21 @@ func (a *attempt) pullIfAny(ctx context.Context, number int) (github.Pull, error
 // openTaskList opens a feature and its tasks, or says how to name one.
 func (c *call) openTaskList(ctx context.Context) (*workspace, *taskissue.List, error) {
 	ws, err := c.openTasks(ctx)
-	if none, ok := errors.AsType[noFeature](err); ok {
-		err = refuse("%s\n\nFor a feature that is already on %s, name it, as in %s.",
-			comments.Markdown(none.refusal), comments.Code(c.trust.branch.Name), c.slash(c.command.name+" --feature "+featureFlag.example))
-	}
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, c.suggestNaming(err)
 	}
 	list, err := c.taskList(ws)
 	return ws, list, err
+}
+
+// suggestNaming adds --feature to the refusal of a thread that has no feature.
+func (c *call) suggestNaming(err error) error {
+	none, ok := errors.AsType[noFeature](err)
+	if !ok {
+		return err
+	}
+	return refuse("%s\n\nFor a feature that is already on %s, name it, as in %s.",
+		comments.Markdown(none.refusal), comments.Code(c.trust.branch.Name), c.slash(c.command.name+" --feature "+featureFlag.example))
 }
 
 // taskList refuses a list that could not be read, which would look as if every task were gone.

@@ -45,6 +45,8 @@ func (f *filing) describe(item taskissue.Item) (string, error) {
 		wait := comments.Escape(comments.Clip(120, f.items[id].Name))
 		if issue := f.issues[id]; issue != nil {
 			wait = comments.Format("#%d (%s)", issue.Number, id)
+		} else if taskissue.Finished(f.items[id].Tasks) {
+			wait += " (done)"
 		}
 		text.Waits = append(text.Waits, wait)
 	}
