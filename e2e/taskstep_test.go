@@ -246,6 +246,15 @@ func TestStepSaysWhereItFailedAndCatchesUp(t *testing.T) {
 	w.wantRolling("T001 T002")
 }
 
+func TestStepIsSilentWhereIssuesAreTurnedOff(t *testing.T) {
+	w := newWorld(t, holds())
+	w.gh.Inject(sandbox.Fault{Match: "GET .*/issues$", Status: http.StatusGone, Message: "Issues are disabled for this repo"})
+	pull := w.propose("email", w.edited("main", holdsTasks, "[ ] T002", "[x] T002"))
+	w.maintainer.Merge(pull)
+	w.settle()
+	w.wantCount("replies", len(w.replies(pull)), 0)
+}
+
 func TestStepDoublesNothingWhileRequestsFailAtRandom(t *testing.T) {
 	w := newWorld(t, holds())
 	w.gh.Chaos(7, 0.1)

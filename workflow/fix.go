@@ -173,8 +173,8 @@ func (c *call) decide(ctx context.Context, req draft.Request, found *drift.Findi
 
 func (c *call) askVerdict(ctx context.Context, req draft.Request, found *drift.Findings) (decision, error) {
 	var candidates []assisted.Candidate
-	for dir, requirement := range found.Best(maxCandidates) {
-		candidates = append(candidates, assisted.Candidate{Dir: dir, Requirement: requirement})
+	for _, best := range found.Best(maxCandidates) {
+		candidates = append(candidates, assisted.Candidate{Dir: best.Dir, Requirement: best.Requirement})
 	}
 	if len(found.Frames) > 0 {
 		req.Guidance = "In this repository, the report points at " + strings.Join(found.Places(), ", ") + "\n\n" + req.Guidance

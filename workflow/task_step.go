@@ -30,6 +30,9 @@ func (a *attempt) keepInStep(ctx context.Context) error {
 		return err
 	}
 	features, err := a.currentTaskIssues(ctx)
+	if errors.Is(err, github.ErrIssuesDisabled) {
+		return nil
+	}
 	if err != nil {
 		return err
 	}

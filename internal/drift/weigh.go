@@ -3,7 +3,6 @@ package drift
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/coverage"
@@ -42,6 +41,7 @@ type Suspect struct {
 // Candidate is a requirement and what ties it to a bug.
 type Candidate struct {
 	spec.Requirement
+	Dir     string // its feature's
 	Because []string
 
 	score float64
@@ -54,7 +54,7 @@ func newSuspect(f *spec.Feature) *Suspect {
 	s := &Suspect{Feature: f}
 	for _, r := range f.Requirements {
 		if !r.Retired {
-			s.Candidates = append(s.Candidates, &Candidate{Requirement: r})
+			s.Candidates = append(s.Candidates, &Candidate{Requirement: r, Dir: f.Dir})
 		}
 	}
 	return s
@@ -106,28 +106,18 @@ func (f *Findings) Leader() *Suspect {
 	return ranked[0]
 }
 
-// Best yields up to n requirements with their features' folders, the likeliest
-// first. Those with no evidence of their own follow in their features' order.
-func (f *Findings) Best(n int) iter.Seq2[string, spec.Requirement] {
-	type placed struct {
-		*Candidate
-		dir string
-	}
-	var all []placed
+// Best returns up to n candidates of all features, the likeliest first. Those
+// with no evidence of their own follow in their features' order.
+func (f *Findings) Best(n int) []*Candidate {
+	var all []*Candidate
 	for _, s := range f.Suspects {
-		for _, c := range s.Candidates {
-			all = append(all, placed{c, s.Feature.Dir})
-		}
+		all = append(all, s.Candidates...)
 	}
-	slices.SortStableFunc(all, func(a, b placed) int { return cmp.Compare(b.score, a.score) })
-	return func(yield func(string, spec.Requirement) bool) {
-		for _, c := range first(all, n) {
-			if !yield(c.dir, c.Requirement) {
-				return
-			}
-		}
-	}
+	slices.SortStableFunc(all, likelier)
+	return first(all, n)
 }
+
+func likelier(a, b *Candidate) int { return cmp.Compare(b.score, a.score) }
 
 // nearness weighs a frame: the one that raised the error says more than its callers.
 func nearness(depth int) float64 { return 1 / float64(1+depth) }
@@ -145,7 +135,7 @@ func (f *Findings) weigh() {
 	}
 	f.weighWords()
 	for _, s := range f.Suspects {
-		slices.SortStableFunc(s.Candidates, func(a, b *Candidate) int { return cmp.Compare(b.score, a.score) })
+		slices.SortStableFunc(s.Candidates, likelier)
 	}
 	slices.SortStableFunc(f.Suspects, func(a, b *Suspect) int { return cmp.Compare(b.score(), a.score()) })
 }
