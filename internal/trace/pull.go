@@ -131,6 +131,7 @@ type concern struct {
 	deleted  bool
 	before   *spec.Feature // of a touched feature; nil if it is new
 	mentions []mention     // see mentionsOf
+	purposes purposes
 }
 
 func (p *pull) concern(dir string, sure evidence, because string) *concern {

@@ -22,15 +22,20 @@ func (p *pull) traceWork(on *concern) {
 	}
 	// Without the list as it was, there is no telling which ticks are new.
 	knowable := on.Touched && (on.before == nil || !hasProblem(on.before, taskList))
+	ticked := func(task spec.Task) bool {
+		return knowable && task.Done && !slices.ContainsFunc(earlier[identity(task)], func(t spec.Task) bool { return t.Done })
+	}
+	finished := func(task spec.Task) bool { return ticked(task) || on.closes[task.ID] != 0 }
+	on.purposes = p.purposes(on, finished)
 	for _, task := range on.Tasks {
 		if task.Retired {
 			continue
 		}
 		was := earlier[identity(task)]
-		ticked := knowable && task.Done && !slices.ContainsFunc(was, func(t spec.Task) bool { return t.Done })
-		worked := ticked || on.closes[task.ID] != 0 || !task.Done && len(p.changedWork(on.Dir, task)) > 0
+		started := slices.ContainsFunc(p.changedWork(on.Dir, task), func(file string) bool { return on.purposes.allow(file, task.Cites...) })
+		worked := finished(task) || !task.Done && started
 		if worked {
-			on.Work = append(on.Work, p.inspectTask(on, task, ticked))
+			on.Work = append(on.Work, p.inspectTask(on, task, ticked(task)))
 		}
 		rewritten := knowable && !slices.ContainsFunc(was, func(t spec.Task) bool { return t.Verify == task.Verify })
 		// An open task's test is not there yet, and that is no news until work on the task starts.
@@ -43,6 +48,34 @@ func (p *pull) traceWork(on *concern) {
 			on.Rows = append(on.Rows, row)
 		}
 	}
+}
+
+// purposes holds, for each changed file whose purpose the change states, the
+// requirements that it is changed for. Many tasks name one file, and work on one
+// of them is no evidence for the rest.
+type purposes map[string][]string
+
+func (p *pull) purposes(on *concern, finished func(spec.Task) bool) purposes {
+	stated := purposes{}
+	for _, task := range on.Tasks {
+		for _, file := range p.changedWork(on.Dir, task) {
+			if finished(task) {
+				stated[file] = append(stated[file], task.Cites...)
+			}
+			for _, c := range p.citations {
+				if c.dir == on.Dir && c.file == file && slices.Contains(task.Cites, c.id) {
+					stated[file] = append(stated[file], c.id)
+				}
+			}
+		}
+	}
+	return stated
+}
+
+// allow reports whether a file may be changed for one of the requirements.
+func (p purposes) allow(file string, requirements ...string) bool {
+	stated := p[file]
+	return len(stated) == 0 || slices.ContainsFunc(requirements, func(id string) bool { return slices.Contains(stated, id) })
 }
 
 // identity finds a task again in another version of its list.
@@ -142,7 +175,9 @@ func (p *pull) traceRequirement(on *concern, req spec.Requirement) (row Row, tou
 		finished := row.Tasks[i].Issue != 0 || slices.ContainsFunc(on.Work, func(w Work) bool { return w.Ticked && w.Place == task.Place })
 		touched, claimed = touched || finished, claimed || finished
 		for _, file := range p.changedWork(on.Dir, task.Task) {
-			touched, started = true, started || !task.Done
+			if on.purposes.allow(file, req.ID) {
+				touched, started = true, started || !task.Done
+			}
 			if p.diff.files[file].Status != Removed {
 				row.add(Link{File: file, Task: coverage.Name(task.Task)}, KindOf(file))
 			}
