@@ -11,6 +11,7 @@ import (
 	"sync"
 	"unicode"
 
+	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
 
@@ -69,7 +70,9 @@ func (t *transcript) show(event sandbox.Event) {
 			t.printf("  %s %s: %s\n", checkMark(*run), run.Name, run.Title)
 		}
 	case sandbox.Opened, sandbox.Reviewed, sandbox.Merged, sandbox.Closed:
-		t.printf("  · #%d: %s %s\n", event.Number, event.Actor, describe(event))
+		if did := describe(event); did != "" {
+			t.printf("  · #%d: %s %s\n", event.Number, event.Actor, comments.Clip(100, did))
+		}
 	}
 }
 
@@ -106,6 +109,7 @@ var (
 // unfolded is what one of the bot's comments shows before anything is clicked, as plain text.
 func unfolded(markdown string) string {
 	text := linkText.ReplaceAllString(hidden.ReplaceAllString(markdown, ""), "$1")
+	text = strings.ReplaceAll(text, "<br>", ", ")
 	return html.UnescapeString(escaped.ReplaceAllString(text, "$1"))
 }
 
@@ -137,7 +141,9 @@ func describe(event sandbox.Event) string {
 	case sandbox.Merged:
 		return "merged it"
 	case sandbox.Closed:
-		return "closed it"
+		if !event.OnPull { // the demo closes a pull request only by merging it
+			return "closed it"
+		}
 	}
 	return ""
 }
