@@ -202,7 +202,7 @@ func (d *digest) complete() {
 func (d *digest) impliedStory() *story {
 	first := d.requirements[0]
 	s := &story{title: prose.Capital(prose.Shorten(prose.Bare(cmp.Or(d.title, first.Text)), maxTitle)), text: prose.Sentence(first.Text), implied: true}
-	if d.bug || first.Text == d.title || strings.EqualFold(s.text, first.wording) {
+	if d.bug || first.Text == d.title || strings.EqualFold(strings.NewReplacer("n't", " not", "n’t", " not").Replace(s.text), first.wording) {
 		s.text = "The request tells no user story, so this one stands for the whole of it."
 	}
 	return s

@@ -100,6 +100,9 @@ func (r *reader) asks(words string, s scope) bool {
 	if guess().MatchString(words) {
 		return false
 	}
+	if plea().MatchString(words) {
+		return true
+	}
 	present := aboutToday(words) && (!s.listed || today().FindStringIndex(words)[0] == 0 || modal().MatchString(words) || narrative().MatchString(words))
 	describing := s.topic == Problem || s.topic == Observed || present || (r.voice == Report && s.topic == None)
 	switch {
@@ -124,10 +127,12 @@ func (r *reader) asks(words string, s scope) bool {
 }
 
 var (
-	remark     = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we (think|had|were|did|have|use|used|could|might))\b`)
-	obligation = pattern(`\b(must|shall)\b`)
-	burden     = pattern(`\b(i|we|you|one|they|staff|` + people + `) (\w+ )?must\b|\b(says?|shows?|prints?|error)\b.*\bmust\b`)
-	hindrance  = pattern(`\b(but|however)\b.*(\bnot\b|n't|\bno\b|cannot|\bonly\b)|\b(when|whenever|every time|if) (i|we) (want|need)\b`)
+	remark      = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we (think|had|were|did|have|use|used|could|might))\b`)
+	plea        = pattern(`, (so )?please (don't|do not|never)\b`)
+	selfEvident = pattern(`^(obviously|of course|naturally),? .*\b(can|cannot|can't|may|only|never)\b`)
+	obligation  = pattern(`\b(must|shall)\b`)
+	burden      = pattern(`\b(i|we|you|one|they|staff|` + people + `) (\w+ )?must\b|\b(says?|shows?|prints?|error)\b.*\bmust\b`)
+	hindrance   = pattern(`\b(but|however)\b.*(\bnot\b|n't|\bno\b|cannot|\bonly\b)|\b(when|whenever|every time|if) (i|we) (want|need)\b`)
 )
 
 func unhindered(words string) bool {
@@ -144,7 +149,7 @@ func (r *reader) implied(words string, s scope) bool {
 	case s.listed:
 		return true
 	}
-	allows := permission().MatchString(words)
+	allows := permission().MatchString(words) || selfEvident().MatchString(words)
 	if r.asking && allows && !remark().MatchString(words) {
 		return true
 	}
@@ -215,5 +220,7 @@ func (s Statement) IsEdge() bool {
 		return mishap().MatchString(words)
 	}
 	at := circumstance().FindStringIndex(words)
-	return s.Topic == EdgeCases || (at != nil && mishap().MatchString(words))
+	return s.Topic == EdgeCases || (at != nil && mishap().MatchString(words) && !wishfulIf().MatchString(words))
 }
+
+var wishfulIf = pattern(`^` + nicely + ` if `)

@@ -7,21 +7,24 @@ import (
 
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/text"
+
+	"github.com/specbot-dev/specbot/internal/spec"
 )
 
 // joiner shows as nothing, and keeps a word from being read as an id or a marker.
 const joiner = "&#8288;"
 
 var (
-	codeRun    = regexp.MustCompile("`[^`]+`")
-	hyphenedID = regexp.MustCompile(`\b((?:N?FR|SC|REQ|US|T|CHK)|R?[NF]{1,2})[-‐‑–](\d)`)
-	joinedID   = regexp.MustCompile(`\b(N?FR|SC|REQ|US|T|CHK)(\d)|([(\[]P)(\d)`)
-	marker     = regexp.MustCompile(`(NEEDS)\s+(CLARIFICATION)|(\$)(ARGUMENTS)`)
-	looseMark  = regexp.MustCompile(`(^|[^\pL\pN])_+|_+($|[^\pL\pN])|\*+|~~+|&#?\w+;|<[^\s\d=]`)
-	blockStart = regexp.MustCompile(`^[-+#>|=~•・]|^\d+[.)](\s|$)`)
-	brackets   = strings.NewReplacer(`\`, `\\`, "[", `\[`, "]", `\]`)
-	entities   = strings.NewReplacer("<!--", "&lt;!--", "＜", "&#65308;", "`", "&#96;", "｀", "&#65344;")
-	marks      = strings.NewReplacer("_", `\_`, "*", `\*`, "~", `\~`, "&", "&amp;", "<", "&lt;")
+	codeRun      = regexp.MustCompile("`[^`]+`")
+	hyphenedID   = regexp.MustCompile(`\b((?:N?FR|SC|REQ|US|T|CHK)|R?[NF]{1,2})[-‐‑–](\d)`)
+	joinedID     = regexp.MustCompile(`\b(N?FR|SC|REQ|US|T|CHK)(\d)|([(\[]P)(\d)`)
+	marker       = regexp.MustCompile(`(NEEDS)\s+(CLARIFICATION)|(\$)(ARGUMENTS)`)
+	bracketLabel = regexp.MustCompile(`\[\pL[\pL _]{2,30}`)
+	looseMark    = regexp.MustCompile(`(^|[^\pL\pN])_+|_+($|[^\pL\pN])|\*+|~~+|&#?\w+;|<[^\s\d=]`)
+	blockStart   = regexp.MustCompile(`^[-+#>|=~•・]|^\d+[.)](\s|$)`)
+	brackets     = strings.NewReplacer(`\`, `\\`, "[", `\[`, "]", `\]`)
+	entities     = strings.NewReplacer("<!--", "&lt;!--", "＜", "&#65308;", "`", "&#96;", "｀", "&#65344;")
+	marks        = strings.NewReplacer("_", `\_`, "*", `\*`, "~", `\~`, "&", "&amp;", "<", "&lt;")
 )
 
 // Escape makes plain text one line of Markdown that shows as it is, and that a
@@ -54,7 +57,16 @@ func escapeWords(s string) string {
 func disarm(s string) string {
 	s = hyphenedID.ReplaceAllString(s, `$1\-$2`)
 	s = joinedID.ReplaceAllString(s, "$1$3"+joiner+"$2$4")
-	return disarmMarkers(s)
+	return bracketLabel.ReplaceAllStringFunc(disarmMarkers(s), disarmLabel)
+}
+
+// disarmLabel parts a bracket from the words after it, if together they would
+// open a question. The reader of specs is asked, since it knows the translations.
+func disarmLabel(opening string) string {
+	if doc, err := spec.Parse("", []byte(opening+": why?]")); err == nil && len(doc.Questions()) > 0 {
+		return "[" + joiner + opening[1:]
+	}
+	return opening
 }
 
 func disarmMarkers(s string) string {

@@ -61,10 +61,10 @@ var topics = []struct {
 		hors (du )?p[ée]rim[èe]tre|fora d[eo] escopo|вне рамок|не входит|за рамками|不在范围|范围之?外|非目标|不包[括含]|対象外|スコープ外|やらないこと`)},
 	{Alternatives, pattern(`alternativ|workarounds?|^options considered|other (options|approaches)|prior art|tried|альтернатив|替代|备选|代替`)},
 	{Reproduction, pattern(`reproduc|^repro\b|reproduzier|nachstell|reproduire|reproduzir|воспроизв|[复重]现|再現`)},
-	{Expected, pattern(`\bexpect|should (have )?happen|desired behaviou?r|erwart|esperad|attendu|ожида|期望|预期|期待`)},
+	{Expected, pattern(`\bexpect|should (have )?happen|desired behaviou?r|^after$|erwart|esperad|attendu|ожида|期望|预期|期待`)},
 	{Observed, pattern(`^actual|actual(ly)? (behav|result|output|happen)|what happen(ed|s)( instead)?$|observed|describe the bug|bug description|^(the )?bug$|
 		tatsächlich|fehlerbeschreibung|resultado (actual|obtenido)|фактическ|实际|実際`)},
-	{Problem, pattern(`problem|motivation|^why\b|^background( and| &|$)|^current(ly| behaviou?r| state| situation| workflow)?$|^today$|rationale|\bpain|benefits?$|^impact$|^(as[- ]is|status quo)$|
+	{Problem, pattern(`problem|motivation|^why\b|^background( and| &|$)|^current(ly| behaviou?r| state| situation| workflow)?$|^(today|before)$|rationale|\bpain|benefits?$|^impact$|^(as[- ]is|status quo)$|
 		hintergrund|ist-zustand|aktuell|motivaci|comportamiento actual|problème|проблем|сейчас|текущ|背景|问题描述|现状|动机|課題|現状|理由`)},
 	{Questions, pattern(`^(open |outstanding |other )?questions?$|^unresolved|^unknowns|fragen|preguntas|вопросы|疑问|待定|質問|未決`)},
 	{EdgeCases, pattern(`(edge|corner|error|special) cases?|error handling|^failures?( modes?| model| cases| handling)?$|randf[äa]ll|sonderf[äa]ll|fehlerf[äa]ll|casos (l[íi]mite|extremos)|cas limites|граничн|边界|异常|エッジケース|異常系`)},
@@ -112,7 +112,7 @@ const (
 var (
 	modal = pattern(`\b(must|mustn't|shall|should|shouldn't|ought to|(needs?|has|have) to be able|needs? to be|(is|are) required to)\b|
 		\b(muss|müssen|soll|sollen|sollte|sollten|darf|dürfen|debe|deben|debería|deberían|tiene que|doit|doivent|devrait|devraient|deve|devem|deveria)([^\pL]|$)|deberá|
-		долж(ен|на|но|ны)|необходимо|нужно|нужн[аы]|следует|нельзя|必须|必須|应该|应当|需要|不得|不应|べき|必要があ|なければな|てはいけ|てはなら|ようにする|こと。?$`)
+		долж(ен|на|но|ны)|необходимо|нужно|нужн[аы]|следует|нельзя|必须|必須|应该|应当|需要|不得|不应|不能被|不允许|禁止|べき|必要があ|なければな|てはいけ|てはなら|ようにする|こと。?$`)
 	// advice is the part of modal that cannot describe how things are today.
 	advice = pattern(`\b(should|shouldn't|ought to|soll|sollen|sollte|sollten|debería|deberían|devrait|devraient|deveria)([^\pL]|$)|долж(ен|на|но|ны)|应该|应当|べき`)
 	wish   = pattern(`\b(i|we)('d| would)( really| also)? (like|love|prefer)\b|\b(i|we) (really |also |just |don't |do not )?(want|need|expect|expected|propose|suggest)\b|
@@ -123,13 +123,13 @@ var (
 	nounUse    = pattern(`^\S+ (\S+ )?(is|are|was|were|has|have|does|doesn't|fails?|crashes|of|takes?)\b`)
 	permission = pattern(`^(only |no |an? |each |every |the )?\w+( \w+)? (can|may|cannot|can't|will be able to|would be able to)\b`)
 	rule       = pattern(`\b(at (most|least)|no (more|longer|fewer) than|up to \d|maximum|minimum|limited to|by default|defaults to|only|never|always|each|every|(is|are) \w+(ed|en|ent|ept|own))\b|\d|
-		höchstens|mindestens|máximo|mínimo|не более|не менее|最多|至少|最大|以内`)
+		höchstens|mindestens|máximo|mínimo|не более|не менее|最多|至少|最大|以内|不能|只能`)
 
 	bound = pattern(`\b(at (most|least)|no (more|longer|fewer) than|up to) \d`)
 
 	// guess is a modal that estimates or supposes.
 	guess = pattern(`\b(should|shouldn't|must)( not)?( probably)? (be ((pretty|fairly|quite|too|very|relatively) )?(easy|simple|straightforward|trivial|hard|difficult|doable|enough)( to (add|do|fix|implement|build)|\W*$)|
-		be (an? (\w+ )?(bug|race|regression|thing|issue|problem|(easy|quick|simple) (fix|change))|noted|related|caused|something|because)\b|have been\b|take long\b|help\W*$)|\bi (must|should) (say|admit|mention|add|note|be (doing|missing))\b|\bas (it|they) should\b|
+		be (an? (\w+ )?(bug|race|regression|thing|issue|problem|(easy|quick|simple) (fix|change))|noted|related|caused|something|because)\b|have been\b|take long\b|help\W*$)|\bi (must|should) (say|admit|mention|add|note|be (doing|missing))\b|\bas (it|they) should\b|\bshould never have been\b|
 		^please (let me|see|find|advise|help|note|tell me)|\bi (just )?want(ed)? to (say|thank|ask|report|mention)`)
 	rhetorical = pattern(`, (right|no|yes|isn't it)\?$|^(any )?(thoughts|ideas|suggestions|opinions)\?$|^(what do you (all )?think|wdyt|does (this|that) make sense|am i missing|has anyone|anyone else|is (this|that) (possible|doable|a known))`)
 	putOff     = pattern(`^(this|that|these|those|they) (can|could|should|will) be (handled|done|added|covered|left|tracked) (later|separately|elsewhere|in )`)
@@ -137,8 +137,8 @@ var (
 		\b(derzeit|aktuell|momentan|zurzeit|bisher|actualmente|ahora mismo|hoy en día|actuellement|atualmente)\b|сейчас|в настоящее время|目前|现在|当前只|現在|現状|今は`)
 	narrative = pattern(`\b(i|we|my|our|me|us|was|were|had|did|tried|(has|have) to|complain\w*|annoying|frustrating|painful|tedious|because|unfortunately|\w+n't|no way)\b|
 		^(this|that|these|those|there|it's|it is|for example|e\.g\.|see|but|so|otherwise)\b`)
-	hedge    = pattern(`^(maybe|perhaps|possibly|not sure|i('m| am) not sure|i wonder|i don't know|no idea|tbd\b|vielleicht|quizás?|tal vez)`)
-	courtesy = pattern(`^((hi|hello|hey|dear|cheers|regards|best regards|hallo|hola|bonjour)\b.{0,24}$|(anyway,? |many )?thanks|(so,? )?here's the thing\W*$|thank you|thx|danke|vielen dank|(muchas )?gracias|merci|спасибо|привет|谢谢|感谢|ありがとう|よろしく|
+	hedge    = pattern(`^(maybe|perhaps|possibly|not sure|i('m| am) not sure|i wonder|i was thinking( that)? (maybe|perhaps)|i don't know|no idea|tbd\b|vielleicht|quizás?|tal vez)`)
+	courtesy = pattern(`^((hi|hello|hey|dear|cheers|regards|best regards|hallo|hola|bonjour)\b(.{0,24}$|.{0,40}\blove (this|the|your) \w+\W*$)|/?cc:? @|(anyway,? |many )?thanks|(so,? )?here's the thing\W*$|thank you|thx|danke|vielen dank|(muchas )?gracias|merci|спасибо|привет|谢谢|感谢|ありがとう|よろしく|
 		\+1|lgtm|(i )?agreed?\b.{0,3}$|sounds good|good (idea|point)|great (idea|work)|(first of all,? )?(i )?love (this|the|your)|keep up|sorry|(i'm |i am |i'd be )?happy to|any (update|news)|
 		(no response|n/?a|none|nothing|no|yes|ok|okay)\W*$|a clear and concise description|add any other context|if applicable, add)`)
 	pledge = pattern(`^i('ve| have)? (already )?(searched|checked|read|looked|tried|verified|reviewed|confirmed|agree|confirm|understand)\b|^i('m| am|'d be| would be) (willing|happy|using|running|on the latest)|
@@ -147,7 +147,7 @@ var (
 	exclusion = pattern(`out of scope|(not|isn't|aren't) (in scope|part of this|a goal)|beyond the scope|\b(we|i) (don't|do not|won't|will not) (need|care|plan|support|do|cover)\b|^no need (to|for)\b|^(it|this) (doesn't|does not) (need|have) to\b|
 		(not|n't) (be )?(needed|required|necessary|planned|included)(\W*$| (for now|yet|here|right now|at this|in this|for this|(in|for) (v\d|the first)))|
 		\bcan (wait|come later|be (done|added|left) later)|\b(separate|follow-up|future|later|another) (issue|ticket|pr|release|version)\b|^(ignore|leave out|skip) .* for now|^leave out\b|
-		nicht (im umfang|teil dieses|nötig|notwendig)|fuera de(l)? alcance|no (es necesario|hace falta)|hors p[ée]rim|не входит в|не нужн[оа]|不在.{0,6}范围|暂不|不需要|対象外|スコープ外|不要です`)
+		nicht (im umfang|teil dieses|nötig|notwendig)|brauchen wir nicht\W*$|^wir brauchen kein|fuera de(l)? alcance|no (es necesario|hace falta|necesitamos)|hors p[ée]rim|не входит в|не нужн[оа]|不在.{0,6}范围|暂不|不需要|対象外|スコープ外|不要です`)
 	assumption = pattern(`^(i |we )?(can )?assum(e|ing)\b|\bi'm assuming\b|^(this|it) (depends on|relies on|is blocked by|assumes)\b|^(depends on|blocked by)\b|wir gehen davon aus|asumimos|suponemos|предполага`)
 	suggestion = pattern(`\b(we|you|one|i) (could|might) (just |probably |simply )?(use|reuse|store|put|implement|do|build|cache)\b|\b(could|can|might) be (implemented|done|built)\b|^(one|a possible) (way|option|approach)\b`)
 	aboutDraft = pattern(`^(please )?(keep (it|this|the spec) (short|brief|simple|small)|focus on|concentrate on|be (brief|concise)|write (it|this|the spec|in)|draft|use the .*template)|^(please|now|again)\W*$`)
@@ -169,6 +169,10 @@ var (
 	fault        = pattern(`\b(crash(es|ed|ing| (on|when|in|at|after))|panics?|fails?|failing|(is|are) broken|broken$|breaks|hangs|freezes|throws|leaks?|wrong|incorrect(ly)?|exception|
 		(doesn't|does not|don't|do not|won't|not|isn't|stopped) (work|load|open|sav|start|show|updat|respond)\w*|error (when|on|while|after|in))\b|^(can't|cannot|unable to)\b|
 		stürzt|absturz|funktioniert nicht|no funciona|\bfalla\b|ne fonctionne pas|не работает|падает|崩溃|报错|无法|クラッシュ|動かない`)
+
+	// withdrawal is what people write after striking an item out.
+	withdrawal = pattern(`^\W*(dropped|removed|cancell?ed|rejected|postponed|deferred|moved|superseded|obsolete|duplicate|done|won't|wontfix|not (needed|doing|now)|no longer|out of scope)\b`)
+	delivered  = pattern(`\b(done|shipped|merged|fixed|implemented|released) (in|by|with) (#|v?\d|pr\b)`)
 
 	danglingWord    = pattern(`\b(the|a|an|of|to|and|or|with|for|by|from|than|that|is|are|be|must|should|not)$`)
 	indexColumn     = pattern(`^(#|id|no\.?|nr\.?)$`)

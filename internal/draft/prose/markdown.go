@@ -21,6 +21,7 @@ type unit struct {
 	level    int // of a heading; 0 for the rest
 	item     bool
 	checkbox bool
+	ticked   bool
 	row      bool
 	typed    bool // its bullet is not one of Markdown's
 	quoted   bool
@@ -149,8 +150,12 @@ func items(list *ast.List, src []byte) []unit {
 	var units []unit
 	for node := list.FirstChild(); node != nil; node = node.NextSibling() {
 		item := unit{item: true}
+		var opening ast.Node
 		if first := node.FirstChild(); first != nil {
-			_, item.checkbox = first.FirstChild().(*east.TaskCheckBox)
+			opening = first.FirstChild()
+		}
+		if box, ok := opening.(*east.TaskCheckBox); ok {
+			item.checkbox, item.ticked, opening = true, box.IsChecked, box.NextSibling()
 		}
 		for _, u := range blocks(node, src) {
 			if u.item {
@@ -161,9 +166,11 @@ func items(list *ast.List, src []byte) []unit {
 			item.children = append(item.children, u.children...)
 			item.example = item.example || u.example
 		}
-		if item.text == "" {
+		switch _, struck := opening.(*east.Strikethrough); {
+		case struck && withdrawal().MatchString(item.text):
+		case item.text == "":
 			units = append(units, item.children...)
-		} else {
+		default:
 			units = append(units, item)
 		}
 	}

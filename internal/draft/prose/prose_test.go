@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/specbot-dev/specbot/internal/spec"
 )
 
 var kindNames = map[Kind]string{
@@ -78,6 +80,16 @@ func TestRead(t *testing.T) {
 		{"Portuguese", "O sistema deve exportar.\n\n## Fora do escopo\n- Assinatura", Proposal, []string{"must: O sistema deve exportar.", "out: Assinatura"}},
 		{"chatter", "+1\n\nWe have the same trouble here.\n\nIt should work offline too.", Comment,
 			[]string{"aside: +1", "background: We have the same trouble here.", "must: It should work offline too."}},
+		{"items that are settled", "- [x] Sort by date (shipped in 2.1)\n- [x] Sort by name\n- [ ] ~~Sort by colour~~ dropped, too slow\n- ~~Fax~~ Email the list", Proposal,
+			[]string{"background: Sort by date (shipped in 2.1)", "must: Sort by name", "must: Email the list"}},
+		{"a rule that goes without saying", "Guests should see the list. Of course those with no card can't borrow.", Proposal,
+			[]string{"must: Guests should see the list.", "must: Of course those with no card can't borrow."}},
+		{"a plea after a story", "We used to ask for a PIN, so please don't do that.", Proposal, []string{"must: We used to ask for a PIN, so please don't do that."}},
+		{"a regret", "It should never have been free.", Proposal, []string{"background: It should never have been free."}},
+		{"a musing", "I was thinking maybe we could add a map.", Proposal, []string{"ask: I was thinking maybe we could add a map."}},
+		{"before and after", "Before: it prints nothing\nAfter: it prints the total", Proposal, []string{"background: it prints nothing", "must: it prints the total"}},
+		{"greetings", "Hello everyone, new member here, love the library! cc @octocat", Proposal, []string{"aside: Hello everyone, new member here, love the library!", "aside: cc @octocat"}},
+		{"what German and Chinese rule out", "Fax brauchen wir nicht.\n\n逾期的书不能被续借。", Proposal, []string{"out: Fax brauchen wir nicht.", "must: 逾期的书不能被续借。"}},
 		{"a command's text", "Keep it short. Renewals last 21 days.", Order, []string{"aside: Keep it short.", "must: Renewals last 21 days."}},
 	}
 	for _, tt := range tests {
@@ -101,6 +113,7 @@ func TestAsRequirement(t *testing.T) {
 		"It would be nice if guests could search":               "Guests SHOULD be able to search.",
 		"It would be nice if the page could not scroll":         "The page SHOULD NOT scroll.",
 		"I'd like the list to show covers":                      "The list SHOULD show covers.",
+		"I must be able to cancel my hold":                      "Users MUST be able to cancel their hold.",
 		"I want a button to export":                             "There MUST be a button to export.",
 		"I don't want emails at night":                          "I don't want emails at night.",
 		"Members need to renew online":                          "Members need to renew online.",
@@ -178,6 +191,27 @@ func TestEscapedTextReadsAsTyped(t *testing.T) {
 			if strings.Contains(escaped, forged) {
 				t.Errorf("%q still has %s", escaped, forged)
 			}
+		}
+	}
+}
+
+func TestEscapedTextAsksNoQuestion(t *testing.T) {
+	for _, text := range []string{"[待澄清: 颜色?]", "Bold [needs clarification: how?]", "[Needs Clarification]", "[NEEDS_CLARIFICATION: x]", "[명확화 필요: 색]", "[要明確化：色]"} {
+		escaped := Escape(text)
+		doc, err := spec.Parse("spec.md", []byte("- **FR-001**: It is shown "+escaped))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if len(doc.Questions()) > 0 || Plain(escaped) != text {
+			t.Errorf("%q was escaped as %q, which reads %q and asks %v", text, escaped, Plain(escaped), doc.Questions())
+		}
+	}
+}
+
+func TestRisk(t *testing.T) {
+	for text, want := range map[string]string{"Staff MUST be able to import loans.": "import", "Staff SHOULD no longer see the Import button.": ""} {
+		if got := Risk(text); got != want {
+			t.Errorf("Risk(%q) = %q, want %q", text, got, want)
 		}
 	}
 }

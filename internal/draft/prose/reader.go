@@ -113,6 +113,10 @@ func (r *reader) unit(u unit, s scope) {
 	if u.checkbox && s.topic != Acceptance && pledge().MatchString(text) {
 		return
 	}
+	if u.ticked && len(u.children) == 0 && delivered().MatchString(text) {
+		r.emit(Background, text, s)
+		return
+	}
 	if m := scenarioName().FindStringSubmatch(text); m != nil {
 		if _, whole := formula(m[1]); !whole {
 			r.run(u.children, s)

@@ -27,6 +27,7 @@ var (
 
 	rewrites = []rewrite{
 		{pattern(`^` + firmly + ` ` + ability + ` `), "Users must be able to "},
+		{pattern(`^(?:i|we) (must|should) be able to `), "Users $1 be able to "},
 		{pattern(`^(?:` + softly + `|` + nicely + ` to have) ` + ability + ` `), "Users should be able to "},
 		{pattern(`^` + nicely + ` (?:to be able to|if (?:i|we|you|one) could) `), "Users should be able to "},
 		{pattern(`^` + nicely + ` if (` + people + `) could `), "$1 should be able to "},
@@ -181,8 +182,9 @@ func PoliteRequest(question string) (string, bool) {
 var (
 	vague = pattern(`\b(fast(er)?|quick(ly)?|slow|soon|large|huge|small|lots of|a (few|while|lot|limited number)|some time|regularly|periodically|
 		reasonabl[ey]|appropriate(ly)?|user-friendly|intuitive|easy|easily|better|nicer|scalable|robust|efficient(ly)?|tbd)\b`)
-	figure = pattern(`\d|\b(one|two|three|four|five|six|seven|eight|nine|ten|twice|half)\b`)
-	risky  = pattern(`\b(upload|import|payment|sync|download|backup|webhook|refund|migration)(s|ed|ing)?\b`)
+	figure   = pattern(`\d|\b(one|two|three|four|five|six|seven|eight|nine|ten|twice|half)\b`)
+	doneAway = pattern(`^(remove|drop|delete|disable|stop)\b|\bno longer\b|\b(must|should|shall) (not|never)\b`)
+	risky    = pattern(`\b(upload|import|payment|sync|download|backup|webhook|refund|migration)(s|ed|ing)?\b`)
 )
 
 // Vague returns a word in text that calls for a measure, if none is given.
@@ -194,8 +196,9 @@ func Vague(text string) string {
 }
 
 // Risk returns an operation in text that is known to fail now and then, if there is one.
+// One that the text does away with cannot fail.
 func Risk(text string) string {
-	if m := risky().FindStringSubmatch(masked(text)); m != nil {
+	if m := risky().FindStringSubmatch(masked(text)); m != nil && !doneAway().MatchString(text) {
 		return strings.ToLower(m[1])
 	}
 	return ""

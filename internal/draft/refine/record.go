@@ -144,10 +144,6 @@ func withBlankBefore(doc *spec.Document, p spec.Place) spec.Place {
 // escape keeps a person's words text, in a sentence or in a table's cell.
 func escape(plain string) string {
 	escaped := prose.Escape(plain)
-	// A marker in another language needs only its bracket to count as one.
-	if doc, err := spec.Parse("", []byte(escaped)); err == nil && len(doc.Questions()) > 0 {
-		escaped = strings.ReplaceAll(escaped, `\[`, "&#91;")
-	}
 	words := spec.WithoutCode(escaped)
 	for i := len(words) - 1; i >= 0; i-- {
 		if words[i] == '|' && !strings.HasSuffix(words[:i], `\`) {
