@@ -10,8 +10,12 @@ import (
 	"github.com/specbot-dev/specbot/templates"
 )
 
-// DefaultTemplate is the outline that a spec has unless another is asked for.
-const DefaultTemplate = "feature"
+const (
+	// DefaultTemplate is the outline that a spec has unless another is asked for.
+	DefaultTemplate = "feature"
+	// SmallTemplate is the outline whose spec comes with its tasks.
+	SmallTemplate = "small"
+)
 
 // TemplateName is the spec outline that was asked for.
 func (r Request) TemplateName() string {

@@ -133,6 +133,25 @@ func (c *conversation) reply(answer, name string, blocks ...block) error {
 	return err
 }
 
+// withoutEcho drops what an answer repeats of the prompt, whose outline and
+// examples would pass for a draft.
+func (c *conversation) withoutEcho(answer string) string {
+	for _, b := range c.task.blocks {
+		answer = strings.ReplaceAll(answer, strings.TrimSpace(b.fenced()), "")
+	}
+	for _, message := range c.followUp {
+		if message.Role == model.User {
+			answer = strings.ReplaceAll(answer, message.Text, "")
+		}
+	}
+	for _, name := range []string{"system", c.task.name} {
+		if text, err := c.task.render(name); err == nil { // it rendered for the prompt
+			answer = strings.ReplaceAll(answer, text, "")
+		}
+	}
+	return dataTag.ReplaceAllString(answer, "")
+}
+
 // until asks until accept takes an answer. A flaw goes back to the model.
 func (c *conversation) until(ctx context.Context, accept func(answer string) error) (string, error) {
 	for {
@@ -140,7 +159,7 @@ func (c *conversation) until(ctx context.Context, accept func(answer string) err
 		if err != nil {
 			return "", err
 		}
-		err = accept(answer)
+		err = accept(c.withoutEcho(answer))
 		problem, flawed := errors.AsType[flaw](err)
 		switch {
 		case !flawed:

@@ -10,8 +10,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"io/fs"
 	"path"
 	"slices"
 	"strings"
@@ -28,8 +26,6 @@ const (
 	filesForPlan  = 6
 	filesForTasks = 2
 )
-
-const smallTemplate = "small"
 
 // Drafter is a draft.Drafter that asks a model.
 type Drafter struct{ client model.Client }
@@ -49,7 +45,7 @@ func (d *Drafter) open(material *dossier, t task) (*conversation, error) {
 // date with them, and the quality checklist beside it. A small change gets its
 // tasks at once.
 func (d *Drafter) Spec(ctx context.Context, req draft.Request) (draft.Result, error) {
-	j := newJob(req, readFeature)
+	j := newJob(req, draft.Request.Feature)
 	material := j.material
 	j.aim("spec.md", specOf(j.before), req.SpecOutline)
 	if isBlank(requestText(req)) {
@@ -62,7 +58,7 @@ func (d *Drafter) Spec(ctx context.Context, req draft.Request) (draft.Result, er
 		j.finish, j.require = introduceSpec, hasRequirements
 	}
 	result, err := d.write(ctx, j, task{name: "spec", purpose: "Drafting the spec"})
-	if err != nil || req.TemplateName() != smallTemplate || j.before.TaskList != nil {
+	if err != nil || req.TemplateName() != draft.SmallTemplate || j.before.TaskList != nil {
 		return result, err
 	}
 	req.Repo, req.Guidance = req.Overlay(result.Files), ""
@@ -76,7 +72,7 @@ func (d *Drafter) Spec(ctx context.Context, req draft.Request) (draft.Result, er
 // Plan writes or revises plan.md, and those supporting files that the model
 // finds a need for.
 func (d *Drafter) Plan(ctx context.Context, req draft.Request) (draft.Result, error) {
-	j := newJob(req, readSpecified)
+	j := newJob(req, draft.Request.Specified)
 	material := j.material
 	material.addDocuments(j.before.Specs...)
 	j.aim("plan.md", j.before.Plan, func() (string, bool, error) { return req.Outline("plan") })
@@ -90,7 +86,7 @@ func (d *Drafter) Plan(ctx context.Context, req draft.Request) (draft.Result, er
 
 // Tasks writes or revises tasks.md.
 func (d *Drafter) Tasks(ctx context.Context, req draft.Request) (draft.Result, error) {
-	j := newJob(req, readSpecified)
+	j := newJob(req, draft.Request.Specified)
 	material := j.material
 	material.addDocuments(j.before.Specs...)
 	material.addDocuments(j.before.Plan)
@@ -98,7 +94,7 @@ func (d *Drafter) Tasks(ctx context.Context, req draft.Request) (draft.Result, e
 	material.addConstitution()
 	material.addReferences(fileBudget, j.supportingFiles()...)
 	material.addRepository(subjectOf(req, j.before), filesForTasks)
-	t := task{name: "tasks", purpose: "Drafting the tasks", Verify: j.before.Template == smallTemplate}
+	t := task{name: "tasks", purpose: "Drafting the tasks", Verify: j.before.Template == draft.SmallTemplate}
 	if j.require = hasTasks; t.Verify {
 		j.advise = verifiesEach
 	}
@@ -114,7 +110,7 @@ type Comment struct {
 
 // Revise edits the feature's files as req.Guidance and the comments ask.
 func (d *Drafter) Revise(ctx context.Context, req draft.Request, comments ...Comment) (draft.Result, error) {
-	j := newJob(req, readSpecified)
+	j := newJob(req, draft.Request.Specified)
 	material := j.material
 	supporting := j.supportingFiles()
 	docs := append(j.before.Documents(), supporting...)
@@ -128,6 +124,7 @@ func (d *Drafter) Revise(ctx context.Context, req draft.Request, comments ...Com
 	if j.main = specOf(j.before).Path; len(comments) > 0 {
 		j.main = comments[0].File
 	}
+	j.editsOnly = true
 	j.mayWrite = func(name string) bool { return documentAt(docs, path.Join(req.Dir, name)) != nil }
 
 	material.need("review comments", remarks)
@@ -150,32 +147,6 @@ func (d *Drafter) Revise(ctx context.Context, req draft.Request, comments ...Com
 	return d.write(ctx, j, task{name: "revise", purpose: "Revising", Others: strings.Join(others, ", ")})
 }
 
-// readFeature reads the feature as it stands. Dir may be empty or absent.
-func readFeature(req draft.Request) (*spec.Feature, error) {
-	f, err := spec.Read(req.Repo, req.Dir)
-	switch {
-	case errors.Is(err, spec.ErrNoFeature), errors.Is(err, fs.ErrNotExist):
-		return &spec.Feature{Dir: req.Dir, Format: spec.SpecKit}, nil
-	case err != nil:
-		return nil, err
-	}
-	for _, problem := range f.Problems {
-		if path.Dir(problem.File) == f.Dir { // a checklist is neither read nor written
-			return nil, refuseUnreadable(&spec.UnreadableError{Problem: problem})
-		}
-	}
-	return f, nil
-}
-
-// readSpecified is readFeature for the commands that need a spec.
-func readSpecified(req draft.Request) (*spec.Feature, error) {
-	f, err := readFeature(req)
-	if err == nil && len(f.Specs) == 0 {
-		return nil, draft.Refusal(fmt.Sprintf("%s has no spec yet. Run /specify first.", req.Dir))
-	}
-	return f, err
-}
-
 // specOf returns the feature's first spec, or nil.
 func specOf(f *spec.Feature) *spec.Document { return cmp.Or(f.Specs...) }
 
@@ -189,7 +160,7 @@ func documentAt(docs []*spec.Document, file string) *spec.Document {
 
 func refuseUnreadable(err error) error {
 	if bad, ok := errors.AsType[*spec.UnreadableError](err); ok {
-		return draft.Refusal(fmt.Sprintf("%s cannot be read: %s. %s", bad.File, bad.Cause, bad.Fix))
+		return draft.Unreadable(bad.Problem)
 	}
 	return err
 }

@@ -36,7 +36,7 @@ func (c ChecklistItem) anchored() bool { return c.Gap || len(c.Refs) > 0 }
 // At least 80% of them have Refs or are a Gap. It returns none only if
 // checklists/TOPIC.md has them all already.
 func (d *Drafter) Checklist(ctx context.Context, req draft.Request, topic string) ([]ChecklistItem, error) {
-	f, err := readSpecified(req)
+	f, err := req.Specified()
 	if err != nil {
 		return nil, err
 	}

@@ -3,11 +3,10 @@ package assisted
 import (
 	"cmp"
 	"context"
-	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/constitution"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -69,8 +68,8 @@ func (r amendmentReply) amendment(current []spec.Principle) (Amendment, error) {
 	a := Amendment{Bump: Bump(oneOf(r.Bump, []string{"patch", "minor", "major"}, "minor")), Impact: sentence(r.Impact)}
 	touched := map[*spec.Principle]bool{}
 	for _, p := range r.Principles {
-		principle := Principle{Title: shorten(bareTitle(sentence(p.Title))), Text: sentence(p.Text)}
-		principle.Replaces = findPrinciple(current, cmp.Or(p.Replaces, p.Title))
+		principle := Principle{Title: shorten(constitution.BareTitle(sentence(p.Title))), Text: sentence(p.Text)}
+		principle.Replaces = constitution.Titled(current, cmp.Or(p.Replaces, p.Title))
 		switch old := principle.Replaces; {
 		case principle.Title == "" || principle.Text == "":
 			return Amendment{}, unusable("a principle lacks its title or its text")
@@ -78,13 +77,13 @@ func (r amendmentReply) amendment(current []spec.Principle) (Amendment, error) {
 			return Amendment{}, unusable("it replaces %q twice, or the constitution has no such principle", shorten(p.Replaces))
 		case old == nil && a.Bump == Patch:
 			a.Bump = Minor
-		case old != nil && bareTitle(old.Title) == principle.Title && plain(old.Text) == plain(principle.Text):
+		case old != nil && constitution.BareTitle(old.Title) == principle.Title && plain(old.Text) == plain(principle.Text):
 			continue
 		}
 		a.Principles, touched[principle.Replaces] = append(a.Principles, principle), principle.Replaces != nil
 	}
 	for _, title := range r.Removed {
-		old := findPrinciple(current, title)
+		old := constitution.Titled(current, title)
 		if old == nil || touched[old] {
 			return Amendment{}, unusable("it removes %q, which the constitution does not have or which it also changes", shorten(title))
 		}
@@ -96,18 +95,7 @@ func (r amendmentReply) amendment(current []spec.Principle) (Amendment, error) {
 	return a, nil
 }
 
-var principleNumber = regexp.MustCompile(`^(?:(?:Principle|Article) +[IVX\d]+\b[.:)]?|[IVX\d]+[.:)])[\s–—-]*`)
-
-func bareTitle(title string) string { return principleNumber.ReplaceAllString(oneLine(title), "") }
-
 // coreTitle is a title less its number and any remark in brackets.
 func coreTitle(title string) string {
-	return strings.ToLower(plain(titleAside.ReplaceAllString(bareTitle(title), "")))
-}
-
-func findPrinciple(principles []spec.Principle, title string) *spec.Principle {
-	if i := slices.IndexFunc(principles, func(p spec.Principle) bool { return coreTitle(p.Title) == coreTitle(title) }); i >= 0 {
-		return &principles[i]
-	}
-	return nil
+	return strings.ToLower(plain(titleAside.ReplaceAllString(constitution.BareTitle(title), "")))
 }

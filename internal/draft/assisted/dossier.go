@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -41,6 +42,9 @@ func (b block) fenced() string {
 	sum := sha256.Sum256([]byte(b.text))
 	return fmt.Sprintf("<data-%[1]x name=%[2]q>\n%[3]s\n</data-%[1]x>\n", sum[:8], b.name, strings.Trim(b.text, "\n"))
 }
+
+// dataTag is a line that fenced writes.
+var dataTag = regexp.MustCompile(`(?m)^</?data-[0-9a-f]{16}\b.*>\n?`)
 
 // dossier gathers the material for one prompt, the most important first. After
 // a failure it gathers nothing more, and keeps the error for Drafter.open.

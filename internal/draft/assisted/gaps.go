@@ -31,7 +31,7 @@ type gapReply struct{ Requirement, Kind, Task, Path, Quote string }
 // Gaps compares the requirements with the code: first the given files, then
 // those that tasks name, then related ones. With no code to read it asks nothing.
 func (d *Drafter) Gaps(ctx context.Context, req draft.Request, files ...string) (Reading, error) {
-	f, err := readSpecified(req)
+	f, err := req.Specified()
 	if err != nil {
 		return Reading{}, err
 	}

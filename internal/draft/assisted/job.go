@@ -24,16 +24,18 @@ type job struct {
 	before    *spec.Feature
 	originals map[string]*spec.Document // by path; nil for a file known to be absent
 	main      string                    // the file that an answer is for unless it names another
+	outline   string                    // that main is started from; empty if it exists
 
 	instruction string
 	licence     licence
 
 	// The rest is optional.
-	mayWrite func(name string) bool              // other files, by their names in the feature folder
-	finish   func(*version) error                // adds what code writes itself
-	require  func(*spec.Feature) error           // what makes an answer unusable
-	advise   func(*spec.Feature) []check.Finding // what goes back for repair, besides the checker's findings
-	settle   func(*version) error                // deals with what the repairs have left
+	editsOnly bool                                // no file is added, not even the quality checklist
+	mayWrite  func(name string) bool              // other files, by their names in the feature folder
+	finish    func(*version) error                // adds what code writes itself
+	require   func(*spec.Feature) error           // what makes an answer unusable
+	advise    func(*spec.Feature) []check.Finding // what goes back for repair, besides the checker's findings
+	settle    func(*version) error                // deals with what the repairs have left
 }
 
 // newJob starts on the feature that read returns. A failure in preparing a job
@@ -66,12 +68,13 @@ func (j *job) aim(name string, existing *spec.Document, lookup func() (outline s
 		}
 		// Spec Kit's scripts start a file as a copy of its template, whose sample ids are nobody's.
 		j.req.Repo = spec.Overlay(j.req.Repo, map[string][]byte{j.main: {}})
-		j.start(readFeature(j.req))
+		j.start(j.req.Feature())
 		j.originals[j.main] = nil
 	}
 	if j.before.Format != spec.SpecKit {
 		j.material.fail(draft.Refusal(fmt.Sprintf("%s is in the %s format, and specbot starts files in Spec Kit's format only. Write this one with its own tool; specbot can then check and revise it.", j.req.Dir, j.before.Format)))
 	}
+	j.outline = outline
 	j.material.need("outline", outline)
 }
 

@@ -17,7 +17,7 @@ type Link struct {
 // Links returns the tasks that serve each requirement that no task cites yet,
 // in the spec's order. Ids that the feature does not define are dropped.
 func (d *Drafter) Links(ctx context.Context, req draft.Request) ([]Link, error) {
-	f, err := readSpecified(req)
+	f, err := req.Specified()
 	if err != nil {
 		return nil, err
 	}

@@ -28,7 +28,7 @@ type pointReply struct {
 // Opinion reads the feature's files together. A point is dropped if any text
 // that it quotes is not in the file that it names.
 func (d *Drafter) Opinion(ctx context.Context, req draft.Request) ([]Point, error) {
-	f, err := readSpecified(req)
+	f, err := req.Specified()
 	if err != nil {
 		return nil, err
 	}

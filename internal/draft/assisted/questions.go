@@ -39,7 +39,7 @@ type questionReply struct {
 // Questions returns up to five questions about the spec, the most important
 // first. Its open markers are among them even if the model passes them over.
 func (d *Drafter) Questions(ctx context.Context, req draft.Request) ([]Question, error) {
-	f, err := readSpecified(req)
+	f, err := req.Specified()
 	if err != nil {
 		return nil, err
 	}

@@ -29,9 +29,10 @@ func shorten(text string) string {
 
 // How alike two wordings are. The scale is that of likeness.
 const (
-	related = 0.3 // could be a rewording
-	alike   = 0.5 // probably is
-	twins   = 0.7 // is, whatever ids they carry
+	related = 0.3  // could be a rewording
+	alike   = 0.5  // probably is
+	twins   = 0.7  // is, whatever ids they carry
+	copied  = 0.98 // has no words of its own
 )
 
 // anyID finds FR-001, FR-AUTH-002a, T012, US1 and their like.

@@ -126,6 +126,8 @@ func (v *version) applyAll(parts []part) error {
 		return unusable("it writes %q instead of %s", stray, main)
 	case v.text(v.job.main) == "":
 		return unusable("it holds no Markdown document for %s", main)
+	case v.job.outline != "" && wordingOf(v.job.outline).share(wordingOf(v.text(v.job.main))) >= copied:
+		return unusable("it repeats the outline instead of filling it in")
 	case applied == 0:
 		return unusable("it holds neither edits nor a Markdown document")
 	}

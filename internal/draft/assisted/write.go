@@ -43,10 +43,18 @@ func (d *Drafter) write(ctx context.Context, j *job, t task) (draft.Result, erro
 	if talk.lean {
 		result.Notes = append(result.Notes, "The model's context window is small, so it was not shown the repository's files.")
 	}
-	if slices.ContainsFunc(result.Files, func(f draft.File) bool { return f.Path == path.Join(j.req.Dir, "spec.md") }) && j.before.Format == spec.SpecKit {
+	if j.needsChecklist(result.Files) {
 		result.Files, err = draft.WithChecklist(j.req, result.Files)
 	}
 	return result, err
+}
+
+// needsChecklist reports whether the quality checklist must follow the files.
+func (j *job) needsChecklist(files []draft.File) bool {
+	if j.editsOnly && !slices.ContainsFunc(j.before.Checklists, func(list spec.Checklist) bool { return list.File == draft.QualityFile }) {
+		return false
+	}
+	return j.before.Format == spec.SpecKit && slices.ContainsFunc(files, func(f draft.File) bool { return f.Path == path.Join(j.req.Dir, "spec.md") })
 }
 
 // repair asks until a draft has no finding of its own making, the model makes

@@ -284,3 +284,32 @@ func TestASmallWindowGetsAShorterPrompt(t *testing.T) {
 	}
 	b.wantCalls(4)
 }
+
+func TestAnEchoOfThePromptIsNoDraft(t *testing.T) {
+	good := testdata(t, "answers/spec.md")
+	first := newBench(t, good)
+	first.commit(first.Spec(t.Context(), first.req))
+	prompt := first.lastPrompt()
+	outline, _, err := first.req.SpecOutline()
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	for answer, want := range map[string]string{prompt: "no Markdown document", outline: "repeats the outline"} {
+		b := newBench(t, answer)
+		_, err := b.Spec(t.Context(), b.req)
+		wantRefusal(t, err, want)
+	}
+
+	b := newBench(t, prompt+"\n\n"+good)
+	b.commit(b.Spec(t.Context(), b.req))
+	same(t, b.file("spec.md"), first.file("spec.md"))
+	b.wantCalls(1)
+}
+
+func TestARevisionStartsNoChecklist(t *testing.T) {
+	b := newBench(t, edit("- Text messages about renewals.", "- Text messages and e-mail.")).drafted("spec.md")
+	b.revise("no e-mail either")
+	holds(t, b.file("spec.md"), "and e-mail")
+	same(t, b.file(draft.QualityFile), "")
+}

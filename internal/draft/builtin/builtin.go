@@ -3,9 +3,7 @@
 package builtin
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
 	"path"
 	"regexp"
 	"slices"
@@ -22,34 +20,16 @@ type Drafter struct{}
 
 var _ draft.Drafter = Drafter{}
 
-// readFeature reads the feature that a command works on. It is nil if the folder holds none.
-func readFeature(req draft.Request) (*spec.Feature, error) {
-	f, err := spec.Read(req.Repo, req.Dir)
-	if errors.Is(err, spec.ErrNoFeature) || errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
+// writable passes on a feature that has been read, unless it is in another tool's format.
+func writable(f *spec.Feature, err error) (*spec.Feature, error) {
 	if err != nil {
-		return nil, fmt.Errorf("reading %s: %w", req.Dir, err)
+		return nil, err
 	}
 	if tool, other := map[spec.Format]string{spec.Kiro: "Kiro", spec.OpenSpec: "OpenSpec"}[f.Format]; other {
 		return nil, draft.Refusal(fmt.Sprintf("%s is in %s's format, and the built-in drafter writes only Spec Kit's. "+
-			"Write its files with %[2]s or by hand; they are checked all the same.", req.Dir, tool))
-	}
-	for _, problem := range f.Problems {
-		if path.Dir(problem.File) == f.Dir {
-			return nil, draft.Refusal(fmt.Sprintf("%s cannot be read: %s. %s", problem.File, problem.Cause, problem.Fix))
-		}
+			"Write its files with %[2]s or by hand; they are checked all the same.", f.Dir, tool))
 	}
 	return f, nil
-}
-
-// readSpecified is readFeature for the commands that start from a spec.
-func readSpecified(req draft.Request) (*spec.Feature, error) {
-	f, err := readFeature(req)
-	if err == nil && (f == nil || len(f.Specs) == 0) {
-		return nil, draft.Refusal(req.Dir + " has no spec.md. Run /specify first.")
-	}
-	return f, err
 }
 
 // placeholderValues are what every template may ask for.

@@ -27,7 +27,7 @@ const (
 // Plan writes plan.md from the repository's manifests and tree. Where there is
 // a plan already, it adds only new gates, new requirements and the guidance.
 func (Drafter) Plan(_ context.Context, req draft.Request) (draft.Result, error) {
-	f, err := readSpecified(req)
+	f, err := writable(req.Specified())
 	if err != nil {
 		return draft.Result{}, err
 	}

@@ -215,7 +215,7 @@ func (s *scheduler) on(lead string, files ...string) task {
 			k.after = append(k.after, maker)
 		}
 	}
-	if s.feature.Template == smallTemplate {
+	if s.feature.Template == draft.SmallTemplate {
 		k.verify = s.verification(files[0])
 	}
 	return k

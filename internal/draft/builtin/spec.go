@@ -16,7 +16,6 @@ import (
 
 const (
 	requestHeading = "Original Request"
-	smallTemplate  = "small"
 
 	// Twice what GitHub lets an issue hold, in characters of up to four bytes.
 	maxRequestBytes    = 512 << 10
@@ -31,17 +30,17 @@ func (d Drafter) Spec(ctx context.Context, req draft.Request) (draft.Result, err
 	if err != nil {
 		return draft.Result{}, err
 	}
-	f, err := readFeature(req)
+	f, err := writable(req.Feature())
 	if err != nil {
 		return draft.Result{}, err
 	}
 	var result draft.Result
-	if f != nil && len(f.Specs) > 0 && !untouched(f.Specs[0], template) {
+	if len(f.Specs) > 0 && !untouched(f.Specs[0], template) {
 		result = extendSpec(req, f)
 	} else if result, err = newSpec(req, template, own); err != nil {
 		return draft.Result{}, err
 	}
-	if req.TemplateName() == smallTemplate {
+	if req.TemplateName() == draft.SmallTemplate {
 		next := req
 		next.Repo, next.Guidance = req.Overlay(result.Files), ""
 		tasks, err := d.Tasks(ctx, next)

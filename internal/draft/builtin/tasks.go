@@ -19,7 +19,7 @@ import (
 // Tasks writes tasks.md, with a task for every live requirement. Where there
 // is a list already, it only adds tasks for what has none.
 func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error) {
-	f, err := readSpecified(req)
+	f, err := writable(req.Specified())
 	if err != nil {
 		return draft.Result{}, err
 	}

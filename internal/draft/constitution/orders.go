@@ -88,13 +88,13 @@ func (a *Amendment) take(order string, current []spec.Principle) (string, error)
 			return "", draft.Refusal(fmt.Sprintf("There is no principle “%s” to remove. If that line is a rule, give it a title, as in `Title: the rule`.", m[2]))
 		}
 		a.Removed = append(a.Removed, *old)
-		return bareTitle(old.Title), nil
+		return BareTitle(old.Title), nil
 	}
 	order = addition.ReplaceAllString(order, "")
 	p := Principle{Title: titleFor(order), Text: prose.Sentence(order)}
 	m := withTitle.FindStringSubmatch(order)
 	if m != nil && len(strings.Fields(m[1])) <= maxTitleWords+2 && !aboutTheText.MatchString(m[1]) {
-		p = Principle{Title: prose.Capital(bareTitle(m[1])), Text: prose.Sentence(m[2]), Replaces: named(current, m[1])}
+		p = Principle{Title: prose.Capital(BareTitle(m[1])), Text: prose.Sentence(m[2]), Replaces: named(current, m[1])}
 		if p.Replaces == nil && numeral.MatchString(m[1]) {
 			return "", draft.Refusal(fmt.Sprintf("There is no principle %s. To add one, give its title, as in `Title: the rule`.", m[1]))
 		}
@@ -103,7 +103,7 @@ func (a *Amendment) take(order string, current []spec.Principle) (string, error)
 			"Give the words themselves, one principle to a line, as in `Title: the rule`.", prose.Shorten(order, 200)))
 	}
 	if old := p.Replaces; old != nil {
-		p.Title = prose.Plain(bareTitle(old.Title))
+		p.Title = prose.Plain(BareTitle(old.Title))
 		// Only a reader can tell rewording from redefining, so any new word counts as the latter.
 		if a.Rewriting = max(a.Rewriting, Patch); wordsOf(old.Text) != wordsOf(p.Text) {
 			a.Rewriting = Major
@@ -123,7 +123,8 @@ func titleFor(rule string) string {
 	return prose.Capital(prose.Shorten(strings.Join(words, " "), 80))
 }
 
-func bareTitle(title string) string { return numbered.ReplaceAllString(title, "") }
+// BareTitle is a principle's title without its number.
+func BareTitle(title string) string { return numbered.ReplaceAllString(title, "") }
 
 var aside = regexp.MustCompile(`\s*\(.*\)$`)
 
@@ -131,9 +132,9 @@ func wordsOf(text string) string {
 	return strings.TrimSpace(notAWord.ReplaceAllString(strings.ToLower(prose.Plain(text)), " "))
 }
 
-// titled finds a principle by its title, less any number and any remark in brackets.
-func titled(principles []spec.Principle, title string) *spec.Principle {
-	core := func(title string) string { return wordsOf(aside.ReplaceAllString(bareTitle(title), "")) }
+// Titled finds a principle by its title, less any number and any remark in brackets.
+func Titled(principles []spec.Principle, title string) *spec.Principle {
+	core := func(title string) string { return wordsOf(aside.ReplaceAllString(BareTitle(title), "")) }
 	if at := slices.IndexFunc(principles, func(p spec.Principle) bool { return core(p.Title) == core(title) }); at >= 0 {
 		return &principles[at]
 	}
@@ -144,7 +145,7 @@ func titled(principles []spec.Principle, title string) *spec.Principle {
 func named(principles []spec.Principle, name string) *spec.Principle {
 	m := numeral.FindStringSubmatch(name)
 	if m == nil {
-		return titled(principles, name)
+		return Titled(principles, name)
 	}
 	wanted, _ := numberOf(m[1])
 	for i, p := range principles {

@@ -115,7 +115,7 @@ func counterpart(principles []spec.Principle, p spec.Principle) *spec.Principle 
 			return &principles[at]
 		}
 	}
-	return titled(principles, p.Title)
+	return Titled(principles, p.Title)
 }
 
 func (c *change) settle(ratified, current Constitution, a Amendment) {
