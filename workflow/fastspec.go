@@ -5,7 +5,6 @@ import (
 	"errors"
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
@@ -30,7 +29,7 @@ type journey struct {
 
 	// One of these says where it ended.
 	Questions *questionList
-	Approval  comments.Markdown // who can open the gate
+	Gated     bool
 	Obstacle  comments.Markdown
 	Analysis  comments.Markdown
 	// Stopped is the step that it did not take.
@@ -143,16 +142,13 @@ func (c *call) travel(ctx context.Context, ws *workspace, j *journey) error {
 	return err
 }
 
+// stopsAtGate drops the gate's own reply, which says that nothing was done.
 func (c *call) stopsAtGate(ctx context.Context, ws *workspace, command string, j *journey) (bool, error) {
 	err := c.gate(ctx, ws, command)
-	waiting, shut := errors.AsType[refusal](err)
-	if !shut {
-		return false, err
+	if _, j.Gated = errors.AsType[refusal](err); j.Gated {
+		return true, nil
 	}
-	// The gate's first paragraph says that nothing was done, which is untrue here.
-	_, status, _ := strings.Cut(string(waiting), "\n\n")
-	j.Approval = comments.Markdown(status)
-	return true, nil
+	return false, err
 }
 
 func (c *call) stopsAtQuestions(ctx context.Context, ws *workspace, feature *spec.Feature, j *journey) (bool, error) {
