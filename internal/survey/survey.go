@@ -98,11 +98,6 @@ type Share struct {
 	Files int
 }
 
-// Languages counts the source files under dir by language, the commonest first.
-func (r *Repository) Languages(dir string) []Share {
-	return tally(r.Under(dir), Language)
-}
-
 // Layout counts the source files in each folder directly under dir, the fullest first.
 func (r *Repository) Layout(dir string) []Share {
 	return tally(r.Under(dir), func(file string) string {

@@ -119,7 +119,7 @@ func (r *reader) asks(words string, s scope) bool {
 	case Wanted:
 		return s.listed || !remark().MatchString(words)
 	case Context:
-		return s.listed && bound().MatchString(words) && !narrative().MatchString(words)
+		return prohibition().MatchString(words) || s.listed && bound().MatchString(words) && !narrative().MatchString(words)
 	case None:
 		return r.implied(words, s)
 	}
@@ -129,6 +129,7 @@ func (r *reader) asks(words string, s scope) bool {
 var (
 	remark      = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we (think|had|were|did|have|use|used|could|might))\b`)
 	plea        = pattern(`, (so )?please (don't|do not|never)\b`)
+	prohibition = pattern(`^(never|don't|do not) (` + systemVerbs + `|` + changeVerbs + `) `)
 	selfEvident = pattern(`^(obviously|of course|naturally),? .*\b(can|cannot|can't|may|only|never)\b`)
 	obligation  = pattern(`\b(must|shall)\b`)
 	burden      = pattern(`\b(i|we|you|one|they|staff|` + people + `) (\w+ )?must\b|\b(says?|shows?|prints?|error)\b.*\bmust\b`)

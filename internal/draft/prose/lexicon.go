@@ -64,7 +64,7 @@ var topics = []struct {
 	{Expected, pattern(`\bexpect|should (have )?happen|desired behaviou?r|^after$|erwart|esperad|attendu|ожида|期望|预期|期待`)},
 	{Observed, pattern(`^actual|actual(ly)? (behav|result|output|happen)|what happen(ed|s)( instead)?$|observed|describe the bug|bug description|^(the )?bug$|
 		tatsächlich|fehlerbeschreibung|resultado (actual|obtenido)|фактическ|实际|実際`)},
-	{Problem, pattern(`problem|motivation|^why\b|^background( and| &|$)|^current(ly| behaviou?r| state| situation| workflow)?$|^(today|before)$|rationale|\bpain|benefits?$|^impact$|^(as[- ]is|status quo)$|
+	{Problem, pattern(`problem|motivation|^why\b|^background( and| &|$)|^current(ly| behaviou?r| state| situation| workflow)?$|^today$|rationale|\bpain|benefits?$|^impact$|^(as[- ]is|status quo)$|
 		hintergrund|ist-zustand|aktuell|motivaci|comportamiento actual|problème|проблем|сейчас|текущ|背景|问题描述|现状|动机|課題|現状|理由`)},
 	{Questions, pattern(`^(open |outstanding |other )?questions?$|^unresolved|^unknowns|fragen|preguntas|вопросы|疑问|待定|質問|未決`)},
 	{EdgeCases, pattern(`(edge|corner|error|special) cases?|error handling|^failures?( modes?| model| cases| handling)?$|randf[äa]ll|sonderf[äa]ll|fehlerf[äa]ll|casos (l[íi]mite|extremos)|cas limites|граничн|边界|异常|エッジケース|異常系`)},
@@ -137,14 +137,15 @@ var (
 		\b(derzeit|aktuell|momentan|zurzeit|bisher|actualmente|ahora mismo|hoy en día|actuellement|atualmente)\b|сейчас|в настоящее время|目前|现在|当前只|現在|現状|今は`)
 	narrative = pattern(`\b(i|we|my|our|me|us|was|were|had|did|tried|(has|have) to|complain\w*|annoying|frustrating|painful|tedious|because|unfortunately|\w+n't|no way)\b|
 		^(this|that|these|those|there|it's|it is|for example|e\.g\.|see|but|so|otherwise)\b`)
-	hedge    = pattern(`^(maybe|perhaps|possibly|not sure|i('m| am) not sure|i wonder|i was thinking( that)? (maybe|perhaps)|i don't know|no idea|tbd\b|vielleicht|quizás?|tal vez)`)
+	hedge    = pattern(`^(maybe|perhaps|possibly|not sure|i('m| am) not sure|i wonder|i was thinking( that)? (maybe|perhaps)|i don't know|no idea|decide (on|whether|if|how|what)\b|tbd\b|vielleicht|quizás?|tal vez)`)
 	courtesy = pattern(`^((hi|hello|hey|dear|cheers|regards|best regards|hallo|hola|bonjour)\b(.{0,24}$|.{0,40}\blove (this|the|your) \w+\W*$)|/?cc:? @|(anyway,? |many )?thanks|(so,? )?here's the thing\W*$|thank you|thx|danke|vielen dank|(muchas )?gracias|merci|спасибо|привет|谢谢|感谢|ありがとう|よろしく|
 		\+1|lgtm|(i )?agreed?\b.{0,3}$|sounds good|good (idea|point)|great (idea|work)|(first of all,? )?(i )?love (this|the|your)|keep up|sorry|(i'm |i am |i'd be )?happy to|any (update|news)|
 		(no response|n/?a|none|nothing|no|yes|ok|okay)\W*$|a clear and concise description|add any other context|if applicable, add)`)
 	pledge = pattern(`^i('ve| have)? (already )?(searched|checked|read|looked|tried|verified|reviewed|confirmed|agree|confirm|understand)\b|^i('m| am|'d be| would be) (willing|happy|using|running|on the latest)|
 		^i can (help|submit)|code of conduct|not a duplicate|existing issues|^this is not`)
 
-	exclusion = pattern(`out of scope|(not|isn't|aren't) (in scope|part of this|a goal)|beyond the scope|\b(we|i) (don't|do not|won't|will not) (need|care|plan|support|do|cover)\b|^no need (to|for)\b|^(it|this) (doesn't|does not) (need|have) to\b|
+	exclusion = pattern(`out of scope|(not|isn't|aren't) (in scope|part of this|a goal)|beyond the scope|\b(we|i) (don't|do not|won't|will not) (need|care|plan|support|do|cover)\b|^no need (to|for)\b|
+		^(i (don't|do not) think|it('s| is) not true)( that)? we('ll| will)? need\b|^(it|this) (doesn't|does not) (need|have) to\b|
 		(not|n't) (be )?(needed|required|necessary|planned|included)(\W*$| (for now|yet|here|right now|at this|in this|for this|(in|for) (v\d|the first)))|
 		\bcan (wait|come later|be (done|added|left) later)|\b(separate|follow-up|future|later|another) (issue|ticket|pr|release|version)\b|^(ignore|leave out|skip) .* for now|^leave out\b|
 		nicht (im umfang|teil dieses|nötig|notwendig)|brauchen wir nicht\W*$|^wir brauchen kein|fuera de(l)? alcance|no (es necesario|hace falta|necesitamos)|hors p[ée]rim|не входит в|не нужн[оа]|不在.{0,6}范围|暂不|不需要|対象外|スコープ外|不要です`)

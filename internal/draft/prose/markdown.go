@@ -38,6 +38,7 @@ var (
 
 	layoutTag    = regexp.MustCompile(`(?i)</?(details|summary|img|br|p|b|i|em|strong|sub|sup|kbd|video|a|ul|ol|li|hr|h\d|table|t[rdh]|thead|tbody)(\s[^>]*)?/?>`)
 	slashCommand = regexp.MustCompile(`(?i)^/(specbot\s|speckit\.|(specify|fast-spec|clarify|revise|plan|tasks|analyze|status|help)(\s|$))`)
+	stackFrame   = regexp.MustCompile(`^(at (async |new )?\S+( ?\((\S+:\d+|<\w+>|native)\)|:\d+)$|File "[^"]+", line \d+|Traceback \(most recent call last\):$)`)
 	typedBullet  = regexp.MustCompile(`^(?:[•・●▪◦–—]\s*|\d{1,2}[、）]\s*)(\S.*)`)
 )
 
@@ -112,7 +113,7 @@ func appendLines(units []unit, paragraph string) []unit {
 		line = oneLine(line)
 		last := len(units) - 1
 		switch bullet := typedBullet.FindStringSubmatch(line); {
-		case line == "" || slashCommand.MatchString(line):
+		case line == "" || slashCommand.MatchString(line) || stackFrame.MatchString(line):
 		case bullet != nil:
 			units = attach(units, []unit{{text: bullet[1], item: true, typed: true}})
 		case bold && isLabel(line):

@@ -87,9 +87,14 @@ func TestRead(t *testing.T) {
 		{"a plea after a story", "We used to ask for a PIN, so please don't do that.", Proposal, []string{"must: We used to ask for a PIN, so please don't do that."}},
 		{"a regret", "It should never have been free.", Proposal, []string{"background: It should never have been free."}},
 		{"a musing", "I was thinking maybe we could add a map.", Proposal, []string{"ask: I was thinking maybe we could add a map."}},
-		{"before and after", "Before: it prints nothing\nAfter: it prints the total", Proposal, []string{"background: it prints nothing", "must: it prints the total"}},
+		{"before and after", "Before: it prints nothing\nAfter: it prints the total", Proposal, []string{"background: Before: it prints nothing", "must: it prints the total"}},
 		{"greetings", "Hello everyone, new member here, love the library! cc @octocat", Proposal, []string{"aside: Hello everyone, new member here, love the library!", "aside: cc @octocat"}},
 		{"what German and Chinese rule out", "Fax brauchen wir nicht.\n\n逾期的书不能被续借。", Proposal, []string{"out: Fax brauchen wir nicht.", "must: 逾期的书不能被续借。"}},
+		{"an objection", "Returned books are listed. They shouldn't.", Report,
+			[]string{"actual: Returned books are listed.", "must: This should no longer be so: “Returned books are listed”"}},
+		{"a stack trace with no fence", "TypeError: no loan\n    at renew (src/loan.js:12:5)\n    at Array.map (<anonymous>)", Report, []string{"actual: TypeError: no loan"}},
+		{"notes", "## Notes\nNever log the PIN. I don't think we need fax.\nTODO: decide on the fine.", Proposal,
+			[]string{"must: Never log the PIN.", "out: I don't think we need fax.", "ask: decide on the fine."}},
 		{"a command's text", "Keep it short. Renewals last 21 days.", Order, []string{"aside: Keep it short.", "must: Renewals last 21 days."}},
 	}
 	for _, tt := range tests {

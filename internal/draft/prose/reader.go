@@ -282,6 +282,10 @@ func (r *reader) sentence(text string, s scope) {
 		r.statements[n].Kind, r.statements[n].Text = Background, r.statements[n].Text+" "+text
 		return
 	}
+	if demand, ok := r.objection(text); ok {
+		r.emit(Requirement, demand, s)
+		return
+	}
 	if statement, ok := formula(text); ok && r.classify(text, s) == statement.Kind {
 		r.add(statement, s)
 		return
@@ -299,6 +303,17 @@ func (r *reader) sentence(text string, s scope) {
 		}
 	}
 	r.emit(r.classify(text, s), text, s)
+}
+
+var elliptical = pattern(`^(?:but )?(?:it|they|this|that) (should|must)(?:(?:n't| not)(?: happen)?| change)?[.!]*$`)
+
+// objection spells out a "They shouldn't", which means nothing without the sentence before it.
+func (r *reader) objection(text string) (demand string, ok bool) {
+	m, n := elliptical().FindStringSubmatch(text), len(r.statements)-1
+	if m == nil || n < 0 || (r.statements[n].Kind != Background && r.statements[n].Kind != Actual) {
+		return "", false
+	}
+	return "This " + strings.ToLower(m[1]) + " no longer be so: “" + Bare(r.statements[n].Text) + "”", true
 }
 
 func (r *reader) emit(kind Kind, text string, s scope) {

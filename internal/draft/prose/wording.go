@@ -183,7 +183,7 @@ var (
 	vague = pattern(`\b(fast(er)?|quick(ly)?|slow|soon|large|huge|small|lots of|a (few|while|lot|limited number)|some time|regularly|periodically|
 		reasonabl[ey]|appropriate(ly)?|user-friendly|intuitive|easy|easily|better|nicer|scalable|robust|efficient(ly)?|tbd)\b`)
 	figure   = pattern(`\d|\b(one|two|three|four|five|six|seven|eight|nine|ten|twice|half)\b`)
-	doneAway = pattern(`^(remove|drop|delete|disable|stop)\b|\bno longer\b|\b(must|should|shall) (not|never)\b`)
+	riskless = pattern(`\bmigration (guide|notes)\b|^(remove|drop|delete|disable|stop)\b|\bno longer\b|\b(must|should|shall) (not|never)\b`)
 	risky    = pattern(`\b(upload|import|payment|sync|download|backup|webhook|refund|migration)(s|ed|ing)?\b`)
 )
 
@@ -196,9 +196,9 @@ func Vague(text string) string {
 }
 
 // Risk returns an operation in text that is known to fail now and then, if there is one.
-// One that the text does away with cannot fail.
+// One that the text does away with, or only documents, cannot fail.
 func Risk(text string) string {
-	if m := risky().FindStringSubmatch(masked(text)); m != nil && !doneAway().MatchString(text) {
+	if m := risky().FindStringSubmatch(masked(text)); m != nil && !riskless().MatchString(text) {
 		return strings.ToLower(m[1])
 	}
 	return ""
