@@ -91,7 +91,7 @@ func TestLongRunSurvivesRateLimitsAndARestart(t *testing.T) {
 	parent := w.maintainer.OpenIssue("Catalogue", "")
 	w.maintainer.Comment(parent, "/taskstoissues 020")
 	w.until(func() bool { return w.repo.Thread(60).Number != 0 })
-	w.env = append(w.env, "SPECBOT_DRAIN=1ms")
+	w.env = append(w.env, "SPECBOT_DRAIN=1ms", "SPECBOT_LEASE=100ms")
 	w.restart()
 	w.settle()
 	w.wantCatalogue(parent, 235, 4)

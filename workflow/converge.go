@@ -92,15 +92,6 @@ func (c *call) featureToConverge(ctx context.Context) (*workspace, error) {
 	return c.followUp(ctx, origin{Dir: dir})
 }
 
-// committed is c.drafted for a command that leaves the spec and its questions alone.
-func (c *call) committed(ws *workspace, done outcome) drafted {
-	reply := drafted{Snapshot: c.snapshot(done.SHA), Dir: ws.dir, Done: done}
-	if ws.pull.Number != c.job.Number {
-		reply.Pull = ws.pull.Number
-	}
-	return reply
-}
-
 func (c *call) converge(ctx context.Context, ws *workspace, req draft.Request) (convergence, []draft.File, error) {
 	found := convergence{Snapshot: c.snapshot(ws.head.SHA)}
 	result, err := c.readableFeature(ws)

@@ -215,11 +215,15 @@ func (d drafted) Files() []comments.Markdown {
 	return links
 }
 
+// drafted is committed, with a word on the spec's open questions.
 func (c *call) drafted(ws *workspace, done outcome, result *check.Result) drafted {
-	reply := drafted{
-		Snapshot: c.snapshot(done.SHA), Dir: ws.dir, Done: done,
-		Questions: len(result.Feature.OpenQuestions), Clarify: c.slash("clarify"),
-	}
+	reply := c.committed(ws, done)
+	reply.Questions, reply.Clarify = len(result.Feature.OpenQuestions), c.slash("clarify")
+	return reply
+}
+
+func (c *call) committed(ws *workspace, done outcome) drafted {
+	reply := drafted{Snapshot: c.snapshot(done.SHA), Dir: ws.dir, Done: done}
 	if ws.pull.Number != c.job.Number {
 		reply.Pull = ws.pull.Number
 	}

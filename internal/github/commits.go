@@ -72,20 +72,6 @@ func (r *Repo) Compare(ctx context.Context, base, head string) (Comparison, erro
 	})
 }
 
-// CommitFiles lists what a commit changed from its first parent, up to GitHub's 3,000 files.
-func (r *Repo) CommitFiles(ctx context.Context, sha string) ([]ChangedFile, error) {
-	var files []ChangedFile
-	err := pages(ctx, r.client, get("listing the files of "+sha, r.path("commits/%s", segment(sha))), func(c *gh.RepositoryCommit) bool {
-		r.listedCommit(c)
-		files = append(files, each(c.Files, r.changedFile)...)
-		return true
-	})
-	if err != nil {
-		return nil, err
-	}
-	return files, nil
-}
-
 // PullCommits lists a pull request's commits, oldest first, up to GitHub's 250.
 func (r *Repo) PullCommits(ctx context.Context, n int) ([]Commit, error) {
 	return list(ctx, r.client, get(fmt.Sprintf("listing the commits of #%d", n), r.path("pulls/%d/commits", n)), r.listedCommit)

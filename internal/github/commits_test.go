@@ -109,7 +109,7 @@ func TestLargeChanges(t *testing.T) {
 	n := w.openPull("big", numberedFiles(count))
 	equal(t, "files of the pull request", len(must(w.repo.PullFiles(w.ctx, n))(t)), count)
 	w.spent("paging", 4)
-	equal(t, "files of the commit", len(must(w.repo.CommitFiles(w.ctx, w.shop.SHA("big")))(t)), count)
+	equal(t, "commits of the pull request", len(must(w.repo.PullCommits(w.ctx, n))(t)), 1)
 
 	for i := range 250 {
 		w.writer.Push("long", "Step", sandbox.Files{"step": fmt.Sprint(i)})

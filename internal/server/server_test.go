@@ -67,7 +67,7 @@ func settings(t *testing.T, vars ...string) (cfg config.Config, asked <-chan str
 	dir, err := os.MkdirTemp("", "specbot") //nolint:usetesting // t.TempDir can be too long for a socket's path.
 	qt.Must(t, err)
 	t.Cleanup(func() { os.RemoveAll(dir) })
-	base := []string{"SPECBOT_LISTEN=127.0.0.1:0", "SPECBOT_DATA_DIR=" + dir, "SPECBOT_GITHUB_API_URL=" + github.URL, "SPECBOT_DRAIN=0s"}
+	base := []string{"SPECBOT_LISTEN=127.0.0.1:0", "SPECBOT_DATA_DIR=" + dir, "SPECBOT_GITHUB_API_URL=" + github.URL, "SPECBOT_DRAIN=0s", "SPECBOT_LEASE=100ms"}
 	cfg, err = config.Load(append(base, vars...))
 	qt.Must(t, err)
 	return cfg, requests

@@ -116,15 +116,8 @@ func (f folder) isFeature() bool {
 	return amongSpecs && (numbered || f.has("plan.md") && f.has("tasks.md"))
 }
 
-// Locate returns the feature folder that a path belongs to. It opens no file,
-// and the path itself need not exist.
-func Locate(fsys fs.FS, file string) (dir string, ok bool) {
-	dir, err := FolderOf(fsys, file)
-	return dir, err == nil && dir != ""
-}
-
-// FolderOf is Locate for callers that must tell a failed listing from a path
-// outside any feature, for which it returns "".
+// FolderOf returns the feature folder that a path belongs to, or "" if there is
+// none. It opens no file, and the path itself need not exist.
 func FolderOf(fsys fs.FS, file string) (string, error) {
 	file = path.Clean(file)
 	if !fs.ValidPath(file) || slices.ContainsFunc(strings.Split(path.Dir(file), "/"), func(part string) bool { return skipped[part] }) {

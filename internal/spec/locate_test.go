@@ -63,8 +63,8 @@ func TestDiscoverAndLocateOpenNoFile(t *testing.T) {
 		"specs/README.md":            "",
 		"../specs/004-loans/spec.md": "",
 	} {
-		got, ok := Locate(fsys, file)
-		same(t, file, fmt.Sprint(got, ok), fmt.Sprint(want, want != ""))
+		got, err := FolderOf(fsys, file)
+		same(t, file, fmt.Sprint(got, err), fmt.Sprint(want, nil))
 	}
 	same(t, "opened", fsys.opened, nil)
 }
