@@ -58,3 +58,16 @@ func TestRecheckingAMergedFeatureStaysWithinItsBudget(t *testing.T) {
 	w.propose("longer", w.edited("", holdsSpec, "7 days", "10 days"))
 	w.cold(15, func() { w.edit(w.developer, "longer", holdsSpec, "10 days", "14 days") })
 }
+
+func TestRecheckingAnApprovedPullRequestStaysWithinItsBudget(t *testing.T) {
+	w := newWorld(t, nil)
+	f := w.specify()
+	w.say(w.maintainer, f.pull, "/plan\n/tasks")
+	w.approve(w.reviewer, f.pull, "success")
+	w.cold(15, func() { w.developer.Push(f.branch, "Code", sandbox.Files{"loan/renew.go": "package loan\n"}) })
+	w.wantCheck(f.pull, approvalCheck, "success")
+
+	// Telling the reviewer what lapsed, and asking again, goes over it.
+	w.cold(17, func() { w.edit(w.developer, f.branch, f.dir+"/spec.md", "21 days", "14 days") })
+	w.wantCheck(f.pull, approvalCheck, "in_progress")
+}

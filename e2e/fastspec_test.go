@@ -37,7 +37,7 @@ func TestFastSpecStopsAtAQuestionAndAtAGate(t *testing.T) {
 	w.wantText(w.report(pull.Number), "3 questions to answer")
 
 	w.say(w.maintainer, issue, "/clarify later, Q3: B")
-	w.wantText(w.say(w.maintainer, pull.Number, "/fast-spec"), "stopped before `tasks`", "**Plan**: committed", "approved")
+	w.wantText(w.say(w.maintainer, pull.Number, "/fast-spec"), "stopped before `tasks`", "**Plan**: committed", "still needed: 1 from")
 	w.reviewer.Approve(pull.Number)
 	w.wantText(w.say(w.maintainer, pull.Number, "/fast-spec"), "**Spec**: there already", "**Tasks**: committed", "#### Coverage")
 }

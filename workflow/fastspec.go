@@ -29,7 +29,7 @@ type journey struct {
 
 	// One of these says where it ended.
 	Questions *questionList
-	Gated     bool
+	Gated     *comments.Report
 	Obstacle  comments.Markdown
 	Analysis  comments.Markdown
 	// Stopped is the step that it did not take.
@@ -145,7 +145,8 @@ func (c *call) travel(ctx context.Context, ws *workspace, j *journey) error {
 // stopsAtGate drops the gate's own reply, which says that nothing was done.
 func (c *call) stopsAtGate(ctx context.Context, ws *workspace, command string, j *journey) (bool, error) {
 	err := c.gate(ctx, ws, command)
-	if _, j.Gated = errors.AsType[refusal](err); j.Gated {
+	if gate, ok := errors.AsType[unapproved](err); ok {
+		j.Gated = &gate.report
 		return true, nil
 	}
 	return false, err

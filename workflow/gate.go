@@ -18,6 +18,14 @@ type waitingReply struct {
 
 func (waitingReply) Template() string { return "waiting" }
 
+// unapproved is the refusal at a gate, with the report that says who can open it.
+type unapproved struct {
+	refusal
+	report comments.Report
+}
+
+func (u unapproved) Unwrap() error { return u.refusal }
+
 // gate refuses a command that policy makes wait for approval, until that is given.
 func (c *call) gate(ctx context.Context, ws *workspace, command string) error {
 	if !slices.Contains(c.trust.policy.Approval.Gates, command) {
@@ -48,7 +56,7 @@ func (c *call) requireApproval(ctx context.Context, ws *workspace, command strin
 	if err != nil {
 		return err
 	}
-	return refusal(reply)
+	return unapproved{refusal(reply), in.report}
 }
 
 // maxStack is how far down a stack of pull requests a spec is looked for.

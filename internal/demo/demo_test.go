@@ -116,3 +116,10 @@ func TestBadInputNamesItsFlag(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTranscriptShowsCommentsAsPlainText(t *testing.T) {
+	got := unfolded(`<!-- m -->**Fix** \[NAME\] &lt;here&gt; in [a\_b.md](http://127.0.0.1/a)<details>more</details>`)
+	if want := "Fix [NAME] <here> in a_b.md"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

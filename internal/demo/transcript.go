@@ -101,14 +101,15 @@ func (t *transcript) comment(event sandbox.Event) {
 }
 
 var (
-	hidden   = regexp.MustCompile(`(?s)<!--.*?-->|<details>.*?</details>|<sub>Checked at .*?</sub>|</?sub>|\*\*|(?m)^#+ |(?m)^\|[-|]+\|$`)
-	linkText = regexp.MustCompile(`\[((?:\\.|[^\]\\])*)\]\([^)]*\)`)
+	hidden = regexp.MustCompile(`(?s)<!--.*?-->|<details>.*?</details>|<sub>Checked at .*?</sub>|</?sub>|\*\*|(?m)^#+ |(?m)^\|[-|]+\|$`)
+	// An escape is matched too, so that an escaped bracket opens no link.
+	linkText = regexp.MustCompile(`(\\.)|\[((?:\\.|[^\]\\])*)\]\([^)]*\)`)
 	escaped  = regexp.MustCompile(`\\([[:punct:]])`)
 )
 
 // unfolded is what one of the bot's comments shows before anything is clicked, as plain text.
 func unfolded(markdown string) string {
-	text := linkText.ReplaceAllString(hidden.ReplaceAllString(markdown, ""), "$1")
+	text := linkText.ReplaceAllString(hidden.ReplaceAllString(markdown, ""), "$1$2")
 	text = strings.ReplaceAll(text, "<br>", ", ")
 	return html.UnescapeString(escaped.ReplaceAllString(text, "$1"))
 }

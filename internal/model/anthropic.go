@@ -22,7 +22,8 @@ func newAnthropic(cfg Config) *anthropicProvider {
 		option.WithRequestTimeout(answerTimeout),
 	}
 	if cfg.APIKey != "" {
-		options = append(options, option.WithAPIKey(cfg.APIKey))
+		// The library sends a bearer token, but some gateways know only the older header.
+		options = append(options, option.WithAPIKey(cfg.APIKey), option.WithHeader("X-Api-Key", cfg.APIKey))
 	}
 	if cfg.URL != "" {
 		// The library adds /v1 itself.

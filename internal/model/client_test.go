@@ -57,6 +57,9 @@ func TestCompleteSendsThePromptAndNothingElse(t *testing.T) {
 		if got := req.Header.Get("Authorization"); got != "Bearer "+modeltest.Key {
 			t.Errorf("Authorization = %q", got)
 		}
+		if got := req.Header.Get("X-Api-Key"); (got == modeltest.Key) != (server.Config.Provider == model.Anthropic) {
+			t.Errorf("X-Api-Key = %q", got)
+		}
 		for _, field := range []string{"tools", "response_format", "output_config", "temperature"} {
 			if gjson.Get(req.Body, field).Exists() {
 				t.Errorf("the request sets %s, which not every server accepts", field)
