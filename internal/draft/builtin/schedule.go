@@ -99,8 +99,17 @@ func (s *scheduler) phases(needs []need, idle []string, criteria []spec.Criterio
 	if len(s.feature.Stories) == 0 {
 		last.title = onlyPhase
 	}
+	// Nothing can be measured until it is built, and a phase's last task tests the rest.
+	var built []string
+	for _, p := range append(slices.Clone(phases), last) {
+		if len(p.tasks) > 0 {
+			built = append(built, p.tasks[len(p.tasks)-1].id)
+		}
+	}
 	for _, c := range criteria {
-		last.tasks = append(last.tasks, s.measure(c))
+		measure := s.measure(c)
+		measure.after = slices.Compact(slices.Sorted(slices.Values(slices.Concat(measure.after, built))))
+		last.tasks = append(last.tasks, measure)
 	}
 	if len(last.tasks) > 0 {
 		phases = append(phases, last)
