@@ -1,9 +1,10 @@
 package workflow
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // flag is an option that a command takes on its first line.
@@ -31,8 +32,8 @@ func (a arguments) value(f flag) string { return a.flags[f.name] }
 var (
 	// Phones and word processors turn "--" into a dash and straighten no quotes.
 	// A code span is matched so that it can be passed over.
-	flagName  = regexp.MustCompile("`[^`]*`|(?:^|[\\s\\p{Zs}])(?:--|—|–)([A-Za-z][A-Za-z-]*)(=?)")
-	flagValue = regexp.MustCompile("^[\\s\\p{Zs}]*(?:[\"“„«]([^\"“”»]*)[\"“”»]|['‘]([^'’]*)['’]|`([^`]*)`|([^\\s\\p{Zs}—–-][^\\s\\p{Zs}]*))")
+	flagName  = lazy.MustCompile("`[^`]*`|(?:^|[\\s\\p{Zs}])(?:--|—|–)([A-Za-z][A-Za-z-]*)(=?)")
+	flagValue = lazy.MustCompile("^[\\s\\p{Zs}]*(?:[\"“„«]([^\"“”»]*)[\"“”»]|['‘]([^'’]*)['’]|`([^`]*)`|([^\\s\\p{Zs}—–-][^\\s\\p{Zs}]*))")
 )
 
 // parseArguments takes out the given flags. Others stay in the text, since

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -15,6 +14,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/job"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -106,7 +106,7 @@ func (c *call) discussion(ctx context.Context) ([]draft.Remark, error) {
 }
 
 // applause is a comment that says nothing. A short one, such as "21 days", may answer a question.
-var applause = regexp.MustCompile(`(?i)^(?:[^\pL\pN]|\+\d+|:[\w+-]+:|same(?: here)?|me too|bump|thanks)*$`)
+var applause = lazy.MustCompile(`(?i)^(?:[^\pL\pN]|\+\d+|:[\w+-]+:|same(?: here)?|me too|bump|thanks)*$`)
 
 // stoodBefore reports whether whoever gave the command could have read the
 // comment as it is now. GitHub's times are whole seconds, so an edit in the

@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -147,7 +147,7 @@ func (c *call) mergedFeature(ctx context.Context, merged github.Pull, from origi
 	return c.followUp(ctx, from)
 }
 
-var notInBranchName = regexp.MustCompile(`[^A-Za-z0-9_-]+`)
+var notInBranchName = lazy.MustCompile(`[^A-Za-z0-9_-]+`)
 
 // followUp is the workspace for more work on a feature that is on the default branch.
 func (c *call) followUp(ctx context.Context, from origin) (*workspace, error) {

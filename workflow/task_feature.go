@@ -3,13 +3,13 @@ package workflow
 import (
 	"context"
 	"errors"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/taskissue"
 )
@@ -188,7 +188,7 @@ func (a *attempt) taskList(ws *workspace) (*taskissue.List, error) {
 	return taskissue.Read(result.Feature), nil
 }
 
-var issueHeader = regexp.MustCompile(`(?mi)^(?:[-*] )?\*\*Issue(?:\*\*:|:\*\*)[ \t]*(?:#(\d+)\b|.*?(https?://[^\s()<>]+)/issues/(\d+)\b)`)
+var issueHeader = lazy.MustCompile(`(?mi)^(?:[-*] )?\*\*Issue(?:\*\*:|:\*\*)[ \t]*(?:#(\d+)\b|.*?(https?://[^\s()<>]+)/issues/(\d+)\b)`)
 
 // issueInHeader is the issue of this repository that the spec's header names, or 0.
 func (a *attempt) issueInHeader(feature *spec.Feature) int {

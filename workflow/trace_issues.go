@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/job"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -116,7 +116,7 @@ func (f *issueFinder) ofTasks(issues []github.Issue) []trace.Issue {
 	return found
 }
 
-var closingKeyword = regexp.MustCompile(`(?i)\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):?[ \t]+(?:([\w.-]+/[\w.-]+)?#|https?://[^/\s]+/([\w.-]+/[\w.-]+)/issues/)(\d+)\b`)
+var closingKeyword = lazy.MustCompile(`(?i)\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):?[ \t]+(?:([\w.-]+/[\w.-]+)?#|https?://[^/\s]+/([\w.-]+/[\w.-]+)/issues/)(\d+)\b`)
 
 // closingNumbers are the issues of repo that the texts close, in order.
 func closingNumbers(repo string, texts []string) []int {

@@ -7,7 +7,6 @@ import (
 	"html/template"
 	"maps"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -15,6 +14,7 @@ import (
 	"github.com/yuin/goldmark/extension"
 	"github.com/yuin/goldmark/renderer/html"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
 
@@ -124,9 +124,9 @@ func (r *renderer) comment(comment sandbox.Comment) pageEntry {
 
 // The sandbox is gone when the page is read, so links to it lead within the page.
 var (
-	fileLink   = regexp.MustCompile(`href="http://127\.0\.0\.1[^"]*/blob/[0-9a-f]+/([^"?#]*)[^"]*"`)
-	threadLink = regexp.MustCompile(`href="http://127\.0\.0\.1[^"]*/(?:issues|pull)/(\d+)[^"]*"`)
-	otherLink  = regexp.MustCompile(`href="http://127\.0\.0\.1[^"]*"`)
+	fileLink   = lazy.MustCompile(`href="http://127\.0\.0\.1[^"]*/blob/[0-9a-f]+/([^"?#]*)[^"]*"`)
+	threadLink = lazy.MustCompile(`href="http://127\.0\.0\.1[^"]*/(?:issues|pull)/(\d+)[^"]*"`)
+	otherLink  = lazy.MustCompile(`href="http://127\.0\.0\.1[^"]*"`)
 )
 
 func (r *renderer) markdown(engine goldmark.Markdown, source string) template.HTML {

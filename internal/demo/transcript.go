@@ -6,12 +6,12 @@ import (
 	"html"
 	"io"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"sync"
 	"unicode"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
 
@@ -101,10 +101,10 @@ func (t *transcript) comment(event sandbox.Event) {
 }
 
 var (
-	hidden = regexp.MustCompile(`(?s)<!--.*?-->|<details>.*?</details>|<sub>Checked at .*?</sub>|</?sub>|\*\*|(?m)^#+ |(?m)^\|[-|]+\|$`)
+	hidden = lazy.MustCompile(`(?s)<!--.*?-->|<details>.*?</details>|<sub>Checked at .*?</sub>|</?sub>|\*\*|(?m)^#+ |(?m)^\|[-|]+\|$`)
 	// An escape is matched too, so that an escaped bracket opens no link.
-	linkText = regexp.MustCompile(`(\\.)|\[((?:\\.|[^\]\\])*)\]\([^)]*\)`)
-	escaped  = regexp.MustCompile(`\\([[:punct:]])`)
+	linkText = lazy.MustCompile(`(\\.)|\[((?:\\.|[^\]\\])*)\]\([^)]*\)`)
+	escaped  = lazy.MustCompile(`\\([[:punct:]])`)
 )
 
 // unfolded is what one of the bot's comments shows before anything is clicked, as plain text.

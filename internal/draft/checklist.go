@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -91,7 +91,7 @@ func evidence(point check.Point) string {
 	return ""
 }
 
-var checkbox = regexp.MustCompile(`\[[ xX]\]`)
+var checkbox = lazy.MustCompile(`\[[ xX]\]`)
 
 // RefreshChecklist brings a quality checklist's ticks up to date. A tick on a
 // point that specbot had left open is a reader's, and stays; so does any item

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -20,7 +21,7 @@ type IDs struct {
 // anywhere in texts: one that is only mentioned, or struck out, is taken too.
 func NewIDs(prefix string, texts ...string) *IDs {
 	ids := &IDs{prefix: prefix, width: 3}
-	used := regexp.MustCompile(`(?:^|[^A-Za-z0-9])(` + regexp.QuoteMeta(strings.TrimSuffix(prefix, "-")) + `-?)(\d{1,9})`)
+	used := lazy.MustCompile(`(?:^|[^A-Za-z0-9])(` + regexp.QuoteMeta(strings.TrimSuffix(prefix, "-")) + `-?)(\d{1,9})`)
 	for _, text := range texts {
 		for _, m := range used.FindAllStringSubmatch(text, -1) {
 			if n, _ := strconv.Atoi(m[2]); n > ids.last { // nine digits always parse

@@ -2,13 +2,14 @@ package draft
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/gosimple/unidecode"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 const (
@@ -19,16 +20,16 @@ const (
 )
 
 var (
-	titleLabel = regexp.MustCompile(`(?i)^[^\pL\pN\[【(` + "`" + `"'“./@#<$-]*(?:\[[^\]]{0,30}\]\s*[:：-]?|【[^】]{0,30}】[:：]?|` +
+	titleLabel = lazy.MustCompile(`(?i)^[^\pL\pN\[【(` + "`" + `"'“./@#<$-]*(?:\[[^\]]{0,30}\]\s*[:：-]?|【[^】]{0,30}】[:：]?|` +
 		`(?:feat|feature|feature request|new feature|request|enhancement|bug|bug report|bugfix|fix|chore|docs|perf|refactor|` +
 		`rfc|proposal|idea|suggestion|epic|story|task|wip|fehler|bogue|ошибка|баг|功能|功能请求|需求|建议|要望|不具合|バグ)` +
 		`(?:\([^)]*\))?!?\s*(?:[:：]|[-–—]\s))\s*`)
-	notASCIIWord = regexp.MustCompile(`[^a-z0-9]+`)
+	notASCIIWord = lazy.MustCompile(`[^a-z0-9]+`)
 	apostrophes  = strings.NewReplacer("'s ", " ", "’s ", " ", "'", "", "’", "")
-	address      = regexp.MustCompile(`https?://\S+`)
+	address      = lazy.MustCompile(`https?://\S+`)
 	// Hiragana between other scripts is mostly particles and endings.
-	japaneseWord = regexp.MustCompile(`[\p{Katakana}ー]+|\p{Han}{1,2}|\p{Hiragana}+`)
-	chineseGlue  = regexp.MustCompile(`添加|增加|新增|支持|希望|功能|[的了和与请]`)
+	japaneseWord = lazy.MustCompile(`[\p{Katakana}ー]+|\p{Han}{1,2}|\p{Hiragana}+`)
+	chineseGlue  = lazy.MustCompile(`添加|增加|新增|支持|希望|功能|[的了和与请]`)
 
 	fillerWords = strings.Fields(`a an the and or but of to in on at by for from with as into via about when while if so than then
 		is are was were be been being do does did has have it its this that these those there i im we you me my our your their them

@@ -2,10 +2,10 @@ package drift
 
 import (
 	"cmp"
-	"regexp"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // Bug is a report in its author's words.
@@ -21,10 +21,10 @@ type Bug struct {
 const errorLength = 300
 
 var (
-	errorStart = regexp.MustCompile(`\b(panic|fatal error|[Ee]rror|ERROR|FATAL)(\[\w+\])?: +\S|[\w.$]*\w(Error|Exception)( \[\w+\])?(: +\S|\s*$)`)
+	errorStart = lazy.MustCompile(`\b(panic|fatal error|[Ee]rror|ERROR|FATAL)(\[\w+\])?: +\S|[\w.$]*\w(Error|Exception)( \[\w+\])?(: +\S|\s*$)`)
 	// rustPanic has its message on the next line.
-	rustPanic = regexp.MustCompile(`\bpanicked at (?:\S+:\s*\n\s*)?(.+)`)
-	frameLine = regexp.MustCompile(`^\s*(at |File "|goroutine \d|Traceback |\d+: |/\S+:\d+|\S+\(.*\)\s*$|` + "```|~~~)")
+	rustPanic = lazy.MustCompile(`\bpanicked at (?:\S+:\s*\n\s*)?(.+)`)
+	frameLine = lazy.MustCompile(`^\s*(at |File "|goroutine \d|Traceback |\d+: |/\S+:\d+|\S+\(.*\)\s*$|` + "```|~~~)")
 )
 
 func (b Bug) text() string {
@@ -61,7 +61,7 @@ func withoutFrames(text string) string {
 }
 
 // varying is what differs between two reports of one error: addresses, ids, times and folders.
-var varying = regexp.MustCompile(`\S*[/\\]|\b[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\b|\w*\d\w*|[^\pL]`)
+var varying = lazy.MustCompile(`\S*[/\\]|\b[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\b|\w*\d\w*|[^\pL]`)
 
 // signature is what two reports of one error share.
 func signature(errorLine string) string {

@@ -3,13 +3,13 @@ package drift
 import (
 	"fmt"
 	"io/fs"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -54,7 +54,7 @@ type Comparison struct {
 	citedAt map[string]spec.Place // where code cites each requirement
 }
 
-var convergenceHeading = regexp.MustCompile(`(?i)^(phase \d+\W+|\d+\.? +)?convergence\b`)
+var convergenceHeading = lazy.MustCompile(`(?i)^(phase \d+\W+|\d+\.? +)?convergence\b`)
 
 // Compare counts the gaps between a feature that has a task list and the files
 // of fsys. Open tasks are not gaps, and neither is code that cites no requirement.
@@ -146,7 +146,7 @@ func (c *Comparison) findUntasked() {
 	}
 }
 
-var openMarker = regexp.MustCompile(`\s*\[NEEDS CLARIFICATION[^\]]*\]`)
+var openMarker = lazy.MustCompile(`\s*\[NEEDS CLARIFICATION[^\]]*\]`)
 
 // quote makes words that are not ours safe inside a task.
 func quote(plain string) string {
@@ -158,7 +158,7 @@ func (c *Comparison) count(evidence Remark, task newTask) {
 }
 
 // removal is a task whose files are meant to be gone.
-var removal = regexp.MustCompile(`(?i)\b(remove|delete|drop|rename|move)\b`)
+var removal = lazy.MustCompile(`(?i)\b(remove|delete|drop|rename|move)\b`)
 
 // checkTick looks for the files that a ticked task says are there.
 func (c *Comparison) checkTick(task spec.Task) {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/survey"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -55,9 +56,9 @@ type Log struct {
 }
 
 var (
-	entryNumber = regexp.MustCompile(`(?i)^(?:(?:fix|bug)\W{0,2})?(\d{1,6})(?:$|[:. ])`)
-	issueNumber = regexp.MustCompile(`#(\d{1,9})`)
-	entryField  = regexp.MustCompile(`^[-*]? ?\*\*(\w+):?\*\*:? *(.*)`)
+	entryNumber = lazy.MustCompile(`(?i)^(?:(?:fix|bug)\W{0,2})?(\d{1,6})(?:$|[:. ])`)
+	issueNumber = lazy.MustCompile(`#(\d{1,9})`)
+	entryField  = lazy.MustCompile(`^[-*]? ?\*\*(\w+):?\*\*:? *(.*)`)
 )
 
 // ReadLog reads the fix.md of the feature in dir, which need not have one.
@@ -123,7 +124,7 @@ func (l *Log) recurrences(errorLine string, frames []Frame, requirements []strin
 		raisedIn := spec.Paths(e.files)
 		elsewhere := len(frames) > 0 && len(raisedIn) > 0 && path.Base(raisedIn[0]) != path.Base(frames[0].File)
 		shared := filter(requirements, func(id string) bool {
-			return regexp.MustCompile(`(^|[^\w.-])` + regexp.QuoteMeta(id) + `\W*($|[,;(])`).MatchString(e.requirements)
+			return lazy.MustCompile(`(^|[^\w.-])` + regexp.QuoteMeta(id) + `\W*($|[,;(])`).MatchString(e.requirements)
 		})
 		switch {
 		case signature(errorLine) != "" && signature(errorLine) == signature(e.error) && !elsewhere:

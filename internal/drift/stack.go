@@ -2,10 +2,11 @@ package drift
 
 import (
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // Frame is a file of the repository that a report names. Line is 0 if unknown.
@@ -20,16 +21,16 @@ const maxMentions = 500
 var (
 	// pathMention is a path and its line, as most runtimes and compilers print them:
 	// a.go:12, "a.py", line 12, a.cs:line 12 and a.ts(12,5).
-	pathMention = regexp.MustCompile(`([\pL\pN_./\\@+~\[\]-]+\.[A-Za-z]\w{0,6})\b(?:(?::|", line |:line | on line |\(|#L)(\d{1,7}))?`)
+	pathMention = lazy.MustCompile(`([\pL\pN_./\\@+~\[\]-]+\.[A-Za-z]\w{0,6})\b(?:(?::|", line |:line | on line |\(|#L)(\d{1,7}))?`)
 	// jvmFrame gives a package and a bare file name: at com.acme.Queue.place(Queue.java:12).
-	jvmFrame = regexp.MustCompile(`\bat (?:\S*/)?((?:\w+\.)*)[\w$]+\.[\w$<>-]+\((\w+\.\w+)(?::(\d{1,7}))?\)`)
+	jvmFrame = lazy.MustCompile(`\bat (?:\S*/)?((?:\w+\.)*)[\w$]+\.[\w$<>-]+\((\w+\.\w+)(?::(\d{1,7}))?\)`)
 	// clrFrame is from a .NET build without symbols: at Acme.Holds.Queue.Place(Book book).
-	clrFrame = regexp.MustCompile("^\\s*at ((?:[A-Z]\\w*\\.)+)([A-Z]\\w*)(?:`\\d+)?[.+][^\\s(]+\\([^():]*\\)\\s*$")
+	clrFrame = lazy.MustCompile("^\\s*at ((?:[A-Z]\\w*\\.)+)([A-Z]\\w*)(?:`\\d+)?[.+][^\\s(]+\\([^():]*\\)\\s*$")
 
-	runtimeFolder = regexp.MustCompile(`(?i)(^|/)(usr/(local|lib)/go[\d.-]*/src|libexec/src|hostedtoolcache/go|rustc|\.cargo/(registry|git)|\.rustup|lib/python[\d.]+|python\d+/lib)/`)
+	runtimeFolder = lazy.MustCompile(`(?i)(^|/)(usr/(local|lib)/go[\d.-]*/src|libexec/src|hostedtoolcache/go|rustc|\.cargo/(registry|git)|\.rustup|lib/python[\d.]+|python\d+/lib)/`)
 	// packageFolder holds installed packages, of which this repository may be one.
-	packageFolder = regexp.MustCompile(`^.*(^|/)(node_modules|site-packages|dist-packages|vendor|pkg/mod)/`)
-	buildFolder   = regexp.MustCompile(`(^|/)(dist|build|out|lib)/`)
+	packageFolder = lazy.MustCompile(`^.*(^|/)(node_modules|site-packages|dist-packages|vendor|pkg/mod)/`)
+	buildFolder   = lazy.MustCompile(`(^|/)(dist|build|out|lib)/`)
 	// workFolders are where images commonly put a project's root.
 	workFolders = []string{"app", "src", "code", "build", "workspace", "srv", "task"}
 )

@@ -3,12 +3,12 @@ package drift
 import (
 	"fmt"
 	"io/fs"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -57,10 +57,10 @@ func readsBack(before, after *spec.Feature, added []newTask) bool {
 }
 
 var (
-	phaseNumber = regexp.MustCompile(`(?im)^#+[^\pL\d\n]*phase +(\d{1,4})`)
+	phaseNumber = lazy.MustCompile(`(?im)^#+[^\pL\d\n]*phase +(\d{1,4})`)
 	// leadingNumber opens a numbered heading or checkbox, even one that is struck or commented out.
-	leadingNumber = regexp.MustCompile(`(?m)(?:^#+ +|\[.\]\\?\*? +)[*~]*(\d{1,4})[. ]`)
-	idPrefix      = regexp.MustCompile(`^\pL+-?`)
+	leadingNumber = lazy.MustCompile(`(?m)(?:^#+ +|\[.\]\\?\*? +)[*~]*(\d{1,4})[. ]`)
+	idPrefix      = lazy.MustCompile(`^\pL+-?`)
 )
 
 // notationOf returns the next heading of a task list, and a source of unused ids.
@@ -87,7 +87,7 @@ func notationOf(f *spec.Feature, title string) (heading string, nextID func() st
 	return heading, func() string { n++; return fmt.Sprintf("%d.", group+n) }
 }
 
-func highest(number *regexp.Regexp, text string) int {
+func highest(number *lazy.Regexp, text string) int {
 	most := 0
 	for _, m := range number.FindAllStringSubmatch(text, -1) {
 		n, _ := strconv.Atoi(m[1]) // a few digits always parse

@@ -3,10 +3,11 @@ package survey
 import (
 	"cmp"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // NewSource proposes a path for new code called slug ("loan-renewal"), placed
@@ -32,7 +33,7 @@ func (r *Repository) NewSource(p Project, slug string) string {
 	return path.Join(cmp.Or(sourceRoot(p.Dir, code), path.Join(p.Dir, usualRoot(p.Language))), name)
 }
 
-var toolFile = regexp.MustCompile(`^(scripts?|tools|docs?|bin|config|db|\.github)/|^(setup|manage|noxfile)\.py$|^build\.rs$|\.config\.\w+$|\.d\.ts$`)
+var toolFile = lazy.MustCompile(`^(scripts?|tools|docs?|bin|config|db|\.github)/|^(setup|manage|noxfile)\.py$|^build\.rs$|\.config\.\w+$|\.d\.ts$`)
 
 // sourceRoot descends from dir for as long as one folder holds most of the code.
 func sourceRoot(dir string, code []string) string {
@@ -116,7 +117,7 @@ func capitalised(words []string) string {
 	return b.String()
 }
 
-var testAffix = regexp.MustCompile(`^(test_)?(.+?)([._-](?:test|spec)|Tests?)?$`)
+var testAffix = lazy.MustCompile(`^(test_)?(.+?)([._-](?:test|spec)|Tests?)?$`)
 
 // subject splits a test's name into what it tests and the affixes around that.
 func subject(test string) (prefix, name, suffix string) {

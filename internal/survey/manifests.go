@@ -6,12 +6,13 @@ import (
 	"encoding/xml"
 	"io"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
 	"golang.org/x/mod/modfile"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // names is a table of dependencies whose values do not matter.
@@ -46,7 +47,7 @@ func runtime(name, version string) string {
 	return "(" + name + " " + version + ")"
 }
 
-func capture(pattern *regexp.Regexp, text string) string {
+func capture(pattern *lazy.Regexp, text string) string {
 	if m := pattern.FindStringSubmatch(text); m != nil {
 		return m[1]
 	}
@@ -116,10 +117,10 @@ func readPackageJSON(text string, beside func(string) bool) (manifest, error) {
 }
 
 var (
-	pythonPackage = regexp.MustCompile(`^\s*([A-Za-z0-9][\w.-]*)\s*(?:[\[<>=!~;@#(]|$)`)
-	setupVersion  = regexp.MustCompile(`python_requires\s*=\s*["']([^"']+)`)
-	setupRequires = regexp.MustCompile(`(?s)install_requires\s*=\s*\[(.*?["'],?\s*)\]`)
-	quoted        = regexp.MustCompile(`["']([^"'\n]+)["']`)
+	pythonPackage = lazy.MustCompile(`^\s*([A-Za-z0-9][\w.-]*)\s*(?:[\[<>=!~;@#(]|$)`)
+	setupVersion  = lazy.MustCompile(`python_requires\s*=\s*["']([^"']+)`)
+	setupRequires = lazy.MustCompile(`(?s)install_requires\s*=\s*\[(.*?["'],?\s*)\]`)
+	quoted        = lazy.MustCompile(`["']([^"'\n]+)["']`)
 )
 
 func pythonProject(text, version string, requirements []string, beside func(string) bool) manifest {
@@ -172,9 +173,9 @@ func decodeXML(text string, into any) error {
 }
 
 var (
-	mavenVersion     = regexp.MustCompile(`<(?:java\.version|maven\.compiler\.(?:release|source))>\s*([\d.]+)`)
-	gradleVersion    = regexp.MustCompile(`(?:JavaLanguageVersion\.of\(|jvmToolchain\(|JavaVersion\.VERSION_|sourceCompatibility\s*=\s*["']?)(\d[\d._]*)`)
-	gradleDependency = regexp.MustCompile(`(?m)^\s*(implementation|api|runtimeOnly|testImplementation)[\s(]+(?:["'][\w.-]+:([\w.-]+)|libs\.([\w.]+))`)
+	mavenVersion     = lazy.MustCompile(`<(?:java\.version|maven\.compiler\.(?:release|source))>\s*([\d.]+)`)
+	gradleVersion    = lazy.MustCompile(`(?:JavaLanguageVersion\.of\(|jvmToolchain\(|JavaVersion\.VERSION_|sourceCompatibility\s*=\s*["']?)(\d[\d._]*)`)
+	gradleDependency = lazy.MustCompile(`(?m)^\s*(implementation|api|runtimeOnly|testImplementation)[\s(]+(?:["'][\w.-]+:([\w.-]+)|libs\.([\w.]+))`)
 	jvmTestTools     = []string{"Kotest", "TestNG", "Spock", "JUnit"}
 )
 
@@ -209,7 +210,7 @@ func readGradle(text string, beside func(string) bool) (manifest, error) {
 	return m, nil
 }
 
-var targetFramework = regexp.MustCompile(`<TargetFrameworks?>\s*([\w.;-]+)`)
+var targetFramework = lazy.MustCompile(`<TargetFrameworks?>\s*([\w.;-]+)`)
 
 func readDotNet(text string, _ func(string) bool) (manifest, error) {
 	var file struct {
@@ -227,9 +228,9 @@ func readDotNet(text string, _ func(string) bool) (manifest, error) {
 }
 
 var (
-	rubyVersion = regexp.MustCompile(`(?m)^ruby\s+["']([^"']+)`)
-	gemName     = regexp.MustCompile(`^\s*gem\s+["']([^"']+)`)
-	gemGroup    = regexp.MustCompile(`\bgroups?\b.*:(development|test)\b`)
+	rubyVersion = lazy.MustCompile(`(?m)^ruby\s+["']([^"']+)`)
+	gemName     = lazy.MustCompile(`^\s*gem\s+["']([^"']+)`)
+	gemGroup    = lazy.MustCompile(`\bgroups?\b.*:(development|test)\b`)
 )
 
 func readGemfile(text string, beside func(string) bool) (manifest, error) {

@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 const maxManifestBytes = 512 << 10
@@ -191,17 +192,17 @@ func parseManifest(kind ecosystem, raw []byte, beside func(string) bool) (manife
 
 var stores = []struct {
 	name   string
-	client *regexp.Regexp
+	client *lazy.Regexp
 }{
-	{"PostgreSQL", regexp.MustCompile(`(?i)postgres|psycopg|asyncpg|npgsql|/pgx\b|/pq$|^pg$`)},
-	{"MySQL", regexp.MustCompile(`(?i)mysql|mariadb`)},
-	{"SQLite", regexp.MustCompile(`(?i)sqlite`)},
-	{"SQL Server", regexp.MustCompile(`(?i)mssql|sqlserver|sqlclient`)},
-	{"MongoDB", regexp.MustCompile(`(?i)mongo`)},
-	{"Redis", regexp.MustCompile(`(?i)redis\b|jedis`)},
-	{"DynamoDB", regexp.MustCompile(`(?i)dynamodb`)},
-	{"Elasticsearch", regexp.MustCompile(`(?i)elasticsearch`)},
-	{"bbolt", regexp.MustCompile(`/bbolt$`)},
+	{"PostgreSQL", lazy.MustCompile(`(?i)postgres|psycopg|asyncpg|npgsql|/pgx\b|/pq$|^pg$`)},
+	{"MySQL", lazy.MustCompile(`(?i)mysql|mariadb`)},
+	{"SQLite", lazy.MustCompile(`(?i)sqlite`)},
+	{"SQL Server", lazy.MustCompile(`(?i)mssql|sqlserver|sqlclient`)},
+	{"MongoDB", lazy.MustCompile(`(?i)mongo`)},
+	{"Redis", lazy.MustCompile(`(?i)redis\b|jedis`)},
+	{"DynamoDB", lazy.MustCompile(`(?i)dynamodb`)},
+	{"Elasticsearch", lazy.MustCompile(`(?i)elasticsearch`)},
+	{"bbolt", lazy.MustCompile(`/bbolt$`)},
 }
 
 func storesOf(dependencies []string) []string {

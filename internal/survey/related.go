@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"math"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/kljensen/snowball/english"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // Match is a file that a text seems to concern.
@@ -30,8 +31,8 @@ const (
 
 var (
 	// humps are where the words of loanList and CSVReader meet.
-	humps    = regexp.MustCompile(`(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll}{2})`)
-	pathLike = regexp.MustCompile(`[\w./@-]+\.[A-Za-z]\w*`)
+	humps    = lazy.MustCompile(`(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll}{2})`)
+	pathLike = lazy.MustCompile(`[\w./@-]+\.[A-Za-z]\w*`)
 	// Words that paths and requests both use without being about the same thing.
 	structural = strings.Fields(`src lib app apps internal pkg cmd main index mod init test tests spec specs util utils common core
 		com org java system must able add new use get set type types file files feature features package packages component components

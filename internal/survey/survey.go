@@ -9,9 +9,10 @@ import (
 	"io/fs"
 	"maps"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // maxFiles bounds the work on a very large repository.
@@ -52,13 +53,13 @@ func Scan(fsys fs.FS) (*Repository, error) {
 var (
 	foreignFolders = strings.Fields(`vendor node_modules bower_components third_party third-party thirdparty Pods Carthage
 		venv site-packages __pycache__ dist target obj`)
-	generated = regexp.MustCompile(`(\.min\.(js|css)|\.map|\.pb(\.gw)?\.go|_pb2(_grpc)?\.py|[._]gen(erated)?\.\w+|\.g\.(cs|dart)|\.[Dd]esigner\.cs)$`)
+	generated = lazy.MustCompile(`(\.min\.(js|css)|\.map|\.pb(\.gw)?\.go|_pb2(_grpc)?\.py|[._]gen(erated)?\.\w+|\.g\.(cs|dart)|\.[Dd]esigner\.cs)$`)
 
-	secretName = regexp.MustCompile(`^(\.env.*|.*\.env|\.(npmrc|pypirc|netrc|pgpass|htpasswd|git-credentials|dockercfg)|id_(rsa|dsa|ecdsa|ed25519).*|kubeconfig.*|` +
+	secretName = lazy.MustCompile(`^(\.env.*|.*\.env|\.(npmrc|pypirc|netrc|pgpass|htpasswd|git-credentials|dockercfg)|id_(rsa|dsa|ecdsa|ed25519).*|kubeconfig.*|` +
 		`.*\.(pem|key|p8|p12|pfx|jks|keystore|kdbx|ppk|gpg|asc|ovpn|tfvars|tfvars\.json|tfstate|tfstate\.backup)|wp-config\.php|auth\.json)$`)
-	secretWord   = regexp.MustCompile(`(^|[^a-z])(secrets?|credentials?|creds|passwords?|passwd|tokens?|api.?keys?|private.?keys?|service.?account)([^a-z]|$)`)
-	secretFolder = regexp.MustCompile(`(^|/)(\.?secrets?|\.?credentials|\.ssh|\.aws|\.gnupg|\.kube)/`)
-	secretModule = regexp.MustCompile(`^(secrets?|credentials|local_settings)\.\w+$`)
+	secretWord   = lazy.MustCompile(`(^|[^a-z])(secrets?|credentials?|creds|passwords?|passwd|tokens?|api.?keys?|private.?keys?|service.?account)([^a-z]|$)`)
+	secretFolder = lazy.MustCompile(`(^|/)(\.?secrets?|\.?credentials|\.ssh|\.aws|\.gnupg|\.kube)/`)
+	secretModule = lazy.MustCompile(`^(secrets?|credentials|local_settings)\.\w+$`)
 )
 
 func foreignFolder(name string) bool {
@@ -150,9 +151,9 @@ var languages = map[string]string{
 func Language(file string) string { return languages[path.Ext(file)] }
 
 var (
-	testName   = regexp.MustCompile(`^test_|^conftest$|[._-](test|spec|cy)$|[a-z0-9]Tests?$`)
-	testFolder = regexp.MustCompile(`(^|/)(tests?|__tests__|spec|e2e|[^/]+\.(Unit|Integration)?Tests?)/`)
-	sideFolder = regexp.MustCompile(`(^|/)(testdata|fixtures|__mocks__|mocks|testutils?|[a-z]{5,}test|__snapshots__|examples|samples|migrations|migrate)/`)
+	testName   = lazy.MustCompile(`^test_|^conftest$|[._-](test|spec|cy)$|[a-z0-9]Tests?$`)
+	testFolder = lazy.MustCompile(`(^|/)(tests?|__tests__|spec|e2e|[^/]+\.(Unit|Integration)?Tests?)/`)
+	sideFolder = lazy.MustCompile(`(^|/)(testdata|fixtures|__mocks__|mocks|testutils?|[a-z]{5,}test|__snapshots__|examples|samples|migrations|migrate)/`)
 )
 
 // IsTest reports whether file is source code that tests other code.

@@ -1,10 +1,10 @@
 package taskissue
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -52,8 +52,8 @@ func (l *List) cited(ids []string) []spec.Requirement {
 }
 
 var (
-	emphasis = regexp.MustCompile(`\*\*([\pL\pN][^*]*)\*\*`)
-	bullet   = regexp.MustCompile(`^\s*[-*+] `)
+	emphasis = lazy.MustCompile(`\*\*([\pL\pN][^*]*)\*\*`)
+	bullet   = lazy.MustCompile(`^\s*[-*+] `)
 )
 
 // Plain drops the bold marks that would show once text is escaped.

@@ -3,9 +3,9 @@ package taskissue
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -74,7 +74,7 @@ func (l *List) story(id string) (spec.Story, bool) {
 }
 
 // phaseNumber is left out of a phase's identity, since inserting a phase shifts it.
-var phaseNumber = regexp.MustCompile(`(?i)^(?:phase\s*)?\d+[.:]\s+`)
+var phaseNumber = lazy.MustCompile(`(?i)^(?:phase\s*)?\d+[.:]\s+`)
 
 func phaseOf(t Task) (id, name string) {
 	return "phase-" + digest(phaseNumber.ReplaceAllString(t.Phase, "")), cmp.Or(Plain(t.Phase), "Other tasks")

@@ -6,10 +6,10 @@ package taskissue
 import (
 	"crypto/sha256"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -23,7 +23,7 @@ type Task struct {
 	PartOf string
 }
 
-var dependsNote = regexp.MustCompile(`(?i) \(depends on [^()]*\)`)
+var dependsNote = lazy.MustCompile(`(?i) \(depends on [^()]*\)`)
 
 // Name is how people refer to the task. It leaves out what the task waits for, which is shown apart.
 func (t Task) Name() string {

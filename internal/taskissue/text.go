@@ -3,9 +3,10 @@ package taskissue
 import (
 	"crypto/sha256"
 	"encoding/base64"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // Stamp holds a short hash of each line that the App wrote in an issue. It tells
@@ -16,8 +17,8 @@ const hashSize = 6
 
 var (
 	// A link to an older commit is still true, so a new commit is no reason to rewrite.
-	permalink = regexp.MustCompile(`/blob/[0-9a-f]{40,64}/[^)\s]*\)`)
-	box       = regexp.MustCompile(`^- \[[ xX]\] `)
+	permalink = lazy.MustCompile(`/blob/[0-9a-f]{40,64}/[^)\s]*\)`)
+	box       = lazy.MustCompile(`^- \[[ xX]\] `)
 )
 
 // StampOf stamps a text. Blank lines, ticks and the targets of permanent links do not count.

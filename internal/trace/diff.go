@@ -2,9 +2,10 @@ package trace
 
 import (
 	"path"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // Status is what a change does to a file.
@@ -48,7 +49,7 @@ func newDiff(files []File) *diff {
 	return d
 }
 
-var hunkHeader = regexp.MustCompile(`^@@ -\S+ \+(\d+)`)
+var hunkHeader = lazy.MustCompile(`^@@ -\S+ \+(\d+)`)
 
 // scan returns the references on the lines that a file's patch adds and removes.
 func (d *diff) scan(file File) (added, removed []Reference) {

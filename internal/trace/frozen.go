@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
@@ -64,8 +64,8 @@ func specsByName(f *spec.Feature) map[string]*spec.Document {
 
 var (
 	// supersededBy holds one link or name, and so cannot carry a new requirement.
-	supersededBy = regexp.MustCompile(`(?i)^[\s>*_-]*(?:status[*_:\s]+)?superseded[ -]by[*_:\s]+(?:(?:spec|feature) )?(?:\[[^\]]{1,80}\]\(\S+\)|\S+)[*_.]*$`)
-	statusField  = regexp.MustCompile(`(?i)^[\s>*_-]*status[*_]*:`)
+	supersededBy = lazy.MustCompile(`(?i)^[\s>*_-]*(?:status[*_:\s]+)?superseded[ -]by[*_:\s]+(?:(?:spec|feature) )?(?:\[[^\]]{1,80}\]\(\S+\)|\S+)[*_.]*$`)
+	statusField  = lazy.MustCompile(`(?i)^[\s>*_-]*status[*_]*:`)
 )
 
 type numberedLine struct {

@@ -2,11 +2,11 @@ package trace
 
 import (
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -79,7 +79,7 @@ func looksLikeOwn(f *spec.Feature, id string) bool {
 }
 
 // ordinal is the number, date or timestamp that a folder's name opens with.
-var ordinal = regexp.MustCompile(`^(\d{4}-\d\d-\d\d|\d{8}-\d{6}|\d{3,})-`)
+var ordinal = lazy.MustCompile(`^(\d{4}-\d\d-\d\d|\d{8}-\d{6}|\d{3,})-`)
 
 // answersTo reports whether name is the feature's number, its name with or
 // without that, or the end of its path.

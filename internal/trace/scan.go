@@ -1,9 +1,9 @@
 package trace
 
 import (
-	"regexp"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -91,10 +91,10 @@ func mayRefer(text string) bool {
 
 var (
 	// bareID needs its hyphen and its capitals: FR-003, FR-003a, FR-A1, FR-AUTH-002.
-	bareID = regexp.MustCompile(`^(?:\w*_)?([A-Z]{1,8}(?:-[A-Z][A-Z0-9]*){0,3}-[A-Z]?\d+[a-zA-Z]?(?:\.\d+)*)(?:$|[-_.])`)
+	bareID = lazy.MustCompile(`^(?:\w*_)?([A-Z]{1,8}(?:-[A-Z][A-Z0-9]*){0,3}-[A-Z]?\d+[a-zA-Z]?(?:\.\d+)*)(?:$|[-_.])`)
 	// taggedID may be spelled loosely, and may be Kiro's 2.3.
-	taggedID = regexp.MustCompile(`^(?:[A-Za-z]{1,8}(?:-[A-Za-z][A-Za-z0-9]*){0,3}-[A-Z]?|[A-Z]{1,8}|\d+\.)\d+[a-zA-Z]?(?:[.-]\d+)*$`)
-	kiroID   = regexp.MustCompile(`^\d+\.\d+$`)
+	taggedID = lazy.MustCompile(`^(?:[A-Za-z]{1,8}(?:-[A-Za-z][A-Za-z0-9]*){0,3}-[A-Z]?|[A-Z]{1,8}|\d+\.)\d+[a-zA-Z]?(?:[.-]\d+)*$`)
+	kiroID   = lazy.MustCompile(`^\d+\.\d+$`)
 )
 
 // lineScanner reads the words of one line. A list, such as "@req 012/FR-003, FR-004",
@@ -263,8 +263,8 @@ func (s *lineScanner) emit(id string) {
 }
 
 var (
-	hidden = regexp.MustCompile(`(?s)<!--.*?(?:-->|$)`)
-	fence  = regexp.MustCompile("^\\s*(```|~~~)")
+	hidden = lazy.MustCompile(`(?s)<!--.*?(?:-->|$)`)
+	fence  = lazy.MustCompile("^\\s*(```|~~~)")
 )
 
 // Spoken returns what the author of a description or a commit message says

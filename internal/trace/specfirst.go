@@ -6,16 +6,16 @@ import (
 	"io/fs"
 	"math"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
 // decisionRecord matches a path in a folder of such records, or a file named as one.
-var decisionRecord = regexp.MustCompile(`(?i)(^|/)(adrs?|decisions?|decision-records|architecture-decisions)(/.+|[-_][^/]+)?\.(md|rst|adoc)$`)
+var decisionRecord = lazy.MustCompile(`(?i)(^|/)(adrs?|decisions?|decision-records|architecture-decisions)(/.+|[-_][^/]+)?\.(md|rst|adoc)$`)
 
 // specFirst returns what policy asks of a change of this size and does not get.
 func (p *pull) specFirst() []check.Finding {

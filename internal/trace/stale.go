@@ -4,10 +4,10 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
@@ -63,7 +63,7 @@ func BasisOf(f *spec.Feature, step Step) Basis {
 }
 
 var (
-	tick     = regexp.MustCompile(`(?m)^([ \t>]*(?:[-*+]|\d+[.)])[ \t]+)\[[xX~✓-]\]`)
+	tick     = lazy.MustCompile(`(?m)^([ \t>]*(?:[-*+]|\d+[.)])[ \t]+)\[[xX~✓-]\]`)
 	emphasis = strings.NewReplacer("**", "", "`", "")
 )
 

@@ -3,11 +3,11 @@ package trace
 import (
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
@@ -123,7 +123,7 @@ func (p *pull) changedWork(dir string, task spec.Task) []string {
 }
 
 // removal is a task whose files are meant to be gone.
-var removal = regexp.MustCompile(`(?i)\b(remove|delete|drop|rename|move)\b`)
+var removal = lazy.MustCompile(`(?i)\b(remove|delete|drop|rename|move)\b`)
 
 func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
 	work := Work{Task: Task{task, on.closes[task.ID]}, Ticked: ticked, Changed: p.changedWork(on.Dir, task)}

@@ -1,9 +1,10 @@
 package assisted
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // part is what an answer has for one file: edits to it, or its text.
@@ -17,14 +18,14 @@ type part struct {
 type edit struct{ search, replace []string }
 
 var (
-	fileMarker   = regexp.MustCompile("^[\\s*#`]*(?:[=-]{3,}\\s*(?i:file:)\\s*(\\S.*?)\\s*[=-]*|={3,}\\s*(\\S+\\.\\w+)\\s*={3,}|FILE:\\s*(\\S+))[\\s*`]*$")
-	searchMarker = regexp.MustCompile(`^\s*<{4,}\s*SEARCH\s*$`)
-	editDivider  = regexp.MustCompile(`^\s*={5,9}\s*$`)
-	editEnd      = regexp.MustCompile(`^\s*>{4,}\s*REPLACE\s*$`)
-	noChanges    = regexp.MustCompile("(?m)^[\\s*`]*NO CHANGES\\b[*`:.\\s]*(.*)")
-	codeFence    = regexp.MustCompile("^ {0,3}(`{3,}|~{3,})\\s*(\\S*)")
-	heading      = regexp.MustCompile(`^#{1,6}\s+\S`)
-	signOff      = regexp.MustCompile(`(?i)^(let me know|i hope|hope this|would you like|feel free)\b`)
+	fileMarker   = lazy.MustCompile("^[\\s*#`]*(?:[=-]{3,}\\s*(?i:file:)\\s*(\\S.*?)\\s*[=-]*|={3,}\\s*(\\S+\\.\\w+)\\s*={3,}|FILE:\\s*(\\S+))[\\s*`]*$")
+	searchMarker = lazy.MustCompile(`^\s*<{4,}\s*SEARCH\s*$`)
+	editDivider  = lazy.MustCompile(`^\s*={5,9}\s*$`)
+	editEnd      = lazy.MustCompile(`^\s*>{4,}\s*REPLACE\s*$`)
+	noChanges    = lazy.MustCompile("(?m)^[\\s*`]*NO CHANGES\\b[*`:.\\s]*(.*)")
+	codeFence    = lazy.MustCompile("^ {0,3}(`{3,}|~{3,})\\s*(\\S*)")
+	heading      = lazy.MustCompile(`^#{1,6}\s+\S`)
+	signOff      = lazy.MustCompile(`(?i)^(let me know|i hope|hope this|would you like|feel free)\b`)
 )
 
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "")

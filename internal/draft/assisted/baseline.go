@@ -4,13 +4,13 @@ import (
 	"context"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/survey"
 )
@@ -63,9 +63,9 @@ func sourceFiles(repo *survey.Repository, source string) []string {
 // lineCounts is how many lines of each file the model was shown.
 type lineCounts map[string]int
 
-var sourceReference = regexp.MustCompile("`([^`\\s]+\\.\\w+|[^`\\s]+/[^`\\s]+)(?::|#L)(\\d[\\d, L–-]*)`|([\\pL\\pN_./@+-]+\\.[A-Za-z]\\w*)(?::|#L)(\\d+(?:[-–]L?\\d+)?)")
+var sourceReference = lazy.MustCompile("`([^`\\s]+\\.\\w+|[^`\\s]+/[^`\\s]+)(?::|#L)(\\d[\\d, L–-]*)`|([\\pL\\pN_./@+-]+\\.[A-Za-z]\\w*)(?::|#L)(\\d+(?:[-–]L?\\d+)?)")
 
-var number = regexp.MustCompile(`\d+`)
+var number = lazy.MustCompile(`\d+`)
 
 // holds reports whether a match of sourceReference points at lines that were shown.
 func (c lineCounts) holds(reference string) bool {
@@ -114,4 +114,4 @@ func (c lineCounts) questionUnfounded(v *version) error {
 	return nil
 }
 
-var emptyBrackets = regexp.MustCompile(` \([, ]*\)`)
+var emptyBrackets = lazy.MustCompile(` \([, ]*\)`)

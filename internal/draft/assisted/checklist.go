@@ -3,11 +3,11 @@ package assisted
 import (
 	"cmp"
 	"context"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -16,8 +16,8 @@ const maxChecklistItems = 40
 var (
 	qualities = []string{"Completeness", "Clarity", "Consistency", "Measurability", "Coverage"}
 	// codeTest is how an item starts when it tests the code and not the spec.
-	codeTest     = regexp.MustCompile(`(?i)^(verify|test|confirm|check|ensure|click)\b`)
-	questionMark = regexp.MustCompile(`[?？؟;]`)
+	codeTest     = lazy.MustCompile(`(?i)^(verify|test|confirm|check|ensure|click)\b`)
+	questionMark = lazy.MustCompile(`[?？؟;]`)
 )
 
 // ChecklistItem is a question about how well the requirements are written. Its

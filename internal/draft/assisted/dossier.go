@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/survey"
@@ -44,7 +44,7 @@ func (b block) fenced() string {
 }
 
 // dataTag is a line that fenced writes.
-var dataTag = regexp.MustCompile(`(?m)^</?data-[0-9a-f]{16}\b.*>\n?`)
+var dataTag = lazy.MustCompile(`(?m)^</?data-[0-9a-f]{16}\b.*>\n?`)
 
 // dossier gathers the material for one prompt, the most important first. After
 // a failure it gathers nothing more, and keeps the error for Drafter.open.

@@ -3,11 +3,11 @@ package assisted
 import (
 	"context"
 	"io/fs"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -63,7 +63,7 @@ func (d *Drafter) Gaps(ctx context.Context, req draft.Request, files ...string) 
 		})
 }
 
-var plainPath = regexp.MustCompile(`^[\pL\pN_./@+\[\]()-]+$`)
+var plainPath = lazy.MustCompile(`^[\pL\pN_./@+\[\]()-]+$`)
 
 func (r gapReply) gap(f *spec.Feature, shown map[string]string) (Gap, bool) {
 	ids := knownIDs([]string{r.Requirement}, requirementsOf(f))

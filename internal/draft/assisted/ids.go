@@ -3,11 +3,11 @@ package assisted
 import (
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -63,7 +63,7 @@ func (v *version) mayVanish(it item) bool {
 	return v.job.before.Format == spec.OpenSpec && strings.Contains(strings.ToLower(v.job.instruction), strings.ToLower(it.id))
 }
 
-var idParts = regexp.MustCompile(`^([A-Z][A-Z-]*)(\d{1,9})(.*)$`)
+var idParts = lazy.MustCompile(`^([A-Z][A-Z-]*)(\d{1,9})(.*)$`)
 
 // counter hands out ids above all that are taken. It never fills a gap, which
 // may be where an item was deleted by hand.
@@ -193,7 +193,7 @@ func redefine(line, from, to string, references map[string]string) string {
 	return start + to + respell(rest, references)
 }
 
-var reference = regexp.MustCompile(`\b[Ss]tory \d+\b|` + anyID.String())
+var reference = lazy.MustCompile(`\b[Ss]tory \d+\b|` + anyID.String())
 
 func respell(text string, references map[string]string) string {
 	return reference.ReplaceAllStringFunc(text, func(found string) string {
@@ -236,7 +236,7 @@ func (v *version) putBackDropped(before, after []item) error {
 	return nil
 }
 
-var lineStart = regexp.MustCompile(`^\s*(?:#+\s+|(?:[-*+]|\d+[.)])\s+(?:\[.\]\*?\s+)?|\|\s*)?`)
+var lineStart = lazy.MustCompile(`^\s*(?:#+\s+|(?:[-*+]|\d+[.)])\s+(?:\[.\]\*?\s+)?|\|\s*)?`)
 
 // struck returns an item as one line that the reader takes for retired.
 func struck(lines []string) string {

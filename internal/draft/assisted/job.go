@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/survey"
 )
@@ -106,9 +106,9 @@ const maxContracts = 5
 
 var (
 	supportingNames = []string{"research.md", "data-model.md", "quickstart.md"}
-	contractName    = regexp.MustCompile(`^contracts/([A-Za-z0-9][\w-]{0,60})(\.[a-z]{1,10})?\.(md|yaml|yml|json|graphql|proto)$`)
+	contractName    = lazy.MustCompile(`^contracts/([A-Za-z0-9][\w-]{0,60})(\.[a-z]{1,10})?\.(md|yaml|yml|json|graphql|proto)$`)
 	// Tools would take a file by one of these names for a feature, or for their instructions.
-	reservedName = regexp.MustCompile(`(?i)^contracts/(spec|plan|tasks|design|requirements|bugfix|proposal|agents|claude|gemini)\.md$`)
+	reservedName = lazy.MustCompile(`(?i)^contracts/(spec|plan|tasks|design|requirements|bugfix|proposal|agents|claude|gemini)\.md$`)
 )
 
 func isSupportingFile(name string) bool {

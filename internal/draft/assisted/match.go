@@ -2,10 +2,10 @@ package assisted
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -85,8 +85,8 @@ type licence struct {
 }
 
 var (
-	removalWords     = regexp.MustCompile(`(?i)\b(remove|drop|delete|withdraw|retire)\b`)
-	translationWords = regexp.MustCompile(`(?i)translat|übersetz|tradu[ciz]|vertaal|перев[ео]д|翻[訳译譯]|번역`)
+	removalWords     = lazy.MustCompile(`(?i)\b(remove|drop|delete|withdraw|retire)\b`)
+	translationWords = lazy.MustCompile(`(?i)translat|übersetz|tradu[ciz]|vertaal|перев[ео]д|翻[訳译譯]|번역`)
 )
 
 func licenceOf(instruction string) licence {

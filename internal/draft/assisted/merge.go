@@ -1,10 +1,10 @@
 package assisted
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -53,11 +53,11 @@ func (s section) text() string { return strings.Join(s.lines, "\n") }
 func (s section) body() []string { return trimBlank(s.lines[min(1, len(s.lines)):]) }
 
 var (
-	titleAside  = regexp.MustCompile(`[(（].*?[)）]`)
-	titleNumber = regexp.MustCompile(`^\D*\d+`)
-	nonLetters  = regexp.MustCompile(`[^\pL]+`)
+	titleAside  = lazy.MustCompile(`[(（].*?[)）]`)
+	titleNumber = lazy.MustCompile(`^\D*\d+`)
+	nonLetters  = lazy.MustCompile(`[^\pL]+`)
 	// elision is a line that stands for text which the model did not repeat.
-	elision = regexp.MustCompile(`(?i)^[\s*_-]*(\.{3}|…|(\.{3}|…|[(\[]|<!--).{0,60}\b(unchanged|as before|the same|omitted|no changes?)\b.{0,30})[\s*_]*$`)
+	elision = lazy.MustCompile(`(?i)^[\s*_-]*(\.{3}|…|(\.{3}|…|[(\[]|<!--).{0,60}\b(unchanged|as before|the same|omitted|no changes?)\b.{0,30})[\s*_]*$`)
 )
 
 // name is a title without its number, priority or decoration.
@@ -140,7 +140,7 @@ func (v *version) withDroppedLines(file string, old, given section) section {
 	return given
 }
 
-var ownedLine = regexp.MustCompile(`^(\s|[-*+] +\[.\]|\W*` + anyID.String() + `)`)
+var ownedLine = lazy.MustCompile(`^(\s|[-*+] +\[.\]|\W*` + anyID.String() + `)`)
 
 func isFreeText(line string) bool {
 	return len(wordingOf(line)) > 0 && !ownedLine.MatchString(line) && !isIssueField(line)

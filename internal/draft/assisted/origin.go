@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // What a spec says about where it came from is written by code alone: the link
@@ -19,7 +19,7 @@ const (
 	issueField     = "**Issue**:"
 )
 
-var headerField = regexp.MustCompile(`^\*\*[^*]+\*\*:`)
+var headerField = lazy.MustCompile(`^\*\*[^*]+\*\*:`)
 
 func isRequest(s section) bool { return s.level > 1 && s.name() == requestSection }
 

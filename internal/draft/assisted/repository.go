@@ -7,11 +7,11 @@ import (
 	"io/fs"
 	"maps"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/survey"
@@ -27,7 +27,7 @@ const (
 var instructionFiles = []string{"AGENTS.md", "CLAUDE.md", ".github/copilot-instructions.md", "GEMINI.md", ".cursorrules"}
 
 // secretContent finds keys in a file whose name gives no warning.
-var secretContent = regexp.MustCompile(`-----BEGIN [A-Z ]*PRIVATE KEY|\b(AKIA|ASIA)[0-9A-Z]{16}\b|\bgh[pousr]_\w{30,}|\bgithub_pat_\w{30,}|\bglpat-[\w-]{20,}|` +
+var secretContent = lazy.MustCompile(`-----BEGIN [A-Z ]*PRIVATE KEY|\b(AKIA|ASIA)[0-9A-Z]{16}\b|\bgh[pousr]_\w{30,}|\bgithub_pat_\w{30,}|\bglpat-[\w-]{20,}|` +
 	`\bsk-[\w-]{32,}|\b[sr]k_live_\w{16,}|\bxox[abprs]-[\w-]{16,}|\bAIza[\w-]{35}|\bnpm_\w{36}|://[^\s/:@]+:[^\s/@$<{%]{12,}@`)
 
 // scan lists the repository once. It is empty after a failure.

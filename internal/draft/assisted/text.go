@@ -1,12 +1,13 @@
 package assisted
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/kljensen/snowball/english"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 var typography = strings.NewReplacer("‘", "'", "’", "'", "“", `"`, "”", `"`, "–", "-", "—", "-")
@@ -36,7 +37,7 @@ const (
 )
 
 // anyID finds FR-001, FR-AUTH-002a, T012, US1 and their like.
-var anyID = regexp.MustCompile(`\b[A-Z]+(?:-[A-Z]+)*-?\d+(?:\.\d+)*[a-zA-Z]?\b`)
+var anyID = lazy.MustCompile(`\b[A-Z]+(?:-[A-Z]+)*-?\d+(?:\.\d+)*[a-zA-Z]?\b`)
 
 var boilerplate = strings.Fields("system must shall should may able needs clarification depends removed priority")
 

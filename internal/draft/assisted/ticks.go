@@ -1,18 +1,18 @@
 package assisted
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
 var (
-	checkbox = regexp.MustCompile(`[\[［][^\]］]*[\]］]`)
+	checkbox = lazy.MustCompile(`[\[［][^\]］]*[\]］]`)
 	// boxName is what a box keeps when it is reworded: an id, a number or a bold label.
-	boxName     = regexp.MustCompile(`^[~*]*(` + anyID.String() + `|\d+(?:\.\d+)+)|^\*\*([^*]+)\*\*`)
-	htmlComment = regexp.MustCompile(`(?s)<!--.*?-->`)
+	boxName     = lazy.MustCompile(`^[~*]*(` + anyID.String() + `|\d+(?:\.\d+)+)|^\*\*([^*]+)\*\*`)
+	htmlComment = lazy.MustCompile(`(?s)<!--.*?-->`)
 )
 
 func boxesOf(doc *spec.Document) []item {

@@ -5,12 +5,12 @@ package builtin
 import (
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -69,7 +69,7 @@ func templateNote(own bool) []string {
 	return nil
 }
 
-func pattern(expr string) *regexp.Regexp { return regexp.MustCompile("(?i)" + expr) }
+func pattern(expr string) *lazy.Regexp { return lazy.MustCompile("(?i)" + expr) }
 
 // reservedHeading names a section that is read as instructions or quotation, not as content.
 var reservedHeading = pattern(`original request|execution (flow|status)|acceptance checklist|quick guidelines|for ai generation|task generation rules|resolved (question|clarification)`)

@@ -6,13 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/outline"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/survey"
 )
@@ -245,7 +245,7 @@ func (t *terrain) planNotes(req draft.Request, principles []spec.Principle) []st
 	return notes
 }
 
-var principleNumber = regexp.MustCompile(`(?i)^(?:(?:principle|article) +[IVX\d]+|[IVX\d]+[.:)])[\s:.–—-]*|\s*\(.*\)$`)
+var principleNumber = lazy.MustCompile(`(?i)^(?:(?:principle|article) +[IVX\d]+|[IVX\d]+[.:)])[\s:.–—-]*|\s*\(.*\)$`)
 
 // extendPlan adds to a plan what the spec and the constitution have gained since.
 func (t *terrain) extendPlan(req draft.Request, principles []spec.Principle) draft.Result {
@@ -308,7 +308,7 @@ func (t *terrain) placeNewNeeds(editor *draft.Editor) (notes []string) {
 	return notes
 }
 
-var requirementID = regexp.MustCompile(`\bN?FR-\d+\b`)
+var requirementID = lazy.MustCompile(`\bN?FR-\d+\b`)
 
 func needIDs(needs []need) []string { return mapped(needs, func(n need) string { return n.id }) }
 

@@ -3,12 +3,12 @@ package builtin
 import (
 	"cmp"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/survey"
 )
@@ -68,7 +68,7 @@ func surveyFor(req draft.Request, f *spec.Feature) (*terrain, error) {
 	return t, nil
 }
 
-var openMarker = regexp.MustCompile(`\[\s*NEEDS CLARIFICATION[^\]]*\]`)
+var openMarker = lazy.MustCompile(`\[\s*NEEDS CLARIFICATION[^\]]*\]`)
 
 // plainText is a definition's wording, without markup or open questions.
 func plainText(markdown string) string { return prose.Plain(openMarker.ReplaceAllString(markdown, "")) }
@@ -118,7 +118,7 @@ func (t *terrain) isWork(m survey.Match) bool {
 	return survey.IsCode(m.Path)
 }
 
-var isFeatureFile = regexp.MustCompile(`(^|/)(spec|plan|tasks)\.md$`)
+var isFeatureFile = lazy.MustCompile(`(^|/)(spec|plan|tasks)\.md$`)
 
 func (t *terrain) findRelated(guidance, subject string) {
 	wording := strings.Join(mapped(t.needs, func(n need) string { return n.text }), "\n")
@@ -198,7 +198,7 @@ func (t *terrain) distinctive(m survey.Match) bool {
 	return slices.ContainsFunc(m.Words, func(word string) bool { return !strings.Contains(strings.ToLower(t.home), word) })
 }
 
-var idLike = regexp.MustCompile(`\b[A-Z]{1,8}(?:[-‐‑–][A-Z0-9]+[a-z]{0,2}|\d+[A-Za-z]{0,2})(?:[-‐‑.](?:\d+[a-z]?|[A-Z]\d*|[a-z])\b)*`)
+var idLike = lazy.MustCompile(`\b[A-Z]{1,8}(?:[-‐‑–][A-Z0-9]+[a-z]{0,2}|\d+[A-Za-z]{0,2})(?:[-‐‑.](?:\d+[a-z]?|[A-Z]\d*|[a-z])\b)*`)
 
 // keysIn returns the key of everything in text that looks like an id, of whatever family.
 func keysIn(text string) []string { return mapped(idLike.FindAllString(text, -1), spec.Key) }
@@ -227,7 +227,7 @@ func plannedFiles(plan *spec.Document) map[string]string {
 	return files
 }
 
-var leadingCode = regexp.MustCompile("^`([^`\\s]+)`(?: \\(new\\))?:")
+var leadingCode = lazy.MustCompile("^`([^`\\s]+)`(?: \\(new\\))?:")
 
 // projectOf is the known project that holds file, or else the main one.
 func (t *terrain) projectOf(file string) survey.Project {

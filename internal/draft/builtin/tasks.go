@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/outline"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -199,7 +199,7 @@ func (s *scheduler) gaps() (needs []need, idle, likely []string) {
 	return needs, idle, likely
 }
 
-var ownTask = regexp.MustCompile(`^(Implement|Test|Measure|Check) “`)
+var ownTask = lazy.MustCompile(`^(Implement|Test|Measure|Check) “`)
 
 // unmeasured returns the criteria without a task, for a list that this drafter began.
 func (s *scheduler) unmeasured() []spec.Criterion {
@@ -211,7 +211,7 @@ func (s *scheduler) unmeasured() []spec.Criterion {
 	return filtered(s.feature.Criteria, func(c spec.Criterion) bool { return !slices.Contains(mentioned, spec.Key(c.ID)) })
 }
 
-var phaseNumber = regexp.MustCompile(`(?im)^#+ *phase +(\d{1,4})`)
+var phaseNumber = lazy.MustCompile(`(?im)^#+ *phase +(\d{1,4})`)
 
 // insert puts each phase's tasks at the end of the phase that they belong to, or in a new one after the last.
 func (s *scheduler) insert(editor *draft.Editor, phases []phase) {

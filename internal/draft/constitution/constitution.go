@@ -6,12 +6,12 @@ import (
 	"cmp"
 	"errors"
 	"io/fs"
-	"regexp"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/outline"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -161,7 +161,7 @@ func (c Constitution) add(editor *draft.Editor, style style, added []outline.Sec
 	}
 }
 
-var samplePrinciple = regexp.MustCompile(`(?i)principle_\d`)
+var samplePrinciple = lazy.MustCompile(`(?i)principle_\d`)
 
 func start(req draft.Request, project string, principles []outline.Section) (string, error) {
 	template, _, err := req.Outline("constitution")

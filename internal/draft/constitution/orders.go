@@ -2,12 +2,12 @@ package constitution
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -17,14 +17,14 @@ const (
 )
 
 var (
-	listMark  = regexp.MustCompile(`^\s*(?:[-*+•]|\d+[.)])\s+`)
-	removal   = regexp.MustCompile(`(?i)^(?:remove|delete|drop|repeal) (?:the )?(principle |article )?["“]?(.+?)["”]?( principle)?\.?$`)
-	addition  = regexp.MustCompile(`(?i)^add(?: an?)?(?: new)?(?: principle| rule)?(?::| that) +`)
-	withTitle = regexp.MustCompile(`^(.{1,80}?)(?::\s+|：|\s[-–—]\s)(.+)$`)
-	numeral   = regexp.MustCompile(`(?i)^(?:principle |article )?([IVXL]+|\d+)\.?$`)
+	listMark  = lazy.MustCompile(`^\s*(?:[-*+•]|\d+[.)])\s+`)
+	removal   = lazy.MustCompile(`(?i)^(?:remove|delete|drop|repeal) (?:the )?(principle |article )?["“]?(.+?)["”]?( principle)?\.?$`)
+	addition  = lazy.MustCompile(`(?i)^add(?: an?)?(?: new)?(?: principle| rule)?(?::| that) +`)
+	withTitle = lazy.MustCompile(`^(.{1,80}?)(?::\s+|：|\s[-–—]\s)(.+)$`)
+	numeral   = lazy.MustCompile(`(?i)^(?:principle |article )?([IVXL]+|\d+)\.?$`)
 	// aboutTheText is an order to do something to the constitution, not a rule to put in it.
-	aboutTheText = regexp.MustCompile(`(?i)^(?:please )?(?:add|amend|change|create|draft|generate|make|merge|relax|rename|reword|rewrite|soften|split|tighten|update|write)\b.*\b(?:principles?|constitution|article)\b`)
-	notAWord     = regexp.MustCompile(`[^\pL\pN]+`)
+	aboutTheText = lazy.MustCompile(`(?i)^(?:please )?(?:add|amend|change|create|draft|generate|make|merge|relax|rename|reword|rewrite|soften|split|tighten|update|write)\b.*\b(?:principles?|constitution|article)\b`)
+	notAWord     = lazy.MustCompile(`[^\pL\pN]+`)
 )
 
 // ReadOrders reads an amendment that needs no model. Each line is a rule, as
@@ -126,7 +126,7 @@ func titleFor(rule string) string {
 // BareTitle is a principle's title without its number.
 func BareTitle(title string) string { return numbered.ReplaceAllString(title, "") }
 
-var aside = regexp.MustCompile(`\s*\(.*\)$`)
+var aside = lazy.MustCompile(`\s*\(.*\)$`)
 
 func wordsOf(text string) string {
 	return strings.TrimSpace(notAWord.ReplaceAllString(strings.ToLower(prose.Plain(text)), " "))

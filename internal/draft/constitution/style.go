@@ -2,12 +2,12 @@ package constitution
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/outline"
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // style is how a constitution sets out its principles.
@@ -18,7 +18,7 @@ type style struct {
 	arabic        bool
 }
 
-var numbered = regexp.MustCompile(`^(?:((?:Principle|Article) +)([IVXL]+|\d+)\b([.:)]?[\s–—-]*)|()([IVXL]+|\d+)([.:)][\s–—-]+))`)
+var numbered = lazy.MustCompile(`^(?:((?:Principle|Article) +)([IVXL]+|\d+)\b([.:)]?[\s–—-]*)|()([IVXL]+|\d+)([.:)][\s–—-]+))`)
 
 func styleOf(current, ratified Constitution) style {
 	s := style{level: 3, after: ". "}

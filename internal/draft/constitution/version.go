@@ -3,12 +3,12 @@ package constitution
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -46,16 +46,16 @@ func (v version) raised(by Bump) version {
 	return v
 }
 
-func field(label string) *regexp.Regexp {
-	return regexp.MustCompile(`(?im)((?:^|\|) *(?:- )?\*\*` + label + `(?:\*\*[:：]|[:：]\*\*) *)([^\s|]*)`)
+func field(label string) *lazy.Regexp {
+	return lazy.MustCompile(`(?im)((?:^|\|) *(?:- )?\*\*` + label + `(?:\*\*[:：]|[:：]\*\*) *)([^\s|]*)`)
 }
 
 var (
 	versionField  = field("Version")
 	ratifiedField = field("Ratified")
 	amendedField  = field("Last Amended")
-	footer        = regexp.MustCompile(`(?im)^\*\*Version(?:\*\*[:：]|[:：]\*\*).*$`)
-	semantic      = regexp.MustCompile(`^v?(\d{1,6})(?:\.(\d{1,6}))?(?:\.(\d{1,6}))?`)
+	footer        = lazy.MustCompile(`(?im)^\*\*Version(?:\*\*[:：]|[:：]\*\*).*$`)
+	semantic      = lazy.MustCompile(`^v?(\d{1,6})(?:\.(\d{1,6}))?(?:\.(\d{1,6}))?`)
 )
 
 func footerLine(doc *spec.Document) int {
@@ -172,7 +172,7 @@ func (c *change) summary(impact string) []string {
 // stamp sets the version and the dates, adding the fields that the text lacks.
 func stamp(text string, v version, today string, first bool) string {
 	var missing []string
-	set := func(field *regexp.Regexp, label, value string) {
+	set := func(field *lazy.Regexp, label, value string) {
 		if at := field.FindStringSubmatchIndex(text); at != nil {
 			text = text[:at[4]] + value + text[at[5]:]
 		} else {
@@ -196,8 +196,8 @@ func stamp(text string, v version, today string, first bool) string {
 const reportTitle = "Sync Impact Report"
 
 var (
-	leadingComment = regexp.MustCompile(`(?s)\A\s*<!--.*?-->\s*`)
-	frontMatter    = regexp.MustCompile(`(?s)\A---\n.*?\n---\n+`)
+	leadingComment = lazy.MustCompile(`(?s)\A\s*<!--.*?-->\s*`)
+	frontMatter    = lazy.MustCompile(`(?s)\A---\n.*?\n---\n+`)
 	inert          = strings.NewReplacer("<", "‹", ">", "›")
 )
 

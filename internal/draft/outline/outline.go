@@ -4,9 +4,10 @@ package outline
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // Content is what goes into a template. All of it is trusted Markdown.
@@ -33,14 +34,14 @@ type Part struct {
 	Heading string
 	// Match finds the part's section by its heading. Failing that, Sample finds
 	// it by its text, and then Shared finds one that also holds another part.
-	Match, Sample, Shared *regexp.Regexp
+	Match, Sample, Shared *lazy.Regexp
 
 	Fields []Field
 	Body   string
 	// Sections stand in for those of the template whose headings match Repeats:
 	// its sample stories, or phases.
 	Sections []Section
-	Repeats  *regexp.Regexp
+	Repeats  *lazy.Regexp
 
 	Silence  string // overrides Content.Silence
 	Optional bool   // given only where the template has a section for it
@@ -173,7 +174,7 @@ func sections(p *Part, level int) string {
 	return join(blocks...)
 }
 
-func matches(pattern *regexp.Regexp, text string) bool {
+func matches(pattern *lazy.Regexp, text string) bool {
 	return pattern != nil && pattern.MatchString(text)
 }
 

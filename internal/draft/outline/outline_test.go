@@ -1,18 +1,18 @@
 package outline_test
 
 import (
-	"regexp"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/specbot-dev/specbot/internal/draft/outline"
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 func TestFill(t *testing.T) {
 	content := outline.Content{
 		Title: "Loans [DATE]", Values: []string{"[DATE]", "today"}, Silence: "Nothing.", Unknown: "Unknown",
-		Parts: []outline.Part{{Heading: "Rules", Match: regexp.MustCompile(`^rules$`), Body: "- Lend"}},
+		Parts: []outline.Part{{Heading: "Rules", Match: lazy.MustCompile(`^rules$`), Body: "- Lend"}},
 	}
 	for name, tt := range map[string]struct{ template, want string }{
 		"an empty template": {"", "# Loans [DATE]\n\n## Rules\n\n- Lend\n"},

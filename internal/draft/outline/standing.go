@@ -1,28 +1,29 @@
 package outline
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 var (
 	// instructionHeading names the sections in which Spec Kit's templates speak to their writer.
-	instructionHeading = regexp.MustCompile(`^(execution (flow|status)|quick guidelines|for ai generation|section requirements|review & acceptance checklist|` +
+	instructionHeading = lazy.MustCompile(`^(execution (flow|status)|quick guidelines|for ai generation|section requirements|review & acceptance checklist|` +
 		`progress tracking|phase 0: outline & research|phase 1: design & contracts|phase 2: task planning approach|phase 3\+: future implementation|` +
 		`format:.*|path conventions|task generation rules|validation checklist|(phase|user story) dependencies|within each user story|parallel opportunities|` +
 		`mvp first|incremental delivery|parallel team strategy)$`)
-	instruction = regexp.MustCompile(`(?i)^[\s>*_-]*(examples? of\b|the examples below|fill (only|in|out|this)\b|(note|important)\W+(this template|the /)|based on constitution v)|` +
+	instruction = lazy.MustCompile(`(?i)^[\s>*_-]*(examples? of\b|the examples below|fill (only|in|out|this)\b|(note|important)\W+(this template|the /)|based on constitution v)|` +
 		`ACTION REQUIRED|NEEDS CLARIFICATION|the examples below`)
-	conditional = regexp.MustCompile(`(?i)\s*[*_]*\((include |only )?(if|when|optional)\b[^)]*\)[*_]*`)
-	sampleID    = regexp.MustCompile(`\b(FR|SC)-(\d+|X+)\b|\b(T|CHK)(\d{3}|XXX)\b`)
+	conditional = lazy.MustCompile(`(?i)\s*[*_]*\((include |only )?(if|when|optional)\b[^)]*\)[*_]*`)
+	sampleID    = lazy.MustCompile(`\b(FR|SC)-(\d+|X+)\b|\b(T|CHK)(\d{3}|XXX)\b`)
 
-	bracketed = regexp.MustCompile(`\[[^\[\]]*(\[[^\]]*\][^\[\]]*)*\]|\{\{.*?\}\}|\$ARGUMENTS|\{[A-Z_]{4,}\}`)
-	literal   = regexp.MustCompile(`^\[([ xX]?|P\??|ID|Story|US\d*|!\w+|\^\w+|\d+)\]$`)
-	fieldLine = regexp.MustCompile(`^(\s*(?:[-*] )?\*\*([^*]+?)(?:\*\*[:：]|[:：]\*\*))\s*(.*)$`)
-	rule      = regexp.MustCompile(`^\s*(-{3,}|\*{3,}|_{3,})$`)
-	tableRule = regexp.MustCompile(`^\s*\|?[\s:|-]*-[\s:|-]*\|[\s:|-]*$`)
-	listItem  = regexp.MustCompile(`^\s*([-*+]|\d+[.)])\s`)
+	bracketed = lazy.MustCompile(`\[[^\[\]]*(\[[^\]]*\][^\[\]]*)*\]|\{\{.*?\}\}|\$ARGUMENTS|\{[A-Z_]{4,}\}`)
+	literal   = lazy.MustCompile(`^\[([ xX]?|P\??|ID|Story|US\d*|!\w+|\^\w+|\d+)\]$`)
+	fieldLine = lazy.MustCompile(`^(\s*(?:[-*] )?\*\*([^*]+?)(?:\*\*[:：]|[:：]\*\*))\s*(.*)$`)
+	rule      = lazy.MustCompile(`^\s*(-{3,}|\*{3,}|_{3,})$`)
+	tableRule = lazy.MustCompile(`^\s*\|?[\s:|-]*-[\s:|-]*\|[\s:|-]*$`)
+	listItem  = lazy.MustCompile(`^\s*([-*+]|\d+[.)])\s`)
 )
 
 // placeholders finds what the writer is meant to replace, which links, boxes and labels are not.

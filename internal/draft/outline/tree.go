@@ -1,10 +1,11 @@
 package outline
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // A node is one section of a template.
@@ -19,17 +20,17 @@ type node struct {
 }
 
 var (
-	frontMatter = regexp.MustCompile(`(?s)\A---\n+(\w+:.*?)\n---\n`)
+	frontMatter = lazy.MustCompile(`(?s)\A---\n+(\w+:.*?)\n---\n`)
 	// toolKey is front matter that describes the template, not the document.
-	toolKey = regexp.MustCompile(`(?m)^(description|scripts|agent_scripts|handoffs):.*(\n[ \t-].*)*\n?`)
+	toolKey = lazy.MustCompile(`(?m)^(description|scripts|agent_scripts|handoffs):.*(\n[ \t-].*)*\n?`)
 	// unfilledKey has a placeholder for its value, which a YAML list is not.
-	unfilledKey = regexp.MustCompile(`\[(#|[A-Z_ ]+\])|\$ARGUMENTS`)
-	headingLine = regexp.MustCompile(`^ {0,3}(#{1,6})\s+(.*?)(\s+#+)?\s*$`)
-	fenceLine   = regexp.MustCompile("^\\s*(`{3,}|~{3,})")
-	comment     = regexp.MustCompile("(?s)`[^`\n]+`|<!--.*?(-->|\\z)")
+	unfilledKey = lazy.MustCompile(`\[(#|[A-Z_ ]+\])|\$ARGUMENTS`)
+	headingLine = lazy.MustCompile(`^ {0,3}(#{1,6})\s+(.*?)(\s+#+)?\s*$`)
+	fenceLine   = lazy.MustCompile("^\\s*(`{3,}|~{3,})")
+	comment     = lazy.MustCompile("(?s)`[^`\n]+`|<!--.*?(-->|\\z)")
 	// directive is a comment meant for a tool, such as "markdownlint-disable".
-	directive = regexp.MustCompile(`^<!--\s*[a-z]+[:-][^\n]*-->$`)
-	remarks   = regexp.MustCompile(`[*_]*[(（].*?[)）][*_]*`)
+	directive = lazy.MustCompile(`^<!--\s*[a-z]+[:-][^\n]*-->$`)
+	remarks   = lazy.MustCompile(`[*_]*[(（].*?[)）][*_]*`)
 )
 
 func parse(template string) (front string, root *node) {

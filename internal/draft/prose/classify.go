@@ -14,10 +14,10 @@ var settled = map[Topic]Kind{
 // classify says what one sentence does.
 func (r *reader) classify(sentence string, s scope) Kind {
 	words := masked(sentence)
-	if !strings.ContainsFunc(sentence, isLetter) || (courtesy().MatchString(words) && !modal().MatchString(words)) || (r.voice == Order && aboutDraft().MatchString(words)) {
+	if !strings.ContainsFunc(sentence, isLetter) || (courtesy.MatchString(words) && !modal.MatchString(words)) || (r.voice == Order && aboutDraft.MatchString(words)) {
 		return Aside
 	}
-	if s.topic == Boilerplate && modal().MatchString(words) {
+	if s.topic == Boilerplate && modal.MatchString(words) {
 		s.topic = Context
 	}
 	if kind, ok := settled[s.topic]; ok {
@@ -27,23 +27,23 @@ func (r *reader) classify(sentence string, s scope) Kind {
 		return statement.Kind
 	}
 	switch {
-	case rhetorical().MatchString(words):
+	case rhetorical.MatchString(words):
 		return Aside
 	case isQuestion(words) && s.topic == EdgeCases:
 		return Edge
-	case isQuestion(words), hedge().MatchString(words):
+	case isQuestion(words), hedge.MatchString(words):
 		return Question
 	case excludes(words):
 		return Exclusion
-	case assumption().MatchString(words):
+	case assumption.MatchString(words):
 		return Assumption
-	case s.topic == Approach, s.topic == Data, s.topic == Interface, s.topic == Rollout, suggestion().MatchString(words):
-		if s.topic != Approach && s.topic != None && modal().MatchString(words) {
+	case s.topic == Approach, s.topic == Data, s.topic == Interface, s.topic == Rollout, suggestion.MatchString(words):
+		if s.topic != Approach && s.topic != None && modal.MatchString(words) {
 			return Requirement
 		}
 		return Design
 	case r.asks(words, s):
-		if speed().MatchString(words) && !condition().MatchString(words) && !timer().MatchString(words) {
+		if speed.MatchString(words) && !condition.MatchString(words) && !timer.MatchString(words) {
 			return Criterion
 		}
 		return Requirement
@@ -57,17 +57,17 @@ func (r *reader) classify(sentence string, s scope) Kind {
 
 // tellsOfFault reports whether a Given/When/Then is how a bug shows itself, not what is wanted.
 func (r *reader) tellsOfFault(words string, s scope) bool {
-	return s.topic == Reproduction || ((s.topic == Observed || r.voice == Report && s.topic == None) && !advice().MatchString(words))
+	return s.topic == Reproduction || ((s.topic == Observed || r.voice == Report && s.topic == None) && !advice.MatchString(words))
 }
 
 func commands(words string) bool {
-	return command().MatchString(words) && !nounUse().MatchString(words)
+	return command.MatchString(words) && !nounUse.MatchString(words)
 }
 
 // aboutToday is false for "Show who is currently online", where the demand comes first.
 func aboutToday(words string) bool {
-	at := today().FindStringIndex(words)
-	return at != nil && !commands(words) && !must().MatchString(words[:at[0]]) && !wish().MatchString(words[:at[0]])
+	at := today.FindStringIndex(words)
+	return at != nil && !commands(words) && !must.MatchString(words[:at[0]]) && !wish.MatchString(words[:at[0]])
 }
 
 var must = pattern(`\b(must|shall)( \w+){3}`)
@@ -77,13 +77,13 @@ var must = pattern(`\b(must|shall)( \w+){3}`)
 func promote(statements []Statement) {
 	if slices.ContainsFunc(statements, func(s Statement) bool {
 		words := masked(s.Text)
-		return s.Kind == Requirement || s.Kind == Story || (s.Kind == Background && (narrative().MatchString(words) || today().MatchString(words) || lack().MatchString(words)))
+		return s.Kind == Requirement || s.Kind == Story || (s.Kind == Background && (narrative.MatchString(words) || today.MatchString(words) || lack.MatchString(words)))
 	}) {
 		return
 	}
 	asking := false
 	for i, s := range statements {
-		asking = s.Kind == Background && s.Topic == None && (permission().MatchString(s.Text) || asking && rule().MatchString(s.Text))
+		asking = s.Kind == Background && s.Topic == None && (permission.MatchString(s.Text) || asking && rule.MatchString(s.Text))
 		if asking {
 			statements[i].Kind = Requirement
 		}
@@ -92,34 +92,34 @@ func promote(statements []Statement) {
 
 // excludes is false for "X must do this; Y can wait", which asks as well.
 func excludes(words string) bool {
-	at := exclusion().FindStringIndex(words)
-	return (at != nil && !modal().MatchString(words[:at[0]])) || putOff().MatchString(words)
+	at := exclusion.FindStringIndex(words)
+	return (at != nil && !modal.MatchString(words[:at[0]])) || putOff.MatchString(words)
 }
 
 func (r *reader) asks(words string, s scope) bool {
-	if guess().MatchString(words) {
+	if guess.MatchString(words) {
 		return false
 	}
-	if plea().MatchString(words) {
+	if plea.MatchString(words) {
 		return true
 	}
-	present := aboutToday(words) && (!s.listed || today().FindStringIndex(words)[0] == 0 || modal().MatchString(words) || narrative().MatchString(words))
+	present := aboutToday(words) && (!s.listed || today.FindStringIndex(words)[0] == 0 || modal.MatchString(words) || narrative.MatchString(words))
 	describing := s.topic == Problem || s.topic == Observed || present || (r.voice == Report && s.topic == None)
 	switch {
 	case describing:
 		// "I have to" and "I want to, but" tell of today's trouble.
-		binds := s.topic == None && !present && obligation().MatchString(words) && !burden().MatchString(words)
-		return binds || advice().MatchString(words) || (unhindered(words) && !present && s.topic != Problem)
-	case modal().MatchString(words), unhindered(words):
+		binds := s.topic == None && !present && obligation.MatchString(words) && !burden.MatchString(words)
+		return binds || advice.MatchString(words) || (unhindered(words) && !present && s.topic != Problem)
+	case modal.MatchString(words), unhindered(words):
 		return true
 	}
 	switch s.topic {
 	case Expected, Acceptance, Constraints, Optional, Security:
 		return true
 	case Wanted:
-		return s.listed || !remark().MatchString(words)
+		return s.listed || !remark.MatchString(words)
 	case Context:
-		return prohibition().MatchString(words) || s.listed && bound().MatchString(words) && !narrative().MatchString(words)
+		return prohibition.MatchString(words) || s.listed && bound.MatchString(words) && !narrative.MatchString(words)
 	case None:
 		return r.implied(words, s)
 	}
@@ -137,7 +137,7 @@ var (
 )
 
 func unhindered(words string) bool {
-	return wish().MatchString(words) && !hindrance().MatchString(words)
+	return wish.MatchString(words) && !hindrance.MatchString(words)
 }
 
 // implied reports whether a sentence with no "must" and no heading asks for something.
@@ -146,15 +146,15 @@ func (r *reader) implied(words string, s scope) bool {
 	case r.voice == Order, commands(words):
 		return true
 	case r.voice == Comment:
-		return (s.listed || r.asking) && rule().MatchString(words) && !narrative().MatchString(words)
+		return (s.listed || r.asking) && rule.MatchString(words) && !narrative.MatchString(words)
 	case s.listed:
 		return true
 	}
-	allows := permission().MatchString(words) || selfEvident().MatchString(words)
-	if r.asking && allows && !remark().MatchString(words) {
+	allows := permission.MatchString(words) || selfEvident.MatchString(words)
+	if r.asking && allows && !remark.MatchString(words) {
 		return true
 	}
-	return r.asking && (rule().MatchString(words) || condition().MatchString(words)) && !narrative().MatchString(words)
+	return r.asking && (rule.MatchString(words) || condition.MatchString(words)) && !narrative.MatchString(words)
 }
 
 // formula reads a sentence that has the set form of a story or a scenario.
@@ -172,7 +172,7 @@ func formula(sentence string) (Statement, bool) {
 func explicit(sentence string) bool {
 	words := masked(sentence)
 	_, set := formula(sentence)
-	return set || isQuestion(words) || modal().MatchString(words) || wish().MatchString(words) || exclusion().MatchString(words)
+	return set || isQuestion(words) || modal.MatchString(words) || wish.MatchString(words) || exclusion.MatchString(words)
 }
 
 func isQuestion(words string) bool {
@@ -188,13 +188,13 @@ var (
 // contrast splits a sentence that gives both what happens and what should.
 func contrast(sentence string) (expected, actual string, ok bool) {
 	words := masked(sentence)
-	if isQuestion(words) || guess().MatchString(words) {
+	if isQuestion(words) || guess.MatchString(words) {
 		return "", "", false
 	}
-	if at := actualFirst().FindStringSubmatchIndex(words); at != nil && !condition().MatchString(words) && !advice().MatchString(words[:at[3]]) {
+	if at := actualFirst.FindStringSubmatchIndex(words); at != nil && !condition.MatchString(words) && !advice.MatchString(words[:at[3]]) {
 		return sentence[at[4]:], sentence, true
 	}
-	if at := expectedFirst().FindStringSubmatchIndex(words); at != nil && !advice().MatchString(words[at[4]:]) && !qualifier().MatchString(words[at[4]:]) {
+	if at := expectedFirst.FindStringSubmatchIndex(words); at != nil && !advice.MatchString(words[at[4]:]) && !qualifier.MatchString(words[at[4]:]) {
 		return sentence[:at[3]], sentence, true
 	}
 	return "", "", false
@@ -205,8 +205,8 @@ var turn = pattern(`(, but|; however,|;) `)
 // exception splits "X is out of scope, but Y must work".
 func exception(sentence string) (excluded, demanded string, ok bool) {
 	words := masked(sentence)
-	at := turn().FindStringIndex(words)
-	if at == nil || isQuestion(words) || !excludes(words[:at[0]]) || !modal().MatchString(words[at[1]:]) || excludes(words[at[1]:]) {
+	at := turn.FindStringIndex(words)
+	if at == nil || isQuestion(words) || !excludes(words[:at[0]]) || !modal.MatchString(words[at[1]:]) || excludes(words[at[1]:]) {
 		return "", "", false
 	}
 	return sentence[:at[0]], sentence[at[1]:], true
@@ -218,10 +218,10 @@ var qualifier = pattern(`^(only|not|never|without)\b`)
 func (s Statement) IsEdge() bool {
 	words := masked(s.Text)
 	if s.Kind == Scenario {
-		return mishap().MatchString(words)
+		return mishap.MatchString(words)
 	}
-	at := circumstance().FindStringIndex(words)
-	return s.Topic == EdgeCases || (at != nil && mishap().MatchString(words) && !wishfulIf().MatchString(words))
+	at := circumstance.FindStringIndex(words)
+	return s.Topic == EdgeCases || (at != nil && mishap.MatchString(words) && !wishfulIf.MatchString(words))
 }
 
 var wishfulIf = pattern(`^` + nicely + ` if `)

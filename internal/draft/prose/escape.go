@@ -1,13 +1,13 @@
 package prose
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/text"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -15,13 +15,13 @@ import (
 const joiner = "&#8288;"
 
 var (
-	codeRun      = regexp.MustCompile("`[^`]+`")
-	hyphenedID   = regexp.MustCompile(`\b((?:N?FR|SC|REQ|US|T|CHK)|R?[NF]{1,2})[-‐‑–](\d)`)
-	joinedID     = regexp.MustCompile(`\b(N?FR|SC|REQ|US|T|CHK)(\d)|([(\[]P)(\d)`)
-	marker       = regexp.MustCompile(`(NEEDS)\s+(CLARIFICATION)|(\$)(ARGUMENTS)`)
-	bracketLabel = regexp.MustCompile(`\[\pL[\pL _]{2,30}`)
-	looseMark    = regexp.MustCompile(`(^|[^\pL\pN])_+|_+($|[^\pL\pN])|\*+|~~+|&#?\w+;|<[^\s\d=]`)
-	blockStart   = regexp.MustCompile(`^[-+#>|=~•・]|^\d+[.)](\s|$)`)
+	codeRun      = lazy.MustCompile("`[^`]+`")
+	hyphenedID   = lazy.MustCompile(`\b((?:N?FR|SC|REQ|US|T|CHK)|R?[NF]{1,2})[-‐‑–](\d)`)
+	joinedID     = lazy.MustCompile(`\b(N?FR|SC|REQ|US|T|CHK)(\d)|([(\[]P)(\d)`)
+	marker       = lazy.MustCompile(`(NEEDS)\s+(CLARIFICATION)|(\$)(ARGUMENTS)`)
+	bracketLabel = lazy.MustCompile(`\[\pL[\pL _]{2,30}`)
+	looseMark    = lazy.MustCompile(`(^|[^\pL\pN])_+|_+($|[^\pL\pN])|\*+|~~+|&#?\w+;|<[^\s\d=]`)
+	blockStart   = lazy.MustCompile(`^[-+#>|=~•・]|^\d+[.)](\s|$)`)
 	brackets     = strings.NewReplacer(`\`, `\\`, "[", `\[`, "]", `\]`)
 	entities     = strings.NewReplacer("<!--", "&lt;!--", "＜", "&#65308;", "`", "&#96;", "｀", "&#65344;")
 	marks        = strings.NewReplacer("_", `\_`, "*", `\*`, "~", `\~`, "&", "&amp;", "<", "&lt;")
@@ -102,14 +102,14 @@ func printable(s string) string {
 const maxNesting = 28
 
 var (
-	hiddenHTML = regexp.MustCompile(`(?s)<!--.*?(-->|\z)|<\?.*?(\?>|\z)|<!\[CDATA\[.*?(\]\]>|\z)|<![A-Za-z][^>]*>`)
+	hiddenHTML = lazy.MustCompile(`(?s)<!--.*?(-->|\z)|<\?.*?(\?>|\z)|<!\[CDATA\[.*?(\]\]>|\z)|<![A-Za-z][^>]*>`)
 	// linkComment is a link definition used as a comment: [//]: # (text)
-	linkComment = regexp.MustCompile(`(?m)^ {0,3}\[[^\]\n]+\]:[ \t]*(#|<>)([ \t].*)?$`)
+	linkComment = lazy.MustCompile(`(?m)^ {0,3}\[[^\]\n]+\]:[ \t]*(#|<>)([ \t].*)?$`)
 	lineEnds    = strings.NewReplacer("\r\n", "\n", "\r", "\n")
-	nesting     = regexp.MustCompile(`(?m)^(?:[ \t]*(?:>|[-+*][ \t]|\d{1,9}[.)][ \t]))+`)
-	blankRuns   = regexp.MustCompile(`\n([ \t]*\n){3,}`)
-	safeTag     = regexp.MustCompile(`(?i)^</?(img|br|b|i|em|strong|sub|sup|kbd|details|summary)\b`)
-	anyTag      = regexp.MustCompile(`<[^\s<]*`)
+	nesting     = lazy.MustCompile(`(?m)^(?:[ \t]*(?:>|[-+*][ \t]|\d{1,9}[.)][ \t]))+`)
+	blankRuns   = lazy.MustCompile(`\n([ \t]*\n){3,}`)
+	safeTag     = lazy.MustCompile(`(?i)^</?(img|br|b|i|em|strong|sub|sup|kbd|details|summary)\b`)
+	anyTag      = lazy.MustCompile(`<[^\s<]*`)
 )
 
 // Visible returns what a Markdown text shows: LF line ends, and nothing that GitHub hides, such as comments.
@@ -171,7 +171,7 @@ func Quote(source string) string {
 	return strings.Join(lines, "\n")
 }
 
-var waiver = regexp.MustCompile(`(?i)[<＜]([!！]--\s*specbot)`)
+var waiver = lazy.MustCompile(`(?i)[<＜]([!！]--\s*specbot)`)
 
 // Unquote undoes Quote for the quoted lines of text.
 func Unquote(text string) string {

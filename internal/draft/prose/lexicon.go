@@ -1,9 +1,9 @@
 package prose
 
 import (
-	"regexp"
 	"strings"
-	"sync"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // Topic is what a heading or a label says its text is about.
@@ -36,21 +36,17 @@ const (
 	Boilerplate
 )
 
-// A lazyPattern is compiled when first used. Together they take megabytes,
-// which a process that drafts nothing should not pay for.
-type lazyPattern func() *regexp.Regexp
+var patternLayout = strings.NewReplacer("\n", "", "\t", "", "'", "['’]")
 
 // pattern ignores case, and the line breaks that make a long one readable.
-func pattern(expr string) lazyPattern {
-	return sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile("(?i)" + strings.NewReplacer("\n", "", "\t", "", "'", "['’]").Replace(expr))
-	})
+func pattern(expr string) *lazy.Regexp {
+	return lazy.MustCompile("(?i)" + patternLayout.Replace(expr))
 }
 
 // topics are tried in order, so the narrower come first.
 var topics = []struct {
 	topic Topic
-	words lazyPattern
+	words *lazy.Regexp
 }{
 	{Boilerplate, pattern(`code of conduct|^(pre-?\w+ |submission )?check(list|s)$|^prerequisites$|preflight|existing issue|before (you )?submit|^terms( and| of|$)|^contact (details|info)|
 		willing|(like|want|able) to (contribute|help|submit|work)|^contribut(ion|ing)$|^validations$|^confirmations?$|^((app|package|library|software|os) )?versions?( info\w*)?$|^environment$|^(operating system|os|platform|browsers?|device|desktop|smartphone|system info\w*)\b|
@@ -94,7 +90,7 @@ func topicOf(label string) Topic {
 	label, _, _ = strings.Cut(label, "(")
 	label = strings.TrimFunc(label, func(r rune) bool { return !isLetter(r) })
 	for _, t := range topics {
-		if t.words().MatchString(label) {
+		if t.words.MatchString(label) {
 			return t.topic
 		}
 	}
@@ -178,5 +174,5 @@ var (
 	danglingWord    = pattern(`\b(the|a|an|of|to|and|or|with|for|by|from|than|that|is|are|be|must|should|not)$`)
 	indexColumn     = pattern(`^(#|id|no\.?|nr\.?)$`)
 	statementColumn = pattern(`^(requirements?|description|criteri(on|a)|rule|(user )?story)$`)
-	ownID           = regexp.MustCompile(`^\[?(?:N?FR|SC|AC|REQ|US|R)-?\d+[a-z]?\]?\s*[:：.)–—-]\s+|^\[?(?:N?FR|SC|REQ)-\d+\]?\s+`)
+	ownID           = lazy.MustCompile(`^\[?(?:N?FR|SC|AC|REQ|US|R)-?\d+[a-z]?\]?\s*[:：.)–—-]\s+|^\[?(?:N?FR|SC|REQ)-\d+\]?\s+`)
 )

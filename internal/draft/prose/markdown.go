@@ -1,7 +1,6 @@
 package prose
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -13,6 +12,8 @@ import (
 	east "github.com/yuin/goldmark/extension/ast"
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // A unit is a heading, a line of a paragraph, a list item or a table row.
@@ -36,10 +37,10 @@ const boldLevel = 7
 var (
 	markdown = goldmark.New(goldmark.WithExtensions(extension.Table, extension.Strikethrough, extension.TaskList)).Parser()
 
-	layoutTag    = regexp.MustCompile(`(?i)</?(details|summary|img|br|p|b|i|em|strong|sub|sup|kbd|video|a|ul|ol|li|hr|h\d|table|t[rdh]|thead|tbody)(\s[^>]*)?/?>`)
-	slashCommand = regexp.MustCompile(`(?i)^/(specbot\s|speckit\.|(specify|fast-spec|clarify|revise|plan|tasks|analyze|status|help)(\s|$))`)
-	stackFrame   = regexp.MustCompile(`^(at (async |new )?\S+( ?\((\S+:\d+|<\w+>|native)\)|:\d+)$|File "[^"]+", line \d+|Traceback \(most recent call last\):$)`)
-	typedBullet  = regexp.MustCompile(`^(?:[•・●▪◦–—]\s*|\d{1,2}[、）]\s*)(\S.*)`)
+	layoutTag    = lazy.MustCompile(`(?i)</?(details|summary|img|br|p|b|i|em|strong|sub|sup|kbd|video|a|ul|ol|li|hr|h\d|table|t[rdh]|thead|tbody)(\s[^>]*)?/?>`)
+	slashCommand = lazy.MustCompile(`(?i)^/(specbot\s|speckit\.|(specify|fast-spec|clarify|revise|plan|tasks|analyze|status|help)(\s|$))`)
+	stackFrame   = lazy.MustCompile(`^(at (async |new )?\S+( ?\((\S+:\d+|<\w+>|native)\)|:\d+)$|File "[^"]+", line \d+|Traceback \(most recent call last\):$)`)
+	typedBullet  = lazy.MustCompile(`^(?:[•・●▪◦–—]\s*|\d{1,2}[、）]\s*)(\S.*)`)
 )
 
 func parse(source string) []unit {
@@ -90,7 +91,7 @@ func attach(units, list []unit) []unit {
 func appendCode(units []unit, code string) []unit {
 	var lines []unit
 	for line := range strings.Lines(code) {
-		if line = oneLine(line); clauseStart().MatchString(line) || scenarioName().MatchString(line) {
+		if line = oneLine(line); clauseStart.MatchString(line) || scenarioName.MatchString(line) {
 			lines = append(lines, unit{text: line})
 		}
 	}
@@ -131,7 +132,7 @@ func appendLines(units []unit, paragraph string) []unit {
 const wrapColumn = 60
 
 func carriesOn(previous, line string) bool {
-	if clauseStart().MatchString(line) && clauseStart().MatchString(previous) {
+	if clauseStart.MatchString(line) && clauseStart.MatchString(previous) {
 		return false
 	}
 	start, _ := utf8.DecodeRuneInString(line)
@@ -139,7 +140,7 @@ func carriesOn(previous, line string) bool {
 	if _, _, labelled := cutLabel(line); labelled || strings.ContainsRune(sentenceEnds+":：", end) {
 		return false
 	}
-	return end == ',' || danglingWord().MatchString(previous) || (unicode.IsLower(start) && (len(previous) >= wrapColumn || !startsLower(previous)))
+	return end == ',' || danglingWord.MatchString(previous) || (unicode.IsLower(start) && (len(previous) >= wrapColumn || !startsLower(previous)))
 }
 
 func startsLower(s string) bool {
@@ -168,7 +169,7 @@ func items(list *ast.List, src []byte) []unit {
 			item.example = item.example || u.example
 		}
 		switch _, struck := opening.(*east.Strikethrough); {
-		case struck && withdrawal().MatchString(item.text):
+		case struck && withdrawal.MatchString(item.text):
 		case item.text == "":
 			units = append(units, item.children...)
 		default:
@@ -192,10 +193,10 @@ func rows(table *east.Table, src []byte) []unit {
 		var parts []string
 		for i, cell := range cells(row) {
 			switch {
-			case cell == "" || i >= len(headings) || indexColumn().MatchString(headings[i]):
-			case headings[i] == "" || statementColumn().MatchString(headings[i]):
+			case cell == "" || i >= len(headings) || indexColumn.MatchString(headings[i]):
+			case headings[i] == "" || statementColumn.MatchString(headings[i]):
 				parts = append(parts, cell)
-			case clauseStart().MatchString(headings[i] + " x"):
+			case clauseStart.MatchString(headings[i] + " x"):
 				parts = append(parts, headings[i]+" "+cell)
 			default:
 				parts = append(parts, headings[i]+": "+cell)
@@ -211,7 +212,7 @@ func rows(table *east.Table, src []byte) []unit {
 // boldMark stands around strong text until the line has been looked at.
 const boldMark = "\x01"
 
-var wholeBold = regexp.MustCompile("^\x01[^\x01]+\x01[:：]?$")
+var wholeBold = lazy.MustCompile("^\x01[^\x01]+\x01[:：]?$")
 
 func oneLine(s string) string {
 	return strings.Join(strings.Fields(strings.ReplaceAll(s, boldMark, "")), " ")

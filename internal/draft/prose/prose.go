@@ -70,13 +70,13 @@ func Read(text string, voice Voice) []Statement {
 
 // IsBug reports whether an issue describes a fault rather than asks for something new.
 func IsBug(title, body string) bool {
-	if bugLabel().MatchString(title) {
+	if bugLabel.MatchString(title) {
 		return true
 	}
-	if featureLabel().MatchString(title) {
+	if featureLabel.MatchString(title) {
 		return false
 	}
-	if fault().MatchString(title) && !commands(title) && !modal().MatchString(title) && !wish().MatchString(title) {
+	if fault.MatchString(title) && !commands(title) && !modal.MatchString(title) && !wish.MatchString(title) {
 		return true
 	}
 	return slices.ContainsFunc(Read(body, Proposal), func(s Statement) bool { return s.Topic == Observed || s.Topic == Reproduction })
@@ -84,5 +84,5 @@ func IsBug(title, body string) bool {
 
 // Asks reports whether a title is worded as a request, not just as a subject.
 func Asks(title string) bool {
-	return commands(title) || modal().MatchString(title) || wish().MatchString(title) || permission().MatchString(title)
+	return commands(title) || modal.MatchString(title) || wish.MatchString(title) || permission.MatchString(title)
 }

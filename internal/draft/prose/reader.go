@@ -52,14 +52,14 @@ func (r *reader) heading(u unit, outer scope, first bool) scope {
 	s.level = u.level
 	topic := topicOf(u.text)
 	switch _, isStory := story(u.text); {
-	case isStory, topic == None && modal().MatchString(u.text):
+	case isStory, topic == None && modal.MatchString(u.text):
 		r.sentence(u.text, s)
 	case outer.topic == Excluded || outer.topic == Alternatives:
-	case detailHeading().MatchString(u.text) && r.voice == Proposal && slices.ContainsFunc(r.statements, Statement.demands):
+	case detailHeading.MatchString(u.text) && r.voice == Proposal && slices.ContainsFunc(r.statements, Statement.demands):
 		s.topic, s.subject = Wanted, ""
 	case topic != None:
 		s.topic, s.subject = topic, ""
-	case !first && wordCount(u.text) <= 4 && !plainHeading().MatchString(u.text) && !strings.HasSuffix(u.text, "?"):
+	case !first && wordCount(u.text) <= 4 && !plainHeading.MatchString(u.text) && !strings.HasSuffix(u.text, "?"):
 		s.subject = Bare(u.text)
 	}
 	return s
@@ -110,14 +110,14 @@ func (r *reader) quotation(u unit, s scope) {
 func (r *reader) unit(u unit, s scope) {
 	s.listed = u.item
 	text := ownID.ReplaceAllString(u.text, "")
-	if u.checkbox && s.topic != Acceptance && pledge().MatchString(text) {
+	if u.checkbox && s.topic != Acceptance && pledge.MatchString(text) {
 		return
 	}
-	if u.ticked && len(u.children) == 0 && delivered().MatchString(text) {
+	if u.ticked && len(u.children) == 0 && delivered.MatchString(text) {
 		r.emit(Background, text, s)
 		return
 	}
-	if m := scenarioName().FindStringSubmatch(text); m != nil {
+	if m := scenarioName.FindStringSubmatch(text); m != nil {
 		if _, whole := formula(m[1]); !whole {
 			r.run(u.children, s)
 			return
@@ -185,15 +185,15 @@ func (r *reader) list(lead string, items []unit, s scope) {
 		r.run(items, s.under(Wanted))
 	case r.describes(lead, kind, s):
 		r.sentence(lead+": "+foldedAll(items), s.under(cmp.Or(s.topic, Problem)))
-	case openLead().MatchString(mask):
+	case openLead.MatchString(mask):
 		r.each(lead+" ", items, s)
-	case condition().MatchString(mask) && !strings.Contains(mask, ","):
+	case condition.MatchString(mask) && !strings.Contains(mask, ","):
 		r.each(lead+", ", items, s)
-	case bindingLead().MatchString(mask), kind == Requirement && slices.ContainsFunc(items, isRow) && !pointerLead().MatchString(mask):
+	case bindingLead.MatchString(mask), kind == Requirement && slices.ContainsFunc(items, isRow) && !pointerLead.MatchString(mask):
 		r.together(lead, items, s)
-	case pointerLead().MatchString(mask) && !modal().MatchString(mask), topicOf(lead) == Wanted && wordCount(lead) <= 6 && !s.listed:
+	case pointerLead.MatchString(mask) && !modal.MatchString(mask), topicOf(lead) == Wanted && wordCount(lead) <= 6 && !s.listed:
 		r.run(items, s.under(cmp.Or(s.topic, Wanted)))
-	case wordCount(lead) <= 3 && !explicit(lead) && !command().MatchString(lead):
+	case wordCount(lead) <= 3 && !explicit(lead) && !command.MatchString(lead):
 		s.subject = lead
 		r.run(items, s)
 	default:
@@ -207,7 +207,7 @@ func isRow(u unit) bool { return u.row }
 func (r *reader) describes(lead string, kind Kind, s scope) bool {
 	switch kind {
 	case Background:
-		return s.topic == Problem || today().MatchString(lead) || complaint().MatchString(lead)
+		return s.topic == Problem || today.MatchString(lead) || complaint.MatchString(lead)
 	case Actual, Alternative, Design, Question, Aside:
 		return !explicit(lead) || kind != Actual
 	}
@@ -220,7 +220,7 @@ func (r *reader) each(lead string, items []unit, s scope) {
 	s.listed = true
 	for _, item := range items {
 		text := Uncapital(folded(item))
-		if word, _, _ := strings.Cut(text, " "); takesVerb().MatchString(lead) && word == Capital(strings.ToLower(word)) {
+		if word, _, _ := strings.Cut(text, " "); takesVerb.MatchString(lead) && word == Capital(strings.ToLower(word)) {
 			text = strings.ToLower(word) + text[len(word):]
 		}
 		r.sentence(lead+text, s)
@@ -278,7 +278,7 @@ func (r *reader) sentence(text string, s scope) {
 	if len(r.statements) >= MaxStatements {
 		return
 	}
-	if n := len(r.statements) - 1; n >= 0 && r.statements[n].Kind == Question && answer().MatchString(text) {
+	if n := len(r.statements) - 1; n >= 0 && r.statements[n].Kind == Question && answer.MatchString(text) {
 		r.statements[n].Kind, r.statements[n].Text = Background, r.statements[n].Text+" "+text
 		return
 	}
@@ -309,7 +309,7 @@ var elliptical = pattern(`^(?:but )?(?:it|they|this|that) (should|must)(?:(?:n't
 
 // objection spells out a "They shouldn't", which means nothing without the sentence before it.
 func (r *reader) objection(text string) (demand string, ok bool) {
-	m, n := elliptical().FindStringSubmatch(text), len(r.statements)-1
+	m, n := elliptical.FindStringSubmatch(text), len(r.statements)-1
 	if m == nil || n < 0 || (r.statements[n].Kind != Background && r.statements[n].Kind != Actual) {
 		return "", false
 	}
@@ -318,7 +318,7 @@ func (r *reader) objection(text string) (demand string, ok bool) {
 
 func (r *reader) emit(kind Kind, text string, s scope) {
 	if s.subject != "" && (kind == Requirement || kind == Criterion) && !strings.Contains(strings.ToLower(text), strings.ToLower(s.subject)) {
-		if at := keyword().FindStringIndex(text); at != nil && at[0] == 0 {
+		if at := keyword.FindStringIndex(text); at != nil && at[0] == 0 {
 			text = s.subject + " " + text
 		} else {
 			text = s.subject + ": " + Uncapital(text)

@@ -30,7 +30,7 @@ const (
 )
 
 func cutClause(line string) (Clause, role) {
-	m := clauseStart().FindStringSubmatch(line)
+	m := clauseStart.FindStringSubmatch(line)
 	if m == nil {
 		return Clause{}, notClause
 	}
@@ -93,7 +93,7 @@ func inlineScenario(sentence string) ([]Clause, bool) {
 	}
 	text := first.Text
 	clauses, start := []Clause{first}, 0
-	for _, at := range innerClause().FindAllStringIndex(masked(text), -1) {
+	for _, at := range innerClause.FindAllStringIndex(masked(text), -1) {
 		next, r := cutClause(strings.TrimLeft(text[at[0]:], ",;，、 "))
 		if r <= last || strings.HasSuffix(text[:at[0]], " and") {
 			continue
@@ -116,7 +116,7 @@ var conditional = pattern(`^(?:when|whenever|if|once) ([^,]+), (?:then )?([^,]+)
 
 // AsScenario recasts a requirement of the form "When X, Y" as a scenario.
 func AsScenario(requirement string) ([]Clause, bool) {
-	at := conditional().FindStringSubmatchIndex(masked(requirement))
+	at := conditional.FindStringSubmatchIndex(masked(requirement))
 	if at == nil || len(Sentences(requirement)) > 1 {
 		return nil, false
 	}
@@ -125,9 +125,9 @@ func AsScenario(requirement string) ([]Clause, bool) {
 
 // story reads "As a member, I want…".
 func story(sentence string) (Statement, bool) {
-	m := englishStory().FindStringSubmatch(Bare(sentence))
+	m := englishStory.FindStringSubmatch(Bare(sentence))
 	if m == nil {
-		return Statement{Kind: Story, Text: sentence}, foreignStory().MatchString(sentence)
+		return Statement{Kind: Story, Text: sentence}, foreignStory.MatchString(sentence)
 	}
 	wish := m[3]
 	if m[2] != "" {
@@ -140,8 +140,8 @@ func story(sentence string) (Statement, bool) {
 func joinStories(units []unit) []unit {
 	var joined []unit
 	for _, u := range units {
-		if n := len(joined) - 1; n >= 0 && storyStart().MatchString(joined[n].text) && storyGoesOn().MatchString(u.text) && len(joined[n].children) == 0 {
-			if _, whole := story(joined[n].text); !whole || !wish().MatchString(u.text) {
+		if n := len(joined) - 1; n >= 0 && storyStart.MatchString(joined[n].text) && storyGoesOn.MatchString(u.text) && len(joined[n].children) == 0 {
+			if _, whole := story(joined[n].text); !whole || !wish.MatchString(u.text) {
 				if !strings.HasPrefix(u.text, "I") || strings.HasPrefix(u.text, "In ") {
 					u.text = strings.ToLower(u.text[:1]) + u.text[1:]
 				}

@@ -1,10 +1,11 @@
 package prose
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 const (
@@ -13,11 +14,11 @@ const (
 )
 
 var (
-	literal      = regexp.MustCompile("`[^`]+`|\"[^\"]+\"|“[^”]+”|„[^“]+“|«[^»]+»|「[^」]+」|\\B'[^']+'\\B|https?://\\S*[^\\s.,;:!?)]")
-	boundary     = regexp.MustCompile(`[.!?]+\)?\s+|[。！？]+\s*`)
+	literal      = lazy.MustCompile("`[^`]+`|\"[^\"]+\"|“[^”]+”|„[^“]+“|«[^»]+»|「[^」]+」|\\B'[^']+'\\B|https?://\\S*[^\\s.,;:!?)]")
+	boundary     = lazy.MustCompile(`[.!?]+\)?\s+|[。！？]+\s*`)
 	abbreviation = pattern(`(^|[\s(])(e\.g|i\.e|vs|cf|approx|incl|max|min|no|nr|mr|mrs|ms|dr|st|z\.\s?b|z|d\.h|bzw|ca|ggf|inkl|p\.\s?ej|p|т\.\s?[едк]|напр)\.\s+$|\.\.\.\s+$`)
 	mayEnd       = pattern(`\b(etc|usw|\d+\s?(ms|min)|is no)\.\s+$`)
-	labelled     = regexp.MustCompile(`^([^:：.!?` + "`" + `]{1,40})(?::\s+|：\s*)(\S.*)$`)
+	labelled     = lazy.MustCompile(`^([^:：.!?` + "`" + `]{1,40})(?::\s+|：\s*)(\S.*)$`)
 )
 
 // masked hides code, quotations and addresses, whose words are not the
@@ -32,11 +33,11 @@ func Sentences(line string) []string {
 	start, mask := 0, masked(line)
 	for _, at := range boundary.FindAllStringIndex(mask, -1) {
 		tail := mask[max(start, at[0]-12):at[1]]
-		if mayEnd().MatchString(tail) {
+		if mayEnd.MatchString(tail) {
 			if startsLower(line[at[1]:]) {
 				continue
 			}
-		} else if abbreviation().MatchString(tail) {
+		} else if abbreviation.MatchString(tail) {
 			continue
 		}
 		if sentence := mask[start:at[1]]; strings.Count(sentence, "(") > strings.Count(sentence, ")") && strings.Contains(mask[at[1]:], ")") {
@@ -65,7 +66,7 @@ func cutLabel(line string) (topic Topic, rest string, ok bool) {
 
 // labelTopic is topicOf for text that may be an ordinary phrase rather than a heading.
 func labelTopic(text string) Topic {
-	if wordCount(text) > 4 || modal().MatchString(text) || (command().MatchString(text) && topicOf(text) != Excluded) {
+	if wordCount(text) > 4 || modal.MatchString(text) || (command.MatchString(text) && topicOf(text) != Excluded) {
 		return None
 	}
 	return topicOf(text)
@@ -73,10 +74,10 @@ func labelTopic(text string) Topic {
 
 // isLabel tells a bold line that serves as a heading from one that is merely stressed.
 func isLabel(line string) bool {
-	if clauseStart().MatchString(line) || storyStart().MatchString(line) || wordCount(line) > maxLabelWords {
+	if clauseStart.MatchString(line) || storyStart.MatchString(line) || wordCount(line) > maxLabelWords {
 		return false
 	}
-	if modal().MatchString(line) {
+	if modal.MatchString(line) {
 		return topicOf(line) == Expected || wordCount(line) <= 2
 	}
 	return topicOf(line) != None || (wordCount(line) <= 4 && !strings.HasSuffix(line, "."))
@@ -119,7 +120,7 @@ var commonStart = pattern(`^(the|an?|it|its|they|their|there|no|all|any|each|eve
 
 // Uncapital undoes the capital of a sentence's first word, where it is surely not a name.
 func Uncapital(s string) string {
-	if commonStart().MatchString(s) {
+	if commonStart.MatchString(s) {
 		return strings.ToLower(s[:1]) + s[1:]
 	}
 	return s

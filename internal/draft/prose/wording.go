@@ -1,13 +1,14 @@
 package prose
 
 import (
-	"regexp"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // A rewrite restates one way of asking. Each keeps the meaning, or does not match.
 type rewrite struct {
-	from lazyPattern
+	from *lazy.Regexp
 	to   string
 }
 
@@ -57,7 +58,7 @@ var (
 // AsRequirement words a statement the way a spec does. It moves no negation and
 // changes no "should" into a "must"; a sentence that it cannot recast safely stays as it is.
 func AsRequirement(s Statement) string {
-	text := preamble().ReplaceAllString(s.Text, "")
+	text := preamble.ReplaceAllString(s.Text, "")
 	if s.Kind == Story {
 		text = storyRequirement(s)
 	}
@@ -69,18 +70,18 @@ func AsRequirement(s Statement) string {
 	} else {
 		text = recast
 	}
-	return Sentence(outside(text, keyword(), func(word string) string {
+	return Sentence(outside(text, keyword, func(word string) string {
 		return strings.NewReplacer("N'T", " NOT", "N’T", " NOT", "NEVER", "never").Replace(strings.ToUpper(word))
 	}))
 }
 
 func recast(text string) string {
 	for _, r := range rewrites {
-		if m := r.from().FindStringSubmatchIndex(text); m != nil && !negated().MatchString(strings.TrimSuffix(strings.Replace(text[:m[1]], " if ", " ", 1), " not ")) {
-			return string(r.from().ExpandString(nil, r.to, text, m)) + text[m[1]:]
+		if m := r.from.FindStringSubmatchIndex(text); m != nil && !negated.MatchString(strings.TrimSuffix(strings.Replace(text[:m[1]], " if ", " ", 1), " not ")) {
+			return string(r.from.ExpandString(nil, r.to, text, m)) + text[m[1]:]
 		}
 	}
-	if m := systemCommand().FindStringSubmatch(text); m != nil {
+	if m := systemCommand.FindStringSubmatch(text); m != nil {
 		if m[1] != "" {
 			return "The system must not " + strings.ToLower(m[2]) + " " + m[3]
 		}
@@ -90,7 +91,7 @@ func recast(text string) string {
 }
 
 // outside replaces the matches that are not in code or quotation marks.
-func outside(text string, words *regexp.Regexp, replace func(string) string) string {
+func outside(text string, words *lazy.Regexp, replace func(string) string) string {
 	var b strings.Builder
 	next := 0
 	for _, at := range words.FindAllStringIndex(masked(text), -1) {
@@ -103,7 +104,7 @@ func outside(text string, words *regexp.Regexp, replace func(string) string) str
 var pronouns = strings.NewReplacer("i'm", "they're", "i’m", "they’re", "i've", "they've", "i’ve", "they’ve", "i'd", "they'd", "i’d", "they’d",
 	"i am", "they are", "i was", "they were", "myself", "themselves", "my", "their", "mine", "theirs", "me", "them", "i", "they")
 
-var ownWords = regexp.MustCompile(`\b(I am|I was|I['’](m|ve|d)|I|me|my|mine|myself)\b(?:[^/]|$)`)
+var ownWords = lazy.MustCompile(`\b(I am|I was|I['’](m|ve|d)|I|me|my|mine|myself)\b(?:[^/]|$)`)
 
 func thirdPerson(text string) string {
 	return outside(text, ownWords, func(word string) string { return pronouns.Replace(strings.ToLower(word)) })
@@ -123,19 +124,19 @@ func storyRequirement(s Statement) string {
 		return s.Text
 	}
 	verb, wish := " must ", thirdPerson(s.Wish)
-	if softStory().MatchString(strings.TrimSuffix(s.Text, s.Wish)) {
+	if softStory.MatchString(strings.TrimSuffix(s.Text, s.Wish)) {
 		verb = " should "
 	}
 	switch {
-	case wishNot().MatchString(wish):
-	case wishToBe().MatchString(wish):
+	case wishNot.MatchString(wish):
+	case wishToBe.MatchString(wish):
 		return s.Actor + verb + wish[len("to "):]
-	case wishToAct().MatchString(wish):
-		return s.Actor + verb + "be able to " + wishToAct().FindStringSubmatch(wish)[1]
-	case wishThing().MatchString(wish):
-		m := wishThing().FindStringSubmatch(wish)
+	case wishToAct.MatchString(wish):
+		return s.Actor + verb + "be able to " + wishToAct.FindStringSubmatch(wish)[1]
+	case wishThing.MatchString(wish):
+		m := wishThing.FindStringSubmatch(wish)
 		return "For " + s.Actor + ", " + m[1] + verb + m[2] + m[3]
-	case wishToHave().MatchString(wish):
+	case wishToHave.MatchString(wish):
 		return s.Actor + verb + "have " + wish
 	}
 	return s.Actor + " wants " + wish
@@ -146,12 +147,12 @@ var foreignWish = pattern(`(?:quiero|necesito|quero|je veux|je souhaite|я хо�
 // StoryTitle names a story after what its actor wants.
 func StoryTitle(s Statement) string {
 	title := s.Wish
-	if m := wishToAct().FindStringSubmatch(title); m != nil {
+	if m := wishToAct.FindStringSubmatch(title); m != nil {
 		title = m[1]
 	}
 	if s.Actor == "" {
 		title = s.Text
-		if m := foreignWish().FindStringSubmatch(Bare(s.Text)); m != nil {
+		if m := foreignWish.FindStringSubmatch(Bare(s.Text)); m != nil {
 			title = m[1]
 		}
 	}
@@ -165,18 +166,18 @@ var (
 
 // PoliteRequest returns what a question such as "Could you add X?" asks for.
 func PoliteRequest(question string) (string, bool) {
-	m := politeRequest().FindStringSubmatch(question)
+	m := politeRequest.FindStringSubmatch(question)
 	if m == nil {
 		return "", false
 	}
 	asked := m[2]
-	if thing := toHave().FindStringSubmatch(asked); thing != nil {
+	if thing := toHave.FindStringSubmatch(asked); thing != nil {
 		return "I would like " + thing[1], true
 	}
 	if m[1] != "" && !strings.HasPrefix(asked, "add ") {
 		return "It should be possible to " + asked, true
 	}
-	return asked, command().MatchString(asked)
+	return asked, command.MatchString(asked)
 }
 
 var (
@@ -189,8 +190,8 @@ var (
 
 // Vague returns a word in text that calls for a measure, if none is given.
 func Vague(text string) string {
-	if words := masked(text); !figure().MatchString(words) {
-		return vague().FindString(words)
+	if words := masked(text); !figure.MatchString(words) {
+		return vague.FindString(words)
 	}
 	return ""
 }
@@ -198,7 +199,7 @@ func Vague(text string) string {
 // Risk returns an operation in text that is known to fail now and then, if there is one.
 // One that the text does away with, or only documents, cannot fail.
 func Risk(text string) string {
-	if m := risky().FindStringSubmatch(masked(text)); m != nil && !riskless().MatchString(text) {
+	if m := risky.FindStringSubmatch(masked(text)); m != nil && !riskless.MatchString(text) {
 		return strings.ToLower(m[1])
 	}
 	return ""

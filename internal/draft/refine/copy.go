@@ -8,11 +8,11 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -172,7 +172,7 @@ const (
 )
 
 // silence is what stands in a section that has nothing in it.
-var silence = regexp.MustCompile(`^(Not stated( in the request)?|None)\.?$`)
+var silence = lazy.MustCompile(`^(Not stated( in the request)?|None)\.?$`)
 
 // addEntry adds a list item to the spec's section of that name, which is made if need be.
 func (c *Copy) addEntry(heading, text string) error {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -102,7 +103,7 @@ func holeIn(doc *spec.Document, lines spec.Place, expr string) (hole, bool) {
 }
 
 var (
-	listMark      = regexp.MustCompile(`^\s*(?:(?:[-*+]|\d+[.)])\s+)?(?:\[[ xX]\]\s+)?$`)
+	listMark      = lazy.MustCompile(`^\s*(?:(?:[-*+]|\d+[.)])\s+)?(?:\[[ xX]\]\s+)?$`)
 	questionsList = pattern(`^(open|unresolved|outstanding) questions`)
 	criteriaList  = pattern(`^(success criteria|measurable outcomes)`)
 )

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -111,7 +111,7 @@ func byImportance(questions []Question) {
 	})
 }
 
-func pattern(expr string) *regexp.Regexp { return regexp.MustCompile("(?i)" + expr) }
+func pattern(expr string) *lazy.Regexp { return lazy.MustCompile("(?i)" + expr) }
 
 var (
 	securityWords   = pattern(`\b(secur|permission|auth(?:[^o]|ori[sz])|encrypt|password|secret|privacy|personal data|audit|retention|retain|sign.in|log.?in|who (?:may|can)\b|roles?\b|only (?:an? |the )?(?:admin|owner|staff|author))`)
@@ -141,8 +141,8 @@ var (
 	favoured     = pattern(`\s*\((?:the )?(?:default|recommended|suggested)\)`)
 	asksSentence = pattern(`^(who|what|when|where|which|why|how|and|if)\b`)
 	asksYesOrNo  = pattern(`^(can|could|may|must|should|shall|is|are|do|does|will)\b[^?]*\?$`)
-	withUnit     = regexp.MustCompile(`^[\d.,]+( \pL+)$`)
-	bareNumber   = regexp.MustCompile(`^[\d.,]+$`)
+	withUnit     = lazy.MustCompile(`^[\d.,]+( \pL+)$`)
+	bareNumber   = lazy.MustCompile(`^[\d.,]+$`)
 )
 
 // optionsIn finds the choices that a question spells out, and the one that it

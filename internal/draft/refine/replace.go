@@ -2,10 +2,10 @@ package refine
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -69,7 +69,7 @@ func (c *Copy) reach(id string, at Spot) (*spec.Document, []spec.Place, error) {
 	return doc, places, nil
 }
 
-var wordEdge = regexp.MustCompile(`^[0-9A-Za-z]{2}$`)
+var wordEdge = lazy.MustCompile(`^[0-9A-Za-z]{2}$`)
 
 // wholeWords finds words in text, but not "7 days" in "17 days".
 func wholeWords(text, words string) []int {

@@ -3,13 +3,13 @@ package refine
 import (
 	"cmp"
 	"errors"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -40,7 +40,7 @@ func (s Spot) Find(doc *spec.Document) (spec.Place, bool) {
 	return cmp.Or(found...), len(found) == 1
 }
 
-var suggestionBlock = regexp.MustCompile("(?ms)^ {0,3}(?:```suggestion[ \t]*\n(.*?)^ {0,3}```|````+suggestion[ \t]*\n(.*?)^ {0,3}````+)[ \t]*$")
+var suggestionBlock = lazy.MustCompile("(?ms)^ {0,3}(?:```suggestion[ \t]*\n(.*?)^ {0,3}```|````+suggestion[ \t]*\n(.*?)^ {0,3}````+)[ \t]*$")
 
 // IsSuggestion reports whether a comment holds one of GitHub's suggested changes.
 func IsSuggestion(comment string) bool { return suggestionBlock.MatchString(prose.Visible(comment)) }
@@ -93,7 +93,7 @@ const (
 )
 
 var (
-	idPattern    = regexp.MustCompile(anID)
+	idPattern    = lazy.MustCompile(anID)
 	rewordOrder  = pattern(`^(?:(?:reword|change) )?\**(` + anID + `)\**(?: to)?\s*[:：]\**\s*(.+)$`)
 	removeOrder  = pattern(`^(?:remove|delete|drop|retire)((?:(?:,? and|,)? ` + anID + `)*)(?: this(?: requirement)?| it)?\.?$`)
 	replaceOrder = pattern(`^(?:replace|change) (all )?` + quoted + ` (?:with|by|to) ` + quoted + `(?: in (` + anID + `))?\.?$`)
@@ -160,7 +160,7 @@ type statement struct {
 	words        string
 }
 
-var statementShape = regexp.MustCompile(`(?s)^(\s*(?:(?:[-*+]|\d+[.)])\s+)?(?:\[[ xX]\]\s+)?)(\**` + anID + `(?:\s*\([^)\n]*\))?(?:\**\s*[:：.–—-]\**|\**)\s*)(.*)$`)
+var statementShape = lazy.MustCompile(`(?s)^(\s*(?:(?:[-*+]|\d+[.)])\s+)?(?:\[[ xX]\]\s+)?)(\**` + anID + `(?:\s*\([^)\n]*\))?(?:\**\s*[:：.–—-]\**|\**)\s*)(.*)$`)
 
 func (c *Copy) statement(id string) (statement, error) {
 	d, ok := definitionOf(c.feature, id)

@@ -2,13 +2,13 @@ package refine
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"golang.org/x/text/width"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // Typed is what someone wrote after /clarify.
@@ -33,14 +33,14 @@ const (
 
 var (
 	// Within a line a label needs its colon, since "by Q3" may be part of an answer.
-	label       = regexp.MustCompile(`(?m)^[ \t\p{Zs}]*(?:[-*+] +)?` + labelled + `(?:` + colon + `|[ \t\p{Zs}]|$)|[,;，；、。 \t\p{Zs}]` + labelled + `[ \t]*[:：=]\**`)
-	looseLabel  = regexp.MustCompile(`(?m)(?:^|[,;，；、])[ \t\p{Zs}]*(?:[-*+] +)?` + labelled + `(?:` + colon + `|[ \t\p{Zs}]|$)`)
-	quotedLine  = regexp.MustCompile(`(?m)^ {0,3}>.*$`)
-	emptyLine   = regexp.MustCompile(`\n[ \t]*\n`)
+	label       = lazy.MustCompile(`(?m)^[ \t\p{Zs}]*(?:[-*+] +)?` + labelled + `(?:` + colon + `|[ \t\p{Zs}]|$)|[,;，；、。 \t\p{Zs}]` + labelled + `[ \t]*[:：=]\**`)
+	looseLabel  = lazy.MustCompile(`(?m)(?:^|[,;，；、])[ \t\p{Zs}]*(?:[-*+] +)?` + labelled + `(?:` + colon + `|[ \t\p{Zs}]|$)`)
+	quotedLine  = lazy.MustCompile(`(?m)^ {0,3}>.*$`)
+	emptyLine   = lazy.MustCompile(`\n[ \t]*\n`)
 	joiningWord = pattern(`(?:^|[,;，；、\s]+)(?:and)?[,;，；、\s]*$`)
 	recommended = pattern(`^(all |use |as |the )*(recommended|recommendations?|suggested)( for (all|the rest))?[.!。]?$`)
 	later       = pattern(`^(all )?(later|defer(red)?)[.!。]?$`)
-	lettered    = regexp.MustCompile(`^(?i:option )?\(?([A-Za-z])(?:[.)。]?$|(?:[,;)]|\s[-–—])\s+(.+))`)
+	lettered    = lazy.MustCompile(`^(?i:option )?\(?([A-Za-z])(?:[.)。]?$|(?:[,;)]|\s[-–—])\s+(.+))`)
 )
 
 // ReadAnswers reads "Q1: A, Q2: 21 days", on one line or on several. An answer

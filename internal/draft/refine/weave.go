@@ -1,12 +1,12 @@
 package refine
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 const prepositions = `in|on|at|to|by|via|for|from|with|within|without|of|after|before|every|under|over|until|using|through|than|as`
@@ -17,8 +17,8 @@ var (
 	wantsMore    = pattern(`(?:\b(?:` + prepositions + `|a|an|the|is|are|be|and|or|most|least)|\b(?:must|shall|should|may|can)(?: not)?(?: \w+)?|[:：(=|]\**)$`)
 	carriesOn    = pattern(`^(?:` + prepositions + `|only|when|if|unless)\b`)
 	hasVerb      = pattern(`\S\s+(must|shall|should|may|can|cannot|will|is|are|has|have|gets?|does|do)\b`)
-	sentenceStop = regexp.MustCompile(`[.!?。！？]$`)
-	unspaced     = regexp.MustCompile(`[\p{Han}\p{Hiragana}\p{Katakana}]$`)
+	sentenceStop = lazy.MustCompile(`[.!?。！？]$`)
+	unspaced     = lazy.MustCompile(`[\p{Han}\p{Hiragana}\p{Katakana}]$`)
 )
 
 // weave joins the two halves of a statement with an answer in the marker's

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -75,8 +75,8 @@ func BuiltIn() []string {
 }
 
 var (
-	topicEnd  = regexp.MustCompile(`[:：,，\n]|\s[-–—]\s`)
-	firstWord = regexp.MustCompile(`^\S+`)
+	topicEnd  = lazy.MustCompile(`[:：,，\n]|\s[-–—]\s`)
+	firstWord = lazy.MustCompile(`^\S+`)
 )
 
 // Read splits what was typed into the topic and any guidance after it.
@@ -113,14 +113,14 @@ func (t Topic) Items(f *spec.Feature) []Item {
 	var items []Item
 	for _, group := range t.set.Groups {
 		for _, q := range group.Questions {
-			refs := mentioning(f, regexp.MustCompile(`(?i)\b(?:`+q.About+`)`))
+			refs := mentioning(f, lazy.MustCompile(`(?i)\b(?:`+q.About+`)`))
 			items = append(items, Item{Category: group.Category, Question: q.Ask, Quality: q.Quality, Refs: refs, Gap: len(refs) == 0})
 		}
 	}
 	return items
 }
 
-func mentioning(f *spec.Feature, words *regexp.Regexp) []string {
+func mentioning(f *spec.Feature, words *lazy.Regexp) []string {
 	const most = 4
 	var ids []string
 	for _, r := range f.Requirements {

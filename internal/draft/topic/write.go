@@ -3,13 +3,13 @@ package topic
 import (
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/outline"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -78,7 +78,7 @@ func (i Item) tags() string {
 	return "[" + strings.Join(tags, ", ") + "]"
 }
 
-var sampleCategory = regexp.MustCompile(`(?i)^\[?category`)
+var sampleCategory = lazy.MustCompile(`(?i)^\[?category`)
 
 func (t Topic) start(req draft.Request, f *spec.Feature, sections []outline.Section) (string, error) {
 	template, _, err := req.Outline("checklist")

@@ -3,9 +3,9 @@ package render
 import (
 	"bufio"
 	"encoding/csv"
-	"regexp"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -34,9 +34,9 @@ func writeCSV(w *bufio.Writer, v View) error {
 var (
 	// evaluated is what a spreadsheet would take for a formula, or for a number
 	// or a date, which would turn Kiro's 2.10 into 2.1.
-	evaluated = regexp.MustCompile(`^\s*[=+\-@＝＋－＠]|^[\d\s.,:/%eE+-]*\d[\d\s.,:/%+-]*$`)
+	evaluated = lazy.MustCompile(`^\s*[=+\-@＝＋－＠]|^[\d\s.,:/%eE+-]*\d[\d\s.,:/%+-]*$`)
 	// Where the list separator is a semicolon, what follows one starts a cell.
-	afterSemicolon = regexp.MustCompile(`;(["\s]*[=+\-@])`)
+	afterSemicolon = lazy.MustCompile(`;(["\s]*[=+\-@])`)
 )
 
 func asText(cell string) string {
