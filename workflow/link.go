@@ -32,8 +32,8 @@ func runLink(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	reply := c.drafted(ws, done, result)
-	reply.Lead, reply.Questions = "There is no likely link to record, so nothing was committed.", 0
+	reply := c.committed(ws, done)
+	reply.Lead = "There is no likely link to record, so nothing was committed."
 	if done.SHA != "" {
 		reply.Lead = "The links now count as citations."
 		reply.Next = "read the table in the diff, and correct or delete any row that is wrong."

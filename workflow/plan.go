@@ -38,12 +38,8 @@ func runPlan(ctx context.Context, c *call) (comments.Markdown, error) {
 
 func (c *call) writePlan(ctx context.Context, ws *workspace) (outcome, error) {
 	return c.draftStep(ctx, ws, trace.Plan, "Plan %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
-		result, err := c.readableFeature(ws)
-		if err != nil {
+		if _, err := c.specifiedFeature(ws); err != nil {
 			return draft.Result{}, err
-		}
-		if len(result.Feature.Specs) == 0 {
-			return draft.Result{}, c.needsSpec(ws)
 		}
 		return c.drafter().Plan(ctx, req)
 	})

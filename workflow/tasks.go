@@ -42,14 +42,11 @@ func runTasks(ctx context.Context, c *call) (comments.Markdown, error) {
 
 func (c *call) writeTasks(ctx context.Context, ws *workspace) (outcome, error) {
 	return c.draftStep(ctx, ws, trace.Tasks, "List the tasks of %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
-		result, err := c.readableFeature(ws)
+		feature, err := c.specifiedFeature(ws)
 		if err != nil {
 			return draft.Result{}, err
 		}
-		switch feature := result.Feature; {
-		case len(feature.Specs) == 0:
-			return draft.Result{}, c.needsSpec(ws)
-		case feature.Plan == nil && feature.TaskList == nil:
+		if feature.Plan == nil && feature.TaskList == nil {
 			return draft.Result{}, refuse("%s has no plan yet. Run %s first, then %s.", comments.Code(ws.dir), c.slash("plan"), c.slash("tasks"))
 		}
 		return c.drafter().Tasks(ctx, req)
