@@ -9,6 +9,7 @@ import (
 	"text/template"
 	"text/template/parse"
 
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/templates"
 )
 
@@ -108,16 +109,7 @@ func (s Snapshot) At(file string, line int) Markdown {
 }
 
 // Count is "1 task" or "3 tasks".
-func Count(n int, noun string) string {
-	switch {
-	case n == 1:
-	case strings.HasSuffix(noun, "ry"):
-		noun = strings.TrimSuffix(noun, "y") + "ies"
-	default:
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
-}
+func Count(n int, noun string) string { return strs.Count(n, noun) }
 
 // Clip shortens text to at most limit characters.
 func Clip(limit int, s string) string {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 func lowCoverage(r *review) []Finding {
@@ -16,7 +17,7 @@ func lowCoverage(r *review) []Finding {
 		return nil
 	}
 	return []Finding{finding(top(r.TaskList), "",
-		fmt.Sprintf("Tasks cite %d of %s (%d%%), and the policy asks for %d%%.", cited, count(live, "requirement"), cited*100/live, r.opts.MinCited),
+		fmt.Sprintf("Tasks cite %d of %s (%d%%), and the policy asks for %d%%.", cited, strs.Count(live, "requirement"), cited*100/live, r.opts.MinCited),
 		"Name the requirements on their tasks, or run /link to record the likely links.")}
 }
 
@@ -75,7 +76,7 @@ func storiesWithoutTask(r *review) []Finding {
 // a story's label in a list without phases.
 func (r *review) plannedByStory() bool {
 	return slices.ContainsFunc(r.Tasks, func(t spec.Task) bool {
-		return !t.Done && len(t.Stories) > 0 && (t.Phase == "" || containsAny(t.Phase, "Story", t.Stories[0]))
+		return !t.Done && len(t.Stories) > 0 && (t.Phase == "" || strs.ContainsAny(t.Phase, "Story", t.Stories[0]))
 	})
 }
 

@@ -12,10 +12,11 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // laterFiles are written by later steps, so a link to one is early, not broken.
-var laterFiles = setOf("plan.md tasks.md research.md data-model.md quickstart.md design.md contracts")
+var laterFiles = strs.SetOf("plan.md tasks.md research.md data-model.md quickstart.md design.md contracts")
 
 func brokenLinks(r *review) []Finding {
 	var findings []Finding

@@ -12,6 +12,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 func (r *review) isChange() bool { return r.Format == spec.OpenSpec && !r.Current }
@@ -113,7 +114,7 @@ func incompleteRequirements(r *review) []Finding {
 func missingKeywords(r *review) []Finding {
 	var findings []Finding
 	for _, req := range r.stated() {
-		if r.english && req.Text != "" && !containsAny(req.Text, "SHALL", "MUST") {
+		if r.english && req.Text != "" && !strs.ContainsAny(req.Text, "SHALL", "MUST") {
 			findings = append(findings, finding(opening(req.Place), req.ID, quote(req.ID)+" says neither SHALL nor MUST.", "State it with SHALL or MUST."))
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // section is a heading of a spec, or a bold line that stands for one.
@@ -65,7 +66,7 @@ var (
 func (o outline) find(words []string) (first section, found bool) {
 	for _, s := range o {
 		switch {
-		case !containsAny(s.title, words...):
+		case !strs.ContainsAny(s.title, words...):
 		case s.filled():
 			return s, true
 		case !found:
@@ -96,6 +97,6 @@ func states(b *spec.Block) bool {
 		return false
 	}
 	text := strings.ToLower(strings.Trim(b.Text[:min(len(b.Text), 32)], "*_(). "))
-	empty := text == "" || text == "none" || text == "n/a" || text == "tbd" || hasAnyPrefix(text, "none stated", "none yet", "not stated", "[needs clarification")
+	empty := text == "" || text == "none" || text == "n/a" || text == "tbd" || strs.HasAnyPrefix(text, "none stated", "none yet", "not stated", "[needs clarification")
 	return !empty && blankIn(b.Text) == ""
 }

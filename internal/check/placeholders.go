@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // blank is a block in which something is left to fill in.
@@ -64,26 +65,26 @@ func blankIn(text string) string {
 // isBlank tells a placeholder from a link, a label, a citation and a pattern
 // such as "Copied [file name]".
 func isBlank(before, inside, after string) bool {
-	if hasAnyPrefix(after, "(", "[") || strings.HasSuffix(before, "]") || strings.Contains(inside, "NEEDS CLARIFICATION") && !hasAnyPrefix(inside, "e.g.") {
+	if strs.HasAnyPrefix(after, "(", "[") || strings.HasSuffix(before, "]") || strings.Contains(inside, "NEEDS CLARIFICATION") && !strs.HasAnyPrefix(inside, "e.g.") {
 		return false
 	}
 	if slices.Contains(blankNames, inside) { // as a value, not as a word in a sentence about placeholders
-		return !isQuoted(before) && (inside == "TBD" || after == "" || hasAnyPrefix(after, " |", " (", "\n", "*"))
+		return !isQuoted(before) && (inside == "TBD" || after == "" || strs.HasAnyPrefix(after, " |", " (", "\n", "*"))
 	}
-	if containsAny(inside, "、例:", "，例如", "예: ") || !hasASCII(inside) && strings.HasSuffix(before, ": ") && after == "" && len(before) < 60 {
+	if strs.ContainsAny(inside, "、例:", "，例如", "예: ") || !hasASCII(inside) && strings.HasSuffix(before, ": ") && after == "" && len(before) < 60 {
 		return !isQuoted(before) // a translated template
 	}
 	if !strings.Contains(strings.TrimSpace(inside), " ") || isQuoted(before) || before != "" && !strings.ContainsAny(before[len(before)-1:], " *\n") {
 		return false
 	}
-	if hasAnyPrefix(strings.ToLower(inside), blankOpenings...) || strings.Contains(inside, "e.g.,") {
+	if strs.HasAnyPrefix(strings.ToLower(inside), blankOpenings...) || strings.Contains(inside, "e.g.,") {
 		return true
 	}
 	// Otherwise it must stand where the whole statement should be.
 	lead := strings.TrimRight(before, "* ")
 	whole := lead == "" || strings.HasSuffix(lead, ":") || strings.HasSuffix(lead, "MUST") || strings.HasSuffix(lead, "Given")
 	rest := strings.TrimLeft(after, "*.? ")
-	return whole && (rest == "" || hasAnyPrefix(rest, "MUST", ", **When")) && !strings.ContainsAny(inside, "0123456789§\"'=/") && inside != strings.ToUpper(inside)
+	return whole && (rest == "" || strs.HasAnyPrefix(rest, "MUST", ", **When")) && !strings.ContainsAny(inside, "0123456789§\"'=/") && inside != strings.ToUpper(inside)
 }
 
 func hasASCII(s string) bool { return strings.ContainsFunc(s, func(r rune) bool { return r < 0x80 }) }
@@ -107,8 +108,8 @@ func unbracketedBlank(prose string) string {
 		}
 		before, after = strings.TrimRight(before, "* "), strings.TrimLeft(after, "*")
 		opens := before == "" || strings.HasSuffix(before, ":") || strings.HasSuffix(before, "|")
-		closes := after == "" || hasAnyPrefix(after, ":", ".", ")", " |", " -", " (", " —") ||
-			word == "TBD" && strings.HasSuffix(prose[:len(prose)-len(after)], " TBD") && hasAnyPrefix(after, units...)
+		closes := after == "" || strs.HasAnyPrefix(after, ":", ".", ")", " |", " -", " (", " —") ||
+			word == "TBD" && strings.HasSuffix(prose[:len(prose)-len(after)], " TBD") && strs.HasAnyPrefix(after, units...)
 		if closes && (opens || word == "TBD" && !strings.HasSuffix(before, "no") && !strings.HasSuffix(before, "/")) && !strings.HasSuffix(strings.ToLower(strings.Trim(before, ":* ")), "status") && !strings.HasPrefix(after, ".md") {
 			return word
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 var (
@@ -22,9 +23,9 @@ func constitutionGates(r *review) []Finding {
 	found, justified, end := false, false, 0
 	for _, s := range r.Plan.Sections() {
 		switch title := strings.ToLower(s.Title); {
-		case containsAny(title, justificationWords...):
+		case strs.ContainsAny(title, justificationWords...):
 			justified = justified || section{blocks: r.Plan.Within(s.Place)}.entries() > 0 && !saysNothingToJustify(r.Plan.Within(s.Place))
-		case s.Level > 1 && s.Line > end && containsAny(title, gateWords...):
+		case s.Level > 1 && s.Line > end && strs.ContainsAny(title, gateWords...):
 			gates, found, end = append(gates, r.Plan.Within(s.Place)...), true, s.EndLine
 		}
 	}
@@ -44,13 +45,13 @@ func constitutionGates(r *review) []Finding {
 func saysNothingToJustify(blocks []spec.Block) bool {
 	return !slices.ContainsFunc(blocks, func(b spec.Block) bool {
 		text := strings.ToLower(strings.Trim(b.Text, "|*_>( "))
-		return b.Kind != spec.Heading && b.Kind != spec.HeaderRow && !b.Quoted && !hasAnyPrefix(text, "no ", "none", "n/a", "fill ", "[", "-", "—")
+		return b.Kind != spec.Heading && b.Kind != spec.HeaderRow && !b.Quoted && !strs.HasAnyPrefix(text, "no ", "none", "n/a", "fill ", "[", "-", "—")
 	})
 }
 
 // failsGate looks for a verdict, not for the word: "tests MUST FAIL first" passes.
 func failsGate(text string) bool {
-	if !containsAny(text, "FAIL", "VIOLAT", "❌", "Fail") || containsAny(text, "PASS", "✅", "N/A") {
+	if !strs.ContainsAny(text, "FAIL", "VIOLAT", "❌", "Fail") || strs.ContainsAny(text, "PASS", "✅", "N/A") {
 		return false
 	}
 	text = strings.ReplaceAll(spec.WithoutCode(text), "*", "")
@@ -58,23 +59,23 @@ func failsGate(text string) bool {
 		before, after, found := strings.Cut(text, verdict)
 		before = strings.TrimRight(before, " ❌⚠\ufe0f")
 		if found && (before == "" || strings.ContainsAny(before[len(before)-1:], ":|-([") || strings.HasSuffix(before, "—")) &&
-			(after == "" || hasAnyPrefix(after, " |", " -", " —", " (", ".", ":", ",", ")", "]", " ❌")) {
+			(after == "" || strs.HasAnyPrefix(after, " |", " -", " —", " (", ".", ":", ",", ")", "]", " ❌")) {
 			return true
 		}
 	}
 	_, after, crossed := strings.Cut(text, "❌")
-	return crossed && !hasAnyPrefix(strings.ToLower(strings.TrimSpace(after)), "no ", "not app", "none", "never", "don't", "do not")
+	return crossed && !strs.HasAnyPrefix(strings.ToLower(strings.TrimSpace(after)), "no ", "not app", "none", "never", "don't", "do not")
 }
 
 func explains(blocks []spec.Block) bool {
 	return slices.ContainsFunc(blocks, func(b spec.Block) bool {
-		return containsAny(strings.ToLower(b.Text), "justified", "justification:", "justification**", "because", "rationale", "accepted", "exception", "mitigat")
+		return strs.ContainsAny(strings.ToLower(b.Text), "justified", "justification:", "justification**", "because", "rationale", "accepted", "exception", "mitigat")
 	})
 }
 
 // missingGate is the one place that opens the constitution.
 func (r *review) missingGate() []Finding {
-	if containsAny(r.Plan.Text, "Constitution Check**", "Constitution Check:", "Constitution check") {
+	if strs.ContainsAny(r.Plan.Text, "Constitution Check**", "Constitution Check:", "Constitution check") {
 		return nil
 	}
 	trusted := r.opts.Trusted
@@ -86,6 +87,6 @@ func (r *review) missingGate() []Finding {
 	if len(principles) == 0 {
 		return nil
 	}
-	return []Finding{finding(top(r.Plan), "", fmt.Sprintf("The plan is not checked against the constitution's %s.", count(len(principles), "principle")),
+	return []Finding{finding(top(r.Plan), "", fmt.Sprintf("The plan is not checked against the constitution's %s.", strs.Count(len(principles), "principle")),
 		`Add a "Constitution Check" section with a line for each principle.`)}
 }

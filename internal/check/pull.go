@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // Change is a pull request.
@@ -109,7 +110,7 @@ func lacks(fsys fs.FS, name string) bool {
 	return errors.Is(err, fs.ErrNotExist)
 }
 
-var mainFiles = setOf("spec.md plan.md tasks.md requirements.md bugfix.md design.md proposal.md")
+var mainFiles = strs.SetOf("spec.md plan.md tasks.md requirements.md bugfix.md design.md proposal.md")
 
 // isMainFile reports whether a file of that name can make its folder a feature.
 func isMainFile(file string) bool {

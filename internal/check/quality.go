@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // Verdict is the outcome of one quality point.
@@ -152,7 +153,7 @@ func (a assessor) neutral(statements []statement, noun string) (Verdict, string)
 	case len(coded) > 0:
 		return NeedsReader, "Code or a technical term stands in " + ids(coded) + "."
 	}
-	return Pass, "No source code and no known language, framework or database in " + count(len(statements), noun) + "."
+	return Pass, "No source code and no known language, framework or database in " + strs.Count(len(statements), noun) + "."
 }
 
 func (a assessor) technologyFree() (Verdict, string) {
@@ -165,7 +166,7 @@ func (a assessor) neutralCriteria() (Verdict, string) {
 
 func (a assessor) userValue() (Verdict, string) {
 	unexplained := filter(a.Stories, func(s spec.Story) bool {
-		return !containsAny(strings.ToLower(s.Title+" "+s.Text), "so that", "so i ", "so we ", "so they ", "in order to", "why this priority") ||
+		return !strs.ContainsAny(strings.ToLower(s.Title+" "+s.Text), "so that", "so i ", "so we ", "so they ", "in order to", "why this priority") ||
 			strings.Contains(s.Text, "NEEDS CLARIFICATION")
 	})
 	switch {
@@ -210,7 +211,7 @@ func (a assessor) sectionsFilled() (Verdict, string) {
 
 func (a assessor) noQuestion() (Verdict, string) {
 	if len(a.OpenQuestions) > 0 {
-		return Fail, count(len(a.OpenQuestions), "open question") + ": " + enumerate(a.OpenQuestions, func(q spec.Question) string { return where(q.Place) }) + "."
+		return Fail, strs.Count(len(a.OpenQuestions), "open question") + ": " + enumerate(a.OpenQuestions, func(q spec.Question) string { return where(q.Place) }) + "."
 	}
 	return Pass, "No NEEDS CLARIFICATION marker asks anything."
 }
@@ -218,7 +219,7 @@ func (a assessor) noQuestion() (Verdict, string) {
 func (a assessor) testable() (Verdict, string) {
 	all := a.wording.requirements
 	loose := filter(all, func(s statement) bool {
-		return s.asks || !containsAny(s.lower, "must", "shall", "should", "may ", "can ", "cannot")
+		return s.asks || !strs.ContainsAny(s.lower, "must", "shall", "should", "may ", "can ", "cannot")
 	})
 	switch vague := a.found(vagueWording); {
 	case len(all) == 0:
@@ -230,7 +231,7 @@ func (a assessor) testable() (Verdict, string) {
 	case len(loose) > 0:
 		return NeedsReader, "An open question, or no MUST or SHALL, in " + ids(loose) + "."
 	}
-	return Pass, "An obligation, and no vague word without a measure, in " + count(len(all), "requirement") + "."
+	return Pass, "An obligation, and no vague word without a measure, in " + strs.Count(len(all), "requirement") + "."
 }
 
 func (a assessor) measurable() (Verdict, string) {
@@ -274,7 +275,7 @@ func (a assessor) scenarios() (Verdict, string) {
 	case len(bare) > 0:
 		return NeedsReader, "No scenario was recognised in " + storyIDs(bare) + "."
 	}
-	return Pass, count(total, "scenario") + " in " + count(len(a.Stories), "story") + "."
+	return Pass, strs.Count(total, "scenario") + " in " + strs.Count(len(a.Stories), "story") + "."
 }
 
 // listed passes on a section of that name with something in it.
@@ -282,7 +283,7 @@ func (a assessor) listed(words []string, what string) (Verdict, string) {
 	s, found := a.outline.find(words)
 	switch n := s.entries(); {
 	case n > 0:
-		return Pass, count(n, "entry") + " at " + where(s.Place) + "."
+		return Pass, strs.Count(n, "entry") + " at " + where(s.Place) + "."
 	case found:
 		return emptySection(s)
 	}
@@ -310,7 +311,7 @@ func (a assessor) scope() (Verdict, string) {
 	}
 	for _, d := range a.Specs {
 		for i := range d.Blocks {
-			if b := &d.Blocks[i]; b.Kind != spec.Heading && b.Authored() && containsAny(b.Text, "ut of scope", "ut of Scope", "ut-of-scope", "ot in scope") && !strings.Contains(b.Text, "NEEDS CLARIFICATION") {
+			if b := &d.Blocks[i]; b.Kind != spec.Heading && b.Authored() && strs.ContainsAny(b.Text, "ut of scope", "ut of Scope", "ut-of-scope", "ot in scope") && !strings.Contains(b.Text, "NEEDS CLARIFICATION") {
 				return Pass, "An exclusion is stated at " + where(line(d.Path, b.Line)) + "."
 			}
 		}
@@ -331,9 +332,9 @@ func (a assessor) acceptance() (Verdict, string) {
 	case len(live) == 0:
 		return NeedsReader, "There is no requirement to judge."
 	case len(bare) == 0 && a.Format == spec.Kiro:
-		return Pass, "The " + count(len(live), "requirement") + " are acceptance criteria themselves."
+		return Pass, "The " + strs.Count(len(live), "requirement") + " are acceptance criteria themselves."
 	case len(bare) == 0:
-		return Pass, "A scenario stands under each of " + count(len(live), "requirement") + "."
+		return Pass, "A scenario stands under each of " + strs.Count(len(live), "requirement") + "."
 	case a.Format == spec.OpenSpec:
 		return Fail, "No scenario under " + enumerate(bare, name) + "."
 	}
@@ -350,7 +351,7 @@ func (a assessor) acceptance() (Verdict, string) {
 	if bare = filter(bare, func(req spec.Requirement) bool { return !named[req.ID] }); len(bare) > 0 {
 		return NeedsReader, "No scenario names " + enumerate(bare, name) + ", so a reader must match them."
 	}
-	return Pass, "A scenario names each of " + count(len(live), "requirement") + "."
+	return Pass, "A scenario names each of " + strs.Count(len(live), "requirement") + "."
 }
 
 func (a assessor) mainFlows() (Verdict, string) {
@@ -377,7 +378,7 @@ func (a assessor) noDesign() (Verdict, string) {
 		return NeedsReader, "The " + a.Template + " template holds some design on purpose."
 	}
 	for _, s := range a.outline {
-		if hasAnyPrefix(strings.TrimLeft(s.title, "0123456789. "), designWords...) && s.filled() {
+		if strs.HasAnyPrefix(strings.TrimLeft(s.title, "0123456789. "), designWords...) && s.filled() {
 			if a.Format != spec.SpecKit {
 				return NeedsReader, "The section at " + where(s.Place) + " may be design."
 			}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // part is something that a spec must have.
@@ -54,7 +55,7 @@ func (r *review) parts() []part {
 // which had no success criteria.
 func (r *review) predatesCriteria() bool {
 	return slices.ContainsFunc(r.Specs[0].Blocks, func(b spec.Block) bool {
-		return b.Kind == spec.Heading && containsAny(b.Text, "Primary User Story", "Execution Flow", "Acceptance Checklist", "Execution Status")
+		return b.Kind == spec.Heading && strs.ContainsAny(b.Text, "Primary User Story", "Execution Flow", "Acceptance Checklist", "Execution Status")
 	})
 }
 
@@ -101,7 +102,7 @@ func (r *review) scenariosApart() (section, bool) {
 		return section{}, false
 	}
 	for _, s := range r.outline {
-		if containsAny(s.title, "acceptance", "test scenario") && s.filled() {
+		if strs.ContainsAny(s.title, "acceptance", "test scenario") && s.filled() {
 			return s, true
 		}
 	}

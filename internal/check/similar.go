@@ -7,15 +7,16 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 var (
 	// fillers are the words that two wordings of one requirement may differ in.
-	fillers = setOf(`a an the system must shall should will be is are able to of can that their its his her it allow allows let lets
+	fillers = strs.SetOf(`a an the system must shall should will be is are able to of can that their its his her it allow allows let lets
 		enable enables permit also application app own each every all automatically successfully correctly properly s`)
 	numerals = map[string]string{"one": "1", "two": "2", "three": "3", "four": "4", "five": "5", "six": "6", "seven": "7", "eight": "8", "nine": "9", "ten": "10"}
 	// turning words change what a sentence asks, however long it is.
-	turning = setOf("not no never only without except unless non cannot t")
+	turning = strs.SetOf("not no never only without except unless non cannot t")
 )
 
 // longGist is how many telling words it takes for one more to add little.

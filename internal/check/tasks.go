@@ -8,6 +8,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 func emptyTaskList(r *review) []Finding {
@@ -74,7 +75,7 @@ func parallelConflicts(r *review) []Finding {
 
 // changedFile is the first file in a task's own sentence, unless the task only reads it.
 func changedFile(t *spec.Task) string {
-	if hasAnyPrefix(t.Title, "Verify", "Run", "Review", "Check", "Confirm", "Validate", "Read", "Audit", "Ensure") {
+	if strs.HasAnyPrefix(t.Title, "Verify", "Run", "Review", "Check", "Confirm", "Validate", "Read", "Audit", "Ensure") {
 		return ""
 	}
 	for _, file := range t.Paths {
@@ -88,4 +89,4 @@ func changedFile(t *spec.Task) string {
 	return ""
 }
 
-var designFiles = setOf("spec.md plan.md research.md data-model.md quickstart.md design.md requirements.md")
+var designFiles = strs.SetOf("spec.md plan.md research.md data-model.md quickstart.md design.md requirements.md")

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // unfilled reports whether a template stands where its document is needed. A plan
@@ -64,7 +65,7 @@ func unfilledTemplates(r *review) []Finding {
 		if r.unfilled(d) {
 			blanks := r.blanks[d]
 			findings = append(findings, finding(line(d.Path, blanks[0].line), "",
-				fmt.Sprintf("%s is still the template, with %s to fill in, such as %s.", path.Base(d.Path), count(len(blanks), "place"), clip(blanks[0].text)),
+				fmt.Sprintf("%s is still the template, with %s to fill in, such as %s.", path.Base(d.Path), strs.Count(len(blanks), "place"), clip(blanks[0].text)),
 				"Fill it in, or remove it until it is written."))
 		}
 	}

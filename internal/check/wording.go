@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // statement is a requirement or a success criterion, and what its words show.
@@ -51,7 +52,7 @@ var builtWith = regexp.MustCompile(`be (?:written|implemented|built) (?:in|with|
 func readStatement(at spec.Place, id, text string) statement {
 	s := statement{Place: opening(at), id: id}
 	text, _, asks := strings.Cut(text, "[NEEDS CLARIFICATION")
-	s.asks, s.coded = asks || blankIn(text) != "", strings.Contains(text, "`") && containsAny(text, sourceMarks...)
+	s.asks, s.coded = asks || blankIn(text) != "", strings.Contains(text, "`") && strs.ContainsAny(text, sourceMarks...)
 	prose := withoutQuotations(spec.WithoutCode(text))
 	s.lower = strings.ToLower(prose)
 	for word := range words(prose) {
@@ -63,7 +64,7 @@ func readStatement(at spec.Place, id, text string) statement {
 		}
 		s.coded = s.coded || technicalTerms[word]
 	}
-	if s.coded && s.technology == "" && containsAny(prose, "be written", "be implemented", "be built") {
+	if s.coded && s.technology == "" && strs.ContainsAny(prose, "be written", "be implemented", "be built") {
 		if m := builtWith.FindStringSubmatch(prose); m != nil {
 			s.technology = m[1]
 		}
@@ -80,7 +81,7 @@ func readStatement(at spec.Place, id, text string) statement {
 func (s *statement) weigh(text string) {
 	for word := range words(text) {
 		switch {
-		case word[0] >= '0' && word[0] <= '9' || measureWords[word] || len(word) == 3 && hasAnyPrefix(word, "p5", "p9"):
+		case word[0] >= '0' && word[0] <= '9' || measureWords[word] || len(word) == 3 && strs.HasAnyPrefix(word, "p5", "p9"):
 			s.measured = true
 		case word == "all" || word == "every" || word == "no" || word == "never":
 			s.absolute = true

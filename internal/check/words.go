@@ -6,15 +6,8 @@ import (
 	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
-
-func setOf(words string) map[string]bool {
-	set := map[string]bool{}
-	for word := range strings.FieldsSeq(words) {
-		set[word] = true
-	}
-	return set
-}
 
 // phrases finds any of many pieces of lower-case text in one pass, by their first two letters.
 type phrases [256][]string
@@ -62,8 +55,8 @@ func words(text string) iter.Seq[string] {
 }
 
 var (
-	englishWords = setOf("the and of to with that for be is are when then from by it can not their or on each if all must shall should")
-	otherWords   = setOf(`der die das und nicht mit ist werden wird muss ein eine für le la les des et est une dans pour doit être du
+	englishWords = strs.SetOf("the and of to with that for be is are when then from by it can not their or on each if all must shall should")
+	otherWords   = strs.SetOf(`der die das und nicht mit ist werden wird muss ein eine für le la les des et est une dans pour doit être du
 		el los las que por para con una debe del se em não uma deve ser di che il het een van moet och att som är się nie jest dan yang untuk ve bir için`)
 )
 
@@ -110,7 +103,7 @@ func foreignLetters(word string) int {
 
 var (
 	// vagueWords judge a quality, and two readers would draw the line in two places.
-	vagueWords = setOf(`fast quickly rapidly promptly speedy snappy timely intuitive intuitively user-friendly easy easily easy-to-use
+	vagueWords = strs.SetOf(`fast quickly rapidly promptly speedy snappy timely intuitive intuitively user-friendly easy easily easy-to-use
 		efficient efficiently performant scalable robust seamless seamlessly adequate adequately reasonable reasonably acceptable
 		smooth smoothly effortless effortlessly optimal sufficiently`)
 	// termsOfArt hold a vague word and are not vague.
@@ -118,19 +111,19 @@ var (
 		"fast and slow", "", "acceptable value", "", "acceptable range", "", "acceptable format", "", "acceptable use", "", "is acceptable", "", "are acceptable", "",
 		"happy path", "", "known good", "", "false positive", "", "quick start", "", "quick action", "", "smooth scroll", "")
 	// judgementWords make a success criterion a matter of opinion.
-	judgementWords = setOf(`better improved improves improve satisfied happy pleased delighted enjoy love feel feels significantly noticeably
+	judgementWords = strs.SetOf(`better improved improves improve satisfied happy pleased delighted enjoy love feel feels significantly noticeably
 		faster easier good great nice pleasant enjoyable satisfaction quick reliable responsive useful helpful convenient appreciate`)
 	judgementPhrases = phrasesOf("works well", "work well", "performs well", "users like the", "high quality")
-	measureWords     = setOf(`zero one two three four five six seven eight nine ten twenty thirty hundred thousand million half twice single percent`)
+	measureWords     = strs.SetOf(`zero one two three four five six seven eight nine ten twenty thirty hundred thousand million half twice single percent`)
 	// failureStems start the words with which a spec speaks of things going wrong.
 	failureStems = phrasesOf("error", "fail", "invalid", "reject", "refus", "denie", "deny", "unavailab", "timeout", "timed out", "times out", "missing", "cannot",
 		"unable", "exception", "fallback", "falls back", "fall back", "retry", "edge case", "malformed", "not found", "conflict", "crash", "corrupt", "wrong", "expire", "warn", "exceed")
 	// technologies are names that a spec could state its need without. Languages
 	// and formats are left out: they are as often the product's subject.
-	technologies = setOf(`PostgreSQL Postgres MySQL MariaDB SQLite MongoDB Redis Memcached DynamoDB Cassandra Elasticsearch Kafka RabbitMQ DuckDB
+	technologies = strs.SetOf(`PostgreSQL Postgres MySQL MariaDB SQLite MongoDB Redis Memcached DynamoDB Cassandra Elasticsearch Kafka RabbitMQ DuckDB
 		React Angular Vue Svelte jQuery Redux Tailwind Django Flask FastAPI Rails Laravel Hibernate SQLAlchemy Prisma Pydantic Celery
 		GraphQL gRPC Nginx Kubernetes bcrypt localStorage IndexedDB`)
 	// technicalTerms are no finding, but a spec that has them is not vouched for.
-	technicalTerms = setOf(`Python Java JavaScript TypeScript Rust Go Golang Kotlin Swift Ruby PHP Node NET SQL NoSQL JSON YAML XML HTML CSS HTTP
+	technicalTerms = strs.SetOf(`Python Java JavaScript TypeScript Rust Go Golang Kotlin Swift Ruby PHP Node NET SQL NoSQL JSON YAML XML HTML CSS HTTP
 		REST API SDK JWT OAuth OAuth2 WebSocket Docker AWS S3 Lambda Azure Terraform database endpoint endpoints middleware schema`)
 )

@@ -11,6 +11,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -90,7 +91,7 @@ func isOpen(task spec.Task) bool { return !task.Done && !task.Retired }
 func (c *Comparison) readNamedFiles() error {
 	var named []string
 	for _, task := range c.feature.Tasks {
-		named = appendNew(named, filter(c.tree.only(c.feature.Dir, pathsOf(task)), isSource)...)
+		named = strs.AppendNew(named, filter(c.tree.only(c.feature.Dir, pathsOf(task)), isSource)...)
 	}
 	c.Read, c.Named = first(named, maxNamedFiles), len(named)
 	for _, file := range c.Read {

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -60,7 +61,7 @@ func (t *tree) only(dir string, names []string) []string {
 	var files []string
 	for _, name := range names {
 		if found := t.locate(dir, name); len(found) == 1 {
-			files = appendNew(files, found[0])
+			files = strs.AppendNew(files, found[0])
 		}
 	}
 	return files
@@ -94,15 +95,6 @@ func isSource(file string) bool { return trace.KindOf(file) >= trace.Code }
 
 func endsWith(file, ending string) bool {
 	return file == ending || strings.HasSuffix(file, "/"+ending)
-}
-
-func appendNew(list []string, items ...string) []string {
-	for _, item := range items {
-		if !slices.Contains(list, item) {
-			list = append(list, item)
-		}
-	}
-	return list
 }
 
 func filter[T any](list []T, keep func(T) bool) []T {

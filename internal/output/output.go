@@ -14,6 +14,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // Report is everything that one run found.
@@ -97,7 +98,7 @@ func (r Report) summary() string {
 		}
 	}
 	findings := r.Findings()
-	text := "Checked " + plural(features, "feature") + ": " + tally(findings)
+	text := "Checked " + strs.Count(features, "feature") + ": " + tally(findings)
 	switch {
 	case features == 0 && len(findings) > 0:
 		text = "No features checked. The policy has " + tally(findings)
@@ -118,7 +119,7 @@ func tally(findings []check.Finding) string {
 	var parts []string
 	for _, severity := range []check.Severity{check.Error, check.Warning, check.Notice} {
 		if n := count(findings, severity); n > 0 {
-			parts = append(parts, plural(n, string(severity)))
+			parts = append(parts, strs.Count(n, string(severity)))
 		}
 	}
 	if len(parts) == 0 {
@@ -141,7 +142,7 @@ func count(findings []check.Finding, severity check.Severity) int {
 // told from an empty one.
 func progress(result *check.Result) string {
 	report, tasks := result.Coverage, result.Feature.Tasks
-	text := plural(len(report.Requirements), "requirement")
+	text := strs.Count(len(report.Requirements), "requirement")
 	var states []string
 	for _, s := range []coverage.State{coverage.Cited, coverage.Likely, coverage.None, coverage.Retired} {
 		if n := report.Count(s); n > 0 {
@@ -159,7 +160,7 @@ func progress(result *check.Result) string {
 	}
 	switch {
 	case len(tasks) > 0:
-		return fmt.Sprintf("%s, %d of %s done", text, done, plural(len(tasks), "task"))
+		return fmt.Sprintf("%s, %d of %s done", text, done, strs.Count(len(tasks), "task"))
 	case result.Feature.TaskList != nil || slices.ContainsFunc(result.Feature.Problems, func(p spec.Problem) bool { return strings.EqualFold(path.Base(p.File), "tasks.md") }):
 		return text + ", no tasks could be read"
 	default:
@@ -172,13 +173,6 @@ func stateName(s coverage.State) string {
 		return "with no task found"
 	}
 	return string(s)
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 // harmless makes a user's text one line that cannot steer a terminal or reorder

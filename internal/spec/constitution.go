@@ -5,6 +5,8 @@ import (
 	"path"
 	"regexp"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 const constitutionFile = ".specify/memory/constitution.md"
@@ -63,7 +65,7 @@ var numberedPrinciple = regexp.MustCompile(`^(?:(?:Principle|Article) +[IVX\d]+|
 func (d *Document) Principles() []Principle {
 	underPrinciples := func(b *Block) bool {
 		return b.heading > 0 && !numberedPrinciple.MatchString(d.Blocks[b.heading].Text) &&
-			containsAny(strings.ToLower(d.Blocks[b.heading].Text), "princip", "prinzip", "原則", "原则", "원칙", "принцип")
+			strs.ContainsAny(strings.ToLower(d.Blocks[b.heading].Text), "princip", "prinzip", "原則", "原则", "원칙", "принцип")
 	}
 	for _, isPrinciple := range []func(b *Block) bool{
 		func(b *Block) bool {

@@ -1,6 +1,10 @@
 package spec
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
+)
 
 var (
 	// waitWords put the ids that follow them before the subject.
@@ -91,7 +95,7 @@ func (l *linker) dependencyColumn(b *Block) int {
 // numberedDependencies finds "depends on 2.1, 2.3", where ids are plain numbers.
 func numberedDependencies(text string) []group {
 	var groups []group
-	if !containsAny(text, "epend", "locked by", "依") {
+	if !strs.ContainsAny(text, "epend", "locked by", "依") {
 		return nil
 	}
 	for i := 1; i < len(text) && len(groups) < maxRange; i++ {

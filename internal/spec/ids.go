@@ -4,6 +4,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // ident is an id as written: FR-001, NFR1.2, T012a, FR-AUTH-002, T-ERR.
@@ -21,7 +23,7 @@ func hyphenAt(s string, i int) int {
 		return 0
 	case s[i] == '-':
 		return 1
-	case s[i] == 0xe2 && hasAnyPrefix(s[i:], "\u2011", "\u2010"):
+	case s[i] == 0xe2 && strs.HasAnyPrefix(s[i:], "\u2011", "\u2010"):
 		return 3
 	}
 	return 0
@@ -164,18 +166,18 @@ func cutLead(s string) (lead, bool) {
 		return lead{}, false
 	}
 	marks, rest := s[:len(s)-len(bare)], bare[len(id.text):]
-	l := lead{ident: id, bold: containsAny(marks, "**", "__"), struck: strings.Contains(marks, "~~")}
+	l := lead{ident: id, bold: strs.ContainsAny(marks, "**", "__"), struck: strings.Contains(marks, "~~")}
 	closed := strings.TrimLeft(rest, "*_~`]】")
 	if _, next := joinerAt(closed); next > 0 {
 		other, ok := scanID(strings.TrimLeft(closed[next:], "*_`"))
 		l.plural = ok && other.family == id.family || closed[0] != ' ' && next < len(closed) && isDigit(closed[next])
 	}
-	l.plural = l.plural || hasAnyPrefix(closed, "'s", "’s")
-	if l.bold && !containsAny(rest[:len(rest)-len(closed)], "**", "__") {
+	l.plural = l.plural || strs.HasAnyPrefix(closed, "'s", "’s")
+	if l.bold && !strs.ContainsAny(rest[:len(rest)-len(closed)], "**", "__") {
 		closed = strings.Replace(closed, "**", "", 1) // the bold takes in a title
 	}
 	l.rest, l.punctuated = cutSeparator(closed)
-	if !l.punctuated && hasAnyPrefix(l.rest, "(", "[", "*(") {
+	if !l.punctuated && strs.HasAnyPrefix(l.rest, "(", "[", "*(") {
 		if end := strings.IndexAny(head(l.rest, 120), ")]"); end > 0 {
 			_, l.punctuated = cutSeparator(strings.TrimLeft(l.rest[end+1:], "*_"))
 		}

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // kiroNames holds the second names that some authors give to requirements, as
@@ -113,7 +115,7 @@ func (f *Feature) readNumberedClauses(d *Document) {
 	for i := range d.Blocks {
 		b := &d.Blocks[i]
 		id, text := cutTaskNumber(trimDecoration(b.Text))
-		if b.Kind != Heading && !b.Quoted && strings.Contains(id, ".") && containsAny(text, "WHEN", "SHALL", "THEN") {
+		if b.Kind != Heading && !b.Quoted && strings.Contains(id, ".") && strs.ContainsAny(text, "WHEN", "SHALL", "THEN") {
 			f.Requirements = append(f.Requirements, Requirement{Place: d.place(i), ID: id, Text: d.join(text, i+1, b.end)})
 		}
 	}
@@ -186,7 +188,7 @@ func afterRequirementsWord(text string, from int) int {
 		}
 		word := strings.ToLower(strings.TrimRight(before, " :*_["))
 		word = word[strings.LastIndexAny(word, " _*(")+1:]
-		if word == "req" || word == "reqs" || len(word) > 5 && topicsOf(word)&aboutRequirements != 0 && !hasAnyPrefix(word, "constraint", "functional") {
+		if word == "req" || word == "reqs" || len(word) > 5 && topicsOf(word)&aboutRequirements != 0 && !strs.HasAnyPrefix(word, "constraint", "functional") {
 			return i
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // linker ties tasks to requirements and to one another.
@@ -250,7 +252,7 @@ func (l *linker) adoptSubtasks() {
 		}
 		for _, id := range e.Cites {
 			if i, ok := l.requirements.exact[id]; ok && l.Requirements[i].Story != "" {
-				e.Stories = appendNew(e.Stories, l.Requirements[i].Story)
+				e.Stories = strs.AppendNew(e.Stories, l.Requirements[i].Story)
 			}
 		}
 	}

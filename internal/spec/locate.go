@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"syscall"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // folder is a directory's listing, by lower-case name.
@@ -85,9 +87,9 @@ func (f folder) inKiro() bool { return strings.Contains("/"+f.path, "/.kiro/spec
 
 var (
 	// skipped folders hold other people's files, or samples.
-	skipped = setOf(".git node_modules vendor testdata .venv venv site-packages __fixtures__ fixtures")
+	skipped = strs.SetOf(".git node_modules vendor testdata .venv venv site-packages __fixtures__ fixtures")
 	// tooling folders hold files with a feature's names that are templates or an agent's prompts.
-	tooling = setOf("template templates _template _templates .template 000-template commands command prompts workflows rules agents skills speckit")
+	tooling = strs.SetOf("template templates _template _templates .template 000-template commands command prompts workflows rules agents skills speckit")
 )
 
 // isFeature is stricter than format: nobody pointed at this folder, and a lone

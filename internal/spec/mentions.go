@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // mention is an id, or a range of ids, in running text.
@@ -128,7 +130,7 @@ func isForeign(before, after, dir string) bool {
 		return true
 	}
 	after = head(after, 40)
-	return hasAnyPrefix(strings.TrimLeft(after, "`* \n"), "of", "in", "from", "(") && other(ownerAfter.FindStringSubmatch(after))
+	return strs.HasAnyPrefix(strings.TrimLeft(after, "`* \n"), "of", "in", "from", "(") && other(ownerAfter.FindStringSubmatch(after))
 }
 
 var featureName = regexp.MustCompile(`(?i)\b(?:spec|feature)[ \-#]*(\d{2,})|(?:^|[^\w.\-])(\d{3})-[a-z]{2}`)

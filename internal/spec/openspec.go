@@ -1,6 +1,10 @@
 package spec
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
+)
 
 // cutRequirementName reads "Requirement: Name".
 func cutRequirementName(text string) (string, bool) {
@@ -10,8 +14,8 @@ func cutRequirementName(text string) (string, bool) {
 
 // The Chinese edition of OpenSpec translates the headings that it parses.
 var (
-	requirementLabels    = setOf("requirement 需求")
-	scenarioLabels       = setOf("scenario 场景")
+	requirementLabels    = strs.SetOf("requirement 需求")
+	scenarioLabels       = strs.SetOf("scenario 场景")
 	translatedOperations = map[string]Operation{"新增需求": Added, "修改需求": Modified, "移除需求": Removed, "重命名需求": Renamed}
 )
 

@@ -3,22 +3,16 @@ package spec
 import (
 	"path"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // extensions are those that make a bare word such as "main.go" a file name.
-var extensions = setOf(`go mod sum ts tsx js jsx mjs cjs json jsonc py pyi rs toml yaml yml md mdx txt java kt kts gradle xml cs csproj sln
+var extensions = strs.SetOf(`go mod sum ts tsx js jsx mjs cjs json jsonc py pyi rs toml yaml yml md mdx txt java kt kts gradle xml cs csproj sln
 	swift rb php c h cc cpp hpp css scss less html vue svelte sql sh bash ps1 psm1 proto graphql tf ini cfg conf lock dart ex exs
 	scala lua razor xaml axaml props prisma csv svg png ipynb tmpl astro bicep zig`)
 
-var notFiles = setOf("node.js next.js vue.js nuxt.js react.js express.js three.js d3.js chart.js nest.js")
-
-func setOf(words string) map[string]bool {
-	set := map[string]bool{}
-	for word := range strings.FieldsSeq(words) {
-		set[word] = true
-	}
-	return set
-}
+var notFiles = strs.SetOf("node.js next.js vue.js nuxt.js react.js express.js three.js d3.js chart.js nest.js")
 
 func inPath(c byte) bool {
 	return isAlnum(c) || c == '/' || c == '.' || c == '_' || c == '-' || c == '@' || c == '\\' || c == '[' || c == ']' ||
@@ -44,7 +38,7 @@ func Paths(text string) []string {
 		}
 		quoted := start > 0 && text[start-1] == '`' && end < len(text) && text[end] == '`'
 		if p := cleanPath(text[start:end], quoted); p != "" {
-			paths = appendNew(paths, p)
+			paths = strs.AppendNew(paths, p)
 		}
 	}
 	return paths
@@ -73,4 +67,4 @@ func cleanPath(word string, quoted bool) string {
 	return word
 }
 
-var sourceRoots = setOf("src internal cmd pkg lib app apps packages tests docs scripts crates .github")
+var sourceRoots = strs.SetOf("src internal cmd pkg lib app apps packages tests docs scripts crates .github")

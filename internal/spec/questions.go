@@ -3,6 +3,8 @@ package spec
 import (
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // markers open a question, in English and in the template's usual translations.
@@ -61,7 +63,7 @@ func question(before, after string) (text string, size int) {
 		}
 		// A bare marker that ends a statement questions that statement.
 		statement := strings.TrimRight(before, "[* ")
-		if strings.Trim(closed, "*. ") == "" && !containsAny(strings.ToLower(tail(statement, 60)), "no ", "marker", "resolved", "remain", "none", "zero", "all ", "mark") {
+		if strings.Trim(closed, "*. ") == "" && !strs.ContainsAny(strings.ToLower(tail(statement, 60)), "no ", "marker", "resolved", "remain", "none", "zero", "all ", "mark") {
 			return plain(statement), len(after)
 		}
 		return "", 0
@@ -118,7 +120,7 @@ func readChecklist(d *Document, name string) Checklist {
 // markedPriority finds "[P0]", "(P1)" or "**P2**", but not a P1 in a sentence.
 func markedPriority(text string) string {
 	p := findPriority(text)
-	if p != "" && (containsAny(text, "["+p+"]", "("+p+")", "*"+p+"*", p+":", "riority: "+p) || strings.HasPrefix(text, p)) {
+	if p != "" && (strs.ContainsAny(text, "["+p+"]", "("+p+")", "*"+p+"*", p+":", "riority: "+p) || strings.HasPrefix(text, p)) {
 		return p
 	}
 	return ""

@@ -9,6 +9,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // ErrNoFeature is Read's error for a folder that holds no feature's files.
@@ -94,7 +96,7 @@ func (r *reader) readHeader() {
 	}
 	r.Template = strings.ToLower(r.Specs[0].Field("Template"))
 	title := r.Specs[0].title()
-	if label, rest, ok := strings.Cut(title, ":"); ok && containsAny(strings.ToLower(label), "spec", "feature", "change", "proposal", "requirements", "rfc", "仕様", "規格", "规格", "명세") {
+	if label, rest, ok := strings.Cut(title, ":"); ok && strs.ContainsAny(strings.ToLower(label), "spec", "feature", "change", "proposal", "requirements", "rfc", "仕様", "規格", "规格", "명세") {
 		title = strings.TrimSpace(rest)
 	}
 	if title != "" && !hasAnySuffix(title, "Requirements Document") && title != "Requirements" {

@@ -3,6 +3,8 @@ package spec
 import (
 	"regexp"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 var restatement = regexp.MustCompile(`(?i)^[*_ ]*[(\[][^)\]]*\b(?:cont|amend|revis|updat|clarif|modif|extend|addend|EN\b|DE\b|part|detail)`)
@@ -39,11 +41,11 @@ func (d *Document) repeats(first, c candidate, alone bool) bool {
 
 // isRemark reports whether text speaks about its id, and states nothing of its own.
 func isRemark(text string) bool {
-	return strings.HasSuffix(text, "?") || hasAnyPrefix(strings.ToLower(head(text, 16)),
+	return strings.HasSuffix(text, "?") || strs.HasAnyPrefix(strings.ToLower(head(text, 16)),
 		"assum", "see ", "depend", "requires ", "relies ", "covered ", "deferred", "moved ", "verified ", "tested ", "implemented ")
 }
 
-func obliges(text string) bool { return containsAny(head(text, 400), "MUST", "SHALL") }
+func obliges(text string) bool { return strs.ContainsAny(head(text, 400), "MUST", "SHALL") }
 
 // paraphrases reports whether half of the shorter text's longer words are in the other.
 func paraphrases(a, b string) bool {

@@ -1,6 +1,10 @@
 package spec
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
+)
 
 var retiredWords = []string{
 	"removed", "retired", "withdrawn", "deprecated", "superseded", "dropped", "deleted", "obsolete", "descoped",
@@ -18,7 +22,7 @@ func saysRetired(text string) bool {
 		_, after, _ := strings.Cut(rest, "~~")
 		after = strings.ToLower(strings.Trim(after, " \n.|"))
 		// Other words after the stroke are the amended requirement.
-		return after == "" || containsAny(head(after, 40), retiredWords...)
+		return after == "" || strs.ContainsAny(head(after, 40), retiredWords...)
 	}
 	bare := strings.TrimLeft(text, "*_([ ")
 	lower := strings.ToLower(head(bare, 40))
@@ -27,7 +31,7 @@ func saysRetired(text string) bool {
 			// "Deleted items MUST stay in the bin" is alive.
 			rest = strings.TrimLeft(rest, "*_")
 			return rest == "" || strings.ContainsAny(rest[:1], ".,:;)]") ||
-				hasAnyPrefix(rest, " -", " –", " —", " (", " |", " by fr", " in v", " in favo", " per ", " 20", " fr-", "済")
+				strs.HasAnyPrefix(rest, " -", " –", " —", " (", " |", " by fr", " in v", " in favo", " per ", " 20", " fr-", "済")
 		}
 	}
 	return false

@@ -3,6 +3,8 @@ package spec
 import (
 	"regexp"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 var (
@@ -76,7 +78,7 @@ func (f *Feature) readStories(d *Document) {
 func isRivalStory(first, second string) bool {
 	first, second = head(first, 300), head(second, 300)
 	_, title, _ := cutStory(second)
-	if strings.Contains(first+second, "~~") || !hasAnyPrefix(title, " - ", " – ", " — ", ": ") {
+	if strings.Contains(first+second, "~~") || !strs.HasAnyPrefix(title, " - ", " – ", " — ", ": ") {
 		return false
 	}
 	if ranked := priorityMark.MatchString(second); ranked || priorityMark.MatchString(first) {
@@ -140,7 +142,7 @@ func (d *Document) story(id, title string, i, end int) Story {
 		s.Priority, title = title[m[2]:m[3]], strings.TrimRight(title[:m[0]], " ")+title[m[1]:]
 	}
 	s.Title = strings.Trim(plain(strings.ToValidUTF8(title, "")), " -–—:.]🎯")
-	s.Retired = containsAny(d.Blocks[i].Text, "~~", "REMOVED", "DEFERRED", "DROPPED", "DESCOPED", "(Removed", "(Deferred", "(removed", "(deferred")
+	s.Retired = strs.ContainsAny(d.Blocks[i].Text, "~~", "REMOVED", "DEFERRED", "DROPPED", "DESCOPED", "(Removed", "(Deferred", "(removed", "(deferred")
 	prose, listed := end, false // where the scenarios start, and whether a label announced them
 	for j := i + 1; j < end; j++ {
 		b := &d.Blocks[j]
@@ -172,7 +174,7 @@ func (d *Document) story(id, title string, i, end int) Story {
 func isScenario(text string) bool {
 	opening := head(text, 120)
 	return (strings.Contains(opening, "Given") || strings.Contains(opening, "GIVEN")) &&
-		(strings.Contains(opening, "**") || containsAny(text, "hen ", "HEN "))
+		(strings.Contains(opening, "**") || strs.ContainsAny(text, "hen ", "HEN "))
 }
 
 // gherkin returns the scenarios written as code within p.

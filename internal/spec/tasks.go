@@ -2,6 +2,8 @@ package spec
 
 import (
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // entry is a task and the blocks that it is written in.
@@ -121,7 +123,7 @@ func (f *Feature) readLabels(t *Task, text string) string {
 		case label == "P":
 			t.Parallel = true
 		case len(stories) > 0:
-			t.Stories = appendNew(t.Stories, stories...)
+			t.Stories = strs.AppendNew(t.Stories, stories...)
 		case !strings.EqualFold(label, "x") && strings.TrimSpace(label) != "":
 			kept += "[" + label + "] "
 		}
@@ -143,9 +145,9 @@ func (f *Feature) storiesIn(text string) []string {
 	for _, g := range scanGroups(text, storyFamily, "") {
 		for _, m := range g.mentions {
 			if known := f.storyIndex.resolve(m); len(known) > 0 {
-				ids = appendNew(ids, known[:min(len(known), maxTaskStories)]...)
+				ids = strs.AppendNew(ids, known[:min(len(known), maxTaskStories)]...)
 			} else if m.numbered() {
-				ids = appendNew(ids, m.text)
+				ids = strs.AppendNew(ids, m.text)
 			}
 		}
 	}
@@ -157,11 +159,11 @@ var storyFamily = map[string]bool{"US": true}
 // readStatus finds whether a task without a leading checkbox is done.
 func (e *entry) readStatus(d *Document) {
 	b := &d.Blocks[e.block]
-	if containsAny(b.Text, "[ ]", "[x]", "[X]") {
+	if strs.ContainsAny(b.Text, "[ ]", "[x]", "[X]") {
 		e.boxLine, e.Done = b.Line, !strings.Contains(b.Text, "[ ]")
 		return
 	}
-	e.Done = containsAny(b.Text, "✅", "✓", "✔", "[DONE]", "(DONE)")
+	e.Done = strs.ContainsAny(b.Text, "✅", "✓", "✔", "[DONE]", "(DONE)")
 	if b.Kind == Row {
 		for _, cell := range b.Cells() {
 			e.Done = e.Done || len(cell) < 16 && saysDone(cell)
@@ -172,7 +174,7 @@ func (e *entry) readStatus(d *Document) {
 		step := &d.Blocks[i]
 		if label, value, ok := cutLabel(step.Text); ok && strings.EqualFold(label, "status") {
 			e.Done = saysDone(value)
-			if hasAnyPrefix(value, "[ ]", "[x]", "[X]") {
+			if strs.HasAnyPrefix(value, "[ ]", "[x]", "[X]") {
 				e.boxLine, e.Done = step.Line, value[1] != ' '
 			}
 			return
@@ -187,7 +189,7 @@ func (e *entry) readStatus(d *Document) {
 }
 
 func saysDone(status string) bool {
-	return strings.Contains(status, "✅") || hasAnyPrefix(strings.ToLower(trimDecoration(status)), "done", "complete", "完了", "完成", "已完成")
+	return strings.Contains(status, "✅") || strs.HasAnyPrefix(strings.ToLower(trimDecoration(status)), "done", "complete", "完了", "完成", "已完成")
 }
 
 // readDetails fills in the task's text, its paths and its "Verify:" line.
@@ -262,7 +264,7 @@ func (f *Feature) storiesInHeading(text string) []string {
 		// "User Story 1 & 2" and "User Stories 1, 3" name several.
 		if id, rest, ok := cutStory(strings.Replace(text[i:], "Stories", "Story", 1)); ok {
 			for {
-				stories = appendNew(stories, f.storiesIn(id)...)
+				stories = strs.AppendNew(stories, f.storiesIn(id)...)
 				kind, skip := joinerAt(rest)
 				if id, rest = cutNumber(rest[skip:]); kind != listJoiner || id == "" {
 					return stories

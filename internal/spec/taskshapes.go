@@ -1,6 +1,10 @@
 package spec
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
+)
 
 // taskLead is a block that may be a task.
 type taskLead struct {
@@ -47,7 +51,7 @@ func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
 		switch {
 		case b.Kind == Heading:
 			return t, headingTask
-		case c.rest == "" || hasAnyPrefix(c.rest, noteOpenings...):
+		case c.rest == "" || strs.HasAnyPrefix(c.rest, noteOpenings...):
 			return t, noTask
 		case b.about(aboutDependencies|aboutCoverage) && !b.about(aboutPhase):
 			return t, asideTask
@@ -108,7 +112,7 @@ func numberedTask(t taskLead, text string, format Format) (taskLead, taskShape) 
 		return t, plainBox
 	}
 	t.text, t.rest, t.struck = number, rest, strings.HasPrefix(text, "~~")
-	t.optional = t.optional || hasAnyPrefix(strings.TrimPrefix(text, number), "* ", ".* ")
+	t.optional = t.optional || strs.HasAnyPrefix(strings.TrimPrefix(text, number), "* ", ".* ")
 	if format == SpecKit {
 		return t, otherBox
 	}
@@ -127,7 +131,7 @@ func cutTaskNumber(s string) (number, rest string) {
 	switch {
 	case strings.HasPrefix(rest, "**"):
 		rest = rest[2:]
-	case hasAnyPrefix(rest, "* ", ".* ", `\. `): // starred as optional, or escaped by a formatter
+	case strs.HasAnyPrefix(rest, "* ", ".* ", `\. `): // starred as optional, or escaped by a formatter
 		rest = "." + rest[strings.IndexByte(rest, ' '):]
 	case strings.Count(rest, "**")%2 == 1:
 		rest = strings.Replace(rest, "**", "", 1)

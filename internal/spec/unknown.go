@@ -4,6 +4,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // unknown records a reference that leads nowhere, unless the id may be another
@@ -27,7 +29,7 @@ func (l *linker) unknown(b *Block, m mention, by string, isTask bool) {
 func isNegated(before, after string) bool {
 	before = strings.ToLower(strings.TrimRight(tail(before, 32), " `*("))
 	return hasAnySuffix(before, "former", "formerly", "was", "old", "removed", "e.g.", "e.g.,", "new", "~~") ||
-		strings.HasSuffix(before, "add") && containsAny(strings.ToLower(before+head(after, 200)), "spec", "requirement")
+		strings.HasSuffix(before, "add") && strs.ContainsAny(strings.ToLower(before+head(after, 200)), "spec", "requirement")
 }
 
 func (l *linker) collectWritten() {

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // catalog is a repository's features, each read on first use. After a failure
@@ -203,7 +204,7 @@ func (c *catalog) filesOf(dir string, task spec.Task) []string {
 			continue
 		}
 		if isProgram(found[0]) || !c.isFolder(found[0]) {
-			files = appendNew(files, found[0])
+			files = strs.AppendNew(files, found[0])
 		}
 	}
 	return files

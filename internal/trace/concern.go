@@ -10,6 +10,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/similar"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 const (
@@ -31,7 +32,7 @@ func (p *pull) findFeatures() {
 			p.follow(m, p.inPlay())
 		}
 		for _, dir := range p.owners(m) {
-			inFile[m.file] = appendNew(inFile[m.file], dir)
+			inFile[m.file] = strs.AppendNew(inFile[m.file], dir)
 		}
 	}
 	followBare := func(worded bool) {
@@ -203,7 +204,7 @@ func (p *pull) fromTasks() {
 	}
 	for i, dir := range lists {
 		if p.concerned[dir] == nil && p.isSpent() {
-			p.gaps = append(p.gaps, fmt.Sprintf("The tasks of %s were not searched for the changed files, to spare GitHub's request limit.", plural(len(lists)-i, "other feature")))
+			p.gaps = append(p.gaps, fmt.Sprintf("The tasks of %s were not searched for the changed files, to spare GitHub's request limit.", strs.Count(len(lists)-i, "other feature")))
 			return
 		}
 		if p.concerned[dir] != nil || p.namesChangedFile(p.peek(dir, taskList), func(spec.Task) bool { return true }) {
@@ -272,7 +273,7 @@ func (p *pull) searchSpecs(ref Reference) (dirs []string, complete bool) {
 		dirs = p.openedDefiners(ref)
 	}
 	if len(dirs) == 0 && !complete {
-		p.gaps = appendNew(p.gaps, fmt.Sprintf("Some ids name no feature, and there are too many specs to search. Write them as `%s FEATURE/ID`.", tag))
+		p.gaps = strs.AppendNew(p.gaps, fmt.Sprintf("Some ids name no feature, and there are too many specs to search. Write them as `%s FEATURE/ID`.", tag))
 	}
 	return dirs, complete
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // Status is what a change does to a file.
@@ -42,7 +43,7 @@ func newDiff(files []File) *diff {
 		for _, name := range []string{file.Path, file.Previous} {
 			if _, taken := d.files[name]; name != "" && (!taken || name == file.Path) {
 				d.files[name] = file
-				d.byBase[path.Base(name)] = appendNew(d.byBase[path.Base(name)], name)
+				d.byBase[path.Base(name)] = strs.AppendNew(d.byBase[path.Base(name)], name)
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/survey"
 )
 
@@ -24,17 +25,17 @@ const (
 )
 
 var (
-	skippedFolders = setOf(`vendor node_modules bower_components third_party third-party thirdparty Pods Carthage venv site-packages
+	skippedFolders = strs.SetOf(`vendor node_modules bower_components third_party third-party thirdparty Pods Carthage venv site-packages
 		__pycache__ dist testdata fixtures __fixtures__ test-fixtures __snapshots__`)
-	skippedExtensions = setOf(`.md .mdx .markdown .mdc .rst .adoc .asciidoc .txt .org .tex .log .patch .diff .lock .lockb .sum .map .snap .golden .svg
+	skippedExtensions = strs.SetOf(`.md .mdx .markdown .mdc .rst .adoc .asciidoc .txt .org .tex .log .patch .diff .lock .lockb .sum .map .snap .golden .svg
 		.png .jpg .jpeg .gif .webp .ico .pdf .zip .gz .tar .jar .class .exe .dll .so .a .o .wasm .woff .woff2 .ttf .mp3 .mp4 .bin .pyc`)
-	skippedNames    = setOf("package-lock.json npm-shrinkwrap.json pnpm-lock.yaml packages.lock.json README CHANGELOG LICENSE")
+	skippedNames    = strs.SetOf("package-lock.json npm-shrinkwrap.json pnpm-lock.yaml packages.lock.json README CHANGELOG LICENSE")
 	generatedEnding = strings.Fields(".min.js .min.css .pb.go .pb.gw.go _pb2.py _pb2_grpc.py .g.cs .g.dart .gen.go _generated.go .Designer.cs")
 
 	// otherCode is source code in the languages that survey has no conventions for.
-	otherCode = setOf(`.mts .cts .astro .m .mm .cxx .hh .cu .kts .groovy .vb .razor .r .R .jl .pl .pm .erl .ml .elm .nim .cr .d .ada .adb .f90 .cob .pas
+	otherCode = strs.SetOf(`.mts .cts .astro .m .mm .cxx .hh .cu .kts .groovy .vb .razor .r .R .jl .pl .pm .erl .ml .elm .nim .cr .d .ada .adb .f90 .cob .pas
 		.v .sv .vhd .sol .gd .al .cls .cljs .lisp .el .tcl .bash .psm1`)
-	testOnly = setOf(".feature .bats .robot")
+	testOnly = strs.SetOf(".feature .bats .robot")
 )
 
 // KindOf judges a file by its path from the repository's root.
@@ -109,12 +110,4 @@ func partOfFeature(dir, file string) bool {
 func within(dir, name string) bool {
 	rest, ok := strings.CutPrefix(name, dir)
 	return dir == "." || ok && (rest == "" || rest[0] == '/')
-}
-
-func setOf(words string) map[string]bool {
-	set := map[string]bool{}
-	for word := range strings.FieldsSeq(words) {
-		set[word] = true
-	}
-	return set
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
@@ -81,7 +82,7 @@ func (m *matrix) naming(file string) []string {
 		for _, dir := range m.dirs() {
 			for _, task := range m.feature(dir).Tasks {
 				for _, named := range m.filesOf(dir, task) {
-					m.namedBy[named] = appendNew(m.namedBy[named], dir)
+					m.namedBy[named] = strs.AppendNew(m.namedBy[named], dir)
 				}
 			}
 		}
@@ -127,7 +128,7 @@ func (m *matrix) report(files []swept) *Report {
 		report.Gaps = append(report.Gaps, fmt.Sprintf("Files over %d MiB were not searched: %s.", MaxFileSize>>20, some(tooLarge)))
 	}
 	if archived > 0 {
-		report.Gaps = append(report.Gaps, fmt.Sprintf("Left out %s; --all shows them.", plural(archived, "archived feature")))
+		report.Gaps = append(report.Gaps, fmt.Sprintf("Left out %s; --all shows them.", strs.Count(archived, "archived feature")))
 	}
 	return report
 }
@@ -144,7 +145,7 @@ func (m *matrix) resolveFile(file swept) {
 	var inPlay []string
 	for _, ref := range file.refs {
 		for _, dir := range m.owners(mention{Reference: ref, file: file.file}) {
-			inPlay = appendNew(inPlay, dir)
+			inPlay = strs.AppendNew(inPlay, dir)
 		}
 	}
 	if inPlay == nil && len(file.refs) > 0 {

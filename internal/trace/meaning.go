@@ -7,6 +7,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
@@ -87,7 +88,7 @@ func (p *pull) mentionsOf(ctx context.Context, on *concern) []mention {
 	if p.listed != nil {
 		all, bareIsOurs = p.sweepCheckout(ctx), len(p.dirs()) == 1
 	} else {
-		p.gaps = appendNew(p.gaps, "For a changed requirement, only the files that its tasks name and the lines added here are listed. "+
+		p.gaps = strs.AppendNew(p.gaps, "For a changed requirement, only the files that its tasks name and the lines added here are listed. "+
 			"`specbot trace --base` on a checkout finds every reference.")
 	}
 	ours := map[string]bool{}

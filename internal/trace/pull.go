@@ -13,6 +13,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // Change is a pull request. Its functions may cost requests, so each is called
@@ -140,7 +141,7 @@ func (p *pull) concern(dir string, sure evidence, because string) *concern {
 		on = &concern{Feature: &Feature{Feature: p.feature(dir)}, closes: map[string]int{}}
 		p.concerned[dir] = on
 	}
-	on.evidence, on.Because = max(on.evidence, sure), appendNew(on.Because, because)
+	on.evidence, on.Because = max(on.evidence, sure), strs.AppendNew(on.Because, because)
 	return on
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
@@ -75,7 +76,7 @@ func (p *pull) guardedSize() (lines int, size string) {
 	case !guarded:
 		return 0, ""
 	}
-	return lines, plural(lines, "changed line") + " under the spec-first paths"
+	return lines, strs.Count(lines, "changed line") + " under the spec-first paths"
 }
 
 // documentNames lists the features' Markdown files that are not empty, from their folders, in lower case.

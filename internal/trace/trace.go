@@ -160,13 +160,6 @@ func lineOf(file string, line int) spec.Place {
 	return spec.Place{File: file, Line: line, EndLine: line}
 }
 
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 // some names the first few of a list.
 func some(names []string) string {
 	switch len(names) {
@@ -178,11 +171,4 @@ func some(names []string) string {
 		return names[0] + ", " + some(names[1:])
 	}
 	return fmt.Sprintf("%s, %s and %d more", names[0], names[1], len(names)-2)
-}
-
-func appendNew[T comparable](list []T, item T) []T {
-	if slices.Contains(list, item) {
-		return list
-	}
-	return append(list, item)
 }

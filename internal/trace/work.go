@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
@@ -115,7 +116,7 @@ func (p *pull) changedWork(dir string, task spec.Task) []string {
 			file := p.diff.files[changed]
 			distinct := strings.Contains(name, "/") || changed == name || p.concerned[dir] != nil && len(p.locate(dir, name)) == 1
 			if distinct && p.isSource(file) && (KindOf(changed) >= Code || file.Status == Added) {
-				files = appendNew(files, changed)
+				files = strs.AppendNew(files, changed)
 			}
 		}
 	}
@@ -132,9 +133,9 @@ func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
 		changed, folders := p.changedAs(on.Dir, name), slices.Concat(existing, spellings(on.Dir, name))
 		switch {
 		case len(changed) > 0:
-			work.Changed = appendNew(work.Changed, changed[0])
+			work.Changed = strs.AppendNew(work.Changed, changed[0])
 		case slices.ContainsFunc(p.Files, func(file File) bool { return isUnder(file, folders) }):
-			work.Changed = appendNew(work.Changed, name)
+			work.Changed = strs.AppendNew(work.Changed, name)
 		case p.FilesCut: // it may be among the files that are not listed
 		case len(existing) > 0:
 			work.Unchanged = append(work.Unchanged, name)
