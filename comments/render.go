@@ -35,7 +35,7 @@ var loadTemplates = sync.OnceValue(func() *template.Template {
 		"escape": escapeValue,
 		"code":   Code,
 		"link":   Link,
-		"count":  Count,
+		"count":  strs.Count,
 		"join":   func(items []string) string { return strings.Join(items, ", ") },
 		"clip":   Clip,
 		"short":  func(sha string) string { return sha[:min(len(sha), 7)] },

@@ -11,7 +11,9 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/assisted"
 	"github.com/specbot-dev/specbot/internal/model"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 func analyzeCommand() command {
@@ -22,7 +24,7 @@ func analyzeCommand() command {
 }
 
 type analysis struct {
-	comments.Report
+	report.Report
 	Errors, Warnings, Notices int
 	Idle                      []spec.Task
 	Steps                     []comments.Markdown
@@ -50,9 +52,9 @@ func (c *call) analyze(ctx context.Context, ws *workspace) (comments.Markdown, e
 	// Every error is listed as one here, whoever introduced it.
 	errs := withSeverity(result, check.Error)
 	reply := analysis{
-		Report: comments.Report{
+		Report: report.Report{
 			Snapshot: c.snapshot(ws.head.SHA), Prefix: c.prefix(),
-			Features: []comments.FeatureReport{{Touched: check.Touched{Dir: ws.dir, Result: result, Introduced: errs}}},
+			Features: []report.Feature{{Touched: check.Touched{Dir: ws.dir, Result: result, Introduced: errs}}},
 		},
 		Errors: len(errs), Warnings: len(withSeverity(result, check.Warning)), Notices: len(withSeverity(result, check.Notice)),
 	}
@@ -98,13 +100,13 @@ func (c *call) nextSteps(result *check.Result, found analysis) []comments.Markdo
 		}
 	}
 	feature, gaps, likely := result.Feature, result.Coverage.Count(coverage.None), result.Coverage.Count(coverage.Likely)
-	add(found.Errors > 0, "Fix the %s above.", comments.Count(found.Errors, "error"))
-	add(len(feature.OpenQuestions) > 0, "Answer the %s with %s.", comments.Count(len(feature.OpenQuestions), "open question"), c.slash("clarify"))
+	add(found.Errors > 0, "Fix the %s above.", strs.Count(found.Errors, "error"))
+	add(len(feature.OpenQuestions) > 0, "Answer the %s with %s.", strs.Count(len(feature.OpenQuestions), "open question"), c.slash("clarify"))
 	add(feature.Plan == nil && feature.TaskList == nil && !feature.Current, "Draft the plan with %s.", c.slash("plan"))
 	add(feature.TaskList == nil && !feature.Current, "List the tasks with %s.", c.slash("tasks"))
-	add(gaps > 0, "Add tasks for the %s with none: run %s, or cite the id on a task that serves it.", comments.Count(gaps, "requirement"), c.slash("tasks"))
-	add(likely > 0, "Confirm the %s with %s.", comments.Count(likely, "likely link"), c.slash("link"))
+	add(gaps > 0, "Add tasks for the %s with none: run %s, or cite the id on a task that serves it.", strs.Count(gaps, "requirement"), c.slash("tasks"))
+	add(likely > 0, "Confirm the %s with %s.", strs.Count(likely, "likely link"), c.slash("link"))
 	add(len(found.Idle) > 0, "Cite a requirement on each task that serves nothing, or remove it.")
-	add(found.Warnings > 0, "Weigh the %s; none fails the check.", comments.Count(found.Warnings, "warning"))
+	add(found.Warnings > 0, "Weigh the %s; none fails the check.", strs.Count(found.Warnings, "warning"))
 	return steps
 }

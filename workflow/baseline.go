@@ -11,6 +11,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/numbering"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/survey"
 )
 
@@ -69,7 +70,7 @@ func runBaseline(ctx context.Context, c *call) (comments.Markdown, error) {
 	}
 	reply := c.drafted(ws, done, result)
 	reply.Lead, reply.Pull = comments.Format("Opened %s with %s, a model's reading of %s in %s.", pullLink(ws.pull),
-		comments.Code(path.Base(ws.dir)), comments.Code(source), comments.Count(len(result.Feature.Requirements), "requirement")), 0
+		comments.Code(path.Base(ws.dir)), comments.Code(source), strs.Count(len(result.Feature.Requirements), "requirement")), 0
 	reply.Next = comments.Format("check each requirement against the lines that it points at, and run further commands on %s. "+
 		"The spec says what the code does, which may not be what it should do.", pullLink(ws.pull))
 	return comments.Render(reply)

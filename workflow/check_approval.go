@@ -11,10 +11,11 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/policy"
+	"github.com/specbot-dev/specbot/internal/report"
 )
 
 // approvalSummary is the approval check's page.
-type approvalSummary struct{ comments.Report }
+type approvalSummary struct{ report.Report }
 
 func (approvalSummary) Template() string { return "approval-check" }
 

@@ -10,6 +10,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/policy"
+	"github.com/specbot-dev/specbot/internal/report"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // maxAnnotations bounds the requests that one check costs.
@@ -24,7 +26,7 @@ const (
 
 // specSummary is the spec check's page.
 type specSummary struct {
-	comments.Report
+	report.Report
 	Mistakes []policy.Mistake
 	Omitted  int // findings beyond maxAnnotations
 }
@@ -47,11 +49,11 @@ func (a *attempt) judgeSpec(_ context.Context, in *inspection) (github.CheckRun,
 	}
 	switch {
 	case introduced > 0:
-		run.Conclusion, run.Title = failed, comments.Count(introduced, "error")+" to fix"
+		run.Conclusion, run.Title = failed, strs.Count(introduced, "error")+" to fix"
 	case len(in.touched) == 0:
 		run.Title = "No feature is changed"
 	default:
-		run.Title = "No new errors in " + comments.Count(len(in.touched), "feature")
+		run.Title = "No new errors in " + strs.Count(len(in.touched), "feature")
 	}
 	body, err := comments.Render(summary)
 	run.Summary = comments.Fit(body)

@@ -10,6 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/job"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -17,7 +18,7 @@ import (
 const traceReads = 4
 
 // traceSummary is the trace check's page.
-type traceSummary struct{ comments.Report }
+type traceSummary struct{ report.Report }
 
 func (traceSummary) Template() string { return "trace-check" }
 
@@ -37,18 +38,18 @@ func (a *attempt) judgeTrace(ctx context.Context, in *inspection) (github.CheckR
 			return github.CheckRun{}, err
 		}
 	}
-	report, err := trace.Pull(ctx, change, rules)
+	traced, err := trace.Pull(ctx, change, rules)
 	if err != nil {
 		return github.CheckRun{}, err
 	}
-	report.Gaps = append(report.Gaps, issues.gaps...)
-	in.report.Trace = comments.TraceReport{Report: *report, Memory: markBases(report.Bases) + issues.memory, WaiverLabel: rules.SpecFirst.WaiverLabel}
-	if len(report.Waived) > 0 {
+	traced.Gaps = append(traced.Gaps, issues.gaps...)
+	in.report.Trace = report.Trace{Report: *traced, Memory: markBases(traced.Bases) + issues.memory, WaiverLabel: rules.SpecFirst.WaiverLabel}
+	if len(traced.Waived) > 0 {
 		if in.report.Trace.WaivedBy, err = a.whoLabelled(ctx, in.pull.Number, rules.SpecFirst.WaiverLabel); err != nil {
 			return github.CheckRun{}, err
 		}
 	}
-	return traceRun(in.report)
+	return traceRun(in)
 }
 
 func traceChange(in *inspection) trace.Change {
@@ -85,9 +86,9 @@ func (a *attempt) justOpened(in *inspection) bool {
 	return a.job.Kind == job.Pull && a.job.Action == "opened" && a.job.Number == in.pull.Number
 }
 
-func traceRun(report comments.Report) (github.CheckRun, error) {
-	run := github.CheckRun{Conclusion: success, Title: report.Trace.Verdict()}
-	for _, finding := range report.Trace.Findings {
+func traceRun(in *inspection) (github.CheckRun, error) {
+	run := github.CheckRun{Conclusion: success, Title: in.report.Trace.Verdict()}
+	for _, finding := range in.report.Trace.Findings {
 		fails := finding.Severity == check.Error
 		if fails {
 			run.Conclusion = failed
@@ -97,7 +98,7 @@ func traceRun(report comments.Report) (github.CheckRun, error) {
 			run.Annotations = append(run.Annotations, annotate(finding, fails))
 		}
 	}
-	body, err := comments.Render(traceSummary{report})
+	body, err := comments.Render(traceSummary{in.report})
 	run.Summary = comments.Fit(body)
 	return run, err
 }

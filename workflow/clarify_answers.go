@@ -11,6 +11,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -21,7 +22,7 @@ func label(number int) string { return "Q" + strconv.Itoa(number) }
 
 type answered struct {
 	Drafted drafted
-	Open    []comments.Question
+	Open    []report.Question
 	At      comments.Snapshot
 }
 

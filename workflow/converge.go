@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/drift"
 	"github.com/specbot-dev/specbot/internal/model"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 func convergeCommand() command {
@@ -57,13 +58,13 @@ func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
 	name, gaps := comments.Code(path.Base(ws.dir)), len(reply.Counted)+len(reply.Advised)
 	switch {
 	case reply.Unwritten != "":
-		reply.Outcome.Lead = comments.Format("Found %s in %s, and committed nothing. %s Add them by hand.", comments.Count(gaps, "gap"), name, reply.Unwritten)
+		reply.Outcome.Lead = comments.Format("Found %s in %s, and committed nothing. %s Add them by hand.", strs.Count(gaps, "gap"), name, reply.Unwritten)
 	case done.SHA == "":
 		reply.Outcome.Lead = comments.Format("Found no new gap in %s, so nothing was committed.", name)
 	case gaps == 0: // the job's progress was lost
 		reply.Outcome.Lead = comments.Format("Appended the work that is left in %s.", name)
 	default:
-		reply.Outcome.Lead = comments.Format("Appended %s for the work that is left in %s.", comments.Count(gaps, "task"), name)
+		reply.Outcome.Lead = comments.Format("Appended %s for the work that is left in %s.", strs.Count(gaps, "task"), name)
 		reply.Outcome.Next = "read the new tasks, and strike out any that is not wanted: it will not come back."
 	}
 	return comments.Render(reply)

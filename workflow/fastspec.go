@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -29,7 +30,7 @@ type journey struct {
 
 	// One of these says where it ended.
 	Questions *questionList
-	Gated     *comments.Report
+	Gated     *report.Report
 	Obstacle  comments.Markdown
 	Analysis  comments.Markdown
 	// Stopped is the step that it did not take.

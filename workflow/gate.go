@@ -7,11 +7,12 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/approval"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/report"
 )
 
 // waitingReply is the reply of a command that waits for approval.
 type waitingReply struct {
-	comments.Report
+	report.Report
 	Command comments.Markdown
 	Pull    int
 }
@@ -21,7 +22,7 @@ func (waitingReply) Template() string { return "waiting" }
 // unapproved is the refusal at a gate, with the report that says who can open it.
 type unapproved struct {
 	refusal
-	report comments.Report
+	report report.Report
 }
 
 func (u unapproved) Unwrap() error { return u.refusal }

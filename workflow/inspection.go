@@ -8,9 +8,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -30,7 +30,7 @@ type inspection struct {
 	// looked at it since, so there are no reviews or check runs to ask for.
 	newborn bool
 
-	report comments.Report
+	report report.Report
 }
 
 // inspect reads what head changes from base, a branch or a commit.
@@ -64,12 +64,12 @@ func (a *attempt) inspect(ctx context.Context, pull github.Pull, base, head stri
 	if err != nil {
 		return nil, fmt.Errorf("checking the features: %w", err)
 	}
-	in.report = comments.Report{
+	in.report = report.Report{
 		Snapshot: a.snapshot(head), Prefix: a.prefix(), Gates: a.trust.policy.Approval.Gates, Fork: pull.Fork,
 		Drafter: lastDrafter(change.Commits), PolicyMistakes: len(a.trust.mistakes),
 	}
 	for _, touched := range in.touched {
-		in.report.Features = append(in.report.Features, comments.FeatureReport{Touched: touched})
+		in.report.Features = append(in.report.Features, report.Feature{Touched: touched})
 	}
 	return in, nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 func linkCommand() command {
@@ -39,7 +40,7 @@ func runLink(ctx context.Context, c *call) (comments.Markdown, error) {
 		reply.Next = "read the table in the diff, and correct or delete any row that is wrong."
 	}
 	if gaps := result.Coverage.Count(coverage.None); gaps > 0 {
-		reply.Done.Notes = append(reply.Done.Notes, fmt.Sprintf("No task was found for %s.", comments.Count(gaps, "requirement")))
+		reply.Done.Notes = append(reply.Done.Notes, fmt.Sprintf("No task was found for %s.", strs.Count(gaps, "requirement")))
 	}
 	return comments.Render(reply)
 }
@@ -71,7 +72,7 @@ func (c *call) linkTable(ctx context.Context, ws *workspace, req draft.Request) 
 	}
 	return draft.Result{
 		Files: []draft.File{{Path: result.Feature.TaskList.Path, Content: content}},
-		Notes: []string{fmt.Sprintf("Linked %s to tasks, %s.", comments.Count(len(pairs), "requirement"), source)},
+		Notes: []string{fmt.Sprintf("Linked %s to tasks, %s.", strs.Count(len(pairs), "requirement"), source)},
 	}, nil
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -135,13 +136,13 @@ func (q *questionNumbers) show(dir string, question refine.Question) (asked aske
 }
 
 // number gives a feature's open questions their numbers.
-func (q *questionNumbers) number(feature *spec.Feature) []comments.Question {
-	var numbered []comments.Question
+func (q *questionNumbers) number(feature *spec.Feature) []report.Question {
+	var numbered []report.Question
 	for _, marker := range feature.OpenQuestions[:min(len(feature.OpenQuestions), maxNumbered)] {
 		asked, ok := q.show(feature.Dir, refine.FromMarker(feature, marker))
-		if ok && !slices.ContainsFunc(numbered, func(other comments.Question) bool { return other.Number == asked.Number }) {
+		if ok && !slices.ContainsFunc(numbered, func(other report.Question) bool { return other.Number == asked.Number }) {
 			marker.Text = asked.Text
-			numbered = append(numbered, comments.Question{Number: asked.Number, Question: marker})
+			numbered = append(numbered, report.Question{Number: asked.Number, Question: marker})
 		}
 	}
 	return numbered

@@ -2,8 +2,10 @@ package workflow
 
 import (
 	"context"
+	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/report"
 )
 
 // reportMarker is on a pull request's one report.
@@ -47,10 +49,37 @@ func (a *attempt) postReport(ctx context.Context, in *inspection, here *thread) 
 }
 
 // annotateFromThread adds what only the App's earlier comments know.
-func annotateFromThread(feature *comments.FeatureReport, here *thread, shown *questionNumbers) {
+func annotateFromThread(feature *report.Feature, here *thread, shown *questionNumbers) {
 	if feature.Result != nil {
 		feature.Questions = shown.number(feature.Result.Feature)
 	}
 	issues, _ := newest(here, func(m issuesMarker) bool { return m.Dir == feature.Dir })
 	feature.Issues = issues.Count
+}
+
+// showStage gives a pull request its stage label, where the App may.
+func (a *attempt) showStage(ctx context.Context, in *inspection) error {
+	if !a.trust.policy.Labels {
+		return nil
+	}
+	err := a.relabel(ctx, in.pull.Number, in.pull.Labels, in.report.Stage())
+	if denied(err) {
+		a.Log.Warn("could not set the stage label", "error", err)
+		return nil
+	}
+	return err
+}
+
+func (a *attempt) relabel(ctx context.Context, number int, labels []string, stage string) error {
+	for _, label := range labels {
+		if label != stage && slices.Contains(report.Stages, label) {
+			if err := a.repo.RemoveLabel(ctx, number, label); err != nil {
+				return err
+			}
+		}
+	}
+	if stage == "" || slices.Contains(labels, stage) {
+		return nil
+	}
+	return a.repo.AddLabels(ctx, number, stage)
 }

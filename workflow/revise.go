@@ -14,6 +14,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/assisted"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 func reviseCommand() command {
@@ -151,7 +152,7 @@ func (c *call) revise(ctx context.Context, ws *workspace, req draft.Request, ask
 		}
 	}
 	if n := len(made.Comments); n > 0 && c.text == "" {
-		result.Notes = slices.Insert(result.Notes, 0, fmt.Sprintf("Worked through %s.", comments.Count(n, "review comment")))
+		result.Notes = slices.Insert(result.Notes, 0, fmt.Sprintf("Worked through %s.", strs.Count(n, "review comment")))
 	}
 	if len(result.Files)+len(result.Notes) == 0 {
 		result.Notes = []string{"The text says that already."}

@@ -13,6 +13,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/job"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // maxConversations is how many of a review's conversations one /revise takes on.
@@ -182,7 +183,7 @@ func conversations(waiting []github.ReviewComment, pointedAt bool) remarks {
 		r.IDs, r.Said, r.Author = append(r.IDs, comment.ID), append(r.Said, comment.Body), comment.Author
 	}
 	if outdated > 0 {
-		found.Notes = append(found.Notes, fmt.Sprintf("Passed over %s on lines that have changed since.", comments.Count(outdated, "comment")))
+		found.Notes = append(found.Notes, fmt.Sprintf("Passed over %s on lines that have changed since.", strs.Count(outdated, "comment")))
 	}
 	if len(found.List) > maxConversations {
 		found.Notes = append(found.Notes, fmt.Sprintf("Took the first %d of %d conversations; run the command again for the rest.", maxConversations, len(found.List)))

@@ -1,12 +1,16 @@
 package workflow
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/approval"
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
@@ -18,7 +22,7 @@ func statusCommand() command {
 }
 
 type status struct {
-	comments.Report
+	report.Report
 	Stories   []storyRow
 	Ready     []taskRow
 	MoreReady int
@@ -90,33 +94,28 @@ func doneOf(item taskissue.Item) string {
 }
 
 // featureReport is the report as it stands for the workspace's feature alone.
-func (c *call) featureReport(ctx context.Context, ws *workspace) (comments.Report, error) {
+func (c *call) featureReport(ctx context.Context, ws *workspace) (report.Report, error) {
 	result, err := c.inspectFeature(ws)
 	if err != nil {
-		return comments.Report{}, err
+		return report.Report{}, err
 	}
-	report := comments.Report{Snapshot: c.snapshot(ws.head.SHA), Prefix: c.prefix()}
-	feature := comments.FeatureReport{Touched: check.Touched{Dir: ws.dir, Result: result}}
-	number := c.job.Number
-	if ws.pull.Number == 0 {
-		report.Approval.Merged = []string{ws.dir}
-	} else {
+	whole := report.Report{Snapshot: c.snapshot(ws.head.SHA), Prefix: c.prefix(), Approval: approval.Status{Merged: []string{ws.dir}}}
+	feature := report.Feature{Touched: check.Touched{Dir: ws.dir, Result: result}}
+	if ws.pull.Number != 0 {
 		in, err := c.inspectWithApproval(ctx, ws, c.approvalScope(), "")
 		if err != nil {
-			return report, err
+			return report.Report{}, err
 		}
-		report, number = in.report, ws.pull.Number
-		for _, touched := range in.touched {
-			if touched.Dir == ws.dir {
-				feature.Touched = touched
-			}
+		whole = in.report
+		if at := slices.IndexFunc(in.touched, func(touched check.Touched) bool { return touched.Dir == ws.dir }); at >= 0 {
+			feature.Touched = in.touched[at]
 		}
 	}
-	here, err := c.thread(ctx, number)
+	there, err := c.thread(ctx, cmp.Or(ws.pull.Number, c.job.Number))
 	if err != nil {
-		return report, err
+		return report.Report{}, err
 	}
-	annotateFromThread(&feature, here, shownQuestions(here))
-	report.Features = []comments.FeatureReport{feature}
-	return report, nil
+	annotateFromThread(&feature, there, shownQuestions(there))
+	whole.Features = []report.Feature{feature}
+	return whole, nil
 }

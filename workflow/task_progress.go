@@ -10,6 +10,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
@@ -184,7 +185,7 @@ func (f *filing) preview() filingReport {
 			report.Rows = append(report.Rows, row)
 		}
 		if n := f.count(verb.action); n > 0 {
-			parts = append(parts, fmt.Sprintf("%s to %s", comments.Count(n, "issue"), verb.would))
+			parts = append(parts, fmt.Sprintf("%s to %s", strs.Count(n, "issue"), verb.would))
 		}
 	}
 	report.Summary = strings.Join(parts, ", ")
@@ -206,7 +207,7 @@ func (f *filing) report() filingReport {
 	var parts []string
 	for _, verb := range verbs {
 		if n := counts[verb.action]; n > 0 {
-			parts = append(parts, fmt.Sprintf("%s %s", comments.Count(n, "issue"), verb.done))
+			parts = append(parts, fmt.Sprintf("%s %s", strs.Count(n, "issue"), verb.done))
 		}
 	}
 	report.Summary = strings.Join(parts, ", ")

@@ -6,6 +6,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -31,8 +32,8 @@ func runTasks(ctx context.Context, c *call) (comments.Markdown, error) {
 	}
 	reply := c.drafted(ws, done, result)
 	reply.Lead = comments.Format("The list has %s, citing %d of %s.",
-		comments.Count(len(result.Feature.Tasks), "task"), result.Coverage.Count(coverage.Cited),
-		comments.Count(len(result.Coverage.Requirements)-result.Coverage.Count(coverage.Retired), "requirement"))
+		strs.Count(len(result.Feature.Tasks), "task"), result.Coverage.Count(coverage.Cited),
+		strs.Count(len(result.Coverage.Requirements)-result.Coverage.Count(coverage.Retired), "requirement"))
 	if done.SHA == "" {
 		reply.Lead += " It is up to date, so nothing was committed."
 	}

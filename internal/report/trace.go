@@ -1,4 +1,4 @@
-package comments
+package report
 
 import (
 	"fmt"
@@ -6,8 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
@@ -19,26 +21,26 @@ const (
 	maxTraceCell     = 6
 )
 
-// TraceReport is the report's part about code and about changes in meaning.
-type TraceReport struct {
+// Trace is the report's part about code and about changes in meaning.
+type Trace struct {
 	trace.Report
-	Memory Markdown // markers for the report to carry
+	Memory comments.Markdown // markers for the report to carry
 
 	WaiverLabel string
 	WaivedBy    string // empty if GitHub does not say
 }
 
 // Empty reports whether there is nothing worth a comment.
-func (t TraceReport) Empty() bool {
+func (t Trace) Empty() bool {
 	return len(t.Features)+len(t.Waived)+t.with(check.Error)+t.with(check.Warning) == 0
 }
 
-func (t TraceReport) with(severity check.Severity) int {
+func (t Trace) with(severity check.Severity) int {
 	return count(t.Findings, func(f check.Finding) bool { return f.Severity == severity })
 }
 
 // Verdict sums the trace up in a few words.
-func (t TraceReport) Verdict() string {
+func (t Trace) Verdict() string {
 	var rows, edits int
 	for _, f := range t.Features {
 		rows, edits = rows+len(f.Rows), edits+len(f.Edits)
@@ -46,7 +48,7 @@ func (t TraceReport) Verdict() string {
 	var parts []string
 	add := func(n int, noun, after string) {
 		if n > 0 {
-			parts = append(parts, Count(n, noun)+after)
+			parts = append(parts, strs.Count(n, noun)+after)
 		}
 	}
 	add(t.with(check.Error), "error", " to fix")
@@ -66,11 +68,12 @@ func (t TraceReport) Verdict() string {
 }
 
 // TraceView is the trace as its templates need it.
-func (r Report) TraceView() traceView { return traceView{r.Snapshot, r.Trace} } //nolint:revive // only templates use the result
+func (r Report) TraceView() TraceView { return TraceView{r.Snapshot, r.Trace} }
 
-type traceView struct {
-	Snapshot
-	TraceReport
+// TraceView is a trace and the commit that its links lead to.
+type TraceView struct {
+	comments.Snapshot
+	Trace
 }
 
 // isAboutMeaning picks the findings that go with the change in meaning, at the top of the report.
@@ -79,23 +82,23 @@ func isAboutMeaning(f check.Finding) bool {
 }
 
 // MeaningFindings are those about the change to the spec.
-func (v traceView) MeaningFindings() []Markdown {
+func (v TraceView) MeaningFindings() []comments.Markdown {
 	return v.findings(isAboutMeaning, maxTraceFindings)
 }
 
 // CodeFindings are the others.
-func (v traceView) CodeFindings() []Markdown {
+func (v TraceView) CodeFindings() []comments.Markdown {
 	return v.findings(func(f check.Finding) bool { return !isAboutMeaning(f) }, maxTraceFindings)
 }
 
 // AllFindings leaves none out.
-func (v traceView) AllFindings() []Markdown {
+func (v TraceView) AllFindings() []comments.Markdown {
 	return v.findings(func(check.Finding) bool { return true }, len(v.Findings))
 }
 
-func (v traceView) findings(wanted func(check.Finding) bool, limit int) []Markdown {
-	marks := map[check.Severity]Markdown{check.Error: "❌", check.Warning: "⚠️", check.Notice: "ℹ️"}
-	var lines []Markdown
+func (v TraceView) findings(wanted func(check.Finding) bool, limit int) []comments.Markdown {
+	marks := map[check.Severity]comments.Markdown{check.Error: "❌", check.Warning: "⚠️", check.Notice: "ℹ️"}
+	var lines []comments.Markdown
 	for _, f := range v.Findings {
 		if !wanted(f) {
 			continue
@@ -104,51 +107,51 @@ func (v traceView) findings(wanted func(check.Finding) bool, limit int) []Markdo
 		if f.File != "" {
 			line += v.At(f.File, f.Line) + ": "
 		}
-		lines = append(lines, line+Format("%s %s (%s)", Clip(400, f.Message), Advice(Clip(400, f.Fix)), Code(f.Rule)))
+		lines = append(lines, line+comments.Format("%s %s (%s)", comments.Clip(400, f.Message), Advice(comments.Clip(400, f.Fix)), comments.Code(f.Rule)))
 	}
 	return firstOf(lines, limit, "…and %d more, on the page of the `specbot/trace` check.")
 }
 
 // Notes say what the picture leaves out.
-func (v traceView) Notes() Markdown { return joined(v.Gaps, " ", Advice) }
+func (v TraceView) Notes() comments.Markdown { return joined(v.Gaps, " ", Advice) }
 
-// traceTable is one feature's table, a line for each row.
-type traceTable struct {
+// TraceTable is one feature's table, a line for each row.
+type TraceTable struct {
 	Name    string
 	Because string
-	Rows    []Markdown
-	Work    []Markdown
+	Rows    []comments.Markdown
+	Work    []comments.Markdown
 }
 
 // MeaningTables are for the features whose requirements change.
-func (v traceView) MeaningTables() []traceTable {
-	var tables []traceTable
+func (v TraceView) MeaningTables() []TraceTable {
+	var tables []TraceTable
 	for _, f := range v.Features {
-		var rows []Markdown
+		var rows []comments.Markdown
 		for _, edit := range f.Edits {
 			rows = append(rows, v.editRow(edit))
 		}
 		if len(rows) > 0 {
-			tables = append(tables, traceTable{Name: path.Base(f.Dir), Rows: firstOf(rows, maxTraceRows, "| …and %d more | | | | | |")})
+			tables = append(tables, TraceTable{Name: path.Base(f.Dir), Rows: firstOf(rows, maxTraceRows, "| …and %d more | | | | | |")})
 		}
 	}
 	return tables
 }
 
-func (v traceView) editRow(edit trace.Edit) Markdown {
-	id, verb, says := Link(Clip(80, edit.ID), v.URL(edit.File, edit.Line)), Escape(string(edit.Verb)), Escape(Clip(200, edit.Text))
+func (v TraceView) editRow(edit trace.Edit) comments.Markdown {
+	id, verb, says := comments.Link(comments.Clip(80, edit.ID), v.URL(edit.File, edit.Line)), comments.Escape(string(edit.Verb)), comments.Escape(comments.Clip(200, edit.Text))
 	switch edit.Verb {
 	case trace.Removes:
-		id = Escape(Clip(80, edit.ID))
+		id = comments.Escape(comments.Clip(80, edit.ID))
 	case trace.Renumbers:
-		verb = Format("⚠️ renumbered from %s", Clip(80, edit.Before.ID))
+		verb = comments.Format("⚠️ renumbered from %s", comments.Clip(80, edit.Before.ID))
 	case trace.Rewords:
 		was, now := fromFirstDifference(edit.Before.Text, edit.Text)
 		if was != now { // or else only its scenarios differ
-			says = Format("%s<br><del>%s</del>", Clip(200, now), Clip(200, was))
+			says = comments.Format("%s<br><del>%s</del>", comments.Clip(200, now), comments.Clip(200, was))
 		}
 	}
-	return Format("| %s | %s | %s | %s |", id, verb, says, v.evidence(edit.Row))
+	return comments.Format("| %s | %s | %s | %s |", id, verb, says, v.evidence(edit.Row))
 }
 
 // fromFirstDifference drops most of a long opening that two texts share, so that clipping does not hide the change.
@@ -166,20 +169,20 @@ func fromFirstDifference(was, now string) (string, string) {
 }
 
 // CodeTables are for the features that the change works on, or is said to.
-func (v traceView) CodeTables() []traceTable {
-	var tables []traceTable
+func (v TraceView) CodeTables() []TraceTable {
+	var tables []TraceTable
 	for _, f := range v.Features {
 		if f.Touched && len(f.Rows)+len(f.Work) == 0 {
 			continue
 		}
-		var rows, work []Markdown
+		var rows, work []comments.Markdown
 		for _, row := range f.Rows {
-			rows = append(rows, Format("| %s | %s | %s |", Link(Clip(80, row.ID), v.URL(row.File, row.Line)), Clip(90, row.Text), v.evidence(row)))
+			rows = append(rows, comments.Format("| %s | %s | %s |", comments.Link(comments.Clip(80, row.ID), v.URL(row.File, row.Line)), comments.Clip(90, row.Text), v.evidence(row)))
 		}
 		for _, w := range f.Work {
 			work = append(work, v.workRow(w))
 		}
-		tables = append(tables, traceTable{
+		tables = append(tables, TraceTable{
 			Name: path.Base(f.Dir), Because: strings.Join(f.Because, "; "),
 			Rows: firstOf(rows, maxTraceRows, "| …and %d more | | | | |"), Work: firstOf(work, maxTraceRows, "| …and %d more | | |"),
 		})
@@ -188,56 +191,56 @@ func (v traceView) CodeTables() []traceTable {
 }
 
 // evidence is three cells: tasks, code and tests.
-func (v traceView) evidence(row trace.Row) Markdown {
-	link := func(l trace.Link) Markdown {
+func (v TraceView) evidence(row trace.Row) comments.Markdown {
+	link := func(l trace.Link) comments.Markdown {
 		label := l.File
 		if l.Line > 0 {
 			label += fmt.Sprintf(":%d", l.Line)
 		}
-		return Link(label, v.URL(l.File, l.Line))
+		return comments.Link(label, v.URL(l.File, l.Line))
 	}
 	return cell(row.Tasks, taskAndIssue) + " | " + cell(row.Code, link) + " | " + cell(row.Tests, link)
 }
 
-func taskAndIssue(task trace.Task) Markdown {
+func taskAndIssue(task trace.Task) comments.Markdown {
 	if task.Issue != 0 {
-		return Format("%s (#%d)", coverage.Name(task.Task), task.Issue)
+		return comments.Format("%s (#%d)", coverage.Name(task.Task), task.Issue)
 	}
-	return Escape(coverage.Name(task.Task))
+	return comments.Escape(coverage.Name(task.Task))
 }
 
-func (v traceView) workRow(w trace.Work) Markdown {
-	var here []Markdown
+func (v TraceView) workRow(w trace.Work) comments.Markdown {
+	var here []comments.Markdown
 	if w.Ticked {
 		here = append(here, "ticked")
 	}
 	if w.Issue != 0 {
-		here = append(here, Format("closes #%d", w.Issue))
+		here = append(here, comments.Format("closes #%d", w.Issue))
 	}
 	if len(here) == 0 {
 		here = append(here, "still open")
 	}
-	var files []Markdown
+	var files []comments.Markdown
 	for i, names := range [][]string{w.Changed, w.Unchanged, w.Missing} {
 		for _, name := range names {
-			files = append(files, Code(name)+[]Markdown{" changed", " not changed here", " missing"}[i])
+			files = append(files, comments.Code(name)+[]comments.Markdown{" changed", " not changed here", " missing"}[i])
 		}
 	}
-	return Format("| %s %s | %s | %s |", Link(coverage.Name(w.Task.Task), v.URL(w.File, w.Line)), Clip(80, w.Title), joined(here, ", ", asIs), cell(files, asIs))
+	return comments.Format("| %s %s | %s | %s |", comments.Link(coverage.Name(w.Task.Task), v.URL(w.File, w.Line)), comments.Clip(80, w.Title), joined(here, ", ", asIs), cell(files, asIs))
 }
 
-func cell[T any](items []T, show func(T) Markdown) Markdown {
+func cell[T any](items []T, show func(T) comments.Markdown) comments.Markdown {
 	if len(items) == 0 {
 		return "–"
 	}
 	text := joined(items[:min(len(items), maxTraceCell)], "<br>", show)
 	if len(items) > maxTraceCell {
-		text += Format("<br>…and %d more", len(items)-maxTraceCell)
+		text += comments.Format("<br>…and %d more", len(items)-maxTraceCell)
 	}
 	return text
 }
 
-func joined[T any](items []T, between Markdown, show func(T) Markdown) (text Markdown) {
+func joined[T any](items []T, between comments.Markdown, show func(T) comments.Markdown) (text comments.Markdown) {
 	for i, item := range items {
 		if i > 0 {
 			text += between
@@ -247,12 +250,12 @@ func joined[T any](items []T, between Markdown, show func(T) Markdown) (text Mar
 	return text
 }
 
-func asIs(m Markdown) Markdown { return m }
+func asIs(m comments.Markdown) comments.Markdown { return m }
 
 // firstOf cuts a list short, and ends it with a line that counts the rest.
-func firstOf(lines []Markdown, limit int, rest string) []Markdown {
+func firstOf(lines []comments.Markdown, limit int, rest string) []comments.Markdown {
 	if len(lines) <= limit {
 		return lines
 	}
-	return append(lines[:limit], Format(rest, len(lines)-limit))
+	return append(lines[:limit], comments.Format(rest, len(lines)-limit))
 }

@@ -1,9 +1,14 @@
-package comments
+package report
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/specbot-dev/specbot/comments"
+)
 
 func TestAdvice(t *testing.T) {
-	for text, want := range map[string]Markdown{
+	const joiner = "\u2060"
+	for text, want := range map[string]comments.Markdown{
 		"Mark <it> with `@req 012/FR-003`. Ask @ana.": "Mark &lt;it&gt; with `@req 012/FR-003`. Ask @" + joiner + "ana.",
 		"A stray ` then `@req loans/\"Late fee\"`.":   "A stray \\` then `@req loans/\"Late fee\"`.",
 		"Write `@req a|b`.":                           "Write \\`@" + joiner + "req a\\|b\\`.",

@@ -1,16 +1,18 @@
-package comments
+package report
 
 import (
 	"fmt"
 	"strings"
 	"unicode"
+
+	"github.com/specbot-dev/specbot/comments"
 )
 
 // maxEdges is the most arrows worth drawing: past it nobody can read the graph.
 const maxEdges = 80
 
 // TaskGraph draws the stated dependencies as a Mermaid flowchart, or is empty.
-func (s featureSection) TaskGraph() Markdown {
+func (s Section) TaskGraph() comments.Markdown {
 	tasks := s.feature().Tasks
 	node := map[string]int{}
 	for i, task := range tasks {
@@ -40,7 +42,7 @@ func (s featureSection) TaskGraph() Markdown {
 		}
 		fmt.Fprintf(&graph, "  t%d[\"%s\"]\n", i, label)
 	}
-	return Markdown("```mermaid\nflowchart LR\n" + graph.String() + strings.Join(edges, "") + "```")
+	return comments.Markdown("```mermaid\nflowchart LR\n" + graph.String() + strings.Join(edges, "") + "```")
 }
 
 // graphLabel keeps only what cannot be Mermaid syntax.

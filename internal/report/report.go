@@ -1,0 +1,77 @@
+// Package report is the data behind a pull request's report, the pages of its
+// checks, /analyze and /status. The templates in templates/comments lay it out,
+// and call the methods of [Section] and [TraceView] for whatever takes logic.
+package report
+
+import (
+	"slices"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/approval"
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// Report is a pull request's one report.
+type Report struct {
+	comments.Snapshot
+	Features []Feature
+	Approval approval.Status
+	Trace    Trace
+
+	Prefix string   // what commands start with in this repository
+	Gates  []string // the commands that wait for approval
+	Fork   bool
+
+	Drafter        string // "without a model", "with NAME", or empty if people wrote it all
+	PolicyMistakes int    // on the default branch
+}
+
+// Template implements [comments.Message].
+func (Report) Template() string { return "report" }
+
+// Empty reports whether the pull request concerns no feature.
+func (r Report) Empty() bool { return len(r.Features) == 0 && r.Trace.Empty() }
+
+// Feature is one feature that the pull request touches.
+type Feature struct {
+	check.Touched
+	Questions []Question
+	Issues    int // how many of its tasks are known to have issues
+}
+
+// Question is an open question and the number that it is answered by.
+type Question struct {
+	Number int
+	spec.Question
+}
+
+// TasksDone counts the ticked tasks.
+func (f Feature) TasksDone() int {
+	return count(f.Result.Feature.Tasks, func(task spec.Task) bool { return task.Done })
+}
+
+// Introduces reports whether a finding is one of those that fail the check.
+func (f Feature) Introduces(finding check.Finding) bool {
+	return slices.ContainsFunc(f.Introduced, func(other check.Finding) bool {
+		return other.Place == finding.Place && other.Rule == finding.Rule && other.Message == finding.Message
+	})
+}
+
+// Sections pairs each feature with the report, for its template.
+func (r Report) Sections() []Section {
+	sections := make([]Section, len(r.Features))
+	for i, feature := range r.Features {
+		sections[i] = Section{Report: r, Feature: feature}
+	}
+	return sections
+}
+
+func count[T any](items []T, counts func(T) bool) (n int) {
+	for _, item := range items {
+		if counts(item) {
+			n++
+		}
+	}
+	return n
+}
