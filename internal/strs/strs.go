@@ -12,7 +12,7 @@ import (
 func Count(n int, noun string) string {
 	switch {
 	case n == 1:
-	case strings.HasSuffix(noun, "y"):
+	case strings.HasSuffix(noun, "y") && !HasAnySuffix(noun, "ay", "ey", "oy"):
 		noun = noun[:len(noun)-1] + "ies"
 	case strings.HasSuffix(noun, "criterion"):
 		noun = strings.TrimSuffix(noun, "on") + "a"
@@ -20,6 +20,15 @@ func Count(n int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// Clip shortens s to at most limit characters, with an ellipsis where it was cut.
+func Clip(s string, limit int) string {
+	runes := []rune(s)
+	if len(runes) <= limit {
+		return s
+	}
+	return strings.TrimSpace(string(runes[:limit-1])) + "…"
 }
 
 // SetOf is the set of the words that spaces separate.
@@ -39,6 +48,11 @@ func ContainsAny(s string, parts ...string) bool {
 // HasAnyPrefix reports whether s begins with one of prefixes.
 func HasAnyPrefix(s string, prefixes ...string) bool {
 	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(s, prefix) })
+}
+
+// HasAnySuffix reports whether s ends with one of suffixes.
+func HasAnySuffix(s string, suffixes ...string) bool {
+	return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(s, suffix) })
 }
 
 // AppendNew appends the values that list does not hold yet.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -49,7 +50,7 @@ func markdownFeature(w *bufio.Writer, v View, f *trace.Feature) {
 		return strings.Join(each(links, func(l trace.Link) string { return markdownLink(linkText(l), l.File, l.Line) }), ", ")
 	}
 	write := func(row trace.Row, state string) {
-		fmt.Fprintf(w, "| %s | %s | %s | %s | %s | %s |\n", markdownLink(row.ID, row.File, row.Line), comments.Escape(comments.Clip(2*maxWording, row.Text)),
+		fmt.Fprintf(w, "| %s | %s | %s | %s | %s | %s |\n", markdownLink(row.ID, row.File, row.Line), comments.Escape(strs.Clip(row.Text, 2*maxWording)),
 			comments.Escape(state), comments.Escape(strings.Join(each(row.Tasks, taskName), ", ")), links(row.Code), links(row.Tests))
 	}
 	for _, edit := range f.Edits {

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
@@ -119,29 +119,29 @@ func (p progress) String() string {
 			parts = append(parts, fmt.Sprintf("%d with %s", s.Count, s.Label))
 		}
 	}
-	text := comments.Count(p.Requirements, "requirement")
+	text := strs.Count(p.Requirements, "requirement")
 	if len(parts) > 0 {
 		text += " (" + strings.Join(parts, ", ") + ")"
 	}
 	if p.Tasks > 0 {
-		text += fmt.Sprintf(", %d of %s done", p.Done, comments.Count(p.Tasks, "task"))
+		text += fmt.Sprintf(", %d of %s done", p.Done, strs.Count(p.Tasks, "task"))
 	}
 	return text
 }
 
 // Summary is the verdict in a sentence or two.
 func (v View) Summary() string {
-	text := fmt.Sprintf("Traced %s: %s.", comments.Count(len(v.Features), "feature"), v.progressOf(v.Features...))
+	text := fmt.Sprintf("Traced %s: %s.", strs.Count(len(v.Features), "feature"), v.progressOf(v.Features...))
 	switch {
 	case len(v.Features) == 0 && v.Base != "":
 		text = "The change since " + v.Base + " concerns no feature."
 	case len(v.Features) == 0:
 		text = "No features found: nothing here, apart from what git ignores, holds or cites a Spec Kit, Kiro or OpenSpec spec."
 	case v.Base != "":
-		text = fmt.Sprintf("The change since %s concerns %s: %s.", v.Base, comments.Count(len(v.Features), "feature"), v.progressOf(v.Features...))
+		text = fmt.Sprintf("The change since %s concerns %s: %s.", v.Base, strs.Count(len(v.Features), "feature"), v.progressOf(v.Features...))
 	}
 	if n := len(v.Problems()); n > 0 {
-		text += " " + comments.Count(n, "finding") + "."
+		text += " " + strs.Count(n, "finding") + "."
 	}
 	return text
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -67,7 +67,7 @@ func (t textWriter) feature(f *trace.Feature) {
 }
 
 func (t textWriter) row(row trace.Row, state string) {
-	t.line("  %s  %-15s  %s", row.ID, state, comments.Clip(maxWording, row.Text))
+	t.line("  %s  %-15s  %s", row.ID, state, strs.Clip(row.Text, maxWording))
 	link := func(link trace.Link) string {
 		if link.Task != "" {
 			return t.display(link.File) + " (named by " + link.Task + ")"

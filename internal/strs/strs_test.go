@@ -1,0 +1,19 @@
+package strs
+
+import "testing"
+
+func TestCountAndClip(t *testing.T) {
+	for _, c := range []struct{ got, want string }{
+		{Count(1, "story"), "1 story"},
+		{Count(0, "story"), "0 stories"},
+		{Count(2, "day"), "2 days"},
+		{Count(2, "success criterion"), "2 success criteria"},
+		{Clip("借りる本", 4), "借りる本"},
+		{Clip("借りる本", 3), "借り…"},
+		{Clip("two words", 5), "two…"},
+	} {
+		if c.got != c.want {
+			t.Errorf("got %q, want %q", c.got, c.want)
+		}
+	}
+}
