@@ -39,16 +39,16 @@ func (d *Drafter) Opinion(ctx context.Context, req draft.Request) ([]Point, erro
 	for _, doc := range f.Documents() {
 		quotable[material.nameOf(doc.Path)], quotable[doc.Path] = doc, doc
 	}
-	kinds := []string{"contradiction", "terminology"}
+	allowed := []string{"contradiction", "terminology"}
 	if constitution != nil {
 		quotable["constitution"], quotable[path.Base(constitution.Path)] = constitution, constitution
-		kinds = append(kinds, "constitution")
+		allowed = append(allowed, "constitution")
 	}
 	return consult(ctx, d, material, task{name: "opinion", purpose: "Reading the feature"}, "points",
 		func(reply struct{ Points []pointReply }) ([]Point, error) {
 			var points []Point
 			for _, r := range reply.Points {
-				if p, ok := r.point(quotable); ok && slices.Contains(kinds, p.Kind) {
+				if p, ok := r.point(quotable); ok && slices.Contains(allowed, p.Kind) {
 					points = append(points, p)
 				}
 			}

@@ -167,6 +167,11 @@ func (v *version) apply(file string, p part) error {
 	}
 	text, markdown := v.text(file), isMarkdown(file)
 	whole := !markdown || slices.ContainsFunc(first(p.lines, 12), func(line string) bool { return strings.HasPrefix(line, "# ") })
+	if whole && markdown && file == v.job.main {
+		if err := v.job.checkKind(p.lines); err != nil {
+			return err
+		}
+	}
 	switch {
 	case len(p.edits) > 0:
 		text, err = applyEdits(text, p.edits)

@@ -161,6 +161,38 @@ func TestUnusableAnswersEndInARefusal(t *testing.T) {
 	}
 }
 
+func TestAnAnswerOfTheWrongKindGoesBack(t *testing.T) {
+	aSpec, aPlan, aList := testdata(t, "answers/spec.md"), testdata(t, "drafted/plan.md"), testdata(t, "answers/tasks.md")
+	type command func(*assisted.Drafter, context.Context, draft.Request) (draft.Result, error)
+	specify, plan, tasks := (*assisted.Drafter).Spec, (*assisted.Drafter).Plan, (*assisted.Drafter).Tasks
+	for name, tc := range map[string]struct {
+		run          command
+		has          []string
+		answer, want string
+	}{
+		"a spec for a plan":     {plan, []string{"spec.md"}, aSpec, "it is a spec, but plan.md was asked for"},
+		"under a plan's title":  {plan, []string{"spec.md"}, swap(t, aSpec, "Feature Specification", "Implementation Plan"), "it is a spec"},
+		"tasks, in German":      {plan, []string{"spec.md"}, swap(t, aList, "# Tasks", "# Aufgaben"), "it is a task list"},
+		"an apology for a plan": {plan, []string{"spec.md"}, "# Sorry\n\nI need more detail.", "none of the outline's sections"},
+		"a spec over a plan":    {plan, []string{"spec.md", "plan.md"}, aSpec, "it is a spec"},
+		"a plan over the tasks": {tasks, []string{"spec.md", "plan.md", "tasks.md"}, aPlan, "it is a plan, but tasks.md was asked for"},
+		"a plan over the spec":  {specify, []string{"spec.md"}, aPlan, "it is a plan, but spec.md was asked for"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := newBench(t, tc.answer).drafted(tc.has...)
+			_, err := tc.run(b.Drafter, t.Context(), b.req)
+			wantRefusal(t, err, tc.want)
+			b.wantCalls(4)
+		})
+	}
+
+	const traced = "\n## Tracing\n\n- **FR-001**: `Renew` meets it.\n"
+	b := newBench(t, aSpec, aPlan+traced).drafted("spec.md")
+	b.commit(b.Plan(t.Context(), b.req))
+	holds(t, b.lastPrompt(), "it is a spec, but plan.md was asked for")
+	same(t, b.file("plan.md"), aPlan+traced)
+}
+
 func TestNothingIsWrittenOutsideTheFilesAllowed(t *testing.T) {
 	for _, name := range []string{
 		"../../.github/workflows/ci.yml", "/etc/hosts", ".github/specbot.yml", "specs/013-other/plan.md", dir + "/../013-other/research.md",
