@@ -26,7 +26,7 @@ func (v *version) keepIDs(of family) error {
 	if err != nil {
 		return err
 	}
-	if err := v.renumber(after, rightIDs(before, after, origin, v.job.licence)); err != nil {
+	if err := v.renumber(after, v.job.rightIDs(before, after, origin)); err != nil {
 		return err
 	}
 	if after, err = v.items(of); err != nil {
@@ -96,10 +96,23 @@ func (c counter) next(like string) string {
 	return fmt.Sprintf("%s%0*d", m[1], len(m[2]), c[m[1]])
 }
 
-func counterOf(items []item) counter {
+
+// taken starts a counter above items. An id that was deleted by hand counts too
+// while a task cites it or a comment records it, as the built-in drafter's do.
+func (j *job) taken(items []item) counter {
 	c := counter{}
 	for _, it := range items {
 		c.note(it.id)
+	}
+	for _, ref := range j.before.Unknown {
+		c.note(ref.ID)
+	}
+	for _, doc := range j.before.Documents() {
+		for _, comment := range doc.Comments {
+			for _, id := range anyID.FindAllString(comment.Text, -1) {
+				c.note(id)
+			}
+		}
 	}
 	return c
 }
@@ -109,7 +122,7 @@ func (j *job) nextIDs() string {
 	var next []string
 	for _, of := range families {
 		items := of(j.before)
-		taken := counterOf(items)
+		taken := j.taken(items)
 		for _, it := range items {
 			_, writable := j.resolve(it.File)
 			if id := maps.Clone(taken).next(it.id); writable && id != "" && !slices.Contains(next, id) {
@@ -121,23 +134,23 @@ func (j *job) nextIDs() string {
 }
 
 // rightIDs returns the id that each new item must have.
-func rightIDs(before, after []item, origin []int, l licence) []string {
+func (j *job) rightIDs(before, after []item, origin []int) []string {
 	ids := make([]string, len(after))
-	old := counterOf(before)
+	old := j.taken(before)
 	all := maps.Clone(old)
-	for j, it := range after {
+	for n, it := range after {
 		taken := slices.ContainsFunc(before, func(was item) bool { return spec.Key(was.id) == spec.Key(it.id) })
 		switch {
-		case origin[j] >= 0:
-			ids[j] = before[origin[j]].id
-		case !taken && (old.unused(it.id) || l.names(it.id)) && !slices.Contains(ids, it.id):
-			ids[j] = it.id
+		case origin[n] >= 0:
+			ids[n] = before[origin[n]].id
+		case !taken && (old.unused(it.id) || j.licence.names(it.id)) && !slices.Contains(ids, it.id):
+			ids[n] = it.id
 			all.note(it.id)
 		}
 	}
-	for j, it := range after {
-		if ids[j] == "" {
-			ids[j] = all.next(it.id)
+	for n, it := range after {
+		if ids[n] == "" {
+			ids[n] = all.next(it.id)
 		}
 	}
 	return ids

@@ -362,3 +362,16 @@ func TestPositionalIDsMayNotShift(t *testing.T) {
 	_, err = b.Plan(t.Context(), b.req)
 	wantRefusal(t, err, "kiro format")
 }
+
+func TestAnIDThatWasDeletedByHandIsNotGivenOutAgain(t *testing.T) {
+	const last = "- [ ] T002 Count renewals in `internal/loan/loan.go` (FR-002)"
+	b := newBench(t, edit(last, last+"\n- [ ] T003 Print a receipt in `internal/loan/loan.go` (FR-001)")).
+		put("spec.md", specWith(fr(1, renew), fr(2, limit))).
+		put("tasks.md", "# Tasks\n\n- [ ] T001 Add the route (FR-001, FR-003)\n"+last+"\n\n<!-- Ids up to T004 have been used. -->\n")
+	b.commit(b.Tasks(t.Context(), b.req))
+	holds(t, b.file("tasks.md"), "T005 Print a receipt")
+
+	b.say(edit(fr(2, limit), fr(2, limit)+"\n"+fr(3, receipt)))
+	b.revise("add a receipt")
+	holds(t, b.file("spec.md"), fr(4, receipt)) // T001 still cites the FR-003 that is gone
+}
