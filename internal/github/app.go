@@ -1,9 +1,3 @@
-// Package github is the bot's only way to GitHub. It signs in as an App, pages, paces, retries and
-// caches, and shows a commit as an [io/fs.FS]. No go-github type crosses its boundary.
-//
-// A request that is safe to repeat is retried a few times. One that is not (it would post a second
-// comment, say) is sent once: after a [Transient] error the caller must read GitHub again to learn
-// whether it took effect. Rate limits are never waited out here; they come back as a [*LimitError].
 package github
 
 import (
@@ -88,7 +82,7 @@ func (a *App) installation(id int64) *client {
 	defer a.mu.Unlock()
 	c, ok := a.installations.Get(id)
 	if !ok {
-		c = newClient(a.self.base, &tokenTransport{app: a, installation: id})
+		c = newClient(a.self.base, &tokenTransport{app: a, installation: id, grace: tokenGrace})
 		a.installations.Add(id, c)
 	}
 	return c

@@ -24,59 +24,6 @@ const (
 	maxRedirects   = 3
 )
 
-// request is one call of the REST API.
-type request struct {
-	doing      string // the activity, for errors
-	method     string
-	path       string // escaped, and relative to the API's address
-	query      url.Values
-	body       any
-	repeatable bool // sending it twice leaves GitHub as sending it once would
-}
-
-func get(doing, path string) request {
-	return request{doing: doing, method: http.MethodGet, path: path, repeatable: true}
-}
-
-func post(doing, path string, body any) request {
-	return request{doing: doing, method: http.MethodPost, path: path, body: body}
-}
-
-func patch(doing, path string, body any) request {
-	return request{doing: doing, method: http.MethodPatch, path: path, body: body, repeatable: true}
-}
-
-func remove(doing, path string, body any) request {
-	return request{doing: doing, method: http.MethodDelete, path: path, body: body}
-}
-
-func (r request) with(query url.Values) request {
-	r.query = query
-	return r
-}
-
-func (r request) idempotent() request {
-	r.repeatable = true
-	return r
-}
-
-// segment escapes a name as one segment of a path. Dots alone would be resolved as "here" or "up".
-func segment(name string) string {
-	if name == "." || name == ".." {
-		return strings.Repeat("%2E", len(name))
-	}
-	return url.PathEscape(name)
-}
-
-// segments escapes a branch's name, whose slashes GitHub expects as they are.
-func segments(name string) string {
-	parts := strings.Split(name, "/")
-	for i, part := range parts {
-		parts[i] = segment(part)
-	}
-	return strings.Join(parts, "/")
-}
-
 // client sends requests under one identity: an installation, the App, or nobody.
 type client struct {
 	base    *url.URL
@@ -97,22 +44,28 @@ func (c *client) do(ctx context.Context, req request, out any) error {
 	return err
 }
 
-// send is do for callers that need the answer's headers.
-func (c *client) send(ctx context.Context, req request, out any) (http.Header, error) {
+// reply is what a success says besides its body.
+type reply struct {
+	header     http.Header
+	redirected bool
+}
+
+// send is do for callers that need the reply.
+func (c *client) send(ctx context.Context, req request, out any) (reply, error) {
 	renewed := false
 	for attempt := 1; ; attempt++ {
-		header, err := c.attempt(ctx, req, out)
+		answer, err := c.attempt(ctx, req, out)
 		var failed *unavailable
 		switch {
 		case err == nil:
-			return header, nil
-		case !renewed && (hasStatus(err, http.StatusUnauthorized) || errors.As(err, new(*PermissionError))):
-			renewed = true // the transport has dropped the token, and GitHub did nothing
-		case errors.As(err, &failed) && (req.repeatable || failed.unsent) && attempt < maxAttempts && ctx.Err() == nil:
+			return answer, nil
+		case !renewed && errors.As(err, new(*PermissionError)):
+			renewed = true // the transport has dropped the token, and the next may have been granted more
+		case errors.As(err, &failed) && (req.repeatable || failed.noEffect) && attempt < maxAttempts && ctx.Err() == nil:
 			backoff := firstBackoff << (attempt - 1)
 			sleep(ctx, backoff/2+rand.N(backoff))
 		default:
-			return nil, fmt.Errorf("%s: %w", req.doing, err)
+			return reply{}, fmt.Errorf("%s: %w", req.doing, err)
 		}
 	}
 }
@@ -125,26 +78,27 @@ func (c *client) ready(ctx context.Context) error {
 	return c.limit.check()
 }
 
-func (c *client) attempt(ctx context.Context, req request, out any) (http.Header, error) {
+// attempt follows redirects, with the same method and within the API's host.
+func (c *client) attempt(ctx context.Context, req request, out any) (reply, error) {
 	target := req.path
 	if len(req.query) > 0 {
 		target += "?" + req.query.Encode()
 	}
-	for range maxRedirects + 1 {
+	for hops := range maxRedirects + 1 {
 		if err := c.ready(ctx); err != nil {
-			return nil, err
+			return reply{}, err
 		}
 		header, err := c.exchange(ctx, req, target, out)
 		var moved *redirect
 		if !errors.As(err, &moved) {
-			return header, err
+			return reply{header: header, redirected: hops > 0}, err
 		}
 		if moved.to.Scheme != c.base.Scheme || !strings.EqualFold(moved.to.Host, c.base.Host) {
-			return nil, &Rejected{Status: moved.status, Message: "the answer redirects away from the configured API address, where no token may go"}
+			return reply{}, &Rejected{Status: moved.status, Message: "the answer redirects away from the configured API address, where no token may go"}
 		}
 		target = moved.to.String()
 	}
-	return nil, &Rejected{Status: http.StatusMovedPermanently, Message: "too many redirects"}
+	return reply{}, &Rejected{Status: http.StatusMovedPermanently, Message: "too many redirects"}
 }
 
 // exchange makes one round trip.
@@ -168,20 +122,35 @@ func (c *client) exchange(ctx context.Context, req request, target string, out a
 		return nil, unanswered(ctx, err)
 	}
 	defer resp.Body.Close()
-	if resp.StatusCode >= http.StatusMultipleChoices {
+	switch _, byToken := c.http.Transport.(*tokenTransport); {
+	case byToken && resp.StatusCode == http.StatusUnauthorized:
+		// GitHub gave this token out, so it has ended early or is not known everywhere yet.
+		return nil, &unavailable{cause: answered(resp.StatusCode, readMessage(resp.Response)), noEffect: true}
+	case resp.StatusCode >= http.StatusMultipleChoices:
 		return nil, c.refusal(resp.Response)
 	}
 	if req.method != http.MethodGet {
 		c.limit.relax()
 	}
 	if out != nil {
-		// go-github would take an empty body for an empty list, and the caller would create duplicates.
-		if err := json.NewDecoder(resp.Body).Decode(out); err != nil {
+		if err := decode(resp.Body, out); err != nil {
 			return nil, unanswered(ctx, err)
 		}
 	}
 	_, _ = io.Copy(io.Discard, resp.Body) // so that the connection is used again
 	return resp.Header, nil
+}
+
+// decode stands in for go-github's own, which would take an empty body for an empty list: the caller
+// would then create duplicates.
+func decode(body io.Reader, out any) error {
+	err := json.NewDecoder(body).Decode(out)
+	// go-github takes a repository's custom properties for strings, but one may be a list. Nothing
+	// here reads them, and the rest of the answer has been decoded all the same.
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && strings.Contains(mismatch.Field, "custom_properties") {
+		return nil
+	}
+	return err
 }
 
 // mintingError explains a failure to get a token. The request that needed it was never sent.
@@ -196,7 +165,7 @@ func (c *client) mintingError(ctx context.Context, failure *ghinstallation.HTTPE
 	var failed *unavailable
 	switch {
 	case errors.As(err, &failed):
-		failed.unsent = true
+		failed.noEffect = true
 	case hasStatus(err, http.StatusForbidden, http.StatusNotFound):
 		err = meaning(err, ErrInstallationGone)
 	case errors.As(err, new(*redirect)):

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 )
@@ -62,6 +63,8 @@ func TestReadRecovers(t *testing.T) {
 		"empty body":   answer(200, ""),
 		"half a body":  answer(200, `[{"id":9},{"i`),
 		"proxy's page": answer(200, "<html>"),
+		"wrong shape":  answer(200, `{"message":"Hello"}`),
+		"busy":         refuse(422, "Server Error: Sorry, this diff is temporarily unavailable due to heavy server load."),
 	} {
 		s := newStub(t, inTurn(fault, answer(200, `[{"id":4}]`)))
 		equal(t, name, must(s.repo.Comments(t.Context(), 1))(t), []Comment{{ID: 4}})
@@ -95,7 +98,8 @@ func TestCancelledContextSendsNothing(t *testing.T) {
 	equal(t, "requests, tokens and claims", len(s.requests())+int(s.minted.Load())+len(pacer.asked), 0)
 }
 
-func TestRefusedTokenIsReplacedOnce(t *testing.T) {
+func TestRefusedTokenIsReplaced(t *testing.T) {
+	t.Parallel()
 	s := newStub(t, func(w http.ResponseWriter, r *http.Request) {
 		if r.Header.Get("Authorization") != "token secret-2" || strings.Contains(r.URL.Path, "/2/") {
 			w.WriteHeader(http.StatusUnauthorized)
@@ -106,10 +110,45 @@ func TestRefusedTokenIsReplacedOnce(t *testing.T) {
 	must(s.app.Repo(1, "acme", "other").Issue(t.Context(), 1))(t)
 	equal(t, "tokens", s.minted.Load(), 2)
 
-	_, err := s.repo.CreateComment(t.Context(), 2, "x")
-	if !hasStatus(err, 401) || len(s.requests()) != 5 {
-		t.Errorf("got %v after %q, want a 401 after two more requests", err, s.requests())
+	if _, err := s.repo.CreateComment(t.Context(), 2, "x"); !Transient(err) || len(s.requests()) != 3+maxAttempts {
+		t.Errorf("got %v after %q, want a transient error after %d more requests", err, s.requests(), maxAttempts)
 	}
+}
+
+func TestNewTokenGetsTimeToBecomeKnown(t *testing.T) {
+	t.Parallel()
+	var uses atomic.Int32
+	s := newStub(t, func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("Authorization") != "token secret-2" || uses.Add(1) == 1 {
+			w.WriteHeader(http.StatusUnauthorized)
+		}
+		_, _ = io.WriteString(w, "{}")
+	})
+	s.repo.client.http.Transport.(*tokenTransport).grace = time.Hour
+	must(s.repo.CreateComment(t.Context(), 1, "x"))(t)
+}
+
+func TestTokenThatNeverWorksIsGivenUp(t *testing.T) {
+	t.Parallel()
+	s := newStub(t, inTurn(refuse(401, "Bad credentials"), refuse(401, "Bad credentials"), answer(200, "{}")))
+	s.repo.client.http.Transport.(*tokenTransport).grace = 0
+	must(s.repo.Info(t.Context()))(t)
+	equal(t, "tokens", s.minted.Load(), 3)
+}
+
+func TestRefusedKeyIsLasting(t *testing.T) {
+	badKey := refuse(401, "A JSON web token could not be decoded")
+	s := newStub(t, badKey)
+	s.mint = badKey
+	refusedAs(t, errorOf(s.app.Info(t.Context())), nil)
+	refusedAs(t, errorOf(s.repo.Info(t.Context())), nil)
+}
+
+func TestCustomPropertiesOfAnyType(t *testing.T) {
+	const repo = `{"id":1,"custom_properties":{"teams":["a","b"]},"default_branch":"trunk"}`
+	s := newStub(t, inTurn(answer(200, repo), answer(200, `[{"head":{"repo":`+repo+`},"base":{"repo":`+repo+`},"number":4}]`)))
+	equal(t, "default branch", must(s.repo.Info(t.Context()))(t).DefaultBranch, "trunk")
+	equal(t, "pull requests", must(s.repo.OpenPulls(t.Context()))(t), []Pull{{Number: 4}})
 }
 
 func TestMintingIsRetriedEvenForAComment(t *testing.T) {

@@ -34,10 +34,11 @@ type Rejected struct {
 }
 
 func (e *Rejected) Error() string {
+	answer := answered(e.Status, e.Message).Error()
 	if e.means != nil {
-		return fmt.Sprintf("%v (GitHub answered %d: %s)", e.means, e.Status, e.Message)
+		return fmt.Sprintf("%v (%s)", e.means, answer)
 	}
-	return fmt.Sprintf("GitHub answered %d: %s", e.Status, e.Message)
+	return answer
 }
 
 func (e *Rejected) Unwrap() error { return e.means }
@@ -63,8 +64,8 @@ func Transient(err error) bool {
 
 // unavailable is a request that got no usable answer.
 type unavailable struct {
-	cause  error
-	unsent bool // it certainly did not reach GitHub
+	cause    error
+	noEffect bool // GitHub certainly did not act on it
 }
 
 func (e *unavailable) Error() string { return e.cause.Error() }
@@ -104,13 +105,18 @@ func (c *client) refusal(resp *http.Response) error {
 	if limited(resp, message) {
 		return c.limit.close(resp.Header)
 	}
-	if status >= http.StatusInternalServerError || status == http.StatusRequestTimeout {
-		return &unavailable{cause: fmt.Errorf("GitHub answered %d: %s", status, message)}
+	// GitHub answers 422 when it is too busy to work out a diff.
+	if status >= http.StatusInternalServerError || status == http.StatusRequestTimeout || mentions(message, "temporarily unavailable") {
+		return &unavailable{cause: answered(status, message)}
 	}
 	if to, err := resp.Location(); err == nil && status < http.StatusBadRequest && status != http.StatusSeeOther {
 		return &redirect{status: status, to: to}
 	}
 	return &Rejected{Status: status, Message: message, means: diagnose(resp, message)}
+}
+
+func answered(status int, message string) error {
+	return fmt.Errorf("GitHub answered %d: %s", status, message)
 }
 
 func readMessage(resp *http.Response) string {
@@ -150,8 +156,6 @@ func diagnose(resp *http.Response, message string) error {
 			return ErrEmptyRepo
 		}
 	}
-	// GitHub may name the accepted permissions on any answer, so the header alone proves little.
-	needs := resp.Header.Get("X-Accepted-GitHub-Permissions")
 	forbidden := resp.StatusCode == http.StatusForbidden
 	switch {
 	case mentions(message, "already exists"):
@@ -164,8 +168,9 @@ func diagnose(resp *http.Response, message string) error {
 		return ErrArchived
 	case forbidden && mentions(message, "suspended"):
 		return ErrInstallationGone
-	case forbidden && (mentions(message, "not accessible") || needs != "" && !mentions(message, "locked")):
-		return &PermissionError{Needs: needs}
+	case forbidden && mentions(message, "not accessible"):
+		// This header comes with any answer, so alone it would prove nothing.
+		return &PermissionError{Needs: resp.Header.Get("X-Accepted-GitHub-Permissions")}
 	}
 	return nil
 }

@@ -37,6 +37,8 @@ func TestRefusals(t *testing.T) {
 		{403, "Repository was archived so is read-only.", ErrArchived},
 		{403, "This installation has been suspended", ErrInstallationGone},
 		{403, "Unable to create comment because issue is locked.", nil},
+		{403, "Commenting is disabled on issues with more than 2500 comments", nil},
+		{403, "The organization has an IP allow list enabled", nil},
 		{422, "Protected branch update failed", ErrProtected},
 		{409, "Repository rule violations found", ErrProtected},
 		{451, "Repository access blocked", nil},
@@ -101,6 +103,15 @@ func TestCauseIsFoundWhateverTheWording(t *testing.T) {
 			s := newStub(t, inTurn(refuse(422, "No"), c.state, answer(200, `{"parents":[{"sha":"old"}]}`)))
 			refusedAs(t, c.call(s.repo), c.want)
 		})
+	}
+}
+
+func TestStumbleOnAFastForwardIsNotBlamedOnARule(t *testing.T) {
+	for _, message := range []string{"Reference cannot be updated", "Object does not exist"} {
+		s := newStub(t, inTurn(refuse(422, message), answer(200, `{"object":{"sha":"old"}}`), answer(200, `{"parents":[{"sha":"old"}]}`)))
+		if err := s.repo.FastForward(t.Context(), "b", "new"); !Transient(err) || errors.As(err, new(*Rejected)) {
+			t.Errorf("got %v, want a transient error", err)
+		}
 	}
 }
 

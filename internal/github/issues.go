@@ -42,9 +42,27 @@ func toIssue(i *gh.Issue) Issue {
 	}
 }
 
-// Issue reads an issue. A deleted one is [ErrNotFound].
+// Issue reads an issue. One that was deleted, or transferred to another repository, is [ErrNotFound]
+// with the status 410.
 func (r *Repo) Issue(ctx context.Context, n int) (Issue, error) {
-	return one(ctx, r.client, get(fmt.Sprintf("reading issue #%d", n), r.path("issues/%d", n)), toIssue)
+	var issue gh.Issue
+	req := get(fmt.Sprintf("reading issue #%d", n), r.path("issues/%d", n))
+	answer, err := r.client.send(ctx, req, &issue)
+	if err != nil {
+		return Issue{}, err
+	}
+	// A renamed repository redirects, and so does a transferred issue, whose new number means another issue here.
+	if answer.redirected {
+		fullName, err := one(ctx, r.client, get(req.doing, r.root()), (*gh.Repository).GetFullName)
+		if err != nil {
+			return Issue{}, err
+		}
+		if !strings.HasSuffix(issue.GetRepositoryURL(), "/"+fullName) {
+			gone := &Rejected{Status: http.StatusGone, Message: "the issue is now in another repository", means: ErrNotFound}
+			return Issue{}, fmt.Errorf("%s: %w", req.doing, gone)
+		}
+	}
+	return toIssue(&issue), nil
 }
 
 // IssuesBy lists the issues, open or closed, that someone opened, oldest first. It does not use

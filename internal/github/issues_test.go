@@ -33,6 +33,22 @@ func TestIssueFromOpeningToClosing(t *testing.T) {
 	equal(t, "open again", w.shop.Thread(n).Open, true)
 }
 
+func TestTransferredIssueIsGone(t *testing.T) {
+	moved := func(number, repo string) *Repo {
+		return newStub(t, inTurn(
+			refuse(301, "Moved Permanently", "Location", "/api/v3/repositories/9/issues/"+number),
+			answer(200, `{"number":`+number+`,"repository_url":"http://localhost/api/v3/repos/acme/`+repo+`"}`),
+			answer(200, `{"full_name":"acme/store"}`),
+		)).repo
+	}
+	for _, number := range []string{"3", "7"} {
+		_, err := moved(number, "other").Issue(t.Context(), 7)
+		refusedAs(t, err, ErrNotFound)
+		equal(t, "told from a number that is not given out yet", hasStatus(err, 404), false)
+	}
+	equal(t, "in a renamed repository", must(moved("7", "store").Issue(t.Context(), 7))(t).Number, 7)
+}
+
 func TestIssuesByListsOnlyThatAuthorsIssues(t *testing.T) {
 	w := newWorld(t, readme)
 	bot := w.shop.Bot(w.server.App().Slug)

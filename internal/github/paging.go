@@ -31,11 +31,11 @@ func follow[P any](ctx context.Context, c *client, req request, visit func(P) bo
 	first := req.query
 	for range maxPages {
 		var page P
-		header, err := c.send(ctx, req, &page)
+		answer, err := c.send(ctx, req, &page)
 		if err != nil {
 			return err
 		}
-		next, err := nextQuery(header)
+		next, err := nextQuery(answer.header)
 		if err != nil {
 			return fmt.Errorf("%s: GitHub's link to the next page cannot be read", req.doing)
 		}

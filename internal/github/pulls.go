@@ -173,12 +173,21 @@ type ReviewComment struct {
 // ReviewComments lists a pull request's line comments, oldest first.
 func (r *Repo) ReviewComments(ctx context.Context, n int) ([]ReviewComment, error) {
 	req := get(fmt.Sprintf("listing the review comments of #%d", n), r.path("pulls/%d/comments", n))
-	return list(ctx, r.client, req, func(c *gh.PullRequestComment) ReviewComment {
-		return ReviewComment{
-			ID: c.GetID(), ReviewID: c.GetPullRequestReviewID(), InReplyTo: c.GetInReplyTo(),
-			Author: c.GetUser().GetLogin(), Bot: isBot(c.GetUser()),
-			Body: c.GetBody(), Path: c.GetPath(), DiffHunk: c.GetDiffHunk(), Line: c.GetLine(), StartLine: c.GetStartLine(),
-			CreatedAt: c.GetCreatedAt().Time, UpdatedAt: c.GetUpdatedAt().Time,
-		}
-	})
+	return list(ctx, r.client, req, toReviewComment)
+}
+
+func toReviewComment(c *gh.PullRequestComment) ReviewComment {
+	comment := ReviewComment{
+		ID: c.GetID(), ReviewID: c.GetPullRequestReviewID(), InReplyTo: c.GetInReplyTo(),
+		Author: c.GetUser().GetLogin(), Bot: isBot(c.GetUser()), Body: c.GetBody(), Path: c.GetPath(),
+		CreatedAt: c.GetCreatedAt().Time, UpdatedAt: c.GetUpdatedAt().Time,
+	}
+	if c.GetSubjectType() == "file" { // GitHub may put it on line 1
+		return comment
+	}
+	comment.DiffHunk, comment.Line = c.GetDiffHunk(), c.GetLine()
+	if c.StartSide == nil || c.GetStartSide() == c.GetSide() { // otherwise the two numbers count different files
+		comment.StartLine = c.GetStartLine()
+	}
+	return comment
 }

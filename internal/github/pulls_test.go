@@ -85,3 +85,11 @@ func TestReviews(t *testing.T) {
 		t.Errorf("got %+v, want a bot's reply to %d", reply, question)
 	}
 }
+
+func TestLinesOfAReviewComment(t *testing.T) {
+	s := newStub(t, answer(200, `[
+		{"subject_type":"line","start_line":3,"start_side":"RIGHT","line":5,"side":"RIGHT"},
+		{"subject_type":"line","start_line":3,"start_side":"LEFT","line":5,"side":"RIGHT"},
+		{"subject_type":"file","line":1,"side":"RIGHT","diff_hunk":"@@ -0,0 +1 @@"}]`))
+	equal(t, "comments", must(s.repo.ReviewComments(t.Context(), 1))(t), []ReviewComment{{StartLine: 3, Line: 5}, {Line: 5}, {}})
+}

@@ -121,8 +121,11 @@ func (r *Repo) FastForward(ctx context.Context, branch, sha string) error {
 	switch {
 	case cause != nil:
 		return cause
-	case slices.Contains(commit.Parents, head) && hasStatus(err, http.StatusUnprocessableEntity):
-		return meaning(err, ErrProtected) // it is a true fast-forward, so a rule forbids it
+	case !slices.Contains(commit.Parents, head) || hasStatus(err, http.StatusConflict):
+		return meaning(err, ErrNotFastForward)
+	case mentions(err.Error(), "cannot be updated", "object does not exist"):
+		// GitHub says these now and then of a commit that it has only just made.
+		return &unavailable{cause: errors.New(err.Error())}
 	}
-	return meaning(err, ErrNotFastForward)
+	return meaning(err, ErrProtected) // it is a true fast-forward, so a rule forbids it
 }

@@ -27,6 +27,7 @@ func newNetwork(observe func(Observation)) network {
 	return network{observe: observe, transport: &http.Transport{
 		Proxy:               http.ProxyFromEnvironment,
 		ForceAttemptHTTP2:   true,
+		TLSHandshakeTimeout: requestTimeout, // a dial outlives the request that began it
 		MaxIdleConnsPerHost: 32,
 		IdleConnTimeout:     30 * time.Second,
 		// Without pings, every retry would go down the same dead connection.
@@ -51,22 +52,29 @@ func (n network) RoundTrip(req *http.Request) (*http.Response, error) {
 	return resp, err
 }
 
+// tokenGrace is how long GitHub may refuse a new token, while word of it spreads among its servers.
+const tokenGrace = 5 * time.Second
+
 // tokenTransport signs requests with an installation's token, and drops a token that GitHub refuses.
 // ghinstallation alone would keep it until its stated expiry, though it may have been revoked, and
 // never gains a permission granted since it was minted.
 type tokenTransport struct {
 	app          *App
 	installation int64
+	grace        time.Duration
 
 	mu     sync.Mutex
 	tokens *ghinstallation.Transport
+	// keepUntil protects the successor of a refused token until it first works. If GitHub is slow
+	// to learn of new tokens, yet another would fare no better.
+	keepUntil time.Time
 }
 
 func (t *tokenTransport) RoundTrip(req *http.Request) (*http.Response, error) {
 	tokens := t.current()
 	resp, err := tokens.RoundTrip(req)
-	if err == nil && (resp.StatusCode == http.StatusUnauthorized || resp.StatusCode == http.StatusForbidden) {
-		t.drop(tokens)
+	if err == nil {
+		t.judge(tokens, resp.StatusCode)
 	}
 	return resp, err
 }
@@ -83,12 +91,18 @@ func (t *tokenTransport) current() *ghinstallation.Transport {
 	return t.tokens
 }
 
-// drop forgets a refused token, unless another request has already replaced it.
-func (t *tokenTransport) drop(refused *ghinstallation.Transport) {
+// judge keeps or drops a token by the answer that it got.
+func (t *tokenTransport) judge(used *ghinstallation.Transport, status int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.tokens == refused {
+	switch now := time.Now(); {
+	case t.tokens != used: // another request has already dropped it
+	case status == http.StatusForbidden:
 		t.tokens = nil
+	case status != http.StatusUnauthorized:
+		t.keepUntil = time.Time{}
+	case !now.Before(t.keepUntil):
+		t.tokens, t.keepUntil = nil, now.Add(t.grace)
 	}
 }
 
