@@ -110,7 +110,7 @@ func TestBadDays(t *testing.T) {
 			}
 			succeeds(t, openIssue(w))
 			equal(t, "issues", len(w.shop.Issues()), 1)
-			equal(t, "name", "acme/"+must(w.repo.Info(w.ctx))(t).Name, w.shop.FullName())
+			equal(t, "name", must(w.repo.Info(w.ctx))(t).FullName, w.shop.FullName())
 		})
 	}
 }

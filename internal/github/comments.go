@@ -13,13 +13,13 @@ type Comment struct {
 	ID                   int64
 	Author               string
 	Bot                  bool
-	Body, URL            string
+	Body                 string
 	CreatedAt, UpdatedAt time.Time
 }
 
 func toComment(c *gh.IssueComment) Comment {
 	return Comment{
-		ID: c.GetID(), Author: c.GetUser().GetLogin(), Bot: isBot(c.GetUser()), Body: c.GetBody(), URL: c.GetHTMLURL(),
+		ID: c.GetID(), Author: c.GetUser().GetLogin(), Bot: isBot(c.GetUser()), Body: c.GetBody(),
 		CreatedAt: c.GetCreatedAt().Time, UpdatedAt: c.GetUpdatedAt().Time,
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
-	"time"
 	"unicode/utf8"
 
 	gh "github.com/google/go-github/v60/github"
@@ -20,11 +19,9 @@ const maxComparedFiles = 300
 type Commit struct {
 	SHA, Tree, Message string
 	Parents            []string
-	// Author and Committer are the logins that GitHub matched to the commit's e-mail addresses, if
-	// any. Only Compare and History give them.
-	Author, Committer string
-	Verified          bool
-	At                time.Time // when it was committed
+	// Author is the login that GitHub matched to the author's e-mail address, if any. Only listings
+	// of commits give it.
+	Author string
 }
 
 // ChangedFile is one file of a diff.
@@ -169,7 +166,6 @@ func (r *Repo) createTree(ctx context.Context, base string, files []File) (strin
 func (r *Repo) gitCommit(c *gh.Commit) Commit {
 	commit := Commit{
 		SHA: c.GetSHA(), Tree: c.GetTree().GetSHA(), Message: c.GetMessage(), Parents: each(c.Parents, (*gh.Commit).GetSHA),
-		Verified: c.GetVerification().GetVerified(), At: c.GetCommitter().GetDate().Time,
 	}
 	if commit.Tree != "" {
 		r.app.objects.commits.add(r.key(commit.SHA), commit, len(commit.Message))
@@ -185,7 +181,7 @@ func (r *Repo) listedCommit(c *gh.RepositoryCommit) Commit {
 	}
 	c.Commit.SHA, c.Commit.Parents = c.SHA, c.Parents
 	commit := r.gitCommit(c.Commit)
-	commit.Author, commit.Committer = c.GetAuthor().GetLogin(), c.GetCommitter().GetLogin()
+	commit.Author = c.GetAuthor().GetLogin()
 	return commit
 }
 

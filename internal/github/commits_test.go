@@ -34,7 +34,7 @@ func TestCommitKeepsEveryByteAndEveryOtherFile(t *testing.T) {
 	commit := must(w.repo.CreateCommit(w.ctx, NewCommit{Parent: base.SHA, Message: "Add files", Files: files}))(t)
 	w.spent("the branch, two blobs, a tree and a commit", 5)
 	equal(t, "commit", commit, Commit{
-		SHA: commit.SHA, Tree: commit.Tree, At: commit.At, Message: "Add files", Parents: []string{base.SHA}, Verified: true,
+		SHA: commit.SHA, Tree: commit.Tree, Message: "Add files", Parents: []string{base.SHA},
 	})
 	equal(t, "cached commit", must(w.repo.GitCommit(w.ctx, commit.SHA))(t), commit)
 
@@ -93,8 +93,8 @@ func TestCompareAndHistory(t *testing.T) {
 		{Path: "a.md", Status: "added", SHA: blobID("1\n"), Patch: "@@ -0,0 +1 @@\n+1", Additions: 1},
 		{Path: "docs.md", Previous: "README.md", Status: "renamed", SHA: blobID(readme["README.md"])},
 	}})
-	who := func(c Commit) string { return c.SHA + " " + c.Author + "/" + c.Committer }
-	equal(t, "commits", each(diff.Commits, who), []string{first + " writer/writer", second + " /writer"})
+	who := func(c Commit) string { return c.SHA + " " + c.Author }
+	equal(t, "commits", each(diff.Commits, who), []string{first + " writer", second + " "})
 	equal(t, "parents", must(w.repo.GitCommit(w.ctx, second))(t).Parents, []string{first})
 	w.spent("comparing, then reading a listed commit", 1)
 

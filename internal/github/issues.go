@@ -53,11 +53,11 @@ func (r *Repo) Issue(ctx context.Context, n int) (Issue, error) {
 	}
 	// A renamed repository redirects, and so does a transferred issue, whose new number means another issue here.
 	if answer.redirected {
-		fullName, err := one(ctx, r.client, get(req.doing, r.root()), (*gh.Repository).GetFullName)
+		here, err := r.Info(ctx)
 		if err != nil {
 			return Issue{}, err
 		}
-		if !strings.HasSuffix(issue.GetRepositoryURL(), "/"+fullName) {
+		if !strings.HasSuffix(issue.GetRepositoryURL(), "/"+here.FullName) {
 			gone := &Rejected{Status: http.StatusGone, Message: "the issue is now in another repository", means: ErrNotFound}
 			return Issue{}, fmt.Errorf("%s: %w", req.doing, gone)
 		}
@@ -96,15 +96,11 @@ func (r *Repo) issuesBy(ctx context.Context, login, direction string, limit int)
 // NewIssue is an issue to open.
 type NewIssue struct {
 	Title, Body string
-	Labels      []string
 }
 
 // CreateIssue opens an issue, or fails with [ErrIssuesDisabled].
 func (r *Repo) CreateIssue(ctx context.Context, issue NewIssue) (Issue, error) {
 	body := gh.IssueRequest{Title: new(clip(issue.Title, maxTitle)), Body: &issue.Body}
-	if len(issue.Labels) > 0 {
-		body.Labels = &issue.Labels
-	}
 	var created gh.Issue
 	err := r.write(ctx, post("opening an issue", r.path("issues"), body), &created)
 	if hasStatus(err, http.StatusGone) {

@@ -13,13 +13,14 @@ func issueNumbers(issues []Issue, err error) ([]int, error) {
 
 func (w *world) createIssue() Issue {
 	w.t.Helper()
-	return must(w.repo.CreateIssue(w.ctx, NewIssue{Title: "Task", Labels: []string{"task"}}))(w.t)
+	return must(w.repo.CreateIssue(w.ctx, NewIssue{Title: "Task"}))(w.t)
 }
 
 func TestIssueFromOpeningToClosing(t *testing.T) {
 	w := newWorld(t, readme)
 	n := w.createIssue().Number
 	succeeds(t, w.repo.EditIssue(w.ctx, n, "Title", "Body"))
+	succeeds(t, w.repo.AddLabels(w.ctx, n, "task"))
 	succeeds(t, w.repo.Assign(w.ctx, n, "writer"))
 	succeeds(t, w.repo.CloseIssue(w.ctx, n, NotPlanned))
 

@@ -23,15 +23,13 @@ type Pull struct {
 	Fork             bool
 	HeadRef, HeadSHA string
 	BaseRef, BaseSHA string
-	MergeSHA         string // empty until it is merged
 
 	Labels, RequestedUsers, RequestedTeams []string
-	UpdatedAt                              time.Time
 }
 
 func toPull(p *gh.PullRequest) Pull {
 	head, base := p.GetHead(), p.GetBase()
-	pull := Pull{
+	return Pull{
 		Number: p.GetNumber(), Title: p.GetTitle(), Body: p.GetBody(), Author: p.GetUser().GetLogin(), URL: p.GetHTMLURL(),
 		Open: p.GetState() == "open", Draft: p.GetDraft(),
 		Merged:  p.GetMerged() || p.MergedAt != nil, // lists have only the time
@@ -40,12 +38,7 @@ func toPull(p *gh.PullRequest) Pull {
 		Labels:         each(p.Labels, (*gh.Label).GetName),
 		RequestedUsers: each(p.RequestedReviewers, (*gh.User).GetLogin),
 		RequestedTeams: each(p.RequestedTeams, (*gh.Team).GetSlug),
-		UpdatedAt:      p.GetUpdatedAt().Time,
 	}
-	if pull.Merged { // before that, GitHub gives a trial merge
-		pull.MergeSHA = p.GetMergeCommitSHA()
-	}
-	return pull
 }
 
 // Pull reads a pull request.
@@ -144,8 +137,6 @@ type Review struct {
 	Author    string
 	State     ReviewState
 	CommitSHA string // empty if GitHub no longer has the commit
-	Body      string
-	At        time.Time
 }
 
 // Reviews lists a pull request's reviews, oldest first.
@@ -154,7 +145,7 @@ func (r *Repo) Reviews(ctx context.Context, n int) ([]Review, error) {
 	return list(ctx, r.client, req, func(v *gh.PullRequestReview) Review {
 		return Review{
 			ID: v.GetID(), Author: v.GetUser().GetLogin(), State: ReviewState(strings.ToUpper(v.GetState())),
-			CommitSHA: v.GetCommitID(), Body: v.GetBody(), At: v.GetSubmittedAt().Time,
+			CommitSHA: v.GetCommitID(),
 		}
 	})
 }

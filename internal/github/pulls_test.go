@@ -28,14 +28,14 @@ func TestPullFromOpeningToMerge(t *testing.T) {
 	pull := must(w.repo.Pull(w.ctx, n))(t)
 	equal(t, "pull request", pull, Pull{
 		Number: n, Title: strings.Repeat("é", 255) + "…", Body: "Why", Author: w.server.App().Login, URL: w.shop.Thread(n).URL,
-		Open: true, HeadRef: "team/work", HeadSHA: head, BaseRef: "main", BaseSHA: w.shop.SHA("main"), UpdatedAt: pull.UpdatedAt,
+		Open: true, HeadRef: "team/work", HeadSHA: head, BaseRef: "main", BaseSHA: w.shop.SHA("main"),
 		Labels: []string{"spec"}, RequestedUsers: []string{"reviewer"}, RequestedTeams: []string{"leads"},
 	})
 
-	merge := w.writer.Merge(n)
+	w.writer.Merge(n)
 	listed := must(w.repo.PullsFrom(w.ctx, "team/work"))(t)[0]
-	if listed.Open || !listed.Merged || listed.MergeSHA != merge {
-		t.Errorf("got %+v, want it merged as %s", listed, merge)
+	if listed.Open || !listed.Merged {
+		t.Errorf("got %+v, want it merged", listed)
 	}
 }
 
@@ -68,7 +68,7 @@ func TestReviews(t *testing.T) {
 
 	reviews := must(w.repo.Reviews(w.ctx, n))(t)
 	equal(t, "first review", reviews[0], Review{
-		ID: id, Author: "reviewer", State: ChangesRequested, CommitSHA: w.shop.SHA("work"), Body: "Not yet", At: reviews[0].At,
+		ID: id, Author: "reviewer", State: ChangesRequested, CommitSHA: w.shop.SHA("work"),
 	})
 	equal(t, "second review", reviews[1].State, Dismissed)
 

@@ -56,19 +56,14 @@ func (r *Repo) write(ctx context.Context, req request, out any) error {
 
 // RepoInfo describes a repository, under its present name.
 type RepoInfo struct {
-	Owner, Name   string
+	FullName      string // "owner/name"
 	DefaultBranch string
-	URL           string
-	Archived      bool
 }
 
 // Info reads the repository's settings.
 func (r *Repo) Info(ctx context.Context) (RepoInfo, error) {
 	return one(ctx, r.client, get("reading the repository", r.root()), func(repo *gh.Repository) RepoInfo {
-		return RepoInfo{
-			Owner: repo.GetOwner().GetLogin(), Name: repo.GetName(), DefaultBranch: repo.GetDefaultBranch(),
-			URL: repo.GetHTMLURL(), Archived: repo.GetArchived(),
-		}
+		return RepoInfo{FullName: repo.GetFullName(), DefaultBranch: repo.GetDefaultBranch()}
 	})
 }
 
