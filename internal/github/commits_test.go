@@ -73,6 +73,16 @@ func TestRefs(t *testing.T) {
 	equal(t, "head", w.shop.SHA("team/work"), theirs)
 }
 
+func TestDeleteBranch(t *testing.T) {
+	w := newWorld(t, readme)
+	w.writer.SetBranch("team/work", "main")
+	for range 2 {
+		succeeds(t, w.repo.DeleteBranch(w.ctx, "team/work"))
+	}
+	refusedAs(t, w.repo.DeleteBranch(w.ctx, "main"), nil)
+	equal(t, "branches", w.shop.Branches(), []string{"main"})
+}
+
 func TestEmptyRepository(t *testing.T) {
 	w := newWorld(t, nil)
 	refusedAs(t, errorOf(w.repo.BranchNames(w.ctx)), ErrEmptyRepo)

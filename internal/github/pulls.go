@@ -137,6 +137,8 @@ type Review struct {
 	Author    string
 	State     ReviewState
 	CommitSHA string // empty if GitHub no longer has the commit
+	Body      string
+	At        time.Time
 }
 
 // Reviews lists a pull request's reviews, oldest first.
@@ -145,7 +147,7 @@ func (r *Repo) Reviews(ctx context.Context, n int) ([]Review, error) {
 	return list(ctx, r.client, req, func(v *gh.PullRequestReview) Review {
 		return Review{
 			ID: v.GetID(), Author: v.GetUser().GetLogin(), State: ReviewState(strings.ToUpper(v.GetState())),
-			CommitSHA: v.GetCommitID(),
+			CommitSHA: v.GetCommitID(), Body: v.GetBody(), At: v.GetSubmittedAt().Time,
 		}
 	})
 }

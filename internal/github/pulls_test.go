@@ -68,7 +68,7 @@ func TestReviews(t *testing.T) {
 
 	reviews := must(w.repo.Reviews(w.ctx, n))(t)
 	equal(t, "first review", reviews[0], Review{
-		ID: id, Author: "reviewer", State: ChangesRequested, CommitSHA: w.shop.SHA("work"),
+		ID: id, Author: "reviewer", State: ChangesRequested, CommitSHA: w.shop.SHA("work"), Body: "Not yet", At: reviews[0].At,
 	})
 	equal(t, "second review", reviews[1].State, Dismissed)
 

@@ -129,3 +129,14 @@ func (r *Repo) FastForward(ctx context.Context, branch, sha string) error {
 	}
 	return meaning(err, ErrProtected) // it is a true fast-forward, so a rule forbids it
 }
+
+// DeleteBranch deletes a branch, if it is there.
+func (r *Repo) DeleteBranch(ctx context.Context, name string) error {
+	err := r.client.do(ctx, remove("deleting the branch "+name, r.path("git/refs/heads/%s", segments(name)), nil).idempotent(), nil)
+	if unexplained(err) { // which is how GitHub answers for one that is gone
+		if _, cause := r.RefSHA(ctx, name); cause != nil {
+			err = cause
+		}
+	}
+	return unlessAbsent(err)
+}
