@@ -128,7 +128,7 @@ func (p *pull) fromIssues() {
 	p.fail(err)
 	for _, issue := range issues {
 		if slices.Contains(p.dirs(), issue.Dir) {
-			on := p.concern(issue.Dir, byAuthor, "a task's issue is closed")
+			on := p.concern(issue.Dir, byAuthor, "the change closes a task's issue")
 			for _, task := range issue.Tasks {
 				on.closes[task] = issue.Number
 			}

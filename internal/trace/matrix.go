@@ -25,6 +25,9 @@ type Scope struct {
 	All  bool   // with the features that are archived or left out by policy
 }
 
+// names reports whether the scope is the feature in dir, or a part of it.
+func (s Scope) names(dir string) bool { return dir != "." && within(dir, s.Path) }
+
 // Matrix traces every requirement in scope. It opens every source file, so it
 // is for a checkout and not for a commit on GitHub.
 func Matrix(ctx context.Context, fsys fs.FS, rules policy.Policy, scope Scope) (*Report, error) {
@@ -34,7 +37,7 @@ func Matrix(ctx context.Context, fsys fs.FS, rules policy.Policy, scope Scope) (
 	}
 	m := matrix{scope: scope, defined: map[Reference][]string{}}
 	m.resolver = resolver{
-		catalog:  newCatalog(listed, func(dir string) bool { return scope.All || rules.Includes(dir) }),
+		catalog:  newCatalog(listed, func(dir string) bool { return scope.All || scope.names(dir) || rules.Includes(dir) }),
 		findings: &findings{severities: rules.Rules}, definers: m.definersOf, ambiguous: map[string]bool{},
 	}
 	if err := m.readFeatures(); err != nil {
@@ -117,7 +120,7 @@ func (m *matrix) report(files []swept) *Report {
 	for _, dir := range m.dirs() {
 		switch {
 		case !m.shows(dir, cited[dir]):
-		case spec.Archived(dir) && !m.scope.All && !within(dir, m.scope.Path):
+		case spec.Archived(dir) && !m.scope.All && !m.scope.names(dir):
 			archived++
 		default:
 			report.Features = append(report.Features, m.trace(m.feature(dir), cited[dir]))
@@ -135,7 +138,7 @@ func (m *matrix) report(files []swept) *Report {
 
 // shows reports whether the scope holds the feature, one of its files, or code that cites it.
 func (m *matrix) shows(dir string, cited []citation) bool {
-	return within(m.scope.Path, dir) || dir != "." && within(dir, m.scope.Path) ||
+	return within(m.scope.Path, dir) || m.scope.names(dir) ||
 		slices.ContainsFunc(cited, func(c citation) bool { return within(m.scope.Path, c.file) })
 }
 

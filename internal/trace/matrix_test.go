@@ -89,6 +89,33 @@ func TestMatrixLeavesOutWhatIsNotOurs(t *testing.T) {
 	says(t, report.Gaps, "huge.go")
 }
 
+func TestALooseFileNameIsSoughtPastGitsOwnFolders(t *testing.T) {
+	report := matrixOf(t, everything, loans, files{
+		loansTasks:  "- [x] T001 Renew a loan in renew.go (FR-001)\n",
+		".git/HEAD": "ref: refs/heads/main\n", "sub/.git": "gitdir: elsewhere", "sub/renew.go": "",
+		"loan/renew.go": "",
+	})
+	same(t, linkedRows(report), "012 FR-001 untested loan/renew.go:0")
+}
+
+func TestARangePastTheLastRequirementIsReported(t *testing.T) {
+	report := matrixOf(t, everything, loans, files{"a.go": "// @req 012/FR-002..FR-009\n"})
+	same(t, problemsOf(report), "warning unknown-reference a.go:1")
+	says(t, report.Findings, "FR-009 is not a requirement of 012-loan-renewal")
+}
+
+func TestAFeatureThatPolicyLeavesOutIsTracedWhenNamed(t *testing.T) {
+	rules := defaults
+	rules.Specs.Ignore = []string{loansDir}
+	for path, want := range map[string][]string{".": nil, "specs": nil, loansDir: {"012"}, loansSpec: {"012"}} {
+		report, err := Matrix(t.Context(), repository(loans), rules, Scope{Path: path})
+		if err != nil {
+			t.Fatal(err)
+		}
+		same(t, concernedBy(report), want...)
+	}
+}
+
 func TestProjectsOfAMonorepoNumberSeparately(t *testing.T) {
 	report := matrixOf(t, everything, files{
 		"apps/a/specs/012-x/spec.md": loans[loansSpec], "apps/b/specs/012-y/spec.md": loans[loansSpec],

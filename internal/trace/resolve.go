@@ -19,6 +19,12 @@ type mention struct {
 	excused bool
 }
 
+// rangeEnd is the last id of a range, as a mention of its own. Its ID is empty if there is no range.
+func (m mention) rangeEnd() mention {
+	m.ID, m.Last = m.Last, ""
+	return m
+}
+
 // citation is a mention that leads to a requirement.
 type citation struct {
 	mention
@@ -115,6 +121,9 @@ func (r *resolver) choose(m mention, dirs []string) {
 	}
 	for _, dir := range dirs {
 		cited := m.In(r.feature(dir))
+		if end := m.rangeEnd(); end.ID != "" && m.deliberate() && len(end.In(r.feature(dir))) == 0 {
+			r.unknown(end, []string{dir})
+		}
 		for _, req := range cited {
 			if req.Retired && len(cited) > 1 {
 				continue // a range steps over it

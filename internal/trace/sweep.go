@@ -45,8 +45,9 @@ func (l *listing) walk(ctx context.Context, folders []string, ignored []gitignor
 	if err = errors.Join(err, ctx.Err()); err != nil {
 		return fmt.Errorf("listing %s: %w", dir, err)
 	}
+	l.dirs[dir] = nil
 	if dir != "." && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".git" }) {
-		return nil // another repository
+		return nil // another repository, which is listed as empty
 	}
 	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".gitignore" && e.Type().IsRegular() }) {
 		patterns, err := readIgnored(l.FS, dir, folders)
@@ -56,14 +57,13 @@ func (l *listing) walk(ctx context.Context, folders []string, ignored []gitignor
 		ignored = slices.Concat(ignored, patterns)
 	}
 	matcher, inner := gitignore.NewMatcher(ignored), append(slices.Clone(folders), "")
-	l.dirs[dir] = nil
 	for _, entry := range entries {
-		if inner[len(folders)] = entry.Name(); matcher.Match(inner, entry.IsDir()) {
+		if inner[len(folders)] = entry.Name(); entry.Name() == ".git" || matcher.Match(inner, entry.IsDir()) {
 			continue
 		}
 		l.dirs[dir] = append(l.dirs[dir], entry)
 		switch {
-		case entry.IsDir() && entry.Name() != "node_modules" && entry.Name() != ".git":
+		case entry.IsDir() && entry.Name() != "node_modules":
 			if err := l.walk(ctx, inner, ignored, searched && !skipsFolder(entry.Name())); err != nil {
 				return err
 			}

@@ -86,7 +86,11 @@ func (g git) resolve(rev string) (target, mergeBase string, err error) {
 		return "", "", fmt.Errorf("--base needs a git checkout, and git cannot read %s as one (%w)", g.dir, err)
 	}
 	if target, err = g.line("rev-parse", "--verify", "--quiet", "--end-of-options", rev+"^{commit}"); err != nil {
-		return "", "", fmt.Errorf("--base %q is not a branch, tag or commit here; fetch it first, or try origin/%s", rev, strings.TrimPrefix(rev, "origin/"))
+		fix := "fetch it first"
+		if !strings.HasPrefix(rev, "origin/") {
+			fix += ", or try origin/" + rev
+		}
+		return "", "", fmt.Errorf("--base %q is not a branch, tag or commit here; %s", rev, fix)
 	}
 	if mergeBase, err = g.line("merge-base", target, "HEAD"); err != nil {
 		return "", "", fmt.Errorf("%s and HEAD have no commit in common; in a shallow clone, run \"git fetch --unshallow\"", rev)
