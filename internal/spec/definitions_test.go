@@ -151,6 +151,13 @@ func TestRetiredRequirements(t *testing.T) {
 	}
 }
 
+func TestAStrokeThroughTheIDLeavesNoHalfMarkInTheText(t *testing.T) {
+	f := feature(t, dir, "spec.md", requirementsHeading+"- ~~**FR-001**: Send faxes.~~ (Removed)\n- ~~FR-002~~: ~~Send telexes.~~\n",
+		"tasks.md", "- [ ] ~~T001 Add the fax~~\n")
+	same(t, "texts", []string{f.Requirements[0].Text, f.Requirements[1].Text, f.Tasks[0].Title},
+		[]string{"Send faxes. (Removed)", "~~Send telexes.~~", "Add the fax"})
+}
+
 func TestStories(t *testing.T) {
 	const scenario = "\n\n1. **Given** a rake, **When** lent, **Then** it is logged\n"
 	for text, want := range map[string]string{

@@ -173,8 +173,12 @@ func cutLead(s string) (lead, bool) {
 		l.plural = ok && other.family == id.family || closed[0] != ' ' && next < len(closed) && isDigit(closed[next])
 	}
 	l.plural = l.plural || strs.HasAnyPrefix(closed, "'s", "’s")
-	if l.bold && !strs.ContainsAny(rest[:len(rest)-len(closed)], "**", "__") {
+	closers := rest[:len(rest)-len(closed)]
+	if l.bold && !strs.ContainsAny(closers, "**", "__") {
 		closed = strings.Replace(closed, "**", "", 1) // the bold takes in a title
+	}
+	if l.struck && !strings.Contains(closers, "~~") {
+		closed = strings.Replace(closed, "~~", "", 1) // the stroke takes in the text
 	}
 	l.rest, l.punctuated = cutSeparator(closed)
 	if !l.punctuated && strs.HasAnyPrefix(l.rest, "(", "[", "*(") {
