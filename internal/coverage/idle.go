@@ -19,10 +19,12 @@ var (
 	choreWords = strings.Fields("setup prepar scaffold skeleton structure init install configur depend polish clean refactor " +
 		"test fixture verif validat confirm check review audit lint format ci run doc readme changelog quickstart " +
 		"comment release deploy publish migrat bump commit merge archiv benchmark")
+	// removalWords announce the work that withdrawing a requirement calls for.
+	removalWords = strings.Fields("remov delet drop retir deprecat disabl revert")
 )
 
 // idle lists the tasks for which no purpose can be seen. It errs towards silence:
-// a label, a citation, a dependent task or a hint of routine work is a purpose.
+// a label, a citation in force, a dependent task or a hint of routine work is a purpose.
 func idle(f *spec.Feature, g guesses) []string {
 	if g.translated {
 		return nil
@@ -36,9 +38,17 @@ func idle(f *spec.Feature, g guesses) []string {
 	}
 	first, last := f.Tasks[0].Phase, f.Tasks[len(f.Tasks)-1].Phase
 
+	retired := map[string]bool{}
+	for _, req := range f.Requirements {
+		// In an OpenSpec change, removing a requirement is itself the work.
+		retired[req.ID] = req.Retired && f.Format != spec.OpenSpec
+	}
+
 	var names []string
 	for i, task := range f.Tasks {
 		switch {
+		case outlives(task, retired):
+			names = append(names, Name(task))
 		case g.closest[i] >= idleShare*g.bar, task.Retired, len(task.Cites)+len(task.Stories) > 0:
 		case task.Parent != "", task.ID != "" && needed[task.ID]:
 		case mentions(task.Phase, chorePhases), mentions(task.Phase, choreWords), mentions(task.Text, choreWords):
@@ -50,6 +60,12 @@ func idle(f *spec.Feature, g guesses) []string {
 		}
 	}
 	return names
+}
+
+// outlives reports whether a task is still to be done for requirements that are all retired.
+func outlives(task spec.Task, retired map[string]bool) bool {
+	return len(task.Cites) > 0 && !task.Done && !task.Retired &&
+		!slices.ContainsFunc(task.Cites, func(id string) bool { return !retired[id] }) && !mentions(task.Title, removalWords)
 }
 
 func mentions(text string, beginnings []string) bool {
