@@ -3,9 +3,11 @@ package check
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
@@ -85,6 +87,12 @@ func TestLookalikesAreNotFindings(t *testing.T) {
 		r := mustCheck(t, files(dir+"/spec.md", "", dir+"/"+c.file, c.text+"\n"), dir, Options{})
 		same(t, c.text, of(r.Findings, c.rule), nil)
 	}
+}
+
+func TestALinkIntoASubmoduleIsNotJudged(t *testing.T) {
+	fsys := files(dir+"/spec.md", "[a](../../lib/README.md)\n[b](../../docs/b.md)\n", "docs/a.md", "")
+	fsys["lib"] = &fstest.MapFile{Mode: fs.ModeDir} // as a checkout shows one
+	same(t, "broken", of(mustCheck(t, fsys, dir, Options{}).Findings, "broken-link"), []string{"../../docs/b.md@2"})
 }
 
 func TestAnAddedWordMattersUnlessItIsFiller(t *testing.T) {

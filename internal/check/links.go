@@ -88,6 +88,9 @@ func (r *review) leadsNowhere(from, target string) bool {
 	}
 	for name := range strings.SplitSeq(file, "/") {
 		entries := r.list(dir)
+		if len(entries) == 0 {
+			return false // git keeps no empty folder, so this is a submodule
+		}
 		i, found := slices.BinarySearchFunc(entries, name, func(e fs.DirEntry, name string) int { return strings.Compare(e.Name(), name) })
 		if !found || !entries[i].IsDir() {
 			return !found

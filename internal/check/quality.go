@@ -332,7 +332,7 @@ func (a assessor) acceptance() (Verdict, string) {
 	case len(live) == 0:
 		return NeedsReader, "There is no requirement to judge."
 	case len(bare) == 0 && a.Format == spec.Kiro:
-		return Pass, "The " + strs.Count(len(live), "requirement") + " are acceptance criteria themselves."
+		return Pass, "Each requirement is itself an acceptance criterion."
 	case len(bare) == 0:
 		return Pass, "A scenario stands under each of " + strs.Count(len(live), "requirement") + "."
 	case a.Format == spec.OpenSpec:
