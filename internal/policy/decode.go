@@ -85,12 +85,18 @@ func (d *decoder) unknown(section string, keys []key, label *yaml.Node) {
 	// Blame the section that the writer probably meant, so that a slip in
 	// "approval" fails closed and a slip in "labels" does not.
 	meant := section
-	if home, ok := d.home(label.Value); ok {
-		meant, fix = cmp.Or(home, label.Value), "It belongs at the top level, with no indent."
-		if home != "" {
-			fix = fmt.Sprintf("Indent it under %q.", home+":")
-		}
-	} else if section == "" {
+	outer, inner, dotted := strings.Cut(label.Value, ".")
+	parent, _ := find(keys, outer)
+	switch home, misplaced := d.home(label.Value); {
+	case section == "rules" && ownSettings[label.Value] != "":
+		message, fix = label.Value+" has no severity to set", "It is turned on and off by "+ownSettings[label.Value]+"."
+	case misplaced && home == "":
+		meant, fix = label.Value, "It belongs at the top level, with no indent."
+	case misplaced:
+		meant, fix = home, fmt.Sprintf("Indent it under %q.", home+":")
+	case dotted && parent.keys != nil: // as the manual's tables spell it
+		meant, fix = outer, fmt.Sprintf("Write %.60q on a line of its own, indented under %q.", inner+":", outer+":")
+	case section == "":
 		meant, _ = closest(label.Value, names(keys))
 	}
 	d.report(meant, mistakeAt(label.Line, message, fix))

@@ -111,9 +111,10 @@ func failed(err error) (Policy, []Mistake, error) {
 
 // parse returns the file's one YAML document, or nil if it has none.
 func parse(raw []byte) (*yaml.Node, *Mistake) {
+	// The reader of specs knows the encodings, and an unresolved merge conflict.
 	doc, err := spec.Parse(Path, raw)
-	if err != nil {
-		return nil, new(mistakeAt(1, "the policy is not text", "Save it as UTF-8."))
+	if bad, ok := errors.AsType[*spec.UnreadableError](err); ok {
+		return nil, new(mistakeAt(bad.Line, "the policy cannot be read: "+bad.Cause, bad.Fix))
 	}
 	// Examples copied from a web page come indented with no-break spaces.
 	text := strings.ReplaceAll(doc.Text, "\u00a0", " ")

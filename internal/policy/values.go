@@ -170,6 +170,8 @@ func glob(text string) (string, string) {
 		return "", `Use a path inside the repository, such as "specs" or "packages/*/specs".`
 	case strings.Contains(text, `\`):
 		return "", `Separate folders with "/".`
+	case strings.Contains(text, ", ") && !strings.Contains(text, "{"):
+		return "", "Write several paths as a list: [specs, docs/specs]."
 	case strings.HasPrefix(text, "!"):
 		return "", `A pattern cannot be negated with "!": list only the paths that you mean.`
 	case !doublestar.ValidatePattern(pattern):
