@@ -64,7 +64,7 @@ func (f *checkFlags) run(cmd *cobra.Command, paths []string) error {
 			return err
 		}
 	}
-	report := output.Report{Version: buildVersion(), Color: wantsColor(cmd.OutOrStdout())}
+	report := output.Report{Target: selected.target(), Version: buildVersion(), Color: wantsColor(cmd.OutOrStdout())}
 	for _, repo := range selected.repositories {
 		checked, err := repo.check(cmd.Context())
 		if err != nil {
@@ -83,7 +83,7 @@ func (f *checkFlags) run(cmd *cobra.Command, paths []string) error {
 
 // failingSeverities returns the given level and those above it.
 func failingSeverities(level string) ([]check.Severity, error) {
-	if level == "never" || level == "none" {
+	if level == "never" {
 		return nil, nil
 	}
 	descending := []check.Severity{check.Error, check.Warning, check.Notice}

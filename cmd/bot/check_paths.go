@@ -24,6 +24,7 @@ import (
 // selection is the features that the PATHs of one run name, by repository.
 type selection struct {
 	all, changed bool
+	searched     bool // some PATH was a folder
 	notes        io.Writer
 	repositories []*selectedRepository
 }
@@ -53,6 +54,7 @@ func (s *selection) add(typed string) error {
 		return err
 	}
 	if info.IsDir() {
+		s.searched = true
 		return s.addFolder(repo, name)
 	}
 	dir, err := s.owner(repo, name, path.Dir(name))
@@ -136,6 +138,16 @@ func (s *selection) repository(opened *checkout.Checkout) (*selectedRepository, 
 	var err error
 	repo.policy, repo.mistakes, err = policy.Load(opened.FS)
 	return repo, err
+}
+
+func (s *selection) target() output.Target {
+	switch {
+	case s.changed:
+		return output.ChangedFiles
+	case s.searched:
+		return output.Folders
+	}
+	return output.PolicyAlone // any other file has a feature, or was refused
 }
 
 func (s *selection) close() {

@@ -23,7 +23,7 @@ func writeGitHub(w *bufio.Writer, r Report) error {
 		for _, result := range repo.Results {
 			for _, waiver := range result.Waived {
 				f := waiver.Finding
-				fmt.Fprintf(w, "Waived %s at %s:%d: %s\n", f.Rule, harmless(f.File), f.Line, harmless(reasonOf(waiver)))
+				fmt.Fprintf(w, "Waived %s at %s:%d: %s\n", f.Rule, harmless(f.File), f.Line, harmless(waiver.Reason))
 			}
 		}
 	}

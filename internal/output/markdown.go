@@ -45,7 +45,7 @@ func waiversTable(w *bufio.Writer, waivers []check.Waiver, dir string) {
 	}
 	fmt.Fprint(w, "\n| Waived | Where | Reason |\n|---|---|---|\n")
 	for _, waiver := range waivers {
-		fmt.Fprintf(w, "| `%s` | %s | %s |\n", waiver.Finding.Rule, where(waiver.Finding, dir), comments.Escape(reasonOf(waiver)))
+		fmt.Fprintf(w, "| `%s` | %s | %s |\n", waiver.Finding.Rule, where(waiver.Finding, dir), comments.Escape(waiver.Reason))
 	}
 }
 

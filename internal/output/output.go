@@ -20,9 +20,20 @@ import (
 // Report is everything that one run found.
 type Report struct {
 	Repositories []*Repository
+	Target       Target
 	Version      string // specbot's
 	Color        bool   // for the text format
 }
+
+// Target is what a run was asked to check. It explains a report without features.
+type Target int
+
+// The targets.
+const (
+	Folders Target = iota
+	ChangedFiles
+	PolicyAlone
+)
 
 // Repository is what was found in one repository.
 type Repository struct {
@@ -104,6 +115,10 @@ func (r Report) summary() string {
 		text = "No features checked. The policy has " + tally(findings)
 	case features == 0 && skipped > 0:
 		text = "No features checked"
+	case features == 0 && r.Target == ChangedFiles:
+		text = "No features checked: no changed file belongs to one"
+	case features == 0 && r.Target == PolicyAlone:
+		text = "No features checked. The policy has no mistakes"
 	case features == 0:
 		text = "No features found: no folder here holds a Spec Kit, Kiro or OpenSpec spec"
 	case waived > 0:
@@ -159,6 +174,8 @@ func progress(result *check.Result) string {
 		}
 	}
 	switch {
+	case result.Feature.Current: // an OpenSpec main spec never has tasks
+		return text
 	case len(tasks) > 0:
 		return fmt.Sprintf("%s, %d of %s done", text, done, strs.Count(len(tasks), "task"))
 	case result.Feature.TaskList != nil || slices.ContainsFunc(result.Feature.Problems, func(p spec.Problem) bool { return strings.EqualFold(path.Base(p.File), "tasks.md") }):

@@ -99,12 +99,12 @@ func TestSARIF(t *testing.T) {
 	got := render(t, "sarif", sample("my specs/a#1.md", "See [this](1)."))
 	for path, want := range map[string]string{
 		"version":                       "2.1.0",
-		"runs.0.results.#.level":        `["error","note"]`,
+		"runs.0.results.#.level":        `["error"]`, // not the waived one
 		"runs.0.results.0.ruleId":       "duplicate-id",
 		"runs.0.results.0.message.text": "See \\[this\\](1).\nFix: Renumber it.",
 		"runs.0.results.0.locations.0.physicalLocation.artifactLocation.uri":        "my%20specs/a%231.md",
 		"runs.0.results.0.locations.0.physicalLocation.region.endLine":              "3",
-		"runs.0.results.1.suppressions.0.justification":                             "on purpose",
+		`runs.0.tool.driver.rules.#(id=="task-order").defaultConfiguration.level`:   "note",
 		`runs.0.tool.driver.rules.#(id=="duplicate-id").defaultConfiguration.level`: "error",
 	} {
 		if value := gjson.Get(got, path).String(); value != want {

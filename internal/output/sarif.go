@@ -35,11 +35,10 @@ type (
 		} `json:"defaultConfiguration"`
 	}
 	sarifResult struct {
-		RuleID       string             `json:"ruleId"`
-		Level        string             `json:"level"`
-		Message      sarifText          `json:"message"`
-		Locations    []sarifLocation    `json:"locations"`
-		Suppressions []sarifSuppression `json:"suppressions"`
+		RuleID    string          `json:"ruleId"`
+		Level     string          `json:"level"`
+		Message   sarifText       `json:"message"`
+		Locations []sarifLocation `json:"locations"`
 	}
 	sarifLocation struct {
 		Physical struct {
@@ -52,16 +51,12 @@ type (
 			} `json:"region"`
 		} `json:"physicalLocation"`
 	}
-	sarifSuppression struct {
-		Kind          string `json:"kind"`
-		Justification string `json:"justification"`
-	}
 	sarifText struct {
 		Text string `json:"text"`
 	}
 )
 
-var sarifLevels = map[check.Severity]string{check.Error: "error", check.Warning: "warning", check.Notice: "note", check.Off: "none"}
+var sarifLevels = map[check.Severity]string{check.Error: "error", check.Warning: "warning", check.Notice: "note"}
 
 // unlinked keeps a user's "[text](target)" from becoming an embedded link.
 func unlinked(message string) string {
@@ -71,20 +66,13 @@ func unlinked(message string) string {
 	return strings.NewReplacer(`\`, `\\`, "[", `\[`, "]", `\]`).Replace(message)
 }
 
+// writeSARIF leaves waived findings out. SARIF can mark one as suppressed, but
+// GitHub's code scanning ignores the mark and opens an alert.
 func writeSARIF(w *bufio.Writer, r Report) error {
 	run := sarifRun{Results: each(r.Findings(), resultSARIF)}
 	rules := check.Rules()
 	run.Tool.Driver = sarifDriver{Name: "specbot", Version: r.Version, Rules: each(rules, ruleSARIF)}
 	run.Tool.Driver.Rules = append(run.Tool.Driver.Rules, ruleSARIF(policy.Rule))
-	for _, repo := range r.Repositories {
-		for _, result := range repo.Results {
-			for _, waiver := range result.Waived {
-				waived := resultSARIF(waiver.Finding)
-				waived.Suppressions = []sarifSuppression{{Kind: "inSource", Justification: reasonOf(waiver)}}
-				run.Results = append(run.Results, waived)
-			}
-		}
-	}
 	return encoder(w).Encode(sarifLog{Schema: "https://json.schemastore.org/sarif-2.1.0.json", Version: "2.1.0", Runs: []sarifRun{run}})
 }
 
@@ -100,10 +88,9 @@ func resultSARIF(f check.Finding) sarifResult {
 	at.Physical.Region.StartLine = max(f.Line, 1)
 	at.Physical.Region.EndLine = max(f.EndLine, f.Line, 1)
 	return sarifResult{
-		RuleID:       f.Rule,
-		Level:        sarifLevels[f.Severity],
-		Message:      sarifText{unlinked(f.Message + "\nFix: " + f.Fix)},
-		Locations:    []sarifLocation{at},
-		Suppressions: []sarifSuppression{},
+		RuleID:    f.Rule,
+		Level:     sarifLevels[f.Severity],
+		Message:   sarifText{unlinked(f.Message + "\nFix: " + f.Fix)},
+		Locations: []sarifLocation{at},
 	}
 }

@@ -55,7 +55,7 @@ func (t textWriter) feature(result *check.Result) {
 		t.finding(finding)
 	}
 	for _, waiver := range result.Waived {
-		line := fmt.Sprintf("%s: waived: %s [%s]", t.position(waiver.Finding.Place), harmless(reasonOf(waiver)), waiver.Finding.Rule)
+		line := fmt.Sprintf("%s: waived: %s [%s]", t.position(waiver.Finding.Place), harmless(waiver.Reason), waiver.Finding.Rule)
 		fmt.Fprintln(t, t.paint(faint, line))
 	}
 	if len(result.Waived) > 0 {
@@ -114,11 +114,4 @@ func (t textWriter) paint(s style, text string) string {
 		return text
 	}
 	return "\x1b[" + string(s) + "m" + text + "\x1b[0m"
-}
-
-func reasonOf(waiver check.Waiver) string {
-	if waiver.Reason == "" {
-		return "no reason given"
-	}
-	return waiver.Reason
 }
