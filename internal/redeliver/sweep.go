@@ -26,6 +26,8 @@ const (
 	// markCounter holds the Unix time before which no delivery needs anything more.
 	markCounter = "redeliver/mark"
 	markLife    = 365 * 24 * time.Hour
+	// startingCounter counts the replicas that are at their first sweep. It expires in case one dies there.
+	startingCounter = "redeliver/starting"
 )
 
 // pauses has an entry for each time that one event may be asked for: the wait that follows.
@@ -44,13 +46,12 @@ type Sweeper struct {
 	Log    *slog.Logger
 }
 
-// Run sweeps until ctx ends. The first sweep does not wait for a turn: the last turn may have
-// been taken just before the outage that this start ends.
+// Run sweeps at once, and then in turn with the other replicas, until ctx ends.
 func (s Sweeper) Run(ctx context.Context) {
 	ticker := time.NewTicker(period)
 	defer ticker.Stop()
 	lastFailure := ""
-	for err := s.sweep(ctx); ctx.Err() == nil; err = s.sweepInTurn(ctx) {
+	for err := s.sweepAtStart(ctx); ctx.Err() == nil; err = s.sweepInTurn(ctx) {
 		// A server without the endpoint would otherwise fill the log.
 		if err != nil && err.Error() != lastFailure {
 			lastFailure = err.Error()
@@ -62,6 +63,23 @@ func (s Sweeper) Run(ctx context.Context) {
 			return
 		}
 	}
+}
+
+// sweepAtStart does not wait for a turn, since the last may have been taken just before the outage
+// that this start ends. Of replicas that start together, one sweeps for all.
+func (s Sweeper) sweepAtStart(ctx context.Context) error {
+	starting, err := s.Store.Add(ctx, startingCounter, 1, period)
+	if err != nil {
+		return err
+	}
+	if starting <= 1 {
+		err = s.sweep(ctx)
+	}
+	// Even a server that is stopping must leave, or its successor would not sweep.
+	leaving, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+	defer cancel()
+	_, leaveErr := s.Store.Add(leaving, startingCounter, -1, period)
+	return errors.Join(err, leaveErr)
 }
 
 func (s Sweeper) sweepInTurn(ctx context.Context) error {

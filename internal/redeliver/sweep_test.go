@@ -63,9 +63,11 @@ func (w *world) attempt(guid, kind string, status int) {
 }
 
 func (w *world) Deliveries(_ context.Context, since time.Time) ([]github.Delivery, error) {
+	reach := time.Since(since)
+	time.Sleep(time.Millisecond) // so that replicas overlap
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.reach = append(w.reach, time.Since(since))
+	w.reach = append(w.reach, reach)
 	if err := w.listErr(since); err != nil {
 		return nil, err
 	}
@@ -165,9 +167,20 @@ func TestALongOutageIsMadeUpInBatches(t *testing.T) {
 func TestReplicasTakeTurnsAndReadOnlyWhatIsNew(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.run(3, 10*period)
-		if len(w.reach) != 3+10 || w.reach[0] != kept || slices.Max(w.reach[3:]) != lateness+period {
+		if len(w.reach) != 1+10 || w.reach[0] != kept || slices.Max(w.reach[1:]) != lateness+period {
 			w.t.Errorf("the listings reached back %v", w.reach)
 		}
+	})
+}
+
+func TestEveryRestartSweepsAtOnce(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.run(3, period)
+		for _, guid := range []string{"a", "b"} {
+			w.attempt(guid, command, 0)
+			w.run(3, 0)
+		}
+		w.wantAsked("a", "b")
 	})
 }
 
