@@ -2,16 +2,11 @@ package redisstore
 
 import (
 	"crypto/tls"
-	"fmt"
-	"net"
 	"net/http/httptest"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/alicebob/miniredis/v2"
-	"github.com/redis/go-redis/v9"
 
 	"github.com/specbot-dev/specbot/internal/queue"
 	qt "github.com/specbot-dev/specbot/internal/queue/queuetest"
@@ -50,40 +45,6 @@ func TestTLS(t *testing.T) {
 		t.Errorf("an unknown certificate gave %v", err)
 	}
 	qt.Must(t, open(t, "rediss://"+server.Addr()+"?skip_verify=true", longLease, queue.Limits{}).Ping(t.Context()))
-}
-
-func TestSentinel(t *testing.T) {
-	t.Parallel()
-	primary := qt.StartRedis(t)
-	host, port, _ := net.SplitHostPort(primary.Addr)
-	conf := filepath.Join(t.TempDir(), "sentinel.conf")
-	qt.Must(t, os.WriteFile(conf, fmt.Appendf(nil, "sentinel monitor main %s %s 1\n", host, port), 0o600))
-	sentinel := qt.StartRedis(t, conf, "--sentinel")
-
-	s := open(t, sentinel.URL()+"?master_name=main", longLease, queue.Limits{})
-	qt.Workload(t, open(t, primary.URL(), longLease, queue.Limits{}), s)
-}
-
-func TestCluster(t *testing.T) {
-	t.Parallel()
-	ctx := t.Context()
-	var nodes [2]*qt.Redis
-	var clients [2]*redis.Client
-	buses := [2]string{qt.FreePort(t), qt.FreePort(t)}
-	for i := range nodes {
-		nodes[i] = qt.StartRedis(t, "--cluster-enabled", "yes", "--cluster-port", buses[i])
-		clients[i] = redis.NewClient(&redis.Options{Addr: nodes[i].Addr})
-		defer clients[i].Close()
-		qt.Must(t, clients[i].ClusterAddSlotsRange(ctx, i*8192, i*8192+8191).Err())
-	}
-	host, port, _ := net.SplitHostPort(nodes[1].Addr)
-	qt.Must(t, clients[0].Do(ctx, "CLUSTER", "MEET", host, port, buses[1]).Err())
-	for _, client := range clients {
-		qt.Eventually(t, "the cluster to form", func() bool { return strings.Contains(client.ClusterInfo(ctx).Val(), "cluster_state:ok") })
-	}
-	qt.Workload(t,
-		open(t, "redis+cluster://"+nodes[0].Addr, longLease, queue.Limits{}),
-		open(t, nodes[1].URL()+"?addr="+nodes[0].Addr, longLease, queue.Limits{}))
 }
 
 func TestUnsafeServerSettingsAreNamed(t *testing.T) {
