@@ -4,8 +4,8 @@ COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
 ARG TARGETOS TARGETARCH VERSION
-# .ci/run runs the next line as it stands, so keep it on one line.
-RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH go build -trimpath -buildvcs=false -ldflags "-s -w -X main.version=$VERSION" -o dist/image/specbot ./cmd/bot
+# .ci/run runs the next line as it stands, so keep it on one line. The tag drops a codec of gin's, a tenth of the binary.
+RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH go build -tags nomsgpack -trimpath -buildvcs=false -ldflags "-s -w -X main.version=$VERSION" -o dist/image/specbot ./cmd/bot
 RUN mkdir -p /writable/data /writable/tmp
 
 FROM scratch
