@@ -18,6 +18,8 @@ import (
 type courier struct {
 	w        *world
 	commands sync.Map // webhooks, by the id of the comment that holds the command
+	// direct has people's comments passed on as they come, with none kept for deliver.
+	direct atomic.Bool
 
 	underWay, sent, refused atomic.Int64
 }
@@ -50,6 +52,8 @@ func (c *courier) ServeHTTP(_ http.ResponseWriter, r *http.Request) {
 			defer c.underWay.Add(-1)
 			c.send(hook)
 		}()
+	case c.direct.Load():
+		c.send(hook)
 	case r.Header.Get("X-Github-Event") == "issue_comment":
 		c.commands.Store(gjson.GetBytes(body, "comment.id").Int(), hook)
 	}

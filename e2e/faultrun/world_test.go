@@ -12,6 +12,7 @@ import (
 
 	qt "github.com/specbot-dev/specbot/internal/queue/queuetest"
 	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/sandbox/conform"
 )
 
 const (
@@ -54,6 +55,9 @@ func newWorld(t testing.TB, kind store) *world {
 	w.gh, err = sandbox.New(sandbox.Options{Fail: func(err error) { t.Errorf("GitHub would refuse this: %v", err) }})
 	qt.Must(t, err)
 	t.Cleanup(w.gh.Close)
+	if _, isTest := t.(*testing.T); isTest && !*full { // validating is too slow for the measured runs
+		conform.Check(t, w.gh)
+	}
 
 	patience := 5 * time.Minute
 	if *full {
