@@ -17,6 +17,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/config"
 	qt "github.com/specbot-dev/specbot/internal/queue/queuetest"
 	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/sandbox/conform"
 	"github.com/specbot-dev/specbot/internal/setup"
 )
 
@@ -35,6 +36,7 @@ func newFirstRun(t *testing.T, cfg config.Config) *firstRun {
 	gh, err := sandbox.New(sandbox.Options{Enterprise: true})
 	qt.Must(t, err)
 	t.Cleanup(gh.Close)
+	conform.Check(t, gh)
 	cfg.GitHubAPIURL, cfg.DataDir = gh.URL(), t.TempDir()
 	r := &firstRun{t: t, gh: gh, config: cfg}
 	flow := setup.New(cfg, func(c config.Credentials) error {

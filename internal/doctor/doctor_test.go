@@ -19,6 +19,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/queue"
 	qt "github.com/specbot-dev/specbot/internal/queue/queuetest"
 	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/sandbox/conform"
 	"github.com/specbot-dev/specbot/internal/server"
 )
 
@@ -36,6 +37,7 @@ func newPatient(t *testing.T) *patient {
 	gh, err := sandbox.New(sandbox.Options{})
 	qt.Must(t, err)
 	t.Cleanup(gh.Close)
+	conform.Check(t, gh)
 	dir, err := os.MkdirTemp("", "specbot") //nolint:usetesting // t.TempDir can be too long for a socket's path.
 	qt.Must(t, err)
 	t.Cleanup(func() { os.RemoveAll(dir) })
