@@ -17,8 +17,10 @@ import (
 )
 
 const (
-	// requestTimeout leaves room to download after the 10 seconds that GitHub allows itself.
-	requestTimeout = 15 * time.Second
+	// workTime is how long GitHub works on a request before it cuts it off.
+	workTime = 10 * time.Second
+	// requestTimeout leaves room to download after that.
+	requestTimeout = workTime + 5*time.Second
 	maxAttempts    = 3
 	firstBackoff   = 100 * time.Millisecond
 	maxRedirects   = 3
@@ -26,16 +28,17 @@ const (
 
 // client sends requests under one identity: an installation, the App, or nobody.
 type client struct {
-	base    *url.URL
-	http    *http.Client
-	timeout time.Duration
-	limit   limitGate
+	base     *url.URL
+	http     *http.Client
+	timeout  time.Duration
+	workTime time.Duration
+	limit    limitGate
 }
 
 func newClient(base *url.URL, auth http.RoundTripper) *client {
 	// net/http would turn a redirected write into a GET, and auth would sign a request to any host.
 	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &client{base: base, http: &http.Client{Transport: auth, CheckRedirect: stay}, timeout: requestTimeout}
+	return &client{base: base, http: &http.Client{Transport: auth, CheckRedirect: stay}, timeout: requestTimeout, workTime: workTime}
 }
 
 // do sends req and decodes the answer into out, unless that is nil.
@@ -61,7 +64,7 @@ func (c *client) send(ctx context.Context, req request, out any) (reply, error) 
 			return answer, nil
 		case !renewed && errors.As(err, new(*PermissionError)):
 			renewed = true // the transport has dropped the token, and the next may have been granted more
-		case errors.As(err, &failed) && (req.repeatable || failed.noEffect) && attempt < maxAttempts && ctx.Err() == nil:
+		case errors.As(err, &failed) && (req.repeatable || failed.effect == none) && attempt < maxAttempts && ctx.Err() == nil:
 			backoff := firstBackoff << (attempt - 1)
 			sleep(ctx, backoff/2+rand.N(backoff))
 		default:
@@ -125,7 +128,7 @@ func (c *client) exchange(ctx context.Context, req request, target string, out a
 	switch _, byToken := c.http.Transport.(*tokenTransport); {
 	case byToken && resp.StatusCode == http.StatusUnauthorized:
 		// GitHub gave this token out, so it has ended early or is not known everywhere yet.
-		return nil, &unavailable{cause: answered(resp.StatusCode, readMessage(resp.Response)), noEffect: true}
+		return nil, &unavailable{cause: answered(resp.StatusCode, readMessage(resp.Response)), effect: none}
 	case resp.StatusCode >= http.StatusMultipleChoices:
 		return nil, c.refusal(resp.Response)
 	}
@@ -165,7 +168,7 @@ func (c *client) mintingError(ctx context.Context, failure *ghinstallation.HTTPE
 	var failed *unavailable
 	switch {
 	case errors.As(err, &failed):
-		failed.noEffect = true
+		failed.effect = none
 	case hasStatus(err, http.StatusForbidden, http.StatusNotFound):
 		err = meaning(err, ErrInstallationGone)
 	case errors.As(err, new(*redirect)):

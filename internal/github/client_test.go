@@ -249,6 +249,6 @@ func TestObserveHearsOfEveryRequest(t *testing.T) {
 	}}))(t)
 	repo := app.Repo(1, "acme", "shop")
 	must(repo.Info(t.Context()))(t)
-	_, _ = repo.CreateComment(t.Context(), 1, "x")
+	_ = repo.CreateBranch(t.Context(), "b", "c")
 	equal(t, "observations", seen, []string{"POST 201 -1", "GET 200 41", "POST 0 -1"})
 }

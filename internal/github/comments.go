@@ -3,6 +3,7 @@ package github
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	gh "github.com/google/go-github/v60/github"
@@ -33,7 +34,10 @@ func (r *Repo) Comments(ctx context.Context, n int) ([]Comment, error) {
 func (r *Repo) CreateComment(ctx context.Context, n int, body string) (Comment, error) {
 	var created gh.IssueComment
 	req := post(fmt.Sprintf("commenting on #%d", n), r.path("issues/%d/comments", n), gh.IssueComment{Body: &body})
-	err := r.write(ctx, req, &created)
+	err := r.create(ctx, req, &created, func(ctx context.Context, self string) bool {
+		listed, _ := r.Comments(ctx, n) // a failed look shows nothing
+		return slices.ContainsFunc(listed, func(c Comment) bool { return c.Author == self && sameText(c.Body, body) })
+	})
 	return toComment(&created), err
 }
 

@@ -6,7 +6,6 @@
 // whether it took effect. Rate limits are never waited out here; they come back as a [*LimitError].
 //
 // An [App] hands out a [Repo], whose methods are in a file for each subject: refs, commits, issues,
-// comments, pulls and checks. They describe a request, which the client sends (client, paging, limits)
-// through the transports, and whose refusal errors.go explains. A [Tree] is built from listings and
-// blobs, which are cached by object id.
+// comments, pulls and checks. Each describes a request for the client to send, and errors.go explains
+// a refusal. A [Tree] is built from listings and blobs, which are cached by object id.
 package github

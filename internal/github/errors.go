@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"net/url"
 	"slices"
@@ -64,9 +65,18 @@ func Transient(err error) bool {
 
 // unavailable is a request that got no usable answer.
 type unavailable struct {
-	cause    error
-	noEffect bool // GitHub certainly did not act on it
+	cause  error
+	effect effect
 }
+
+// effect is what a request that failed has done on GitHub.
+type effect int
+
+const (
+	unknown effect = iota // something or nothing, but it is over
+	none                  // certainly nothing
+	pending               // the connection broke, and GitHub may still be at work on it
+)
 
 func (e *unavailable) Error() string { return e.cause.Error() }
 func (e *unavailable) Unwrap() error { return e.cause }
@@ -88,7 +98,11 @@ func unanswered(ctx context.Context, err error) error {
 	if errors.Is(err, context.DeadlineExceeded) {
 		return &unavailable{cause: errors.New("GitHub did not answer in time")}
 	}
-	return &unavailable{cause: errors.New("no usable answer from GitHub: " + err.Error())}
+	failed := &unavailable{cause: errors.New("no usable answer from GitHub: " + err.Error()), effect: pending}
+	if op, ok := errors.AsType[*net.OpError](err); ok && (op.Op == "dial" || op.Op == "proxyconnect") {
+		failed.effect = none
+	}
+	return failed
 }
 
 // redirect is how GitHub answers for a renamed repository.

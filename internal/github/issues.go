@@ -102,7 +102,10 @@ type NewIssue struct {
 func (r *Repo) CreateIssue(ctx context.Context, issue NewIssue) (Issue, error) {
 	body := gh.IssueRequest{Title: new(clip(issue.Title, maxTitle)), Body: &issue.Body}
 	var created gh.Issue
-	err := r.write(ctx, post("opening an issue", r.path("issues"), body), &created)
+	err := r.create(ctx, post("opening an issue", r.path("issues"), body), &created, func(ctx context.Context, self string) bool {
+		listed, _, _ := r.RecentIssuesBy(ctx, self, pageSize) // a failed look shows nothing
+		return slices.ContainsFunc(listed, func(i Issue) bool { return sameText(i.Body, issue.Body) })
+	})
 	if hasStatus(err, http.StatusGone) {
 		err = meaning(err, ErrIssuesDisabled)
 	}

@@ -46,14 +46,6 @@ func (r *Repo) key(name string) cacheKey {
 	return cacheKey{installation: r.installation, owner: r.owner, repo: r.name, name: name}
 }
 
-// write sends a request that the [Pacer] counts.
-func (r *Repo) write(ctx context.Context, req request, out any) error {
-	if err := r.pace(ctx); err != nil {
-		return fmt.Errorf("%s: %w", req.doing, err)
-	}
-	return r.client.do(ctx, req, out)
-}
-
 // RepoInfo describes a repository, under its present name.
 type RepoInfo struct {
 	FullName      string // "owner/name"

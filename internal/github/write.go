@@ -1,0 +1,40 @@
+package github
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+)
+
+// write sends a request that the [Pacer] counts.
+func (r *Repo) write(ctx context.Context, req request, out any) error {
+	if err := r.pace(ctx); err != nil {
+		return fmt.Errorf("%s: %w", req.doing, err)
+	}
+	return r.client.do(ctx, req, out)
+}
+
+// create is write for something that GitHub would make twice. If the connection breaks, GitHub may
+// still be at work, and a caller that looked at once would find nothing and ask again. So the error
+// is held back until shows finds the result among the App's own, or GitHub's time is up.
+func (r *Repo) create(ctx context.Context, req request, out any, shows func(ctx context.Context, self string) bool) error {
+	err := r.write(ctx, req, out)
+	failed, ok := errors.AsType[*unavailable](err)
+	if !ok || failed.effect != pending {
+		return err
+	}
+	ctx, cancel := context.WithDeadline(ctx, time.Now().Add(r.client.workTime))
+	defer cancel()
+	for pause := firstBackoff; ctx.Err() == nil; pause *= 2 {
+		if self, err := r.app.Login(ctx); err == nil && shows(ctx, self) {
+			break
+		}
+		sleep(ctx, pause)
+	}
+	return err
+}
+
+// sameText allows for GitHub trimming what it stores.
+func sameText(a, b string) bool { return strings.TrimSpace(a) == strings.TrimSpace(b) }
