@@ -118,6 +118,7 @@ func TestAWaiverCoversOnePlace(t *testing.T) {
 	for text, want := range map[string]string{
 		w + "\n" + a + "\n" + b:                           "FR-001",
 		a + " " + w + "\n" + b:                            "FR-001",
+		"- " + w + a[1:] + "\n" + b:                       "FR-001",
 		a + "\n  " + w + "\n" + b:                         "FR-001",
 		a + "\n" + w + "\n\n" + b:                         "FR-001",
 		a + "\n" + w + "\n" + b:                           "FR-002",
@@ -147,6 +148,11 @@ func TestEachCircleIsOneFinding(t *testing.T) {
 	if !strings.Contains(r.Findings[0].Message, "T001 → T003 → T002 → T001") {
 		t.Errorf("got %q", r.Findings[0].Message)
 	}
+}
+
+func TestAHintDoesNotHideAStatedDependency(t *testing.T) {
+	tasks := "- [ ] T001 A (depends on T002)\n- [ ] T002 B after T001\n\n## Notes\n\n- T002 depends on T001\n"
+	same(t, "cycles", of(mustCheck(t, files(dir+"/tasks.md", tasks), dir, Options{}).Findings, "dependency-cycle"), []string{"T001 T002@1"})
 }
 
 func TestTheConstitutionIsTrustedAndOpenedOnlyWhenNeeded(t *testing.T) {

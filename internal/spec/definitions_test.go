@@ -158,6 +158,12 @@ func TestAStrokeThroughTheIDLeavesNoHalfMarkInTheText(t *testing.T) {
 		[]string{"Send faxes. (Removed)", "~~Send telexes.~~", "Add the fax"})
 }
 
+func TestTextAfterALeadingCommentIsRead(t *testing.T) {
+	f := feature(t, dir, "spec.md", requirementsHeading+"- <!-- a --> **FR-001**: Log loans. <!-- b -->\n\n"+
+		"<!-- c --> <!-- **FR-002**: Send faxes. -->\n")
+	same(t, "requirements", joined(f.Requirements, func(r Requirement) string { return r.ID + " " + r.Text }), "FR-001 Log loans.")
+}
+
 func TestStories(t *testing.T) {
 	const scenario = "\n\n1. **Given** a rake, **When** lent, **Then** it is logged\n"
 	for text, want := range map[string]string{

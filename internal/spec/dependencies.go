@@ -12,9 +12,9 @@ var (
 		"depends on", "depend on", "dependent on", "depends upon", "depends", "dependencies", "dependency", "deps", "blocked by",
 		"waits for", "waits on", "prerequisite", "prerequisites", "requires", "依存", "依存関係", "依赖", "依賴", "依赖于", "의존", "depende de",
 	}
-	looseWaitWords = []string{"after", "needs", "require", "follows"}
-	blockWords     = []string{"blocks", "block", "unblocks", "must precede", "precedes"}
-	looseBlockWord = []string{"before", "→", "->", "-->", "⇒"}
+	looseWaitWords  = []string{"after", "needs", "require", "follows"}
+	blockWords      = []string{"blocks", "block", "unblocks", "must precede", "precedes"}
+	looseBlockWords = []string{"before", "→", "->", "-->", "⇒"}
 )
 
 // endsWith reports whether text ends with one of the words, marks aside.
@@ -151,7 +151,7 @@ func (l *linker) readDependencyNote(b *Block, groups []group) {
 			l.depend(b, l.resolveAll(l.tasks, []group{left}), right, false)
 		case endsWith(words, blockWords):
 			l.depend(b, l.resolveAll(l.tasks, []group{right}), left, sure)
-		case endsWith(words, looseBlockWord):
+		case endsWith(words, looseBlockWords):
 			l.dependInOrder(b, l.resolveAll(l.tasks, []group{right}), left)
 		}
 	}
@@ -200,14 +200,21 @@ func (l *linker) dependInOrder(b *Block, tasks []string, on group) {
 func (l *linker) wait(line int, task, on string, stated bool) {
 	pair := [2]string{task, on}
 	n, known := l.tasks.exact[task]
-	if !known || on == "" || l.waits[pair] {
+	if !known || on == "" {
+		return
+	}
+	dependency := Dependency{l.doc.at(line), task, on, stated}
+	if i, met := l.waits[pair]; met {
+		if stated && !l.Dependencies[i].Stated {
+			l.Dependencies[i] = dependency
+		}
 		return
 	}
 	// A hint that points down the list is more often a misreading than an order.
 	if !stated && l.tasks.exact[on] >= n {
 		return
 	}
-	l.waits[pair] = true
+	l.waits[pair] = len(l.Dependencies)
 	l.entries[n].DependsOn = append(l.entries[n].DependsOn, on)
-	l.Dependencies = append(l.Dependencies, Dependency{l.doc.at(line), task, on, stated})
+	l.Dependencies = append(l.Dependencies, dependency)
 }

@@ -20,10 +20,10 @@ type linker struct {
 	byName                        map[string]string // requirement ids as a table's cell gives them; nil in Spec Kit
 	kiro                          *kiroNames        // nil in other formats
 	cited                         map[citation]bool
-	columns                       map[int]columns // by table
-	budget                        int             // links left to read
-	waits                         map[[2]string]bool
-	written                       map[string]bool // keys of the ids that exist without being read as definitions
+	columns                       map[int]columns   // by table
+	budget                        int               // links left to read
+	waits                         map[[2]string]int // by task and what it waits for: the place in Dependencies
+	written                       map[string]bool   // keys of the ids that exist without being read as definitions
 }
 
 type citation struct {
@@ -60,7 +60,7 @@ func (f *Feature) linkTasks(d *Document, kiro *kiroNames) {
 	f.storyIndex = newIndex(idsOf(f.Stories, func(s Story) string { return s.ID }))
 	l := linker{
 		Feature: f, doc: d, entries: f.readTasks(d), kiro: kiro,
-		families: map[string]bool{}, cited: map[citation]bool{}, columns: map[int]columns{}, budget: maxLinks, waits: map[[2]string]bool{},
+		families: map[string]bool{}, cited: map[citation]bool{}, columns: map[int]columns{}, budget: maxLinks, waits: map[[2]string]int{},
 		criteria: newIndex(idsOf(f.Criteria, func(c Criterion) string { return c.ID })),
 	}
 	l.tasks = newIndex(idsOf(l.entries, func(e entry) string { return e.ID }))

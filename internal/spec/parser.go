@@ -95,10 +95,24 @@ type hidingHTML struct{ parser.BlockParser }
 func (p hidingHTML) Open(parent ast.Node, r text.Reader, pc parser.Context) (ast.Node, parser.State) {
 	line, _ := r.PeekLine()
 	line = bytes.TrimLeft(line, " \t")
+	if proseAfterComments(line) {
+		return nil, parser.NoChildren
+	}
 	for _, opener := range []string{"<!--", "<pre", "<script", "<style"} {
 		if bytes.HasPrefix(line, []byte(opener)) {
 			return p.BlockParser.Open(parent, r, pc)
 		}
 	}
 	return nil, parser.NoChildren
+}
+
+// proseAfterComments reports whether a line opens with comments and goes on with
+// text. GitHub shows that text, so it is read as a paragraph.
+func proseAfterComments(line []byte) bool {
+	closed := false
+	for bytes.HasPrefix(line, []byte("<!--")) {
+		_, line, closed = bytes.Cut(line, []byte("-->"))
+		line = bytes.TrimSpace(line)
+	}
+	return closed && len(line) > 0
 }
