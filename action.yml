@@ -46,5 +46,8 @@ runs:
         check() { "$RUNNER_TEMP/specbot" check "$@" -- "${paths[@]}"; }
 
         check --format markdown --fail-on never >>"$GITHUB_STEP_SUMMARY"
-        if [ -n "$SARIF_FILE" ]; then check --format sarif --fail-on never >"$SARIF_FILE"; fi
+        if [ -n "$SARIF_FILE" ]; then
+          mkdir -p -- "$(dirname -- "$SARIF_FILE")"
+          check --format sarif --fail-on never >"$SARIF_FILE"
+        fi
         check --format github --fail-on "$FAIL_ON"
