@@ -221,7 +221,7 @@ func TestTraceBaseFollowsAChangeInMeaning(t *testing.T) {
 	git("commit", "-am", "Plan again")
 	writeTree(t, ".", map[string]string{"specs/012-loan-renewal/spec.md": strings.Replace(tracedSpec, "twice", "once", 1)})
 	git("commit", "-am", "Allow one renewal")
-	wantTrace(t, nil, againstMain, "FR-002  reworded", "code   loan/limit.go:3", "plan.md is stale", "tasks.md is stale")
+	wantTrace(t, nil, againstMain, "1 requirement changed in the spec", "FR-002  reworded", "code   loan/limit.go:3", "plan.md is stale", "tasks.md is stale")
 
 	writeTree(t, ".", map[string]string{"specs/012-loan-renewal/plan.md": "# Plan\n\nAllow one renewal.\n"})
 	if out := wantTrace(t, nil, againstMain, "tasks.md is stale"); strings.Contains(out, "plan.md is stale") {

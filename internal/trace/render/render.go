@@ -89,11 +89,13 @@ type share struct {
 type progress struct {
 	Shares                    []share
 	Requirements, Done, Tasks int
+	Edits                     int // requirements whose meaning a change alters
 }
 
 func (v View) progressOf(features ...*trace.Feature) progress {
 	p := progress{Shares: each(states, func(s trace.State) share { return share{State: s, Label: v.Label(s)} })}
 	for _, f := range features {
+		p.Edits += len(f.Edits)
 		for i, state := range states {
 			p.Shares[i].Count += f.Count(state)
 			p.Requirements += f.Count(state)
@@ -122,6 +124,12 @@ func (p progress) String() string {
 	text := strs.Count(p.Requirements, "requirement")
 	if len(parts) > 0 {
 		text += " (" + strings.Join(parts, ", ") + ")"
+	}
+	switch {
+	case p.Edits > 0 && p.Requirements == 0:
+		text = strs.Count(p.Edits, "requirement") + " changed in the spec"
+	case p.Edits > 0:
+		text += fmt.Sprintf(", %d changed in the spec", p.Edits)
 	}
 	if p.Tasks > 0 {
 		text += fmt.Sprintf(", %d of %s done", p.Done, strs.Count(p.Tasks, "task"))
