@@ -26,6 +26,7 @@ var (
 		`(?:\([^)]*\))?!?\s*(?:[:：]|[-–—]\s))\s*`)
 	notASCIIWord = lazy.MustCompile(`[^a-z0-9]+`)
 	apostrophes  = strings.NewReplacer("'s ", " ", "’s ", " ", "'", "", "’", "")
+	elision      = lazy.MustCompile(`\b(?:[ld]|qu)'`) // French and Italian: l'avance
 	address      = lazy.MustCompile(`https?://\S+`)
 	// Hiragana between other scripts is mostly particles and endings.
 	japaneseWord = lazy.MustCompile(`[\p{Katakana}ー]+|\p{Han}{1,2}|\p{Hiragana}+`)
@@ -133,5 +134,5 @@ func transliterate(text string) string {
 		}
 		return r
 	}, norm.NFKC.String(text))
-	return apostrophes.Replace(strings.ToLower(unidecode.Unidecode(text)))
+	return apostrophes.Replace(elision.ReplaceAllString(strings.ToLower(unidecode.Unidecode(text)), ""))
 }

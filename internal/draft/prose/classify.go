@@ -14,7 +14,7 @@ var settled = map[Topic]Kind{
 // classify says what one sentence does.
 func (r *reader) classify(sentence string, s scope) Kind {
 	words := masked(sentence)
-	if !strings.ContainsFunc(sentence, isLetter) || (courtesy.MatchString(words) && !modal.MatchString(words)) || (r.voice == Order && aboutDraft.MatchString(words)) {
+	if !strings.ContainsFunc(sentence, isLetter) || isChatter(words) || (r.voice == Order && aboutDraft.MatchString(words)) {
 		return Aside
 	}
 	if s.topic == Boilerplate && modal.MatchString(words) {
@@ -127,13 +127,14 @@ func (r *reader) asks(words string, s scope) bool {
 }
 
 var (
-	remark      = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we (think|had|were|did|have|use|used|could|might))\b`)
-	plea        = pattern(`, (so )?please (don't|do not|never)\b`)
-	prohibition = pattern(`^(never|don't|do not) (` + systemVerbs + `|` + changeVerbs + `) `)
-	selfEvident = pattern(`^(obviously|of course|naturally),? .*\b(can|cannot|can't|may|only|never)\b`)
-	obligation  = pattern(`\b(must|shall)\b`)
-	burden      = pattern(`\b(i|we|you|one|they|staff|` + people + `) (\w+ )?must\b|\b(says?|shows?|prints?|error)\b.*\bmust\b`)
-	hindrance   = pattern(`\b(but|however)\b.*(\bnot\b|n't|\bno\b|cannot|\bonly\b)|\b(when|whenever|every time|if) (i|we) (want|need)\b`)
+	remark        = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we (think|had|were|did|have|use|used|could|might))\b`)
+	plea          = pattern(`, (so )?please (don't|do not|never)\b`)
+	closingPlease = pattern(`(\S \S*[^\s,]),? (?:please|pls|plz)[.!]*$`)
+	prohibition   = pattern(`^(never|don't|do not) (` + systemVerbs + `|` + changeVerbs + `) `)
+	selfEvident   = pattern(`^(obviously|of course|naturally),? .*\b(can|cannot|can't|may|only|never)\b`)
+	obligation    = pattern(`\b(must|shall)\b`)
+	burden        = pattern(`\b(i|we|you|one|they|staff|` + people + `) (\w+ )?must\b|\b(says?|shows?|prints?|error)\b.*\bmust\b`)
+	hindrance     = pattern(`\b(but|however)\b.*(\bnot\b|n't|\bno\b|cannot|\bonly\b)|\b(when|whenever|every time|if) (i|we) (want|need)\b`)
 )
 
 func unhindered(words string) bool {
@@ -143,7 +144,7 @@ func unhindered(words string) bool {
 // implied reports whether a sentence with no "must" and no heading asks for something.
 func (r *reader) implied(words string, s scope) bool {
 	switch {
-	case r.voice == Order, commands(words):
+	case r.voice == Order, commands(words), r.voice == Proposal && closingPlease.MatchString(words):
 		return true
 	case r.voice == Comment:
 		return (s.listed || r.asking) && rule.MatchString(words) && !narrative.MatchString(words)

@@ -51,6 +51,7 @@ var topics = []struct {
 	{Boilerplate, pattern(`code of conduct|^(pre-?\w+ |submission )?check(list|s)$|^prerequisites$|preflight|existing issue|before (you )?submit|^terms( and| of|$)|^contact (details|info)|
 		willing|(like|want|able) to (contribute|help|submit|work)|^contribut(ion|ing)$|^validations$|^confirmations?$|^((app|package|library|software|os) )?versions?( info\w*)?$|^environment$|^(operating system|os|platform|browsers?|device|desktop|smartphone|system info\w*)\b|
 		\blog output|^(relevant )?logs?$|stack ?trace|^screenshots?|^priority$|^severity$|^references$|^related( issues| links)?$|^links$|what (version|browsers)|
+		^how (important|urgent)|^(which|affected) (component|area|package|platform)|
 		^umgebung|^entorno|^environnement|^окружение|^версия|^环境|^版本|^環境|^バージョン`)},
 	{Excluded, pattern(`out[- ]of[- ]scope|not in scope|non-?goals?|^exclu(ded|sions?)|not (included|needed|doing|planned|now|wanted)|won't (do|have|fix)|
 		(don't|do not) (want|need)$|^future\b|^later$|follow-?ups?$|nicht (im umfang|enthalten|teil)|nicht-?ziele|abgrenzung|außerhalb|fuera de(l)? alcance|no incluye|
@@ -111,10 +112,10 @@ var (
 		долж(ен|на|но|ны)|необходимо|нужно|нужн[аы]|следует|нельзя|必须|必須|应该|应当|需要|不得|不应|不能被|不允许|禁止|べき|必要があ|なければな|てはいけ|てはなら|ようにする|こと。?$`)
 	// advice is the part of modal that cannot describe how things are today.
 	advice = pattern(`\b(should|shouldn't|ought to|soll|sollen|sollte|sollten|debería|deberían|devrait|devraient|deveria)([^\pL]|$)|долж(ен|на|но|ны)|应该|应当|べき`)
-	wish   = pattern(`\b(i|we)('d| would)( really| also)? (like|love|prefer)\b|\b(i|we) (really |also |just |don't |do not )?(want|need|expect|expected|propose|suggest)\b|
+	wish   = pattern(`\b(i|we)('d| would)( really| also)? (like|love|prefer|expect)\b|\b(i|we) (really |also |just |don't |do not )?(want|need|expect|expected|propose|suggest)\b|^(need|want|would (like|love))\s|
 		\b(would|'d) be (\w+ )?(nice|great|good|helpful|useful|handy|cool|awesome|better) (if|to)\b|^please\b|^(let's|lets)\b|
 		\b(möchten?|wünschen?)\b|wäre (es )?(\w+ )?(schön|gut|toll|hilfreich)|\b(quiero|queremos|necesito|necesitamos|gustaría)|sería (\w+ )?(bueno|útil|genial)|
-		\b(voudrais|aimerais|aimerions|gostaria)|хотелось бы|хочу|хотим|было бы (хорошо|удобно|здорово)|добавьте|希望|想要|请(添加|增加|支持)|ほしい|欲しい|たいです|したい`)
+		\b(voudrais|aimerais|aimerions|gostaria)|serait (bien|utile|pratique)|хотелось бы|хочу|хотим|было бы (хорошо|удобно|здорово)|добавьте|希望|想要|请(添加|增加|支持)|ほしい|欲しい|たいです|したい`)
 	command    = pattern(`^(also,? |please,? )?(` + systemVerbs + `|` + changeVerbs + `)\s+\S`)
 	nounUse    = pattern(`^\S+ (\S+ )?(is|are|was|were|has|have|does|doesn't|fails?|crashes|of|takes?)\b`)
 	permission = pattern(`^(only |no |an? |each |every |the )?\w+( \w+)? (can|may|cannot|can't|will be able to|would be able to)\b`)
@@ -125,18 +126,15 @@ var (
 
 	// guess is a modal that estimates or supposes.
 	guess = pattern(`\b(should|shouldn't|must)( not)?( probably)? (be ((pretty|fairly|quite|too|very|relatively) )?(easy|simple|straightforward|trivial|hard|difficult|doable|enough)( to (add|do|fix|implement|build)|\W*$)|
-		be (an? (\w+ )?(bug|race|regression|thing|issue|problem|(easy|quick|simple) (fix|change))|noted|related|caused|something|because)\b|have been\b|take long\b|help\W*$)|\bi (must|should) (say|admit|mention|add|note|be (doing|missing))\b|\bas (it|they) should\b|\bshould never have been\b|
-		^please (let me|see|find|advise|help|note|tell me)|\bi (just )?want(ed)? to (say|thank|ask|report|mention)`)
+		be (an? (\w+ )?(bug|one-liner|race|regression|thing|issue|problem|(easy|quick|simple) (fix|change))|noted|related|caused|something|because)\b|have been\b|take long\b|help\W*$)|\bi (must|should) (say|admit|mention|add|note|be (doing|missing))\b|\bas (it|they) should\b|\bshould never have been\b|
+		^need (some )?(help|advice)\b|\bwe should (keep in mind|remember that)\b|^please (let me|see|find|advise|help|note|tell me)|\bi (just )?want(ed)? to (say|thank|ask|report|mention)`)
 	rhetorical = pattern(`, (right|no|yes|isn't it)\?$|^(any )?(thoughts|ideas|suggestions|opinions)\?$|^(what do you (all )?think|wdyt|does (this|that) make sense|am i missing|has anyone|anyone else|is (this|that) (possible|doable|a known))`)
 	putOff     = pattern(`^(this|that|these|those|they) (can|could|should|will) be (handled|done|added|covered|left|tracked) (later|separately|elsewhere|in )`)
 	today      = pattern(`\b(currently|right now|at the moment|at present|nowadays|these days|so far|until now|as it stands|used to|yesterday|last (week|month|year|night))\b|^(today|now)\b|\btoday[.!]?$|
-		\b(derzeit|aktuell|momentan|zurzeit|bisher|actualmente|ahora mismo|hoy en día|actuellement|atualmente)\b|сейчас|в настоящее время|目前|现在|当前只|現在|現状|今は`)
+		\b(derzeit|aktuell|momentan|zurzeit|bisher|actualmente|ahora mismo|hoy en día|actuellement|aujourd'hui|atualmente)\b|сейчас|в настоящее время|目前|现在|当前只|現在|現状|今は`)
 	narrative = pattern(`\b(i|we|my|our|me|us|was|were|had|did|tried|(has|have) to|complain\w*|annoying|frustrating|painful|tedious|because|unfortunately|\w+n't|no way)\b|
 		^(this|that|these|those|there|it's|it is|for example|e\.g\.|see|but|so|otherwise)\b`)
-	hedge    = pattern(`^(maybe|perhaps|possibly|not sure|i('m| am) not sure|i wonder|i was thinking( that)? (maybe|perhaps)|i don't know|no idea|decide (on|whether|if|how|what)\b|tbd\b|vielleicht|quizás?|tal vez)`)
-	courtesy = pattern(`^((hi|hello|hey|dear|cheers|regards|best regards|hallo|hola|bonjour)\b(.{0,24}$|.{0,40}\blove (this|the|your) \w+\W*$)|/?cc:? @|(anyway,? |many )?thanks|(so,? )?here's the thing\W*$|thank you|thx|danke|vielen dank|(muchas )?gracias|merci|спасибо|привет|谢谢|感谢|ありがとう|よろしく|
-		\+1|lgtm|(i )?agreed?\b.{0,3}$|sounds good|good (idea|point)|great (idea|work)|(first of all,? )?(i )?love (this|the|your)|keep up|sorry|(i'm |i am |i'd be )?happy to|any (update|news)|
-		(no response|n/?a|none|nothing|no|yes|ok|okay)\W*$|a clear and concise description|add any other context|if applicable, add)`)
+	hedge  = pattern(`^(maybe|perhaps|possibly|not sure|i('m| am) not sure|i wonder|i was thinking( that)? (maybe|perhaps)|i don't know|no idea|decide (on|whether|if|how|what)\b|tbd\b|vielleicht|quizás?|tal vez|` + toTalkOver + `)`)
 	pledge = pattern(`^i('ve| have)? (already )?(searched|checked|read|looked|tried|verified|reviewed|confirmed|agree|confirm|understand)\b|^i('m| am|'d be| would be) (willing|happy|using|running|on the latest)|
 		^i can (help|submit)|code of conduct|not a duplicate|existing issues|^this is not`)
 
@@ -144,7 +142,7 @@ var (
 		^(i (don't|do not) think|it('s| is) not true)( that)? we('ll| will)? need\b|^(it|this) (doesn't|does not) (need|have) to\b|
 		(not|n't) (be )?(needed|required|necessary|planned|included)(\W*$| (for now|yet|here|right now|at this|in this|for this|(in|for) (v\d|the first)))|
 		\bcan (wait|come later|be (done|added|left) later)|\b(separate|follow-up|future|later|another) (issue|ticket|pr|release|version)\b|^(ignore|leave out|skip) .* for now|^leave out\b|
-		nicht (im umfang|teil dieses|nötig|notwendig)|brauchen wir nicht\W*$|^wir brauchen kein|fuera de(l)? alcance|no (es necesario|hace falta|necesitamos)|hors p[ée]rim|не входит в|не нужн[оа]|不在.{0,6}范围|暂不|不需要|対象外|スコープ外|不要です`)
+		nicht (im umfang|teil dieses|nötig|notwendig)|brauchen wir nicht\W*$|^wir brauchen kein|fuera de(l)? alcance|no (es necesario|hace falta|necesitamos)|hors p[ée]rim|^pas besoin d|не входит в|не нужн[оа]|不在.{0,6}范围|暂不|不需要|対象外|スコープ外|不要です`)
 	assumption = pattern(`^(i |we )?(can )?assum(e|ing)\b|\bi'm assuming\b|^(this|it) (depends on|relies on|is blocked by|assumes)\b|^(depends on|blocked by)\b|wir gehen davon aus|asumimos|suponemos|предполага`)
 	suggestion = pattern(`\b(we|you|one|i) (could|might) (just |probably |simply )?(use|reuse|store|put|implement|do|build|cache)\b|\b(could|can|might) be (implemented|done|built)\b|^(one|a possible) (way|option|approach)\b`)
 	aboutDraft = pattern(`^(please )?(keep (it|this|the spec) (short|brief|simple|small)|focus on|concentrate on|be (brief|concise)|write (it|this|the spec|in)|draft|use the .*template)|^(please|now|again)\W*$`)
@@ -163,7 +161,7 @@ var (
 
 	bugLabel     = pattern(`^[^\pL]*((bug( report)?|bugfix|regression|crash|defect|fehler|bogue|баг|不具合|バグ|缺陷)\s*[\]:：)】(–-]|(fix|ошибка)([^\pL]|$))`)
 	featureLabel = pattern(`^[^\pL]*(feat|feature|enhancement|proposal|rfc|idea|request)\b`)
-	fault        = pattern(`\b(crash(es|ed|ing| (on|when|in|at|after))|panics?|fails?|failing|(is|are) broken|broken$|breaks|hangs|freezes|throws|leaks?|wrong|incorrect(ly)?|exception|
+	fault        = pattern(`\b(crash(es|ed|ing| (on|when|in|at|after))|panics?|fails?|failing|(is|are) broken|broken$|breaks|hangs|freezes|throws|leaks?|wrong|incorrect(ly)?|exception|off by one|
 		(doesn't|does not|don't|do not|won't|not|isn't|stopped) (work|load|open|sav|start|show|updat|respond)\w*|error (when|on|while|after|in))\b|^(can't|cannot|unable to)\b|
 		stürzt|absturz|funktioniert nicht|no funciona|\bfalla\b|ne fonctionne pas|не работает|падает|崩溃|报错|无法|クラッシュ|動かない`)
 

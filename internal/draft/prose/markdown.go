@@ -40,7 +40,9 @@ var (
 	layoutTag    = lazy.MustCompile(`(?i)</?(details|summary|img|br|p|b|i|em|strong|sub|sup|kbd|video|a|ul|ol|li|hr|h\d|table|t[rdh]|thead|tbody)(\s[^>]*)?/?>`)
 	slashCommand = lazy.MustCompile(`(?i)^/(specbot\s|speckit\.|(specify|fast-spec|clarify|revise|plan|tasks|analyze|status|help)(\s|$))`)
 	stackFrame   = lazy.MustCompile(`^(at (async |new )?\S+( ?\((\S+:\d+|<\w+>|native)\)|:\d+)$|File "[^"]+", line \d+|Traceback \(most recent call last\):$)`)
-	typedBullet  = lazy.MustCompile(`^(?:[•・●▪◦–—]\s*|\d{1,2}[、）]\s*)(\S.*)`)
+	typedBullet  = lazy.MustCompile(`^(?:[•·・●▪◦–—\x{f0a7}\x{f0b7}]\s*|\d{1,2}[、）]\s*)(\S.*)`)
+	// wordBullet is what is left of a nested bullet that was copied from Word.
+	wordBullet = lazy.MustCompile(`^[o§]\t`)
 )
 
 func parse(source string) []unit {
@@ -111,7 +113,7 @@ func appendLines(units []unit, paragraph string) []unit {
 	first := len(units)
 	for line := range strings.Lines(paragraph) {
 		bold := wholeBold.MatchString(strings.TrimSpace(line))
-		line = oneLine(line)
+		line = oneLine(wordBullet.ReplaceAllString(line, "•"))
 		last := len(units) - 1
 		switch bullet := typedBullet.FindStringSubmatch(line); {
 		case line == "" || slashCommand.MatchString(line) || stackFrame.MatchString(line):

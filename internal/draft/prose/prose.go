@@ -79,8 +79,12 @@ func IsBug(title, body string) bool {
 	if fault.MatchString(title) && !commands(title) && !modal.MatchString(title) && !wish.MatchString(title) {
 		return true
 	}
-	return slices.ContainsFunc(Read(body, Proposal), func(s Statement) bool { return s.Topic == Observed || s.Topic == Reproduction })
+	return slices.ContainsFunc(Read(body, Proposal), func(s Statement) bool {
+		return s.Topic == Observed || s.Topic == Reproduction || letDown.MatchString(s.Text)
+	})
 }
+
+var letDown = pattern(`^i('d| would)? expect(ed)? .*, (but|instead) (it|i|the \w+)\b`)
 
 // Asks reports whether a title is worded as a request, not just as a subject.
 func Asks(title string) bool {

@@ -11,6 +11,8 @@ type reader struct {
 	statements []Statement
 	// asking says that the paragraph's previous sentence was a requirement.
 	asking bool
+	// chatting says that it was chatter.
+	chatting bool
 }
 
 // A scope is what the headings and lead-ins above a sentence say about it.
@@ -50,7 +52,7 @@ func (r *reader) document(units []unit) {
 func (r *reader) heading(u unit, outer scope, first bool) scope {
 	s := outer
 	s.level = u.level
-	topic := topicOf(u.text)
+	topic := r.topicOf(u.text)
 	switch _, isStory := story(u.text); {
 	case isStory, topic == None && modal.MatchString(u.text):
 		r.sentence(u.text, s)
@@ -65,13 +67,21 @@ func (r *reader) heading(u unit, outer scope, first bool) scope {
 	return s
 }
 
+// topicOf knows that plain "Steps" reproduce a fault in a report, and nowhere else.
+func (r *reader) topicOf(label string) Topic {
+	if r.voice == Report && strings.EqualFold(Bare(label), "steps") {
+		return Reproduction
+	}
+	return topicOf(label)
+}
+
 // run reads the units under one heading, or the items of one list.
 func (r *reader) run(units []unit, outer scope) {
 	s, labelAt := outer, -1
 	for i := 0; i < len(units) && len(r.statements) < MaxStatements; i++ {
 		u := units[i]
 		if u.opens {
-			r.asking = false
+			r.asking, r.chatting = false, false
 			if i > labelAt+1 {
 				s = outer // a label reaches to the end of the paragraph after it
 			}
@@ -172,7 +182,7 @@ func (r *reader) list(lead string, items []unit, s scope) {
 		r.run(items, s.under(topic))
 		return
 	}
-	if topicOf(lead) == Reproduction && !explicit(lead) {
+	if r.topicOf(lead) == Reproduction && !explicit(lead) {
 		r.run(items, s.under(Reproduction))
 		return
 	}
@@ -282,7 +292,8 @@ func (r *reader) sentence(text string, s scope) {
 		r.statements[n].Kind, r.statements[n].Text = Background, r.statements[n].Text+" "+text
 		return
 	}
-	if demand, ok := r.objection(text); ok {
+	text = withoutChatter(text, s.listed)
+	if demand, ok := r.indirectDemand(text, s); ok {
 		r.emit(Requirement, demand, s)
 		return
 	}
@@ -302,7 +313,22 @@ func (r *reader) sentence(text string, s scope) {
 			return
 		}
 	}
-	r.emit(r.classify(text, s), text, s)
+	kind := r.classify(text, s)
+	if kind == Background && r.chatting && isSignature(text) {
+		kind = Aside
+	}
+	r.emit(kind, text, s)
+}
+
+// addressed is a question that is put to the maintainers, and so is no open one.
+var addressed = pattern(`^(can|could|would) (you|we please)\b|, please\?$`)
+
+// indirectDemand rewords a demand that is put as a question or as an objection.
+func (r *reader) indirectDemand(text string, s scope) (demand string, ok bool) {
+	if r.voice == Proposal && (s.topic == None || s.topic == Wanted) && addressed.MatchString(text) {
+		return PoliteRequest(text)
+	}
+	return r.objection(text)
 }
 
 var elliptical = pattern(`^(?:but )?(?:it|they|this|that) (should|must)(?:(?:n't| not)(?: happen)?| change)?[.!]*$`)
@@ -333,6 +359,6 @@ func (s Statement) demands() bool {
 
 func (r *reader) add(statement Statement, s scope) {
 	statement.Topic = s.topic
-	r.asking = statement.demands()
+	r.asking, r.chatting = statement.demands(), statement.Kind == Aside
 	r.statements = append(r.statements, statement)
 }

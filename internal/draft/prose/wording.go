@@ -16,15 +16,21 @@ const (
 	people  = `(?:the |all |an? )?(?:[\w-]+ )?(?:users?|members?|admins?|administrators?|customers?|people|staff|guests?|visitors?|owners?|editors?|developers?|managers?)`
 	article = `(?:a|an|the|all|any|every|each|their)`
 	ability = `(?:to be able to|(?:the|a|an) (?:ability|option|possibility|way) to)`
-	softly  = `(?:(?:i|we)(?:'d| would)(?: really| also)? (?:like|love)|(?:i|we) (?:would )?expect(?:ed)?)`
+	softly  = `(?:(?:i|we)(?:'d| would)(?: really| also)? (?:like|love)|(?:i|we)(?:'d| would)? expect(?:ed)?)`
 	firmly  = `(?:i|we) (?:really |also |just )?(?:want|need)`
 	nicely  = `it(?: would|'d) (?:also )?be (?:\w+ )?(?:nice|great|good|helpful|useful|handy|cool|awesome)`
+	filler  = `(?: (?:also|really|probably|definitely|just))*`
+	// regularVerbs add "ed" for the past, and change nothing else.
+	regularVerbs = `show|display|support|remember|return|accept|follow|allow|offer|warn|work|list`
 	// A subject short enough that the "to" after it cannot belong to it.
 	thing = `((?:the|all|each|every|my|our) [\w-]+(?: [\w-]+)?|it|them|\w+s) to (be|have|get|see|stay|work|appear|open|save|load|` + systemVerbs + `)\b`
 )
 
 var (
-	preamble = pattern(`^(?:(?:also|and|but|so|plus|additionally|finally|basically|obviously|of course|anyway|oh|btw|please|let's|ok|okay|yes|i think(?: that)?|i believe(?: that)?|imo|in my opinion|one more thing)[,:]?\s+)+`)
+	preamble = pattern(`^(?:(?:also|and|but|so|plus|additionally|finally|basically|obviously|of course|anyway|oh|please|let's|ok|okay|yes|
+		(?:personally )?i (?:think|believe|feel like|feel|reckon)(?: that)?|in my opinion|one more thing)[,:]?\s+)+`)
+	// anecdote is how the author came to have an idea.
+	anecdote = pattern(`^(?:i|we) (?:was|were) .* and i think (we should )`)
 
 	rewrites = []rewrite{
 		{pattern(`^` + firmly + ` ` + ability + ` `), "Users must be able to "},
@@ -35,8 +41,11 @@ var (
 		{pattern(`^` + nicely + ` if ((?:the|it|this)(?: [\w-]+){0,3}) (?:could|would) `), "$1 should "},
 		{pattern(`^` + nicely + ` if there (?:was|were) `), "There should be "},
 		{pattern(`^(?:` + nicely + ` to have|` + softly + `(?: to have)?) (an?) `), "There should be $1 "},
-		{pattern(`^` + firmly + ` (an?) `), "There must be $1 "},
-		{pattern(`^(?:i|we) (?:would )?expect(?:ed)? (it|the [\w-]+) to (\w{4,})\b`), "$1 should $2"},
+		{pattern(`^(?:` + firmly + `|need|want) (an?) `), "There must be $1 "},
+		{pattern(`^would (?:like|love) (an?) `), "There should be $1 "},
+		{pattern(`^we (must|should)` + filler + ` (?:add|have) (an?) `), "There $1 be $2 "},
+		{pattern(`^` + nicely + ` if (it|the (?:app|tool|system)) (?:(` + regularVerbs + `)ed|(use|include|save|store|handle)d) `), "$1 should $2$3 "},
+		{pattern(`^(?:i|we)(?:'d| would)? expect(?:ed)? (it|the [\w-]+) to (\w{4,})\b`), "$1 should $2"},
 		{pattern(`^` + softly + " (`[^`]+`) to (\\w{4,})\\b"), "$1 should $2"},
 		{pattern(`^` + softly + ` ` + thing), "$1 should $2"},
 		{pattern(`^` + firmly + ` ` + thing), "$1 must $2"},
@@ -44,7 +53,6 @@ var (
 		{pattern(`^let (` + people + `) `), "$1 must be able to "},
 		{pattern(`^(?:add|provide) (?:the |an? )?(?:ability|possibility) to `), "Users must be able to "},
 		{pattern(`^add support for `), "The system must support "},
-		{pattern(`^we (must|should)( not| also)? (` + systemVerbs + `|allow|let) `), "The system $1$2 $3 "},
 		{pattern(`^(must|should|shall)( not)? `), "It $1$2 "},
 		{pattern(`^((?:[\w-]+ ){1,4})(?:needs?|has|have) to be able to `), "${1}must be able to "},
 		{pattern(`^(?:we|i|you) need to be `), "$0"},
@@ -52,13 +60,17 @@ var (
 	}
 	negated       = pattern(`\b(only|no|nobody|none|not|never|\w+n't|if|when|who|that)\b`)
 	systemCommand = pattern(`^(?:(don't|do not|never) )?(` + systemVerbs + `) (` + article + ` .*)`)
+	weShould      = pattern(`^we` + filler + ` (must|should|need to)` + filler + `( not|n't)? (` + systemVerbs + `|allow|let|offer|provide) `)
+	doubted       = pattern(`^i (?:don't|do not) think (?:that )?(it|we|the [\w-]+) should `)
 	keyword       = pattern(`\b(must|should|shall)(n't| not| never)?\b([^-]|$)`)
 )
 
-// AsRequirement words a statement the way a spec does. It moves no negation and
+// AsRequirement words a statement the way a spec does. It drops no negation and
 // changes no "should" into a "must"; a sentence that it cannot recast safely stays as it is.
 func AsRequirement(s Statement) string {
 	text := preamble.ReplaceAllString(s.Text, "")
+	text = doubted.ReplaceAllString(anecdote.ReplaceAllString(text, "$1"), "$1 should not ")
+	text = closingPlease.ReplaceAllString(text, "$1")
 	if s.Kind == Story {
 		text = storyRequirement(s)
 	}
@@ -80,6 +92,9 @@ func recast(text string) string {
 		if m := r.from.FindStringSubmatchIndex(text); m != nil && !negated.MatchString(strings.TrimSuffix(strings.Replace(text[:m[1]], " if ", " ", 1), " not ")) {
 			return string(r.from.ExpandString(nil, r.to, text, m)) + text[m[1]:]
 		}
+	}
+	if m := weShould.FindStringSubmatch(text); m != nil {
+		return "The system " + strings.Replace(strings.ToLower(m[1]), "need to", "must", 1) + m[2] + " " + m[3] + " " + text[len(m[0]):]
 	}
 	if m := systemCommand.FindStringSubmatch(text); m != nil {
 		if m[1] != "" {
@@ -161,18 +176,23 @@ func StoryTitle(s Statement) string {
 
 var (
 	politeRequest = pattern(`^(?:(?:can|could|would) (?:we|you)(?: please| also| maybe)?|((?:is it|would it be) possible to|is there a way to)|any chance (?:we|you) could) (.+?)(?:,? please)?\?$`)
-	toHave        = pattern(`^(?:add|provide|have|get) (an? .+|the (?:ability|option) to .+)`)
+	// toHelpMe asks a favour of a person.
+	toHelpMe = pattern(`^\w+ (me|us|rid)\b`)
+	toHave   = pattern(`^(?:add|provide|have|get) (an? .+|the (?:ability|option) to .+)`)
 )
 
 // PoliteRequest returns what a question such as "Could you add X?" asks for.
 func PoliteRequest(question string) (string, bool) {
 	m := politeRequest.FindStringSubmatch(question)
-	if m == nil {
+	if m == nil || toHelpMe.MatchString(m[2]) {
 		return "", false
 	}
 	asked := m[2]
 	if thing := toHave.FindStringSubmatch(asked); thing != nil {
 		return "I would like " + thing[1], true
+	}
+	if thing, ok := strings.CutPrefix(asked, "get "); ok && m[1] == "" {
+		return "Provide " + thing, true
 	}
 	if m[1] != "" && !strings.HasPrefix(asked, "add ") {
 		return "It should be possible to " + asked, true
