@@ -8,6 +8,11 @@ import (
 //go:embed prompts/*.tmpl
 var promptFiles embed.FS
 
-// Prompts holds the templates of everything that the bot asks a model, in the
-// folder "prompts".
-func Prompts() fs.FS { return promptFiles }
+// Prompts holds the templates of everything that the bot asks a model.
+func Prompts() fs.FS {
+	files, err := fs.Sub(promptFiles, "prompts")
+	if err != nil {
+		panic(err) // the name is a constant
+	}
+	return files
+}

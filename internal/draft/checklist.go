@@ -17,15 +17,6 @@ import (
 // QualityFile is where a feature keeps its quality checklist.
 const QualityFile = "checklists/requirements.md"
 
-// Overlay is the repository as it would be with files committed.
-func (r Request) Overlay(files []File) fs.FS {
-	contents := make(map[string][]byte, len(files))
-	for _, file := range files {
-		contents[file.Path] = file.Content
-	}
-	return spec.Overlay(r.Repo, contents)
-}
-
 // WithChecklist checks the feature as it would be with files committed, and
 // adds its quality checklist to them: a new one, or the old with fresh ticks.
 func WithChecklist(req Request, files []File) ([]File, error) {
@@ -35,11 +26,10 @@ func WithChecklist(req Request, files []File) ([]File, error) {
 		return nil, fmt.Errorf("checking the draft: %w", err)
 	}
 	doc, err := spec.Open(repo, path.Join(req.Dir, QualityFile))
-	var unreadable *spec.UnreadableError
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return append(files, QualityChecklist(req, result)), nil
-	case errors.As(err, &unreadable):
+		return append(files, newChecklist(req, result)), nil
+	case errors.As(err, new(*spec.UnreadableError)):
 		return files, nil // the check reports it, and it may hold a reader's work
 	case err != nil:
 		return nil, err
@@ -50,8 +40,8 @@ func WithChecklist(req Request, files []File) ([]File, error) {
 	return files, nil
 }
 
-// QualityChecklist writes the quality checklist, ticking only what the checker verified.
-func QualityChecklist(req Request, result *check.Result) File {
+// newChecklist writes the quality checklist, ticking only what the checker verified.
+func newChecklist(req Request, result *check.Result) File {
 	var b strings.Builder
 	fmt.Fprintf(&b, "# Specification Quality Checklist: %s\n\n", prose.Escape(prose.Plain(result.Feature.Title)))
 	b.WriteString("**Purpose**: Show whether the spec is ready to be planned\n\n")
@@ -84,7 +74,7 @@ func box(ticked bool) string {
 func evidence(point check.Point) string {
 	switch point.Verdict {
 	case check.Fail:
-		return failsLabel + prose.Escape(point.Evidence) + "\n"
+		return failsLabel + prose.EscapeKeepingIDs(point.Evidence) + "\n"
 	case check.NeedsReader:
 		return readerLabel + ".\n"
 	}
@@ -122,6 +112,3 @@ func RefreshChecklist(doc *spec.Document, points []check.Point) []File {
 	}
 	return editor.Files()
 }
-
-// Date is the day of the request, as files spell it.
-func (r Request) Date() string { return r.Today.Format("2006-01-02") }

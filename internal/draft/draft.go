@@ -1,17 +1,27 @@
 // Package draft says what a drafter is asked and what it gives back. A drafter
 // only reads; the caller commits the result.
+//
+// This package holds what the drafters share: reading the feature, templates,
+// names, new ids, line edits and the quality checklist. Below it,
+//
+//   - builtin and assisted are the drafters, without and with a model;
+//   - refine, topic and constitution make the conversation's edits;
+//   - prose sorts and escapes people's sentences, and outline fills a template.
 package draft
 
 import (
+	"cmp"
 	"context"
 	"io/fs"
+	"path"
 	"time"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// Drafter writes a feature's files. Where they exist already it revises them,
-// keeping hand edits, ticks and ids.
+// Drafter writes a feature's files. Spec refuses a feature that has a spec.
+// Plan and Tasks revise a file that exists, keeping hand edits, ticks and ids.
 type Drafter interface {
 	Spec(ctx context.Context, req Request) (Result, error)
 	Plan(ctx context.Context, req Request) (Result, error)
@@ -37,6 +47,21 @@ type Request struct {
 	Today    time.Time
 	Check    check.Options
 }
+
+// Overlay is the repository as it would be with files committed.
+func (r Request) Overlay(files []File) fs.FS {
+	contents := make(map[string][]byte, len(files))
+	for _, file := range files {
+		contents[file.Path] = file.Content
+	}
+	return spec.Overlay(r.Repo, contents)
+}
+
+// Date is the day of the request, as files spell it.
+func (r Request) Date() string { return r.Today.Format("2006-01-02") }
+
+// BranchName is Branch or, if that is not known, the name that it would have.
+func (r Request) BranchName() string { return cmp.Or(r.Branch, path.Base(r.Dir)) }
 
 // Issue is the request that the feature began as. Number is 0 if there is none.
 type Issue struct {
@@ -72,3 +97,6 @@ type File struct {
 type Refusal string
 
 func (r Refusal) Error() string { return string(r) }
+
+// ErrNothingToDraft refuses a request that has no words in it.
+const ErrNothingToDraft = Refusal("There is nothing to draft from. Describe the feature in the issue, or after /specify.")

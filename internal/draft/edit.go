@@ -1,42 +1,11 @@
 package draft
 
 import (
-	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
-
-// IDs hands out the ids of one family that have not been used yet.
-type IDs struct {
-	prefix      string
-	last, width int
-}
-
-// NewIDs starts after the highest id with the given prefix ("FR-", "T", "CHK")
-// anywhere in texts: one that is only mentioned, or struck out, is taken too.
-func NewIDs(prefix string, texts ...string) *IDs {
-	ids := &IDs{prefix: prefix, width: 3}
-	used := lazy.MustCompile(`(?:^|[^A-Za-z0-9])(` + regexp.QuoteMeta(strings.TrimSuffix(prefix, "-")) + `-?)(\d{1,9})`)
-	for _, text := range texts {
-		for _, m := range used.FindAllStringSubmatch(text, -1) {
-			if n, _ := strconv.Atoi(m[2]); n > ids.last { // nine digits always parse
-				ids.prefix, ids.last, ids.width = m[1], n, len(m[2])
-			}
-		}
-	}
-	return ids
-}
-
-// Next returns a new id, spelled like the one before it.
-func (ids *IDs) Next() string {
-	ids.last++
-	return fmt.Sprintf("%s%0*d", ids.prefix, ids.width, ids.last)
-}
 
 // FindSection returns the first section below the title whose heading contains
 // one of names, in any letter case.

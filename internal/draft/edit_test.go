@@ -58,7 +58,7 @@ func TestRefreshChecklistKeepsAReadersTicks(t *testing.T) {
 		{Title: "Read", Verdict: check.NeedsReader},
 		{Title: "Read, then broken", Verdict: check.Fail, Evidence: "Gone."},
 	}
-	const after = "- [x] Now passes\n- [ ] Now fails\n  - Fails: FR\\-001 is &lt;b>vague\n- [ ] Now unsure\n  - Needs a reader.\n" +
+	const after = "- [x] Now passes\n- [ ] Now fails\n  - Fails: FR-001 is &lt;b>vague\n- [ ] Now unsure\n  - Needs a reader.\n" +
 		"* [X] Read\n  - Needs a reader.\n  - Looks fine to me\n- [x] Read, then broken\n  - Fails: Gone.\n- [x] One of our own\n"
 	wantContent(t, draft.RefreshChecklist(parsed(t, "- [ ] Now passes\n  - Fails: Once.\n- [x] Now fails\n- [x] Now unsure\n"+
 		"* [X] Read\n  - Needs a reader.\n  - Looks fine to me\n- [x] Read, then broken\n  - Needs a reader.\n- [x] One of our own\n"), points), after)

@@ -5,7 +5,10 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
+	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -21,7 +24,7 @@ func (r Request) Feature() (*spec.Feature, error) {
 	}
 	for _, problem := range f.Problems {
 		if path.Dir(problem.File) == f.Dir { // a checklist does not stop a draft
-			return nil, Unreadable(problem)
+			return nil, unreadable(problem)
 		}
 	}
 	return f, nil
@@ -36,7 +39,41 @@ func (r Request) Specified() (*spec.Feature, error) {
 	return f, err
 }
 
-// Unreadable refuses to work on a file that has a problem.
-func Unreadable(p spec.Problem) Refusal {
-	return Refusal(fmt.Sprintf("%s cannot be read: %s. %s", p.File, p.Cause, p.Fix))
+// Unspecified is Feature for the commands that start a spec.
+func (r Request) Unspecified() (*spec.Feature, error) {
+	f, err := r.Feature()
+	if err == nil && len(f.Specs) > 0 {
+		return nil, Refusal(r.Dir + " has a spec already. Change it with /revise.")
+	}
+	return f, err
 }
+
+// RefuseUnreadable turns the error for a file that cannot be understood into a
+// Refusal. It passes any other on.
+func RefuseUnreadable(err error) error {
+	if bad, ok := errors.AsType[*spec.UnreadableError](err); ok {
+		return unreadable(bad.Problem)
+	}
+	return err
+}
+
+func unreadable(p spec.Problem) Refusal {
+	return Refusal(fmt.Sprintf("%s cannot be read: %s. %s", p.File, strings.TrimSuffix(p.Cause, "."), p.Fix))
+}
+
+// DocumentAt returns the one of docs that has the given path, or nil.
+func DocumentAt(docs []*spec.Document, file string) *spec.Document {
+	doc, _ := lists.Find(docs, func(doc *spec.Document) bool { return doc.Path == file })
+	return doc
+}
+
+// Tool names the tool whose format a feature is in.
+func Tool(f *spec.Feature) string {
+	return map[spec.Format]string{spec.SpecKit: "Spec Kit", spec.Kiro: "Kiro", spec.OpenSpec: "OpenSpec"}[f.Format]
+}
+
+var reservedName = lazy.MustCompile(`(?i)^(spec|plan|tasks|design|requirements|bugfix|proposal|agents|claude|gemini)\.md$`)
+
+// Reserved reports whether tools would take a file by this name for part of a
+// feature, or for their instructions.
+func Reserved(file string) bool { return reservedName.MatchString(path.Base(file)) }

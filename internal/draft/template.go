@@ -2,6 +2,7 @@ package draft
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -30,7 +31,7 @@ func (r Request) TemplateName() string {
 // is a Refusal that lists the valid ones.
 func (r Request) SpecOutline() (text string, own bool, err error) {
 	name := r.TemplateName()
-	if !slices.Contains([]string{"plan", "tasks", "checklist", "constitution"}, name) {
+	if !slices.Contains([]string{"plan", "tasks", "checklist", "constitution", "agent-file"}, name) {
 		if text, own, err = r.Outline(name); !errors.Is(err, templates.ErrUnknown) {
 			return text, own, err
 		}
@@ -50,4 +51,18 @@ func (r Request) Outline(name string) (text string, own bool, err error) {
 		return "", false, Refusal(fmt.Sprintf("The default branch has an %v.", err))
 	}
 	return text, own, err
+}
+
+// WithTasks adds to a spec's result the tasks that d drafts from it, if its
+// template is the one that asks for both at once.
+func WithTasks(ctx context.Context, d Drafter, req Request, result Result) (Result, error) {
+	if req.TemplateName() != SmallTemplate {
+		return result, nil
+	}
+	req.Repo, req.Guidance = req.Overlay(result.Files), ""
+	tasks, err := d.Tasks(ctx, req)
+	if err != nil {
+		return Result{}, err
+	}
+	return Result{Files: append(result.Files, tasks.Files...), Notes: append(result.Notes, tasks.Notes...)}, nil
 }

@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
-	"strings"
 
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -65,13 +65,13 @@ func Compare(fsys fs.FS, f *spec.Feature) (*Comparison, error) {
 		return nil, err
 	}
 	c := &Comparison{feature: f, tree: files, citedAt: map[string]spec.Place{}}
-	phases := filter(f.TaskList.Sections(), func(s spec.Section) bool { return s.Level > 1 && convergenceHeading.MatchString(s.Title) })
+	phases := lists.Filter(f.TaskList.Sections(), func(s spec.Section) bool { return s.Level > 1 && convergenceHeading.MatchString(s.Title) })
 	converging := func(task spec.Task) bool {
 		return slices.ContainsFunc(phases, func(s spec.Section) bool { return s.Line <= task.Line && task.Line <= s.EndLine })
 	}
 	original := *f
 	original.Tasks = slices.DeleteFunc(slices.Clone(f.Tasks), converging)
-	c.earlier, c.guesses, c.Open = filter(f.Tasks, converging), coverage.Of(&original), len(filter(f.Tasks, isOpen))
+	c.earlier, c.guesses, c.Open = lists.Filter(f.Tasks, converging), coverage.Of(&original), len(lists.Filter(f.Tasks, isOpen))
 
 	if err := c.readNamedFiles(); err != nil {
 		return nil, err
@@ -91,9 +91,9 @@ func isOpen(task spec.Task) bool { return !task.Done && !task.Retired }
 func (c *Comparison) readNamedFiles() error {
 	var named []string
 	for _, task := range c.feature.Tasks {
-		named = strs.AppendNew(named, filter(c.tree.only(c.feature.Dir, pathsOf(task)), isSource)...)
+		named = strs.AppendNew(named, lists.Filter(c.tree.only(c.feature.Dir, pathsOf(task)), isSource)...)
 	}
-	c.Read, c.Named = first(named, maxNamedFiles), len(named)
+	c.Read, c.Named = lists.First(named, maxNamedFiles), len(named)
 	for _, file := range c.Read {
 		refs, err := c.tree.references(file)
 		if err != nil {
@@ -195,7 +195,7 @@ func (c *Comparison) checkTick(task spec.Task) {
 }
 
 func (c *Comparison) missing(names []string) []string {
-	return filter(names, func(name string) bool { return isSource(name) && len(c.tree.locate(c.feature.Dir, name)) == 0 })
+	return lists.Filter(names, func(name string) bool { return isSource(name) && len(c.tree.locate(c.feature.Dir, name)) == 0 })
 }
 
 func (c *Comparison) countMissing(task spec.Task, files []string, evidence, work string) {
@@ -224,63 +224,6 @@ func (c *Comparison) findRetired() {
 			})
 		}
 	}
-}
-
-// Advice is a model's claim that the code falls short of a requirement.
-type Advice struct {
-	Requirement string
-	Kind        string // missing, partial or contradicts
-	Work        string // one plain line
-	File        string // may be empty
-	Evidence    spec.Place
-}
-
-// Advise adds a model's gap, unless its requirement has an open task or has had
-// a convergence task: a model words the same gap differently each time.
-func (c *Comparison) Advise(a Advice) {
-	at := slices.IndexFunc(c.feature.Requirements, func(r spec.Requirement) bool { return r.ID == a.Requirement && !r.Retired })
-	if at < 0 || slices.ContainsFunc(c.Advised, func(g Gap) bool { return g.Requirements[0] == a.Requirement }) {
-		return
-	}
-	if a.Evidence.File == "" {
-		a.Evidence = c.feature.Requirements[at].Place
-	}
-	if holder, worthSaying := c.holder(at, a.Kind); holder != "" {
-		if worthSaying {
-			c.doubt(a.Evidence, "The model reads %s as “%s”: %s %s", a.Requirement, a.Kind, prose.Sentence(a.Work), holder)
-		}
-		return
-	}
-	text := quote(a.Work)
-	if a.File != "" && !strings.Contains(a.Work, a.File) {
-		text += ", in " + code(a.File)
-	}
-	cites := []string{a.Requirement}
-	c.Advised = append(c.Advised, Gap{
-		Remark: Remark{a.Evidence, prose.Capital(a.Kind) + ": " + prose.Sentence(a.Work)}, Requirements: cites,
-		task: newTask{text: text + " (a model's reading: " + a.Kind + ")", cites: cites},
-	})
-}
-
-// holder says which task has a requirement's remaining work, if any does. That
-// code is missing while its task is open is no news.
-func (c *Comparison) holder(requirement int, kind string) (sentence string, worthSaying bool) {
-	id, likely := c.feature.Requirements[requirement].ID, c.guesses.Requirements[requirement].Likely
-	if slices.ContainsFunc(c.Counted, func(g Gap) bool { return slices.Contains(g.Requirements, id) }) {
-		return "A counted gap holds that work.", kind != "missing"
-	}
-	for _, task := range c.feature.Tasks {
-		serves := slices.Contains(task.Cites, id) || len(likely) > 0 && likely[0].Task == coverage.Name(task)
-		if serves && isOpen(task) {
-			return coverage.Name(task) + " is open for it.", kind != "missing"
-		}
-	}
-	for _, task := range slices.Backward(c.earlier) {
-		if slices.Contains(task.Cites, id) {
-			return coverage.Name(task) + " was added for it earlier: clear its box if the model is right.", !task.Retired
-		}
-	}
-	return "", false
 }
 
 // Append returns the task list with a phase that holds the gaps, and gives them

@@ -14,6 +14,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -67,7 +68,7 @@ func holds(t *testing.T, text string, parts ...string) {
 func commit(t *testing.T, fsys fstest.MapFS, feature string, written []draft.File) (added string) {
 	t.Helper()
 	errorsIn := func() int {
-		return len(filter(must(check.Feature(fsys, feature, check.Options{})).Findings, func(f check.Finding) bool { return f.Severity == check.Error }))
+		return len(lists.Filter(must(check.Feature(fsys, feature, check.Options{})).Findings, func(f check.Finding) bool { return f.Severity == check.Error }))
 	}
 	before := errorsIn()
 	for _, file := range written {

@@ -4,15 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/survey"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -36,104 +34,6 @@ type Ruling struct {
 	Reason       string
 	Test         string // what a regression test must show
 	Question     string // what the spec must answer
-}
-
-// Entry is one numbered section of a feature's fix.md.
-type Entry struct {
-	spec.Place
-	Number int
-	Issue  int
-
-	error, files, requirements string
-}
-
-// Log is a feature's fix.md.
-type Log struct {
-	Path    string
-	Entries []Entry
-
-	doc *spec.Document // nil while there is no file
-}
-
-var (
-	entryNumber = lazy.MustCompile(`(?i)^(?:(?:fix|bug)\W{0,2})?(\d{1,6})(?:$|[:. ])`)
-	issueNumber = lazy.MustCompile(`#(\d{1,9})`)
-	entryField  = lazy.MustCompile(`^[-*]? ?\*\*(\w+):?\*\*:? *(.*)`)
-)
-
-// ReadLog reads the fix.md of the feature in dir, which need not have one.
-func ReadLog(fsys fs.FS, dir string) (*Log, error) {
-	file := path.Join(dir, "fix.md")
-	doc, err := spec.Open(fsys, file)
-	if unreadable, ok := errors.AsType[*spec.UnreadableError](err); ok {
-		return nil, draft.Refusal(fmt.Sprintf("%s cannot be read: %s. %s", code(file), prose.Bare(unreadable.Cause), unreadable.Fix))
-	}
-	if errors.Is(err, fs.ErrNotExist) {
-		return &Log{Path: file}, nil
-	}
-	if err != nil {
-		return nil, fmt.Errorf("reading %s: %w", file, err)
-	}
-	return &Log{Path: file, Entries: entriesOf(doc), doc: doc}, nil
-}
-
-func entriesOf(doc *spec.Document) []Entry {
-	var entries []Entry
-	lines := strings.Split(doc.Text, "\n")
-	for _, section := range doc.Sections() {
-		number := entryNumber.FindStringSubmatch(section.Title)
-		if number == nil || section.Level == 1 {
-			continue
-		}
-		fields := map[string]string{}
-		for _, line := range lines[section.Line:min(section.EndLine, len(lines))] {
-			if m := entryField.FindStringSubmatch(line); m != nil {
-				fields[m[1]] = m[2]
-			}
-		}
-		entry := Entry{Place: section.Place, error: prose.Plain(fields["Error"]), files: fields["Files"], requirements: fields["Requirements"]}
-		entry.Number, _ = strconv.Atoi(number[1]) // a few digits always parse
-		if issue := issueNumber.FindStringSubmatch(fields["Issue"]); issue != nil {
-			entry.Issue, _ = strconv.Atoi(issue[1])
-		}
-		entries = append(entries, entry)
-	}
-	return entries
-}
-
-// Of returns the entry for an issue.
-func (l *Log) Of(issue int) (Entry, bool) {
-	at := slices.IndexFunc(l.Entries, func(e Entry) bool { return e.Issue == issue })
-	if at < 0 {
-		return Entry{}, false
-	}
-	return l.Entries[at], true
-}
-
-// Recurrence is an earlier entry that a bug resembles.
-type Recurrence struct {
-	Entry
-	Shares string // "the same error", or "the same requirement, FR-002"
-}
-
-// recurrences returns the latest few. An error as common as a nil pointer is
-// the same only if it is raised in the same file, where both files are known.
-func (l *Log) recurrences(errorLine string, frames []Frame, requirements []string) []Recurrence {
-	var sameError, sameRequirement []Recurrence
-	for _, e := range slices.Backward(l.Entries) {
-		raisedIn := spec.Paths(e.files)
-		elsewhere := len(frames) > 0 && len(raisedIn) > 0 && path.Base(raisedIn[0]) != path.Base(frames[0].File)
-		shared := filter(requirements, func(id string) bool {
-			return lazy.MustCompile(`(^|[^\w.-])` + regexp.QuoteMeta(id) + `\W*($|[,;(])`).MatchString(e.requirements)
-		})
-		switch {
-		case signature(errorLine) != "" && signature(errorLine) == signature(e.error) && !elsewhere:
-			sameError = append(sameError, Recurrence{e, "the same error"})
-		case len(shared) > 0:
-			sameRequirement = append(sameRequirement, Recurrence{e, "the same requirement, " + shared[0]})
-		}
-	}
-	return first(append(sameError, sameRequirement...), 3)
 }
 
 // Record is a bug written down.
@@ -177,21 +77,6 @@ func (f *Findings) Record(fsys fs.FS, feature *spec.Feature, ruling Ruling, date
 	file, entry, err := log.add(feature, f.entry(record, ruling, task, date), f.Bug.Number)
 	record.Entry, record.Files = entry, append([]draft.File{file}, record.Files...)
 	return record, err
-}
-
-func (l *Log) add(feature *spec.Feature, entry string, issue int) (draft.File, Entry, error) {
-	file := draft.File{Path: l.Path, Content: []byte("# Fixes: " + prose.Escape(prose.Plain(feature.Title)) + "\n\n" + entry + "\n")}
-	if l.doc != nil {
-		editor := draft.Edit(l.doc)
-		editor.Append(entry)
-		file = editor.Files()[0]
-	}
-	if doc, err := spec.Parse(file.Path, file.Content); err == nil {
-		if added, ok := (&Log{Entries: entriesOf(doc)}).Of(issue); ok {
-			return file, added, nil
-		}
-	}
-	return file, Entry{}, draft.Refusal(code(l.Path) + " is too long or ends inside a code block or a comment, so an entry cannot be appended to it. Mend it and run the command again.")
 }
 
 func (b Bug) link() string { return fmt.Sprintf("[#%d](%s)", b.Number, b.URL) }
@@ -270,8 +155,8 @@ func (f *Findings) testFile(fsys fs.FS, feature *spec.Feature, requirements []st
 	for _, frame := range f.Frames {
 		failing = append(failing, frame.File)
 	}
-	both := filter(failing, func(file string) bool { return slices.Contains(served, file) })
-	sources := filter(slices.Concat(both, failing, served), func(file string) bool { return trace.KindOf(file) == trace.Code })
+	both := lists.Filter(failing, func(file string) bool { return slices.Contains(served, file) })
+	sources := lists.Filter(slices.Concat(both, failing, served), func(file string) bool { return trace.KindOf(file) == trace.Code })
 	if len(sources) == 0 {
 		return "", nil
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/similar"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -43,7 +44,7 @@ func Search(fsys fs.FS, dirs []string, bug Bug) (*Findings, error) {
 	}
 	text := bug.text()
 	f := &Findings{
-		Bug: bug, Frames: first(files.frames(text), maxFrames), Features: len(dirs), tree: files,
+		Bug: bug, Frames: lists.First(files.frames(text), maxFrames), Features: len(dirs), tree: files,
 		named: trace.Scan("report.c", text), // as source code, where a bare id counts too
 	}
 	for _, frame := range f.Frames {
@@ -96,12 +97,12 @@ func (f *Findings) shortlist(dirs []string) ([]string, error) {
 	if len(f.Frames) == 0 {
 		return dirs[:maxFeatures], nil
 	}
-	for _, dir := range first(dirs, maxSkimmed) {
+	for _, dir := range lists.First(dirs, maxSkimmed) {
 		tasks, err := f.tree.text(path.Join(dir, "tasks.md"))
 		if err != nil {
 			return nil, err
 		}
-		named := f.tree.only(dir, filter(pathsIn(tasks), isSource))
+		named := f.tree.only(dir, lists.Filter(pathsIn(tasks), isSource))
 		if depth := slices.IndexFunc(f.Frames, func(frame Frame) bool { return slices.Contains(named, frame.File) }); depth >= 0 {
 			score[dir] += mentioned * (1 + nearness(depth)) / 2
 		}

@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -57,7 +57,6 @@ func readsBack(before, after *spec.Feature, added []newTask) bool {
 }
 
 var (
-	phaseNumber = lazy.MustCompile(`(?im)^#+[^\pL\d\n]*phase +(\d{1,4})`)
 	// leadingNumber opens a numbered heading or checkbox, even one that is struck or commented out.
 	leadingNumber = lazy.MustCompile(`(?m)(?:^#+ +|\[.\]\\?\*? +)[*~]*(\d{1,4})[. ]`)
 	idPrefix      = lazy.MustCompile(`^\pL+-?`)
@@ -65,9 +64,9 @@ var (
 
 // notationOf returns the next heading of a task list, and a source of unused ids.
 func notationOf(f *spec.Feature, title string) (heading string, nextID func() string) {
-	text := f.TaskList.Text
-	heading = fmt.Sprintf("Phase %d: %s", highest(phaseNumber, text)+1, title)
-	numbered := filter(f.Tasks, func(task spec.Task) bool { return task.ID != "" })
+	text, phase := f.TaskList.Text, draft.LastPhase(f.TaskList)
+	heading = fmt.Sprintf("Phase %d: %s", phase+1, title)
+	numbered := lists.Filter(f.Tasks, func(task spec.Task) bool { return task.ID != "" })
 	switch {
 	case len(numbered) == 0 && len(f.Tasks) > 0:
 		// One task with an id would turn all the others into notes.
@@ -77,23 +76,14 @@ func notationOf(f *spec.Feature, title string) (heading string, nextID func() st
 	case len(numbered) > 0 && idPrefix.MatchString(numbered[0].ID):
 		return heading, draft.NewIDs(idPrefix.FindString(numbered[0].ID), text).Next
 	}
-	group, n := highest(leadingNumber, text), 0
+	group, n := draft.Highest(leadingNumber, text), 0
 	if f.Format == spec.OpenSpec {
 		return fmt.Sprintf("%d. %s", group+1, title), func() string { n++; return fmt.Sprintf("%d.%d", group+1, n) }
 	}
-	if !phaseNumber.MatchString(text) {
+	if phase == 0 {
 		heading = title
 	}
 	return heading, func() string { n++; return fmt.Sprintf("%d.", group+n) }
-}
-
-func highest(number *lazy.Regexp, text string) int {
-	most := 0
-	for _, m := range number.FindAllStringSubmatch(text, -1) {
-		n, _ := strconv.Atoi(m[1]) // a few digits always parse
-		most = max(most, n)
-	}
-	return most
 }
 
 func (t newTask) line(format spec.Format, id string) string {

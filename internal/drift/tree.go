@@ -2,6 +2,10 @@
 // left (Compare), and the requirements that a bug report concerns (Search). It
 // also writes both down. Listing files is free and opening one may cost a
 // request, so every search is bounded and says what it left out.
+//
+// Compare is in converge.go, and takes a model's gaps through advice.go. Search
+// reads a report (bug.go, stack.go) and weighs the evidence (weigh.go); record.go
+// adds the outcome to the feature's fix.md (log.go). Both append tasks by tasks.go.
 package drift
 
 import (
@@ -12,6 +16,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -41,8 +46,8 @@ func listTree(fsys fs.FS) (*tree, error) {
 // only the end of a path, or the whole of it on somebody's machine.
 func (t *tree) locate(dir, name string) []string {
 	name = strings.Trim(path.Clean("/"+name), "/")
-	found := slices.DeleteFunc(slices.Clone(t.byName[path.Base(name)]), func(file string) bool {
-		return !endsWith(file, name) && (!strings.Contains(file, "/") || !endsWith(name, file))
+	found := lists.Filter(t.byName[path.Base(name)], func(file string) bool {
+		return endsWith(file, name) || strings.Contains(file, "/") && endsWith(name, file)
 	})
 	// In a monorepo, the feature's own project comes first.
 	for project := path.Dir(dir); len(found) > 1; project = path.Dir(project) {
@@ -96,18 +101,6 @@ func isSource(file string) bool { return trace.KindOf(file) >= trace.Code }
 func endsWith(file, ending string) bool {
 	return file == ending || strings.HasSuffix(file, "/"+ending)
 }
-
-func filter[T any](list []T, keep func(T) bool) []T {
-	var kept []T
-	for _, item := range list {
-		if keep(item) {
-			kept = append(kept, item)
-		}
-	}
-	return kept
-}
-
-func first[T any](list []T, n int) []T { return list[:min(n, len(list))] }
 
 func containsAll(list, items []string) bool {
 	return !slices.ContainsFunc(items, func(item string) bool { return !slices.Contains(list, item) })

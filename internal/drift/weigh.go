@@ -7,6 +7,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/similar"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -69,7 +70,7 @@ func (s *Suspect) score() float64 {
 
 // Listed returns the few candidates that have the most evidence.
 func (s *Suspect) Listed() []*Candidate {
-	return first(filter(s.Candidates, func(c *Candidate) bool { return c.score > 0 }), 3)
+	return lists.First(lists.Filter(s.Candidates, func(c *Candidate) bool { return c.score > 0 }), 3)
 }
 
 // Likeliest returns the ids of the candidates that the evidence cannot tell apart from the best.
@@ -94,7 +95,7 @@ func (s *Suspect) credit(id string, weight float64, because string) {
 
 // Evident returns the suspects that have any evidence, up to three.
 func (f *Findings) Evident() []*Suspect {
-	return first(filter(f.Suspects, func(s *Suspect) bool { return s.score() > 0 }), 3)
+	return lists.First(lists.Filter(f.Suspects, func(s *Suspect) bool { return s.score() > 0 }), 3)
 }
 
 // Leader is the feature that is clearly ahead of the others, or nil.
@@ -114,7 +115,7 @@ func (f *Findings) Best(n int) []*Candidate {
 		all = append(all, s.Candidates...)
 	}
 	slices.SortStableFunc(all, likelier)
-	return first(all, n)
+	return lists.First(all, n)
 }
 
 func likelier(a, b *Candidate) int { return cmp.Compare(b.score, a.score) }
@@ -154,7 +155,7 @@ func (f *Findings) weighDocuments(s *Suspect, depth int) (named bool) {
 	file, weight := f.Frames[depth].File, taskNamesFile*nearness(depth)
 	names := func(paths []string) bool { return slices.Contains(f.tree.only(s.Feature.Dir, paths), file) }
 	credited := map[string]bool{} // many tasks on one file say no more than one
-	tasks := filter(s.Feature.Tasks, func(task spec.Task) bool { return !task.Retired && names(pathsOf(task)) })
+	tasks := lists.Filter(s.Feature.Tasks, func(task spec.Task) bool { return !task.Retired && names(pathsOf(task)) })
 	for _, task := range tasks {
 		for _, id := range task.Cites {
 			if !credited[id] {

@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // BusyError is a failure that may pass: a rate limit, an overloaded or
@@ -152,9 +154,5 @@ func rootCause(err error) string {
 // without the key.
 func (c *client) quote(text string) string {
 	const longest = 300
-	words := []rune(strings.Join(strings.Fields(c.key.hideInError(text)), " "))
-	if len(words) > longest {
-		words = append(words[:longest], '…')
-	}
-	return " (" + string(words) + ")"
+	return " (" + strs.Clip(strings.Join(strings.Fields(c.key.hideInError(text)), " "), longest) + ")"
 }

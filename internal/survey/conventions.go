@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // NewSource proposes a path for new code called slug ("loan-renewal"), placed
@@ -19,13 +20,12 @@ func (r *Repository) NewSource(p Project, slug string) string {
 	code := slices.DeleteFunc(r.code(p.Dir), func(file string) bool {
 		return Language(file) != p.Language || toolFile.MatchString(relative(p.Dir, file))
 	})
-	words := strings.Split(slug, "-")
-	words = words[:min(len(words), 3)]
+	words := lists.First(strings.Split(slug, "-"), 3)
 	name := spell(words, p.Language, code) + cmp.Or(commonest(code, path.Ext), extensionOf(p.Language))
 	if p.Language == "Go" {
 		for _, parent := range []string{"internal", "pkg"} {
 			if dir := path.Join(p.Dir, parent); len(r.Under(dir)) > 0 {
-				pkg := strings.Join(words[:min(len(words), 2)], "")
+				pkg := strings.Join(lists.First(words, 2), "")
 				return path.Join(dir, pkg, pkg+".go")
 			}
 		}
@@ -144,10 +144,10 @@ func (r *Repository) TestFor(p Project, source string) string {
 	if len(tests) == 0 {
 		return usualTest(p, source)
 	}
-	own := slices.DeleteFunc(slices.Clone(tests), func(test string) bool {
+	own := lists.Filter(tests, func(test string) bool {
 		_, name, _ := subject(test)
 		// index.test.ts in another folder tests another index.ts.
-		return name != stem(source) || (!testFolder.MatchString(test) && path.Dir(test) != path.Dir(source))
+		return name == stem(source) && (testFolder.MatchString(test) || path.Dir(test) == path.Dir(source))
 	})
 	if len(own) > 0 {
 		return nearest(own, source)
@@ -162,13 +162,13 @@ func (r *Repository) TestFor(p Project, source string) string {
 }
 
 func (r *Repository) testsLike(source, dir string) []string {
-	return slices.DeleteFunc(slices.Clone(r.Under(dir)), func(file string) bool {
+	return lists.Filter(r.Under(dir), func(file string) bool {
 		sameKind := Language(file) == Language(source) || (slices.Contains(scripts, Language(file)) && slices.Contains(scripts, Language(source)))
 		if !sameKind || !IsTest(file) || sideFolder.MatchString(file) {
-			return true
+			return false
 		}
 		prefix, _, suffix := subject(file)
-		return prefix+suffix == "" && Language(file) != "Rust" // a helper, not a test
+		return prefix+suffix != "" || Language(file) == "Rust" // otherwise it is a helper
 	})
 }
 

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 const maxManifestBytes = 512 << 10
@@ -79,12 +80,9 @@ func ecosystemOf(file string) int {
 
 // Manifests returns the manifests of the repository's projects, the shallowest first.
 func (r *Repository) Manifests() []string {
-	var found []string
-	for _, file := range r.Files {
-		if ecosystemOf(file) >= 0 && !sideFolder.MatchString(file) && !testFolder.MatchString(file) {
-			found = append(found, file)
-		}
-	}
+	found := lists.Filter(r.Files, func(file string) bool {
+		return ecosystemOf(file) >= 0 && !sideFolder.MatchString(file) && !testFolder.MatchString(file)
+	})
 	slices.SortStableFunc(found, func(a, b string) int {
 		return cmp.Or(cmp.Compare(strings.Count(a, "/"), strings.Count(b, "/")), cmp.Compare(ecosystemOf(a), ecosystemOf(b)))
 	})
@@ -136,7 +134,7 @@ func (r *Repository) mainProject(manifests []string, dir string) (language, file
 }
 
 func (r *Repository) code(dir string) []string {
-	return slices.DeleteFunc(slices.Clone(r.Under(dir)), func(file string) bool { return !IsCode(file) })
+	return lists.Filter(r.Under(dir), IsCode)
 }
 
 // owner is the nearest manifest above source that builds its language.

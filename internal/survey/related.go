@@ -11,6 +11,7 @@ import (
 	"github.com/kljensen/snowball/english"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // Match is a file that a text seems to concern.
@@ -18,11 +19,11 @@ type Match struct {
 	Path  string
 	Named bool     // the text gives its path
 	Words []string // otherwise, the words of its path that the text uses
-	Score float64
+
+	score float64
 }
 
 const (
-	namedScore = 1000
 	// A word in a file's own name says more than one in its folders.
 	folderWeight = 0.6
 	// Matches this much weaker than the best are chance.
@@ -51,7 +52,7 @@ func (r *Repository) RelatedIn(dir, text string, limit int) []Match {
 			matches = append(matches, m)
 		}
 	}
-	return matches[:min(limit, len(matches))]
+	return lists.First(matches, limit)
 }
 
 func holds(matches []Match, file string) bool {
@@ -72,12 +73,12 @@ func (r *Repository) Named(text string) []Match {
 		mention = strings.TrimPrefix(mention, "./")
 		candidates := []string{mention}
 		if !r.Has(mention) {
-			candidates = slices.DeleteFunc(slices.Clone(r.paths().byName[path.Base(mention)]), func(file string) bool {
-				return !strings.HasSuffix("/"+file, "/"+mention) && !strings.HasSuffix(mention, "/"+file)
+			candidates = lists.Filter(r.paths().byName[path.Base(mention)], func(file string) bool {
+				return strings.HasSuffix("/"+file, "/"+mention) || strings.HasSuffix(mention, "/"+file)
 			})
 		}
 		if len(candidates) == 1 && !holds(files, candidates[0]) {
-			files = append(files, Match{Path: candidates[0], Named: true, Score: namedScore})
+			files = append(files, Match{Path: candidates[0], Named: true})
 		}
 	}
 	return files
@@ -146,14 +147,14 @@ func (index *pathIndex) rank(dir, text string) []Match {
 				matches = append(matches, Match{Path: p.file})
 			}
 			m := &matches[position[p.file]]
-			m.Score += p.weight * math.Log(1+float64(index.sources)/float64(len(list))) * (1 + math.Log(uses[s]))
+			m.score += p.weight * math.Log(1+float64(index.sources)/float64(len(list))) * (1 + math.Log(uses[s]))
 			m.Words = append(m.Words, p.word)
 		}
 	}
 	slices.SortFunc(matches, func(a, b Match) int {
-		return cmp.Or(cmp.Compare(b.Score, a.Score), cmp.Compare(len(a.Path), len(b.Path)), cmp.Compare(a.Path, b.Path))
+		return cmp.Or(cmp.Compare(b.score, a.score), cmp.Compare(len(a.Path), len(b.Path)), cmp.Compare(a.Path, b.Path))
 	})
-	if weak := slices.IndexFunc(matches, func(m Match) bool { return m.Score < weakestShare*matches[0].Score }); weak > 0 {
+	if weak := slices.IndexFunc(matches, func(m Match) bool { return m.score < weakestShare*matches[0].score }); weak > 0 {
 		return matches[:weak]
 	}
 	return matches

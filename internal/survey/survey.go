@@ -21,8 +21,7 @@ const maxFiles = 100_000
 // Repository is the files that people wrote: nothing vendored, generated,
 // linked or named like a secret.
 type Repository struct {
-	Files     []string // sorted
-	Truncated bool     // there were more files than are listed
+	Files []string // sorted
 
 	fsys     fs.FS
 	projects map[string]Project // by manifest
@@ -39,7 +38,6 @@ func Scan(fsys fs.FS) (*Repository, error) {
 		case entry.IsDir() && file != "." && foreignFolder(entry.Name()):
 			return fs.SkipDir
 		case len(r.Files) == maxFiles:
-			r.Truncated = true
 			return fs.SkipAll
 		case entry.Type().IsRegular() && !Secret(file) && !generated.MatchString(entry.Name()):
 			r.Files = append(r.Files, file)

@@ -6,7 +6,10 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/draft/assisted"
+	"github.com/specbot-dev/specbot/internal/draft/constitution"
+	"github.com/specbot-dev/specbot/internal/draft/topic"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -80,7 +83,7 @@ func TestChecklist(t *testing.T) {
 		{"category": "Audit", "question": "Verify that a stranger gets 404, does it?", "refs": ["FR-004"]},
 		{"category": "Audit", "question": "Is it there already?", "gap": true}]}`,
 	).drafted("spec.md").put("checklists/security.md", "- [x] CHK001 Is it there already? [Gap]\n")
-	same(t, must(b.Checklist(t.Context(), b.req, "security"))(t), []assisted.ChecklistItem{
+	same(t, must(b.Checklist(t.Context(), b.req, "security"))(t), []topic.Item{
 		{Category: "Access", Question: "Is the reply to a stranger defined?", Quality: "Clarity", Refs: []string{"FR-004", "US1"}},
 		{Category: "Access", Question: "Is staff access specified?", Quality: "Completeness", Gap: true},
 		{Category: "Audit", Question: "Is logging specified?", Quality: "Completeness", Gap: true},
@@ -93,7 +96,7 @@ func TestChecklist(t *testing.T) {
 
 func TestConstitution(t *testing.T) {
 	b := newBench(t)
-	_, err := b.Constitution(t.Context(), b.req)
+	_, err := b.Amendment(t.Context(), b.req)
 	wantRefusal(t, err, "Say what to change")
 
 	_, current, err := spec.Constitution(b.repo, dir)
@@ -101,19 +104,19 @@ func TestConstitution(t *testing.T) {
 		t.Fatal(err)
 	}
 	b.req.Guidance = "change the rules"
-	for answer, want := range map[string]assisted.Amendment{
+	for answer, want := range map[string]constitution.Amendment{
 		`{"principles": [{"title": "Tests First", "text": "Rules MUST have tests.", "replaces": "tests first"}], "bump": "patch", "impact": "None."}`: {
-			Principles: []assisted.Principle{{Title: "Tests First", Text: "Rules MUST have tests.", Replaces: &current[0]}}, Bump: assisted.Patch, Impact: "None.",
+			Principles: []constitution.Principle{{Title: "Tests First", Text: "Rules MUST have tests.", Replaces: &current[0]}}, Rewriting: constitution.Patch, Impact: "None.",
 		},
 		`{"principles": [{"title": "III. Plain SQL", "text": "No ORM."}], "bump": "patch"}`: {
-			Principles: []assisted.Principle{{Title: "Plain SQL", Text: "No ORM."}}, Bump: assisted.Minor,
+			Principles: []constitution.Principle{{Title: "Plain SQL", Text: "No ORM."}}, Rewriting: constitution.Patch,
 		},
 		fmt.Sprintf(`{"principles": [{"title": "Tests First", "text": %q}], "removed": ["Member Privacy"], "bump": "minor"}`, current[0].Text): {
-			Removed: current[1:], Bump: assisted.Major,
+			Removed: current[1:], Rewriting: constitution.Minor,
 		},
 	} {
 		b.say(`{"principles": [], "removed": ["No Such Rule"]}`, `{"principles": [{"title": "A", "text": "B", "replaces": "Nor This"}]}`, answer)
-		same(t, must(b.Constitution(t.Context(), b.req))(t), want)
+		same(t, must(b.Amendment(t.Context(), b.req))(t), want)
 	}
 	b.goldenTask("constitution")
 }
@@ -122,7 +125,7 @@ func TestAFirstConstitutionNeedsAPrinciple(t *testing.T) {
 	b := newBench(t, `{"principles": []}`, `{"principles": [{"title": "Table Tests", "text": "Tests MUST be table-driven."}]}`)
 	delete(b.repo, ".specify/memory/constitution.md")
 	b.req.Dir = "."
-	same(t, must(b.Constitution(t.Context(), b.req))(t).Principles, []assisted.Principle{{Title: "Table Tests", Text: "Tests MUST be table-driven."}})
+	same(t, must(b.Amendment(t.Context(), b.req))(t).Principles, []constitution.Principle{{Title: "Table Tests", Text: "Tests MUST be table-driven."}})
 	holds(t, b.lastPrompt(), "it gives no principle")
 	b.goldenTask("constitution-first")
 }
@@ -133,7 +136,7 @@ func TestLinks(t *testing.T) {
 		{"requirement": "FR-001", "tasks": ["T002"]}, {"requirement": "FR-004", "tasks": ["T002"]}, {"requirement": "FR-099", "tasks": ["T002"]}]}`,
 	).put("spec.md", specWith(fr(1, renew), fr(2, limit), fr(3, reserved), retired(4, receipt))).
 		put("tasks.md", "- [ ] T001 Add the route (FR-001)\n- [ ] T002 Count\n- [ ] T003 Check the queue\n- [ ] ~~T004 Fax~~\n")
-	same(t, must(b.Links(t.Context(), b.req))(t), []assisted.Link{
+	same(t, must(b.Links(t.Context(), b.req))(t), []coverage.Pair{
 		{Requirement: "FR-002", Tasks: []string{"T002", "T003"}},
 		{Requirement: "FR-003", Tasks: []string{"T003"}},
 	})

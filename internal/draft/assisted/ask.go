@@ -17,7 +17,7 @@ import (
 // maxRepairs is how often the model is asked again, for whatever reason.
 const maxRepairs = 3
 
-var prompts = template.Must(template.ParseFS(templates.Prompts(), "prompts/*.tmpl"))
+var prompts = template.Must(template.ParseFS(templates.Prompts(), "*.tmpl"))
 
 // flaw is why an answer cannot be used, in words for both the model and a person.
 type flaw string

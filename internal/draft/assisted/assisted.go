@@ -4,12 +4,21 @@
 //
 // A failure that trying again will not cure is a draft.Refusal, or wraps a
 // *model.Error. The same request always gives the same prompts.
+//
+// Every command gathers a dossier (dossier.go, repository.go) and holds a
+// conversation about it (ask.go). One that advises, such as Opinion, gets JSON
+// back and verifies it, in a file of its own. One that writes runs a job
+// (job.go, write.go), in which each answer is
+//
+//  1. read (answer.go, kind.go) and applied (edit.go, merge.go) to give a version;
+//  2. made good where it disturbed ids (match.go, ids.go), ticks (ticks.go) or
+//     the link to the issue (origin.go);
+//  3. checked, and sent back with what it got wrong (review.go).
 package assisted
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"path"
 	"slices"
 	"strings"
@@ -41,32 +50,24 @@ func (d *Drafter) open(material *dossier, t task) (*conversation, error) {
 	return &conversation{client: d.client, task: t}, material.err
 }
 
-// Spec writes spec.md from the issue and its discussion, or brings it up to
-// date with them, and the quality checklist beside it. A small change gets its
-// tasks at once.
+// Spec writes spec.md from the issue and its discussion, and the quality
+// checklist beside it. A small change gets its tasks at once.
 func (d *Drafter) Spec(ctx context.Context, req draft.Request) (draft.Result, error) {
-	j := newJob(req, draft.Request.Feature)
+	j := newJob(req, draft.Request.Unspecified)
 	material := j.material
-	j.aim("spec.md", specOf(j.before), req.SpecOutline)
+	j.aim("spec.md", nil, req.SpecOutline)
 	if isBlank(requestText(req)) {
-		material.fail(draft.Refusal("There is nothing to draft from. Describe the feature in the issue, or after /specify."))
+		material.fail(draft.ErrNothingToDraft)
 	}
 	material.addIssue()
 	material.addConstitution()
 	material.addRepository(requestText(req), filesForSpec)
-	if j.advise = fewQuestions; !j.revising() {
-		j.finish, j.require = introduceSpec, hasRequirements
-	}
+	j.finish, j.require, j.advise = introduceSpec, hasRequirements, fewQuestions
 	result, err := d.write(ctx, j, task{name: "spec", purpose: "Drafting the spec"})
-	if err != nil || req.TemplateName() != draft.SmallTemplate || j.before.TaskList != nil {
+	if err != nil || j.before.TaskList != nil {
 		return result, err
 	}
-	req.Repo, req.Guidance = req.Overlay(result.Files), ""
-	tasks, err := d.Tasks(ctx, req)
-	if err != nil {
-		return draft.Result{}, err
-	}
-	return draft.Result{Files: append(result.Files, tasks.Files...), Notes: append(result.Notes, tasks.Notes...)}, nil
+	return draft.WithTasks(ctx, d, req, result)
 }
 
 // Plan writes or revises plan.md, and those supporting files that the model
@@ -121,17 +122,17 @@ func (d *Drafter) Revise(ctx context.Context, req draft.Request, comments ...Com
 	if material.err != nil {
 		return draft.Result{}, material.err
 	}
-	if j.main = specOf(j.before).Path; len(comments) > 0 {
+	if j.main = j.before.Specs[0].Path; len(comments) > 0 {
 		j.main = comments[0].File
 	}
 	j.editsOnly = true
-	j.mayWrite = func(name string) bool { return documentAt(docs, path.Join(req.Dir, name)) != nil }
+	j.mayWrite = func(name string) bool { return draft.DocumentAt(docs, path.Join(req.Dir, name)) != nil }
 
 	material.need("review comments", remarks)
 	var others []string
 	for _, doc := range docs {
 		switch {
-		case doc == specOf(j.before), slices.ContainsFunc(comments, func(c Comment) bool { return c.File == doc.Path }):
+		case doc == j.before.Specs[0], slices.ContainsFunc(comments, func(c Comment) bool { return c.File == doc.Path }):
 			material.addDocuments(doc)
 		case slices.Contains(supporting, doc):
 			material.addReferences(fileBudget, doc)
@@ -145,24 +146,6 @@ func (d *Drafter) Revise(ctx context.Context, req draft.Request, comments ...Com
 	material.addConstitution()
 	material.addRepository(j.instruction+"\n"+j.before.Title, filesForTasks)
 	return d.write(ctx, j, task{name: "revise", purpose: "Revising", Others: strings.Join(others, ", ")})
-}
-
-// specOf returns the feature's first spec, or nil.
-func specOf(f *spec.Feature) *spec.Document { return cmp.Or(f.Specs...) }
-
-// documentAt returns the one of docs that has the given path, or nil.
-func documentAt(docs []*spec.Document, file string) *spec.Document {
-	if i := slices.IndexFunc(docs, func(doc *spec.Document) bool { return doc.Path == file }); i >= 0 {
-		return docs[i]
-	}
-	return nil
-}
-
-func refuseUnreadable(err error) error {
-	if bad, ok := errors.AsType[*spec.UnreadableError](err); ok {
-		return draft.Unreadable(bad.Problem)
-	}
-	return err
 }
 
 // requestText is all that people have asked for, for finding related files.

@@ -19,11 +19,8 @@ import (
 // requirement points at lines that the model was shown, or has an open question
 // that says it does not.
 func (d *Drafter) Baseline(ctx context.Context, req draft.Request, source string) (draft.Result, error) {
-	j := newJob(req, draft.Request.Feature)
+	j := newJob(req, draft.Request.Unspecified)
 	material := j.material
-	if specOf(j.before) != nil {
-		material.fail(draft.Refusal(req.Dir + " has a spec already. Change it with /revise."))
-	}
 	j.aim("spec.md", nil, req.SpecOutline)
 	source = path.Clean(strings.TrimLeft(source, "/"))
 	files := sourceFiles(material.scan(), source)

@@ -168,7 +168,7 @@ func (d *dossier) addConstitution() (*spec.Document, []spec.Principle) {
 		return nil, nil
 	}
 	doc, principles, err := spec.Constitution(d.req.Trusted, d.req.Dir)
-	if d.err = refuseUnreadable(err); doc == nil || strings.Contains(doc.Text, "[PRINCIPLE_1_NAME]") {
+	if d.err = draft.RefuseUnreadable(err); doc == nil || strings.Contains(doc.Text, "[PRINCIPLE_1_NAME]") {
 		return nil, nil // absent, or still the template
 	}
 	text := prose.Visible(doc.Text)

@@ -13,6 +13,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/survey"
 )
@@ -72,7 +73,7 @@ func (j *job) aim(name string, existing *spec.Document, lookup func() (outline s
 		j.originals[j.main] = nil
 	}
 	if j.before.Format != spec.SpecKit {
-		j.material.fail(draft.Refusal(fmt.Sprintf("%s is in the %s format, and specbot starts files in Spec Kit's format only. Write this one with its own tool; specbot can then check and revise it.", j.req.Dir, j.before.Format)))
+		j.material.fail(draft.Refusal(fmt.Sprintf("%s is in %s's format, and specbot starts files in Spec Kit's format only. Write this one with its own tool; specbot can then check and revise it.", j.req.Dir, draft.Tool(j.before))))
 	}
 	j.outline = outline
 	j.material.need("outline", outline)
@@ -96,7 +97,7 @@ func (j *job) load(file string) (*spec.Document, error) {
 	}
 	doc, err := spec.Open(j.req.Repo, file)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, refuseUnreadable(err)
+		return nil, draft.RefuseUnreadable(err)
 	}
 	j.originals[file] = doc
 	return doc, nil
@@ -107,12 +108,10 @@ const maxContracts = 5
 var (
 	supportingNames = []string{"research.md", "data-model.md", "quickstart.md"}
 	contractName    = lazy.MustCompile(`^contracts/([A-Za-z0-9][\w-]{0,60})(\.[a-z]{1,10})?\.(md|yaml|yml|json|graphql|proto)$`)
-	// Tools would take a file by one of these names for a feature, or for their instructions.
-	reservedName = lazy.MustCompile(`(?i)^contracts/(spec|plan|tasks|design|requirements|bugfix|proposal|agents|claude|gemini)\.md$`)
 )
 
 func isSupportingFile(name string) bool {
-	return slices.Contains(supportingNames, name) || contractName.MatchString(name) && !reservedName.MatchString(name)
+	return slices.Contains(supportingNames, name) || contractName.MatchString(name) && !draft.Reserved(name)
 }
 
 // supportingFiles returns those of a plan's supporting files that exist and may be sent.
@@ -126,7 +125,7 @@ func (j *job) supportingFiles() []*spec.Document {
 		}
 	}
 	var docs []*spec.Document
-	for _, name := range first(names, len(supportingNames)+maxContracts) {
+	for _, name := range lists.First(names, len(supportingNames)+maxContracts) {
 		doc, err := j.load(path.Join(j.req.Dir, name))
 		if _, unreadable := errors.AsType[draft.Refusal](err); !unreadable {
 			j.material.fail(err)
@@ -157,7 +156,7 @@ func (j *job) resolve(name string) (file string, ok bool) {
 func (j *job) addComments(comments []Comment, docs []*spec.Document) string {
 	var text strings.Builder
 	for _, c := range comments {
-		doc := documentAt(docs, c.File)
+		doc := draft.DocumentAt(docs, c.File)
 		if doc == nil {
 			j.material.fail(draft.Refusal(fmt.Sprintf("%s is not this feature's spec, plan, tasks or one of their supporting files, so /revise leaves it alone. Edit it by hand.", c.File)))
 			break

@@ -8,15 +8,9 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 )
 
-// Link is a requirement and the tasks that serve it. It converts to a coverage.Pair.
-type Link struct {
-	Requirement string
-	Tasks       []string
-}
-
 // Links returns the tasks that serve each requirement that no task cites yet,
 // in the spec's order. Ids that the feature does not define are dropped.
-func (d *Drafter) Links(ctx context.Context, req draft.Request) ([]Link, error) {
+func (d *Drafter) Links(ctx context.Context, req draft.Request) ([]coverage.Pair, error) {
 	f, err := req.Specified()
 	if err != nil {
 		return nil, err
@@ -41,22 +35,22 @@ func (d *Drafter) Links(ctx context.Context, req draft.Request) ([]Link, error) 
 	material.need("requirements", listing(uncited))
 	material.need("tasks", listing(tasks))
 	return consult(ctx, d, material, task{name: "links", purpose: "Linking requirements to tasks"}, "links",
-		func(reply struct{ Links []Link }) ([]Link, error) {
+		func(reply struct{ Links []coverage.Pair }) ([]coverage.Pair, error) {
 			return knownPairs(reply.Links, uncited, tasks), nil
 		})
 }
 
-func knownPairs(links []Link, requirements, tasks []item) []Link {
+func knownPairs(links []coverage.Pair, requirements, tasks []item) []coverage.Pair {
 	named := map[string][]string{}
 	for _, link := range links {
 		for _, id := range knownIDs([]string{link.Requirement}, requirements) {
 			named[id] = slices.Concat(named[id], link.Tasks)
 		}
 	}
-	var pairs []Link
+	var pairs []coverage.Pair
 	for _, r := range requirements {
 		if ids := knownIDs(named[r.id], tasks); len(ids) > 0 {
-			pairs = append(pairs, Link{Requirement: r.id, Tasks: ids})
+			pairs = append(pairs, coverage.Pair{Requirement: r.id, Tasks: ids})
 		}
 	}
 	return pairs

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -69,7 +70,7 @@ func withDuplicates(f *spec.Feature, items []item) []item {
 
 // linesAt returns the lines of a place in one of f's documents, or one empty line.
 func linesAt(f *spec.Feature, p spec.Place) []string {
-	if doc := documentAt(f.Documents(), p.File); doc != nil {
+	if doc := draft.DocumentAt(f.Documents(), p.File); doc != nil {
 		if lines := strings.Split(doc.Text, "\n"); p.Line >= 1 && p.Line <= len(lines) {
 			return lines[p.Line-1 : min(max(p.Line, p.EndLine), len(lines))]
 		}

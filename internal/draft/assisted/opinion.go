@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -52,7 +53,7 @@ func (d *Drafter) Opinion(ctx context.Context, req draft.Request) ([]Point, erro
 					points = append(points, p)
 				}
 			}
-			return first(points, maxPoints), nil
+			return lists.First(points, maxPoints), nil
 		})
 }
 

@@ -57,7 +57,7 @@ func introduceSpec(v *version) error {
 	if err := v.setOrigin(v.job.main, link, request); err != nil {
 		return err
 	}
-	fields := [][2]string{{"**Feature Branch**:", "`" + branchOf(req) + "`"}, {"**Created**:", req.Date()}}
+	fields := [][2]string{{"**Feature Branch**:", "`" + req.BranchName() + "`"}, {"**Created**:", req.Date()}}
 	if name := req.TemplateName(); name != draft.DefaultTemplate {
 		fields = append(fields, [2]string{"**Template**:", name})
 	}
@@ -130,7 +130,7 @@ func (v *version) fillPlaceholders() {
 	req := v.job.req
 	values := strings.NewReplacer(
 		"[DATE]", req.Date(),
-		"[###-feature-name]", branchOf(req),
+		"[###-feature-name]", req.BranchName(),
 		"specs/[###-feature-name]", req.Dir,
 		"specs/[###-feature]", req.Dir,
 		": [link]", ": [spec.md](spec.md)",
@@ -142,5 +142,3 @@ func (v *version) fillPlaceholders() {
 		}
 	}
 }
-
-func branchOf(req draft.Request) string { return cmp.Or(req.Branch, path.Base(req.Dir)) }

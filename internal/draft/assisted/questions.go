@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -84,7 +85,7 @@ func chooseQuestions(replies []questionReply, markers []spec.Question) []Questio
 			settling, asked[marker.Text] = append(settling, Question{Text: marker.Text, Category: categories[0], Settles: &markers[i]}), true
 		}
 	}
-	questions := first(append(settling, own...), maxQuestions)
+	questions := lists.First(append(settling, own...), maxQuestions)
 	slices.SortStableFunc(questions, func(a, b Question) int {
 		return cmp.Compare(slices.Index(categories, a.Category), slices.Index(categories, b.Category))
 	})
@@ -93,7 +94,7 @@ func chooseQuestions(replies []questionReply, markers []spec.Question) []Questio
 
 func (r questionReply) question() Question {
 	q := Question{Text: sentence(r.Text), Category: oneOf(r.Category, categories, "technical")}
-	for i, option := range first(r.Options, maxOptions) {
+	for i, option := range lists.First(r.Options, maxOptions) {
 		letter := string(rune('A' + i))
 		option = sentence(strings.TrimPrefix(strings.TrimPrefix(option, letter+") "), letter+": "))
 		if option == "" {

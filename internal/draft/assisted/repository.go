@@ -12,6 +12,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/survey"
@@ -50,13 +51,13 @@ func (d *dossier) addRepository(about string, files int) {
 	}
 	d.addInstructions()
 	d.addTree(related)
-	for _, file := range first(nearest(repo.Manifests(), related), maxManifests) {
+	for _, file := range lists.First(nearest(repo.Manifests(), related), maxManifests) {
 		d.addFile(file, manifestBudget)
 	}
 	if len(related) == 0 && repo.Has("README.md") {
 		related = []string{"README.md"}
 	}
-	for _, file := range first(related, files) {
+	for _, file := range lists.First(related, files) {
 		d.addFile(file, fileBudget)
 	}
 }
@@ -168,7 +169,7 @@ func tree(files, related []string) string {
 	listing := func(dir string) string {
 		names := folders[dir]
 		if len(names) > mostNames {
-			names = append(slices.Clone(names[:mostNames]), fmt.Sprintf("and %d more", len(names)-mostNames))
+			names = append(lists.First(names, mostNames), fmt.Sprintf("and %d more", len(names)-mostNames))
 		}
 		return dir + "/: " + strings.Join(names, ", ") + "\n"
 	}
@@ -182,7 +183,7 @@ func tree(files, related []string) string {
 	}
 
 	text.Reset()
-	for _, file := range append(slices.Clone(first(related, 8)), ".") {
+	for _, file := range append(lists.First(related, 8), ".") {
 		if dir := path.Dir(file); folders[dir] != nil {
 			text.WriteString(listing(dir))
 			delete(folders, dir)
@@ -196,5 +197,3 @@ func tree(files, related []string) string {
 	}
 	return text.String()
 }
-
-func first[T any](list []T, n int) []T { return list[:min(n, len(list))] }

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/draft/constitution"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -121,13 +123,7 @@ func weighsEach(principles []spec.Principle) func(*spec.Feature) []check.Finding
 		if f.Plan == nil {
 			return nil
 		}
-		plan := strings.ToLower(plain(f.Plan.Text))
-		var missed []string
-		for _, p := range principles {
-			if !strings.Contains(plan, coreTitle(p.Title)) {
-				missed = append(missed, p.Title)
-			}
-		}
+		missed := lists.Map(constitution.Unmentioned(principles, f.Plan.Text), func(p spec.Principle) string { return p.Title })
 		if len(missed) == 0 {
 			return nil
 		}

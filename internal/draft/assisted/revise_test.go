@@ -360,7 +360,7 @@ func TestPositionalIDsMayNotShift(t *testing.T) {
 	holds(t, b.lastPrompt(), "leave existing items under their ids")
 
 	_, err = b.Plan(t.Context(), b.req)
-	wantRefusal(t, err, "kiro format")
+	wantRefusal(t, err, "Kiro's format")
 }
 
 func TestAnIDThatWasDeletedByHandIsNotGivenOutAgain(t *testing.T) {

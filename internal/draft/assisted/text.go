@@ -8,6 +8,7 @@ import (
 	"github.com/kljensen/snowball/english"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 var typography = strings.NewReplacer("‘", "'", "’", "'", "“", `"`, "”", `"`, "–", "-", "—", "-")
@@ -21,11 +22,7 @@ func joinLines(lines []string) string { return strings.Join(lines, "\n") + "\n" 
 
 // shorten makes text fit to quote in a message.
 func shorten(text string) string {
-	const longest = 80
-	if runes := []rune(oneLine(text)); len(runes) > longest {
-		return string(runes[:longest]) + "…"
-	}
-	return oneLine(text)
+	return strs.Clip(oneLine(text), 80)
 }
 
 // How alike two wordings are. The scale is that of likeness.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -166,7 +167,7 @@ func (v *version) apply(file string, p part) error {
 		return unusable("it writes %s, but the file is called %s", path.Base(file), path.Base(original.Path))
 	}
 	text, markdown := v.text(file), isMarkdown(file)
-	whole := !markdown || slices.ContainsFunc(first(p.lines, 12), func(line string) bool { return strings.HasPrefix(line, "# ") })
+	whole := !markdown || slices.ContainsFunc(lists.First(p.lines, 12), func(line string) bool { return strings.HasPrefix(line, "# ") })
 	if whole && markdown && file == v.job.main {
 		if err := v.job.checkKind(p.lines); err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -124,7 +125,7 @@ func (r *reviewed) forRepair() []block {
 	for _, file := range r.paths() {
 		blocks = append(blocks, block{name: strings.TrimPrefix(file, r.job.req.Dir+"/"), text: r.files[file]})
 	}
-	for _, f := range first(r.findings, most) {
+	for _, f := range lists.First(r.findings, most) {
 		fmt.Fprintf(&problems, "- %s\n  Fix: %s\n", r.describe(f), f.Fix)
 		if line := linesAt(r.result.Feature, f.Place)[0]; line != "" {
 			fmt.Fprintf(&problems, "  The line: %s\n", shorten(line))
@@ -136,7 +137,7 @@ func (r *reviewed) forRepair() []block {
 func (r *reviewed) remaining() []string {
 	const most = 5
 	var notes []string
-	for _, f := range first(r.findings, most) {
+	for _, f := range lists.First(r.findings, most) {
 		notes = append(notes, fmt.Sprintf("The model did not fix this %s: %s", f.Severity, r.describe(f)))
 	}
 	if more := len(r.findings) - most; more > 0 {

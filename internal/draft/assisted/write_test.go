@@ -176,7 +176,7 @@ func TestAnAnswerOfTheWrongKindGoesBack(t *testing.T) {
 		"an apology for a plan": {plan, []string{"spec.md"}, "# Sorry\n\nI need more detail.", "none of the outline's sections"},
 		"a spec over a plan":    {plan, []string{"spec.md", "plan.md"}, aSpec, "it is a spec"},
 		"a plan over the tasks": {tasks, []string{"spec.md", "plan.md", "tasks.md"}, aPlan, "it is a plan, but tasks.md was asked for"},
-		"a plan over the spec":  {specify, []string{"spec.md"}, aPlan, "it is a plan, but spec.md was asked for"},
+		"a plan for a spec":     {specify, nil, aPlan, "it is a plan, but spec.md was asked for"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			b := newBench(t, tc.answer).drafted(tc.has...)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/similar"
 )
 
@@ -83,7 +84,7 @@ func (d *digest) discuss(remarks []draft.Remark) {
 	var asked *draft.Remark // the comment before this one, if it ended in its only question
 	var question string
 	for i, remark := range remarks {
-		statements := filtered(prose.Read(remark.Body, prose.Comment), func(s prose.Statement) bool { return s.Kind != prose.Aside })
+		statements := lists.Filter(prose.Read(remark.Body, prose.Comment), func(s prose.Statement) bool { return s.Kind != prose.Aside })
 		if asked != nil && asked.Author != remark.Author && len(statements) > 0 && statements[0].Kind != prose.Question {
 			d.settled = append(d.settled, exchange{question, statements[0].Text})
 			d.statements = d.statements[:len(d.statements)-1] // the question, which is open no longer
@@ -97,7 +98,7 @@ func (d *digest) discuss(remarks []draft.Remark) {
 				d.statements = append(d.statements, s)
 			}
 		}
-		if questions := filtered(statements, isKind(prose.Question)); len(questions) == 1 && statements[len(statements)-1].Kind == prose.Question {
+		if questions := lists.Filter(statements, isKind(prose.Question)); len(questions) == 1 && statements[len(statements)-1].Kind == prose.Question {
 			asked, question = &remarks[i], questions[0].Text
 		}
 	}
@@ -146,16 +147,13 @@ func addNew(entries []*entry, e *entry) []*entry {
 	return append(entries, e)
 }
 
-// fingerprint is what two spellings of one sentence share.
-func fingerprint(text string) string { return strings.ToLower(prose.Bare(text)) }
-
 // fileUnderStories goes by position where each story is followed by its own
 // details, and by wording where the stories stand together.
 func (d *digest) fileUnderStories(byPosition bool) {
 	if len(d.stories) < 2 {
 		return
 	}
-	index := similar.New(mapped(d.stories, func(s *story) string { return s.text }))
+	index := similar.New(lists.Map(d.stories, func(s *story) string { return s.text }))
 	for _, e := range slices.Concat(d.requirements, d.scenarios) {
 		if e.Kind == prose.Story || (byPosition && e.story != nil) {
 			continue
@@ -248,15 +246,13 @@ func (d *digest) fromTitle() *entry {
 func restates(text, title string) bool {
 	const stemLength = 4
 	words := strings.FieldsFunc(strings.ToLower(title), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	words = filtered(words[min(1, len(words)):], func(word string) bool { return len(word) >= stemLength })
+	words = lists.Filter(words[min(1, len(words)):], func(word string) bool { return len(word) >= stemLength })
 	text = strings.ToLower(text)
-	shared := filtered(words, func(word string) bool { return strings.Contains(text, word[:stemLength]) })
+	shared := lists.Filter(words, func(word string) bool { return strings.Contains(text, word[:stemLength]) })
 	return len(shared)*3 >= len(words)*2
 }
 
-func quoted(text string) string { return "“" + prose.Shorten(prose.Bare(text), maxTitle) + "”" }
-
 // texts returns, as Markdown sentences, the statements that keep accepts.
 func (d *digest) texts(keep func(prose.Statement) bool) []string {
-	return mapped(filtered(d.statements, keep), func(s prose.Statement) string { return prose.Escape(prose.Sentence(s.Text)) })
+	return lists.Map(lists.Filter(d.statements, keep), func(s prose.Statement) string { return prose.Escape(prose.Sentence(s.Text)) })
 }

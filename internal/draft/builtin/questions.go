@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 const maxQuestions = 3
@@ -42,7 +43,7 @@ func (d *digest) interrogate() questions {
 	for _, text := range d.corrections {
 		q.list(q.ask("A comment says %s. Which requirement does that change, and to what?", quoted(text)), "A comment says "+quoted(text)+".")
 	}
-	for _, s := range filtered(d.statements, isKind(prose.Question)) {
+	for _, s := range lists.Filter(d.statements, isKind(prose.Question)) {
 		if text := prose.Capital(s.Text); strings.HasSuffix(text, "?") || strings.HasSuffix(text, "？") {
 			q.list(q.ask("%s", text), text)
 		} else {
@@ -55,7 +56,7 @@ func (d *digest) interrogate() questions {
 			e.question = q.ask("By what measure is “%s” judged in %s?", word, quoted(e.wording))
 		}
 	}
-	if d.bug && d.unclear && len(filtered(d.statements, isKind(prose.Step, prose.Actual))) < 2 {
+	if d.bug && d.unclear && len(lists.Filter(d.statements, isKind(prose.Step, prose.Actual))) < 2 {
 		q.list(q.ask("Which steps bring about %s?", quoted(d.title)), "")
 	}
 	if !d.bug && len(d.edgeCases()) == 0 {

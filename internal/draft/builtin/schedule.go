@@ -9,6 +9,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/similar"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -86,7 +87,7 @@ func (s *scheduler) phases(needs []need, idle []string, criteria []spec.Criterio
 	var phases []phase
 	for i := range s.feature.Stories {
 		story := &s.feature.Stories[i]
-		own := filtered(needs, func(n need) bool { return owner[n.id] == story.ID })
+		own := lists.Filter(needs, func(n need) bool { return owner[n.id] == story.ID })
 		if len(own) == 0 && slices.Contains(idle, story.ID) && !story.Retired {
 			title := plainText(cmp.Or(story.Title, story.Text))
 			own = []need{{text: title, file: s.fileFor(title)}}
@@ -95,7 +96,7 @@ func (s *scheduler) phases(needs []need, idle []string, criteria []spec.Criterio
 			phases = append(phases, phase{title: storyTitle(story), story: story, tasks: s.build(own, story)})
 		}
 	}
-	last := phase{title: polishPhase, tasks: s.build(filtered(needs, func(n need) bool { return owner[n.id] == "" }), nil)}
+	last := phase{title: polishPhase, tasks: s.build(lists.Filter(needs, func(n need) bool { return owner[n.id] == "" }), nil)}
 	if len(s.feature.Stories) == 0 {
 		last.title = onlyPhase
 	}
@@ -132,8 +133,8 @@ func storyTitle(story *spec.Story) string {
 // it, the only one, or the one that is clearly nearest in wording.
 func (s *scheduler) storyOfEach() map[string]string {
 	stories, doc := s.feature.Stories, s.feature.Specs[0]
-	texts := mapped(stories, func(story spec.Story) string {
-		return strings.Join(mapped(doc.Within(story.Place), func(b spec.Block) string { return b.Text }), "\n")
+	texts := lists.Map(stories, func(story spec.Story) string {
+		return strings.Join(lists.Map(doc.Within(story.Place), func(b spec.Block) string { return b.Text }), "\n")
 	})
 	cited := map[string]string{}
 	for i, text := range texts {
@@ -216,7 +217,7 @@ func (s *scheduler) measure(c spec.Criterion) task {
 
 // on starts a task that works on files. It waits for the tasks that make them.
 func (s *scheduler) on(lead string, files ...string) task {
-	k := task{id: s.ids.Next(), files: files, text: lead + series(mapped(files, s.show))}
+	k := task{id: s.ids.Next(), files: files, text: lead + series(lists.Map(files, s.show))}
 	for _, file := range files {
 		if maker := s.first[file]; maker == "" {
 			s.first[file] = k.id
@@ -250,4 +251,4 @@ func excerpt(text string) string {
 	return "“" + prose.Escape(prose.Shorten(prose.Bare(text), maxTaskText)) + "”"
 }
 
-func taskLines(tasks []task) string { return strings.Join(mapped(tasks, task.String), "\n") }
+func taskLines(tasks []task) string { return strings.Join(lists.Map(tasks, task.String), "\n") }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft/outline"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // maxBackground is how many sentences are repeated from the request, which is quoted whole below them.
@@ -26,11 +27,11 @@ func (d *digest) parts(q questions) []outline.Part {
 		},
 		{
 			Heading: "Functional Requirements", Match: pattern(`^(functional )?requirements$|^what$`), Sample: pattern(`\bFR-0*1\b`),
-			Body: bullets(mapped(d.requirements, (*entry).definition)),
+			Body: bullets(lists.Map(d.requirements, (*entry).definition)),
 		},
 		{
 			Heading: "Success Criteria", Match: pattern(`^success (criteria|metrics)$|^measurable outcomes$`), Sample: pattern(`\bSC-0*1\b`), Shared: constraints,
-			Body: bullets(append(mapped(d.criteria, (*entry).definition), nonEmpty(q.success)...)),
+			Body: bullets(append(lists.Map(d.criteria, (*entry).definition), nonEmpty(q.success)...)),
 		},
 		{
 			Heading: "Out of Scope", Match: pattern(`out of scope|^non-?goals$|^exclusions$`), Shared: constraints,
@@ -46,13 +47,6 @@ func (d *digest) parts(q questions) []outline.Part {
 		{Match: pattern(`^api\b`), Body: bullets(d.design(prose.Interface)), Optional: true},
 		{Heading: "Open Questions", Match: pattern(`^(open|unresolved) questions$`), Body: bullets(q.open)},
 	}
-}
-
-func nonEmpty(line string) []string {
-	if line == "" {
-		return nil
-	}
-	return []string{line}
 }
 
 // looksRetired is how a withdrawn requirement starts, as in "Removed: see FR-002".
@@ -88,7 +82,7 @@ func abridged(sentences []string) []string {
 }
 
 func (d *digest) clarifications() string {
-	return bullets(mapped(d.settled, func(e exchange) string {
+	return bullets(lists.Map(d.settled, func(e exchange) string {
 		return "Q: " + prose.Escape(e.question) + " → A: " + prose.Escape(e.answer)
 	}))
 }
@@ -110,14 +104,16 @@ func (d *digest) design(topics ...prose.Topic) []string {
 var securityWords = pattern(`\b(secur|permission|authori[sz]|authentic|encrypt|password|token|secret|privacy|audit)`)
 
 func (d *digest) security() string {
-	concerned := filtered(d.requirements, func(e *entry) bool { return e.Topic == prose.Security || securityWords.MatchString(e.wording) })
+	concerned := lists.Filter(d.requirements, func(e *entry) bool { return e.Topic == prose.Security || securityWords.MatchString(e.wording) })
 	if len(concerned) == 0 {
 		return ""
 	}
 	return "See " + series(idsOf(concerned)) + "."
 }
 
-func idsOf(entries []*entry) []string { return mapped(entries, func(e *entry) string { return e.id }) }
+func idsOf(entries []*entry) []string {
+	return lists.Map(entries, func(e *entry) string { return e.id })
+}
 
 func (d *digest) assumptions() []string {
 	assumptions := d.texts(isKind(prose.Assumption))
@@ -159,9 +155,9 @@ func (d *digest) storiesPart() outline.Part {
 }
 
 func (d *digest) storyBody(s *story) string {
-	own := filtered(d.requirements, func(e *entry) bool { return e.story == s })
-	scenarios := mapped(d.scenariosOf(s, own), func(clauses []prose.Clause) string {
-		return strings.Join(mapped(clauses, func(c prose.Clause) string { return "**" + c.Keyword + "** " + prose.Escape(c.Text) }), ", ")
+	own := lists.Filter(d.requirements, func(e *entry) bool { return e.story == s })
+	scenarios := lists.Map(d.scenariosOf(s, own), func(clauses []prose.Clause) string {
+		return strings.Join(lists.Map(clauses, func(c prose.Clause) string { return "**" + c.Keyword + "** " + prose.Escape(c.Text) }), ", ")
 	})
 	text := prose.Escape(s.text)
 	test := ""

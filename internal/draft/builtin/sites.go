@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/survey"
 )
@@ -85,11 +86,11 @@ func (t *terrain) findActors() []string {
 			openings = append(openings, n.text)
 		}
 	}
-	return mapped(actor.FindAllStringSubmatch(strings.Join(openings, "\n"), -1), func(m []string) string { return strings.ToLower(strings.Join(m[1:], "")) })
+	return lists.Map(actor.FindAllStringSubmatch(strings.Join(openings, "\n"), -1), func(m []string) string { return strings.ToLower(strings.Join(m[1:], "")) })
 }
 
 func (t *terrain) withoutActors(text string) string {
-	return strings.Join(filtered(strings.Fields(text), func(word string) bool {
+	return strings.Join(lists.Filter(strings.Fields(text), func(word string) bool {
 		return !slices.Contains(t.actors, strings.TrimRight(strings.ToLower(word), "s'’.,:;"))
 	}), " ")
 }
@@ -107,7 +108,7 @@ func scopeOf(repo *survey.Repository, featureDir string) string {
 
 // matches returns the files that text concerns: any that it names, and code in scope.
 func (t *terrain) matches(text string) []survey.Match {
-	return filtered(t.repo.RelatedIn(t.scope, t.withoutActors(text), candidates), t.isWork)
+	return lists.Filter(t.repo.RelatedIn(t.scope, t.withoutActors(text), candidates), t.isWork)
 }
 
 // isWork is false for the specs themselves, and for tests that merely share a word.
@@ -121,8 +122,8 @@ func (t *terrain) isWork(m survey.Match) bool {
 var isFeatureFile = lazy.MustCompile(`(^|/)(spec|plan|tasks)\.md$`)
 
 func (t *terrain) findRelated(guidance, subject string) {
-	wording := strings.Join(mapped(t.needs, func(n need) string { return n.text }), "\n")
-	named := filtered(t.repo.Named(guidance+"\n"+t.feature.Specs[0].Text), t.isWork)
+	wording := strings.Join(lists.Map(t.needs, func(n need) string { return n.text }), "\n")
+	named := lists.Filter(t.repo.Named(guidance+"\n"+t.feature.Specs[0].Text), t.isWork)
 	for _, m := range slices.Concat(named, t.matches(strings.Join([]string{subject, subject, guidance, wording}, "\n"))) {
 		if len(t.related) < maxRelated && !t.isRelated(m.Path) {
 			t.related = append(t.related, m)
@@ -135,7 +136,7 @@ func (t *terrain) isRelated(file string) bool {
 }
 
 func (t *terrain) findProjects() error {
-	places := mapped(filtered(t.related, func(m survey.Match) bool { return survey.IsCode(m.Path) }), func(m survey.Match) string { return m.Path })
+	places := lists.Map(lists.Filter(t.related, func(m survey.Match) bool { return survey.IsCode(m.Path) }), func(m survey.Match) string { return m.Path })
 	if len(places) == 0 {
 		places = []string{t.scope}
 	}
@@ -162,13 +163,13 @@ func (t *terrain) findHome(guidance, subject string) string {
 			return file
 		}
 	}
-	named := filtered(t.related, func(m survey.Match) bool { return m.Named })
+	named := lists.Filter(t.related, func(m survey.Match) bool { return m.Named })
 	for _, m := range slices.Concat(named, t.matches(subject)) {
 		if survey.IsCode(m.Path) && t.isRelated(m.Path) {
 			return m.Path
 		}
 	}
-	if all := filtered(t.repo.Under(t.scope), survey.IsCode); len(all) == 1 {
+	if all := lists.Filter(t.repo.Under(t.scope), survey.IsCode); len(all) == 1 {
 		return all[0]
 	}
 	slug := strings.TrimSuffix(draft.Slug(strings.TrimLeft(path.Base(t.feature.Dir), "0123456789-")), "-feature")
@@ -201,7 +202,7 @@ func (t *terrain) distinctive(m survey.Match) bool {
 var idLike = lazy.MustCompile(`\b[A-Z]{1,8}(?:[-‐‑–][A-Z0-9]+[a-z]{0,2}|\d+[A-Za-z]{0,2})(?:[-‐‑.](?:\d+[a-z]?|[A-Z]\d*|[a-z])\b)*`)
 
 // keysIn returns the key of everything in text that looks like an id, of whatever family.
-func keysIn(text string) []string { return mapped(idLike.FindAllString(text, -1), spec.Key) }
+func keysIn(text string) []string { return lists.Map(idLike.FindAllString(text, -1), spec.Key) }
 
 // plannedFiles reads, by the key of each requirement, the file that the plan
 // lists it against. That is how an edit to the plan reaches the tasks.
@@ -211,7 +212,7 @@ func plannedFiles(plan *spec.Document) map[string]string {
 		return files
 	}
 	for _, block := range plan.Blocks {
-		paths := filtered(spec.Paths(block.Text), func(file string) bool {
+		paths := lists.Filter(spec.Paths(block.Text), func(file string) bool {
 			return isInside(file) && !survey.IsTest(file) && !isFeatureFile.MatchString(file)
 		})
 		if m := leadingCode.FindStringSubmatch(block.Text); m != nil && isInside(m[1]) && strings.ContainsAny(m[1], "./") && !survey.IsTest(m[1]) {

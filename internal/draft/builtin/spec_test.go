@@ -147,23 +147,6 @@ func TestATitleHidesNoSection(t *testing.T) {
 	}
 }
 
-func TestSpecAgainKeepsTheSpec(t *testing.T) {
-	c := newCheckout(t).sample("german")
-	c.run(specify)
-	if again := c.run(specify); len(again.Files) > 0 {
-		t.Errorf("a second run wrote %s", again.Files[0].Path)
-	}
-	c.replace("spec.md", "- **FR-003**: ", "- ~~**FR-003**~~: ")
-	before := c.read("spec.md")
-	c.req.Guidance = "Staff must see every renewal"
-	c.run(specify)
-	wantOnlyAdded(t, before, c.read("spec.md"))
-	wantAll(t, c.read("spec.md"), "werden.\n- **FR-004**: Staff MUST see every renewal.\n", "> Staff must see every renewal")
-	if again := c.run(specify); len(again.Files) > 0 {
-		t.Errorf("the same text was added twice:\n%s", c.read("spec.md"))
-	}
-}
-
 func TestRepositoryTemplates(t *testing.T) {
 	own := map[string]string{}
 	for _, name := range []string{"spec", "plan", "tasks"} {
@@ -229,6 +212,7 @@ func TestRefusals(t *testing.T) {
 		{"correct .specify/presets/.registry", specify, map[string]string{".specify/presets/.registry": "{"}, nil},
 		{"nothing to draft from", specify, nil, func(r *draft.Request) { r.Issue = draft.Issue{Body: "<!-- x -->"} }},
 		{"Split it", specify, nil, func(r *draft.Request) { r.Issue.Body = strings.Repeat("x", 1<<20) }},
+		{"has a spec already", specify, map[string]string{dir + "/spec.md": "# Idea\n"}, nil},
 		{"Run /specify first", plan, nil, nil},
 		{"no live requirement", tasks, map[string]string{dir + "/spec.md": "# Idea\n"}, nil},
 		{"tasks.md cannot be read", tasks, map[string]string{dir + "/spec.md": "- **FR-001**: x\n", dir + "/tasks.md": "version https://git-lfs.github.com/spec/v1\n"}, nil},

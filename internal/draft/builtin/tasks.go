@@ -1,19 +1,17 @@
 package builtin
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path"
-	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/outline"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // Tasks writes tasks.md, with a task for every live requirement. Where there
@@ -34,11 +32,11 @@ func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error)
 	if err != nil {
 		return draft.Result{}, err
 	}
-	s := newScheduler(t, draft.NewIDs("T", textOf(f.TaskList)))
+	s := newScheduler(t, draft.NewIDs("T", cmp.Or(f.TaskList, &spec.Document{}).Text))
 	if f.TaskList != nil {
 		return s.extend(req)
 	}
-	phases := s.phases(t.needs, mapped(f.Stories, func(story spec.Story) string { return story.ID }), f.Criteria)
+	phases := s.phases(t.needs, lists.Map(f.Stories, func(story spec.Story) string { return story.ID }), f.Criteria)
 	if len(phases) == 0 {
 		return draft.Result{}, draft.Refusal("spec.md has no live requirement and no user story to make tasks from. " +
 			"Add a line such as \"- **FR-001**: Members MUST be able to renew a loan.\" and run /tasks again.")
@@ -94,7 +92,7 @@ func (s *scheduler) content(req draft.Request, phases []phase) outline.Content {
 
 func (s *scheduler) prerequisites() string {
 	if n := len(s.feature.OpenQuestions); n > 0 {
-		return "answers to " + count(n, "open question", "open questions") + ", which may change these tasks"
+		return "answers to " + strs.Count(n, "open question") + ", which may change these tasks"
 	}
 	return "none"
 }
@@ -130,200 +128,11 @@ func order(phases []phase) string {
 func parallelWork(phases []phase) string {
 	var lines []string
 	for i, p := range phases {
-		if together := filtered(p.tasks, func(k task) bool { return k.parallel }); len(together) > 0 {
+		if together := lists.Filter(p.tasks, func(k task) bool { return k.parallel }); len(together) > 0 {
 			lines = append(lines, fmt.Sprintf("In phase %d, %s can be started together.", i+1, series(taskIDs(together))))
 		}
 	}
 	return bullets(lines)
 }
 
-func taskIDs(tasks []task) []string { return mapped(tasks, func(k task) string { return k.id }) }
-
-// extend adds tasks for what an existing list leaves out.
-func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
-	f := s.feature
-	editor := draft.Edit(f.TaskList)
-	needs, idle, likely := s.gaps()
-	phases := s.phases(needs, idle, s.unmeasured())
-	var notes []string
-	if len(phases) > 0 {
-		s.insert(editor, phases)
-		notes = append(notes, addedNote(phases))
-	}
-	if len(likely) > 0 {
-		notes = append(notes, "No task cites "+some(likely)+", but the list seems to cover that work, so nothing was added for it. /link records the likely tasks.")
-	}
-	notes = append(notes, orphanNotes(f)...)
-	if guidance := recordGuidance(req, f.TaskList.Text); guidance != "" {
-		editor.AppendTo(guidanceHeading, guidance)
-		notes = append(notes, "The guidance is recorded under "+guidanceHeading+". Without a model, the tasks already listed are not rewritten to follow it.")
-	}
-	if len(phases) > 0 {
-		editor.Append("<!-- " + highWater(phases) + " -->")
-	}
-	files := editor.Files()
-	if len(files) == 0 {
-		return draft.Result{Notes: append(notes, "tasks.md was left as it is.")}, nil
-	}
-	return draft.Result{Files: files, Notes: notes}, s.checkKept(req, files, phases)
-}
-
-// gaps returns the needs and the stories that have no task, and the needs that
-// only seem to have one.
-func (s *scheduler) gaps() (needs []need, idle, likely []string) {
-	f := s.feature
-	// Tasks that an earlier run added are left out of the guessing, or each run would guess anew.
-	theirs := *f
-	theirs.Tasks = filtered(f.Tasks, func(k spec.Task) bool { return !ownTask.MatchString(k.Title) })
-	guessed, report := coverage.Of(&theirs), coverage.Of(f)
-	// In a list that cites as a rule, a likeness is chance; in one that seldom does, it is all there is to go by.
-	citing := filtered(theirs.Tasks, func(k spec.Task) bool { return len(k.Cites) > 0 })
-	citesAsARule := strings.Contains(f.TaskList.Text, ownMark) || len(citing)*2 >= len(theirs.Tasks)
-	for i, r := range report.Requirements {
-		at := slices.IndexFunc(s.needs, func(n need) bool { return n.id == r.ID })
-		switch {
-		case at < 0, r.State == coverage.Cited:
-		case guessed.Requirements[i].State == coverage.Likely && !citesAsARule:
-			likely = append(likely, r.ID)
-		default:
-			needs = append(needs, s.needs[at])
-		}
-	}
-	if len(theirs.Tasks) == 0 || slices.ContainsFunc(theirs.Tasks, func(k spec.Task) bool { return len(k.Stories) > 0 }) {
-		for _, story := range report.Stories {
-			if len(story.Tasks) == 0 {
-				idle = append(idle, story.ID)
-			}
-		}
-	}
-	return needs, idle, likely
-}
-
-var ownTask = lazy.MustCompile(`^(Implement|Test|Measure|Check) “`)
-
-// unmeasured returns the criteria without a task, for a list that this drafter began.
-func (s *scheduler) unmeasured() []spec.Criterion {
-	text := s.feature.TaskList.Text
-	if !strings.Contains(text, ownMark) {
-		return nil
-	}
-	mentioned := keysIn(text)
-	return filtered(s.feature.Criteria, func(c spec.Criterion) bool { return !slices.Contains(mentioned, spec.Key(c.ID)) })
-}
-
-var phaseNumber = lazy.MustCompile(`(?im)^#+ *phase +(\d{1,4})`)
-
-// insert puts each phase's tasks at the end of the phase that they belong to, or in a new one after the last.
-func (s *scheduler) insert(editor *draft.Editor, phases []phase) {
-	f := s.feature
-	number := 0
-	for _, m := range phaseNumber.FindAllStringSubmatch(f.TaskList.Text, -1) {
-		n, _ := strconv.Atoi(m[1]) // four digits always parse
-		number = max(number, n)
-	}
-	var fresh []string
-	latest := 0 // tasks go in the order of their ids, so that none waits for one below it
-	for _, p := range phases {
-		for i := range p.tasks {
-			p.tasks[i].parallel = false
-		}
-		if after := s.endOf(p); after >= max(latest, s.lastWaitedFor(p), 1) && len(fresh) == 0 {
-			editor.Insert(after, taskLines(p.tasks))
-			latest = after
-			continue
-		}
-		number++
-		fresh = append(fresh, fmt.Sprintf("## Phase %d: %s", number, p.title), taskLines(p.tasks))
-	}
-	if len(fresh) > 0 {
-		editor.InsertBlock(s.endOfPhases(), blocks(fresh...))
-	}
-}
-
-// endOf is the last line of the existing phase that p carries on, or 0.
-func (s *scheduler) endOf(p phase) int {
-	end := 0
-	for _, k := range s.feature.Tasks {
-		if p.story != nil && slices.Equal(k.Stories, []string{p.story.ID}) || p.story == nil && strings.HasSuffix(k.Phase, p.title) {
-			end = max(end, k.EndLine)
-		}
-	}
-	return end
-}
-
-func (s *scheduler) lastWaitedFor(p phase) int {
-	line := 0
-	for _, old := range s.feature.Tasks {
-		if slices.ContainsFunc(p.tasks, func(k task) bool { return slices.Contains(k.after, old.ID) }) {
-			line = max(line, old.EndLine)
-		}
-	}
-	return line
-}
-
-// endOfPhases is the last line of the section that holds the last task.
-func (s *scheduler) endOfPhases() int {
-	doc, tasks := s.feature.TaskList, s.feature.Tasks
-	if len(tasks) > 0 {
-		last := tasks[len(tasks)-1]
-		for _, section := range doc.Sections() {
-			if section.Level == 2 && section.Line <= last.Line && last.Line <= section.EndLine {
-				return section.EndLine
-			}
-		}
-	}
-	return strings.Count(doc.Text, "\n") + 1
-}
-
-func addedNote(phases []phase) string {
-	var ids, served []string
-	for _, p := range phases {
-		for _, k := range p.tasks {
-			ids = append(ids, k.id)
-			reasons := k.cites
-			if len(reasons) == 0 {
-				reasons = nonEmpty(k.story)
-			}
-			served = append(served, filtered(reasons, func(id string) bool { return !slices.Contains(served, id) })...)
-		}
-	}
-	return fmt.Sprintf("Added %s to cover %s, for which no task was found. If that work was dropped on purpose, strike it out in spec.md too, or it will be added again.", some(ids), some(served))
-}
-
-// orphanNotes point to the tasks whose requirement has gone.
-func orphanNotes(f *spec.Feature) []string {
-	var orphans []string
-	for _, ref := range f.Unknown {
-		if !ref.IsTask && ref.By != "" {
-			orphans = append(orphans, ref.By+" ("+ref.ID+")")
-		}
-	}
-	for _, r := range filtered(f.Requirements, func(r spec.Requirement) bool { return r.Retired }) {
-		for _, k := range f.Tasks {
-			if !k.Retired && slices.Contains(k.Cites, r.ID) {
-				orphans = append(orphans, k.ID+" ("+r.ID+")")
-			}
-		}
-	}
-	if len(orphans) == 0 {
-		return nil
-	}
-	return []string{"Kept, though the spec no longer has the requirement: " + some(orphans) + ". Remove or reword what is not needed."}
-}
-
-// checkKept refuses an addition that would change how the rest of the list is read.
-func (s *scheduler) checkKept(req draft.Request, files []draft.File, phases []phase) error {
-	after, err := spec.Read(req.Overlay(files), req.Dir)
-	if err != nil {
-		return fmt.Errorf("reading the extended task list: %w", err)
-	}
-	want := len(s.feature.Tasks)
-	for _, p := range phases {
-		want += len(p.tasks)
-	}
-	if len(after.Tasks) != want {
-		return draft.Refusal("tasks.md is not a list of checkboxes with ids such as T001, so tasks cannot be added to it safely. " +
-			"Add them by hand, or delete the file and run /tasks again.")
-	}
-	return nil
-}
+func taskIDs(tasks []task) []string { return lists.Map(tasks, func(k task) string { return k.id }) }

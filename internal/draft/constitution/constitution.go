@@ -4,7 +4,6 @@ package constitution
 
 import (
 	"cmp"
-	"errors"
 	"io/fs"
 	"strings"
 
@@ -43,11 +42,8 @@ type Constitution struct {
 // Read finds the constitution that governs dir.
 func Read(fsys fs.FS, dir string) (Constitution, error) {
 	doc, principles, err := spec.Constitution(fsys, dir)
-	if bad, ok := errors.AsType[*spec.UnreadableError](err); ok {
-		return Constitution{}, draft.Refusal(bad.Error())
-	}
 	if err != nil {
-		return Constitution{}, err
+		return Constitution{}, draft.RefuseUnreadable(err)
 	}
 	file, _ := spec.ConstitutionPath(fsys, dir)
 	if doc != nil && len(principles) == 0 && (strings.TrimSpace(doc.Text) == "" || strings.Contains(doc.Text, "[PRINCIPLE_")) {

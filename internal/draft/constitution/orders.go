@@ -122,38 +122,3 @@ func titleFor(rule string) string {
 	}
 	return prose.Capital(prose.Shorten(strings.Join(words, " "), 80))
 }
-
-// BareTitle is a principle's title without its number.
-func BareTitle(title string) string { return numbered.ReplaceAllString(title, "") }
-
-var aside = lazy.MustCompile(`\s*\(.*\)$`)
-
-func wordsOf(text string) string {
-	return strings.TrimSpace(notAWord.ReplaceAllString(strings.ToLower(prose.Plain(text)), " "))
-}
-
-// Titled finds a principle by its title, less any number and any remark in brackets.
-func Titled(principles []spec.Principle, title string) *spec.Principle {
-	core := func(title string) string { return wordsOf(aside.ReplaceAllString(BareTitle(title), "")) }
-	if at := slices.IndexFunc(principles, func(p spec.Principle) bool { return core(p.Title) == core(title) }); at >= 0 {
-		return &principles[at]
-	}
-	return nil
-}
-
-// named finds a principle by its number or its title.
-func named(principles []spec.Principle, name string) *spec.Principle {
-	m := numeral.FindStringSubmatch(name)
-	if m == nil {
-		return Titled(principles, name)
-	}
-	wanted, _ := numberOf(m[1])
-	for i, p := range principles {
-		if its := numbered.FindStringSubmatch(p.Title); its != nil {
-			if n, _ := numberOf(its[2] + its[5]); n == wanted {
-				return &principles[i]
-			}
-		}
-	}
-	return nil
-}

@@ -49,6 +49,14 @@ func Escape(plain string) string {
 	return escaped
 }
 
+var disarmedID = lazy.MustCompile(`\b(N?FR|SC|US)(?:\\(-)|` + joiner + `)(\d)`)
+
+// EscapeKeepingIDs is Escape for specbot's own words about a spec, in a file
+// where the spec's ids count for nothing and should read well in a diff.
+func EscapeKeepingIDs(plain string) string {
+	return disarmedID.ReplaceAllString(Escape(plain), "$1$2$3")
+}
+
 func escapeWords(s string) string {
 	s = looseMark.ReplaceAllStringFunc(brackets.Replace(s), marks.Replace)
 	return disarm(entities.Replace(s))

@@ -1,6 +1,11 @@
 // Package prose sorts what people wrote in an issue into statements: what is
 // wanted, what is ruled out, what happens today. It goes by headings, lists and
 // wording, and where in doubt it calls a sentence background.
+//
+// Read parses Markdown into units (markdown.go), walks them under their headings
+// (reader.go), and classifies each sentence (classify.go, chatter.go,
+// scenario.go) by the word lists of lexicon.go. wording.go recasts a statement
+// for a spec, and escape.go keeps people's text from acting as Markdown.
 package prose
 
 import "slices"

@@ -1,6 +1,10 @@
 // Package refine makes the edits to a feature that need no model: it finds
 // questions to ask, records their answers, and carries out exact instructions.
 // Every byte that an edit does not concern stays as it was.
+//
+// All edits go through a Copy. /clarify asks (question.go, gaps.go), reads what
+// was typed (typed.go), and records each answer (record.go) where it belongs
+// (place.go, weave.go). /revise is revise.go and replace.go.
 package refine
 
 import (
@@ -13,6 +17,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -45,11 +50,7 @@ func (c *Copy) spec() *spec.Document { return c.feature.Specs[0] }
 
 // document is the feature's spec, plan or task list at a path, or nil.
 func document(f *spec.Feature, file string) *spec.Document {
-	docs := f.Documents()
-	if at := slices.IndexFunc(docs, func(doc *spec.Document) bool { return doc.Path == file }); at >= 0 {
-		return docs[at]
-	}
-	return nil
+	return draft.DocumentAt(f.Documents(), file)
 }
 
 // edit changes one document by its lines.
@@ -100,20 +101,13 @@ func definitions(f *spec.Feature) []definition {
 }
 
 func definitionOf(f *spec.Feature, id string) (definition, bool) {
-	return find(definitions(f), func(d definition) bool { return spec.Key(d.id) == spec.Key(id) })
+	return lists.Find(definitions(f), func(d definition) bool { return spec.Key(d.id) == spec.Key(id) })
 }
 
 func definitionAt(f *spec.Feature, file string, line int) (definition, bool) {
 	all := definitions(f)
 	slices.Reverse(all) // one may stand inside another
-	return find(all, func(d definition) bool { return d.File == file && d.Line <= line && line <= d.EndLine })
-}
-
-func find[T any](items []T, match func(T) bool) (item T, ok bool) {
-	if at := slices.IndexFunc(items, match); at >= 0 {
-		return items[at], true
-	}
-	return item, false
+	return lists.Find(all, func(d definition) bool { return d.File == file && d.Line <= line && line <= d.EndLine })
 }
 
 // sectionAt is the innermost section that holds a line.
@@ -130,7 +124,7 @@ func sectionAt(doc *spec.Document, line int) spec.Section {
 // sectionCalled finds a section by the start of its heading, so that
 // "Assumptions" is not found in a story about assumptions.
 func sectionCalled(doc *spec.Document, heading string) (spec.Section, bool) {
-	return find(doc.Sections(), func(s spec.Section) bool {
+	return lists.Find(doc.Sections(), func(s spec.Section) bool {
 		title := strings.TrimLeft(strings.ToLower(s.Title), "0123456789. ")
 		return s.Level > 1 && strings.HasPrefix(title, strings.ToLower(heading))
 	})
@@ -138,7 +132,7 @@ func sectionCalled(doc *spec.Document, heading string) (spec.Section, bool) {
 
 // contents are a section's blocks other than headings.
 func contents(doc *spec.Document, section spec.Section) []spec.Block {
-	return slices.DeleteFunc(slices.Clone(doc.Within(section.Place)), func(b spec.Block) bool { return b.Kind == spec.Heading })
+	return lists.Filter(doc.Within(section.Place), func(b spec.Block) bool { return b.Kind != spec.Heading })
 }
 
 func placeOf(b spec.Block) spec.Place { return spec.Place{Line: b.Line, EndLine: b.Last} }

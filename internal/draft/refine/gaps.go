@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -45,7 +46,7 @@ func gaps(f *spec.Feature) []Question {
 			fallible = true // once is enough
 		}
 	}
-	if f.Format != spec.SpecKit || f.Template == "small" {
+	if f.Format != spec.SpecKit || f.Template == draft.SmallTemplate {
 		return questions
 	}
 	title := prose.Shorten(prose.Plain(f.Title), 80)

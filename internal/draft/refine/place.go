@@ -6,6 +6,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -31,7 +32,7 @@ func (c *Copy) place(q Question, a Answer) (bool, error) {
 		return false, nil
 	}
 	doc := document(c.feature, owner.File)
-	block, ok := find(doc.Within(owner.Place), func(b spec.Block) bool { return b.Kind == spec.Item || b.Kind == spec.Paragraph })
+	block, ok := lists.Find(doc.Within(owner.Place), func(b spec.Block) bool { return b.Kind == spec.Item || b.Kind == spec.Paragraph })
 	if !ok {
 		return false, nil
 	}
@@ -86,7 +87,7 @@ func holeIn(doc *spec.Document, lines spec.Place, expr string) (hole, bool) {
 	}
 	from, to := offsets(doc.Text, lines)
 	at := wanted.FindStringIndex(doc.Text[from:to])
-	block, ok := find(doc.Blocks, func(b spec.Block) bool { return b.Line <= lines.Line && lines.Line <= opening(b).EndLine })
+	block, ok := lists.Find(doc.Blocks, func(b spec.Block) bool { return b.Line <= lines.Line && lines.Line <= opening(b).EndLine })
 	if at == nil || !ok {
 		return hole{}, false
 	}

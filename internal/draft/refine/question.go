@@ -9,6 +9,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -63,7 +64,7 @@ func FromMarker(f *spec.Feature, marker spec.Question) Question {
 
 // Marker finds the question's marker, if it is still in the spec as it was asked.
 func (q Question) Marker(f *spec.Feature) (spec.Question, bool) {
-	return find(f.OpenQuestions, func(marker spec.Question) bool {
+	return lists.Find(f.OpenQuestions, func(marker spec.Question) bool {
 		// The words come first because the place is slow to work out.
 		return strings.HasPrefix(q.Key, wordsKey(marker)) && FromMarker(f, marker).Key == q.Key
 	})
@@ -76,7 +77,7 @@ func wordsKey(marker spec.Question) string { return Digest(strings.Fields(marker
 func Questions(f *spec.Feature) []Question {
 	const mostWeighed = 200
 	var markers []Question
-	for _, marker := range f.OpenQuestions[:min(len(f.OpenQuestions), mostWeighed)] {
+	for _, marker := range lists.First(f.OpenQuestions, mostWeighed) {
 		q := FromMarker(f, marker)
 		if !slices.ContainsFunc(markers, func(other Question) bool { return other.Key == q.Key }) {
 			q.Category = categoryOf(q.Text)
@@ -85,7 +86,7 @@ func Questions(f *spec.Feature) []Question {
 		}
 	}
 	byImportance(markers)
-	questions, found := markers[:min(len(markers), maxQuestions)], gaps(f)
+	questions, found := lists.First(markers, maxQuestions), gaps(f)
 	byImportance(found)
 	for _, q := range found {
 		if len(questions) < maxQuestions && !Settled(f, q) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -74,7 +75,7 @@ func entryFor(doc *spec.Document, heading, text string) (spec.Block, bool) {
 	if !ok {
 		return spec.Block{}, false
 	}
-	return find(contents(doc, section), func(b spec.Block) bool { return prose.Plain(b.Text) == text })
+	return lists.Find(contents(doc, section), func(b spec.Block) bool { return prose.Plain(b.Text) == text })
 }
 
 func answerTo(doc *spec.Document, q Question) (string, bool) {
@@ -115,7 +116,7 @@ func (c *Copy) log(date, line string) error {
 var overview = pattern(`^(background|why|problem|motivation|context|overview|summary|introduction|purpose)\b`)
 
 func afterOverview(doc *spec.Document) (spec.Section, bool) {
-	return find(doc.Sections(), func(s spec.Section) bool { return s.Level == 2 && !overview.MatchString(s.Title) })
+	return lists.Find(doc.Sections(), func(s spec.Section) bool { return s.Level == 2 && !overview.MatchString(s.Title) })
 }
 
 // removeEntry takes a list item out. A section that is left empty goes too if

@@ -10,6 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -132,10 +133,10 @@ func literal(text string) string { return strings.ReplaceAll(text, "<!--", "&lt;
 
 func (c *Copy) add(kind, text string) error {
 	if c.feature.Format != spec.SpecKit {
-		return decline("adding to a spec in the %s format needs a model", c.feature.Format)
+		return decline("adding to a spec in %s's format needs a model", draft.Tool(c.feature))
 	}
 	text = literal(prose.Sentence(text))
-	if same, ok := find(definitions(c.feature), func(d definition) bool { return !d.retired && strings.EqualFold(d.text, text) }); ok {
+	if same, ok := lists.Find(definitions(c.feature), func(d definition) bool { return !d.retired && strings.EqualFold(d.text, text) }); ok {
 		return decline("%s says that already", same.id)
 	}
 	switch kind {
@@ -261,7 +262,7 @@ func keptIDs(before, after *spec.Feature) error {
 	for _, id := range idsOf(after) {
 		kept[id] = true
 	}
-	if lost, ok := find(idsOf(before), func(id string) bool { return !kept[id] }); ok {
+	if lost, ok := lists.Find(idsOf(before), func(id string) bool { return !kept[id] }); ok {
 		return decline("it would delete %s; strike it through instead, so that its id stays taken", lost)
 	}
 	return nil

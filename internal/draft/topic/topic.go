@@ -16,6 +16,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -67,11 +68,7 @@ var sets = sync.OnceValue(func() []*questionSet {
 
 // BuiltIn names the topics that have questions without a model.
 func BuiltIn() []string {
-	var names []string
-	for _, set := range sets() {
-		names = append(names, set.name)
-	}
-	return names
+	return lists.Map(sets(), func(set *questionSet) string { return set.name })
 }
 
 var (
@@ -98,7 +95,7 @@ func Read(typed string) (t Topic, guidance string, err error) {
 		return t, "", draft.Refusal("A topic names a file, so it must be a few words and not a path, such as security or data retention.")
 	case path.Join("checklists", name+".md") == draft.QualityFile:
 		return t, "", draft.Refusal(draft.QualityFile + " is the quality checklist, which is kept up to date with the spec. Choose another topic.")
-	case slices.Contains([]string{"spec", "plan", "tasks", "design", "proposal", "bugfix", "agents", "claude", "gemini"}, name):
+	case draft.Reserved(name + ".md"):
 		return t, "", draft.Refusal(fmt.Sprintf("Tools give a file called %s.md a meaning of its own. Add a word, as in %[1]s review.", name))
 	}
 	return Topic{Name: name, Title: prose.Capital(words)}, strings.TrimSpace(guidance), nil
@@ -133,5 +130,5 @@ func mentioning(f *spec.Feature, words *lazy.Regexp) []string {
 			ids = append(ids, c.ID)
 		}
 	}
-	return ids[:min(len(ids), most)]
+	return lists.First(ids, most)
 }

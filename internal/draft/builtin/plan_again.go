@@ -1,0 +1,90 @@
+package builtin
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/constitution"
+	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// extendPlan adds to a plan what the spec and the constitution have gained since.
+func (t *terrain) extendPlan(req draft.Request, principles []spec.Principle) draft.Result {
+	plan := t.feature.Plan
+	editor := draft.Edit(plan)
+	var notes []string
+
+	if missing := constitution.Unmentioned(principles, gatesText(plan)); len(missing) > 0 {
+		list := bullets(lists.Map(missing, gate))
+		if last := lastItem(plan, "constitution", func(b spec.Block) bool { return b.Boxed }); last > 0 {
+			editor.Insert(last, list)
+		} else {
+			editor.AppendTo(gatesHeading, "Principles in the constitution as of "+req.Date()+":\n\n"+list)
+		}
+		notes = append(notes, "Added a gate for each principle that had none: "+some(lists.Map(missing, func(p spec.Principle) string { return p.Title }))+".")
+	}
+	notes = append(notes, t.placeNewNeeds(editor)...)
+	if guidance := recordGuidance(req, plan.Text); guidance != "" {
+		editor.AppendTo(guidanceHeading, guidance)
+		notes = append(notes, "The guidance is recorded under "+guidanceHeading+". Without a model, what the plan already says is not rewritten to follow it.")
+	}
+	files := editor.Files()
+	if len(files) == 0 {
+		notes = append(notes, "plan.md has nothing to gain from the spec or the constitution, and was left as it is.")
+	}
+	return draft.Result{Files: files, Notes: notes}
+}
+
+// gatesText is the part of a plan that answers to the constitution.
+func gatesText(plan *spec.Document) string {
+	section, ok := draft.FindSection(plan, "constitution")
+	if !ok {
+		return plan.Text
+	}
+	return strings.Join(lists.Map(plan.Within(section.Place), func(b spec.Block) string { return b.Text }), " ")
+}
+
+// placeNewNeeds carries on a plan's list of files, if it keeps one.
+func (t *terrain) placeNewNeeds(editor *draft.Editor) (notes []string) {
+	plan := t.feature.Plan
+	last := lastItem(plan, "", func(b spec.Block) bool { return leadingCode.MatchString(b.Text) && idLike.MatchString(b.Text) })
+	if last == 0 {
+		return nil
+	}
+	mentioned := keysIn(plan.Text)
+	if fresh := lists.Filter(t.needs, func(n need) bool { return !slices.Contains(mentioned, spec.Key(n.id)) }); len(fresh) > 0 {
+		editor.Insert(last, t.placements(fresh))
+		notes = append(notes, "The plan did not mention "+some(needIDs(fresh))+", so a file is now proposed for each.")
+	}
+	live := lists.Map(needIDs(t.needs), spec.Key)
+	planned := plannedFiles(plan)
+	gone := lists.Filter(requirementID.FindAllString(plan.Text, -1), func(id string) bool { return planned[spec.Key(id)] != "" && !slices.Contains(live, spec.Key(id)) })
+	if len(gone) > 0 {
+		notes = append(notes, "The plan still lists "+some(slices.Compact(slices.Sorted(slices.Values(gone))))+", which the spec no longer asks for.")
+	}
+	return notes
+}
+
+var requirementID = lazy.MustCompile(`\bN?FR-\d+\b`)
+
+func needIDs(needs []need) []string { return lists.Map(needs, func(n need) string { return n.id }) }
+
+// lastItem returns the last line of the last list item that fits, in the section
+// with the given name or, if that is empty, anywhere. It is 0 if there is none.
+func lastItem(doc *spec.Document, sectionName string, fits func(spec.Block) bool) int {
+	blocks := doc.Blocks
+	if sectionName != "" {
+		section, _ := draft.FindSection(doc, sectionName) // no section has no lines
+		blocks = doc.Within(section.Place)
+	}
+	last := 0
+	for _, block := range blocks {
+		if block.Kind == spec.Item && !block.Quoted && fits(block) {
+			last = max(last, block.Last)
+		}
+	}
+	return last
+}

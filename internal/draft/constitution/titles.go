@@ -1,0 +1,54 @@
+package constitution
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// BareTitle is a principle's title without its number.
+func BareTitle(title string) string { return numbered.ReplaceAllString(title, "") }
+
+var aside = lazy.MustCompile(`\s*[(（].*[)）]$`)
+
+func wordsOf(text string) string {
+	return strings.TrimSpace(notAWord.ReplaceAllString(strings.ToLower(prose.Plain(text)), " "))
+}
+
+// coreTitle is the words of a title, less any number and any remark in brackets.
+func coreTitle(title string) string { return wordsOf(aside.ReplaceAllString(BareTitle(title), "")) }
+
+// Unmentioned returns the principles whose titles a text, such as a plan's, does not have.
+func Unmentioned(principles []spec.Principle, text string) []spec.Principle {
+	words := wordsOf(text)
+	return lists.Filter(principles, func(p spec.Principle) bool { return !strings.Contains(words, coreTitle(p.Title)) })
+}
+
+// Titled finds a principle by the core of its title.
+func Titled(principles []spec.Principle, title string) *spec.Principle {
+	if at := slices.IndexFunc(principles, func(p spec.Principle) bool { return coreTitle(p.Title) == coreTitle(title) }); at >= 0 {
+		return &principles[at]
+	}
+	return nil
+}
+
+// named finds a principle by its number or its title.
+func named(principles []spec.Principle, name string) *spec.Principle {
+	m := numeral.FindStringSubmatch(name)
+	if m == nil {
+		return Titled(principles, name)
+	}
+	wanted, _ := numberOf(m[1])
+	for i, p := range principles {
+		if its := numbered.FindStringSubmatch(p.Title); its != nil {
+			if n, _ := numberOf(its[2] + its[5]); n == wanted {
+				return &principles[i]
+			}
+		}
+	}
+	return nil
+}
