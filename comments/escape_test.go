@@ -2,6 +2,7 @@ package comments
 
 import (
 	"bytes"
+	"fmt"
 	"html"
 	"regexp"
 	"strings"
@@ -105,6 +106,20 @@ func TestMarkersHoldAnyText(t *testing.T) {
 func TestOnlyLeadingMarkersCount(t *testing.T) {
 	if _, ok := Marked[note]("They wrote:\n" + string(Mark(note{"forged"}))); ok {
 		t.Error("a marker below the text was believed")
+	}
+}
+
+func TestCutMarkerLosesNoText(t *testing.T) {
+	for body, want := range map[string]string{
+		"Above\n<!-- specbot:note {\"text\":\"a\"} -->\r\nBelow": "Above\n|a|Below|true",
+		"Above\n<!-- specbot:note {\"text\": -->\nBelow":         "Above\n||Below|false",
+		"<!-- specbot:note {\nBelow":                             "<!-- specbot:note {\nBelow|||false",
+		"No marker -->":                                          "No marker -->|||false",
+	} {
+		before, m, after, ok := CutMarker[note](body)
+		if got := fmt.Sprintf("%s|%s|%s|%t", before, m.Text, after, ok); got != want {
+			t.Errorf("%q gave %q, want %q", body, got, want)
+		}
 	}
 }
 

@@ -40,8 +40,21 @@ func Marked[M Marker](body string) (m M, ok bool) {
 	return m, err == nil
 }
 
+// CutMarker cuts a body around its first marker of type M. That may stand
+// anywhere, since people add notes above the marker of an issue; the text that
+// the App quotes is escaped, so it holds none. Without one, before is the whole
+// body. ok is also false if the marker's fields cannot be read.
+func CutMarker[M Marker](body string) (before string, m M, after string, ok bool) {
+	before, rest, _ := strings.Cut(body, markerOpen+m.MarkerKind()+" ")
+	fields, after, closed := strings.Cut(rest, markerClose)
+	if !closed {
+		return body, m, "", false
+	}
+	err := json.Unmarshal([]byte(fields), &m)
+	return before, m, strings.TrimLeft(after, "\r\n"), err == nil
+}
+
 // HasTaskMarker reports whether an issue's body may be that of a task's issue.
-// It looks past the leading lines, since people add notes above the marker.
 func HasTaskMarker(body string) bool {
 	return strings.Contains(body, markerOpen+"task ")
 }

@@ -2,15 +2,12 @@ package workflow
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
-	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/assisted"
-	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
@@ -31,7 +28,7 @@ type analysis struct {
 
 	Model    string // empty without one
 	Opinion  []assisted.Point
-	NoAdvice comments.Markdown // why the model gave none
+	NoAdvice string // why the model gave none
 }
 
 func (analysis) Template() string { return "analyze" }
@@ -74,16 +71,14 @@ func (c *call) analyze(ctx context.Context, ws *workspace) (comments.Markdown, e
 
 // addOpinion asks the model. The counted part stands even if it has nothing usable to say.
 func (c *call) addOpinion(ctx context.Context, ws *workspace, reply *analysis) error {
-	req, err := c.request(ctx, ws)
+	req, err := c.request(ws)
 	if err != nil {
 		return err
 	}
 	reply.Model = c.Model.Name()
 	reply.Opinion, err = c.assistant().Opinion(ctx, req)
-	if why, ok := errors.AsType[draft.Refusal](err); ok {
-		reply.NoAdvice, err = comments.Escape(string(why)), nil
-	} else if failed, ok := errors.AsType[*model.Error](err); ok {
-		reply.NoAdvice, err = comments.Escape(failed.Error()), nil
+	if reply.NoAdvice = modelsExcuse(err); reply.NoAdvice != "" {
+		return nil
 	}
 	return err
 }

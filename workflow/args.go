@@ -19,6 +19,7 @@ var featureFlag = flag{name: "feature", example: "012-loan-renewal"}
 // arguments are what was typed after a command's name.
 type arguments struct {
 	text  string // all but the flags
+	line  string // the part of text that is on the command's own line
 	flags map[string]string
 }
 
@@ -70,6 +71,7 @@ func parseArguments(typed string, flags []flag) (arguments, error) {
 		args.flags[f.name] = strings.Join(value[1:], "")
 		line = line[len(value[0]):]
 	}
+	args.line = strings.TrimSpace(text.String() + line)
 	args.text = strings.TrimSpace(text.String() + line + "\n" + below)
 	return args, nil
 }

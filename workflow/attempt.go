@@ -3,7 +3,6 @@ package workflow
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"strings"
 	"sync"
@@ -22,10 +21,11 @@ type attempt struct {
 	repo *github.Repo
 	self string // the App's login
 
-	trust  *trusted
-	opened github.Pull // the pull request that this attempt opened, if any
+	trust       *trusted    // nil until the default branch has been read
+	opened      github.Pull // the pull request that this attempt opened, if any
+	markedPulls map[int]github.Pull
 
-	mu      sync.Mutex
+	mu      sync.Mutex // guards the two below, which are filled side by side
 	writers map[string]bool
 	threads map[int]*thread
 }
@@ -33,7 +33,7 @@ type attempt struct {
 func begin(ctx context.Context, opts Options, run queue.Run) (*attempt, error) {
 	a := &attempt{
 		Options: opts, run: run,
-		writers: map[string]bool{}, threads: map[int]*thread{},
+		markedPulls: map[int]github.Pull{}, writers: map[string]bool{}, threads: map[int]*thread{},
 	}
 	if err := json.Unmarshal(run.Item().Payload, &a.job); err != nil {
 		return nil, queue.Permanent(fmt.Errorf("decoding the job: %w", err))
@@ -110,9 +110,11 @@ func remember[T any](ctx context.Context, run queue.Run, key string, compute fun
 	return value, save(ctx, run, key, value)
 }
 
-// denied reports whether GitHub will not do, or does not offer, what was asked.
-// Callers that can do without it carry on.
-func denied(err error) bool {
-	_, lasting := diagnose(err)
-	return lasting || errors.Is(err, github.ErrNotFound)
+// enqueue stores follow-up work. The same id again is dropped.
+func (a *attempt) enqueue(ctx context.Context, id string, next job.Job) error {
+	payload, err := json.Marshal(next)
+	if err != nil {
+		return fmt.Errorf("encoding follow-up work: %w", err)
+	}
+	return a.Store.Put(ctx, queue.Item{ID: id, Thread: next.Thread(), Tenant: a.run.Item().Tenant, Payload: payload})
 }

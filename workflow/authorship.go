@@ -11,118 +11,55 @@ import (
 	"github.com/specbot-dev/specbot/internal/job"
 )
 
-// maxPushes keeps the history within a check run's size limit.
-const maxPushes = 300
-
-// pushHistory is who moved a pull request's head. Commits cannot tell that: a
-// pusher chooses their author, and a squash forgets who asked the bot for them.
-// So it is kept in the approval check run, which only the App can write.
-//
-// A head's run holds the pushes that led to it. Earlier ones are fetched from
-// earlier heads' runs only once there is an approval to weigh.
-type pushHistory struct {
-	Pushes []push `json:"pushes"`
-	// Commanders had the App change the spec.
-	Commanders []string `json:"commanders,omitempty"`
-}
-
-type push struct {
-	By   string `json:"by,omitempty"` // empty for the App's own
-	From string `json:"from"`
-	To   string `json:"to"`
-	// Followed means that the history at From has been merged into this one.
-	Followed bool `json:"followed,omitempty"`
-}
-
-func (pushHistory) MarkerKind() string { return "pushes" }
-
-func (a *attempt) pushHistory(in *inspection) *pushHistory {
-	history := &pushHistory{}
-	history.merge(in.runs)
-	history.addCommanders(a.originOf(in.pull).By)
+// historyOf adds what the commits and the event say to the history on record.
+func (a *attempt) historyOf(in *inspection) *approval.History {
+	history := recordedHistory(in.runs)
+	history.AddCommanders(a.originOf(in.pull).By)
 	for _, commit := range in.change.Commits {
-		history.addCommanders(trailers(commit.Message, trailerSpecBy)...)
+		history.AddCommanders(trailers(commit.Message, trailerSpecBy)...)
 		if len(trailers(commit.Message, trailerKey)) > 0 && len(commit.Parents) > 0 {
 			// What came before the pull request is not part of its history.
-			history.add(push{From: commit.Parents[0], To: commit.SHA, Followed: commit.Parents[0] == in.change.MergeBase})
+			history.Add(approval.Push{From: commit.Parents[0], To: commit.SHA, Followed: commit.Parents[0] == in.change.MergeBase})
 		}
 	}
 	if a.job.Kind == job.Pull && a.job.Action == "synchronize" && a.job.Number == in.pull.Number && a.job.Sender != a.self {
-		history.add(push{By: a.job.Sender, From: a.job.Before, To: a.job.Head})
+		history.Add(approval.Push{By: a.job.Sender, From: a.job.Before, To: a.job.Head})
+	}
+	return &history
+}
+
+// recordedHistory is what a commit's approval check runs hold.
+func recordedHistory(runs []github.CheckRun) (history approval.History) {
+	for _, run := range runs {
+		if recorded, ok := comments.Marked[approval.History](run.Text); ok && run.Name == approvalCheck {
+			history.Merge(recorded)
+		}
 	}
 	return history
 }
 
-func (h *pushHistory) addCommanders(logins ...string) {
-	for _, login := range logins {
-		if login != "" && !containsLogin(h.Commanders, login) {
-			h.Commanders = append(h.Commanders, login)
-		}
-	}
-}
-
-func (h *pushHistory) add(next push) {
-	at := slices.IndexFunc(h.Pushes, func(p push) bool { return p.By == next.By && p.From == next.From && p.To == next.To })
-	if at < 0 {
-		h.Pushes = append(h.Pushes, next)
-	} else if next.Followed {
-		h.Pushes[at].Followed = true
-	}
-}
-
-func (h *pushHistory) merge(runs []github.CheckRun) {
-	for _, run := range runs {
-		if recorded, ok := comments.Marked[pushHistory](run.Text); ok && run.Name == approvalCheck {
-			h.addCommanders(recorded.Commanders...)
-			for _, p := range recorded.Pushes {
-				h.add(p)
-			}
-		}
-	}
-}
-
-type checkRunLister interface {
-	CheckRuns(ctx context.Context, sha string) ([]github.CheckRun, error)
-}
-
-// complete merges in the histories of earlier heads, newest first, since a
-// newer one usually holds all the older.
-func (h *pushHistory) complete(ctx context.Context, api checkRunLister) error {
-	for {
-		from := ""
-		for _, p := range h.Pushes {
-			if !p.Followed {
-				from = p.From
-			}
-		}
-		if from == "" {
-			return nil
-		}
-		runs, err := api.CheckRuns(ctx, from)
-		if err != nil && !commitGone(err) {
-			return err
-		}
-		h.merge(runs)
-		for i := range h.Pushes {
-			h.Pushes[i].Followed = h.Pushes[i].Followed || h.Pushes[i].From == from
-		}
-	}
-}
-
-func (h *pushHistory) mark() string {
-	if len(h.Pushes)+len(h.Commanders) == 0 {
+// historyText is the text of the check run that records a history.
+func historyText(history *approval.History) string {
+	if len(history.Pushes)+len(history.Commanders) == 0 {
 		return ""
 	}
-	return strings.TrimSpace(string(comments.Mark(pushHistory{h.Pushes[:min(len(h.Pushes), maxPushes)], h.Commanders})))
+	return strings.TrimSpace(string(comments.Mark(history.Fitted())))
 }
 
 // changedSpec reports whether someone changed the spec in this pull request: by
 // a push, by a command, or as the author of a commit.
 func (w *weigher) changedSpec(ctx context.Context, login string) (bool, error) {
-	if err := w.history.complete(ctx, w.repo); err != nil {
+	err := w.history.Complete(func(head string) (approval.History, error) {
+		runs, err := w.repo.CheckRuns(ctx, head)
+		if commitGone(err) {
+			err = nil
+		}
+		return recordedHistory(runs), err
+	})
+	if err != nil {
 		return false, err
 	}
-	if containsLogin(w.history.Commanders, login) {
+	if w.history.Commanded(login) {
 		return true, nil
 	}
 	var harmless []string
@@ -149,7 +86,7 @@ func (w *weigher) changedSpec(ctx context.Context, login string) (bool, error) {
 
 // pushChangedSpec does not hold against the pusher what a rebase, or a merge
 // from the base branch, brought in.
-func (w *weigher) pushChangedSpec(ctx context.Context, p push) (bool, error) {
+func (w *weigher) pushChangedSpec(ctx context.Context, p approval.Push) (bool, error) {
 	if differs, err := w.differs(ctx, approval.Spec, p.From, p.To); err != nil || !differs {
 		return differs, err
 	}

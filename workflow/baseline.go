@@ -70,7 +70,7 @@ func runBaseline(ctx context.Context, c *call) (comments.Markdown, error) {
 	}
 	reply := c.drafted(ws, done, result)
 	reply.Lead, reply.Pull = comments.Format("Opened %s with %s, a model's reading of %s in %s.", pullLink(ws.pull),
-		comments.Code(path.Base(ws.dir)), comments.Code(source), strs.Count(len(result.Feature.Requirements), "requirement")), 0
+		comments.Code(ws.name()), comments.Code(source), strs.Count(len(result.Feature.Requirements), "requirement")), 0
 	reply.Next = comments.Format("check each requirement against the lines that it points at, and run further commands on %s. "+
 		"The spec says what the code does, which may not be what it should do.", pullLink(ws.pull))
 	return comments.Render(reply)
@@ -160,7 +160,7 @@ func (c *call) refuseSecondBaseline(ctx context.Context, source, slug string) er
 	}
 	folders, err := numbering.Folders(c.trust.files, c.trust.policy.NewRoot())
 	for _, folder := range folders {
-		if isNumbered(path.Base(folder), slug) {
+		if numbering.HasSlug(path.Base(folder), slug) {
 			return refuse("There is a spec %s already, so nothing new was made. If it is about other code, name this one with `--name`.", comments.Code(path.Base(folder)))
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -25,6 +26,9 @@ type call struct {
 	// key names this call on GitHub, in its reply and its commits. It comes from
 	// the comment and not the delivery, so it is the same however often that arrives.
 	key string
+
+	// discussion is read when first needed, and once: it can cost a request for each author.
+	discussion func() ([]draft.Remark, error)
 
 	// changed is the pull request to check once the reply is posted.
 	changed checkTarget
@@ -128,6 +132,7 @@ func (c *call) carryOut(ctx context.Context, here *thread) error {
 }
 
 func (c *call) answer(ctx context.Context) (answer comments.Markdown, err error) {
+	c.discussion = sync.OnceValues(func() ([]draft.Remark, error) { return c.readDiscussion(ctx) })
 	if c.arguments, err = parseArguments(c.typed, c.command.flags); err == nil {
 		answer, err = c.command.run(ctx, c)
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/approval"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
@@ -23,31 +22,29 @@ func (approvalSummary) Template() string { return "approval-check" }
 func (a *attempt) judgeApproval(ctx context.Context, in *inspection) (github.CheckRun, error) {
 	if in.pull.Number == 0 {
 		return github.CheckRun{
-			Conclusion: success, Title: "Judged on the pull requests",
+			Conclusion: checkPasses, Title: "Judged on the pull requests",
 			Summary: "Where this check is required, a pull request cannot join the merge queue until it passes there.",
 		}, nil
 	}
-	history := a.pushHistory(in)
+	history := a.historyOf(in)
 	status, err := a.approvalOf(ctx, in, history, a.approvalScope(), "")
 	if err != nil {
 		return github.CheckRun{}, err
 	}
 	in.report.Approval = status
 
-	run := github.CheckRun{Conclusion: success, Text: history.mark()}
+	run := github.CheckRun{Conclusion: checkPasses, Text: historyText(history)}
 	switch {
 	case len(status.Subjects) == 0:
 		run.Title = "No spec to approve"
 	case status.Approved():
 		run.Title = fmt.Sprintf("Approved: %d of %d", status.Given(), status.Required)
 	case len(status.With(approval.Blocks)) > 0:
-		run.Conclusion, run.Title = waiting, "Changes requested"
+		run.Conclusion, run.Title = checkWaits, "Changes requested"
 	default:
-		run.Conclusion, run.Title = waiting, fmt.Sprintf("Waiting for approval: %d of %d", status.Given(), status.Required)
+		run.Conclusion, run.Title = checkWaits, fmt.Sprintf("Waiting for approval: %d of %d", status.Given(), status.Required)
 	}
-	body, err := comments.Render(approvalSummary{in.report})
-	run.Summary = comments.Fit(body)
-	return run, err
+	return withPage(run, approvalSummary{in.report})
 }
 
 func (a *attempt) approvalScope() approval.Scope {
@@ -59,7 +56,7 @@ func (a *attempt) approvalScope() approval.Scope {
 
 // approvalOf weighs the reviews. insist names a feature to treat as needing
 // approval unless it is on the default branch, even if this change leaves its spec alone.
-func (a *attempt) approvalOf(ctx context.Context, in *inspection, history *pushHistory, scope approval.Scope, insist string) (approval.Status, error) {
+func (a *attempt) approvalOf(ctx context.Context, in *inspection, history *approval.History, scope approval.Scope, insist string) (approval.Status, error) {
 	rules := a.trust.policy.Approval
 	status := approval.Status{Required: rules.Required, Users: rules.Users, Teams: rules.Teams, AllowSelf: rules.AllowSelf, Scope: scope}
 	if rules.Unreadable {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/policy"
@@ -39,7 +38,7 @@ func (a *attempt) judgeSpec(_ context.Context, in *inspection) (github.CheckRun,
 	if err != nil {
 		return github.CheckRun{}, err
 	}
-	run := github.CheckRun{Conclusion: success, Annotations: specAnnotations(in, mistakes), Actions: buttons(in)}
+	run := github.CheckRun{Conclusion: checkPasses, Annotations: specAnnotations(in, mistakes), Actions: buttons(in)}
 	summary := specSummary{Report: in.report, Mistakes: mistakes, Omitted: max(0, len(run.Annotations)-maxAnnotations)}
 	run.Annotations = run.Annotations[:len(run.Annotations)-summary.Omitted]
 
@@ -49,15 +48,13 @@ func (a *attempt) judgeSpec(_ context.Context, in *inspection) (github.CheckRun,
 	}
 	switch {
 	case introduced > 0:
-		run.Conclusion, run.Title = failed, strs.Count(introduced, "error")+" to fix"
+		run.Conclusion, run.Title = checkFails, strs.Count(introduced, "error")+" to fix"
 	case len(in.touched) == 0:
 		run.Title = "No feature is changed"
 	default:
 		run.Title = "No new errors in " + strs.Count(len(in.touched), "feature")
 	}
-	body, err := comments.Render(summary)
-	run.Summary = comments.Fit(body)
-	return run, err
+	return withPage(run, summary)
 }
 
 // newPolicyMistakes are those that the change makes in the policy file. The

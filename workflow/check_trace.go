@@ -6,10 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/job"
 	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -30,7 +28,7 @@ func (a *attempt) judgeTrace(ctx context.Context, in *inspection) (github.CheckR
 		// A merge queue entry has no branch, description or label to go by, and its pull requests have been judged.
 		rules.SpecFirst.Paths = nil
 	} else {
-		change.Waived = slices.ContainsFunc(in.pull.Labels, func(label string) bool { return strings.EqualFold(label, rules.SpecFirst.WaiverLabel) })
+		change.Waived = containsFold(in.pull.Labels, rules.SpecFirst.WaiverLabel)
 		change.Reads = max(1, traceReads-len(issues.closing))
 		change.Closes = func() ([]trace.Issue, error) { return issues.closed(ctx) }
 		change.Issues = func() ([]trace.Issue, error) { return issues.ofTouched(ctx) }
@@ -82,23 +80,17 @@ func (a *attempt) whoLabelled(ctx context.Context, number int, label string) (st
 	return "", err
 }
 
-func (a *attempt) justOpened(in *inspection) bool {
-	return a.job.Kind == job.Pull && a.job.Action == "opened" && a.job.Number == in.pull.Number
-}
-
 func traceRun(in *inspection) (github.CheckRun, error) {
-	run := github.CheckRun{Conclusion: success, Title: in.report.Trace.Verdict()}
+	run := github.CheckRun{Conclusion: checkPasses, Title: in.report.Trace.Verdict()}
 	for _, finding := range in.report.Trace.Findings {
 		fails := finding.Severity == check.Error
 		if fails {
-			run.Conclusion = failed
+			run.Conclusion = checkFails
 		}
 		// More would cost a request; the page lists them all.
 		if finding.File != "" && len(run.Annotations) < annotationsPerRequest {
 			run.Annotations = append(run.Annotations, annotate(finding, fails))
 		}
 	}
-	body, err := comments.Render(traceSummary{in.report})
-	run.Summary = comments.Fit(body)
-	return run, err
+	return withPage(run, traceSummary{in.report})
 }

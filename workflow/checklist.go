@@ -7,7 +7,6 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/topic"
-	"github.com/specbot-dev/specbot/internal/spec"
 )
 
 func checklistCommand() command {
@@ -34,23 +33,15 @@ func runChecklist(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	done, err := c.draftCommit(ctx, ws, "checklist", "Add to the "+subject.Name+" checklist of %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
-		feature, err := c.specifiedFeature(ws)
-		if err != nil {
-			return draft.Result{}, err
-		}
-		req.Guidance = guidance
-		return c.writeChecklist(ctx, req, feature, subject)
+	done, err := c.commitStep(ctx, ws, "checklist", edit{
+		subject: "Add to the " + subject.Name + " checklist of " + ws.name(), drafter: c.drafterName(),
+		write: func() (draft.Result, error) { return c.writeChecklist(ctx, ws, subject, guidance) },
 	})
 	if err != nil {
 		return "", err
 	}
-	result, err := c.inspectFeature(ws)
-	if err != nil {
-		return "", err
-	}
-	reply := c.drafted(ws, done, result)
-	reply.Lead, reply.Questions = comments.Format("The %s checklist has these questions already, so nothing was committed.", comments.Code(subject.Name)), 0
+	reply := c.committed(ws, done)
+	reply.Lead = comments.Format("The %s checklist has these questions already, so nothing was committed.", comments.Code(subject.Name))
 	if done.SHA != "" {
 		reply.Lead = comments.Format("The %s checklist is ready, with its new questions unticked.", comments.Code(subject.Name))
 		reply.Next = comments.Format("tick each question that the spec answers, and close the gaps with %s.", c.slash("revise"))
@@ -58,7 +49,16 @@ func runChecklist(ctx context.Context, c *call) (comments.Markdown, error) {
 	return comments.Render(reply)
 }
 
-func (c *call) writeChecklist(ctx context.Context, req draft.Request, feature *spec.Feature, subject topic.Topic) (draft.Result, error) {
+func (c *call) writeChecklist(ctx context.Context, ws *workspace, subject topic.Topic, guidance string) (draft.Result, error) {
+	feature, err := c.specifiedFeature(ws)
+	if err != nil {
+		return draft.Result{}, err
+	}
+	req, err := c.modelRequest(ws)
+	if err != nil {
+		return draft.Result{}, err
+	}
+	req.Guidance = guidance
 	if c.Model == nil {
 		result, err := subject.Write(req, feature, subject.Items(feature))
 		if len(result.Files) > 0 {

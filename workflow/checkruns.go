@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 
+	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/job"
 )
@@ -20,13 +22,13 @@ const (
 // Conclusions, best first. A check that waits has none, since GitHub lets a
 // neutral one satisfy a required check.
 const (
-	success = "success"
-	waiting = ""
-	failed  = "failure"
+	checkPasses = "success"
+	checkWaits  = ""
+	checkFails  = "failure"
 )
 
 func severity(conclusion string) int {
-	return slices.Index([]string{success, waiting, failed}, conclusion)
+	return slices.Index([]string{checkPasses, checkWaits, checkFails}, conclusion)
 }
 
 // annotationsPerRequest is how many annotations GitHub takes at a time.
@@ -113,10 +115,28 @@ func (a *attempt) postCheck(ctx context.Context, run github.CheckRun, earlier []
 	switch {
 	case same && a.job.Kind != job.Rerun:
 		return nil
-	case latest.Conclusion == waiting && len(run.Annotations) == 0:
+	case latest.Conclusion == checkWaits && len(run.Annotations) == 0:
 		run.ID = latest.ID
 		return a.repo.UpdateCheckRun(ctx, run)
 	default:
 		return a.repo.CreateCheckRun(ctx, run)
 	}
+}
+
+// withPage gives a check run its page.
+func withPage(run github.CheckRun, page comments.Message) (github.CheckRun, error) {
+	body, err := comments.Render(page)
+	run.Summary = comments.Fit(body)
+	return run, err
+}
+
+// pullsOfRuns are the pull requests that the runs were made for.
+func pullsOfRuns(runs []github.CheckRun) []int {
+	var numbers []int
+	for _, run := range runs {
+		if number, err := strconv.Atoi(run.ExternalID); err == nil && !slices.Contains(numbers, number) {
+			numbers = append(numbers, number)
+		}
+	}
+	return numbers
 }

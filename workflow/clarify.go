@@ -2,12 +2,12 @@ package workflow
 
 import (
 	"context"
-	"path"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
+	"github.com/specbot-dev/specbot/internal/questions"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -46,7 +46,7 @@ type questionList struct {
 }
 
 type shownQuestion struct {
-	askedQuestion
+	questions.Asked
 	Place spec.Place // of its marker, if it has one
 }
 
@@ -72,7 +72,7 @@ func (l questionList) Example() comments.Markdown {
 		if len(q.Options) > 0 {
 			answer = "A"
 		}
-		answers = append(answers, label(q.Number)+": "+answer)
+		answers = append(answers, questions.Label(q.Number)+": "+answer)
 	}
 	return comments.Code(l.Prefix + "clarify " + strings.Join(answers, ", "))
 }
@@ -83,13 +83,13 @@ func (l questionList) Recommends() bool {
 }
 
 // listQuestions numbers questions for the reply, and records them as shown.
-func (c *call) listQuestions(ctx context.Context, ws *workspace, feature *spec.Feature, questions []refine.Question) (questionList, error) {
+func (c *call) listQuestions(ctx context.Context, ws *workspace, feature *spec.Feature, toAsk []refine.Question) (questionList, error) {
 	list := questionList{Snapshot: c.snapshot(ws.head.SHA), Prefix: c.prefix()}
 	asking := round{Dir: refine.Digest(ws.dir)}
-	err := c.showQuestions(ctx, ws, func(numbers *questionNumbers) {
-		list.Unlisted = len(numbers.number(feature))
-		for _, question := range questions {
-			asked, ok := numbers.show(ws.dir, question)
+	err := c.showQuestions(ctx, ws, func(numbers *questions.Numbers) {
+		list.Unlisted = len(numbers.Number(feature))
+		for _, question := range toAsk {
+			asked, ok := numbers.Show(ws.dir, question)
 			if !ok {
 				continue
 			}
@@ -122,12 +122,12 @@ func (c *call) askQuestions(ctx context.Context, ws *workspace) (comments.Markdo
 	if err != nil {
 		return "", err
 	}
-	questions, err := c.chooseQuestions(ctx, ws, feature)
+	toAsk, err := c.chooseQuestions(ctx, ws, feature)
 	if err != nil {
 		return "", err
 	}
-	reply := asking{Name: path.Base(ws.dir), Assumptions: refine.Assumptions(feature), Unread: c.text, Model: c.Model != nil}
-	if reply.List, err = c.listQuestions(ctx, ws, feature, questions); err != nil {
+	reply := asking{Name: ws.name(), Assumptions: refine.Assumptions(feature), Unread: c.text, Model: c.Model != nil}
+	if reply.List, err = c.listQuestions(ctx, ws, feature, toAsk); err != nil {
 		return "", err
 	}
 	return comments.Render(reply)
@@ -137,7 +137,7 @@ func (c *call) chooseQuestions(ctx context.Context, ws *workspace, feature *spec
 	if c.Model == nil {
 		return refine.Questions(feature), nil
 	}
-	req, err := c.request(ctx, ws)
+	req, err := c.request(ws)
 	if err != nil {
 		return nil, err
 	}
@@ -145,7 +145,7 @@ func (c *call) chooseQuestions(ctx context.Context, ws *workspace, feature *spec
 	if err != nil {
 		return nil, err
 	}
-	var questions []refine.Question
+	var toAsk []refine.Question
 	for _, p := range proposed {
 		q := refine.NewQuestion(feature, p.Text)
 		if p.Settles != nil {
@@ -155,7 +155,7 @@ func (c *call) chooseQuestions(ctx context.Context, ws *workspace, feature *spec
 			continue
 		}
 		q.Category, q.Options, q.Recommended, q.Why = p.Category, p.Options, p.Recommended, p.Why
-		questions = append(questions, q)
+		toAsk = append(toAsk, q)
 	}
-	return questions, nil
+	return toAsk, nil
 }

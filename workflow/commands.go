@@ -2,7 +2,7 @@ package workflow
 
 import (
 	"context"
-	"slices"
+	"sync"
 
 	"github.com/specbot-dev/specbot/comments"
 )
@@ -41,12 +41,25 @@ func commands() []command {
 }
 
 func commandNamed(name string) (command, bool) {
-	all := commands()
-	at := slices.IndexFunc(all, func(c command) bool { return c.name == name })
-	if at < 0 {
-		return command{}, false
-	}
-	return all[at], true
+	found, ok := commandsByName()[name]
+	return found, ok
+}
+
+// commandsByName is built once, since every webhook with a slash in it asks.
+// As a variable's initialiser it would refer to itself, by way of the commands.
+func commandsByName() map[string]command {
+	byName.once.Do(func() {
+		byName.commands = map[string]command{}
+		for _, command := range commands() {
+			byName.commands[command.name] = command
+		}
+	})
+	return byName.commands
+}
+
+var byName struct {
+	once     sync.Once
+	commands map[string]command
 }
 
 // IsCommand reports whether name, in lower case and without its slash, is a command.

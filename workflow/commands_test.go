@@ -24,3 +24,9 @@ func TestTheDocsListEveryCommand(t *testing.T) {
 		t.Errorf("docs/commands.md lists\n%s\nbut /help lists\n%s", strings.Join(documented, "\n"), strings.Join(offered, "\n"))
 	}
 }
+
+func TestIsCommandAllocatesNothing(t *testing.T) {
+	if n := testing.AllocsPerRun(10, func() { IsCommand("plan") }); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}

@@ -45,6 +45,9 @@ type outcome struct {
 	Notes []string `json:"notes"`
 }
 
+// outcomeKey is where the job keeps an edit's outcome, for an attempt that finds it landed.
+func outcomeKey(editKey string) string { return editKey + "/outcome" }
+
 // commit makes an edit land once, by fast-forward, and leaves ws at the new head
 // with an open pull request.
 func (a *attempt) commit(ctx context.Context, ws *workspace, e edit) (outcome, error) {
@@ -53,7 +56,7 @@ func (a *attempt) commit(ctx context.Context, ws *workspace, e edit) (outcome, e
 	}
 	for range maxRestarts {
 		if landed, ok := commitWith(ws.change.Commits, trailerKey, e.key); ok {
-			done, _, err := load[outcome](ctx, a.run, e.key+"/outcome")
+			done, _, err := load[outcome](ctx, a.run, outcomeKey(e.key))
 			if err != nil {
 				return done, err
 			}
@@ -112,7 +115,7 @@ func (a *attempt) createCommit(ctx context.Context, ws *workspace, e edit, resul
 		done.Paths = append(done.Paths, file.Path)
 	}
 	next.Message = a.commitMessage(ws, e, done.Paths)
-	if err := save(ctx, a.run, e.key+"/outcome", done); err != nil {
+	if err := save(ctx, a.run, outcomeKey(e.key), done); err != nil {
 		return github.Commit{}, done, err
 	}
 	commit, err := a.repo.CreateCommit(ctx, next)

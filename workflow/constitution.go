@@ -57,7 +57,7 @@ func runConstitution(ctx context.Context, c *call) (comments.Markdown, error) {
 		return "", err
 	}
 	done, err := c.commit(ctx, ws, edit{
-		key: c.key + "/constitution", subject: subject, drafter: c.drafterName(), within: []string{ratified.Path},
+		key: c.stepKey("constitution"), subject: subject, drafter: c.drafterName(), within: []string{ratified.Path},
 		write: func() (draft.Result, error) {
 			result, err := c.amend(ctx, ws, ratified)
 			if err != nil {

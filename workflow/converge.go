@@ -3,7 +3,6 @@ package workflow
 import (
 	"context"
 	"errors"
-	"path"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
@@ -40,12 +39,15 @@ func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	done, err := c.draftCommit(ctx, ws, "converge", "List the work left in %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
-		found, files, err := c.converge(ctx, ws, req)
-		if err != nil {
-			return draft.Result{}, err
-		}
-		return draft.Result{Files: files}, save(ctx, c.run, c.key+"/found", found)
+	done, err := c.commitStep(ctx, ws, "converge", edit{
+		subject: "List the work left in " + ws.name(), drafter: c.drafterName(),
+		write: func() (draft.Result, error) {
+			found, files, err := c.converge(ctx, ws)
+			if err != nil {
+				return draft.Result{}, err
+			}
+			return draft.Result{Files: files}, save(ctx, c.run, c.key+"/found", found)
+		},
 	})
 	if err != nil {
 		return "", err
@@ -55,7 +57,7 @@ func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
 		return "", err
 	}
 	reply.Outcome = c.committed(ws, done)
-	name, gaps := comments.Code(path.Base(ws.dir)), len(reply.Counted)+len(reply.Advised)
+	name, gaps := comments.Code(ws.name()), len(reply.Counted)+len(reply.Advised)
 	switch {
 	case reply.Unwritten != "":
 		reply.Outcome.Lead = comments.Format("Found %s in %s, and committed nothing. %s Add them by hand.", strs.Count(gaps, "gap"), name, reply.Unwritten)
@@ -93,7 +95,7 @@ func (c *call) featureToConverge(ctx context.Context) (*workspace, error) {
 	return c.followUp(ctx, origin{Dir: dir})
 }
 
-func (c *call) converge(ctx context.Context, ws *workspace, req draft.Request) (convergence, []draft.File, error) {
+func (c *call) converge(ctx context.Context, ws *workspace) (convergence, []draft.File, error) {
 	found := convergence{Snapshot: c.snapshot(ws.head.SHA)}
 	result, err := c.readableFeature(ws)
 	switch {
@@ -108,7 +110,7 @@ func (c *call) converge(ctx context.Context, ws *workspace, req draft.Request) (
 	}
 	comparison, err := drift.Compare(ws.files, result.Feature)
 	if err == nil && c.Model != nil {
-		err = c.addReading(ctx, req, comparison, &found)
+		err = c.addReading(ctx, ws, comparison, &found)
 	}
 	if err != nil {
 		return found, nil, err
@@ -125,15 +127,14 @@ func (c *call) converge(ctx context.Context, ws *workspace, req draft.Request) (
 const maxReadingAttempts = 3
 
 // addReading asks the model. The counted gaps stand even if it has nothing usable to say.
-func (c *call) addReading(ctx context.Context, req draft.Request, comparison *drift.Comparison, found *convergence) error {
+func (c *call) addReading(ctx context.Context, ws *workspace, comparison *drift.Comparison, found *convergence) error {
+	req, err := c.request(ws)
+	if err != nil {
+		return err
+	}
 	found.Model = c.Model.Name()
 	reading, err := c.assistant().Gaps(ctx, req, comparison.Read...)
-	if why, ok := errors.AsType[draft.Refusal](err); ok {
-		found.NoAdvice = string(why)
-		return nil
-	}
-	if failed, ok := errors.AsType[*model.Error](err); ok {
-		found.NoAdvice = failed.Error()
+	if found.NoAdvice = modelsExcuse(err); found.NoAdvice != "" {
 		return nil
 	}
 	if errors.Is(err, errModelStaysBusy) || errors.As(err, new(*model.BusyError)) && c.run.Attempt() >= maxReadingAttempts {

@@ -3,28 +3,20 @@ package workflow
 import (
 	"context"
 	"fmt"
-	"path"
 	"slices"
 	"strings"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/assisted"
+	"github.com/specbot-dev/specbot/internal/draft/builtin"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/job"
-	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-const (
-	builtinDrafter = "built-in"
-	// maxRemarks is how much of a long thread is drafted from, newest first.
-	maxRemarks = 50
-	// maxWeighed is how many comments are searched for those. Each new author costs a request.
-	maxWeighed = 300
-)
+// builtinDrafter names the drafter in a commit that no model had a hand in.
+const builtinDrafter = "built-in"
 
 func (a *attempt) drafterName() string {
 	if a.Model == nil {
@@ -33,7 +25,7 @@ func (a *attempt) drafterName() string {
 	return a.Model.Name()
 }
 
-// plainRequest is the workspace and the command, without the thread.
+// plainRequest is the workspace and the command, for work that does not read the thread.
 func (c *call) plainRequest(ws *workspace) draft.Request {
 	return draft.Request{
 		Repo: ws.files, Trusted: c.trust.files,
@@ -47,7 +39,7 @@ func (c *call) plainRequest(ws *workspace) draft.Request {
 
 // request is what a drafter may know: the workspace, and the thread as it stood
 // when the command was given.
-func (c *call) request(ctx context.Context, ws *workspace) (draft.Request, error) {
+func (c *call) request(ws *workspace) (draft.Request, error) {
 	req := c.plainRequest(ws)
 	if issue := c.job.Issue; issue.Author != c.self {
 		req.Issue = draft.Issue{Title: issue.Title, Body: comments.WithoutCommands(issue.Body, IsCommand), Author: issue.Author}
@@ -56,118 +48,33 @@ func (c *call) request(ctx context.Context, ws *workspace) (draft.Request, error
 		req.Issue.Number, req.Issue.URL = ws.issue, fmt.Sprintf("%s/issues/%d", c.job.Repo.URL, ws.issue)
 	}
 	var err error
-	req.Discussion, err = c.discussion(ctx)
+	req.Discussion, err = c.discussion()
 	return req, err
 }
 
-// discussion is what the thread's author and people with write permission said.
-func (c *call) discussion(ctx context.Context) ([]draft.Remark, error) {
-	here, err := c.thread(ctx, c.job.Number)
-	if err != nil {
-		return nil, err
+// modelRequest is for work in which only a model reads the thread.
+func (c *call) modelRequest(ws *workspace) (draft.Request, error) {
+	if c.Model == nil {
+		return c.plainRequest(ws), nil
 	}
-	var said []github.Comment
-	for _, comment := range here.comments {
-		if comment.Bot || !stoodBefore(comment, c.job.Trigger) {
-			continue
-		}
-		if comment.Body = comments.BeforeCommands(comment.Body, IsCommand); !applause.MatchString(comment.Body) {
-			said = append(said, comment)
-		}
-	}
-	said = said[max(0, len(said)-maxWeighed):]
-
-	heard := func(login string) (bool, error) {
-		if strings.EqualFold(login, c.job.Issue.Author) {
-			return true, nil
-		}
-		return c.canWrite(ctx, login)
-	}
-	// Asking about everyone side by side leaves the answers ready for the loop below.
-	var asking errgroup.Group
-	asking.SetLimit(8)
-	asked := map[string]bool{}
-	for _, comment := range said {
-		if !asked[comment.Author] {
-			asked[comment.Author] = true
-			asking.Go(func() error { _, err := heard(comment.Author); return err })
-		}
-	}
-	if err := asking.Wait(); err != nil {
-		return nil, err
-	}
-	var remarks []draft.Remark
-	for _, comment := range said {
-		if ok, _ := heard(comment.Author); ok {
-			remarks = append(remarks, draft.Remark{Author: comment.Author, Body: comment.Body})
-		}
-	}
-	return remarks[max(0, len(remarks)-maxRemarks):], nil
+	return c.request(ws)
 }
 
-// applause is a comment that says nothing. A short one, such as "21 days", may answer a question.
-var applause = lazy.MustCompile(`(?i)^(?:[^\pL\pN]|\+\d+|:[\w+-]+:|same(?: here)?|me too|bump|thanks)*$`)
-
-// stoodBefore reports whether whoever gave the command could have read the
-// comment as it is now. GitHub's times are whole seconds, so an edit in the
-// command's own second is taken to be after it.
-func stoodBefore(comment github.Comment, trigger job.Trigger) bool {
-	if comment.UpdatedAt.After(comment.CreatedAt) && !comment.UpdatedAt.Before(trigger.At) {
-		return false
-	}
-	switch trigger.Source {
-	case job.FromComment:
-		return comment.ID <= trigger.ID // with the command's own
-	case job.FromIssue:
-		return false
-	default:
-		return comment.CreatedAt.Before(trigger.At)
-	}
-}
-
-// draftCommit commits what write makes of the feature. step names the commit
-// among the call's commits; subject is a format for the feature's name.
-func (c *call) draftCommit(ctx context.Context, ws *workspace, step, subject string, write func(context.Context, draft.Request) (draft.Result, error)) (outcome, error) {
-	done, err := c.commit(ctx, ws, edit{
-		key: c.key + "/" + step, subject: fmt.Sprintf(subject, path.Base(ws.dir)), drafter: c.drafterName(),
-		write: func() (draft.Result, error) {
-			req, err := c.request(ctx, ws)
-			if err != nil {
-				return draft.Result{}, err
-			}
-			return write(ctx, req)
-		},
-	})
+// commitStep makes one of the call's commits, and has it checked after the reply.
+func (c *call) commitStep(ctx context.Context, ws *workspace, step string, e edit) (outcome, error) {
+	e.key = c.stepKey(step)
+	done, err := c.commit(ctx, ws, e)
 	c.checkAfterReply(ws)
 	return done, err
 }
 
-// editCommit is draftCommit for an edit of the spec that no drafter has a hand in.
-func (c *call) editCommit(ctx context.Context, ws *workspace, step, subject string, write func(draft.Request, *spec.Feature) (draft.Result, error)) (outcome, error) {
-	done, err := c.commit(ctx, ws, edit{
-		key: c.key + "/" + step, subject: fmt.Sprintf(subject, path.Base(ws.dir)),
-		write: func() (draft.Result, error) {
-			feature, err := c.specifiedFeature(ws)
-			if err != nil {
-				return draft.Result{}, err
-			}
-			return write(c.plainRequest(ws), feature)
-		},
-	})
-	c.checkAfterReply(ws)
-	return done, err
-}
+// stepKey tells one of the call's commits from every other.
+func (c *call) stepKey(step string) string { return c.key + "/" + step }
 
-// specifiedFeature is the workspace's feature, for commands that need its spec.
-func (c *call) specifiedFeature(ws *workspace) (*spec.Feature, error) {
-	result, err := c.readableFeature(ws)
-	if err != nil {
-		return nil, err
-	}
-	if len(result.Feature.Specs) == 0 {
-		return nil, c.needsSpec(ws)
-	}
-	return result.Feature, nil
+// committedStep reports whether an earlier attempt has landed one of the call's commits.
+func (c *call) committedStep(commits []github.Commit, step string) bool {
+	_, landed := commitWith(commits, trailerKey, c.stepKey(step))
+	return landed
 }
 
 // withFreshChecklist adds the quality checklist to some edits, if the feature
@@ -229,3 +136,15 @@ func (c *call) committed(ws *workspace, done outcome) drafted {
 	}
 	return reply
 }
+
+// drafter is the model's if one is configured. A model that fails is reported,
+// never replaced by the built-in drafter.
+func (c *call) drafter() draft.Drafter {
+	if c.Model == nil {
+		return builtin.Drafter{}
+	}
+	return c.assistant()
+}
+
+// assistant is the model, metered for this call. Callers check c.Model first.
+func (c *call) assistant() *assisted.Drafter { return assisted.New(meter{c}) }

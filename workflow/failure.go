@@ -15,50 +15,71 @@ import (
 
 // forQueue tells the queue whether to wait, try again or give up.
 func forQueue(err error) error {
-	if err == nil {
-		return nil
-	}
 	if limit, ok := errors.AsType[*github.LimitError](err); ok {
 		return queue.Wait{Until: limit.Until}
 	}
-	if _, lasting := diagnose(err); lasting {
+	if lasting(err) {
 		return queue.Permanent(err)
 	}
 	return err
 }
 
-// diagnose says, for people, what went wrong and what to do about it. Only
-// errors known to be fit for a public comment are quoted.
-func diagnose(err error) (advice comments.Markdown, lasting bool) {
-	if denied, ok := errors.AsType[*github.PermissionError](err); ok {
-		return comments.Format("The App lacks a permission (%s). An owner can grant it in the App's settings and accept it for this installation.", denied.Needs), true
+// lasting reports whether err is one that trying again will not mend.
+func lasting(err error) bool {
+	if rejected, ok := errors.AsType[*github.Rejected](err); ok && knownCause(err) == "" {
+		// What was just announced can be missing for a moment, and a conflict can pass.
+		return rejected.Status != http.StatusNotFound && rejected.Status != http.StatusConflict && !errors.Is(err, github.ErrExists)
 	}
-	if failed, ok := errors.AsType[*model.Error](err); ok {
-		return comments.Escape(failed.Error()), true
+	return knownCause(err) != "" || errors.Is(err, errModelStaysBusy)
+}
+
+// denied reports whether GitHub will not do, or does not offer, what was asked.
+// Callers that can do without it carry on.
+func denied(err error) bool { return lasting(err) || errors.Is(err, github.ErrNotFound) }
+
+// knownCause explains a failure that stays until someone mends its cause. It is empty for any other.
+func knownCause(err error) comments.Markdown {
+	if missing, ok := errors.AsType[*github.PermissionError](err); ok {
+		return comments.Format("The App lacks a permission (%s). An owner can grant it in the App's settings and accept it for this installation.", missing.Needs)
 	}
-	if _, ok := errors.AsType[*model.BusyError](err); ok {
-		return "The model's provider was overloaded or did not answer, each time that specbot tried.", errors.Is(err, errModelStaysBusy)
+	if unusable, ok := errors.AsType[*model.Error](err); ok {
+		return comments.Escape(unusable.Error())
 	}
 	if why, ok := asRefusal(err); ok {
-		return why, true
+		return why
 	}
 	switch {
 	case errors.Is(err, github.ErrProtected):
-		return "A branch protection rule or ruleset stops the App from writing to the branch. Let the App bypass it, or leave feature branches out of it.", true
+		return "A branch protection rule or ruleset stops the App from writing to the branch. Let the App bypass it, or leave feature branches out of it."
 	case errors.Is(err, github.ErrIssuesDisabled):
-		return "Issues are turned off in this repository. Turn them on in its settings.", true
+		return "Issues are turned off in this repository. Turn them on in its settings."
 	case errors.Is(err, github.ErrArchived), errors.Is(err, github.ErrInstallationGone):
-		return "The repository is archived, or the App is no longer installed on it.", true
+		return "The repository is archived, or the App is no longer installed on it."
 	}
-	if rejected, ok := errors.AsType[*github.Rejected](err); ok {
-		// What was just announced can be missing for a moment, and a conflict can pass.
-		passing := rejected.Status == http.StatusNotFound || rejected.Status == http.StatusConflict || errors.Is(err, github.ErrExists)
-		return comments.Format("GitHub refused a request with status %d: %s", rejected.Status, rejected.Message), !passing
+	return ""
+}
+
+// explain says, for people, why a job gave up. Only errors known to be fit for
+// a public comment are quoted.
+func explain(err error) comments.Markdown {
+	if cause := knownCause(err); cause != "" {
+		return cause
 	}
-	if github.Transient(err) {
-		return "GitHub answered with an error or not at all, each time that specbot tried.", false
+	switch rejected, isRejected := errors.AsType[*github.Rejected](err); {
+	case errors.As(err, new(*model.BusyError)):
+		return "The model's provider was overloaded or did not answer, each time that specbot tried."
+	case isRejected:
+		return comments.Format("GitHub refused a request with status %d: %s", rejected.Status, rejected.Message)
+	case github.Transient(err):
+		return "GitHub answered with an error or not at all, each time that specbot tried."
 	}
-	return "Something went wrong inside specbot, each time that it tried.", false
+	return "Something went wrong inside specbot, each time that it tried."
+}
+
+// commitGone recognises GitHub's answers about a commit that was force-pushed away and collected.
+func commitGone(err error) bool {
+	rejected, ok := errors.AsType[*github.Rejected](err)
+	return ok && (rejected.Status == http.StatusNotFound || rejected.Status == http.StatusUnprocessableEntity)
 }
 
 // failure is the one reply of a job that gave up.
@@ -71,14 +92,18 @@ type failure struct {
 
 func (failure) Template() string { return "failure" }
 
+// apologise tells the job's thread that it has given up: in the reply of the
+// first command that has no answer, or else in a comment of its own.
 func (a *attempt) apologise(ctx context.Context, cause error) error {
-	switch {
-	case errors.Is(cause, github.ErrInstallationGone), errors.Is(cause, github.ErrArchived):
+	inStep := a.job.Kind == job.Push || a.job.Kind == job.TaskIssueState
+	if a.job.Number == 0 && !inStep || errors.Is(cause, github.ErrInstallationGone) || errors.Is(cause, github.ErrArchived) {
 		return nil // nowhere to say it; the log has it
-	case a.job.Kind == job.Push, a.job.Kind == job.TaskIssueState:
+	}
+	if _, err := a.trusted(ctx); err != nil {
+		a.Log.Debug("apologising without the repository's policy", "error", err)
+	}
+	if inStep {
 		return a.apologiseForStep(ctx, cause)
-	case a.job.Number == 0:
-		return nil
 	}
 	here, err := a.thread(ctx, a.job.Number)
 	if errors.Is(err, github.ErrNotFound) {
@@ -87,17 +112,13 @@ func (a *attempt) apologise(ctx context.Context, cause error) error {
 	if err != nil {
 		return err
 	}
-	if _, err := a.trusted(ctx); err != nil {
-		a.Log.Debug("apologising without the repository's policy", "error", err)
-	}
-	message := failure{Delivery: a.run.Item().ID}
-	message.Advice, _ = diagnose(cause)
-	var failed *call
+	message := failure{Advice: explain(cause), Delivery: a.run.Item().ID}
+	var unanswered *call
 	for _, c := range a.calls() {
 		switch {
 		case c.earlierReply(here).State == replyDone:
-		case failed == nil:
-			failed, message.Command = c, a.slash(c.command.name)
+		case unanswered == nil:
+			unanswered, message.Command = c, a.slash(c.command.name)
 		default:
 			message.Skipped = append(message.Skipped, a.slash(c.command.name))
 		}
@@ -110,8 +131,8 @@ func (a *attempt) apologise(ctx context.Context, cause error) error {
 	if err != nil {
 		return err
 	}
-	if failed != nil {
-		return failed.reply(ctx, replyFailed, body)
+	if unanswered != nil {
+		return unanswered.reply(ctx, replyFailed, body)
 	}
 	return a.say(ctx, a.job.Number, replyMarker{To: key, State: replyFailed}, body)
 }
@@ -130,13 +151,9 @@ func (a *attempt) apologiseForStep(ctx context.Context, cause error) error {
 		}
 		number, lead = pulls[at].Number, "**specbot could not bring the task issues in step with this merge.**"
 	}
-	if _, err := a.trusted(ctx); err != nil {
-		a.Log.Debug("apologising without the repository's policy", "error", err)
-	}
-	advice, _ := diagnose(cause)
 	err := a.say(ctx, number, replyMarker{To: "step", State: replyFailed}, comments.Format(
 		"%s %s\n\nRun %s on the feature's issue or pull request to catch up.\n\n<sub>If it keeps failing, ask whoever runs specbot to look for delivery %s in its log.</sub>",
-		lead, advice, a.slash("taskstoissues"), comments.Code(a.run.Item().ID)))
+		lead, explain(cause), a.slash("taskstoissues"), comments.Code(a.run.Item().ID)))
 	if errors.Is(err, github.ErrNotFound) {
 		return nil
 	}

@@ -3,7 +3,6 @@ package workflow
 import (
 	"context"
 	"errors"
-	"path"
 	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
@@ -50,7 +49,7 @@ func runFastSpec(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	j := journey{Name: path.Base(ws.dir), Again: c.slash("fast-spec")}
+	j := journey{Name: ws.name(), Again: c.slash("fast-spec")}
 	j.add(c, ws, "Spec", done)
 	if done.SHA != "" {
 		c.text = "" // it described the feature, and is no guidance for the plan
@@ -113,7 +112,7 @@ func (c *call) travel(ctx context.Context, ws *workspace, j *journey) error {
 		if err != nil {
 			return err
 		}
-		_, ours := commitWith(ws.change.Commits, trailerKey, c.key+"/"+leg.command)
+		ours := c.committedStep(ws.change.Commits, leg.command)
 		if !ours && leg.present(feature) {
 			continue
 		}

@@ -240,3 +240,19 @@ func (a *attempt) readableFeature(ws *workspace) (*check.Result, error) {
 	}
 	return result, err
 }
+
+func (c *call) needsSpec(ws *workspace) error {
+	return refuse("%s has no spec yet. Run %s first.", comments.Code(ws.dir), c.slash("specify"))
+}
+
+// specifiedFeature is the workspace's feature, for commands that need its spec.
+func (c *call) specifiedFeature(ws *workspace) (*spec.Feature, error) {
+	result, err := c.readableFeature(ws)
+	if err != nil {
+		return nil, err
+	}
+	if len(result.Feature.Specs) == 0 {
+		return nil, c.needsSpec(ws)
+	}
+	return result.Feature, nil
+}

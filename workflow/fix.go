@@ -65,7 +65,7 @@ func runFix(ctx context.Context, c *call) (comments.Markdown, error) {
 	} else if answer, err := c.recordedIn(ctx, earlier.Dir); answer != "" || err != nil {
 		return answer, err
 	}
-	req, err := c.request(ctx, &workspace{files: c.trust.files, issue: c.job.Number})
+	req, err := c.request(&workspace{files: c.trust.files, issue: c.job.Number})
 	if err != nil {
 		return "", err
 	}
@@ -148,7 +148,7 @@ func (c *call) alreadyRecorded(ws *workspace, entry drift.Entry) comments.Markdo
 		where += ", in " + pullLink(ws.pull)
 	}
 	return comments.Format("This report is already fix %d of %s (%s), so nothing was added. For a different bug, open another issue.",
-		entry.Number, comments.Code(path.Base(ws.dir)), where)
+		entry.Number, comments.Code(ws.name()), where)
 }
 
 // decision is where to record a bug, and as what. Dir is empty if nowhere.
@@ -207,8 +207,8 @@ func (c *call) record(ctx context.Context, reply *triage, date string) error {
 	if err != nil {
 		return err
 	}
-	done, err := c.commit(ctx, ws, edit{
-		key: c.key + "/fix", subject: "Record a bug in " + path.Base(ws.dir), drafter: c.drafterName(),
+	done, err := c.commitStep(ctx, ws, "fix", edit{
+		subject: "Record a bug in " + ws.name(), drafter: c.drafterName(),
 		write: func() (draft.Result, error) {
 			record, err := c.draftRecord(ws, reply, date)
 			if err != nil {
@@ -220,7 +220,6 @@ func (c *call) record(ctx context.Context, reply *triage, date string) error {
 	if err != nil {
 		return err
 	}
-	c.checkAfterReply(ws)
 	c.marks += comments.Mark(fixMarker{Dir: ws.dir})
 	reply.Outcome = c.committed(ws, done)
 	var kept bool

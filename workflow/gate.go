@@ -96,6 +96,6 @@ func (c *call) inspectWithApproval(ctx context.Context, ws *workspace, scope app
 	if in.runs, err = c.repo.CheckRuns(ctx, in.head); err != nil && !denied(err) {
 		return nil, err
 	}
-	in.report.Approval, err = c.approvalOf(ctx, in, c.pushHistory(in), scope, insist)
+	in.report.Approval, err = c.approvalOf(ctx, in, c.historyOf(in), scope, insist)
 	return in, err
 }

@@ -2,7 +2,6 @@ package workflow
 
 import (
 	"context"
-	"path"
 	"slices"
 	"strings"
 
@@ -60,7 +59,7 @@ func runImplement(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	reply := handover{Snapshot: c.snapshot(ws.head.SHA), Name: path.Base(ws.dir), Sender: c.job.Sender, Overrides: openItems(list.Feature)}
+	reply := handover{Snapshot: c.snapshot(ws.head.SHA), Name: ws.name(), Sender: c.job.Sender, Overrides: openItems(list.Feature)}
 	if len(reply.Overrides) > 0 && !c.has(pastChecklistFlag) {
 		return comments.Render(openChecklist{handover: reply, Force: c.slash(strings.Join(append([]string{"implement --force"}, c.taskNames()...), " "))})
 	}
@@ -68,7 +67,7 @@ func runImplement(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	byTask := issues.byTask()
+	byTask := issues.ByTaskID()
 	// A later attempt would take the issues that this one labels for someone else's doing.
 	reply, err = remember(ctx, c.run, c.key+"/handover", func() (handover, error) { return c.sortOut(reply, list, tasks, byTask), nil })
 	if err != nil {
@@ -84,16 +83,14 @@ func runImplement(ctx context.Context, c *call) (comments.Markdown, error) {
 
 // taskNames are the words on the command's own line.
 func (c *call) taskNames() []string {
-	line, _, _ := strings.Cut(c.typed, "\n")
-	args, _ := parseArguments(line, c.command.flags) // it has been parsed once already
-	return strings.Fields(strings.NewReplacer(",", " ", "`", "").Replace(args.text))
+	return strings.Fields(strings.NewReplacer(",", " ", "`", "").Replace(c.line))
 }
 
 // chooseTasks takes those named, those of the issue that the command is on, or else all that are ready.
 func (c *call) chooseTasks(list *taskissue.List) ([]taskissue.Task, error) {
 	names := c.taskNames()
-	if here, ok := c.taskHere(); ok && len(names) == 0 && here.task.Dir == list.Feature.Dir {
-		names = here.taskIDs()
+	if here, ok := c.taskHere(); ok && len(names) == 0 && here.Task.Dir == list.Feature.Dir {
+		names = here.TaskIDs()
 	}
 	if len(names) == 0 {
 		return c.readyOrFirst(list)
@@ -124,7 +121,7 @@ func (c *call) readyOrFirst(list *taskissue.List) ([]taskissue.Task, error) {
 }
 
 // sortOut divides the tasks into those to hand over and those to skip, with the reason.
-func (c *call) sortOut(reply handover, list *taskissue.List, tasks []taskissue.Task, issues map[string]*taskIssue) handover {
+func (c *call) sortOut(reply handover, list *taskissue.List, tasks []taskissue.Task, issues map[string]*taskissue.Issue) handover {
 	for _, task := range tasks {
 		row := taskRow{Task: task, Note: c.reasonToSkip(list, task, issues)}
 		if issue := issues[task.ID]; issue != nil {
@@ -142,7 +139,7 @@ func (c *call) sortOut(reply handover, list *taskissue.List, tasks []taskissue.T
 	return reply
 }
 
-func (c *call) reasonToSkip(list *taskissue.List, task taskissue.Task, issues map[string]*taskIssue) comments.Markdown {
+func (c *call) reasonToSkip(list *taskissue.List, task taskissue.Task, issues map[string]*taskissue.Issue) comments.Markdown {
 	rules, issue, blockers := c.trust.policy.Implement, issues[task.ID], list.Blockers(task)
 	switch {
 	case task.Done:
@@ -159,7 +156,7 @@ func (c *call) reasonToSkip(list *taskissue.List, task taskissue.Task, issues ma
 		return ""
 	case issue == nil:
 		return comments.Format("has no issue yet, so run %s first", c.slash("taskstoissues"))
-	case rules.Mode == policy.Label && containsLogin(issue.Labels, rules.Label):
+	case rules.Mode == policy.Label && containsFold(issue.Labels, rules.Label):
 		return "has the label already"
 	case rules.Mode == policy.Assign && len(issue.Assignees) > 0:
 		return comments.Format("is assigned already, to %s", strings.Join(issue.Assignees, ", "))

@@ -37,28 +37,26 @@ func (c *call) handOver(ctx context.Context, ws *workspace, list *taskissue.List
 }
 
 func (c *call) assignIssues(ctx context.Context, numbers []int, logins []string) (comments.Markdown, error) {
-	var taken, dropped []string
-	for i, number := range numbers {
+	// GitHub reports success even where it assigns nobody, so the first is read back.
+	if err := c.repo.Assign(ctx, numbers[0], logins...); err != nil {
+		return "", err
+	}
+	first, err := c.repo.Issue(ctx, numbers[0])
+	if err != nil {
+		return "", err
+	}
+	dropped := slices.DeleteFunc(slices.Clone(logins), func(login string) bool { return containsFold(first.Assignees, login) })
+	if len(dropped) == len(logins) {
+		return "", refuse("GitHub would not assign %s, so nothing was handed over. Give them access to the repository, or change `implement.assignees` in %s.",
+			codeList(logins), comments.Code(policy.Path))
+	}
+	for _, number := range numbers[1:] {
 		if err := c.repo.Assign(ctx, number, logins...); err != nil {
 			return "", err
 		}
-		if i > 0 {
-			continue
-		}
-		// GitHub reports success even where it assigns nobody.
-		issue, err := c.repo.Issue(ctx, number)
-		if err != nil {
-			return "", err
-		}
-		taken = issue.Assignees
-		dropped = slices.DeleteFunc(slices.Clone(logins), func(login string) bool { return containsLogin(taken, login) })
-		if len(dropped) == len(logins) {
-			return "", refuse("GitHub would not assign %s, so nothing was handed over. Give them access to the repository, or change `implement.assignees` in %s.",
-				codeList(logins), comments.Code(policy.Path))
-		}
 	}
 	if len(dropped) > 0 {
-		return comments.Format("Assigned to %s (GitHub would not assign %s):", codeList(taken), codeList(dropped)), nil
+		return comments.Format("Assigned to %s (GitHub would not assign %s):", codeList(first.Assignees), codeList(dropped)), nil
 	}
 	return comments.Format("Assigned to %s:", codeList(logins)), nil
 }

@@ -23,8 +23,9 @@ func runLink(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	done, err := c.draftCommit(ctx, ws, "link", "Link the requirements of %s to tasks", func(ctx context.Context, req draft.Request) (draft.Result, error) {
-		return c.linkTable(ctx, ws, req)
+	done, err := c.commitStep(ctx, ws, "link", edit{
+		subject: "Link the requirements of " + ws.name() + " to tasks", drafter: c.drafterName(),
+		write: func() (draft.Result, error) { return c.linkTable(ctx, ws) },
 	})
 	if err != nil {
 		return "", err
@@ -45,7 +46,7 @@ func runLink(ctx context.Context, c *call) (comments.Markdown, error) {
 	return comments.Render(reply)
 }
 
-func (c *call) linkTable(ctx context.Context, ws *workspace, req draft.Request) (draft.Result, error) {
+func (c *call) linkTable(ctx context.Context, ws *workspace) (draft.Result, error) {
 	result, err := c.readableFeature(ws)
 	if err != nil {
 		return draft.Result{}, err
@@ -56,6 +57,10 @@ func (c *call) linkTable(ctx context.Context, ws *workspace, req draft.Request) 
 	pairs, source := likelyPairs(result), "guessed from the words that they share"
 	if c.Model != nil {
 		source = "by the model's judgement"
+		req, err := c.request(ws)
+		if err != nil {
+			return draft.Result{}, err
+		}
 		links, err := c.assistant().Links(ctx, req)
 		if err != nil {
 			return draft.Result{}, err

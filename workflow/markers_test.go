@@ -4,6 +4,9 @@ import (
 	"testing"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/approval"
+	"github.com/specbot-dev/specbot/internal/questions"
+	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
 // keeps checks that a marker as users have it on GitHub is still read whole:
@@ -24,14 +27,14 @@ func TestMarkersOnGitHubStayReadable(t *testing.T) {
 	keeps[replyMarker](t, `reply {"to":"comment-7-0","state":"done","changed":{"pull":2,"head":"3f2a1c9"}}`)
 	keeps[origin](t, `feature {"dir":"specs/001-loans","issue":1,"pull":2,"by":"maintainer"}`)
 	keeps[askedMarker](t, `asked {"users":["reviewer"],"teams":["leads"],"lapsed":[9]}`)
-	keeps[pushHistory](t, `pushes {"pushes":[{"by":"developer","from":"a1","to":"b2","followed":true}],"commanders":["maintainer"]}`)
-	keeps[questionNumbers](t, `questions {"shown":[{"n":1,"key":"0a1b2c3d","dir":"4e5f","as":"e30="}]}`)
+	keeps[approval.History](t, `pushes {"pushes":[{"by":"developer","from":"a1","to":"b2","followed":true}],"commanders":["maintainer"]}`)
+	keeps[questions.Numbers](t, `questions {"shown":[{"n":1,"key":"0a1b2c3d","dir":"4e5f","as":"e30="}]}`)
 	keeps[round](t, `round {"dir":"4e5f","n":[1,2]}`)
 	keeps[dealtWith](t, `revised {"comments":[11,12]}`)
 	keeps[issuesMarker](t, `issues {"dir":"specs/001-loans","count":9}`)
-	keeps[taskMarker](t, `task {"dir":"specs/001-loans","id":"US1","tasks":["T001","T002"]}`)
-	keeps[groupMarker](t, `group {"dir":"specs/001-loans","id":"Phase 1"}`)
-	keeps[syncMarker](t, `sync {"issue":1,"pull":2,"seen":{"ticked":true},"gone":true,"waits":["T001"],"title":"a1","text":"b2"}`)
+	keeps[taskissue.TaskMarker](t, `task {"dir":"specs/001-loans","id":"US1","tasks":["T001","T002"]}`)
+	keeps[taskissue.GroupMarker](t, `group {"dir":"specs/001-loans","id":"Phase 1"}`)
+	keeps[taskissue.SyncMarker](t, `sync {"issue":1,"pull":2,"seen":{"ticked":true},"gone":true,"waits":["T001"],"title":"a1","text":"b2"}`)
 	keeps[knownIssues](t, `known-issues {"dirs":["specs/001-loans"],"issues":[{"n":3,"dir":"specs/001-loans","tasks":["T001"]}],"cut":true}`)
 	keeps[basesMarker](t, `bases {"bases":[{"dir":"specs/001-loans","step":"plan","document":"a1","requirements":"b2"}]}`)
 	keeps[fixMarker](t, `fix {"dir":"specs/001-loans"}`)

@@ -11,8 +11,6 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
-	"github.com/specbot-dev/specbot/internal/draft/assisted"
-	"github.com/specbot-dev/specbot/internal/draft/builtin"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/queue"
 )
@@ -26,18 +24,6 @@ const (
 )
 
 var errModelStaysBusy = errors.New("the model stays busy")
-
-// drafter is the model's if one is configured. A model that fails is reported,
-// never replaced by the built-in drafter.
-func (c *call) drafter() draft.Drafter {
-	if c.Model == nil {
-		return builtin.Drafter{}
-	}
-	return c.assistant()
-}
-
-// assistant is the model, metered for this call. Callers check c.Model first.
-func (c *call) assistant() *assisted.Drafter { return assisted.New(meter{c}) }
 
 // meter stands between a call and the model. It keeps paid answers with the
 // job, enforces the token caps and shows progress.
@@ -164,4 +150,16 @@ func (c *call) modelFooter(ctx context.Context) (comments.Markdown, error) {
 	}
 	return comments.Format("\n\n<sub>%s · %s%d tokens (%d in, %d out)</sub>",
 		c.Model.Name(), about, spent.Input+spent.Output, spent.Input, spent.Output), nil
+}
+
+// modelsExcuse says why the model gave nothing usable, for a command that can do
+// without its advice. It is empty for any other error.
+func modelsExcuse(err error) string {
+	if why, ok := errors.AsType[draft.Refusal](err); ok {
+		return string(why)
+	}
+	if unusable, ok := errors.AsType[*model.Error](err); ok {
+		return unusable.Error()
+	}
+	return ""
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/numbering"
 )
 
 // newFeature is a spec that gets a numbered branch and a pull request of its own.
@@ -86,7 +87,7 @@ func (c *call) draftEarly(ctx context.Context, ws *workspace, feature newFeature
 		return namedDraft{}, err
 	}
 	c.name(ws, name)
-	req, err := c.request(ctx, ws)
+	req, err := c.request(ws)
 	if err != nil {
 		return namedDraft{}, err
 	}
@@ -133,7 +134,7 @@ func (c *call) createFeatureBranch(ctx context.Context, ws *workspace, feature n
 	}
 	c.name(ws, name)
 	commit, done, err := c.createCommit(ctx, ws,
-		edit{key: c.key + "/spec", subject: feature.verb + " " + name, drafter: c.drafterName()}, early.renamed(name))
+		edit{key: c.stepKey("spec"), subject: feature.verb + " " + name, drafter: c.drafterName()}, early.renamed(name))
 	if err != nil {
 		return done, err
 	}
@@ -148,7 +149,7 @@ func (c *call) createFeatureBranch(ctx context.Context, ws *workspace, feature n
 // request was never opened, or was opened by this very call.
 func (c *call) resumeBranch(ctx context.Context, ws *workspace, feature newFeature, branches []string) (outcome, error) {
 	for _, branch := range branches {
-		if !isNumbered(branch, feature.slug) {
+		if !numbering.HasSlug(branch, feature.slug) {
 			continue
 		}
 		change, err := c.repo.Compare(ctx, ws.proposal.Base, branch)
@@ -164,7 +165,7 @@ func (c *call) resumeBranch(ctx context.Context, ws *workspace, feature newFeatu
 			return outcome{}, err
 		}
 		if len(pulls) > 0 {
-			if _, ours := commitWith(change.Commits, trailerKey, c.key+"/spec"); !ours && !pulls[0].Open {
+			if !c.committedStep(change.Commits, "spec") && !pulls[0].Open {
 				continue
 			}
 			ws.pull = pulls[0]
@@ -173,17 +174,11 @@ func (c *call) resumeBranch(ctx context.Context, ws *workspace, feature newFeatu
 		if ws.head, err = c.repo.Branch(ctx, branch); err != nil {
 			return outcome{}, err
 		}
-		done, _, err := load[outcome](ctx, c.run, c.key+"/spec/outcome")
+		done, _, err := load[outcome](ctx, c.run, outcomeKey(c.stepKey("spec")))
 		if done.SHA = first.SHA; done.Paths == nil {
 			done.Paths = []string{path.Join(ws.dir, "spec.md")}
 		}
 		return done, err
 	}
 	return outcome{}, nil
-}
-
-// isNumbered reports whether name is slug after a number or a timestamp.
-func isNumbered(name, slug string) bool {
-	prefix, ok := strings.CutSuffix(name, "-"+slug)
-	return ok && strings.Trim(prefix, "0123456789-") == ""
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -37,14 +38,34 @@ func runPlan(ctx context.Context, c *call) (comments.Markdown, error) {
 }
 
 func (c *call) writePlan(ctx context.Context, ws *workspace) (outcome, error) {
-	return c.draftStep(ctx, ws, trace.Plan, "Plan %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
-		if _, err := c.specifiedFeature(ws); err != nil {
-			return draft.Result{}, err
-		}
+	return c.writeFromSpec(ctx, ws, trace.Plan, "Plan "+ws.name(), func(req draft.Request, _ *spec.Feature) (draft.Result, error) {
 		return c.drafter().Plan(ctx, req)
 	})
 }
 
-func (c *call) needsSpec(ws *workspace) error {
-	return refuse("%s has no spec yet. Run %s first.", comments.Code(ws.dir), c.slash("specify"))
+// writeFromSpec commits a plan or a task list. The reply says that the document
+// is up to date, which clears a stale mark even where nothing was committed.
+func (c *call) writeFromSpec(ctx context.Context, ws *workspace, step trace.Step, subject string, write func(draft.Request, *spec.Feature) (draft.Result, error)) (outcome, error) {
+	done, err := c.commitStep(ctx, ws, string(step), edit{
+		subject: subject, drafter: c.drafterName(),
+		write: func() (draft.Result, error) {
+			feature, err := c.specifiedFeature(ws)
+			if err != nil {
+				return draft.Result{}, err
+			}
+			req, err := c.modelRequest(ws)
+			if err != nil {
+				return draft.Result{}, err
+			}
+			return write(req, feature)
+		},
+	})
+	if err != nil {
+		return done, err
+	}
+	feature, err := spec.Read(ws.files, ws.dir)
+	if err == nil {
+		c.marks += markBases([]trace.Basis{trace.BasisOf(feature, step)})
+	}
+	return done, err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/github"
 )
 
 // replyMarker ties a comment to the call that it answers. A call has one such
@@ -30,8 +31,13 @@ type checkTarget struct {
 	Head string `json:"head"`
 }
 
+// replyTo is the thread's reply under a key. Its ID is 0 if there is none.
+func (t *thread) replyTo(key string) (replyMarker, github.Comment) {
+	return newest(t, func(m replyMarker) bool { return m.To == key })
+}
+
 func (c *call) earlierReply(here *thread) replyMarker {
-	marker, _ := newest(here, func(m replyMarker) bool { return m.To == c.key })
+	marker, _ := here.replyTo(c.key)
 	return marker
 }
 
@@ -55,7 +61,7 @@ func (a *attempt) say(ctx context.Context, number int, marker replyMarker, body 
 	if err != nil {
 		return err
 	}
-	_, existing := newest(t, func(m replyMarker) bool { return m.To == marker.To })
+	_, existing := t.replyTo(marker.To)
 	return t.put(ctx, existing, comments.Mark(marker)+body)
 }
 

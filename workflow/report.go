@@ -2,9 +2,12 @@ package workflow
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/questions"
 	"github.com/specbot-dev/specbot/internal/report"
 )
 
@@ -32,8 +35,8 @@ func (a *attempt) postReport(ctx context.Context, in *inspection, here *thread) 
 		return err
 	}
 	shown := shownQuestions(here)
-	if in.pull.Author == a.self {
-		shown.absorbMarked(in.pull.Body)
+	if inherited, ok := comments.Marked[questions.Numbers](in.pull.Body); ok && in.pull.Author == a.self {
+		shown.Absorb(inherited)
 	}
 	for i := range in.report.Features {
 		annotateFromThread(&in.report.Features[i], here, shown)
@@ -45,13 +48,13 @@ func (a *attempt) postReport(ctx context.Context, in *inspection, here *thread) 
 	if issues, ok := comments.Marked[issuesMarker](existing.Body); ok {
 		asked += comments.Mark(issues)
 	}
-	return here.put(ctx, existing, comments.Mark(reportMarker{})+shown.mark()+asked+body)
+	return here.put(ctx, existing, comments.Mark(reportMarker{})+shown.Mark()+asked+body)
 }
 
 // annotateFromThread adds what only the App's earlier comments know.
-func annotateFromThread(feature *report.Feature, here *thread, shown *questionNumbers) {
+func annotateFromThread(feature *report.Feature, here *thread, shown *questions.Numbers) {
 	if feature.Result != nil {
-		feature.Questions = shown.number(feature.Result.Feature)
+		feature.Questions = shown.Number(feature.Result.Feature)
 	}
 	issues, _ := newest(here, func(m issuesMarker) bool { return m.Dir == feature.Dir })
 	feature.Issues = issues.Count
@@ -82,4 +85,28 @@ func (a *attempt) relabel(ctx context.Context, number int, labels []string, stag
 		return nil
 	}
 	return a.repo.AddLabels(ctx, number, stage)
+}
+
+// holdReport takes the lock that a pull request's report is written under, and
+// lists its comments as they are then.
+func (a *attempt) holdReport(ctx context.Context, pull int) (onPull *thread, unlock func(), err error) {
+	if unlock, err = a.lockPull(ctx, pull); err != nil {
+		return nil, nil, err
+	}
+	if onPull, err = a.freshThread(ctx, pull); err != nil {
+		unlock()
+		return nil, nil, err
+	}
+	return onPull, unlock, nil
+}
+
+func (a *attempt) lockPull(ctx context.Context, number int) (unlock func(), err error) {
+	return a.lock(ctx, fmt.Sprintf("pull/%d", number))
+}
+
+// remarked is a report's body with mark in place of its marker of type M.
+func remarked[M comments.Marker](body string, mark comments.Markdown) comments.Markdown {
+	before, _, after, _ := comments.CutMarker[M](body)
+	_, rest, _ := strings.Cut(before+after, "\n")
+	return comments.Mark(reportMarker{}) + mark + comments.Markdown(rest)
 }

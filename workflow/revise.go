@@ -53,8 +53,9 @@ func runRevise(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	done, err := c.draftCommit(ctx, ws, "revise", "Revise %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
-		return c.revise(ctx, ws, req, asked)
+	done, err := c.commitStep(ctx, ws, "revise", edit{
+		subject: "Revise " + ws.name(), drafter: c.drafterName(),
+		write: func() (draft.Result, error) { return c.revise(ctx, ws, asked) },
 	})
 	if err != nil {
 		return "", err
@@ -74,8 +75,8 @@ func (c *call) revisedReply(ctx context.Context, ws *workspace, done outcome, ma
 	if err != nil {
 		return "", err
 	}
-	reply := revised{Drafted: c.drafted(ws, done, result), Inexact: made.Inexact, Prefix: c.prefix()}
-	reply.Drafted.Lead, reply.Drafted.Questions = "Nothing was committed.", 0
+	reply := revised{Drafted: c.committed(ws, done), Inexact: made.Inexact, Prefix: c.prefix()}
+	reply.Drafted.Lead = "Nothing was committed."
 	if done.SHA == "" {
 		return comments.Render(reply)
 	}
@@ -115,8 +116,12 @@ func (c *call) changeOf(ctx context.Context, dir, sha string) (check.Delta, erro
 
 // revise applies suggested changes to the letter. The other remarks go to the
 // model or, without one, are carried out where they are exact.
-func (c *call) revise(ctx context.Context, ws *workspace, req draft.Request, asked remarks) (draft.Result, error) {
+func (c *call) revise(ctx context.Context, ws *workspace, asked remarks) (draft.Result, error) {
 	feature, err := c.specifiedFeature(ws)
+	if err != nil {
+		return draft.Result{}, err
+	}
+	req, err := c.modelRequest(ws)
 	if err != nil {
 		return draft.Result{}, err
 	}

@@ -3,7 +3,6 @@ package workflow
 import (
 	"cmp"
 	"context"
-	"path"
 	"strings"
 	"sync"
 
@@ -41,9 +40,9 @@ func runSpecify(ctx context.Context, c *call) (comments.Markdown, error) {
 		return "", err
 	}
 	reply := c.drafted(ws, done, result)
-	reply.Lead = comments.Format("Drafted the spec of %s.", comments.Code(path.Base(ws.dir)))
+	reply.Lead = comments.Format("Drafted the spec of %s.", comments.Code(ws.name()))
 	if !c.job.OnPull {
-		reply.Lead = comments.Format("Opened %s with the spec of %s.", pullLink(ws.pull), comments.Code(path.Base(ws.dir)))
+		reply.Lead = comments.Format("Opened %s with the spec of %s.", pullLink(ws.pull), comments.Code(ws.name()))
 		reply.Pull = 0
 	}
 	reply.Next = comments.Format("read the spec, then run %s.", c.slash("plan"))
@@ -79,7 +78,7 @@ func (c *call) specify(ctx context.Context) (ws *workspace, done outcome, err er
 	if c.job.OnPull {
 		return c.specifyOnPull(ctx)
 	}
-	wait := c.readAhead(ctx)
+	wait := c.readAhead()
 	from, pull, err := c.pullOfIssue(ctx, c.job.Number)
 	wait()
 	if err != nil {
@@ -103,11 +102,11 @@ func (c *call) specify(ctx context.Context) (ws *workspace, done outcome, err er
 
 // readAhead fills the caches, side by side, with what drafting a spec reads one
 // by one. A failure here is met again, and handled, where the answer is needed.
-func (c *call) readAhead(ctx context.Context) (wait func()) {
+func (c *call) readAhead() (wait func()) {
 	var reading sync.WaitGroup
 	files, root := c.trust.files, c.trust.policy.NewRoot()
 	template := cmp.Or(c.value(templateFlag), c.trust.policy.Drafting.Template, "spec")
-	reading.Go(func() { _, _ = c.discussion(ctx) })
+	reading.Go(func() { _, _ = c.discussion() })
 	reading.Go(func() { _, _ = numbering.SchemeOf(files, root) })
 	reading.Go(func() { _, _, _ = templates.Lookup(files, root, template) })
 	return reading.Wait

@@ -36,15 +36,22 @@ func (c *call) specifyOnPull(ctx context.Context) (*workspace, outcome, error) {
 	if err != nil {
 		return nil, outcome{}, err
 	}
-	if _, ours := commitWith(ws.change.Commits, trailerKey, c.key+"/spec"); specified && !ours {
+	if specified && !c.committedStep(ws.change.Commits, "spec") {
 		c.checkAfterReply(ws)
 		return ws, outcome{}, nil
 	}
-	done, err := c.draftCommit(ctx, ws, "spec", "Specify %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
-		if _, appeared := ws.files.BlobSHA(path.Join(ws.dir, "spec.md")); appeared {
-			return draft.Result{}, nil
-		}
-		return c.draftSpec(ctx, req)
+	done, err := c.commitStep(ctx, ws, "spec", edit{
+		subject: "Specify " + ws.name(), drafter: c.drafterName(),
+		write: func() (draft.Result, error) {
+			if _, appeared := ws.files.BlobSHA(path.Join(ws.dir, "spec.md")); appeared {
+				return draft.Result{}, nil
+			}
+			req, err := c.request(ws)
+			if err != nil {
+				return draft.Result{}, err
+			}
+			return c.draftSpec(ctx, req)
+		},
 	})
 	return ws, done, err
 }

@@ -50,12 +50,12 @@ func runStatus(ctx context.Context, c *call) (comments.Markdown, error) {
 		if err != nil {
 			return "", err
 		}
-		reply.addProgress(taskissue.Read(result.Feature), issues.byTask())
+		reply.addProgress(taskissue.Read(result.Feature), issues.ByTaskID())
 	}
 	return comments.Render(reply)
 }
 
-func (s *status) addProgress(list *taskissue.List, issues map[string]*taskIssue) {
+func (s *status) addProgress(list *taskissue.List, issues map[string]*taskissue.Issue) {
 	const maxReady = 20
 	for _, story := range list.Stories() {
 		s.Stories = append(s.Stories, storyRow{Name: story.Name, Done: doneOf(story)})
@@ -67,7 +67,7 @@ func (s *status) addProgress(list *taskissue.List, issues map[string]*taskIssue)
 			continue
 		}
 		counted[issue.Number] = true
-		if issue.state() == taskissue.Completed && !taskissue.Finished(issue.tasksIn(list)) {
+		if issue.State() == taskissue.Completed && !taskissue.Finished(issue.TasksIn(list)) {
 			s.Unticked = append(s.Unticked, issue.Number)
 		}
 	}

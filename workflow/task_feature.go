@@ -19,11 +19,11 @@ import (
 // feature on the default branch that --feature names.
 func (c *call) openTasks(ctx context.Context) (*workspace, error) {
 	if here, ok := c.taskHere(); ok && !c.has(featureFlag) {
-		ws, err := c.recordOf(ctx, here.task.Dir, here.sync.Pull)
+		ws, err := c.recordOf(ctx, here.Task.Dir, here.Sync.Pull)
 		if err != nil {
 			return nil, err
 		}
-		ws.issue = here.sync.Issue
+		ws.issue = here.Sync.Issue
 		return ws, c.gate(ctx, ws, c.command.name)
 	}
 	ws, err := c.openFeature(ctx)
@@ -78,8 +78,8 @@ func (a *attempt) behindOn(ctx context.Context, ws *workspace, files ...string) 
 }
 
 // taskHere is the task whose issue the command was typed on.
-func (c *call) taskHere() (*taskIssue, bool) {
-	return c.asTaskIssue(github.Issue{Number: c.job.Number, IsPull: c.job.OnPull, Author: c.job.Issue.Author, Body: c.job.Issue.Body})
+func (c *call) taskHere() (*taskissue.Issue, bool) {
+	return taskissue.ReadIssue(github.Issue{Number: c.job.Number, IsPull: c.job.OnPull, Author: c.job.Issue.Author, Body: c.job.Issue.Body}, c.self)
 }
 
 // namedFeature looks on the default branch for a feature that is not the
@@ -124,7 +124,7 @@ func (a *attempt) mergedFeatures() ([]string, error) {
 // recordOf opens a feature where its tasks are kept now: on the given pull
 // request while that is open, and otherwise on the default branch, for reading.
 func (a *attempt) recordOf(ctx context.Context, dir string, number int) (*workspace, error) {
-	pull, err := a.pullIfAny(ctx, number)
+	pull, err := a.markedPull(ctx, number)
 	if err != nil {
 		return nil, err
 	}
@@ -140,14 +140,18 @@ func (a *attempt) mergedRecord(dir string) *workspace {
 	return &workspace{dir: dir, head: a.trust.branch, files: a.trust.files, readOnly: refusal("specbot never writes to the default branch.")}
 }
 
-// pullIfAny reads a pull request whose number comes from a marker, so may be 0 or wrong.
-func (a *attempt) pullIfAny(ctx context.Context, number int) (github.Pull, error) {
-	if number == 0 {
-		return github.Pull{}, nil
+// markedPull reads, once, a pull request whose number comes from a marker, so
+// may be 0 or wrong. Where there is none, the result is zero and so not open.
+func (a *attempt) markedPull(ctx context.Context, number int) (github.Pull, error) {
+	if pull, known := a.markedPulls[number]; known || number == 0 {
+		return pull, nil
 	}
 	pull, err := a.repo.Pull(ctx, number)
 	if errors.Is(err, github.ErrNotFound) {
-		return github.Pull{}, nil
+		pull, err = github.Pull{}, nil
+	}
+	if err == nil {
+		a.markedPulls[number] = pull
 	}
 	return pull, err
 }
@@ -213,7 +217,7 @@ func (a *attempt) firstIssue(ctx context.Context, numbers ...int) (int, error) {
 		if err != nil && !errors.Is(err, github.ErrNotFound) {
 			return 0, err
 		}
-		if _, isTask := taskOf(issue, a.self); issue.Number == number && !issue.IsPull && !isTask {
+		if _, isTask := taskissue.ReadIssue(issue, a.self); issue.Number == number && !issue.IsPull && !isTask {
 			return number, nil
 		}
 	}

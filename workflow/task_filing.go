@@ -21,8 +21,8 @@ type filing struct {
 	writer *github.Repo // paced as bulk work in a long run
 
 	items   map[string]taskissue.Item
-	issues  map[string]*taskIssue // by the item's id
-	total   int                   // how many issues the feature has, of any kind
+	issues  map[string]*taskissue.Issue // by the item's id
+	total   int                         // how many issues the feature has, of any kind
 	changes []taskissue.Change
 	next    int // the first change that this attempt has not made
 	family  family
@@ -44,10 +44,10 @@ type tally struct {
 	Refused    int  `json:"refused"`
 }
 
-func (a *attempt) newFiling(ctx context.Context, order job.Tasks, ws *workspace, list *taskissue.List, existing featureIssues) (*filing, error) {
+func (a *attempt) newFiling(ctx context.Context, order job.Tasks, ws *workspace, list *taskissue.List, existing taskissue.Filed) (*filing, error) {
 	f := &filing{
-		attempt: a, order: order, ws: ws, list: list, writer: a.repo, total: existing.count(),
-		items: map[string]taskissue.Item{}, issues: map[string]*taskIssue{},
+		attempt: a, order: order, ws: ws, list: list, writer: a.repo, total: existing.Count(),
+		items: map[string]taskissue.Item{}, issues: map[string]*taskissue.Issue{},
 	}
 	items := list.Items(f.unit())
 	for _, item := range items {
@@ -59,7 +59,7 @@ func (a *attempt) newFiling(ctx context.Context, order job.Tasks, ws *workspace,
 	if fresh := f.count(taskissue.Create); fresh > maxNewIssues {
 		return nil, refuse("That would open %d issues and the limit is %d, so none was opened. Try `--by story`, or split the feature.", fresh, maxNewIssues)
 	}
-	if err := f.findFamily(ctx, items, existing.groups); err != nil {
+	if err := f.findFamily(ctx, items, existing.Groups); err != nil {
 		return nil, err
 	}
 	var err error
@@ -78,18 +78,18 @@ func (f *filing) unit() taskissue.Unit { return taskissue.Unit(f.order.By) }
 func (f *filing) tallyKey() string { return f.order.Reply + "/tally" }
 
 // compare finds the changes that the issues need.
-func (f *filing) compare(ctx context.Context, items []taskissue.Item, existing featureIssues) (err error) {
-	var known []taskissue.Issue
-	for _, issue := range existing.tasks {
-		if id := issue.task.ID; issue.unit() == f.unit() && f.issues[id] == nil {
+func (f *filing) compare(ctx context.Context, items []taskissue.Item, existing taskissue.Filed) (err error) {
+	var known []*taskissue.Issue
+	for _, issue := range existing.Tasks {
+		if id := issue.Task.ID; issue.Unit() == f.unit() && f.issues[id] == nil {
 			f.issues[id] = issue
-			known = append(known, taskissue.Issue{ID: id, State: issue.state(), Tasks: issue.task.Tasks, Gone: issue.sync.Gone})
+			known = append(known, issue)
 		}
 	}
 	changes := taskissue.Diff(items, known, func(item taskissue.Item) bool {
 		fresh := *f.issues[item.ID]
 		err = errors.Join(err, f.write(&fresh, item))
-		return fresh.Title != f.issues[item.ID].Title || fresh.body() != f.issues[item.ID].body() ||
+		return fresh.Title != f.issues[item.ID].Title || fresh.NewBody() != f.issues[item.ID].NewBody() ||
 			slices.ContainsFunc(item.Waits, func(id string) bool { return f.issues[id] == nil && !taskissue.Finished(f.items[id].Tasks) })
 	})
 	if err != nil {
@@ -102,14 +102,14 @@ func (f *filing) compare(ctx context.Context, items []taskissue.Item, existing f
 // spareOthers drops the closing of issues whose tasks are only missing from this
 // copy of the list: they came with a pull request that is still open, or reached
 // the default branch after this branch left it.
-func (f *filing) spareOthers(ctx context.Context, changes []taskissue.Change) ([]taskissue.Change, error) {
+func (f *filing) spareOthers(ctx context.Context, changes []taskissue.Change) (_ []taskissue.Change, err error) {
+	// The closings come last.
 	first := slices.IndexFunc(changes, func(c taskissue.Change) bool { return c.Action == taskissue.Close })
 	if first < 0 {
 		return changes, nil
 	}
 	var merged, base *taskissue.List
 	if f.ws.pull.Number != 0 {
-		var err error
 		if merged, err = taskissue.Load(f.trust.files, f.order.Dir); err != nil {
 			return nil, err
 		}
@@ -117,44 +117,44 @@ func (f *filing) spareOthers(ctx context.Context, changes []taskissue.Change) ([
 			return nil, err
 		}
 	}
-	elsewhere := map[int]bool{0: false, f.ws.pull.Number: false}
 	kept := slices.Clone(changes[:first])
-	for _, change := range changes[first:] {
-		issue := f.issues[change.ID]
-		if _, asked := elsewhere[issue.sync.Pull]; !asked {
-			pull, err := f.pullIfAny(ctx, issue.sync.Pull)
-			if err != nil {
+	for _, closing := range changes[first:] {
+		issue := f.issues[closing.ID]
+		var other github.Pull
+		if issue.Sync.Pull != f.ws.pull.Number {
+			if other, err = f.markedPull(ctx, issue.Sync.Pull); err != nil {
 				return nil, err
 			}
-			elsewhere[issue.sync.Pull] = pull.Open
 		}
-		if !elsewhere[issue.sync.Pull] && (len(issue.tasksIn(merged)) == 0 || len(issue.tasksIn(base)) > 0) {
-			kept = append(kept, change)
+		mergedSince := len(issue.TasksIn(merged)) > 0 && len(issue.TasksIn(base)) == 0
+		if !other.Open && !mergedSince {
+			kept = append(kept, closing)
 		}
 	}
 	return kept, nil
 }
 
 // write puts an item into an issue, in memory. A title that someone changed stays.
-func (f *filing) write(issue *taskIssue, item taskissue.Item) error {
+func (f *filing) write(issue *taskissue.Issue, item taskissue.Item) error {
 	text, err := f.describe(item)
 	title := issueTitle(f.order.Dir, item.Name)
-	if issue.sync.Title == taskissue.StampOf(issue.Title) {
+	if issue.Sync.Title == taskissue.StampOf(issue.Title) {
 		issue.Title = title
 	}
-	if issue.sync.Text != taskissue.StampOf(text) {
-		issue.text = issue.sync.Text.Replace(issue.text, text)
+	if issue.Sync.Text != taskissue.StampOf(text) {
+		issue.Text = issue.Sync.Text.Replace(issue.Text, text)
 	}
-	issue.task = taskMarker{Dir: f.order.Dir, ID: item.ID}
+	issue.Task = taskissue.TaskMarker{Dir: f.order.Dir, ID: item.ID}
 	if f.unit() == taskissue.ByStory {
-		issue.task.Tasks, issue.text = taskissue.IDs(item.Tasks), showTicks(issue.text, item.Tasks)
+		issue.Task.Tasks = taskissue.IDs(item.Tasks)
 	}
+	issue.Text = issue.TextWithTicks(f.list)
 	// Once a list is merged, a pull request that merely touches it does not take over its ticks.
 	if _, merged := f.trust.files.BlobSHA(f.list.Feature.TaskList.Path); issue.Number == 0 || !merged {
-		issue.sync.Pull = f.order.Pull
+		issue.Sync.Pull = f.order.Pull
 	}
-	issue.sync.Issue, issue.sync.Waits, issue.sync.Gone = f.order.Issue, item.Waits, false
-	issue.sync.Title, issue.sync.Text = taskissue.StampOf(title), taskissue.StampOf(text)
+	issue.Sync.Issue, issue.Sync.Waits, issue.Sync.Gone = f.order.Issue, item.Waits, false
+	issue.Sync.Title, issue.Sync.Text = taskissue.StampOf(title), taskissue.StampOf(text)
 	return err
 }
 
@@ -217,11 +217,11 @@ func (f *filing) makeChange(ctx context.Context, change taskissue.Change) (err e
 }
 
 func (f *filing) create(ctx context.Context, item taskissue.Item) (err error) {
-	issue := &taskIssue{}
+	issue := &taskissue.Issue{}
 	if err := f.write(issue, item); err != nil {
 		return err
 	}
-	if issue.Issue, err = f.openIssue(ctx, issue.Title, issue.body()); err == nil {
+	if issue.Issue, err = f.openIssue(ctx, issue.Title, issue.NewBody()); err == nil {
 		f.issues[item.ID] = issue
 	}
 	return err
@@ -235,7 +235,7 @@ func (f *filing) openIssue(ctx context.Context, title, body string) (github.Issu
 	return f.writer.CreateIssue(ctx, github.NewIssue{Title: title, Body: body})
 }
 
-func (f *filing) update(ctx context.Context, issue *taskIssue, item taskissue.Item) error {
+func (f *filing) update(ctx context.Context, issue *taskissue.Issue, item taskissue.Item) error {
 	// First, while the marker still says which links were the App's.
 	if err := f.unblock(ctx, issue, item); err != nil {
 		return err
@@ -247,11 +247,11 @@ func (f *filing) update(ctx context.Context, issue *taskIssue, item taskissue.It
 }
 
 // closeGone says why in the issue, and marks it so that it reopens if its task comes back.
-func (f *filing) closeGone(ctx context.Context, issue *taskIssue) error {
+func (f *filing) closeGone(ctx context.Context, issue *taskissue.Issue) error {
 	note := string(comments.Format("**This is no longer in %s, so specbot closed it.**\n\n", f.snapshot(f.ws.head.SHA).At(f.list.Feature.TaskList.Path, 0)))
 	err := f.amend(ctx, f.writer, issue, func() {
-		if !issue.sync.Gone {
-			issue.sync.Gone, issue.text, issue.sync.Text = true, note+issue.text, taskissue.StampOf(note)+issue.sync.Text
+		if !issue.Sync.Gone {
+			issue.Sync.Gone, issue.Text, issue.Sync.Text = true, note+issue.Text, taskissue.StampOf(note)+issue.Sync.Text
 		}
 	})
 	if err != nil || !issue.Open {

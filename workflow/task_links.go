@@ -58,7 +58,7 @@ func (f *filing) findChildren(ctx context.Context, parent int) error {
 }
 
 // needsParent takes nil for an issue that is still to be opened.
-func (f *filing) needsParent(issue *taskIssue) bool {
+func (f *filing) needsParent(issue *taskissue.Issue) bool {
 	if !f.family.native || issue == nil {
 		return f.family.native
 	}
@@ -84,13 +84,13 @@ func (f *filing) link(ctx context.Context, change taskissue.Change) error {
 	return err
 }
 
-func (f *filing) place(ctx context.Context, issue *taskIssue) error {
-	group, grouped := f.family.groupOf[issue.task.ID]
+func (f *filing) place(ctx context.Context, issue *taskissue.Issue) error {
+	group, grouped := f.family.groupOf[issue.Task.ID]
 	if !grouped {
 		return f.adopt(ctx, f.order.Issue, issue.Issue)
 	}
 	if _, exists := f.family.groups[group.ID]; !exists {
-		body := comments.Mark(groupMarker{Dir: f.order.Dir, ID: group.ID}) + comments.Format(
+		body := comments.Mark(taskissue.GroupMarker{Dir: f.order.Dir, ID: group.ID}) + comments.Format(
 			"This gathers one phase of #%d, which has more tasks than GitHub puts under one issue. It closes when its sub-issues are all closed.", f.order.Issue)
 		opened, err := f.openIssue(ctx, issueTitle(f.order.Dir, group.Name), string(body))
 		if err != nil {
@@ -109,7 +109,7 @@ func (f *filing) place(ctx context.Context, issue *taskIssue) error {
 
 // linkGroups comes last, when the issues that have moved into groups have made room.
 func (f *filing) linkGroups(ctx context.Context) error {
-	for _, group := range slices.SortedFunc(maps.Values(f.family.groups), byNumber) {
+	for _, group := range slices.SortedFunc(maps.Values(f.family.groups), taskissue.ByNumber) {
 		if f.family.parents[group.Number] == 0 {
 			if err := f.adopt(ctx, f.order.Issue, group); err != nil {
 				return err
@@ -133,7 +133,7 @@ func (f *filing) unlessRefused(err error) error {
 	return err
 }
 
-func (f *filing) block(ctx context.Context, issue *taskIssue, change taskissue.Change) (err error) {
+func (f *filing) block(ctx context.Context, issue *taskissue.Issue, change taskissue.Change) (err error) {
 	waits := slices.DeleteFunc(slices.Clone(change.Waits), func(id string) bool { return f.issues[id] == nil || !f.issues[id].Open })
 	var present []github.Issue
 	if len(waits) > 0 && change.Action != taskissue.Create {
@@ -154,8 +154,8 @@ func (f *filing) block(ctx context.Context, issue *taskIssue, change taskissue.C
 }
 
 // unblock removes the links of dependencies that the list no longer has. Those that people made stay.
-func (f *filing) unblock(ctx context.Context, issue *taskIssue, item taskissue.Item) error {
-	for _, id := range issue.sync.Waits {
+func (f *filing) unblock(ctx context.Context, issue *taskissue.Issue, item taskissue.Item) error {
+	for _, id := range issue.Sync.Waits {
 		if blocker := f.issues[id]; blocker != nil && !slices.Contains(item.Waits, id) {
 			if err := f.writer.RemoveBlockedBy(ctx, issue.Number, blocker.ID); err != nil && !denied(err) {
 				return err

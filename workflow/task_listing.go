@@ -11,67 +11,12 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/queue"
+	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
-// featureIssues are the issues that the App opened for one feature.
-type featureIssues struct {
-	tasks  []*taskIssue // oldest first
-	groups map[string]github.Issue
-}
-
-func (f featureIssues) count() int { return len(f.tasks) + len(f.groups) }
-
-// byTask finds each task's issue. After a change of --by, the newer one stands.
-func (f featureIssues) byTask() map[string]*taskIssue {
-	found := map[string]*taskIssue{}
-	for _, issue := range f.tasks {
-		for _, id := range issue.taskIDs() {
-			if other := found[id]; other == nil || !other.Open {
-				found[id] = issue
-			}
-		}
-	}
-	return found
-}
-
-// home is the feature's issue and pull request, as its newest task issues have them.
-func (f featureIssues) home() (issue, pull int) {
-	for _, t := range slices.Backward(f.tasks) {
-		if t.Open || issue+pull == 0 {
-			issue, pull = t.sync.Issue, t.sync.Pull
-		}
-		if t.Open {
-			break
-		}
-	}
-	return issue, pull
-}
-
-func byNumber(a, b github.Issue) int { return a.Number - b.Number }
-
-// byFeature sorts the App's issues by feature folder.
-func (a *attempt) byFeature(issues []github.Issue) map[string]featureIssues {
-	all := map[string]featureIssues{}
-	for _, issue := range slices.SortedFunc(slices.Values(issues), byNumber) {
-		if t, ok := a.asTaskIssue(issue); ok {
-			its := all[t.task.Dir]
-			its.tasks = append(its.tasks, t)
-			all[t.task.Dir] = its
-		} else if group, ok := markedIssue[groupMarker](issue, a.self); ok {
-			its := all[group.Dir]
-			if its.groups == nil {
-				its.groups = map[string]github.Issue{}
-			}
-			its.groups[group.ID] = issue
-			all[group.Dir] = its
-		}
-	}
-	return all
-}
-
-func (a *attempt) issuesOf(ctx context.Context, dir string) (featureIssues, error) {
+func (a *attempt) issuesOf(ctx context.Context, dir string) (taskissue.Filed, error) {
 	listed, err := a.repo.IssuesBy(ctx, a.self)
-	return a.byFeature(listed)[dir], err
+	return taskissue.ByFeature(listed, a.self)[dir], err
 }
 
 // listLag is the least time for which GitHub's listing is not trusted to show a new issue.
@@ -86,24 +31,24 @@ func (a *attempt) askedFor(ctx context.Context, dir string, nth int, at time.Tim
 
 // holdIssues is issuesOf for a caller that will create whatever is missing. It
 // keeps other such callers from the feature until the attempt ends.
-func (a *attempt) holdIssues(ctx context.Context, dir string) (featureIssues, error) {
+func (a *attempt) holdIssues(ctx context.Context, dir string) (taskissue.Filed, error) {
 	if _, err := a.lock(ctx, "task-issues/"+dir); err != nil {
-		return featureIssues{}, err
+		return taskissue.Filed{}, err
 	}
 	began := time.Now()
 	listed, err := a.repo.IssuesBy(ctx, a.self)
 	if err != nil {
-		return featureIssues{}, err
+		return taskissue.Filed{}, err
 	}
-	known := a.byFeature(listed)[dir]
+	known := taskissue.ByFeature(listed, a.self)[dir]
 	for _, at := range []time.Time{began, began.Add(-listLag)} {
-		requests, err := a.askedFor(ctx, dir, known.count()+1, at, 0)
+		requests, err := a.askedFor(ctx, dir, known.Count()+1, at, 0)
 		if err != nil {
-			return featureIssues{}, err
+			return taskissue.Filed{}, err
 		}
 		if requests > 0 {
 			listed, err = a.withUnlisted(ctx, listed)
-			return a.byFeature(listed)[dir], err
+			return taskissue.ByFeature(listed, a.self)[dir], err
 		}
 	}
 	return known, nil
@@ -115,7 +60,7 @@ func (a *attempt) withUnlisted(ctx context.Context, listed []github.Issue) ([]gi
 	const maxStrangers = 20 // past so many in a row, it is cheaper to wait out the lag
 	number := a.job.Number
 	if len(listed) > 0 {
-		number = slices.MaxFunc(listed, byNumber).Number
+		number = slices.MaxFunc(listed, taskissue.ByNumber).Number
 	}
 	for strangers := 0; strangers < maxStrangers; strangers++ {
 		number++
@@ -132,4 +77,30 @@ func (a *attempt) withUnlisted(ctx context.Context, listed []github.Issue) ([]gi
 		}
 	}
 	return nil, queue.Wait{Until: time.Now().Truncate(listLag).Add(listLag)}
+}
+
+// reread replaces a listing's copy of an issue, which may be old, with the issue as it is now.
+func (a *attempt) reread(ctx context.Context, t *taskissue.Issue) error {
+	issue, err := a.repo.Issue(ctx, t.Number)
+	if err != nil {
+		return err
+	}
+	now, ok := taskissue.ReadIssue(issue, a.self)
+	if !ok {
+		return fmt.Errorf("#%d has just lost its task marker", t.Number)
+	}
+	*t = *now
+	return nil
+}
+
+// amend edits an issue. It reads it first, so as not to write over what someone has just added.
+func (a *attempt) amend(ctx context.Context, repo *github.Repo, t *taskissue.Issue, change func()) error {
+	if err := a.reread(ctx, t); err != nil {
+		return err
+	}
+	title, body := t.Title, t.NewBody()
+	if change(); t.Title == title && t.NewBody() == body {
+		return nil
+	}
+	return repo.EditIssue(ctx, t.Number, t.Title, t.NewBody())
 }

@@ -237,20 +237,14 @@ func (f *filing) tellOthers(ctx context.Context) error {
 
 // markReport hides the count of issues in a pull request's report, to spare it a comment.
 func (a *attempt) markReport(ctx context.Context, pull int, mark comments.Markdown) error {
-	unlock, err := a.lock(ctx, fmt.Sprintf("pull/%d", pull))
+	onPull, unlock, err := a.holdReport(ctx, pull)
 	if err != nil {
 		return err
 	}
 	defer unlock()
-	there, err := a.freshThread(ctx, pull)
-	if err != nil {
-		return err
-	}
-	_, report := newest[reportMarker](there, nil)
-	if report.ID == 0 || strings.Contains(report.Body, string(mark)) {
+	_, existing := newest[reportMarker](onPull, nil)
+	if existing.ID == 0 || strings.Contains(existing.Body, string(mark)) {
 		return nil
 	}
-	before, after := cutMarker(report.Body, issuesMarker{})
-	first, rest, _ := strings.Cut(before+after, "\n")
-	return there.put(ctx, report, comments.Markdown(first)+"\n"+mark+comments.Markdown(rest))
+	return onPull.put(ctx, existing, remarked[issuesMarker](existing.Body, mark))
 }

@@ -20,28 +20,28 @@ type pendingTicks struct {
 	differing, boxes map[string]bool
 }
 
-func (s *stepper) findPending(ctx context.Context, dir string, issues featureIssues, merged *taskissue.List) error {
+func (s *stepper) findPending(ctx context.Context, dir string, issues taskissue.Filed, merged *taskissue.List) error {
 	if merged == nil {
-		if slices.ContainsFunc(issues.tasks, func(issue *taskIssue) bool { return !issue.sync.Seen.Agree() }) {
+		if slices.ContainsFunc(issues.Tasks, func(issue *taskissue.Issue) bool { return !issue.Sync.Seen.Agree() }) {
 			s.pending[dir] = pendingTicks{} // its list may have been deleted from under the pull request
 		}
 		return nil
 	}
 	pending := pendingTicks{dir: merged.Feature.Dir, file: merged.Feature.TaskList.Path, differing: map[string]bool{}, boxes: map[string]bool{}}
-	for _, issue := range issues.tasks {
-		if issue.state() == taskissue.Untouched {
+	for _, issue := range issues.Tasks {
+		if issue.State() == taskissue.Untouched {
 			continue
 		}
-		for _, task := range issue.tasksIn(merged) {
+		for _, task := range issue.TasksIn(merged) {
 			pending.boxes[task.ID] = task.Done
 		}
-		boxes := taskissue.Boxes(issue.tasksIn(merged), issue.state())
+		boxes := taskissue.Boxes(issue.TasksIn(merged), issue.State())
 		if len(boxes) == 0 {
 			continue
 		}
-		if pull, err := s.branchOf(ctx, issue); err != nil {
+		if pull, err := s.markedPull(ctx, issue.Sync.Pull); err != nil {
 			return err
-		} else if pull == 0 {
+		} else if !pull.Open {
 			maps.Copy(pending.differing, boxes)
 		}
 	}

@@ -57,12 +57,3 @@ func (f *filing) describe(item taskissue.Item) (string, error) {
 	}
 	return body, err
 }
-
-// showTicks sets the boxes in a story's issue to those of the task list.
-func showTicks(text string, tasks []taskissue.Task) string {
-	done := map[string]bool{}
-	for _, task := range tasks {
-		done[string(comments.Escape(task.ID))] = task.Done
-	}
-	return taskissue.ShowTicks(text, done)
-}

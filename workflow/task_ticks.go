@@ -4,7 +4,6 @@ import (
 	"context"
 	"io/fs"
 	"maps"
-	"path"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
@@ -13,12 +12,12 @@ import (
 
 // tickBranch sets the boxes of issues that have moved on the feature's open pull
 // request. One that cannot be written to, such as a fork's, catches up after its merge.
-func (s *stepper) tickBranch(ctx context.Context, writer *github.Repo, pull github.Pull, all featureIssues, moved []*taskIssue, merged *taskissue.List) error {
+func (s *stepper) tickBranch(ctx context.Context, writer *github.Repo, pull github.Pull, all taskissue.Filed, moved []*taskissue.Issue, merged *taskissue.List) error {
 	ws, err := s.pullWorkspace(ctx, pull)
 	if err != nil {
 		return err
 	}
-	ws.dir = moved[0].task.Dir
+	ws.dir = moved[0].Task.Dir
 	for _, issue := range moved {
 		if err := s.reread(ctx, issue); err != nil {
 			return err
@@ -30,22 +29,22 @@ func (s *stepper) tickBranch(ctx context.Context, writer *github.Repo, pull gith
 		}
 	}
 	for _, issue := range moved {
-		acted := sides(issue, merged)
-		if err := s.amend(ctx, writer, issue, func() { issue.sync.Seen = acted }); err != nil {
+		acted := issue.Sides(merged)
+		if err := s.amend(ctx, writer, issue, func() { issue.Sync.Seen = acted }); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *stepper) commitToBranch(ctx context.Context, ws *workspace, all featureIssues, moved []*taskIssue) error {
+func (s *stepper) commitToBranch(ctx context.Context, ws *workspace, all taskissue.Filed, moved []*taskissue.Issue) error {
 	_, err := s.commit(ctx, ws, edit{
-		key: s.commitKey(ws), subject: "Keep the tasks of " + path.Base(ws.dir) + " in step with their issues",
+		key: s.commitKey(ws), subject: "Keep the tasks of " + ws.name() + " in step with their issues",
 		write: func() (draft.Result, error) {
 			return tick(ws.files, ws.dir, func(list *taskissue.List) map[string]bool {
 				boxes := map[string]bool{}
 				for _, issue := range moved {
-					maps.Copy(boxes, taskissue.Boxes(issue.tasksIn(list), issue.state()))
+					maps.Copy(boxes, taskissue.Boxes(issue.TasksIn(list), issue.State()))
 				}
 				return boxes
 			})

@@ -6,6 +6,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -42,11 +43,7 @@ func runTasks(ctx context.Context, c *call) (comments.Markdown, error) {
 }
 
 func (c *call) writeTasks(ctx context.Context, ws *workspace) (outcome, error) {
-	return c.draftStep(ctx, ws, trace.Tasks, "List the tasks of %s", func(ctx context.Context, req draft.Request) (draft.Result, error) {
-		feature, err := c.specifiedFeature(ws)
-		if err != nil {
-			return draft.Result{}, err
-		}
+	return c.writeFromSpec(ctx, ws, trace.Tasks, "List the tasks of "+ws.name(), func(req draft.Request, feature *spec.Feature) (draft.Result, error) {
 		if feature.Plan == nil && feature.TaskList == nil {
 			return draft.Result{}, refuse("%s has no plan yet. Run %s first, then %s.", comments.Code(ws.dir), c.slash("plan"), c.slash("tasks"))
 		}

@@ -75,15 +75,10 @@ func (c *call) beginFiling(ctx context.Context) (*filing, error) {
 
 // readFilingArguments is strict, since a mistyped --dry-run must not open issues.
 func (c *call) readFilingArguments() error {
-	line, _, _ := strings.Cut(c.typed, "\n")
-	args, err := parseArguments(line, c.command.flags)
-	if err != nil {
-		return err
-	}
-	switch words := strings.Fields(args.text); {
+	switch words := strings.Fields(c.line); {
 	case len(words) == 0:
 	case len(words) > 1, c.has(featureFlag), strings.IndexAny(words[0], "-–—") == 0:
-		return refuse("%s was not understood, so nothing was done. The command is %s.", comments.Code(args.text), c.slash(c.command.name+" "+c.command.args))
+		return refuse("%s was not understood, so nothing was done. The command is %s.", comments.Code(c.line), c.slash(c.command.name+" "+c.command.args))
 	default:
 		c.flags[featureFlag.name] = strings.Trim(words[0], "`\"'“”")
 	}
@@ -91,30 +86,30 @@ func (c *call) readFilingArguments() error {
 }
 
 // chooseUnit keeps to the unit of a feature's open issues, so that no task has two.
-func (c *call) chooseUnit(existing featureIssues) (taskissue.Unit, error) {
+func (c *call) chooseUnit(existing taskissue.Filed) (taskissue.Unit, error) {
 	by := taskissue.Unit(strings.ToLower(c.value(byFlag)))
 	if c.has(byFlag) && by != taskissue.ByTask && by != taskissue.ByStory {
 		return "", refuse("`--by` takes `task` or `story`, not %s.", comments.Code(c.value(byFlag)))
 	}
-	for _, issue := range existing.tasks {
+	for _, issue := range existing.Tasks {
 		if !issue.Open {
 			continue
 		}
-		if by = cmp.Or(by, issue.unit()); by != issue.unit() {
+		if by = cmp.Or(by, issue.Unit()); by != issue.Unit() {
 			return "", refuse("%s has open issues by %s, such as #%d, so nothing was done. Close them as not planned before you change to `--by %s`.",
-				comments.Code(issue.task.Dir), issue.unit(), issue.Number, by)
+				comments.Code(issue.Task.Dir), issue.Unit(), issue.Number, by)
 		}
 	}
-	if by == "" && len(existing.tasks) > 0 {
-		by = existing.tasks[len(existing.tasks)-1].unit()
+	if by == "" && len(existing.Tasks) > 0 {
+		by = existing.Tasks[len(existing.Tasks)-1].Unit()
 	}
 	return cmp.Or(by, taskissue.ByTask), nil
 }
 
 // chooseParent finds the feature's issue. A feature that has none adopts the
 // issue that the command was typed on, unless that is another feature's.
-func (c *call) chooseParent(ctx context.Context, ws *workspace, list *taskissue.List, existing featureIssues) (int, error) {
-	earlier, _ := existing.home()
+func (c *call) chooseParent(ctx context.Context, ws *workspace, list *taskissue.List, existing taskissue.Filed) (int, error) {
+	earlier, _ := existing.Home()
 	candidates := []int{ws.issue, c.issueInHeader(list.Feature), earlier}
 	if closes := closingNumbers(c.job.Repo.Owner+"/"+c.job.Repo.Name, []string{ws.pull.Body}); len(closes) == 1 {
 		candidates = append(candidates, closes[0])
@@ -151,8 +146,8 @@ func (c *call) fileLater(ctx context.Context, f *filing) (comments.Markdown, err
 	if err := c.enqueue(ctx, fmt.Sprintf("task-issues-%d-%s", c.job.Repo.ID, c.key), next); err != nil {
 		return "", err
 	}
-	if marker, said := newest(here, func(m replyMarker) bool { return m.To == c.key }); marker.State == replyDone {
-		_, text := cutMarker(said.Body, marker)
+	if marker, said := here.replyTo(c.key); marker.State == replyDone {
+		_, _, text, _ := comments.CutMarker[replyMarker](said.Body)
 		return comments.Markdown(text), nil
 	}
 	return comments.Render(f.progressReport(f.tally.Began))

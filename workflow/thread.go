@@ -9,14 +9,9 @@ import (
 	"github.com/specbot-dev/specbot/internal/github"
 )
 
-type commenter interface {
-	CreateComment(ctx context.Context, number int, body string) (github.Comment, error)
-	EditComment(ctx context.Context, id int64, body string) error
-}
-
 // thread is the comments of one issue or pull request, oldest first.
 type thread struct {
-	api      commenter
+	repo     *github.Repo
 	number   int
 	self     string
 	comments []github.Comment
@@ -43,7 +38,7 @@ func (a *attempt) freshThread(ctx context.Context, number int) (*thread, error) 
 	defer a.mu.Unlock()
 	t := a.threads[number]
 	if t == nil {
-		t = &thread{api: a.repo, number: number, self: a.self}
+		t = &thread{repo: a.repo, number: number, self: a.self}
 		a.threads[number] = t
 	}
 	t.comments = listed
@@ -73,7 +68,7 @@ func (t *thread) put(ctx context.Context, existing github.Comment, body comments
 		return nil
 	}
 	if at := slices.IndexFunc(t.comments, func(c github.Comment) bool { return c.ID == existing.ID }); at >= 0 {
-		err := t.api.EditComment(ctx, existing.ID, text)
+		err := t.repo.EditComment(ctx, existing.ID, text)
 		if err == nil {
 			t.comments[at].Body = text
 		}
@@ -81,7 +76,7 @@ func (t *thread) put(ctx context.Context, existing github.Comment, body comments
 			return err
 		}
 	}
-	created, err := t.api.CreateComment(ctx, t.number, text)
+	created, err := t.repo.CreateComment(ctx, t.number, text)
 	if err == nil {
 		t.comments = append(t.comments, created)
 	}

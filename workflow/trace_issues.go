@@ -13,6 +13,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/job"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/taskissue"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -99,7 +100,7 @@ func (f *issueFinder) ofTouched(ctx context.Context) ([]trace.Issue, error) {
 
 // doWithout lets the trace go on where issues are turned off or out of the App's reach.
 func (f *issueFinder) doWithout(err error) ([]trace.Issue, error) {
-	if _, lasting := diagnose(err); !lasting {
+	if !lasting(err) {
 		return nil, err
 	}
 	f.gaps = append(f.gaps, "This repository's issues could not be read, so tasks are shown without them.")
@@ -109,8 +110,8 @@ func (f *issueFinder) doWithout(err error) ([]trace.Issue, error) {
 func (f *issueFinder) ofTasks(issues []github.Issue) []trace.Issue {
 	var found []trace.Issue
 	for _, issue := range issues {
-		if marker, ok := taskOf(issue, f.self); ok {
-			found = append(found, trace.Issue{Number: issue.Number, Dir: marker.Dir, Tasks: append([]string{marker.ID}, marker.Tasks...)})
+		if read, ok := taskissue.ReadIssue(issue, f.self); ok {
+			found = append(found, trace.Issue{Number: issue.Number, Dir: read.Task.Dir, Tasks: append([]string{read.Task.ID}, read.Task.Tasks...)})
 		}
 	}
 	return found

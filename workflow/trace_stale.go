@@ -8,9 +8,8 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/job"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -32,20 +31,6 @@ func markBases(bases []trace.Basis) comments.Markdown {
 		return ""
 	}
 	return comments.Mark(basesMarker{bases[:min(len(bases), maxBases)]})
-}
-
-// draftStep is draftCommit for a plan or a task list. The reply says that the
-// document is up to date, which clears a stale mark even where nothing was committed.
-func (c *call) draftStep(ctx context.Context, ws *workspace, step trace.Step, subject string, write func(context.Context, draft.Request) (draft.Result, error)) (outcome, error) {
-	done, err := c.draftCommit(ctx, ws, string(step), subject, write)
-	if err != nil {
-		return done, err
-	}
-	feature, err := spec.Read(ws.files, ws.dir)
-	if err == nil {
-		c.marks += markBases([]trace.Basis{trace.BasisOf(feature, step)})
-	}
-	return done, err
 }
 
 // basesIn reads each of a comment's leading markers, since one reply may cover several documents.
@@ -97,4 +82,8 @@ func (a *attempt) versions(ctx context.Context, in *inspection, path string) ite
 			}
 		}
 	}
+}
+
+func (a *attempt) justOpened(in *inspection) bool {
+	return a.job.Kind == job.Pull && a.job.Action == "opened" && a.job.Number == in.pull.Number
 }

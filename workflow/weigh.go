@@ -4,14 +4,13 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"net/http"
-	"path"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/approval"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/numbering"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -19,7 +18,7 @@ import (
 type weigher struct {
 	*attempt
 	in      *inspection
-	history *pushHistory
+	history *approval.History
 	status  *approval.Status
 
 	teamMembers []string
@@ -62,7 +61,7 @@ func (w *weigher) standing(ctx context.Context, review github.Review) (approval.
 // listed reports whether policy lets someone approve.
 func (w *weigher) listed(ctx context.Context, login string) (bool, error) {
 	rules := w.trust.policy.Approval
-	if len(rules.Users)+len(rules.Teams) == 0 || containsLogin(rules.Users, login) {
+	if len(rules.Users)+len(rules.Teams) == 0 || containsFold(rules.Users, login) {
 		return true, nil
 	}
 	if !w.teamsListed {
@@ -78,7 +77,7 @@ func (w *weigher) listed(ctx context.Context, login string) (bool, error) {
 		}
 		w.teamsListed = true
 	}
-	return containsLogin(w.teamMembers, login), nil
+	return containsFold(w.teamMembers, login), nil
 }
 
 func (a *attempt) splitTeam(team string) (org, slug string) {
@@ -88,8 +87,9 @@ func (a *attempt) splitTeam(team string) (org, slug string) {
 	return a.job.Repo.Owner, team
 }
 
-func containsLogin(logins []string, login string) bool {
-	return slices.ContainsFunc(logins, func(other string) bool { return strings.EqualFold(other, login) })
+// containsFold ignores case, as GitHub does in logins, teams and labels.
+func containsFold(names []string, name string) bool {
+	return slices.ContainsFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
 }
 
 // differs reports whether the text to approve differs between two commits. A
@@ -137,7 +137,7 @@ func (w *weigher) formerDir(earlier *github.Tree, dir string) (string, error) {
 			switch gone := errors.Is(err, fs.ErrNotExist); {
 			case err != nil && !gone:
 				return dir, err
-			case gone && unnumbered(candidate) == unnumbered(dir):
+			case gone && numbering.Slug(candidate) == numbering.Slug(dir):
 				return candidate, nil
 			case gone && !slices.Contains(w.status.Subjects, candidate):
 				former = candidate
@@ -146,8 +146,6 @@ func (w *weigher) formerDir(earlier *github.Tree, dir string) (string, error) {
 	}
 	return former, nil
 }
-
-func unnumbered(dir string) string { return strings.TrimLeft(path.Base(dir), "0123456789-") }
 
 func (w *weigher) treeIfKept(ctx context.Context, commit string) (*github.Tree, error) {
 	if commit == "" {
@@ -158,12 +156,6 @@ func (w *weigher) treeIfKept(ctx context.Context, commit string) (*github.Tree, 
 		return nil, nil
 	}
 	return files, err
-}
-
-// commitGone recognises GitHub's answers about a commit that was force-pushed away and collected.
-func commitGone(err error) bool {
-	rejected, ok := errors.AsType[*github.Rejected](err)
-	return ok && (rejected.Status == http.StatusNotFound || rejected.Status == http.StatusUnprocessableEntity)
 }
 
 // changesSince compares the requirements that a reviewer saw with today's.

@@ -5,7 +5,6 @@ package workflow
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -65,11 +64,7 @@ func (a *attempt) dispatch(ctx context.Context) error {
 	case job.Commands:
 		return a.runCommands(ctx)
 	case job.Review:
-		// The verdict comes first: it must not wait for, or fail with, a command.
-		if err := a.recheck(ctx, a.job.Number, ""); err != nil {
-			return fmt.Errorf("%w: %w", errUnweighed, err)
-		}
-		return a.runCommands(ctx)
+		return a.followReview(ctx)
 	case job.Pull:
 		return a.followPull(ctx)
 	case job.Rerun:
@@ -83,25 +78,4 @@ func (a *attempt) dispatch(ctx context.Context) error {
 	default:
 		return queue.Permanent(fmt.Errorf("this version does not know jobs of the kind %q", a.job.Kind))
 	}
-}
-
-var errUnweighed = errors.New("weighing the review")
-
-func (a *attempt) followPull(ctx context.Context) error {
-	switch {
-	case a.job.Sender != a.self:
-		return a.recheck(ctx, a.job.Number, a.job.Head)
-	case a.job.Action == "synchronize":
-		return a.checkOwnPush(ctx)
-	}
-	return nil // the job that opened or labelled it has checked it
-}
-
-// enqueue stores follow-up work. The same id again is dropped.
-func (a *attempt) enqueue(ctx context.Context, id string, next job.Job) error {
-	payload, err := json.Marshal(next)
-	if err != nil {
-		return fmt.Errorf("encoding follow-up work: %w", err)
-	}
-	return a.Store.Put(ctx, queue.Item{ID: id, Thread: next.Thread(), Tenant: a.run.Item().Tenant, Payload: payload})
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"path"
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
@@ -28,6 +29,9 @@ type workspace struct {
 	// readOnly is the refusal that a commit here would get.
 	readOnly error
 }
+
+// name is the feature's: the last part of its folder.
+func (ws *workspace) name() string { return path.Base(ws.dir) }
 
 // pullWorkspace opens a pull request's head.
 func (a *attempt) pullWorkspace(ctx context.Context, pull github.Pull) (*workspace, error) {

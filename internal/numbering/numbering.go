@@ -99,3 +99,14 @@ func (s Scheme) Next(taken []string, now time.Time) string {
 	}
 	return fmt.Sprintf("%03d", highest+1)
 }
+
+const prefixCharacters = "0123456789-"
+
+// Slug is a folder's name without its number or timestamp.
+func Slug(dir string) string { return strings.TrimLeft(path.Base(dir), prefixCharacters) }
+
+// HasSlug reports whether name is slug after a number or a timestamp.
+func HasSlug(name, slug string) bool {
+	prefix, ok := strings.CutSuffix(name, "-"+slug)
+	return ok && strings.Trim(prefix, prefixCharacters) == ""
+}

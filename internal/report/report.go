@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/approval"
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/questions"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -36,14 +37,8 @@ func (r Report) Empty() bool { return len(r.Features) == 0 && r.Trace.Empty() }
 // Feature is one feature that the pull request touches.
 type Feature struct {
 	check.Touched
-	Questions []Question
+	Questions []questions.Open
 	Issues    int // how many of its tasks are known to have issues
-}
-
-// Question is an open question and the number that it is answered by.
-type Question struct {
-	Number int
-	spec.Question
 }
 
 // TasksDone counts the ticked tasks.

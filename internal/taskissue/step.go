@@ -11,9 +11,6 @@ const (
 	Dropped   State = "dropped" // closed as not planned, or as a duplicate
 )
 
-// Open reports whether the issue is open.
-func (s State) Open() bool { return s == Untouched || s == Reopened }
-
 // Sides are a box on the default branch and its issue, at one moment.
 type Sides struct {
 	Ticked bool  `json:"ticked,omitempty"`

@@ -7,6 +7,7 @@ import (
 	"testing/fstest"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -85,9 +86,13 @@ func TestAListWithoutDependenciesIsReadyAPhaseAtATime(t *testing.T) {
 
 func TestDiff(t *testing.T) {
 	list := read(t, specKit, "- [ ] T001 a\n- [ ] T002 b\n- [ ] T003 c\n- [ ] T004 d\n- [ ] T005 e\n- [ ] T006 f\n- [x] T007 g\n")
-	issues := []Issue{
-		{ID: "T002"}, {ID: "T003", State: Reopened}, {ID: "T004", State: Dropped}, {ID: "T005", State: Dropped, Gone: true},
-		{ID: "T006", State: Completed}, {ID: "T008"}, {ID: "T009", State: Completed},
+	open := func(id string) *Issue { return &Issue{Issue: github.Issue{Open: true}, Task: TaskMarker{ID: id}} }
+	closed := func(id, reason string, gone bool) *Issue {
+		return &Issue{Issue: github.Issue{StateReason: reason}, Task: TaskMarker{ID: id}, Sync: SyncMarker{Gone: gone}}
+	}
+	issues := []*Issue{
+		open("T002"), open("T003"), closed("T004", github.NotPlanned, false), closed("T005", github.NotPlanned, true),
+		closed("T006", github.Completed, false), open("T008"), closed("T009", github.Completed, false),
 	}
 	var got []string
 	for _, change := range Diff(list.Items(ByTask), issues, func(item Item) bool { return item.ID != "T002" }) {

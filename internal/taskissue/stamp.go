@@ -62,21 +62,3 @@ func (s Stamp) Replace(text, fresh string) string {
 	}
 	return fresh + "\n\n" + strings.TrimRight(added.String(), "\r\n")
 }
-
-// ShowTicks sets the boxes of a story's issue. Each box is followed by a link,
-// and done is keyed by that link's label.
-func ShowTicks(text string, done map[string]bool) string {
-	var shown strings.Builder
-	for line := range strings.Lines(text) {
-		if lead := box.FindString(line); lead != "" {
-			name, _, _ := strings.Cut(line[len(lead):], "](")
-			if ticked, ok := done[strings.TrimPrefix(name, "[")]; ok && ticked {
-				line = "- [x] " + line[len(lead):]
-			} else if ok {
-				line = "- [ ] " + line[len(lead):]
-			}
-		}
-		shown.WriteString(line)
-	}
-	return shown.String()
-}

@@ -1,0 +1,53 @@
+package workflow
+
+import (
+	"cmp"
+	"context"
+	"path"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/taskissue"
+)
+
+// announceMerged announces a feature that is finished on the default branch.
+func (s *stepper) announceMerged(ctx context.Context, dir string, issues taskissue.Filed, merged *taskissue.List, pushed bool) error {
+	if merged == nil || !taskissue.Finished(merged.Tasks) || len(s.pending[dir].differing) > 0 {
+		return nil
+	}
+	if len(issues.Tasks) == 0 {
+		if !pushed || spec.Archived(merged.Feature.Dir) && merged.Feature.Dir == dir || s.issueInHeader(merged.Feature) == 0 {
+			return nil
+		}
+		// A correction to a list that was finished long ago is not news.
+		before, err := s.listAt(ctx, s.job.Before, dir)
+		if err != nil || before != nil && taskissue.Finished(before.Tasks) {
+			return err
+		}
+	}
+	return s.announce(ctx, dir, issues, merged)
+}
+
+// announce says once, on the feature's issue or else its pull request, that the last task is done.
+func (s *stepper) announce(ctx context.Context, dir string, issues taskissue.Filed, list *taskissue.List) error {
+	issue, pull := issues.Home()
+	issue, err := s.firstIssue(ctx, issue, s.issueInHeader(list.Feature))
+	if err != nil || issue+pull == 0 {
+		return err
+	}
+	there, err := s.thread(ctx, cmp.Or(issue, pull))
+	if err != nil {
+		return err
+	}
+	marker := replyMarker{To: "finished/" + dir, State: replyDone}
+	if _, said := there.replyTo(marker.To); said.ID != 0 {
+		return nil
+	}
+	open := len(taskissue.Open(list.Tasks))
+	body := comments.Format("**The last task of %s is done:** %d of %d ticked", comments.Code(path.Base(dir)), len(list.Tasks)-open, len(list.Tasks))
+	if open > 0 {
+		body += ", and the rest are optional"
+	}
+	return there.put(ctx, github.Comment{}, comments.Mark(marker)+body+".")
+}
