@@ -4,21 +4,16 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/output"
 )
 
 type checkFlags struct {
-	format  string
-	failOn  string
-	all     bool
-	changed bool
+	findingsFlags
+	all, changed bool
 }
 
 func checkCommand() *cobra.Command {
@@ -37,19 +32,18 @@ Exit status: 0 fine, 1 findings at the failing level, 2 could not run.`,
   specbot check --format sarif > specbot.sarif`,
 		RunE: flags.run,
 	}
-	cmd.Flags().StringVar(&flags.format, "format", "text", "how to print the result: "+strings.Join(output.Names(), ", "))
-	cmd.Flags().StringVar(&flags.failOn, "fail-on", "error", "the least severity that gives exit status 1: error, warning, notice or never")
+	flags.addTo(cmd, output.Formats)
 	cmd.Flags().BoolVar(&flags.all, "all", false, "also check features that are archived or left out by policy")
 	cmd.Flags().BoolVar(&flags.changed, "changed", false, "take the PATHs as changed files, and pass over those that concern no feature")
 	return cmd
 }
 
 func (f *checkFlags) run(cmd *cobra.Command, paths []string) error {
-	format, err := output.Lookup(f.format)
+	format, err := output.Formats.Lookup(f.format)
 	if err != nil {
 		return err
 	}
-	failing, err := failingSeverities(f.failOn)
+	failing, err := f.failing()
 	if err != nil {
 		return err
 	}
@@ -75,23 +69,7 @@ func (f *checkFlags) run(cmd *cobra.Command, paths []string) error {
 	if err := format.Write(cmd.OutOrStdout(), report); err != nil {
 		return fmt.Errorf("writing the result: %w", err)
 	}
-	if slices.ContainsFunc(report.Findings(), func(f check.Finding) bool { return slices.Contains(failing, f.Severity) }) {
-		return errFindings
-	}
-	return nil
-}
-
-// failingSeverities returns the given level and those above it.
-func failingSeverities(level string) ([]check.Severity, error) {
-	if level == "never" {
-		return nil, nil
-	}
-	descending := []check.Severity{check.Error, check.Warning, check.Notice}
-	i := slices.Index(descending, check.Severity(level))
-	if i < 0 {
-		return nil, fmt.Errorf("unknown level %q for --fail-on; use one of: error, warning, notice, never", level)
-	}
-	return descending[:i+1], nil
+	return failing.verdict(report.Findings())
 }
 
 func wantsColor(w io.Writer) bool {

@@ -7,8 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -21,8 +19,9 @@ import (
 )
 
 type traceFlags struct {
-	format, failOn, base string
-	all                  bool
+	findingsFlags
+	base string
+	all  bool
 }
 
 func traceCommand() *cobra.Command {
@@ -34,25 +33,27 @@ func traceCommand() *cobra.Command {
 Code cites a requirement with a comment such as "@req 012/FR-003".
 
 PATH is a repository, a feature folder, or a folder of code. The default is the working directory.
-With --base, show what a pull request against that revision would, uncommitted work included.
+With --base, show what a pull request against that revision would, uncommitted work included;
+PATH then only says which repository.
 
 Exit status: 0 fine, 1 findings at the failing level, 2 could not run.`,
 		Example: `  specbot trace
   specbot trace --base origin/main --fail-on warning
   specbot trace --format html > trace.html`,
-		Args: cobra.MaximumNArgs(1),
 		RunE: flags.run,
 	}
-	cmd.Flags().StringVar(&flags.format, "format", "text", "one of: "+strings.Join(render.Names(), ", "))
+	flags.addTo(cmd, render.Formats)
 	cmd.Flags().StringVar(&flags.base, "base", "", "trace only what has changed since `REV` (needs git)")
-	cmd.Flags().StringVar(&flags.failOn, "fail-on", "error", "exit with status 1 at this severity or above: error, warning, notice or never")
 	cmd.Flags().BoolVar(&flags.all, "all", false, "also show features that are archived or left out by policy")
 	return cmd
 }
 
 func (f *traceFlags) run(cmd *cobra.Command, args []string) error {
-	format, formatErr := render.Lookup(f.format)
-	failing, levelErr := failingSeverities(f.failOn)
+	if len(args) > 1 {
+		return errors.New("trace takes one PATH; name a folder that holds them all")
+	}
+	format, formatErr := render.Formats.Lookup(f.format)
+	failing, levelErr := f.failing()
 	if err := errors.Join(formatErr, levelErr); err != nil {
 		return err
 	}
@@ -73,10 +74,7 @@ func (f *traceFlags) run(cmd *cobra.Command, args []string) error {
 	if err := format.Write(cmd.OutOrStdout(), view); err != nil {
 		return fmt.Errorf("writing the trace: %w", err)
 	}
-	if slices.ContainsFunc(report.Findings, func(f check.Finding) bool { return slices.Contains(failing, f.Severity) }) {
-		return errFindings
-	}
-	return nil
+	return failing.verdict(report.Findings)
 }
 
 func (f *traceFlags) trace(ctx context.Context, repo *checkout.Checkout) (*trace.Report, error) {

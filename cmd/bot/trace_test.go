@@ -148,7 +148,7 @@ func TestTraceRefusesBadInput(t *testing.T) {
 		"text, json, csv, markdown, html": {"--format", "xlsx"},
 		"for --fail-on":                   {"--fail-on", "sometimes"},
 		"nowhere does not exist":          {"nowhere"},
-		"at most 1":                       {"loan", "specs"},
+		"takes one PATH":                  {"loan", "specs"},
 		"--base is empty":                 {"--base", ""},
 	} {
 		if _, err := runTrace(t, args...); err == nil || errors.Is(err, errFindings) || !strings.Contains(err.Error(), want) {

@@ -2,7 +2,9 @@
 package check
 
 import (
+	"cmp"
 	"io/fs"
+	"slices"
 
 	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -18,6 +20,15 @@ const (
 	Notice  Severity = "notice"
 	Off     Severity = "off"
 )
+
+// Severities lists those that a finding can have, the gravest first.
+func Severities() []Severity { return []Severity{Error, Warning, Notice} }
+
+// Compare orders findings as reports list them: the gravest first, then by file and line.
+func Compare(a, b Finding) int {
+	order := Severities()
+	return cmp.Or(cmp.Compare(slices.Index(order, a.Severity), slices.Index(order, b.Severity)), cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
+}
 
 // Finding is one thing to fix. Message and Fix are plain text.
 type Finding struct {

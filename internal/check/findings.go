@@ -55,10 +55,7 @@ func present(findings []Finding) []Finding {
 		}
 		findings = findings[n:]
 	}
-	weight := map[Severity]int{Error: 0, Warning: 1, Notice: 2}
-	slices.SortStableFunc(shown, func(a, b Finding) int {
-		return cmp.Or(cmp.Compare(weight[a.Severity], weight[b.Severity]), cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
-	})
+	slices.SortStableFunc(shown, Compare)
 	return shown
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/printer"
 )
 
 // The escapes of GitHub Actions' workflow commands.
@@ -23,7 +24,7 @@ func writeGitHub(w *bufio.Writer, r Report) error {
 		for _, result := range repo.Results {
 			for _, waiver := range result.Waived {
 				f := waiver.Finding
-				fmt.Fprintf(w, "Waived %s at %s:%d: %s\n", f.Rule, harmless(f.File), f.Line, harmless(waiver.Reason))
+				fmt.Fprintf(w, "Waived %s at %s:%d: %s\n", f.Rule, printer.Harmless(f.File), f.Line, printer.Harmless(waiver.Reason))
 			}
 		}
 	}
@@ -34,7 +35,7 @@ func writeGitHub(w *bufio.Writer, r Report) error {
 func annotate(w *bufio.Writer, f check.Finding) {
 	line := max(f.Line, 1)
 	fmt.Fprintf(w, "::%s file=%s,line=%d,endLine=%d,title=%s::%s\n",
-		f.Severity, propertyEscaper.Replace(harmless(f.File)), line, max(f.EndLine, line),
+		f.Severity, propertyEscaper.Replace(printer.Harmless(f.File)), line, max(f.EndLine, line),
 		propertyEscaper.Replace("specbot: "+f.Rule),
-		messageEscaper.Replace(harmless(f.Message)+"\nFix: "+harmless(f.Fix)))
+		messageEscaper.Replace(printer.Harmless(f.Message)+"\nFix: "+printer.Harmless(f.Fix)))
 }

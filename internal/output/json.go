@@ -2,12 +2,12 @@ package output
 
 import (
 	"bufio"
-	"encoding/json"
 	"math"
 	"path/filepath"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -112,7 +112,7 @@ func writeJSON(w *bufio.Writer, r Report) error {
 		out.PolicyFindings = append(out.PolicyFindings, each(repo.Policy, findingJSON)...)
 		out.Skipped = append(out.Skipped, repo.Skipped...)
 	}
-	return encoder(w).Encode(out)
+	return printer.JSON(w).Encode(out)
 }
 
 func featureJSON(repo *Repository, result *check.Result) jsonFeature {
@@ -123,7 +123,7 @@ func featureJSON(repo *Repository, result *check.Result) jsonFeature {
 		Criteria:     each(f.Criteria, func(c spec.Criterion) jsonCriterion { return jsonCriterion{c.ID, c.Line, c.Text} }),
 		Stories:      make([]jsonStory, len(f.Stories)),
 		Tasks:        each(f.Tasks, taskJSON),
-		IdleTasks:    list(result.Coverage.Idle),
+		IdleTasks:    printer.List(result.Coverage.Idle),
 		Checklists:   each(f.Checklists, checklistJSON),
 		OpenQuestions: each(f.OpenQuestions, func(q spec.Question) jsonQuestion {
 			return jsonQuestion{q.File, q.Line, q.Text}
@@ -133,10 +133,10 @@ func featureJSON(repo *Repository, result *check.Result) jsonFeature {
 	}
 	for i, req := range f.Requirements {
 		row := result.Coverage.Requirements[i]
-		out.Requirements[i] = jsonRequirement{req.ID, req.File, req.Line, req.Text, row.State, list(row.CitedBy), each(row.Likely, linkJSON)}
+		out.Requirements[i] = jsonRequirement{req.ID, req.File, req.Line, req.Text, row.State, printer.List(row.CitedBy), each(row.Likely, linkJSON)}
 	}
 	for i, story := range f.Stories {
-		out.Stories[i] = jsonStory{story.ID, story.Line, story.Title, story.Priority, list(result.Coverage.Stories[i].Tasks)}
+		out.Stories[i] = jsonStory{story.ID, story.Line, story.Title, story.Priority, printer.List(result.Coverage.Stories[i].Tasks)}
 	}
 	return out
 }
@@ -146,7 +146,7 @@ func linkJSON(link coverage.Link) jsonLink {
 }
 
 func taskJSON(t spec.Task) jsonTask {
-	return jsonTask{t.ID, t.Line, t.Text, t.Done, t.Parallel, list(t.Stories), list(t.DependsOn)}
+	return jsonTask{t.ID, t.Line, t.Text, t.Done, t.Parallel, printer.List(t.Stories), printer.List(t.DependsOn)}
 }
 
 func checklistJSON(c spec.Checklist) jsonChecklist {
@@ -171,15 +171,4 @@ func each[From, To any](items []From, convert func(From) To) []To {
 		out[i] = convert(item)
 	}
 	return out
-}
-
-func list(items []string) []string {
-	return append([]string{}, items...)
-}
-
-func encoder(w *bufio.Writer) *json.Encoder {
-	enc := json.NewEncoder(w)
-	enc.SetEscapeHTML(false)
-	enc.SetIndent("", "  ")
-	return enc
 }

@@ -2,17 +2,15 @@
 package output
 
 import (
-	"bufio"
 	"fmt"
-	"io"
 	"io/fs"
 	"path"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
@@ -44,46 +42,13 @@ type Repository struct {
 	Skipped []string // feature folders that are archived or left out by policy
 }
 
-// Format is one way to print a report.
-type Format struct {
-	name  string
-	write func(*bufio.Writer, Report) error
-}
-
-var formats = []Format{
-	{"text", writeText},
-	{"json", writeJSON},
-	{"markdown", writeMarkdown},
-	{"sarif", writeSARIF},
-	{"github", writeGitHub},
-}
-
-// Names lists the formats.
-func Names() []string {
-	names := make([]string, len(formats))
-	for i, format := range formats {
-		names[i] = format.name
-	}
-	return names
-}
-
-// Lookup finds a format by name.
-func Lookup(name string) (Format, error) {
-	i := slices.Index(Names(), name)
-	if i < 0 {
-		return Format{}, fmt.Errorf("unknown format %q; use one of: %s", name, strings.Join(Names(), ", "))
-	}
-	return formats[i], nil
-}
-
-// Write prints r to w.
-func (f Format) Write(w io.Writer, r Report) error {
-	// The buffer remembers a failed write, so the formats need not check each one.
-	buffered := bufio.NewWriter(w)
-	if err := f.write(buffered, r); err != nil {
-		return err
-	}
-	return buffered.Flush()
+// Formats are the ways to print a report.
+var Formats = printer.Formats[Report]{
+	{Name: "text", Print: writeText},
+	{Name: "json", Print: writeJSON},
+	{Name: "markdown", Print: writeMarkdown},
+	{Name: "sarif", Print: writeSARIF},
+	{Name: "github", Print: writeGitHub},
 }
 
 // Findings lists every finding that was not waived.
@@ -132,7 +97,7 @@ func (r Report) summary() string {
 
 func tally(findings []check.Finding) string {
 	var parts []string
-	for _, severity := range []check.Severity{check.Error, check.Warning, check.Notice} {
+	for _, severity := range check.Severities() {
 		if n := count(findings, severity); n > 0 {
 			parts = append(parts, strs.Count(n, string(severity)))
 		}
@@ -190,28 +155,4 @@ func stateName(s coverage.State) string {
 		return "with no task found"
 	}
 	return string(s)
-}
-
-// harmless makes a user's text one line that cannot steer a terminal or reorder
-// what is shown around it. A CI runner, which obeys "##[...]" anywhere in a
-// line of its log, finds no command in it either.
-func harmless(s string) string {
-	s = strings.Map(func(r rune) rune {
-		switch {
-		case r == '\t', r == '\n', r == '\r', r == '\u2028', r == '\u2029':
-			return ' '
-		case unicode.IsControl(r), unicode.Is(unicode.Bidi_Control, r):
-			return unicode.ReplacementChar
-		}
-		return r
-	}, s)
-	return strings.ReplaceAll(s, "##[", "## [")
-}
-
-// harmlessPath is for a path that starts a line, where a runner obeys "::".
-func harmlessPath(path string) string {
-	if path = harmless(path); strings.HasPrefix(strings.TrimSpace(path), "::") {
-		return "./" + path
-	}
-	return path
 }

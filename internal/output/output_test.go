@@ -40,7 +40,7 @@ func sample(file, text string) Report {
 
 func render(t *testing.T, name string, report Report) string {
 	t.Helper()
-	format, err := Lookup(name)
+	format, err := Formats.Lookup(name)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -120,9 +120,9 @@ var errFull = errors.New("disk full")
 func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
 
 func TestAFailedWriteIsReported(t *testing.T) {
-	for _, format := range formats {
+	for _, format := range Formats {
 		if err := format.Write(fullDisk{}, sample("spec.md", "x")); !errors.Is(err, errFull) {
-			t.Errorf("%s: got %v", format.name, err)
+			t.Errorf("%s: got %v", format.Name, err)
 		}
 	}
 }

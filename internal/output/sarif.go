@@ -7,6 +7,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/policy"
+	"github.com/specbot-dev/specbot/internal/printer"
 )
 
 // The part of SARIF 2.1.0 that code scanning tools read.
@@ -73,7 +74,7 @@ func writeSARIF(w *bufio.Writer, r Report) error {
 	rules := check.Rules()
 	run.Tool.Driver = sarifDriver{Name: "specbot", Version: r.Version, Rules: each(rules, ruleSARIF)}
 	run.Tool.Driver.Rules = append(run.Tool.Driver.Rules, ruleSARIF(policy.Rule))
-	return encoder(w).Encode(sarifLog{Schema: "https://json.schemastore.org/sarif-2.1.0.json", Version: "2.1.0", Runs: []sarifRun{run}})
+	return printer.JSON(w).Encode(sarifLog{Schema: "https://json.schemastore.org/sarif-2.1.0.json", Version: "2.1.0", Runs: []sarifRun{run}})
 }
 
 func ruleSARIF(rule check.Rule) sarifRule {

@@ -7,13 +7,11 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-const (
-	maxExcerpt    = 160     // characters shown of the offending line
-	maxSourceSize = 2 << 20 // larger files are not opened for an excerpt
-)
+const maxExcerpt = 160 // characters shown of the offending line
 
 // style is an ANSI graphic rendition.
 type style string
@@ -47,7 +45,7 @@ func writeText(w *bufio.Writer, r Report) error {
 }
 
 func (t textWriter) feature(result *check.Result) {
-	fmt.Fprintf(t, "%s: %s\n", t.paint(bold, harmlessPath(t.repo.Display(result.Feature.Dir))), progress(result))
+	fmt.Fprintf(t, "%s: %s\n", t.paint(bold, printer.HarmlessPath(t.repo.Display(result.Feature.Dir))), progress(result))
 	if len(result.Findings) > 0 {
 		fmt.Fprintln(t)
 	}
@@ -55,7 +53,7 @@ func (t textWriter) feature(result *check.Result) {
 		t.finding(finding)
 	}
 	for _, waiver := range result.Waived {
-		line := fmt.Sprintf("%s: waived: %s [%s]", t.position(waiver.Finding.Place), harmless(waiver.Reason), waiver.Finding.Rule)
+		line := fmt.Sprintf("%s: waived: %s [%s]", t.position(waiver.Finding.Place), printer.Harmless(waiver.Reason), waiver.Finding.Rule)
 		fmt.Fprintln(t, t.paint(faint, line))
 	}
 	if len(result.Waived) > 0 {
@@ -66,15 +64,15 @@ func (t textWriter) feature(result *check.Result) {
 func (t textWriter) finding(f check.Finding) {
 	fmt.Fprintf(t, "%s: %s: %s %s\n",
 		t.paint(bold, t.position(f.Place)), t.paint(severityStyles[f.Severity], string(f.Severity)),
-		harmless(f.Message), t.paint(faint, "["+f.Rule+"]"))
+		printer.Harmless(f.Message), t.paint(faint, "["+f.Rule+"]"))
 	if line := t.excerpt(f.Place); line != "" {
 		fmt.Fprintf(t, "%s %s\n", t.paint(faint, fmt.Sprintf("%6d |", f.Line)), line)
 	}
-	fmt.Fprintf(t, "%s %s\n\n", t.paint(faint, "    fix:"), harmless(f.Fix))
+	fmt.Fprintf(t, "%s %s\n\n", t.paint(faint, "    fix:"), printer.Harmless(f.Fix))
 }
 
 func (t textWriter) position(at spec.Place) string {
-	return fmt.Sprintf("%s:%d", harmlessPath(t.repo.Display(at.File)), max(at.Line, 1))
+	return fmt.Sprintf("%s:%d", printer.HarmlessPath(t.repo.Display(at.File)), max(at.Line, 1))
 }
 
 func (t textWriter) excerpt(at spec.Place) string {
@@ -90,12 +88,12 @@ func (t textWriter) excerpt(at spec.Place) string {
 	if short := fmt.Sprintf("%.*s", maxExcerpt, line); short != line {
 		line = short + "…"
 	}
-	return harmless(line)
+	return printer.Harmless(line)
 }
 
 // readLines gives nothing for a file that cannot be read: a finding says why.
 func readLines(fsys fs.FS, file string) []string {
-	if info, err := fs.Stat(fsys, file); err != nil || info.Size() > maxSourceSize {
+	if info, err := fs.Stat(fsys, file); err != nil || info.Size() > spec.MaxFileSize {
 		return nil
 	}
 	raw, err := fs.ReadFile(fsys, file)

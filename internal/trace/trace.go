@@ -148,11 +148,7 @@ func (f *findings) add(r check.Rule, at spec.Place, message, fix string) {
 
 // sorted puts the gravest first, and drops repeats.
 func (f *findings) sorted() []check.Finding {
-	order := []check.Severity{check.Error, check.Warning, check.Notice}
-	slices.SortStableFunc(f.list, func(a, b check.Finding) int {
-		return cmp.Or(cmp.Compare(slices.Index(order, a.Severity), slices.Index(order, b.Severity)),
-			cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Message, b.Message))
-	})
+	slices.SortStableFunc(f.list, func(a, b check.Finding) int { return cmp.Or(check.Compare(a, b), cmp.Compare(a.Message, b.Message)) })
 	return slices.CompactFunc(f.list, func(a, b check.Finding) bool { return a.Place == b.Place && a.Message == b.Message })
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -40,7 +41,7 @@ var (
 )
 
 func asText(cell string) string {
-	cell = afterSemicolon.ReplaceAllString(printable(cell), ";'$1")
+	cell = afterSemicolon.ReplaceAllString(printer.Printable(cell), ";'$1")
 	if evaluated.MatchString(cell) {
 		return "'" + cell
 	}

@@ -42,7 +42,7 @@ func libraryPage(t *testing.T) []byte {
 	if err != nil {
 		t.Fatal(err)
 	}
-	format, err := Lookup("html")
+	format, err := Formats.Lookup("html")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -2,9 +2,9 @@ package render
 
 import (
 	"bufio"
-	"encoding/json"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -81,11 +81,8 @@ type jsonFinding struct {
 }
 
 func writeJSON(w *bufio.Writer, v View) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(jsonReport{
-		SchemaVersion: schemaVersion, Base: v.Base, Gaps: orEmpty(v.Gaps),
+	return printer.JSON(w).Encode(jsonReport{
+		SchemaVersion: schemaVersion, Base: v.Base, Gaps: printer.List(v.Gaps),
 		Features: each(v.Features, v.toJSON),
 		Findings: each(v.Findings, func(f check.Finding) jsonFinding {
 			return jsonFinding{f.Rule, f.Severity, f.File, f.Line, f.Message, f.Fix}
@@ -97,10 +94,10 @@ func (v View) toJSON(f *trace.Feature) jsonFeature {
 	progress := v.progressOf(f)
 	return jsonFeature{
 		Dir: f.Dir, Title: f.Title, Format: f.Format, TasksDone: progress.Done, TasksTotal: progress.Tasks,
-		Requirements: each(f.Rows, toJSONRow), Because: orEmpty(f.Because),
+		Requirements: each(f.Rows, toJSONRow), Because: printer.List(f.Because),
 		Changes: each(f.Edits, func(e trace.Edit) jsonEdit { return jsonEdit{e.Verb, e.Before.ID, e.Before.Text, toJSONRow(e.Row)} }),
 		Work: each(f.Work, func(w trace.Work) jsonWork {
-			return jsonWork{toJSONTask(w.Task), w.Ticked, orEmpty(w.Changed), orEmpty(w.Unchanged), orEmpty(w.Missing)}
+			return jsonWork{toJSONTask(w.Task), w.Ticked, printer.List(w.Changed), printer.List(w.Unchanged), printer.List(w.Missing)}
 		}),
 		Stale: each(f.Stale, func(s trace.Stale) string { return s.File }),
 	}
@@ -112,5 +109,3 @@ func toJSONRow(row trace.Row) jsonRow {
 }
 
 func toJSONTask(task trace.Task) jsonTask { return jsonTask{taskName(task), task.Line, task.Done} }
-
-func orEmpty(list []string) []string { return append([]string{}, list...) }

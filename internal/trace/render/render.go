@@ -2,14 +2,13 @@
 package render
 
 import (
-	"bufio"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -24,40 +23,13 @@ type View struct {
 	Display func(name string) string // a path as the user would type it
 }
 
-// Format is one way to print a view.
-type Format struct {
-	name  string
-	write func(*bufio.Writer, View) error
-}
-
-var formats = []Format{
-	{"text", writeText},
-	{"json", writeJSON},
-	{"csv", writeCSV},
-	{"markdown", writeMarkdown},
-	{"html", writeHTML},
-}
-
-// Names lists the formats.
-func Names() []string {
-	return each(formats, func(f Format) string { return f.name })
-}
-
-// Lookup finds a format by name.
-func Lookup(name string) (Format, error) {
-	if i := slices.Index(Names(), name); i >= 0 {
-		return formats[i], nil
-	}
-	return Format{}, fmt.Errorf("trace has no format %q; use one of: %s", name, strings.Join(Names(), ", "))
-}
-
-// Write prints v to w.
-func (f Format) Write(w io.Writer, v View) error {
-	out := bufio.NewWriter(w) // it keeps the first failed write for Flush
-	if err := f.write(out, v); err != nil {
-		return err
-	}
-	return out.Flush()
+// Formats are the ways to print a view.
+var Formats = printer.Formats[View]{
+	{Name: "text", Print: writeText},
+	{Name: "json", Print: writeJSON},
+	{Name: "csv", Print: writeCSV},
+	{Name: "markdown", Print: writeMarkdown},
+	{Name: "html", Print: writeHTML},
 }
 
 // states are those of the requirements in force, best first.

@@ -6,8 +6,8 @@ import (
 	"path"
 	"path/filepath"
 	"strings"
-	"unicode"
 
+	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -92,22 +92,5 @@ func (t textWriter) list(label string, items []string) {
 
 // line prints one line that cannot steer a terminal or a CI runner, whatever the files say.
 func (t textWriter) line(format string, args ...any) {
-	text := strings.ReplaceAll(printable(fmt.Sprintf(format, args...)), "##[", "## [")
-	if strings.HasPrefix(strings.TrimSpace(text), "::") {
-		text = "./" + text
-	}
-	fmt.Fprintln(t.out, text)
-}
-
-func printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case ' ' <= r && r <= '~':
-		case unicode.IsSpace(r):
-			return ' '
-		case unicode.In(r, unicode.Cc, unicode.Bidi_Control):
-			return unicode.ReplacementChar
-		}
-		return r
-	}, s)
+	fmt.Fprintln(t.out, printer.HarmlessPath(fmt.Sprintf(format, args...)))
 }
