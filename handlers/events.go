@@ -21,6 +21,7 @@ type delivery struct {
 	event, id string
 	appID     int64
 	isCommand func(name string) bool
+	where     string // for the log, once it is known to be work
 }
 
 // translators turn each event that the bot follows into a job, or into nil.

@@ -29,9 +29,8 @@ type Options struct {
 	// Credentials returns nil until the App is set up.
 	Credentials func() *config.Credentials
 	// IsCommand reports whether a lower-case name, without its slash, is a command.
-	IsCommand func(name string) bool
-	// AllowedOwners, if not empty, are the only accounts whose repositories are served.
-	AllowedOwners []string
+	IsCommand     func(name string) bool
+	AllowedOwners config.Owners
 	Log           *slog.Logger
 	// Observe is told of each delivery. Both names come from short, fixed lists.
 	Observe func(event, outcome string, took time.Duration)

@@ -11,7 +11,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -109,7 +108,9 @@ func (w *webhook) receive(r *http.Request, d *delivery) (outcome, error) {
 		return malformed, err
 	case j == nil:
 		return ignored, nil
-	case !w.allows(j.Repo.Owner):
+	}
+	d.where = j.Where()
+	if !w.AllowedOwners.Allow(j.Repo.Owner) {
 		return strangers, nil
 	}
 	return w.store(r.Context(), d.id, j)
@@ -135,11 +136,6 @@ func (w *webhook) store(ctx context.Context, id string, j *job.Job) (outcome, er
 	return queued, nil
 }
 
-func (w *webhook) allows(owner string) bool {
-	return len(w.AllowedOwners) == 0 ||
-		slices.ContainsFunc(w.AllowedOwners, func(allowed string) bool { return strings.EqualFold(allowed, owner) })
-}
-
 func (w *webhook) log(ctx context.Context, d *delivery, result outcome, err error) {
 	if !w.Log.Enabled(ctx, result.level) {
 		return
@@ -148,6 +144,9 @@ func (w *webhook) log(ctx context.Context, d *delivery, result outcome, err erro
 		slog.String("delivery", d.id[:min(len(d.id), maxHeaderText)]),
 		slog.String("event", d.event[:min(len(d.event), maxHeaderText)]),
 		slog.String("outcome", result.name),
+	}
+	if d.where != "" {
+		attrs = append(attrs, slog.String("where", d.where))
 	}
 	if err != nil {
 		attrs = append(attrs, slog.String("error", err.Error()))

@@ -169,7 +169,7 @@ func TestAFailingStore(t *testing.T) {
 	if want := []string{"issue_comment backlog_full", "issue_comment store_failed", "other ignored"}; !slices.Equal(b.observed, want) {
 		t.Errorf("observed %q", b.observed)
 	}
-	if !strings.Contains(b.log.String(), `"delivery":"d-1","event":"issue_comment","outcome":"store_failed"`) {
+	if !strings.Contains(b.log.String(), `"delivery":"d-1","event":"issue_comment","outcome":"store_failed","where":"acme/shop#7"`) {
 		t.Errorf("the log is %s", &b.log)
 	}
 	if got := []int{status("/healthz"), status("/readyz")}; !slices.Equal(got, []int{200, 503}) {

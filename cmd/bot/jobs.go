@@ -130,10 +130,7 @@ func describeFailure(f queue.Failure) failedJob {
 	if json.Unmarshal(f.Record.Item.Payload, &j) != nil {
 		return row
 	}
-	row.Where, row.What = j.Repo.Owner+"/"+j.Repo.Name, string(j.Kind)
-	if j.Number != 0 {
-		row.Where += fmt.Sprintf("#%d", j.Number)
-	}
+	row.Where, row.What = j.Where(), string(j.Kind)
 	var commands []string
 	for _, call := range j.Calls {
 		commands = append(commands, "/"+call.Name)

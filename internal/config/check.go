@@ -3,11 +3,8 @@ package config
 import (
 	"errors"
 	"fmt"
-	"net"
-	"net/url"
 	"regexp"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/caarlos0/env/v11"
@@ -53,18 +50,6 @@ func (c *Config) check(found *problems) {
 			found.add(rule.field, rule.problem)
 		}
 	}
-}
-
-func isAddress(address string) bool {
-	_, port, err := net.SplitHostPort(address)
-	_, portErr := strconv.ParseUint(port, 10, 16)
-	return err == nil && portErr == nil
-}
-
-func isWebURL(address string) bool {
-	u, err := url.Parse(address)
-	return err == nil && (u.Scheme == "https" || u.Scheme == "http") && u.Hostname() != "" &&
-		u.User == nil && u.RawQuery == "" && u.Fragment == ""
 }
 
 // problems collects the first thing wrong with each field. Values are never

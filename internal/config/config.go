@@ -26,9 +26,9 @@ type Config struct {
 	AppID         int64  `env:"SPECBOT_APP_ID" want:"the number shown as App ID on the App's settings page"`
 	WebhookSecret Secret `env:"SPECBOT_WEBHOOK_SECRET" want:"the webhook secret from the App's settings page"`
 	// Once loaded, PrivateKey also stands for the content of PrivateKeyFile.
-	PrivateKey     Secret   `env:"SPECBOT_PRIVATE_KEY" want:"the whole .pem file from the App's settings page, as it is or in base64"`
-	PrivateKeyFile string   `env:"SPECBOT_PRIVATE_KEY_FILE" want:"the path of the .pem file from the App's settings page"`
-	AllowedOwners  []string `env:"SPECBOT_ALLOWED_OWNERS" want:"user or organisation names with commas between, such as acme,acme-labs"`
+	PrivateKey     Secret `env:"SPECBOT_PRIVATE_KEY" want:"the whole .pem file from the App's settings page, as it is or in base64"`
+	PrivateKeyFile string `env:"SPECBOT_PRIVATE_KEY_FILE" want:"the path of the .pem file from the App's settings page"`
+	AllowedOwners  Owners `env:"SPECBOT_ALLOWED_OWNERS" want:"user or organisation names with commas between, such as acme,acme-labs"`
 
 	DataDir      string        `env:"SPECBOT_DATA_DIR" want:"a folder that the bot can write to"`
 	RedisURL     Secret        `env:"SPECBOT_REDIS_URL" want:"an address such as redis://localhost:6379/0"`
@@ -69,6 +69,9 @@ func Load(environ []string) (Config, error) {
 		found.addUnreadable(err)
 	}
 	c.AllowedOwners = ownerNames(c.AllowedOwners)
+	if public, ok := ParsePublicURL(c.PublicURL); ok {
+		c.PublicURL = public.String()
+	}
 	if c.DataDir == "" {
 		c.DataDir = defaultDataDir(vars)
 	}
@@ -109,8 +112,16 @@ func Unknown(environ []string) []string {
 	return unknown
 }
 
-func ownerNames(typed []string) []string {
-	var names []string
+// Owners are the users and organisations whose repositories are served. None means everyone.
+type Owners []string
+
+// Allow reports whether an account's repositories are served.
+func (o Owners) Allow(account string) bool {
+	return len(o) == 0 || slices.ContainsFunc(o, func(owner string) bool { return strings.EqualFold(owner, account) })
+}
+
+func ownerNames(typed []string) Owners {
+	var names Owners
 	for _, name := range strings.Fields(strings.Join(typed, " ")) {
 		names = append(names, strings.TrimPrefix(name, "@"))
 	}

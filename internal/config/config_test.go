@@ -65,6 +65,14 @@ func TestDefaults(t *testing.T) {
 	}
 }
 
+func TestThePublicURLMayBeTheWebhooks(t *testing.T) {
+	for _, end := range []string{"", "/", "/webhook", "/webhook/"} {
+		if c, err := load("SPECBOT_PUBLIC_URL=https://example.com/bot" + end); err != nil || c.PublicURL != "https://example.com/bot" {
+			t.Errorf("ending in %q, it is read as %q, %v", end, c.PublicURL, err)
+		}
+	}
+}
+
 func TestValuesAsPeopleSetThem(t *testing.T) {
 	c, err := load("SPECBOT_APP_ID=12\n", "SPECBOT_WEBHOOK_SECRET= two $words \r\n", "SPECBOT_PRIVATE_KEY="+pkcs1(),
 		"SPECBOT_ALLOWED_OWNERS=acme, @Acme-Labs,,octo_corp other", "SPECBOT_LOG_LEVEL=DEBUG", "SPECBOT_WRITES_PER_HOUR=0")

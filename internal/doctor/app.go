@@ -12,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/registration"
 	"github.com/specbot-dev/specbot/internal/setup"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 const checkNetwork = "Check SPECBOT_GITHUB_API_URL and the network, then try again"
@@ -78,7 +79,7 @@ func examinePermissions(info github.AppInfo) []Finding {
 	return permissionsCheck.fine(text)
 }
 
-func examineInstallations(ctx context.Context, app *github.App, info github.AppInfo, allowed []string) []Finding {
+func examineInstallations(ctx context.Context, app *github.App, info github.AppInfo, allowed config.Owners) []Finding {
 	installations, err := app.Installations(ctx)
 	switch {
 	case err != nil:
@@ -87,12 +88,12 @@ func examineInstallations(ctx context.Context, app *github.App, info github.AppI
 		return installationsCheck.fail("The App is installed nowhere", "Install it at "+registration.InstallURL(info.URL))
 	}
 	var findings []Finding
-	working := 0
+	var served []string
 	appLacks := registration.Missing(info.Permissions, info.Events)
 	for _, in := range installations {
 		unaccepted := slices.DeleteFunc(registration.Missing(in.Permissions, in.Events), func(need string) bool { return slices.Contains(appLacks, need) })
 		switch {
-		case len(allowed) > 0 && !slices.ContainsFunc(allowed, func(owner string) bool { return strings.EqualFold(owner, in.Account) }):
+		case !allowed.Allow(in.Account):
 			findings = append(findings, installationsCheck.warn(in.Account+" has installed the App, and is ignored", "Add it to SPECBOT_ALLOWED_OWNERS if it should be served")...)
 		case in.Suspended:
 			findings = append(findings, installationsCheck.warn("The installation on "+in.Account+" is suspended", "Whoever suspended it can lift that, under GitHub Apps in the account's settings")...)
@@ -100,11 +101,13 @@ func examineInstallations(ctx context.Context, app *github.App, info github.AppI
 			findings = append(findings, installationsCheck.fail(in.Account+" has not accepted "+strings.Join(unaccepted, ", "),
 				"Have one of its owners review the request, under GitHub Apps in the account's settings")...)
 		default:
-			working++
+			served = append(served, in.Account)
 		}
 	}
-	if working > 0 {
-		findings = append(installationsCheck.fine(fmt.Sprintf("%d of %d in order", working, len(installations))), findings...)
+	if len(served) > 0 {
+		// The names show an App that was installed on a person's account in place of their organisation.
+		const mostText = 200
+		findings = append(installationsCheck.fine("At work for "+strs.Clip(strings.Join(served, ", "), mostText)), findings...)
 	}
 	return findings
 }

@@ -161,6 +161,13 @@ func TestEachAilmentIsNamedWithItsFix(t *testing.T) {
 	}
 }
 
+func TestTheAccountsThatAreServedAreNamed(t *testing.T) {
+	findings := examineApp(t.Context(), newPatient(t).cfg)
+	if want := installationsCheck.fine("At work for acme")[0]; !slices.Contains(findings, want) {
+		t.Errorf("found %v, want %v among them", findings, want)
+	}
+}
+
 func TestANewDataFolderIsLeftUnmade(t *testing.T) {
 	parent := t.TempDir()
 	findings := examineStore(t.Context(), config.Config{DataDir: filepath.Join(parent, "state", "specbot")})

@@ -76,6 +76,8 @@ func (p *Pool) dispatch(ctx, work context.Context, crew *crew) {
 		cancel()
 		if err != nil && !storeDown {
 			p.Log.Error("cannot claim jobs", "error", err)
+		} else if err == nil && storeDown {
+			p.Log.Info("claiming jobs again")
 		}
 		storeDown = err != nil
 		if lease == nil {

@@ -3,10 +3,10 @@ package setup
 import (
 	"cmp"
 	"errors"
-	"net/url"
 	"regexp"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/config"
 	"github.com/specbot-dev/specbot/internal/registration"
 )
 
@@ -36,13 +36,13 @@ type Form struct {
 func (f *Flow) Form(choices Choices) (Form, error) {
 	public, back := f.PublicURL(), f.PublicURL()
 	if public == "" {
-		typed, err := parsePublicURL(choices.PublicURL)
-		if err != nil {
-			return Form{}, err
+		typed, ok := config.ParsePublicURL(choices.PublicURL)
+		if !ok {
+			return Form{}, errors.New("the public address is not valid; type one such as https://specbot.example.com")
 		}
 		public, back = typed.String(), typed.String()
 		// A typed address may be mistaken, or a tunnel not yet open. The browser's own is known to work.
-		if origin, err := parsePublicURL(choices.Origin); err == nil && origin.Host != typed.Host {
+		if origin, ok := config.ParsePublicURL(choices.Origin); ok && origin.Host != typed.Host {
 			back = origin.String()
 		}
 	}
@@ -60,13 +60,4 @@ func (f *Flow) Form(choices Choices) (Form, error) {
 		Action:       registration.FormURL(f.config.GitHubAPIURL, organisation, f.state()),
 		Organisation: organisation,
 	}, nil
-}
-
-func parsePublicURL(typed string) (*url.URL, error) {
-	address := strings.TrimSuffix(strings.TrimRight(strings.TrimSpace(typed), "/"), "/webhook")
-	u, err := url.Parse(address)
-	if err != nil || (u.Scheme != "https" && u.Scheme != "http") || u.Hostname() == "" || u.User != nil || strings.ContainsAny(address, "?#") {
-		return nil, errors.New("the public address is not valid; type one such as https://specbot.example.com")
-	}
-	return u, nil
 }
