@@ -1,5 +1,5 @@
-// Package charttest lints and renders the chart with Helm's own code. It is a module apart, so that
-// Helm and Kubernetes stay out of the product's dependencies.
+// Package charttest lints and renders the chart with Helm's own code, and loads the Compose file. It is
+// a module apart, so that Helm and Kubernetes stay out of the product's dependencies.
 package charttest
 
 import (
