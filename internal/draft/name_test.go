@@ -14,6 +14,7 @@ var slugs = map[string]string{
 	"feat(api)!: add OAuth2 login":                            "oauth2-login",
 	"🚀 [RFC] [WIP] Dark mode":                                 "dark-mode",
 	"Add search":                                              "add-search",
+	"Réserver à l'avance":                                     "reserver-avance",
 	"Search":                                                  "search-feature",
 	"Bug tracker integration":                                 "bug-tracker-integration",
 	"[Bug]":                                                   "bug-feature",

@@ -104,7 +104,7 @@ func TestTasksAgainKeepsWorkAndReusesNoID(t *testing.T) {
 	c.write("tasks.md", strings.Join(lines, "\r\n"))
 	c.replace("spec.md", "- **FR-003**: A loan MUST NOT be renewed more than twice.\n", "- **FR-008**: A renewal MUST add no days to a lost loan.\n")
 	c.replace("spec.md", "FR-003 and", "FR-008 and")
-	before := c.read("tasks.md")
+	before, _, _ := strings.Cut(c.read("tasks.md"), "<!--")
 
 	notes := strings.Join(c.run(tasks).Notes, " ")
 	after := c.read("tasks.md")
@@ -114,10 +114,35 @@ func TestTasksAgainKeepsWorkAndReusesNoID(t *testing.T) {
 	if strings.Count(after, "\n") != strings.Count(after, "\r\n") {
 		t.Errorf("line ends are mixed:\n%q", after)
 	}
-	wantAll(t, notes, "FR-008 and SC-001, for which no task was found", "T003 (FR-003)")
+	wantAll(t, notes, "FR-008 and SC-001, which had no task", "T003 (FR-003)")
+	wantAll(t, after, "T012 [US1] Test “Renew my loan from my account page” for FR-008 in", "Ids up to T013")
+	wantNone(t, after, "Ids up to T010", "Phase 4")
 	if again := c.run(tasks); len(again.Files) > 0 {
 		t.Errorf("a third run changed the list: %v", again.Notes)
 	}
+}
+
+func TestOwnTasksFollowTheSpec(t *testing.T) {
+	c := newCheckout(t, library).issue("Fines", "- Fines must stop at 10\n- Fines must start at 1\n- Fines must be rounded\n- Fines must be faxed")
+	c.run(specify, plan, tasks)
+	c.replace("tasks.md", "(FR-001)\n", "(FR-001) Mind the currency.\n")
+	c.replace("tasks.md", "- [ ] T002", "- [x] T002")
+	c.replace("tasks.md", "“Fines MUST be rounded”", "“rounding, half up”")
+	c.replace("spec.md", "MUST stop at 10", "MUST stop at 20")
+	c.replace("spec.md", "MUST start at 1", "MUST start at 2")
+	c.replace("spec.md", "**FR-004**: Fines MUST be faxed.", "~~**FR-004**: Fines MUST be faxed.~~ (Removed)")
+
+	notes := strings.Join(c.run(tasks).Notes, " ")
+	wantAll(t, c.read("tasks.md"), "T001 [US1] Implement “Fines MUST stop at 20”", "Mind the currency.", "start at 1”", "“rounding, half up”")
+	wantAll(t, notes, "follow the spec: T001 (FR-001).", "with the requirement: T004.", "by hand: T002 (FR-002) and T003 (FR-003).", "requirement: T005 (FR-004).")
+	if all := c.check().Feature.Tasks; len(all) != 5 || !all[3].Retired {
+		t.Errorf("T004 is not struck out in:\n%s", c.read("tasks.md"))
+	}
+	wantSettled(t, c)
+
+	c.replace("spec.md", "MUST stop at 20", "MUST stop at 30")
+	c.run(tasks)
+	wantAll(t, c.read("tasks.md"), "stop at 30”")
 }
 
 func TestTasksKeepsUTF16(t *testing.T) {

@@ -61,15 +61,17 @@ type phase struct {
 // A scheduler turns needs into phases of tasks.
 type scheduler struct {
 	*terrain
-	ids *draft.IDs
+	ids    *draft.IDs
+	ledger ledger
 	// first is the first task on each file: the one that makes it, if it is new.
 	first map[string]string
 }
 
 var taskID = pattern(`^T-?\d+$`)
 
-func newScheduler(t *terrain, ids *draft.IDs) *scheduler {
-	s := &scheduler{terrain: t, ids: ids, first: map[string]string{}}
+func newScheduler(t *terrain) *scheduler {
+	list := t.feature.TaskList
+	s := &scheduler{terrain: t, ids: draft.NewIDs("T", cmp.Or(list, &spec.Document{}).Text), ledger: readLedger(list), first: map[string]string{}}
 	for _, k := range t.feature.Tasks {
 		for _, file := range k.Paths {
 			if !k.Retired && taskID.MatchString(k.ID) {
@@ -168,7 +170,7 @@ func (s *scheduler) build(needs []need, story *spec.Story) []task {
 		if s.first[n.file] == "" {
 			opening = append(opening, len(tasks))
 		}
-		k := s.on("Implement "+excerpt(n.text)+" in ", n.file)
+		k := s.on("Implement "+s.ledger.quote(n.text)+" in ", n.file)
 		k.story, k.cites = label, nonEmpty(n.id)
 		tasks = append(tasks, k)
 	}
@@ -181,7 +183,7 @@ func (s *scheduler) build(needs []need, story *spec.Story) []task {
 	if len(tests) == 0 {
 		return tasks
 	}
-	k := s.on(s.testing(story)+" in ", tests...)
+	k := s.on(s.testing(story, needs)+" in ", tests...)
 	k.story = label
 	for _, work := range tasks {
 		if s.testFor(work.files[0]) != "" {
@@ -191,14 +193,21 @@ func (s *scheduler) build(needs []need, story *spec.Story) []task {
 	return append(tasks, k)
 }
 
-func (s *scheduler) testing(story *spec.Story) string {
-	switch {
-	case story == nil:
-		return "Test " + excerpt(s.title)
-	case len(story.Scenarios) > 0:
-		return "Test " + excerpt(plainText(cmp.Or(story.Title, s.title))) + ", acceptance scenarios included,"
+// testing words the task that tests needs. One that is added later names them,
+// so that it does not read the same as the story's first.
+func (s *scheduler) testing(story *spec.Story, needs []need) string {
+	title := s.title
+	if story != nil {
+		title = plainText(cmp.Or(story.Title, s.title))
 	}
-	return "Test " + excerpt(plainText(cmp.Or(story.Title, s.title)))
+	text := "Test " + excerpt(title)
+	switch {
+	case len(s.feature.Tasks) > 0 && needs[0].id != "":
+		return text + " for " + some(needIDs(needs))
+	case story != nil && len(story.Scenarios) > 0:
+		return text + ", acceptance scenarios included,"
+	}
+	return text
 }
 
 // timed is a criterion that a test can measure, unlike a fall in support calls.
@@ -206,9 +215,10 @@ var timed = pattern(`\d\s?(ms|s|milliseconds?|sec\w*|segundos?|sekunden?|rps|fps
 
 func (s *scheduler) measure(c spec.Criterion) task {
 	text := plainText(c.Text)
-	lead, file := "Measure "+excerpt(text)+" in ", s.testFor(s.fileFor(text))
+	quotation := s.ledger.quote(text)
+	lead, file := "Measure "+quotation+" in ", s.testFor(s.fileFor(text))
 	if file == "" || !timed.MatchString(text) {
-		lead, file = "Check "+excerpt(text)+", and record the result in ", path.Join(s.feature.Dir, outcomesFile)
+		lead, file = "Check "+quotation+", and record the result in ", path.Join(s.feature.Dir, outcomesFile)
 	}
 	k := s.on(lead, file)
 	k.cites = []string{c.ID}
@@ -218,6 +228,7 @@ func (s *scheduler) measure(c spec.Criterion) task {
 // on starts a task that works on files. It waits for the tasks that make them.
 func (s *scheduler) on(lead string, files ...string) task {
 	k := task{id: s.ids.Next(), files: files, text: lead + series(lists.Map(files, s.show))}
+	s.ledger.lastID = k.id
 	for _, file := range files {
 		if maker := s.first[file]; maker == "" {
 			s.first[file] = k.id

@@ -1,7 +1,6 @@
 package builtin
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"path"
@@ -15,7 +14,7 @@ import (
 )
 
 // Tasks writes tasks.md, with a task for every live requirement. Where there
-// is a list already, it only adds tasks for what has none.
+// is a list already, it adds tasks for what has none and updates its own.
 func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error) {
 	f, err := writable(req.Specified())
 	if err != nil {
@@ -32,7 +31,7 @@ func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error)
 	if err != nil {
 		return draft.Result{}, err
 	}
-	s := newScheduler(t, draft.NewIDs("T", cmp.Or(f.TaskList, &spec.Document{}).Text))
+	s := newScheduler(t)
 	if f.TaskList != nil {
 		return s.extend(req)
 	}
@@ -41,7 +40,7 @@ func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error)
 		return draft.Result{}, draft.Refusal("spec.md has no live requirement and no user story to make tasks from. " +
 			"Add a line such as \"- **FR-001**: Members MUST be able to renew a loan.\" and run /tasks again.")
 	}
-	text := outline.Fill(template, s.content(req, phases)) + "\n" + ownMark + highWater(phases) + " -->\n"
+	text := outline.Fill(template, s.content(req, phases)) + "\n" + s.ledger.String() + "\n"
 	notes := []string{"Each requirement has one task, in the file that the plan or the file names suggest; split any that is too large."}
 	if recordGuidance(req, "") != "" {
 		notes = append(notes, guidanceNote)
@@ -50,15 +49,6 @@ func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error)
 		Files: []draft.File{{Path: path.Join(req.Dir, "tasks.md"), Content: []byte(text)}},
 		Notes: append(notes, templateNote(own)...),
 	}, nil
-}
-
-// ownMark opens the comment that ends a list which this drafter began.
-const ownMark = "<!-- Drafted by specbot without a model. "
-
-// highWater records the last id given out, so that deleting its task does not free it.
-func highWater(phases []phase) string {
-	tasks := phases[len(phases)-1].tasks
-	return "Ids up to " + tasks[len(tasks)-1].id + " have been used."
 }
 
 // samplePhase matches the phases of Spec Kit's templates, but not one that a team added.

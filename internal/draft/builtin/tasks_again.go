@@ -12,13 +12,13 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// extend adds tasks for what an existing list leaves out.
+// extend adds tasks for what an existing list leaves out, and has its own follow the spec.
 func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
 	f := s.feature
 	editor := draft.Edit(f.TaskList)
 	needs, idle, likely := s.gaps()
 	phases := s.phases(needs, idle, s.unmeasured())
-	var notes []string
+	notes, struck := s.followSpec(editor)
 	if len(phases) > 0 {
 		s.insert(editor, phases)
 		notes = append(notes, addedNote(phases))
@@ -26,19 +26,65 @@ func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
 	if len(likely) > 0 {
 		notes = append(notes, "No task cites "+some(likely)+", but the list seems to cover that work, so nothing was added for it. /link records the likely tasks.")
 	}
-	notes = append(notes, orphanNotes(f)...)
+	notes = append(notes, orphanNotes(f, struck)...)
 	if guidance := recordGuidance(req, f.TaskList.Text); guidance != "" {
 		editor.AppendTo(guidanceHeading, guidance)
 		notes = append(notes, "The guidance is recorded under "+guidanceHeading+". Without a model, the tasks already listed are not rewritten to follow it.")
 	}
-	if len(phases) > 0 {
-		editor.Append("<!-- " + highWater(phases) + " -->")
+	if s.ledger.lastID != "" {
+		s.ledger.save(editor)
 	}
 	files := editor.Files()
 	if len(files) == 0 {
 		return draft.Result{Notes: append(notes, "tasks.md was left as it is.")}, nil
 	}
 	return draft.Result{Files: files, Notes: notes}, s.checkKept(req, files, phases)
+}
+
+// quotingTask splits a task's line around its quotation from the spec.
+var quotingTask = lazy.MustCompile(`^(- \[.\] )(T-?\d+ (?:\[\S+\] )*(?:Implement|Measure|Check) )(“.*”)((?:, and record the result)? in ` + "`.*)$")
+
+// followSpec requotes each open task whose requirement has been reworded, and
+// strikes it out if that has been retired. A task that is ticked, or whose
+// quotation is somebody's own, is left as it is.
+func (s *scheduler) followSpec(editor *draft.Editor) (notes, struck []string) {
+	lines := strings.Split(s.feature.TaskList.Text, "\n")
+	var requoted, differing []string
+	for _, k := range s.feature.Tasks {
+		m := quotingTask.FindStringSubmatch(lines[k.Line-1])
+		if m == nil || k.Retired {
+			continue
+		}
+		box, lead, quotation, rest := m[1], m[2], m[3], m[4]
+		source, ok := s.sourceOf(rest)
+		line, ours := spec.Place{Line: k.Line, EndLine: k.Line}, !k.Done && s.ledger.wrote(quotation)
+		switch text := plainText(source.Text); {
+		case !ok:
+		case source.Retired && ours:
+			editor.Replace(line, box+"~~"+lead+quotation+rest+"~~ (Removed)")
+			struck = append(struck, k.ID)
+		case source.Retired, quotation == excerpt(text):
+		case ours:
+			editor.Replace(line, box+lead+s.ledger.quote(text)+rest)
+			requoted = append(requoted, k.ID+" ("+source.ID+")")
+		default:
+			differing = append(differing, k.ID+" ("+source.ID+")")
+		}
+	}
+	report := func(label string, tasks []string) {
+		if len(tasks) > 0 {
+			notes = append(notes, label+": "+some(tasks)+".")
+		}
+	}
+	report("Reworded to follow the spec", requoted)
+	report("Struck out with the requirement", struck)
+	report("Worded otherwise than the spec, but kept as ticked or edited by hand", differing)
+	return notes, struck
+}
+
+// sourceOf is the requirement or criterion that the end of a task's line cites, alone.
+func (s *scheduler) sourceOf(rest string) (draft.Definition, bool) {
+	return lists.Find(draft.Definitions(s.feature), func(d draft.Definition) bool { return strings.Contains(rest, "("+d.ID+")") })
 }
 
 // gaps returns the needs and the stories that have no task, and the needs that
@@ -51,7 +97,7 @@ func (s *scheduler) gaps() (needs []need, idle, likely []string) {
 	guessed, report := coverage.Of(&theirs), coverage.Of(f)
 	// In a list that cites as a rule, a likeness is chance; in one that seldom does, it is all there is to go by.
 	citing := lists.Filter(theirs.Tasks, func(k spec.Task) bool { return len(k.Cites) > 0 })
-	citesAsARule := strings.Contains(f.TaskList.Text, ownMark) || len(citing)*2 >= len(theirs.Tasks)
+	citesAsARule := s.ledger.own || len(citing)*2 >= len(theirs.Tasks)
 	for i, r := range report.Requirements {
 		at := slices.IndexFunc(s.needs, func(n need) bool { return n.id == r.ID })
 		switch {
@@ -76,11 +122,10 @@ var ownTask = lazy.MustCompile(`^(Implement|Test|Measure|Check) “`)
 
 // unmeasured returns the criteria without a task, for a list that this drafter began.
 func (s *scheduler) unmeasured() []spec.Criterion {
-	text := s.feature.TaskList.Text
-	if !strings.Contains(text, ownMark) {
+	if !s.ledger.own {
 		return nil
 	}
-	mentioned := keysIn(text)
+	mentioned := keysIn(s.feature.TaskList.Text)
 	return lists.Filter(s.feature.Criteria, func(c spec.Criterion) bool { return !slices.Contains(mentioned, spec.Key(c.ID)) })
 }
 
@@ -113,6 +158,10 @@ func (s *scheduler) endOf(p phase) int {
 		if p.story != nil && slices.Equal(k.Stories, []string{p.story.ID}) || p.story == nil && strings.HasSuffix(k.Phase, p.title) {
 			end = max(end, k.EndLine)
 		}
+	}
+	// A phase whose tasks were all deleted still has its heading.
+	if emptied, ok := draft.FindSection(s.feature.TaskList, ": "+p.title); ok && end == 0 {
+		return emptied.EndLine
 	}
 	return end
 }
@@ -153,11 +202,11 @@ func addedNote(phases []phase) string {
 			served = append(served, lists.Filter(reasons, func(id string) bool { return !slices.Contains(served, id) })...)
 		}
 	}
-	return fmt.Sprintf("Added %s to cover %s, for which no task was found. If that work was dropped on purpose, strike it out in spec.md too, or it will be added again.", some(ids), some(served))
+	return fmt.Sprintf("Added %s for %s, which had no task. A deleted task comes back unless its requirement is struck out in spec.md.", some(ids), some(served))
 }
 
 // orphanNotes point to the tasks whose requirement has gone.
-func orphanNotes(f *spec.Feature) []string {
+func orphanNotes(f *spec.Feature, struck []string) []string {
 	var orphans []string
 	for _, ref := range f.Unknown {
 		if !ref.IsTask && ref.By != "" {
@@ -166,7 +215,7 @@ func orphanNotes(f *spec.Feature) []string {
 	}
 	for _, r := range lists.Filter(f.Requirements, func(r spec.Requirement) bool { return r.Retired }) {
 		for _, k := range f.Tasks {
-			if !k.Retired && slices.Contains(k.Cites, r.ID) {
+			if !k.Retired && !slices.Contains(struck, k.ID) && slices.Contains(k.Cites, r.ID) {
 				orphans = append(orphans, k.ID+" ("+r.ID+")")
 			}
 		}

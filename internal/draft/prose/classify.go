@@ -127,8 +127,12 @@ func (r *reader) asks(words string, s scope) bool {
 }
 
 var (
-	remark        = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we (think|had|were|did|have|use|used|could|might))\b`)
-	plea          = pattern(`, (so )?please (don't|do not|never)\b`)
+	remark = pattern(`^(this|that|it) (would|will|could|way|helps|saves|means|makes)\b|^(that's|see|for example|e\.g\.|similar to|something like|i|we (think|had|were|did|have|use|used|could|might))\b`)
+	plea   = pattern(`, (so )?please (don't|do not|never)\b`)
+	// contingency is a command with a condition: "If the upload fails, keep the old list."
+	contingency = pattern(`^(if|when|unless) [^,]+, (then )?(` + systemVerbs + `|` + changeVerbs + `) `)
+	// target is an upper bound on time, which nobody complains of.
+	target        = pattern(`\b(under|within|less than|at most) \d[\d.,]*\s?(` + units + `)\b`)
 	closingPlease = pattern(`(\S \S*[^\s,]),? (?:please|pls|plz)[.!]*$`)
 	prohibition   = pattern(`^(never|don't|do not) (` + systemVerbs + `|` + changeVerbs + `) `)
 	selfEvident   = pattern(`^(obviously|of course|naturally),? .*\b(can|cannot|can't|may|only|never)\b`)
@@ -149,6 +153,8 @@ func (r *reader) implied(words string, s scope) bool {
 	case r.voice == Comment:
 		return (s.listed || r.asking) && rule.MatchString(words) && !narrative.MatchString(words)
 	case s.listed:
+		return true
+	case contingency.MatchString(words), target.MatchString(words) && !narrative.MatchString(words) && !lack.MatchString(words):
 		return true
 	}
 	allows := permission.MatchString(words) || selfEvident.MatchString(words)

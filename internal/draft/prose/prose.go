@@ -8,7 +8,11 @@
 // for a spec, and escape.go keeps people's text from acting as Markdown.
 package prose
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
+)
 
 // Kind is what a statement does.
 type Kind int
@@ -81,7 +85,7 @@ func IsBug(title, body string) bool {
 	if featureLabel.MatchString(title) {
 		return false
 	}
-	if fault.MatchString(title) && !commands(title) && !modal.MatchString(title) && !wish.MatchString(title) {
+	if (fault.MatchString(title) || stackTrace.MatchString(body)) && !commands(title) && !modal.MatchString(title) && !wish.MatchString(title) {
 		return true
 	}
 	return slices.ContainsFunc(Read(body, Proposal), func(s Statement) bool {
@@ -89,7 +93,10 @@ func IsBug(title, body string) bool {
 	})
 }
 
-var letDown = pattern(`^i('d| would)? expect(ed)? .*, (but|instead) (it|i|the \w+)\b`)
+var (
+	stackTrace = lazy.MustCompile(`(?m)^\s*(goroutine \d+ \[|Traceback \(most recent|thread '.*' panicked|at \S.*\.\w+:(line )?\d+(:\d+)?\)?\s*$)`)
+	letDown    = pattern(`^i('d| would)? expect(ed)? .*, (but|instead) (it|i|the \w+)\b`)
+)
 
 // Asks reports whether a title is worded as a request, not just as a subject.
 func Asks(title string) bool {

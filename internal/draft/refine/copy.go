@@ -82,32 +82,14 @@ func (c *Copy) store(file string, content []byte) error {
 	return nil
 }
 
-// definition is a requirement or a success criterion.
-type definition struct {
-	spec.Place
-	id, text string
-	retired  bool
+func definitionOf(f *spec.Feature, id string) (draft.Definition, bool) {
+	return lists.Find(draft.Definitions(f), func(d draft.Definition) bool { return spec.Key(d.ID) == spec.Key(id) })
 }
 
-func definitions(f *spec.Feature) []definition {
-	var all []definition
-	for _, r := range f.Requirements {
-		all = append(all, definition{r.Place, r.ID, r.Text, r.Retired})
-	}
-	for _, c := range f.Criteria {
-		all = append(all, definition{c.Place, c.ID, c.Text, c.Retired})
-	}
-	return all
-}
-
-func definitionOf(f *spec.Feature, id string) (definition, bool) {
-	return lists.Find(definitions(f), func(d definition) bool { return spec.Key(d.id) == spec.Key(id) })
-}
-
-func definitionAt(f *spec.Feature, file string, line int) (definition, bool) {
-	all := definitions(f)
+func definitionAt(f *spec.Feature, file string, line int) (draft.Definition, bool) {
+	all := draft.Definitions(f)
 	slices.Reverse(all) // one may stand inside another
-	return lists.Find(all, func(d definition) bool { return d.File == file && d.Line <= line && line <= d.EndLine })
+	return lists.Find(all, func(d draft.Definition) bool { return d.File == file && d.Line <= line && line <= d.EndLine })
 }
 
 // sectionAt is the innermost section that holds a line.
@@ -210,13 +192,13 @@ func (c *Copy) nextID(prefix string) string {
 // define adds a requirement or a criterion after the last of its kind.
 func (c *Copy) define(prefix, heading, text string) error {
 	entry := "**" + c.nextID(prefix) + "**: " + text
-	var last definition
-	for _, d := range definitions(c.feature) {
-		if strings.HasPrefix(d.id, strings.TrimSuffix(prefix, "-")) && (!d.retired || last.id == "" || d.Line == last.EndLine+1) {
+	var last draft.Definition
+	for _, d := range draft.Definitions(c.feature) {
+		if strings.HasPrefix(d.ID, strings.TrimSuffix(prefix, "-")) && (!d.Retired || last.ID == "" || d.Line == last.EndLine+1) {
 			last = d
 		}
 	}
-	if last.id == "" {
+	if last.ID == "" {
 		return c.addEntry(heading, entry)
 	}
 	doc := document(c.feature, last.File)

@@ -29,17 +29,17 @@ func gaps(f *spec.Feature) []Question {
 	}
 	said := statements(f.Specs[0])
 	english, guarded, fallible := false, securityWords.MatchString(said), failureWords.MatchString(said)
-	for _, d := range definitions(f) {
-		english = english || modal.MatchString(d.text)
-		if d.retired || slices.ContainsFunc(f.OpenQuestions, func(q spec.Question) bool { return q.File == d.File && d.Line <= q.Line && q.Line <= d.EndLine }) {
+	for _, d := range draft.Definitions(f) {
+		english = english || modal.MatchString(d.Text)
+		if d.Retired || slices.ContainsFunc(f.OpenQuestions, func(q spec.Question) bool { return q.File == d.File && d.Line <= q.Line && q.Line <= d.EndLine }) {
 			continue
 		}
-		text := prose.Plain(d.text)
+		text := prose.Plain(d.Text)
 		if word := prose.Vague(text); word != "" {
-			ask(technical, d.id, "", "By what measure is “%s” judged in %s?", word, d.id)
+			ask(technical, d.ID, "", "By what measure is “%s” judged in %s?", word, d.ID)
 		}
 		if m := sensitiveVerb.FindStringSubmatch(text); m != nil && anyone.MatchString(text) && !guarded {
-			ask(security, d.id, "", "Who may %s, in %s, and who may not?", strings.ToLower(m[1]), d.id)
+			ask(security, d.ID, "", "Who may %s, in %s, and who may not?", strings.ToLower(m[1]), d.ID)
 		}
 		if risk := prose.Risk(text); risk != "" && !fallible {
 			ask(experience, "", edgeCases, "What should happen if the %s fails, and who is told?", risk)

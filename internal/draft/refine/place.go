@@ -28,7 +28,7 @@ func (c *Copy) place(q Question, a Answer) (bool, error) {
 		return true, c.addEntry(q.Section, escape(prose.Sentence(a.Text)))
 	}
 	owner, ok := definitionOf(c.feature, q.Owner)
-	if !ok || q.Owner == "" || owner.retired {
+	if !ok || q.Owner == "" || owner.Retired {
 		return false, nil
 	}
 	doc := document(c.feature, owner.File)
@@ -56,7 +56,7 @@ func (c *Copy) holeFor(q Question) (hole, bool) {
 			if !strings.Contains(b.Text, deferral(q)) {
 				continue
 			}
-			if owner, _ := definitionAt(c.feature, doc.Path, b.Line); owner.id == q.Owner {
+			if owner, _ := definitionAt(c.feature, doc.Path, b.Line); owner.ID == q.Owner {
 				return holeIn(doc, opening(b), regexp.QuoteMeta(deferral(q)))
 			}
 		}

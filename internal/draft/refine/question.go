@@ -52,13 +52,13 @@ func NewQuestion(f *spec.Feature, text string) Question {
 // and by the requirement or section that holds it.
 func FromMarker(f *spec.Feature, marker spec.Question) Question {
 	owner, _ := definitionAt(f, marker.File, marker.Line)
-	place := owner.id
+	place := owner.ID
 	if place == "" {
 		place = sectionAt(document(f, marker.File), marker.Line).Title
 	}
 	return Question{
 		Key:  wordsKey(marker) + Digest(f.Dir, place),
-		Text: prose.Shorten(prose.Plain(marker.Text), maxQuestionLength), Marked: true, Owner: owner.id,
+		Text: prose.Shorten(prose.Plain(marker.Text), maxQuestionLength), Marked: true, Owner: owner.ID,
 	}
 }
 

@@ -136,8 +136,8 @@ func (c *Copy) add(kind, text string) error {
 		return decline("adding to a spec in %s's format needs a model", draft.Tool(c.feature))
 	}
 	text = literal(prose.Sentence(text))
-	if same, ok := lists.Find(definitions(c.feature), func(d definition) bool { return !d.retired && strings.EqualFold(d.text, text) }); ok {
-		return decline("%s says that already", same.id)
+	if same, ok := lists.Find(draft.Definitions(c.feature), func(d draft.Definition) bool { return !d.Retired && strings.EqualFold(d.Text, text) }); ok {
+		return decline("%s says that already", same.ID)
 	}
 	switch kind {
 	case "criterion", "success criterion":
@@ -154,7 +154,7 @@ func (c *Copy) add(kind, text string) error {
 
 // statement is a definition written as an id and its sentence.
 type statement struct {
-	definition
+	draft.Definition
 	doc          *spec.Document
 	lines        spec.Place
 	indent, lead string // the list marker; the id and its punctuation
@@ -168,8 +168,8 @@ func (c *Copy) statement(id string) (statement, error) {
 	switch {
 	case !ok:
 		return statement{}, decline("the spec has no requirement or criterion %s", id)
-	case d.retired:
-		return statement{}, decline("%s is retired, and an id is never used again", d.id)
+	case d.Retired:
+		return statement{}, decline("%s is retired, and an id is never used again", d.ID)
 	}
 	doc := document(c.feature, d.File)
 	if blocks := doc.Within(d.Place); len(blocks) > 0 && (blocks[0].Kind == spec.Item || blocks[0].Kind == spec.Paragraph) {
@@ -180,7 +180,7 @@ func (c *Copy) statement(id string) (statement, error) {
 			return statement{d, doc, lines, m[1], m[2], m[3]}, nil
 		}
 	}
-	return statement{}, decline("%s is a heading or a table row; use `replace \"old\" with \"new\"` on it", d.id)
+	return statement{}, decline("%s is a heading or a table row; use `replace \"old\" with \"new\"` on it", d.ID)
 }
 
 func (c *Copy) reword(id, text string) error {
@@ -189,7 +189,7 @@ func (c *Copy) reword(id, text string) error {
 		return err
 	}
 	// "FR-003: make this clearer" is about the requirement, not its new text.
-	if modal.MatchString(s.text) && (!modal.MatchString(text) || aboutTheText.MatchString(text)) {
+	if modal.MatchString(s.Text) && (!modal.MatchString(text) || aboutTheText.MatchString(text)) {
 		return ErrInexact
 	}
 	return c.edit(s.doc, func(e *draft.Editor) { e.Replace(s.lines, s.indent+s.lead+literal(text)) })
@@ -207,21 +207,21 @@ func (c *Copy) retire(id string) error {
 	if err := c.edit(s.doc, func(e *draft.Editor) { e.Replace(s.lines, s.indent+"~~"+struck+"~~ (Removed)") }); err != nil {
 		return err
 	}
-	if d, _ := definitionOf(c.feature, id); !d.retired {
-		return decline("%s is stated in more than one place; strike each through by hand", s.id)
+	if d, _ := definitionOf(c.feature, id); !d.Retired {
+		return decline("%s is stated in more than one place; strike each through by hand", s.ID)
 	}
 	return nil
 }
 
 // subjectOf is the definition that a comment is on, even if it has been reworded since.
-func (c *Copy) subjectOf(at Spot) (definition, bool) {
+func (c *Copy) subjectOf(at Spot) (draft.Definition, bool) {
 	if len(at.Lines) == 0 {
-		return definition{}, false
+		return draft.Definition{}, false
 	}
 	if m := statementShape.FindStringSubmatch(at.Lines[0]); m != nil {
 		return definitionOf(c.feature, idPattern.FindString(m[2]))
 	}
-	return definition{}, false
+	return draft.Definition{}, false
 }
 
 func (c *Copy) retireAt(at Spot) error {
@@ -229,7 +229,7 @@ func (c *Copy) retireAt(at Spot) error {
 	if !ok || len(at.Lines) > d.EndLine-d.Line+1 {
 		return ErrInexact
 	}
-	return c.retire(d.id)
+	return c.retire(d.ID)
 }
 
 const errMoved = Declined("the line that it is on has changed since")
@@ -270,8 +270,8 @@ func keptIDs(before, after *spec.Feature) error {
 
 func idsOf(f *spec.Feature) []string {
 	var ids []string
-	for _, d := range definitions(f) {
-		ids = append(ids, d.id)
+	for _, d := range draft.Definitions(f) {
+		ids = append(ids, d.ID)
 	}
 	for _, task := range f.Tasks {
 		if task.ID != "" {

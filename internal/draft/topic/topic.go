@@ -120,14 +120,9 @@ func (t Topic) Items(f *spec.Feature) []Item {
 func mentioning(f *spec.Feature, words *lazy.Regexp) []string {
 	const most = 4
 	var ids []string
-	for _, r := range f.Requirements {
-		if !r.Retired && words.MatchString(r.Text) {
-			ids = append(ids, r.ID)
-		}
-	}
-	for _, c := range f.Criteria {
-		if !c.Retired && words.MatchString(c.Text) {
-			ids = append(ids, c.ID)
+	for _, d := range draft.Definitions(f) {
+		if !d.Retired && words.MatchString(d.Text) {
+			ids = append(ids, d.ID)
 		}
 	}
 	return lists.First(ids, most)

@@ -1,0 +1,80 @@
+package builtin
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
+)
+
+// A ledger is the comment in which a task list remembers what this drafter
+// wrote, so that a later run can tell that from people's work.
+type ledger struct {
+	place spec.Place // zero until it is in the file
+	// own says that this drafter began the list.
+	own bool
+	// lastID is the last that was given out: deleting its task does not free it.
+	lastID string
+	// quotes has a digest of each quotation from the spec. One that is not among
+	// them has been edited by hand.
+	quotes []string
+}
+
+const ownMark = "Drafted by specbot without a model. "
+
+var ledgerText = lazy.MustCompile(`^<!-- (` + ownMark + `)?Ids up to (\S+) have been used\.(?: Quotations:([ 0-9a-f]*))? -->$`)
+
+func readLedger(tasks *spec.Document) ledger {
+	var l ledger
+	if tasks == nil {
+		return ledger{own: true}
+	}
+	lines := strings.Split(tasks.Text, "\n")
+	for _, comment := range tasks.Comments {
+		if m := ledgerText.FindStringSubmatch(lines[comment.Line-1]); m != nil {
+			l = ledger{place: comment.Place, own: m[1] != "", lastID: m[2], quotes: strings.Fields(m[3])}
+		}
+	}
+	return l
+}
+
+func (l *ledger) String() string {
+	text := "Ids up to " + l.lastID + " have been used."
+	if l.own {
+		text = ownMark + text
+	}
+	if len(l.quotes) > 0 {
+		text += " Quotations: " + strings.Join(l.quotes, " ")
+	}
+	return "<!-- " + text + " -->"
+}
+
+// quote returns text as a task quotes it, and remembers that.
+func (l *ledger) quote(text string) string {
+	quotation := excerpt(text)
+	l.quotes = strs.AppendNew(l.quotes, shortDigest(quotation))
+	return quotation
+}
+
+func (l *ledger) wrote(quotation string) bool {
+	return slices.Contains(l.quotes, shortDigest(quotation))
+}
+
+func shortDigest(text string) string {
+	sum := sha256.Sum256([]byte(text))
+	return fmt.Sprintf("%x", sum[:2])
+}
+
+// save updates the comment where it stands, or starts one at the end.
+func (l *ledger) save(editor *draft.Editor) {
+	if l.place.Line > 0 {
+		editor.Replace(l.place, l.String())
+	} else {
+		editor.Append(l.String())
+	}
+}
