@@ -11,6 +11,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 const goodSpec = `# Feature Specification: Loans
@@ -104,7 +106,7 @@ func TestAnAddedWordMattersUnlessItIsFiller(t *testing.T) {
 
 func TestRepeatsAreGroupedUnlessTheyAreErrors(t *testing.T) {
 	fsys := files(dir+"/spec.md", "- **FR-001**: A MUST be fast.\n- **FR-002**: B MUST be easy.\n- **FR-003**: C MUST be robust.\n")
-	found := filter(mustCheck(t, fsys, dir, Options{}).Findings, func(f Finding) bool { return f.Rule == vagueWording })
+	found := lists.Filter(mustCheck(t, fsys, dir, Options{}).Findings, func(f Finding) bool { return f.Rule == vagueWording })
 	if len(found) != 1 || len(found[0].Also) != 2 || !strings.HasSuffix(found[0].Message, "FR-002 (line 2) and FR-003 (line 3).") {
 		t.Errorf("got %+v", found)
 	}

@@ -3,6 +3,7 @@ package check
 import (
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -33,7 +34,7 @@ func allErrors(r *Result) []Finding {
 	for _, w := range r.Waived {
 		all = append(all, w.Finding)
 	}
-	return filter(append(all, r.Findings...), isError)
+	return lists.Filter(append(all, r.Findings...), isError)
 }
 
 func isError(f Finding) bool { return f.Severity == Error }
@@ -66,7 +67,7 @@ func instancesOf(f *spec.Feature, findings []Finding) []instance {
 func introduced(head *Result, base *review) []Finding {
 	unchanged, left := map[instance]int{}, map[identity]int{}
 	if base != nil {
-		for _, old := range instancesOf(base.Feature, filter(base.findings, isError)) {
+		for _, old := range instancesOf(base.Feature, lists.Filter(base.findings, isError)) {
 			unchanged[old]++
 			left[old.identity]++
 		}
@@ -82,7 +83,7 @@ func introduced(head *Result, base *review) []Finding {
 			changed = append(changed, i)
 		}
 	}
-	waived := len(filter(head.Waived, func(w Waiver) bool { return isError(w.Finding) }))
+	waived := len(lists.Filter(head.Waived, func(w Waiver) bool { return isError(w.Finding) }))
 	var fresh []Finding
 	for _, i := range changed {
 		if left[instances[i].identity]--; left[instances[i].identity] < 0 && i >= waived {

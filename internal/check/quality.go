@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
@@ -107,16 +108,6 @@ func ids(statements []statement) string {
 	return enumerate(statements, func(s statement) string { return clip(s.id) })
 }
 
-func filter[T any](items []T, keep func(T) bool) []T {
-	var kept []T
-	for _, item := range items {
-		if keep(item) {
-			kept = append(kept, item)
-		}
-	}
-	return kept
-}
-
 // lacking is the verdict where the spec has no such thing: a failure only where
 // its outline asks for one and its language lets us tell.
 func (a assessor) lacking(what string) (Verdict, string) {
@@ -132,7 +123,7 @@ func (a assessor) lacking(what string) (Verdict, string) {
 }
 
 func (a assessor) neutral(statements []statement, noun string) (Verdict, string) {
-	named := filter(statements, func(s statement) bool { return s.technology != "" })
+	named := lists.Filter(statements, func(s statement) bool { return s.technology != "" })
 	reported := map[int]bool{}
 	for _, f := range a.found(implementationDetail) {
 		reported[f.Line] = true
@@ -140,8 +131,8 @@ func (a assessor) neutral(statements []statement, noun string) (Verdict, string)
 	describe := func(s statement) string {
 		return fmt.Sprintf("%s names %s (%s)", clip(s.id), s.technology, where(s.Place))
 	}
-	coded := filter(statements, func(s statement) bool { return s.coded })
-	switch failing := filter(named, func(s statement) bool { return reported[s.Line] }); {
+	coded := lists.Filter(statements, func(s statement) bool { return s.coded })
+	switch failing := lists.Filter(named, func(s statement) bool { return reported[s.Line] }); {
 	case len(statements) == 0:
 		return NeedsReader, "There is no " + noun + " to judge."
 	case len(failing) > 0:
@@ -165,7 +156,7 @@ func (a assessor) neutralCriteria() (Verdict, string) {
 }
 
 func (a assessor) userValue() (Verdict, string) {
-	unexplained := filter(a.Stories, func(s spec.Story) bool {
+	unexplained := lists.Filter(a.Stories, func(s spec.Story) bool {
 		return !strs.ContainsAny(strings.ToLower(s.Title+" "+s.Text), "so that", "so i ", "so we ", "so they ", "in order to", "why this priority") ||
 			strings.Contains(s.Text, "NEEDS CLARIFICATION")
 	})
@@ -185,7 +176,7 @@ func storyIDs(stories []spec.Story) string {
 }
 
 func (a assessor) readable() (Verdict, string) {
-	if coded := filter(a.wording.requirements, func(s statement) bool { return s.coded }); len(coded) > 0 {
+	if coded := lists.Filter(a.wording.requirements, func(s statement) bool { return s.coded }); len(coded) > 0 {
 		return NeedsReader, "Only a reader can tell. Start with " + ids(coded) + ", where code or a technical term stands."
 	}
 	return NeedsReader, "Only a reader can tell."
@@ -200,10 +191,10 @@ func (a assessor) sectionsFilled() (Verdict, string) {
 		return Fail, "Left to fill in: " + cite(blanks) + "."
 	}
 	parts := a.parts()
-	if empty := filter(parts, func(p part) bool { return p.empty }); len(empty) > 0 {
+	if empty := lists.Filter(parts, func(p part) bool { return p.empty }); len(empty) > 0 {
 		return Fail, "Nothing is stated yet under " + enumerate(empty, func(p part) string { return p.name }) + "."
 	}
-	if unsure := filter(parts, func(p part) bool { return !p.filled }); len(unsure) > 0 {
+	if unsure := lists.Filter(parts, func(p part) bool { return !p.filled }); len(unsure) > 0 {
 		return NeedsReader, "Could not confirm: " + enumerate(unsure, func(p part) string { return p.name }) + "."
 	}
 	return Pass, "Present, with no placeholder: " + enumerate(parts, func(p part) string { return p.name }) + "."
@@ -218,7 +209,7 @@ func (a assessor) noQuestion() (Verdict, string) {
 
 func (a assessor) testable() (Verdict, string) {
 	all := a.wording.requirements
-	loose := filter(all, func(s statement) bool {
+	loose := lists.Filter(all, func(s statement) bool {
 		return s.asks || !strs.ContainsAny(s.lower, "must", "shall", "should", "may ", "can ", "cannot")
 	})
 	switch vague := a.found(vagueWording); {
@@ -236,7 +227,7 @@ func (a assessor) testable() (Verdict, string) {
 
 func (a assessor) measurable() (Verdict, string) {
 	all := a.wording.criteria
-	uncounted := filter(all, func(s statement) bool { return s.asks || !s.measured && !s.absolute })
+	uncounted := lists.Filter(all, func(s statement) bool { return s.asks || !s.measured && !s.absolute })
 	heading, hasSection := a.outline.find(successWords)
 	switch vague := a.found(unmeasurable); {
 	case len(all) == 0 && hasSection && heading.entries() == 0:
@@ -263,7 +254,7 @@ func (a assessor) scenarios() (Verdict, string) {
 	for _, s := range a.Stories {
 		total += len(s.Scenarios)
 	}
-	bare := filter(a.Stories, func(s spec.Story) bool { return len(s.Scenarios) == 0 && !s.Retired })
+	bare := lists.Filter(a.Stories, func(s spec.Story) bool { return len(s.Scenarios) == 0 && !s.Retired })
 	apart, isApart := a.scenariosApart()
 	switch missing := a.found(storyWithoutScenario); {
 	case len(missing) > 0:
@@ -325,8 +316,8 @@ func (a assessor) assumptions() (Verdict, string) {
 }
 
 func (a assessor) acceptance() (Verdict, string) {
-	live := filter(a.Requirements, func(req spec.Requirement) bool { return !req.Retired })
-	bare := filter(live, func(req spec.Requirement) bool { return len(req.Scenarios) == 0 && req.Story == "" })
+	live := lists.Filter(a.Requirements, func(req spec.Requirement) bool { return !req.Retired })
+	bare := lists.Filter(live, func(req spec.Requirement) bool { return len(req.Scenarios) == 0 && req.Story == "" })
 	name := func(req spec.Requirement) string { return a.name(req.ID) }
 	switch {
 	case len(live) == 0:
@@ -348,7 +339,7 @@ func (a assessor) acceptance() (Verdict, string) {
 			}
 		}
 	}
-	if bare = filter(bare, func(req spec.Requirement) bool { return !named[req.ID] }); len(bare) > 0 {
+	if bare = lists.Filter(bare, func(req spec.Requirement) bool { return !named[req.ID] }); len(bare) > 0 {
 		return NeedsReader, "No scenario names " + enumerate(bare, name) + ", so a reader must match them."
 	}
 	return Pass, "A scenario names each of " + strs.Count(len(live), "requirement") + "."

@@ -1,6 +1,10 @@
 package check
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/specbot-dev/specbot/internal/lists"
+)
 
 // Rule describes one rule. Its name never changes.
 type Rule struct {
@@ -79,11 +83,7 @@ var rules = []rule{
 
 // Rules lists every rule.
 func Rules() []Rule {
-	list := make([]Rule, len(rules))
-	for i, r := range rules {
-		list[i] = r.Rule
-	}
-	return list
+	return lists.Map(rules, func(r rule) Rule { return r.Rule })
 }
 
 // ruleNamed returns nil for an unknown name.

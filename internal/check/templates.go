@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
@@ -18,7 +19,7 @@ func (r *review) unfilled(d *spec.Document) bool {
 
 // isTemplate reports whether a document is, in the main, still its template.
 func (r *review) isTemplate(d *spec.Document) bool {
-	blanks := filter(r.blanks[d], func(b blank) bool { return b.text[0] == '[' })
+	blanks := lists.Filter(r.blanks[d], func(b blank) bool { return b.text[0] == '[' })
 	if len(blanks) == 0 {
 		return false
 	}
@@ -30,7 +31,7 @@ func (r *review) isTemplate(d *spec.Document) bool {
 	case d == r.TaskList && entries > 0:
 		return untitled && 5*open >= entries
 	}
-	prose := len(filter(d.Blocks, func(b spec.Block) bool { return b.Kind != spec.Heading && b.Authored() }))
+	prose := len(lists.Filter(d.Blocks, func(b spec.Block) bool { return b.Kind != spec.Heading && b.Authored() }))
 	many, most := len(blanks) >= 4, len(blanks) >= 2 && 2*len(blanks) > prose
 	return untitled && (many || most) || many && most && entries == 0
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -109,7 +110,7 @@ func writeJSON(w *bufio.Writer, r Report) error {
 		for _, result := range repo.Results {
 			out.Features = append(out.Features, featureJSON(repo, result))
 		}
-		out.PolicyFindings = append(out.PolicyFindings, each(repo.Policy, findingJSON)...)
+		out.PolicyFindings = append(out.PolicyFindings, lists.Map(repo.Policy, findingJSON)...)
 		out.Skipped = append(out.Skipped, repo.Skipped...)
 	}
 	return printer.JSON(w).Encode(out)
@@ -120,20 +121,20 @@ func featureJSON(repo *Repository, result *check.Result) jsonFeature {
 	out := jsonFeature{
 		Root: filepath.ToSlash(repo.Display(".")), Dir: f.Dir, Format: f.Format, Title: f.Title,
 		Requirements: make([]jsonRequirement, len(f.Requirements)),
-		Criteria:     each(f.Criteria, func(c spec.Criterion) jsonCriterion { return jsonCriterion{c.ID, c.Line, c.Text} }),
+		Criteria:     lists.Map(f.Criteria, func(c spec.Criterion) jsonCriterion { return jsonCriterion{c.ID, c.Line, c.Text} }),
 		Stories:      make([]jsonStory, len(f.Stories)),
-		Tasks:        each(f.Tasks, taskJSON),
+		Tasks:        lists.Map(f.Tasks, taskJSON),
 		IdleTasks:    printer.List(result.Coverage.Idle),
-		Checklists:   each(f.Checklists, checklistJSON),
-		OpenQuestions: each(f.OpenQuestions, func(q spec.Question) jsonQuestion {
+		Checklists:   lists.Map(f.Checklists, checklistJSON),
+		OpenQuestions: lists.Map(f.OpenQuestions, func(q spec.Question) jsonQuestion {
 			return jsonQuestion{q.File, q.Line, q.Text}
 		}),
-		Findings: each(result.Findings, findingJSON),
-		Waived:   each(result.Waived, func(w check.Waiver) jsonWaiver { return jsonWaiver{findingJSON(w.Finding), w.Reason} }),
+		Findings: lists.Map(result.Findings, findingJSON),
+		Waived:   lists.Map(result.Waived, func(w check.Waiver) jsonWaiver { return jsonWaiver{findingJSON(w.Finding), w.Reason} }),
 	}
 	for i, req := range f.Requirements {
 		row := result.Coverage.Requirements[i]
-		out.Requirements[i] = jsonRequirement{req.ID, req.File, req.Line, req.Text, row.State, printer.List(row.CitedBy), each(row.Likely, linkJSON)}
+		out.Requirements[i] = jsonRequirement{req.ID, req.File, req.Line, req.Text, row.State, printer.List(row.CitedBy), lists.Map(row.Likely, linkJSON)}
 	}
 	for i, story := range f.Stories {
 		out.Stories[i] = jsonStory{story.ID, story.Line, story.Title, story.Priority, printer.List(result.Coverage.Stories[i].Tasks)}
@@ -150,25 +151,11 @@ func taskJSON(t spec.Task) jsonTask {
 }
 
 func checklistJSON(c spec.Checklist) jsonChecklist {
-	out := jsonChecklist{File: c.File, Total: len(c.Items)}
-	for _, item := range c.Items {
-		if item.Done {
-			out.Done++
-		}
-	}
-	return out
+	done := lists.Filter(c.Items, func(item spec.ChecklistItem) bool { return item.Done })
+	return jsonChecklist{c.File, len(c.Items), len(done)}
 }
 
 func findingJSON(f check.Finding) jsonFinding {
 	line := max(f.Line, 1)
 	return jsonFinding{f.Rule, f.Severity, f.File, line, max(f.EndLine, line), f.Message, f.Fix}
-}
-
-// each converts a list. Like list, it never returns nil, which JSON spells null.
-func each[From, To any](items []From, convert func(From) To) []To {
-	out := make([]To, len(items))
-	for i, item := range items {
-		out[i] = convert(item)
-	}
-	return out
 }

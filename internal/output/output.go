@@ -10,6 +10,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
@@ -98,7 +99,7 @@ func (r Report) summary() string {
 func tally(findings []check.Finding) string {
 	var parts []string
 	for _, severity := range check.Severities() {
-		if n := count(findings, severity); n > 0 {
+		if n := len(lists.Filter(findings, func(f check.Finding) bool { return f.Severity == severity })); n > 0 {
 			parts = append(parts, strs.Count(n, string(severity)))
 		}
 	}
@@ -106,16 +107,6 @@ func tally(findings []check.Finding) string {
 		return "no findings"
 	}
 	return strings.Join(parts, ", ")
-}
-
-func count(findings []check.Finding, severity check.Severity) int {
-	n := 0
-	for _, finding := range findings {
-		if finding.Severity == severity {
-			n++
-		}
-	}
-	return n
 }
 
 // progress says what was read from a feature, so that a clean result can be
@@ -132,12 +123,7 @@ func progress(result *check.Result) string {
 	if len(states) > 0 {
 		text += " (" + strings.Join(states, ", ") + ")"
 	}
-	done := 0
-	for _, task := range tasks {
-		if task.Done {
-			done++
-		}
-	}
+	done := len(lists.Filter(tasks, func(t spec.Task) bool { return t.Done }))
 	switch {
 	case result.Feature.Current: // an OpenSpec main spec never has tasks
 		return text

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/printer"
 )
@@ -70,10 +71,8 @@ func unlinked(message string) string {
 // writeSARIF leaves waived findings out. SARIF can mark one as suppressed, but
 // GitHub's code scanning ignores the mark and opens an alert.
 func writeSARIF(w *bufio.Writer, r Report) error {
-	run := sarifRun{Results: each(r.Findings(), resultSARIF)}
-	rules := check.Rules()
-	run.Tool.Driver = sarifDriver{Name: "specbot", Version: r.Version, Rules: each(rules, ruleSARIF)}
-	run.Tool.Driver.Rules = append(run.Tool.Driver.Rules, ruleSARIF(policy.Rule))
+	run := sarifRun{Results: lists.Map(r.Findings(), resultSARIF)}
+	run.Tool.Driver = sarifDriver{Name: "specbot", Version: r.Version, Rules: lists.Map(append(check.Rules(), policy.Rule), ruleSARIF)}
 	return printer.JSON(w).Encode(sarifLog{Schema: "https://json.schemastore.org/sarif-2.1.0.json", Version: "2.1.0", Runs: []sarifRun{run}})
 }
 

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // decoder walks the YAML tree along the schema, and goes on after a mistake so
@@ -138,19 +140,11 @@ func (s SpecFirst) hasSizes() bool {
 }
 
 func find(keys []key, name string) (key, bool) {
-	i := slices.IndexFunc(keys, func(k key) bool { return k.name == name })
-	if i < 0 {
-		return key{}, false
-	}
-	return keys[i], true
+	return lists.Find(keys, func(k key) bool { return k.name == name })
 }
 
 func names(keys []key) []string {
-	all := make([]string, len(keys))
-	for i, k := range keys {
-		all[i] = k.name
-	}
-	return all
+	return lists.Map(keys, func(k key) string { return k.name })
 }
 
 func resolve(node *yaml.Node) *yaml.Node {

@@ -3,14 +3,13 @@ package policy
 import (
 	"fmt"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // suggest is the fix for a word that is not one of valid.
 func suggest[T ~string](word string, valid []T) string {
-	names := make([]string, len(valid))
-	for i, v := range valid {
-		names[i] = string(v)
-	}
+	names := lists.Map(valid, func(v T) string { return string(v) })
 	fix := "Use one of: " + strings.Join(names, ", ") + "."
 	if name, ok := closest(word, names); ok {
 		return fmt.Sprintf("Did you mean %q? %s", name, fix)

@@ -9,6 +9,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // Format is one way to print a result of type R.
@@ -32,11 +34,7 @@ type Formats[R any] []Format[R]
 
 // String lists their names.
 func (all Formats[R]) String() string {
-	names := make([]string, len(all))
-	for i, f := range all {
-		names[i] = f.Name
-	}
-	return strings.Join(names, ", ")
+	return strings.Join(lists.Map(all, func(f Format[R]) string { return f.Name }), ", ")
 }
 
 // Lookup finds a format by name.

@@ -1,6 +1,10 @@
 package spec
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/strs"
+)
 
 // shape is how an id opens its block, from the least like a definition to the most.
 type shape int
@@ -75,10 +79,7 @@ func (d *Document) leadOf(i int) (candidate, bool) {
 }
 
 // notRequirements are families that turn up beside requirements and are something else.
-var notRequirements = map[string]bool{
-	"AC": true, "AS": true, "EC": true, "US": true, "UC": true, "SC": true, "T": true, "TC": true, "Q": true, "OQ": true,
-	"CHK": true, "P": true, "ADR": true, "RFC": true, "ISO": true, "UTF": true, "SHA": true, "V": true, "D": true, "A": true,
-}
+var notRequirements = strs.SetOf("AC AS EC US UC SC T TC Q OQ CHK P ADR RFC ISO UTF SHA V D A")
 
 func isRequirementFamily(family string) bool {
 	return family == "FR" || family == "NFR" || family == "REQ" || family == "RF" || family == "RNF"

@@ -22,7 +22,7 @@ func endsWith(text string, words []string) bool {
 	for _, word := range words {
 		if rest, ok := strings.CutSuffix(text, word); ok {
 			if rest == "" || !isLetter(rest[len(rest)-1]) {
-				return !hasAnySuffix(rest, "not ", "n't ", "no ", "never ", "no longer ")
+				return !strs.HasAnySuffix(rest, "not ", "n't ", "no ", "never ", "no longer ")
 			}
 		}
 	}
@@ -81,7 +81,7 @@ func hasOtherSubject(before, self string, families map[string]bool) bool {
 
 func isGloss(between string) bool {
 	between = strings.TrimSpace(between)
-	return strings.HasPrefix(between, "(") && hasAnySuffix(between, "),", ") and", "), and", ") +") && strings.Count(between, ")") == 1
+	return strings.HasPrefix(between, "(") && strs.HasAnySuffix(between, "),", ") and", "), and", ") +") && strings.Count(between, ")") == 1
 }
 
 // dependencyColumn counts the bars before a row's "Depends on" cell; 0 if it has none.

@@ -7,6 +7,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 const dir = "specs/004-loans"
@@ -34,7 +36,7 @@ func feature(t *testing.T, dir string, pairs ...string) *Feature {
 }
 
 func joined[T any](items []T, show func(T) string) string {
-	return strings.Join(idsOf(items, show), " ")
+	return strings.Join(lists.Map(items, show), " ")
 }
 
 func same[T any](t *testing.T, what string, got, want T) {

@@ -4,9 +4,9 @@ package spec
 // reported as a Problem.
 const (
 	MaxFileSize = 2 << 20 // bytes in one file
-	MaxFiles    = 200     // checklists, or delta specs, in one feature
 	MaxEntries  = 5000    // requirements, or tasks, in one feature
 
+	maxFiles   = 200    // checklists, or delta specs, in one feature
 	maxLines   = 50_000 // in one file
 	maxNesting = 32     // lists and quotes inside one another
 	maxRange   = 500    // ids that one range stands for, and lists of ids read in one paragraph

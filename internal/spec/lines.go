@@ -3,6 +3,8 @@ package spec
 import (
 	"strings"
 	"unicode/utf8"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 func opensComment(line string, open bool) bool {
@@ -29,7 +31,7 @@ func startsBlock(line, above string) bool {
 	if l, ok := cutLead(line); ok {
 		// Wrapped prose may put an id and its full stop at the start of a line.
 		previous, listed := cutLead(above)
-		return l.punctuated && (listed && !previous.bold || hasAnySuffix(above, ":", "**", ".", "。"))
+		return l.punctuated && (listed && !previous.bold || strs.HasAnySuffix(above, ":", "**", ".", "。"))
 	}
 	number, rest := cutNumber(line)
 	return strings.Contains(number, ".") && len(rest) > 2 && rest[0] == ' ' && isUpper(rest[1]) && isUpper(rest[2])

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
 
@@ -48,24 +49,16 @@ func (l *linker) columnsOf(row *Block) columns {
 	return c
 }
 
-func idsOf[T any](items []T, id func(T) string) []string {
-	ids := make([]string, len(items))
-	for i, item := range items {
-		ids[i] = id(item)
-	}
-	return ids
-}
-
 func (f *Feature) linkTasks(d *Document, kiro *kiroNames) {
-	f.storyIndex = newIndex(idsOf(f.Stories, func(s Story) string { return s.ID }))
+	f.storyIndex = newIndex(lists.Map(f.Stories, func(s Story) string { return s.ID }))
 	l := linker{
 		Feature: f, doc: d, entries: f.readTasks(d), kiro: kiro,
 		families: map[string]bool{}, cited: map[citation]bool{}, columns: map[int]columns{}, budget: maxLinks, waits: map[[2]string]int{},
-		criteria: newIndex(idsOf(f.Criteria, func(c Criterion) string { return c.ID })),
+		criteria: newIndex(lists.Map(f.Criteria, func(c Criterion) string { return c.ID })),
 	}
-	l.tasks = newIndex(idsOf(l.entries, func(e entry) string { return e.ID }))
+	l.tasks = newIndex(lists.Map(l.entries, func(e entry) string { return e.ID }))
 	if l.requirements = newIndex(nil); f.Format != OpenSpec {
-		l.requirements = newIndex(idsOf(f.Requirements, func(r Requirement) string { return r.ID }))
+		l.requirements = newIndex(lists.Map(f.Requirements, func(r Requirement) string { return r.ID }))
 	}
 	if f.Format != SpecKit {
 		l.byName = make(map[string]string, len(f.Requirements))

@@ -126,7 +126,7 @@ func isForeign(before, after, dir string) bool {
 	if !isFile && strings.ContainsAny(word, "0123456789") && other(ownerBefore.FindStringSubmatch(tail(before, len(word)+14))) {
 		return true
 	}
-	if len(word) < 12 && hasAnySuffix(strings.ToLower(strings.TrimRight(tail(before, 16), " ")), otherOwners...) {
+	if len(word) < 12 && strs.HasAnySuffix(strings.ToLower(strings.TrimRight(tail(before, 16), " ")), otherOwners...) {
 		return true
 	}
 	after = head(after, 40)

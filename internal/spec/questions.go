@@ -55,7 +55,7 @@ func (d *Document) questionsIn(b *Block, marker string) []Question {
 // question reads what a marker asks from the text around it, and says how much
 // of the text after it that took.
 func question(before, after string) (text string, size int) {
-	bracketed := hasAnySuffix(strings.TrimRight(before, "* "), "[", "【")
+	bracketed := strs.HasAnySuffix(strings.TrimRight(before, "* "), "[", "【")
 	rest := strings.TrimLeft(after, "* ")
 	if closed, ok := strings.CutPrefix(rest, "]"); ok && bracketed {
 		if asked, ok := strings.CutPrefix(strings.TrimLeft(closed, "*"), ":"); ok {

@@ -99,7 +99,7 @@ func (r *reader) readHeader() {
 	if label, rest, ok := strings.Cut(title, ":"); ok && strs.ContainsAny(strings.ToLower(label), "spec", "feature", "change", "proposal", "requirements", "rfc", "仕様", "規格", "规格", "명세") {
 		title = strings.TrimSpace(rest)
 	}
-	if title != "" && !hasAnySuffix(title, "Requirements Document") && title != "Requirements" {
+	if title != "" && !strs.HasAnySuffix(title, "Requirements Document") && title != "Requirements" {
 		r.Title = title
 	}
 }
@@ -171,9 +171,9 @@ func (r *reader) loadEach(subfolder string, deltas bool, use func(d *Document, n
 		}
 		return nil
 	})
-	if len(files) > MaxFiles {
-		r.Problems = append(r.Problems, Problem{Place{files[MaxFiles], 1, 1},
-			fmt.Sprintf("its folder has %d files, over the limit of %d", len(files), MaxFiles), "Split the feature."})
+	if len(files) > maxFiles {
+		r.Problems = append(r.Problems, Problem{Place{files[maxFiles], 1, 1},
+			fmt.Sprintf("its folder has %d files, over the limit of %d", len(files), maxFiles), "Split the feature."})
 		return
 	}
 	for i, file := range files {

@@ -200,7 +200,7 @@ func (e *entry) readDetails(d *Document) {
 	}
 	e.Text = strings.Join(lines, "\n")
 	work := e.Text
-	if start := strings.Index(e.Text, "Verify"); start >= 0 {
+	if strings.Contains(e.Text, "Verify") {
 		for _, i := range e.own {
 			if verify := verifyLine(d.Blocks[i].Text); verify != "" {
 				e.Verify, work = verify, strings.Replace(work, verify, "", 1)

@@ -28,7 +28,8 @@ const (
 	boxTask
 )
 
-var notTasks = map[string]bool{"FR": true, "NFR": true, "SC": true, "US": true, "AC": true, "CHK": true, "P": true, "REQ": true, "UTF": true, "SHA": true, "V": true}
+// notTasks are the families that open a checkbox and do not number a task.
+var notTasks = strs.SetOf("FR NFR SC US AC CHK P REQ UTF SHA V")
 
 // noteOpenings follow the id of a line that is about a task and is not the task.
 var noteOpenings = []string{"→", "->", "depend", "block", "wait", "before", "after", "must ", "can ", "is ", "was ", "and ", "requires "}

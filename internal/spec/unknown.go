@@ -28,7 +28,7 @@ func (l *linker) unknown(b *Block, m mention, by string, isTask bool) {
 // isNegated reports whether the words around an id say that it is gone or yet to come.
 func isNegated(before, after string) bool {
 	before = strings.ToLower(strings.TrimRight(tail(before, 32), " `*("))
-	return hasAnySuffix(before, "former", "formerly", "was", "old", "removed", "e.g.", "e.g.,", "new", "~~") ||
+	return strs.HasAnySuffix(before, "former", "formerly", "was", "old", "removed", "e.g.", "e.g.,", "new", "~~") ||
 		strings.HasSuffix(before, "add") && strs.ContainsAny(strings.ToLower(before+head(after, 200)), "spec", "requirement")
 }
 

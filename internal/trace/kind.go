@@ -2,7 +2,6 @@ package trace
 
 import (
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/strs"
@@ -59,7 +58,7 @@ func isSkipped(file string) bool {
 		}
 	}
 	isSample := (strings.HasPrefix(file, "docs/") || strings.HasPrefix(file, "doc/")) && !isProgram(name)
-	return isSample || skippedExtensions[strings.ToLower(path.Ext(name))] || skippedNames[name] || isGenerated(name)
+	return isSample || skippedExtensions[strings.ToLower(path.Ext(name))] || skippedNames[name] || strs.HasAnySuffix(name, generatedEnding...)
 }
 
 func isProgram(file string) bool {
@@ -70,21 +69,12 @@ func isProgram(file string) bool {
 func isTest(file string) bool {
 	extension := path.Ext(file)
 	// Its patterns are slow over thousands of files, and each needs one of these.
-	hinted := slices.ContainsFunc([]string{"test", "Test", "spec", "e2e", "cy."}, func(hint string) bool { return strings.Contains(file, hint) })
+	hinted := strs.ContainsAny(file, "test", "Test", "spec", "e2e", "cy.")
 	return testOnly[extension] || hinted && (strings.HasSuffix(file, "_test"+extension) || survey.IsTest(strings.TrimSuffix(file, extension)+".c"))
 }
 
 func skipsFolder(name string) bool {
 	return skippedFolders[name] || strings.HasPrefix(name, ".") && name != ".github"
-}
-
-func isGenerated(name string) bool {
-	for _, ending := range generatedEnding {
-		if strings.HasSuffix(name, ending) {
-			return true
-		}
-	}
-	return false
 }
 
 // opensInlineTests recognises where the tests start in a Rust or Zig source file.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
@@ -218,12 +219,7 @@ func addTest(dir, id string) string {
 
 // firstSource returns the first link to source code, as opposed to configuration.
 func firstSource(links []Link) (Link, bool) {
-	for _, link := range links {
-		if KindOf(link.File) == Code {
-			return link, true
-		}
-	}
-	return Link{}, false
+	return lists.Find(links, func(link Link) bool { return KindOf(link.File) == Code })
 }
 
 // verify reports the missing files, among those that matter, on a task's Verify line.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
@@ -114,7 +115,7 @@ func (r *resolver) choose(m mention, dirs []string) {
 	if _, _, shared := spec.OpenSpecRoot(dirs[0]); len(dirs) > 1 && !shared {
 		if where := m.file + m.message; !r.ambiguous[where] {
 			r.ambiguous[where] = true
-			r.report(rule.AmbiguousReference, m, fmt.Sprintf("%s could belong to %s, so it is not traced", m, some(baseNames(dirs))),
+			r.report(rule.AmbiguousReference, m, fmt.Sprintf("%s could belong to %s, so it is not traced", m, some(lists.Map(dirs, path.Base))),
 				fmt.Sprintf("Name its feature, as in `%s %s/%s`.", tag, path.Base(dirs[0]), m.ID))
 		}
 		return
@@ -147,7 +148,7 @@ func (r *resolver) unknown(m mention, dirs []string) {
 	}
 	message, fix := m.ID+" is not a requirement of any feature", "Correct the id, or add the requirement to the spec."
 	if len(dirs) > 0 {
-		message = fmt.Sprintf("%s is not a requirement of %s", m.ID, some(baseNames(dirs)))
+		message = fmt.Sprintf("%s is not a requirement of %s", m.ID, some(lists.Map(dirs, path.Base)))
 	}
 	if len(dirs) > 0 && m.Feature == "" {
 		fix = fmt.Sprintf("Correct the id or, if it is another feature's, write `%s FEATURE/%s`.", tag, m.ID)
@@ -169,12 +170,4 @@ func (r *resolver) report(broken check.Rule, m mention, message, fix string) {
 func isWorded(id string) bool {
 	parts := words(id)
 	return len(parts) > 2 && !isNumber(parts[1]) && !isDigit(parts[1][0])
-}
-
-func baseNames(dirs []string) []string {
-	names := make([]string, len(dirs))
-	for i, dir := range dirs {
-		names[i] = path.Base(dir)
-	}
-	return names
 }

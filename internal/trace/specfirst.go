@@ -11,6 +11,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
@@ -42,7 +43,7 @@ func (p *pull) specFirst() []check.Finding {
 		return unmet.list
 	}
 	slices.Sort(dirs)
-	names, files := some(baseNames(dirs)), p.documentNames(dirs)
+	names, files := some(lists.Map(dirs, path.Base)), p.documentNames(dirs)
 	reaches := func(threshold int) bool { return threshold > 0 && lines >= threshold }
 	if reaches(rules.PlanLines) && !slices.Contains(files, "plan.md") && !slices.Contains(files, "design.md") {
 		lacks("needs a plan for "+names, fmt.Sprintf("Run `%s`.", p.command(Plan)))

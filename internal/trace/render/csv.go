@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -13,10 +14,10 @@ import (
 // writeCSV prints a row for each requirement, then one for each finding, with its rule as its state.
 func writeCSV(w *bufio.Writer, v View) error {
 	records := [][]string{{"feature", "requirement", "state", "text", "where", "tasks", "code", "tests"}}
-	add := func(cells ...string) { records = append(records, each(cells, asText)) }
+	add := func(cells ...string) { records = append(records, lists.Map(cells, asText)) }
 	addRow := func(dir string, row trace.Row, state string) {
-		add(dir, row.ID, state, row.Text, position(row.File, row.Line), strings.Join(each(row.Tasks, taskName), ", "),
-			strings.Join(each(row.Code, linkText), ", "), strings.Join(each(row.Tests, linkText), ", "))
+		add(dir, row.ID, state, row.Text, position(row.File, row.Line), strings.Join(lists.Map(row.Tasks, taskName), ", "),
+			strings.Join(lists.Map(row.Code, linkText), ", "), strings.Join(lists.Map(row.Tests, linkText), ", "))
 	}
 	for _, f := range v.Features {
 		for _, edit := range f.Edits {

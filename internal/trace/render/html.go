@@ -7,6 +7,7 @@ import (
 	"path"
 	"sync"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -48,9 +49,9 @@ type pageRow struct {
 func writeHTML(w *bufio.Writer, v View) error {
 	return pageTemplate().Execute(w, page{
 		View: v, Total: v.progressOf(v.Features...), Style: template.CSS(pageCSS), Script: template.JS(pageJS),
-		Sections: each(v.Features, func(f *trace.Feature) section {
-			edits := each(f.Edits, func(e trace.Edit) pageRow { return pageRow{e.Row, "edited", editText(e)} })
-			rows := each(f.Rows, func(r trace.Row) pageRow { return pageRow{r, string(r.State), v.Label(r.State)} })
+		Sections: lists.Map(v.Features, func(f *trace.Feature) section {
+			edits := lists.Map(f.Edits, func(e trace.Edit) pageRow { return pageRow{e.Row, "edited", editText(e)} })
+			rows := lists.Map(f.Rows, func(r trace.Row) pageRow { return pageRow{r, string(r.State), v.Label(r.State)} })
 			return section{f, v.progressOf(f), append(edits, rows...)}
 		}),
 	})

@@ -4,6 +4,7 @@ import (
 	"bufio"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -83,8 +84,8 @@ type jsonFinding struct {
 func writeJSON(w *bufio.Writer, v View) error {
 	return printer.JSON(w).Encode(jsonReport{
 		SchemaVersion: schemaVersion, Base: v.Base, Gaps: printer.List(v.Gaps),
-		Features: each(v.Features, v.toJSON),
-		Findings: each(v.Findings, func(f check.Finding) jsonFinding {
+		Features: lists.Map(v.Features, v.toJSON),
+		Findings: lists.Map(v.Findings, func(f check.Finding) jsonFinding {
 			return jsonFinding{f.Rule, f.Severity, f.File, f.Line, f.Message, f.Fix}
 		}),
 	})
@@ -94,18 +95,18 @@ func (v View) toJSON(f *trace.Feature) jsonFeature {
 	progress := v.progressOf(f)
 	return jsonFeature{
 		Dir: f.Dir, Title: f.Title, Format: f.Format, TasksDone: progress.Done, TasksTotal: progress.Tasks,
-		Requirements: each(f.Rows, toJSONRow), Because: printer.List(f.Because),
-		Changes: each(f.Edits, func(e trace.Edit) jsonEdit { return jsonEdit{e.Verb, e.Before.ID, e.Before.Text, toJSONRow(e.Row)} }),
-		Work: each(f.Work, func(w trace.Work) jsonWork {
+		Requirements: lists.Map(f.Rows, toJSONRow), Because: printer.List(f.Because),
+		Changes: lists.Map(f.Edits, func(e trace.Edit) jsonEdit { return jsonEdit{e.Verb, e.Before.ID, e.Before.Text, toJSONRow(e.Row)} }),
+		Work: lists.Map(f.Work, func(w trace.Work) jsonWork {
 			return jsonWork{toJSONTask(w.Task), w.Ticked, printer.List(w.Changed), printer.List(w.Unchanged), printer.List(w.Missing)}
 		}),
-		Stale: each(f.Stale, func(s trace.Stale) string { return s.File }),
+		Stale: lists.Map(f.Stale, func(s trace.Stale) string { return s.File }),
 	}
 }
 
 func toJSONRow(row trace.Row) jsonRow {
 	link := func(l trace.Link) jsonLink { return jsonLink(l) }
-	return jsonRow{row.ID, row.File, row.Line, row.Text, row.State, each(row.Tasks, toJSONTask), each(row.Code, link), each(row.Tests, link)}
+	return jsonRow{row.ID, row.File, row.Line, row.Text, row.State, lists.Map(row.Tasks, toJSONTask), lists.Map(row.Code, link), lists.Map(row.Tests, link)}
 }
 
 func toJSONTask(task trace.Task) jsonTask { return jsonTask{taskName(task), task.Line, task.Done} }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -47,11 +48,11 @@ func markdownFeature(w *bufio.Writer, v View, f *trace.Feature) {
 	}
 	fmt.Fprintf(w, "\n## %s\n\n| Requirement | Says | State | Tasks | Code | Tests |\n|---|---|---|---|---|---|\n", comments.Escape(f.Dir))
 	links := func(links []trace.Link) string {
-		return strings.Join(each(links, func(l trace.Link) string { return markdownLink(linkText(l), l.File, l.Line) }), ", ")
+		return strings.Join(lists.Map(links, func(l trace.Link) string { return markdownLink(linkText(l), l.File, l.Line) }), ", ")
 	}
 	write := func(row trace.Row, state string) {
 		fmt.Fprintf(w, "| %s | %s | %s | %s | %s | %s |\n", markdownLink(row.ID, row.File, row.Line), comments.Escape(strs.Clip(row.Text, 2*maxWording)),
-			comments.Escape(state), comments.Escape(strings.Join(each(row.Tasks, taskName), ", ")), links(row.Code), links(row.Tests))
+			comments.Escape(state), comments.Escape(strings.Join(lists.Map(row.Tasks, taskName), ", ")), links(row.Code), links(row.Tests))
 	}
 	for _, edit := range f.Edits {
 		write(edit.Row, editText(edit))

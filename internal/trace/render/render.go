@@ -8,6 +8,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
@@ -65,7 +66,7 @@ type progress struct {
 }
 
 func (v View) progressOf(features ...*trace.Feature) progress {
-	p := progress{Shares: each(states, func(s trace.State) share { return share{State: s, Label: v.Label(s)} })}
+	p := progress{Shares: lists.Map(states, func(s trace.State) share { return share{State: s, Label: v.Label(s)} })}
 	for _, f := range features {
 		p.Edits += len(f.Edits)
 		for i, state := range states {
@@ -175,13 +176,4 @@ func specFile(f *spec.Feature) string {
 		return docs[0].Path
 	}
 	return f.Dir
-}
-
-// each never returns nil, so that an empty list is [] in JSON.
-func each[From, To any](items []From, convert func(From) To) []To {
-	converted := make([]To, len(items))
-	for i, item := range items {
-		converted[i] = convert(item)
-	}
-	return converted
 }

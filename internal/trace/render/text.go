@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/printer"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -74,14 +75,14 @@ func (t textWriter) row(row trace.Row, state string) {
 		}
 		return position(t.display(link.File), link.Line)
 	}
-	t.list("tasks", each(row.Tasks, func(task trace.Task) string {
+	t.list("tasks", lists.Map(row.Tasks, func(task trace.Task) string {
 		if task.Done {
 			return taskName(task) + " (done)"
 		}
 		return taskName(task)
 	}))
-	t.list("code", each(row.Code, link))
-	t.list("tests", each(row.Tests, link))
+	t.list("code", lists.Map(row.Code, link))
+	t.list("tests", lists.Map(row.Tests, link))
 }
 
 func (t textWriter) list(label string, items []string) {
