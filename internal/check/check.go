@@ -1,4 +1,10 @@
 // Package check judges a feature. It is pure: the same files give the same result.
+//
+// [Feature] reads one into a review (review.go), runs every rule in rules.go over
+// it, applies the waivers, and judges the quality checklist (quality.go,
+// points.go). A rule is a function from a review to findings, kept in the file of
+// its subject. [Pull] does that for each feature that a pull request touches, and
+// picks out the errors that it introduces. [Diff] gives the change in meaning.
 package check
 
 import (
@@ -71,69 +77,9 @@ func Feature(fsys fs.FS, dir string, opts Options) (*Result, error) {
 	return r.result(), nil
 }
 
-// review is one feature under examination: what the rules read, and what they found.
-type review struct {
-	*spec.Feature
-	fsys      fs.FS
-	opts      Options
-	coverage  coverage.Report
-	english   bool
-	outline   outline
-	wording   wording
-	mainSpecs map[string]mainSpec // by capability
-	listings  map[string][]fs.DirEntry
-	blanks    map[*spec.Document][]blank
-
-	findings []Finding // of every rule, those that are off included
-	waivers  []waiver
-	// err is the first failure of the file system, which voids the review.
-	err error
-}
-
-func examine(fsys fs.FS, dir string, opts Options) (*review, error) {
-	f, err := spec.Read(fsys, dir)
-	if err != nil {
-		return nil, err
-	}
-	r := &review{Feature: f, fsys: fsys, opts: opts, coverage: coverage.Of(f), outline: outlineOf(f)}
-	r.mainSpecs, r.listings = map[string]mainSpec{}, map[string][]fs.DirEntry{}
-	r.english, r.blanks = isEnglish(f), blanksOf(f)
-	r.wording = wordingOf(r)
-	r.waivers = readWaivers(f)
-	for i := range rules {
-		rule := &rules[i]
-		if rule.find == nil || rule.opensFiles && opts.severity(rule) == Off {
-			continue
-		}
-		r.add(rule, rule.find(r))
-	}
-	return r, r.err
-}
-
-func (r *review) add(rule *rule, findings []Finding) {
-	for _, f := range findings {
-		f.Rule, f.Severity = rule.Name, r.opts.severity(rule)
-		r.findings = append(r.findings, f)
-	}
-}
-
-func (r *review) fail(err error) {
-	if r.err == nil {
-		r.err = err
-	}
-}
-
 func (o Options) severity(rule *rule) Severity {
 	if s, ok := o.Severities[rule.Name]; ok {
 		return s
 	}
 	return rule.Default
-}
-
-func (r *review) result() *Result {
-	standing, waived := r.applyWaivers()
-	return &Result{
-		Feature: r.Feature, Coverage: r.coverage, Waived: waived,
-		Quality: r.quality(standing), Findings: present(append(standing, r.invalidWaivers()...)),
-	}
 }

@@ -7,14 +7,6 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-func unreadableFiles(r *review) []Finding {
-	var findings []Finding
-	for _, p := range r.Problems {
-		findings = append(findings, finding(p.Place, "", "This file cannot be read: "+p.Cause+".", p.Fix))
-	}
-	return findings
-}
-
 func duplicateIDs(r *review) []Finding {
 	var findings []Finding
 	report := func(id string, at, first spec.Place) {

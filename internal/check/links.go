@@ -1,8 +1,6 @@
 package check
 
 import (
-	"errors"
-	"fmt"
 	"io/fs"
 	"iter"
 	"net/url"
@@ -98,16 +96,4 @@ func (r *review) leadsNowhere(from, target string) bool {
 		dir = path.Join(dir, name)
 	}
 	return false
-}
-
-func (r *review) list(dir string) []fs.DirEntry {
-	entries, known := r.listings[dir]
-	if !known {
-		var err error
-		if entries, err = fs.ReadDir(r.fsys, dir); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			r.fail(fmt.Errorf("listing %s: %w", dir, err))
-		}
-		r.listings[dir] = entries
-	}
-	return entries
 }

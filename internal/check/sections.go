@@ -117,3 +117,11 @@ func openQuestions(r *review) []Finding {
 	}
 	return findings
 }
+
+func unreadableFiles(r *review) []Finding {
+	var findings []Finding
+	for _, p := range r.Problems {
+		findings = append(findings, finding(p.Place, "", "This file cannot be read: "+p.Cause+".", p.Fix))
+	}
+	return findings
+}

@@ -1,6 +1,10 @@
 // Package coverage says which tasks serve which requirements and stories:
 // by citation where the task list has one, and by a guess from the words where
 // it does not.
+//
+// For a guess, index.go weighs the words, score.go scores each task against a
+// requirement, and infer.go decides which scores are high enough. table.go writes
+// guesses into the task list as citations.
 package coverage
 
 import (

@@ -97,31 +97,3 @@ func closingBracket(s string) int {
 	}
 	return len(s)
 }
-
-func readChecklist(d *Document, name string) Checklist {
-	list := Checklist{File: name, Document: d}
-	for i := range d.Blocks {
-		b := &d.Blocks[i]
-		if !b.Boxed || b.Quoted {
-			continue
-		}
-		item := ChecklistItem{Place: d.place(i), Text: oneLine(b.Text), Done: b.Ticked, Priority: markedPriority(b.Text)}
-		if l, ok := cutLead(item.Text); ok && l.numbered() && l.family != "P" && !isRequirementFamily(l.family) {
-			item.ID, item.Text = l.text, l.rest
-		}
-		if item.Priority == "" && b.heading >= 0 {
-			item.Priority = findPriority(d.Blocks[b.heading].Text)
-		}
-		list.Items = append(list.Items, item)
-	}
-	return list
-}
-
-// markedPriority finds "[P0]", "(P1)" or "**P2**", but not a P1 in a sentence.
-func markedPriority(text string) string {
-	p := findPriority(text)
-	if p != "" && (strs.ContainsAny(text, "["+p+"]", "("+p+")", "*"+p+"*", p+":", "riority: "+p) || strings.HasPrefix(text, p)) {
-		return p
-	}
-	return ""
-}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
@@ -227,4 +228,10 @@ func (c *catalog) unreadable() []string {
 	}
 	slices.Sort(gaps)
 	return gaps
+}
+
+func (c *catalog) linkFiles(row *Row, dir string, task spec.Task) {
+	for _, file := range c.filesOf(dir, task) {
+		row.add(Link{File: file, Task: coverage.Name(task)}, KindOf(file))
+	}
 }

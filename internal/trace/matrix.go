@@ -4,15 +4,12 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
-	"path"
 	"runtime"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/specbot-dev/specbot/internal/check"
-	"github.com/specbot-dev/specbot/internal/coverage"
-	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
@@ -194,12 +191,6 @@ func (m *matrix) trace(f *spec.Feature, cited []citation) *Feature {
 	return traced
 }
 
-func (c *catalog) linkFiles(row *Row, dir string, task spec.Task) {
-	for _, file := range c.filesOf(dir, task) {
-		row.add(Link{File: file, Task: coverage.Name(task)}, KindOf(file))
-	}
-}
-
 func (m *matrix) judge(dir string, row Row) {
 	switch _, needsTest := firstSource(row.Code); {
 	case row.State == Unimplemented:
@@ -210,27 +201,5 @@ func (m *matrix) judge(dir string, row Row) {
 		quiet := rule.Untested
 		quiet.Default = check.Notice
 		m.add(quiet, row.Place, fmt.Sprintf("%s has code and no test.", row.ID), addTest(dir, row.ID))
-	}
-}
-
-func addTest(dir, id string) string {
-	return fmt.Sprintf("Add a test, or mark the one that covers it with `%s`.", tagFor(dir, id))
-}
-
-// firstSource returns the first link to source code, as opposed to configuration.
-func firstSource(links []Link) (Link, bool) {
-	return lists.Find(links, func(link Link) bool { return KindOf(link.File) == Code })
-}
-
-// verify reports the missing files, among those that matter, on a task's Verify line.
-func (r *resolver) verify(dir string, task spec.Task, matters func(name string) bool) {
-	for _, name := range spec.Paths(task.Verify) {
-		// Anything else there may be an address, or a file that the command writes.
-		kind := KindOf(name)
-		isFile := kind == Code || kind == Test || path.Ext(name) != "" && path.Dir(name) != "." && r.exists(path.Dir(name))
-		if isFile && name[0] != '/' && matters(name) && len(r.locate(dir, name)) == 0 {
-			r.add(rule.MissingVerifyFile, task.Place, fmt.Sprintf("The Verify line of %s names %s, which does not exist.", coverage.Name(task), name),
-				"Add the file, or correct its path.")
-		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/coverage"
 	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
@@ -170,4 +171,17 @@ func (r *resolver) report(broken check.Rule, m mention, message, fix string) {
 func isWorded(id string) bool {
 	parts := words(id)
 	return len(parts) > 2 && !isNumber(parts[1]) && !isDigit(parts[1][0])
+}
+
+// verify reports the missing files, among those that matter, on a task's Verify line.
+func (r *resolver) verify(dir string, task spec.Task, matters func(name string) bool) {
+	for _, name := range spec.Paths(task.Verify) {
+		// Anything else there may be an address, or a file that the command writes.
+		kind := KindOf(name)
+		isFile := kind == Code || kind == Test || path.Ext(name) != "" && path.Dir(name) != "." && r.exists(path.Dir(name))
+		if isFile && name[0] != '/' && matters(name) && len(r.locate(dir, name)) == 0 {
+			r.add(rule.MissingVerifyFile, task.Place, fmt.Sprintf("The Verify line of %s names %s, which does not exist.", coverage.Name(task), name),
+				"Add the file, or correct its path.")
+		}
+	}
 }

@@ -262,27 +262,6 @@ func (s *lineScanner) emit(id string) {
 	s.found, s.listed = append(s.found, ref), true
 }
 
-var (
-	hidden = lazy.MustCompile(`(?s)<!--.*?(?:-->|$)`)
-	fence  = lazy.MustCompile("^\\s*(```|~~~)")
-)
-
-// Spoken returns what the author of a description or a commit message says
-// themselves: no fenced samples, quotations, or a template's hidden hints.
-func Spoken(message string) string {
-	var spoken strings.Builder
-	fenced := false
-	for line := range strings.Lines(hidden.ReplaceAllString(message, "")) {
-		switch {
-		case fence.MatchString(line):
-			fenced = !fenced
-		case !fenced && !strings.HasPrefix(strings.TrimSpace(line), ">"):
-			spoken.WriteString(line)
-		}
-	}
-	return spoken.String()
-}
-
 // family is an id's leading letters.
 func family(id string) string {
 	return strings.ToUpper(id[:span(id, 0, func(c byte) bool { return isAlnum(c) && !isDigit(c) })])

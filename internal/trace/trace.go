@@ -1,11 +1,16 @@
 // Package trace follows requirements to tasks, issues, code and tests: across a
-// whole checkout (Matrix), or within one change (Pull). It is pure, so the
+// whole checkout ([Matrix]), or within one change ([Pull]). It is pure, so the
 // command line and the bot give the same answer for the same files.
+//
+// Both scan text for references (scan.go) and resolve them (resolve.go, match.go)
+// against features that are read on first use (catalog.go). Pull first finds the
+// features concerned (concern.go). For each it then reports the change in meaning
+// (meaning.go), stale documents (stale.go) and the work done (work.go), and applies
+// the policy (frozen.go, specfirst.go).
 package trace
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -132,39 +137,4 @@ func (r *Row) settle() {
 	default:
 		r.State = Unimplemented
 	}
-}
-
-// findings collects what rules find, at the severities that policy gives them.
-type findings struct {
-	severities map[string]check.Severity
-	list       []check.Finding
-}
-
-func (f *findings) add(r check.Rule, at spec.Place, message, fix string) {
-	if severity := cmp.Or(f.severities[r.Name], r.Default); severity != check.Off {
-		f.list = append(f.list, check.Finding{Place: at, Rule: r.Name, Severity: severity, Message: message, Fix: fix})
-	}
-}
-
-// sorted puts the gravest first, and drops repeats.
-func (f *findings) sorted() []check.Finding {
-	slices.SortStableFunc(f.list, func(a, b check.Finding) int { return cmp.Or(check.Compare(a, b), cmp.Compare(a.Message, b.Message)) })
-	return slices.CompactFunc(f.list, func(a, b check.Finding) bool { return a.Place == b.Place && a.Message == b.Message })
-}
-
-func lineOf(file string, line int) spec.Place {
-	return spec.Place{File: file, Line: line, EndLine: line}
-}
-
-// some names the first few of a list.
-func some(names []string) string {
-	switch len(names) {
-	case 1:
-		return names[0]
-	case 2:
-		return names[0] + " and " + names[1]
-	case 3:
-		return names[0] + ", " + some(names[1:])
-	}
-	return fmt.Sprintf("%s, %s and %d more", names[0], names[1], len(names)-2)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
@@ -114,4 +115,13 @@ func (p *pull) olderTest(code string) string {
 		}
 	}
 	return tests.older[subject(code)]
+}
+
+func addTest(dir, id string) string {
+	return fmt.Sprintf("Add a test, or mark the one that covers it with `%s`.", tagFor(dir, id))
+}
+
+// firstSource returns the first link to source code, as opposed to configuration.
+func firstSource(links []Link) (Link, bool) {
+	return lists.Find(links, func(link Link) bool { return KindOf(link.File) == Code })
 }
