@@ -2,7 +2,6 @@ package sandbox
 
 import (
 	"fmt"
-	"slices"
 )
 
 // Actor is a person or another bot at work in one repository. Its role decides what the API says of it,
@@ -70,7 +69,7 @@ func (a *Actor) onComment(id int64, action func(*comment) error) {
 // OpenIssue returns the new issue's number.
 func (a *Actor) OpenIssue(title, body string, labels ...string) (number int) {
 	a.do(func() error {
-		i, err := a.repo.openIssue(a.user, title, body, labels, nil)
+		i, err := a.repo.openIssue(a.user, title, body, labels)
 		if err == nil {
 			number = i.number
 		}
@@ -124,7 +123,7 @@ func (a *Actor) Reopen(number int) {
 
 // Label adds labels, creating those that the repository lacks.
 func (a *Actor) Label(number int, names ...string) {
-	a.onThread(number, func(i *issue) error { return i.relabel(a.user, i.labels, names) })
+	a.onThread(number, func(i *issue) error { return i.addLabels(a.user, names) })
 }
 
 // Unlabel removes a label.
@@ -135,10 +134,7 @@ func (a *Actor) Unlabel(number int, name string) {
 // Assign adds assignees.
 func (a *Actor) Assign(number int, logins ...string) {
 	a.onThread(number, func(i *issue) error {
-		if err := a.repo.checkAssignees(logins); err != nil {
-			return err
-		}
-		i.setAssignees(a.user, slices.Concat(i.assignees, a.repo.assignable(logins)))
+		i.assign(a.user, logins)
 		return nil
 	})
 }

@@ -141,7 +141,7 @@ func (a *Actor) Dismiss(number int, reviewID int64, message string) {
 		if r == nil || r.state != Approved && r.state != ChangesRequested {
 			return fmt.Errorf("#%d has no review %d that can be dismissed", number, reviewID)
 		}
-		r.dismiss(a.user, message, nil)
+		r.dismiss(a.user, message)
 		return nil
 	})
 }

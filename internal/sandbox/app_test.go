@@ -13,16 +13,11 @@ import (
 
 func TestAppDescribesItselfAndItsInstallations(t *testing.T) {
 	w := newWorld(t)
-	id := itoa(w.repo.InstallationID())
 	w.gh.CreateRepo("acme/second", nil)
 	w.gh.CreateRepo("other/third", nil)
 	equal(t, len(w.take()), 2)
 	w.want(w.asApp(200, "GET /app"), "slug", "specbot", "permissions.checks", "write", "installations_count", "2")
 	w.want(w.asApp(200, "GET /app/installations"), "#.account.login", `["acme","other"]`)
-	w.want(w.asApp(200, "GET /app/installations/"+id), "target_type", "Organization")
-	w.want(w.asApp(200, "GET R/installation"), "id", id)
-	w.want(w.api(200, "GET /installation/repositories"), "repositories.#.name", `["shop","second"]`)
-	w.asApp(404, "GET /app/installations/1")
 	w.api(401, "GET /app")
 	w.asApp(401, "GET R")
 }
@@ -51,7 +46,7 @@ func TestTokensExpire(t *testing.T) {
 	w.api(200, "GET R")
 	w.advance(time.Second)
 	w.api(401, "GET R")
-	w.signIn("")
+	w.signIn()
 	w.api(200, "GET R")
 	w.gh.ExpireTokens()
 	w.want(w.api(401, "GET R"), "message", "Bad credentials")
@@ -65,23 +60,22 @@ func TestTokensAreScoped(t *testing.T) {
 	w.api(200, "GET /repos/other/open")
 	w.api(403, "POST /repos/other/open/issues", `{"title":"x"}`)
 
-	w.signIn(`{"repositories":["shop"],"permissions":{"issues":"read"}}`)
-	w.api(404, "GET /repos/acme/hidden")
+	w.gh.CreateRepo("other/hidden", nil).Configure(sandbox.Settings{Private: true})
+	w.api(404, "GET /repos/other/hidden")
+
+	w.repo.Grant(sandbox.Permissions{"issues": "read"})
 	w.api(200, "GET R/issues")
 	w.api(403, "GET R/pulls")
 	refused := w.api(403, "POST R/issues", `{"title":"x"}`)
 	w.want(refused, "message", "Resource not accessible by integration")
 	equal(t, refused.header.Get("X-Accepted-GitHub-Permissions"), "issues=write")
-
-	w.asApp(422, "POST "+w.tokenPath(), `{"repositories":["open"]}`)
-	w.asApp(422, "POST "+w.tokenPath(), `{"permissions":{"members":"write"}}`)
 }
 
 func TestInstallationChanges(t *testing.T) {
 	w := newWorld(t)
 	w.openPull()
 	w.repo.Grant(sandbox.Permissions{"issues": "write"})
-	w.api(403, "GET R/branches")
+	w.api(403, "GET R/branches/main")
 	w.api(403, "POST R/issues/1/comments", `{"body":"on a pull request"}`)
 	w.writer.Push("main", "Unheard without the contents permission", nil)
 
@@ -144,7 +138,7 @@ func TestManifestFlow(t *testing.T) {
 	w.as("", 200, "GET "+app.Get("html_url").Str+"/installations/new", "")
 	w.browse(200, "/apps/team-bot/installations/new", nil)
 	w.wantWebhooks("installation.created")
-	w.signIn("")
+	w.signIn()
 	w.want(w.api(201, "POST R/issues", `{"title":"x"}`), "user.login", "team-bot[bot]")
 	w.wantWebhooks("issues.opened")
 }
@@ -164,7 +158,6 @@ func TestEnterpriseServesUnderItsPrefix(t *testing.T) {
 	w := startWorld(t, sandbox.Options{Enterprise: true})
 	equal(t, w.gh.URL(), w.gh.WebURL()+"/api/v3")
 	w.writer.Push("a/b", "Branch", nil)
-	w.want(w.api(200, w.api(200, "GET R/branches?per_page=1").next()), "#.name", `["main"]`)
-	w.api(200, "GET R/commits/a/b/check-runs")
+	w.want(w.api(200, w.api(200, "GET R/commits?sha=a/b&per_page=1").next()), "#.sha", `["`+w.repo.SHA("main")+`"]`)
 	w.api(404, "GET "+w.gh.WebURL()+"/repos/acme/shop")
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -16,20 +15,16 @@ import (
 const (
 	tokenLifetime  = time.Hour
 	maxJWTLifetime = 10 * time.Minute
-	maxTokenRepos  = 500
 )
 
 // token is an installation access token.
 type token struct {
 	installation *installation
-	repos        []*Repo // nil: all of the installation's
 	permissions  Permissions
 	expires      time.Time
 }
 
-func (t *token) covers(r *Repo) bool {
-	return r.installation == t.installation && (t.repos == nil || slices.Contains(t.repos, r))
-}
+func (t *token) covers(r *Repo) bool { return r.installation == t.installation }
 
 func (t *token) allows(name access, level string) bool {
 	return t.permissions.allow(name, level) && t.installation.permissions.allow(name, level)
@@ -116,13 +111,7 @@ func notAccessible() error {
 	return refuse(http.StatusForbidden, "Resource not accessible by integration")
 }
 
-type tokenInput struct {
-	Names       []string    `json:"repositories"`
-	IDs         []int64     `json:"repository_ids"`
-	Permissions Permissions `json:"permissions"`
-}
-
-func createToken(c *call, input tokenInput) (reply, error) {
+func createToken(c *call) (reply, error) {
 	in := c.installation()
 	if in == nil {
 		return reply{}, notFound()
@@ -131,21 +120,6 @@ func createToken(c *call, input tokenInput) (reply, error) {
 		return reply{}, suspended()
 	}
 	t := &token{installation: in, permissions: in.permissions, expires: c.now().Add(tokenLifetime)}
-	for name, level := range input.Permissions {
-		if !in.permissions.allow(access(name), level) {
-			return reply{}, unprocessable("The permissions requested are not granted to this installation.")
-		}
-		t.permissions = input.Permissions
-	}
-	for _, name := range input.Names {
-		t.repos = append(t.repos, find(in.repos, func(r *Repo) bool { return strings.EqualFold(r.name, name) }))
-	}
-	for _, id := range input.IDs {
-		t.repos = append(t.repos, find(in.repos, func(r *Repo) bool { return r.id == id }))
-	}
-	if slices.Contains(t.repos, nil) || len(t.repos) > maxTokenRepos {
-		return reply{}, unprocessable("There is at least one repository that does not exist or is not accessible to the parent installation.")
-	}
 	// The newer form of token, with dots, and far longer than the old 40 characters.
 	text := fmt.Sprintf("ghs_%d_%s.%s.%s", c.app.id, rand.Text(), strings.Repeat(rand.Text(), 12), rand.Text())
 	c.tokens[text] = t

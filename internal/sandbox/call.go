@@ -6,7 +6,6 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
-	"time"
 )
 
 // call is one API request, with what its credentials and path resolve to. Handlers run under the lock.
@@ -24,7 +23,7 @@ type call struct {
 	checkRun *checkRun
 }
 
-// reply is a handler's answer. A []byte body is sent raw, any other as JSON.
+// reply is a handler's answer. Its body, unless nil, is sent as JSON.
 type reply struct {
 	status int
 	body   any
@@ -70,21 +69,6 @@ func (c *call) id(name string) int64 {
 }
 
 func (c *call) writes() bool { return c.request.Method != http.MethodGet }
-
-// wants reports whether the Accept header asks for one of GitHub's custom media types.
-func (c *call) wants(format string) bool {
-	return strings.Contains(c.request.Header.Get("Accept"), "."+format)
-}
-
-// since reads the parameter of that name, which is the zero time if absent.
-func (c *call) since() (since time.Time, err error) {
-	if text := c.query.Get("since"); text != "" {
-		if since, err = time.Parse(time.RFC3339, text); err != nil {
-			return since, unprocessable("The since parameter needs to be in ISO 8601 format: YYYY-MM-DDTHH:MM:SSZ")
-		}
-	}
-	return since, nil
-}
 
 // allows reports whether a filter in the query is absent or has this value.
 func (c *call) allows(filter, value string) bool {

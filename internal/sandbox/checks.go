@@ -252,8 +252,6 @@ func createCheckRun(c *call, input checkRunInput) (reply, error) {
 	return created(run.view())
 }
 
-func getCheckRun(c *call) (reply, error) { return ok(c.checkRun.view()) }
-
 func updateCheckRun(c *call, input checkRunInput) (reply, error) {
 	run := c.checkRun
 	if run.suite.app != c.app {
@@ -265,28 +263,17 @@ func updateCheckRun(c *call, input checkRunInput) (reply, error) {
 	run.Updates++
 	run.apply(input)
 	run.report(input)
-	return getCheckRun(c)
-}
-
-func listAnnotations(c *call) (reply, error) {
-	type annotationJSON struct {
-		Annotation
-		BlobHref string `json:"blob_href"`
-	}
-	return ok(paged(c, c.checkRun.Annotations, func(a Annotation) annotationJSON {
-		return annotationJSON{a, c.repo.webURL() + "/blob/" + c.checkRun.HeadSHA + "/" + escapePath(a.Path)}
-	}))
+	return ok(run.view())
 }
 
 func listCheckRuns(c *call) (reply, error) {
-	commit, err := c.repo.findCommit(c.param("ref"))
+	commit, err := c.repo.findCommit(c.param("sha"))
 	if err != nil {
 		return reply{}, err
 	}
 	latest := slices.Concat(each(c.repo.checkSuites[commit], (*checkSuite).latest)...)
 	runs := where(c.repo.runsOn(commit), func(run *checkRun) bool {
-		return c.allows("check_name", run.Name) && c.allows("status", run.Status) && c.allows("app_id", strconv.FormatInt(run.AppID, 10)) &&
-			(c.query.Get("filter") == "all" || slices.Contains(latest, run))
+		return c.allows("app_id", strconv.FormatInt(run.AppID, 10)) && (c.query.Get("filter") == "all" || slices.Contains(latest, run))
 	})
 	slices.Reverse(runs)
 	return ok(struct {

@@ -20,9 +20,7 @@ func TestCheckRunLifeCycle(t *testing.T) {
 	id, path := created.Get("id").Int(), "R/check-runs/"+created.Get("id").Raw
 	w.wantRefusal("shows no button", func() { w.writer.Press(id, "Plan") })
 	w.api(200, "PATCH "+path, `{"conclusion":"failure",`, output, `}`)
-	w.api(200, "PATCH "+path, `{"status":"in_progress"}`)
-	w.want(w.api(200, "GET "+path), "status", "completed", "output.annotations_count", "100", "pull_requests.0.number", "1")
-	w.want(w.api(200, "GET "+path+"/annotations?page=4"), "#", "10")
+	w.want(w.api(200, "PATCH "+path, `{"status":"in_progress"}`), "status", "completed", "output.annotations_count", "100", "pull_requests.0.number", "1")
 	equal(t, w.repo.CheckRun("feature", "spec").Updates, 2)
 
 	w.writer.Press(id, "Plan")
@@ -41,10 +39,10 @@ func TestListCheckRuns(t *testing.T) {
 	}
 	w.repo.Bot("ci").Check(sandbox.CheckRun{Name: "spec", HeadSHA: sha, ExternalID: "foreign", Conclusion: "success"})
 	for query, want := range map[string]string{
-		"": `["foreign","trace","new"]`, "filter=all&check_name=spec": `["foreign","new","old"]`,
-		"check_name=spec&app_id=" + itoa(w.gh.App().ID): `["new"]`, "status=completed": `["foreign"]`,
+		"": `["foreign","trace","new"]`, "filter=all": `["foreign","trace","new","old"]`,
+		"app_id=" + itoa(w.gh.App().ID): `["trace","new"]`,
 	} {
-		w.want(w.api(200, "GET R/commits/a/b/check-runs?"+query), "check_runs.#.external_id", want)
+		w.want(w.api(200, "GET R/commits/"+sha+"/check-runs?"+query), "check_runs.#.external_id", want)
 	}
 	equal(t, w.repo.CheckRun(sha, "spec").ExternalID, "new")
 	w.api(403, "PATCH R/check-runs/"+itoa(w.repo.CheckRuns(sha)[3].ID), `{"conclusion":"failure"}`)

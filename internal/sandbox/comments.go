@@ -124,17 +124,7 @@ func (c *comment) view() *commentJSON {
 	return view
 }
 
-func (c *call) showComments(comments []*comment) (reply, error) {
-	since, err := c.since()
-	if err != nil {
-		return reply{}, err
-	}
-	return ok(paged(c, where(comments, func(c *comment) bool { return !c.updated.Before(since) }), (*comment).view))
-}
-
-func listComments(c *call) (reply, error) { return c.showComments(c.issue.comments) }
-
-func getComment(c *call) (reply, error) { return ok(c.comment.view()) }
+func listComments(c *call) (reply, error) { return ok(paged(c, c.issue.comments, (*comment).view)) }
 
 func createComment(c *call, input commentInput) (reply, error) {
 	added, err := c.issue.addComment(c.app.bot, input.Body, nil)
@@ -148,10 +138,5 @@ func updateComment(c *call, input commentInput) (reply, error) {
 	if err := c.comment.edit(c.app.bot, input.Body); err != nil {
 		return reply{}, err
 	}
-	return getComment(c)
-}
-
-func deleteComment(c *call) (reply, error) {
-	c.comment.delete(c.app.bot)
-	return noContent()
+	return ok(c.comment.view())
 }

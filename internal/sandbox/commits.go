@@ -13,8 +13,8 @@ import (
 
 const (
 	maxListedCommits = 250  // of a comparison or a pull request
-	maxComparedFiles = 300  // and the size of a page of one commit's files
-	maxListedFiles   = 3000 // of a commit or a pull request
+	maxComparedFiles = 300  // of a comparison
+	maxListedFiles   = 3000 // of a pull request
 )
 
 type signatureJSON struct {
@@ -22,10 +22,6 @@ type signatureJSON struct {
 	Email    string    `json:"email"`
 	Date     time.Time `json:"date,omitzero"`
 	Username string    `json:"username,omitempty"`
-}
-
-func (s signatureJSON) signature(now time.Time) gitstore.Signature {
-	return gitstore.Signature{Name: s.Name, Email: s.Email, When: cmp.Or(s.Date, now)}
 }
 
 type commitDetailJSON struct {
@@ -66,7 +62,6 @@ type commitJSON struct {
 	Commit      commitDetailJSON `json:"commit"`
 	Author      json.RawMessage  `json:"author"`
 	Committer   json.RawMessage  `json:"committer"`
-	Files       []fileJSON       `json:"files,omitzero"`
 }
 
 type fileJSON struct {
@@ -95,7 +90,7 @@ type comparisonJSON struct {
 	BehindBy     int          `json:"behind_by"`
 	Total        int          `json:"total_commits"`
 	Commits      []commitJSON `json:"commits"`
-	Files        []fileJSON   `json:"files,omitzero"`
+	Files        []fileJSON   `json:"files"`
 }
 
 func (r *Repo) gitCommitView(c *gitstore.Commit) gitCommitJSON {
@@ -147,79 +142,34 @@ func (r *Repo) findCommit(name string) (*gitstore.Commit, error) {
 	return nil, unprocessable("No commit found for SHA: %s", name)
 }
 
-func getCommit(c *call) (reply, error) {
-	commit, err := c.repo.findCommit(c.param("ref"))
-	if err != nil {
-		return reply{}, err
-	}
-	if c.wants("sha") {
-		return ok([]byte(commit.SHA))
-	}
-	view := c.repo.commitView(commit)
-	diffs := capped(c.repo.git.Diff(commit.ParentTree(), commit.Tree), maxListedFiles)
-	view.Files = c.repo.fileViews(commit, pageOf(c, diffs, min(c.number("per_page", maxComparedFiles), maxComparedFiles)))
-	return ok(view)
-}
-
 func listCommits(c *call) (reply, error) {
 	head := c.repo.resolve(c.query.Get("sha"))
 	if head == nil {
 		return reply{}, notFound()
 	}
-	since, err := c.since()
-	if err != nil {
-		return reply{}, err
-	}
-	commits := where(slices.Collect(c.repo.git.Log(head, strings.Trim(c.query.Get("path"), "/"))), func(commit *gitstore.Commit) bool {
-		email := commit.Author.Email
-		return !commit.Committer.When.Before(since) && (c.allows("author", email) || c.allows("author", c.emails[email].name()))
-	})
+	commits := slices.Collect(c.repo.git.Log(head, strings.Trim(c.query.Get("path"), "/")))
 	return ok(paged(c, commits, c.repo.commitView))
-}
-
-// locate splits "owner:branch" or "branch" into the repository, this one or a fork, and the branch. It gives nil for an unknown fork.
-func (r *Repo) locate(name string) (*Repo, string) {
-	owner, branch, qualified := strings.Cut(name, ":")
-	if !qualified {
-		return r, name
-	}
-	if other := r.s.repos[strings.ToLower(owner+"/"+r.name)]; other != nil && other.git == r.git {
-		return other, branch
-	}
-	return nil, branch
-}
-
-func (r *Repo) resolveInNetwork(name string) *gitstore.Commit {
-	if repo, ref := r.locate(name); repo != nil && ref != "" {
-		return repo.resolve(ref)
-	}
-	return nil
 }
 
 func compareCommits(c *call) (reply, error) {
 	r := c.repo
 	from, to, _ := strings.Cut(c.param("range"), "...")
-	base, head := r.resolveInNetwork(from), r.resolveInNetwork(to)
-	if base == nil || head == nil {
+	base, head := r.resolve(from), r.resolve(to)
+	if base == nil || head == nil || from == "" || to == "" {
 		return reply{}, notFound()
 	}
 	found := gitstore.Compare(base, head)
 	if found.MergeBase == nil {
 		return reply{}, refuse(http.StatusNotFound, "No common ancestor between "+from+" and "+to+".")
 	}
-	commits := found.Ahead[max(0, len(found.Ahead)-maxListedCommits):] // unpaged, the list ends with the newest
-	if c.query.Has("page") || c.query.Has("per_page") {
-		commits = pageOf(c, found.Ahead, c.pageSize())
-	}
+	commits := found.Ahead[max(0, len(found.Ahead)-maxListedCommits):] // the list ends with the newest
 	path := "/compare/" + base.SHA + "..." + head.SHA
 	page := r.webURL() + path
 	view := comparisonJSON{
 		addressJSON: addressJSON{r.apiURL() + path, page}, PermalinkURL: page, DiffURL: page + ".diff", PatchURL: page + ".patch",
 		Base: r.commitView(base), MergeBase: r.commitView(found.MergeBase), Status: comparisonStatus(found),
 		AheadBy: len(found.Ahead), BehindBy: found.Behind, Total: len(found.Ahead), Commits: each(commits, r.commitView),
-	}
-	if c.number("page", 1) == 1 {
-		view.Files = r.fileViews(head, capped(r.git.Diff(found.MergeBase.Tree, head.Tree), maxComparedFiles))
+		Files: r.fileViews(head, capped(r.git.Diff(found.MergeBase.Tree, head.Tree), maxComparedFiles)),
 	}
 	return ok(view)
 }

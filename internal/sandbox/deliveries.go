@@ -47,17 +47,7 @@ func (d Delivery) view() deliveryJSON {
 }
 
 func getHookConfig(c *call) (reply, error) {
-	h := c.app.hook
-	return ok(hookConfigJSON{URL: h.url(), ContentType: cmp.Or(h.contentType, "json"), Secret: "********", InsecureSSL: "0"})
-}
-
-func updateHookConfig(c *call, input hookConfigJSON) (reply, error) {
-	h := &c.app.hook
-	if input.URL != "" {
-		h.urls = []string{input.URL}
-	}
-	h.secret, h.contentType = cmp.Or(input.Secret, h.secret), cmp.Or(input.ContentType, h.contentType)
-	return getHookConfig(c)
+	return ok(hookConfigJSON{URL: c.app.hook.url(), ContentType: "json", Secret: "********", InsecureSSL: "0"})
 }
 
 // keptDeliveries are those that GitHub still remembers, oldest first.
@@ -83,9 +73,6 @@ func listDeliveries(c *call) (reply, error) {
 	}
 	page := []deliveryJSON{}
 	for _, d := range slices.Backward(deliveries) {
-		if d.OK() && !c.allows("status", "success") || !d.OK() && !c.allows("status", "failure") {
-			continue
-		}
 		if len(page) == c.pageSize() {
 			c.link("next", url.Values{"cursor": {"v1_" + strconv.FormatInt(page[len(page)-1].ID, 10)}})
 			break
@@ -95,35 +82,12 @@ func listDeliveries(c *call) (reply, error) {
 	return ok(page)
 }
 
-func (c *call) delivery() (Delivery, error) {
-	deliveries := c.keptDeliveries()
-	if i, found := findDelivery(deliveries, c.id("id")); found {
-		return deliveries[i], nil
-	}
-	return Delivery{}, notFound()
-}
-
-func getDelivery(c *call) (reply, error) {
-	d, err := c.delivery()
-	if err != nil {
-		return reply{}, err
-	}
-	type messageJSON struct {
-		Headers map[string]string `json:"headers"`
-		Payload *payload          `json:"payload"`
-	}
-	return ok(struct {
-		deliveryJSON
-		Request  messageJSON `json:"request"`
-		Response messageJSON `json:"response"`
-	}{deliveryJSON: d.view(), Request: messageJSON{map[string]string{"X-GitHub-Event": d.Event, "X-GitHub-Delivery": d.GUID}, d.payload}})
-}
-
 func redeliver(c *call) (reply, error) {
-	d, err := c.delivery()
-	if err != nil {
-		return reply{}, err
+	deliveries := c.keptDeliveries()
+	i, found := findDelivery(deliveries, c.id("id"))
+	if !found {
+		return reply{}, notFound()
 	}
-	c.enqueueDelivery(d.repoID, d.Webhook, true)
+	c.enqueueDelivery(deliveries[i].repoID, deliveries[i].Webhook, true)
 	return reply{http.StatusAccepted, struct{}{}}, nil
 }

@@ -88,16 +88,14 @@ func TestInjectedRateLimits(t *testing.T) {
 	w.api(200, "GET R")
 }
 
-func TestPrimaryLimitSparesConditionalRequests(t *testing.T) {
+func TestPrimaryLimit(t *testing.T) {
 	w := newWorld(t)
 	w.gh.SetLimits(sandbox.Limits{RequestsPerHour: 2})
-	tag := w.api(200, "GET R/issues").header.Get("ETag")
-	equal(t, w.as(w.token, 304, "GET R/issues", "", "If-None-Match", tag).header.Get("X-RateLimit-Remaining"), "1")
-	w.writer.OpenIssue("Changes the list", "")
-	w.as(w.token, 200, "GET R/issues", "", "If-None-Match", tag)
+	equal(t, w.api(200, "GET R").header.Get("X-RateLimit-Remaining"), "1")
+	w.api(200, "GET R")
 	w.api(403, "GET R")
 	w.advance(time.Hour)
-	w.signIn("")
+	w.signIn()
 	w.api(200, "GET R")
 }
 

@@ -45,11 +45,9 @@ type treeEntryInput struct {
 }
 
 type commitInput struct {
-	Message   string         `json:"message"`
-	Tree      string         `json:"tree"`
-	Parents   []string       `json:"parents"`
-	Author    *signatureJSON `json:"author"`
-	Committer *signatureJSON `json:"committer"`
+	Message string   `json:"message"`
+	Tree    string   `json:"tree"`
+	Parents []string `json:"parents"`
 }
 
 func (r *Repo) objectView(kind, sha string) objectJSON {
@@ -61,9 +59,6 @@ func getBlob(c *call) (reply, error) {
 	data, found := c.repo.git.Blob(sha)
 	if !found {
 		return reply{}, notFound()
-	}
-	if c.wants("raw") {
-		return ok(data)
 	}
 	var content strings.Builder
 	for line := range slices.Chunk(data, 45) { // GitHub breaks its base64 after 60 characters
@@ -99,14 +94,11 @@ func createBlob(c *call, input blobInput) (reply, error) {
 	return created(c.repo.objectView("blob", c.repo.git.PutBlob(data)))
 }
 
-// resolveTree finds the tree that a tree's SHA, a commit or "commit:folder" names.
+// resolveTree finds the tree that a tree's SHA or a commit names.
 func (r *Repo) resolveTree(name string) (sha string, found bool) {
-	sha, folder, _ := strings.Cut(name, ":")
-	if c := r.resolve(sha); c != nil {
+	sha = name
+	if c := r.resolve(name); c != nil {
 		sha = c.Tree
-	}
-	if folder != "" {
-		sha = r.git.Find(sha, folder).SHA
 	}
 	_, found = r.git.Tree(sha)
 	return sha, found
@@ -195,13 +187,6 @@ func createGitCommit(c *call, input commitInput) (reply, error) {
 		return reply{}, unprocessable("Parent SHA does not exist or is not a commit object")
 	case input.Message == "":
 		return reply{}, invalid("Commit", "message")
-	}
-	if input.Author != nil {
-		commit.Author = input.Author.signature(c.now())
-		commit.Committer = commit.Author
-	}
-	if input.Committer != nil {
-		commit.Committer = input.Committer.signature(c.now())
 	}
 	return created(c.repo.gitCommitView(git.PutCommit(commit)))
 }

@@ -1,7 +1,6 @@
 package sandbox_test
 
 import (
-	"bytes"
 	"context"
 	"crypto/hmac"
 	"crypto/sha256"
@@ -79,7 +78,7 @@ func startWorld(t testing.TB, opts sandbox.Options) *world {
 	w.writer, w.reviewer = w.repo.User("writer", sandbox.Write), w.repo.User("reviewer", sandbox.Maintain)
 	w.receiver = receiver.URL
 	w.gh.SetWebhookURL(receiver.URL)
-	w.signIn("")
+	w.signIn()
 	return w
 }
 
@@ -93,10 +92,6 @@ func (w *world) receive(reply http.ResponseWriter, r *http.Request) {
 	if r.Header.Get("X-Hub-Signature-256") != "sha256="+hex.EncodeToString(mac.Sum(nil)) || r.URL.Path == "/refuse" {
 		reply.WriteHeader(http.StatusUnauthorized)
 		return
-	}
-	r.Body = io.NopCloser(bytes.NewReader(body))
-	if form := r.PostFormValue("payload"); form != "" {
-		body = []byte(form)
 	}
 	payload := gjson.ParseBytes(body)
 	name := strings.TrimSuffix(r.Header.Get("X-GitHub-Event")+"."+payload.Get("action").Str, ".")
@@ -156,9 +151,9 @@ func (w *world) tokenPath() string {
 	return "/app/installations/" + itoa(w.repo.InstallationID()) + "/access_tokens"
 }
 
-func (w *world) signIn(narrowing string) {
+func (w *world) signIn() {
 	w.t.Helper()
-	w.token = w.asApp(201, "POST "+w.tokenPath(), narrowing).Get("token").Str
+	w.token = w.asApp(201, "POST "+w.tokenPath()).Get("token").Str
 }
 
 // send takes "METHOD /path", in which R stands for the repository.

@@ -150,25 +150,6 @@ func (c *call) installation() *installation {
 	return find(c.installations, func(in *installation) bool { return in.id == id })
 }
 
-func (c *call) showInstallation(in *installation) (reply, error) {
-	if in == nil {
-		return reply{}, notFound()
-	}
-	return ok(c.installationView(in))
-}
-
 func listInstallations(c *call) (reply, error) {
 	return ok(paged(c, c.installations, c.installationView))
-}
-
-func getInstallation(c *call) (reply, error) { return c.showInstallation(c.installation()) }
-
-func getRepoInstallation(c *call) (reply, error) { return c.showInstallation(c.repo.installation) }
-
-func listInstalledRepos(c *call) (reply, error) {
-	repos := where(c.token.installation.repos, c.token.covers)
-	return ok(struct {
-		Total int               `json:"total_count"`
-		Repos []json.RawMessage `json:"repositories"`
-	}{len(repos), paged(c, repos, (*Repo).view)})
 }

@@ -69,22 +69,19 @@ func (i *issue) opened() {
 	i.emit(i.author, payload{Action: "opened"})
 }
 
-func (r *Repo) openIssue(by *user, title, body string, labels, assignees []string) (*issue, error) {
+func (r *Repo) openIssue(by *user, title, body string, labels []string) (*issue, error) {
 	if r.settings.IssuesDisabled {
 		return nil, issuesDisabled()
 	}
-	if err := cmp.Or(checkThread(title, body), checkLabels(labels), r.checkAssignees(assignees)); err != nil {
+	if err := cmp.Or(checkThread(title, body), checkLabels(labels)); err != nil {
 		return nil, err
 	}
 	i := r.newThread(by, title, body)
-	// The "opened" event already shows the labels and assignees, and each then gets an event of its own.
-	i.labels, i.assignees = r.ensureLabels(labels), r.assignable(assignees)
+	// The "opened" event already shows the labels, and each then gets an event of its own.
+	i.labels = r.ensureLabels(labels)
 	i.opened()
 	for _, l := range i.labels {
 		i.noteLabel(by, Labeled, l)
-	}
-	for _, u := range i.assignees {
-		i.noteAssignee(by, Assigned, u)
 	}
 	return i, nil
 }
@@ -128,7 +125,7 @@ func (i *issue) edit(by *user, title, body string) error {
 	var changes changesJSON
 	if title != i.title {
 		changes.Title, i.title = &fromJSON{i.title}, title
-		i.record(&entry{kind: Renamed, actor: by, text: title, previous: changes.Title.From})
+		i.record(&entry{kind: Renamed, actor: by, text: title})
 	}
 	if body != i.body {
 		changes.Body, i.body, i.updated = &fromJSON{i.body}, body, i.repo.s.now()
@@ -169,38 +166,15 @@ func (i *issue) reopen(by *user) error {
 	return nil
 }
 
-// assignable leaves out, as GitHub does, those who have no part in the repository.
-func (r *Repo) assignable(logins []string) []*user {
-	var users []*user
+// assign passes over, as GitHub does, those who have no part in the repository.
+func (i *issue) assign(by *user, logins []string) {
 	for _, login := range logins {
-		if u := r.s.users[strings.ToLower(login)]; u != nil && r.collaborator(u) && !slices.Contains(users, u) {
-			users = append(users, u)
+		u := i.repo.s.users[strings.ToLower(login)]
+		if u == nil || !i.repo.collaborator(u) || slices.Contains(i.assignees, u) || len(i.assignees) == maxAssignees {
+			continue
 		}
+		i.assignees = append(i.assignees, u)
+		i.record(&entry{kind: Assigned, actor: by, text: u.login})
+		i.emit(by, payload{Action: string(Assigned), Assignee: u.view()})
 	}
-	return users
-}
-
-func (r *Repo) checkAssignees(logins []string) error {
-	if len(r.assignable(logins)) < len(logins) || len(logins) > maxAssignees {
-		return invalid("Issue", "assignees")
-	}
-	return nil
-}
-
-func (i *issue) setAssignees(by *user, users []*user) {
-	for _, u := range without(i.assignees, users...) {
-		i.assignees = without(i.assignees, u)
-		i.noteAssignee(by, Unassigned, u)
-	}
-	for _, u := range users {
-		if !slices.Contains(i.assignees, u) && len(i.assignees) < maxAssignees {
-			i.assignees = append(i.assignees, u)
-			i.noteAssignee(by, Assigned, u)
-		}
-	}
-}
-
-func (i *issue) noteAssignee(by *user, kind Kind, u *user) {
-	i.record(&entry{kind: kind, actor: by, text: u.login, subject: u})
-	i.emit(by, payload{Action: string(kind), Assignee: u.view()})
 }

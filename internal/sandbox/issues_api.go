@@ -63,14 +63,10 @@ type diffLinksJSON struct {
 }
 
 type issueInput struct {
-	Title     *string     `json:"title"`
-	Body      *string     `json:"body"`
-	State     string      `json:"state"`
-	Reason    Reason      `json:"state_reason"`
-	Labels    *labelNames `json:"labels"`
-	Assignees *[]string   `json:"assignees"`
-	ParentID  int64       `json:"parent_issue_id"`
-	Base      string      `json:"base"` // of a pull request
+	Title  *string `json:"title"`
+	Body   *string `json:"body"`
+	State  string  `json:"state"`
+	Reason Reason  `json:"state_reason"`
 }
 
 func (i *issue) apiURL() string { return i.repo.apiURL() + "/issues/" + strconv.Itoa(i.number) }
@@ -114,78 +110,46 @@ func (i *issue) view() *issueJSON {
 func getIssue(c *call) (reply, error) { return ok(c.issue.view()) }
 
 func createIssue(c *call, input issueInput) (reply, error) {
-	var parent *issue
-	if input.ParentID != 0 && !c.limits.NoSubIssues {
-		parent = c.issuesByID[input.ParentID]
-		if err := checkSubIssue(parent, &issue{repo: c.repo}); err != nil {
-			return reply{}, err
-		}
-	}
-	i, err := c.repo.openIssue(c.app.bot, valueOr(input.Title, ""), valueOr(input.Body, ""), valueOr(input.Labels, nil), valueOr(input.Assignees, nil))
+	i, err := c.repo.openIssue(c.app.bot, valueOr(input.Title, ""), valueOr(input.Body, ""), nil)
 	if err != nil {
 		return reply{}, err
-	}
-	if parent != nil {
-		i.setParent(c.app.bot, parent)
 	}
 	return created(i.view())
 }
 
 func updateIssue(c *call, input issueInput) (reply, error) {
-	input.Base = ""
 	if err := c.issue.apply(c.app.bot, input); err != nil {
 		return reply{}, err
 	}
 	return ok(c.issue.view())
 }
 
-func (i *issue) checkInput(input issueInput) error {
-	if !slices.Contains([]string{"", "open", "closed"}, input.State) {
+func (i *issue) apply(by *user, input issueInput) error {
+	switch {
+	case !slices.Contains([]string{"", "open", "closed"}, input.State):
 		return invalid("Issue", "state")
-	}
-	if !slices.Contains([]Reason{"", Completed, NotPlanned, Duplicate, "reopened"}, input.Reason) {
+	case !slices.Contains([]Reason{"", Completed, NotPlanned, Duplicate}, input.Reason):
 		return invalid("Issue", "state_reason")
 	}
-	return cmp.Or(
-		checkThread(valueOr(input.Title, i.title), valueOr(input.Body, i.body)),
-		checkLabels(valueOr(input.Labels, nil)), i.repo.checkAssignees(valueOr(input.Assignees, nil)),
-	)
-}
-
-func (i *issue) apply(by *user, input issueInput) error {
-	err := i.checkInput(input)
-	if err == nil && input.State == "open" {
-		err = i.reopen(by)
-	}
-	if err == nil && input.Base != "" {
-		err = i.retarget(by, input.Base)
-	}
-	if err == nil {
-		err = i.edit(by, valueOr(input.Title, i.title), valueOr(input.Body, i.body))
-	}
-	if err != nil {
+	if err := i.edit(by, valueOr(input.Title, i.title), valueOr(input.Body, i.body)); err != nil {
 		return err
 	}
-	if input.Labels != nil {
-		i.setLabels(by, i.repo.ensureLabels(*input.Labels))
-	}
-	if input.Assignees != nil {
-		i.setAssignees(by, i.repo.assignable(*input.Assignees))
-	}
-	if input.State == "closed" {
+	switch input.State {
+	case "open":
+		return i.reopen(by)
+	case "closed":
 		i.close(by, input.Reason)
 	}
 	return nil
 }
 
-func addAssignees(c *call, input issueInput) (reply, error) {
-	c.issue.setAssignees(c.app.bot, slices.Concat(c.issue.assignees, c.repo.assignable(valueOr(input.Assignees, nil))))
-	return created(c.issue.view())
+type assigneesInput struct {
+	Logins []string `json:"assignees"`
 }
 
-func removeAssignees(c *call, input issueInput) (reply, error) {
-	c.issue.setAssignees(c.app.bot, without(c.issue.assignees, c.repo.assignable(valueOr(input.Assignees, nil))...))
-	return ok(c.issue.view())
+func addAssignees(c *call, input assigneesInput) (reply, error) {
+	c.issue.assign(c.app.bot, input.Logins)
+	return created(c.issue.view())
 }
 
 // inState applies the state filter, which defaults to open.
@@ -194,64 +158,39 @@ func (c *call) inState(i *issue) bool {
 	return state == "all" || state == i.state()
 }
 
-// position is a thread's place in the order that the query asks for. It is also what a cursor holds.
-type position struct{ key, number int64 }
-
-func (p position) compare(other position) int {
-	return cmp.Or(cmp.Compare(p.key, other.key), cmp.Compare(p.number, other.number))
-}
-
-func (c *call) position(i *issue) position {
-	p := position{number: int64(i.number)}
-	switch c.query.Get("sort") {
-	case "updated":
-		p.key = i.updated.Unix()
-	case "comments":
-		p.key = int64(len(i.comments))
+// threads are those that keep accepts, newest first unless the query asks otherwise.
+func (c *call) threads(keep func(*issue) bool) []*issue {
+	threads := where(c.repo.issues, func(i *issue) bool { return c.inState(i) && keep(i) })
+	if !c.ascending() {
+		slices.Reverse(threads)
 	}
-	if c.query.Get("direction") == "asc" {
-		return p
-	}
-	return position{-p.key, -p.number}
+	return threads
 }
 
-func (c *call) sortThreads(threads []*issue) {
-	slices.SortFunc(threads, func(a, b *issue) int { return c.position(a).compare(c.position(b)) })
-}
+func (c *call) ascending() bool { return c.query.Get("direction") == "asc" }
 
-func (c *call) issueMatches(i *issue) bool {
-	for name := range strings.SplitSeq(c.query.Get("labels"), ",") {
-		if name != "" && findLabel(i.labels, strings.TrimSpace(name)) == nil {
-			return false
-		}
-	}
-	creator := c.query.Get("creator")
-	return c.inState(i) && (creator == "" || strings.EqualFold(creator, i.author.login)) && (i.pull != nil || !c.repo.settings.IssuesDisabled)
-}
-
+// listIssues links to the next page by a cursor, which holds the last number shown.
 func listIssues(c *call) (reply, error) {
-	since, err := c.since()
-	if err != nil {
-		return reply{}, err
-	}
-	threads := where(c.repo.issues, func(i *issue) bool { return c.issueMatches(i) && !i.updated.Before(since) })
-	c.sortThreads(threads)
+	creator := c.query.Get("creator")
+	threads := c.threads(func(i *issue) bool {
+		return (creator == "" || strings.EqualFold(creator, i.author.login)) && (i.pull != nil || !c.repo.settings.IssuesDisabled)
+	})
 	page, size := c.number("page", 1), c.pageSize()
-	if cursor := c.query.Get("after"); cursor != "" {
-		var last position
+	switch cursor := c.query.Get("after"); {
+	case cursor != "":
+		var last int
 		text, _ := base64.StdEncoding.DecodeString(cursor)
-		if _, err := fmt.Sscanf(string(text), "cursor:%d:%d", &last.key, &last.number); err != nil {
+		if _, err := fmt.Sscanf(string(text), "cursor:%d", &last); err != nil {
 			return reply{}, invalid("Issue", "after")
 		}
-		threads = where(threads, func(i *issue) bool { return c.position(i).compare(last) > 0 })
-	} else if page > maxIssuePage {
+		threads = where(threads, func(i *issue) bool { return i.number != last && (i.number > last) == c.ascending() })
+	case page > maxIssuePage:
 		return reply{}, unprocessable("Pagination with the page parameter is not supported for large datasets, please use cursor based pagination (after/before)")
-	} else {
+	default:
 		threads = threads[min((page-1)*size, len(threads)):]
 	}
 	if len(threads) > size {
-		last := c.position(threads[size-1])
-		cursor := base64.StdEncoding.EncodeToString(fmt.Appendf(nil, "cursor:%d:%d", last.key, last.number))
+		cursor := base64.StdEncoding.EncodeToString(fmt.Appendf(nil, "cursor:%d", threads[size-1].number))
 		c.link("next", url.Values{"after": {cursor}, "page": {strconv.Itoa(page + 1)}})
 	}
 	return ok(each(capped(threads, size), (*issue).view))

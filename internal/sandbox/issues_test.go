@@ -3,25 +3,24 @@ package sandbox_test
 import (
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
 
 func TestIssueLifeCycle(t *testing.T) {
 	w := newWorld(t)
-	w.want(w.api(201, "POST R/issues", `{"title":"Task","body":"Do it","labels":["task"],"assignees":["writer"]}`),
-		"number", "1", "user.type", "Bot", "performed_via_github_app.slug", "specbot", "assignee.login", "writer")
-	w.wantWebhooks("issues.opened", "issues.labeled", "issues.assigned")
-	w.api(200, "PATCH R/issues/1", `{"title":"Gone","state":"closed","state_reason":"not_planned","labels":[],"assignees":[]}`)
-	w.want(w.wantWebhooks("issues.edited", "issues.unlabeled", "issues.unassigned", "issues.closed")[0].payload, "changes.title.from", "Task")
+	w.want(w.api(201, "POST R/issues", `{"title":"Task","body":"Do it"}`),
+		"number", "1", "user.type", "Bot", "performed_via_github_app.slug", "specbot")
+	w.wantWebhooks("issues.opened")
+	w.api(200, "PATCH R/issues/1", `{"title":"Gone","state":"closed","state_reason":"not_planned"}`)
+	w.want(w.wantWebhooks("issues.edited", "issues.closed")[0].payload, "changes.title.from", "Task")
 	w.want(w.api(200, "GET R/issues/1"), "state_reason", "not_planned", "body", "Do it", "closed_by.login", "specbot[bot]")
 
 	w.writer.Reopen(1)
 	w.writer.Edit(1, "Gone", "Again")
 	w.writer.Close(1)
 	w.want(w.wantWebhooks("issues.reopened", "issues.edited", "issues.closed")[2].payload, "issue.state_reason", "completed", "sender.login", "writer")
-	w.want(w.api(200, "GET R/issues/1/events"), "#.event", `["labeled","assigned","renamed","unlabeled","unassigned","closed","reopened","closed"]`, "7.actor.login", "writer")
+	w.want(w.api(200, "GET R/issues/1/events"), "#.event", `["renamed","closed","reopened","closed"]`, "3.actor.login", "writer")
 	w.api(404, "GET R/issues/2")
 	w.api(404, "GET R/pulls/1")
 	w.wantRefusal("no issue or pull request #2", func() { w.writer.Comment(2, "x") })
@@ -33,13 +32,11 @@ func TestTextLimitsCountCharacters(t *testing.T) {
 	w.api(201, "POST R/issues", `{"title":`, text(256), `,"body":`, text(65_536), `}`)
 	w.api(201, "POST R/issues/1/comments", `{"body":`, text(65_536), `}`)
 	w.api(422, "POST R/issues", `{"title":`, text(257), `}`)
-	w.api(422, "POST R/issues", `{"title":"x","assignees":["stranger"]}`)
 	w.api(422, "PATCH R/issues/1", `{"state":"closed","body":`, text(65_537), `}`)
 	w.api(422, "POST R/issues/1/comments", `{"body":`, text(65_537), `}`)
 	w.api(422, "POST R/issues/1/comments", `{"body":" "}`)
 	w.api(422, "POST R/issues/1/labels", `{"labels":[`, text(51), `]}`)
-	w.api(422, "POST R/labels", `{"name":"x","description":`, text(101), `}`)
-	equal(t, []any{len(w.repo.Issues()), w.repo.Thread(1).Open, len(w.repo.Labels())}, []any{1, true, 0})
+	equal(t, []any{len(w.repo.Issues()), w.repo.Thread(1).Open}, []any{1, true})
 }
 
 func TestMalformedRequests(t *testing.T) {
@@ -50,7 +47,6 @@ func TestMalformedRequests(t *testing.T) {
 	w.api(422, "POST R/issues")
 	w.api(422, "PATCH R/issues/1", `{"state":"gone"}`)
 	w.api(422, "POST R/issues/1/reactions", `{"content":"wave"}`)
-	w.api(422, "GET R/issues?since=yesterday")
 	w.api(404, "GET R/issues/one")
 	w.want(w.api(404, "GET R/unknown"), "message", "Not Found")
 	w.as("", 401, "GET R", "")
@@ -59,13 +55,10 @@ func TestMalformedRequests(t *testing.T) {
 func TestListIssues(t *testing.T) {
 	w := newWorld(t)
 	w.openPull()
-	w.api(201, "POST R/issues", `{"title":"Two","labels":["a","b"]}`)
-	w.writer.Close(w.writer.OpenIssue("Three", "", "a"))
-	w.advance(time.Minute)
-	w.writer.Comment(1, "Later")
+	w.api(201, "POST R/issues", `{"title":"Two"}`)
+	w.writer.Close(w.writer.OpenIssue("Three", ""))
 	for query, want := range map[string]string{
 		"": "[2,1]", "state=all&direction=asc": "[1,2,3]", "state=closed": "[3]", "creator=specbot%5Bbot%5D": "[2]",
-		"state=all&labels=a": "[3,2]", "state=all&labels=A,b": "[2]", "since=2030-01-01T00:00:30Z": "[1]", "sort=updated": "[1,2]",
 	} {
 		w.want(w.api(200, "GET R/issues?"+query), "#.number", want)
 	}
@@ -99,15 +92,12 @@ func TestComments(t *testing.T) {
 	w.want(hooks[0].payload, "comment.body", "/plan", "issue.pull_request.url", w.gh.URL()+"/repos/acme/shop/pulls/1", "installation.id", itoa(w.repo.InstallationID()))
 	w.want(hooks[3].payload, "changes.body.from", "/plan")
 	w.want(w.api(200, "GET R/issues/1/comments"), "#.body", `["/tasks","Second"]`)
-	w.want(w.api(200, "GET "+own), "user.login", "specbot[bot]")
 	equal(t, w.repo.Thread(1).CommentsBy(w.gh.App().Login)[0].Edits, 1)
-	w.api(404, "GET R/pulls/comments/"+itoa(theirs))
+	w.api(404, "POST R/pulls/comments/"+itoa(theirs)+"/reactions", `{"content":"eyes"}`)
 
-	w.api(204, "DELETE "+own)
 	w.writer.DeleteComment(theirs)
-	w.wantWebhooks("issue_comment.deleted", "issue_comment.deleted")
-	w.api(404, "GET "+own)
-	equal(t, len(w.repo.Timeline(1)), 2) // opened, committed
+	w.wantWebhooks("issue_comment.deleted")
+	equal(t, len(w.repo.Timeline(1)), 3) // opened, committed, the other comment
 }
 
 func TestPaging(t *testing.T) {
@@ -134,32 +124,23 @@ func TestReactions(t *testing.T) {
 		id := w.api(201, "POST "+subject+"/reactions", `{"content":"eyes"}`).Get("id").Raw
 		w.want(w.api(200, "POST "+subject+"/reactions", `{"content":"eyes"}`), "id", id)
 		w.api(201, "POST "+subject+"/reactions", `{"content":"rocket"}`)
-		w.api(204, "DELETE "+subject+"/reactions/"+id)
-		w.want(w.api(200, "GET "+subject+"/reactions"), "#.content", `["rocket"]`)
-		w.want(w.api(200, "GET "+subject), "reactions.rocket", "1", "reactions.eyes", "0")
 	}
-	equal(t, w.repo.Thread(1).Comments[0].Reactions, []string{"rocket"})
+	equal(t, w.repo.Thread(1).Comments[0].Reactions, []string{"eyes", "rocket"})
+	w.want(w.api(200, "GET R/issues/1"), "reactions.rocket", "1", "reactions.total_count", "2")
 }
 
 func TestLabels(t *testing.T) {
 	w := newWorld(t)
 	w.openPull()
-	w.api(201, "POST R/labels", `{"name":"spec: a/b","color":"00ff00"}`)
-	w.want(w.api(422, "POST R/labels", `{"name":"SPEC: a/b"}`), "errors.0.code", "already_exists")
-	w.api(422, "POST R/labels", `{"name":"x","color":"#00ff00"}`)
-	w.want(w.api(200, "GET R/labels/spec:%20a%2Fb"), "color", "00ff00")
-	w.api(404, "GET R/labels/new")
 
-	w.api(200, "POST R/issues/1/labels", `["spec: a/b","new"]`)
+	w.api(200, "POST R/issues/1/labels", `{"labels":["spec: a/b","new"]}`)
 	w.want(w.api(200, "DELETE R/issues/1/labels/spec:%20a%2Fb"), "#.name", `["new"]`)
 	w.api(404, "DELETE R/issues/1/labels/spec:%20a%2Fb")
-	w.api(200, "PUT R/issues/1/labels", `{"labels":["only"]}`)
 	w.writer.Label(1, "waived")
-	w.writer.Unlabel(1, "only")
-	w.want(w.api(200, "GET R/issues/1/labels"), "#.name", `["waived"]`)
-	w.want(w.api(200, "GET R/labels"), "#", "4")
+	w.writer.Unlabel(1, "NEW")
+	w.want(w.api(200, "GET R/issues/1"), "labels.#.name", `["waived"]`)
 	w.want(w.api(200, "GET R/issues/1/events"), `#(label.name=="waived").actor.login`, "writer")
-	w.want(w.take()[5].payload, "action", "labeled", "label.name", "waived", "pull_request.number", "1")
+	w.want(w.take()[3].payload, "action", "labeled", "label.name", "waived", "pull_request.number", "1")
 }
 
 func TestAssignees(t *testing.T) {
@@ -167,9 +148,8 @@ func TestAssignees(t *testing.T) {
 	w.openPull()
 	w.want(w.api(201, "POST R/issues/1/assignees", `{"assignees":["writer","stranger"]}`), "assignees.#.login", `["writer"]`)
 	w.writer.Assign(1, "reviewer")
-	w.api(200, "DELETE R/issues/1/assignees", `{"assignees":["writer"]}`)
-	equal(t, w.repo.Thread(1).Assignees, []string{"reviewer"})
-	w.wantWebhooks("pull_request.assigned", "pull_request.assigned", "pull_request.unassigned")
+	equal(t, w.repo.Thread(1).Assignees, []string{"writer", "reviewer"})
+	w.wantWebhooks("pull_request.assigned", "pull_request.assigned")
 }
 
 func (w *world) issueID(number int) string { return itoa(w.repo.Thread(number).ID) }
@@ -188,19 +168,16 @@ func TestSubIssues(t *testing.T) {
 	w := newWorld(t)
 	w.writer.OpenIssue("One", "")
 	w.writer.OpenIssue("Two", "")
-	w.take()
-	w.api(201, "POST R/issues", `{"title":"Three","parent_issue_id":`, w.issueID(1), `}`)
-	w.wantWebhooks("issues.opened", "sub_issues.sub_issue_added", "sub_issues.parent_issue_added")
+	w.writer.OpenIssue("Three", "")
+	w.nest(201, 1, 3)
 	w.api(404, "POST R/issues/1/sub_issues", `{"sub_issue_id":2}`)
 	w.nest(422, 1, 3)
 	w.nest(422, 2, 3)
 	w.nest(422, 3, 1)
-	w.api(201, "POST R/issues/2/sub_issues", `{"replace_parent":true,"sub_issue_id":`, w.issueID(3), `}`)
-	w.want(w.api(200, "GET R/issues/3/parent"), "number", "2")
-	w.want(w.api(200, "GET R/issues/2/sub_issues"), "#.number", "[3]")
+	w.want(w.api(200, "GET R/issues/1/sub_issues"), "#.number", "[3]")
+	w.api(200, "DELETE R/issues/1/sub_issue", `{"sub_issue_id":`, w.issueID(3), `}`)
 	equal(t, w.repo.Thread(1).SubIssues, nil)
-	w.api(200, "DELETE R/issues/2/sub_issue", `{"sub_issue_id":`, w.issueID(3), `}`)
-	w.api(404, "GET R/issues/3/parent")
+	w.nest(201, 2, 3)
 
 	w.gh.SetLimits(sandbox.Limits{NoSubIssues: true})
 	w.nest(404, 1, 2)
@@ -217,7 +194,6 @@ func TestDependencies(t *testing.T) {
 		w.block(422, pair[0], pair[1])
 	}
 	w.want(w.api(200, "GET R/issues/3/dependencies/blocked_by"), "#.number", "[2]")
-	w.want(w.api(200, "GET R/issues/2/dependencies/blocking"), "#.number", "[3]")
 	w.api(200, "DELETE R/issues/3/dependencies/blocked_by/"+w.issueID(2))
 	equal(t, w.repo.Thread(3).BlockedBy, nil)
 	w.gh.SetLimits(sandbox.Limits{NoDependencies: true})

@@ -38,7 +38,7 @@ func (c *call) charge() error {
 		return primaryLimit(http.StatusForbidden, c.requestLimit(), u.reset)
 	}
 	u.requests++
-	c.reportQuota()
+	maps.Copy(c.header, quotaHeader(c.requestLimit(), u.requests, u.reset))
 	if !c.writes() {
 		return nil
 	}
@@ -49,20 +49,7 @@ func (c *call) charge() error {
 	return nil
 }
 
-// refund takes back the charge for a request that was answered 304.
-func (c *call) refund() {
-	if c.token != nil {
-		c.token.installation.usage.requests--
-		c.reportQuota()
-	}
-}
-
 func (s *Server) requestLimit() int { return cmp.Or(s.limits.RequestsPerHour, 1_000_000) }
-
-func (c *call) reportQuota() {
-	u := &c.token.installation.usage
-	maps.Copy(c.header, quotaHeader(c.requestLimit(), u.requests, u.reset))
-}
 
 // wait is how long until one more write would keep within limit in any window.
 func (u *usage) wait(now time.Time, limit int, window time.Duration) time.Duration {

@@ -135,24 +135,6 @@ func (c *comment) reply(by *user, body string) (_ *comment, err error) {
 	return c.issue.addComment(by, body, &anchor)
 }
 
-func listLineComments(c *call) (reply, error) { return c.showComments(c.issue.pull.lineComments) }
-
-func listCommentsOfReview(c *call) (reply, error) {
-	r := c.issue.pull.review(c.id("id"))
-	if r == nil {
-		return reply{}, notFound()
-	}
-	return c.showComments(where(c.issue.pull.lineComments, func(c *comment) bool { return c.line.review == r }))
-}
-
-func replyToLineComment(c *call, input commentInput) (reply, error) {
-	first := c.repo.comments[c.id("id")]
-	if first == nil || first.issue != c.issue {
-		return reply{}, notFound()
-	}
-	added, err := first.reply(c.app.bot, input.Body)
-	if err != nil {
-		return reply{}, err
-	}
-	return created(added.view())
+func listLineComments(c *call) (reply, error) {
+	return ok(paged(c, c.issue.pull.lineComments, (*comment).view))
 }

@@ -9,7 +9,6 @@ import (
 	"encoding/hex"
 	"io"
 	"net/http"
-	"net/url"
 	"slices"
 	"strconv"
 	"time"
@@ -149,8 +148,9 @@ func (s *Server) deliver(w Webhook) int {
 	}
 	s.mu.Unlock()
 
-	data := w.Payload()
-	body, header := hook.sign(data)
+	body, header := w.Payload(), http.Header{}
+	header.Set("Content-Type", "application/json")
+	header.Set("X-Hub-Signature-256", hook.sign(body))
 	header.Set("User-Agent", "GitHub-Hookshot/sandbox")
 	header.Set("X-GitHub-Event", w.Event)
 	header.Set("X-GitHub-Delivery", w.GUID)
@@ -158,7 +158,7 @@ func (s *Server) deliver(w Webhook) int {
 	header.Set("X-GitHub-Hook-Installation-Target-Type", "integration")
 	header.Set("X-GitHub-Hook-Installation-Target-ID", strconv.FormatInt(appID, 10))
 	for _, inspector := range inspectors {
-		inspector.Webhook(w.Event, header, data)
+		inspector.Webhook(w.Event, header, body)
 	}
 	request, err := http.NewRequestWithContext(s.closing, http.MethodPost, target, bytes.NewReader(body))
 	if err != nil {
@@ -176,23 +176,14 @@ func (s *Server) deliver(w Webhook) int {
 
 // hook is the App's webhook configuration.
 type hook struct {
-	urls        []string
-	secret      string
-	contentType string // "json" (the default) or "form"
+	urls   []string
+	secret string
 }
 
 func (h hook) url() string { return cmp.Or(h.urls...) }
 
-func (h hook) sign(payload []byte) (body []byte, header http.Header) {
-	body, header = payload, http.Header{"Content-Type": {"application/json"}}
-	if h.contentType == "form" {
-		body = []byte(url.Values{"payload": {string(payload)}}.Encode())
-		header.Set("Content-Type", "application/x-www-form-urlencoded")
-	}
-	if h.secret != "" {
-		mac := hmac.New(sha256.New, []byte(h.secret))
-		mac.Write(body)
-		header.Set("X-Hub-Signature-256", "sha256="+hex.EncodeToString(mac.Sum(nil)))
-	}
-	return body, header
+func (h hook) sign(body []byte) string {
+	mac := hmac.New(sha256.New, []byte(h.secret))
+	mac.Write(body)
+	return "sha256=" + hex.EncodeToString(mac.Sum(nil))
 }

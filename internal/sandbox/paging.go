@@ -23,10 +23,11 @@ func (c *call) pageSize() int { return min(c.number("per_page", defaultPageSize)
 
 // paged returns the views of the page asked for, and links to the other pages.
 func paged[T, V any](c *call, items []T, view func(T) V) []V {
-	return each(pageOf(c, items, c.pageSize()), view)
+	return each(pageOf(c, items), view)
 }
 
-func pageOf[T any](c *call, items []T, size int) []T {
+func pageOf[T any](c *call, items []T) []T {
+	size := c.pageSize()
 	page, last := c.number("page", 1), (len(items)+size-1)/size
 	link := func(rel string, page int) { c.link(rel, url.Values{"page": {strconv.Itoa(page)}}) }
 	if page < last {

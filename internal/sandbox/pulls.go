@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
@@ -49,6 +50,18 @@ func (r *Repo) openPull(by *user, input NewPull) (*issue, error) {
 	i.opened()
 	i.recordCommits(by, p.commits())
 	return i, nil
+}
+
+// locate splits "owner:branch" or "branch" into the repository, this one or a fork, and the branch. It gives nil for an unknown fork.
+func (r *Repo) locate(name string) (*Repo, string) {
+	owner, branch, qualified := strings.Cut(name, ":")
+	if !qualified {
+		return r, name
+	}
+	if other := r.s.repos[strings.ToLower(owner+"/"+r.name)]; other != nil && other.git == r.git {
+		return other, branch
+	}
+	return nil, branch
 }
 
 // checkBranches says whether p could be open against base.
@@ -115,7 +128,7 @@ func (i *issue) synchronize(by *user) {
 	i.emit(by, payload{Action: "synchronize", Before: before.SHA, After: p.head.SHA})
 	if i.repo.settings.DismissStaleReviews && !slices.Equal(diffBefore, p.diff()) {
 		for _, r := range where(p.reviews, func(r *review) bool { return r.state == Approved }) {
-			r.dismiss(by, "", p.head)
+			r.dismiss(by, "")
 		}
 	}
 }

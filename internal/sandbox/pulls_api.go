@@ -100,12 +100,10 @@ func getPull(c *call) (reply, error) { return ok(c.issue.pullView()) }
 func listPulls(c *call) (reply, error) {
 	// GitHub ignores a head filter that lacks the owner.
 	owner, branch, byHead := strings.Cut(c.query.Get("head"), ":")
-	pulls := where(c.repo.issues, func(i *issue) bool {
+	pulls := c.threads(func(i *issue) bool {
 		p := i.pull
-		return p != nil && c.inState(i) && c.allows("base", p.baseRef) &&
-			(!byHead || p.headRef == branch && strings.EqualFold(p.headRepo.owner.login, owner))
+		return p != nil && (!byHead || p.headRef == branch && strings.EqualFold(p.headRepo.owner.login, owner))
 	})
-	c.sortThreads(pulls)
 	return ok(paged(c, pulls, (*issue).briefPullView))
 }
 
@@ -118,7 +116,7 @@ func createPull(c *call, input NewPull) (reply, error) {
 }
 
 func updatePull(c *call, input issueInput) (reply, error) {
-	if err := c.issue.apply(c.app.bot, issueInput{Title: input.Title, Body: input.Body, State: input.State, Base: input.Base}); err != nil {
+	if err := c.issue.apply(c.app.bot, input); err != nil {
 		return reply{}, err
 	}
 	return getPull(c)
@@ -126,7 +124,7 @@ func updatePull(c *call, input issueInput) (reply, error) {
 
 func listPullFiles(c *call) (reply, error) {
 	p := c.issue.pull
-	return ok(c.repo.fileViews(p.head, pageOf(c, capped(p.diff(), maxListedFiles), c.pageSize())))
+	return ok(c.repo.fileViews(p.head, pageOf(c, capped(p.diff(), maxListedFiles))))
 }
 
 func listPullCommits(c *call) (reply, error) {
@@ -135,7 +133,7 @@ func listPullCommits(c *call) (reply, error) {
 
 // listCommitPulls gives the merged pull requests that brought a commit in, and the open ones that hold it.
 func listCommitPulls(c *call) (reply, error) {
-	commit, err := c.repo.findCommit(c.param("ref"))
+	commit, err := c.repo.findCommit(c.param("sha"))
 	if err != nil {
 		return reply{}, err
 	}

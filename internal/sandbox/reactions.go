@@ -61,11 +61,6 @@ func (c *call) reactions() *reactions {
 	return &c.issue.reactions
 }
 
-func listReactions(c *call) (reply, error) {
-	matching := where(*c.reactions(), func(r reaction) bool { return c.allows("content", r.Content) })
-	return ok(paged(c, matching, func(r reaction) reaction { return r }))
-}
-
 func createReaction(c *call, input reactionInput) (reply, error) {
 	if !slices.Contains(reactionNames, input.Content) {
 		return reply{}, invalid("Reaction", "content")
@@ -78,14 +73,4 @@ func createReaction(c *call, input reactionInput) (reply, error) {
 	*all = append(*all, added)
 	c.repo.announce(c.issue, &entry{kind: Reacted, actor: c.app.bot, text: input.Content, comment: c.comment})
 	return created(added)
-}
-
-func deleteReaction(c *call) (reply, error) {
-	all := c.reactions()
-	i := slices.IndexFunc(*all, func(r reaction) bool { return r.ID == c.id("id") })
-	if i < 0 {
-		return reply{}, notFound()
-	}
-	*all = slices.Delete(*all, i, i+1)
-	return noContent()
 }

@@ -1,7 +1,6 @@
 package sandbox
 
 import (
-	"fmt"
 	"maps"
 	"net/url"
 	"path"
@@ -27,12 +26,6 @@ type refJSON struct {
 	NodeID string     `json:"node_id"`
 	URL    string     `json:"url"`
 	Object objectJSON `json:"object"`
-}
-
-type branchJSON[C any] struct {
-	Name      string `json:"name"`
-	Commit    C      `json:"commit"`
-	Protected bool   `json:"protected"`
 }
 
 type refInput struct {
@@ -97,15 +90,6 @@ func (r *Repo) refView(ref string) refJSON {
 	return refJSON{ref, "REF_" + sha, r.apiURL() + "/git/" + escapePath(ref), objectJSON{SHA: sha, Type: "commit", URL: r.apiURL() + "/git/commits/" + sha}}
 }
 
-func listBranches(c *call) (reply, error) {
-	r := c.repo
-	names := where(r.branchNames(), func(name string) bool { return c.allows("protected", fmt.Sprint(r.protected(branchPrefix+name))) })
-	return ok(paged(c, names, func(name string) branchJSON[objectJSON] {
-		sha := r.branch(name).SHA
-		return branchJSON[objectJSON]{name, objectJSON{SHA: sha, URL: r.apiURL() + "/commits/" + sha}, r.protected(branchPrefix + name)}
-	}))
-}
-
 func getBranch(c *call) (reply, error) {
 	r, name := c.repo, c.param("ref")
 	if r.branch(name) == nil {
@@ -113,12 +97,14 @@ func getBranch(c *call) (reply, error) {
 	}
 	self, protected := r.apiURL()+"/branches/"+escapePath(name), r.protected(branchPrefix+name)
 	return ok(struct {
-		branchJSON[commitJSON]
+		Name          string            `json:"name"`
+		Commit        commitJSON        `json:"commit"`
+		Protected     bool              `json:"protected"`
 		Links         map[string]string `json:"_links"`
 		Protection    map[string]bool   `json:"protection"`
 		ProtectionURL string            `json:"protection_url"`
 	}{
-		branchJSON[commitJSON]{name, r.commitView(r.branch(name)), protected},
+		name, r.commitView(r.branch(name)), protected,
 		map[string]string{"self": self, "html": r.webURL() + "/tree/" + escapePath(name)},
 		map[string]bool{"enabled": protected}, self + "/protection",
 	})

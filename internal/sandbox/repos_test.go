@@ -48,7 +48,7 @@ func TestEmptyRepository(t *testing.T) {
 		w.api(409, "GET /repos/acme/empty/"+path)
 	}
 	w.api(409, "POST /repos/acme/empty/git/blobs", `{"content":"x"}`)
-	w.want(w.api(200, "GET /repos/acme/empty/branches"), "#", "0")
+	w.api(404, "GET /repos/acme/empty/branches/main")
 	repo.User("writer", sandbox.Write).Push("", "First", sandbox.Files{"a": "a"})
 	w.api(200, "GET /repos/acme/empty/git/ref/heads/main")
 }
@@ -72,8 +72,6 @@ func TestTeams(t *testing.T) {
 	w.gh.SetTeam("acme/leads", "reviewer", "lead")
 	w.gh.SetTeam("other/leads", "reviewer")
 	w.want(w.api(200, "GET /orgs/acme/teams/leads/members"), "#.login", `["reviewer","lead"]`)
-	w.want(w.api(200, "GET /orgs/acme/teams/leads/memberships/lead"), "state", "active")
-	w.api(404, "GET /orgs/acme/teams/leads/memberships/writer")
 	w.api(404, "GET /orgs/other/teams/leads/members")
 }
 

@@ -67,11 +67,9 @@ func (i *issue) addReview(by *user, verdict Verdict, body string) (*review, erro
 	return r, nil
 }
 
-// dismiss takes the commit whose push dismissed the review, or nil if a person did.
-func (r *review) dismiss(by *user, message string, push *gitstore.Commit) {
-	was := r.state
+func (r *review) dismiss(by *user, message string) {
 	r.state = Dismissed
-	r.issue.record(&entry{kind: ReviewDismissed, actor: by, text: message, previous: string(was), review: r, commit: push})
+	r.issue.record(&entry{kind: ReviewDismissed, actor: by, text: message, review: r})
 	r.emit(by, "dismissed")
 }
 
@@ -97,22 +95,6 @@ func (p *pull) review(id int64) *review {
 
 func listReviews(c *call) (reply, error) { return ok(paged(c, c.issue.pull.reviews, (*review).view)) }
 
-func getReview(c *call) (reply, error) {
-	r := c.issue.pull.review(c.id("id"))
-	if r == nil {
-		return reply{}, notFound()
-	}
-	return ok(r.view())
-}
-
-func listRequestedReviewers(c *call) (reply, error) {
-	view := c.issue.briefPullView()
-	return ok(struct {
-		Users []json.RawMessage `json:"users"`
-		Teams []teamJSON        `json:"teams"`
-	}{view.Reviewers, view.Teams})
-}
-
 func requestReviewers(c *call, input reviewersInput) (reply, error) {
 	i, p, bot := c.issue, c.issue.pull, c.app.bot
 	users := each(input.Users, func(login string) *user { return c.users[strings.ToLower(login)] })
@@ -125,12 +107,12 @@ func requestReviewers(c *call, input reviewersInput) (reply, error) {
 	}
 	for _, u := range without(users, p.requestedUsers...) {
 		p.requestedUsers = append(without(p.requestedUsers, u), u)
-		i.record(&entry{kind: ReviewRequested, actor: bot, text: u.login, subject: u})
+		i.record(&entry{kind: ReviewRequested, actor: bot, text: u.login})
 		i.emit(bot, payload{Action: "review_requested", RequestedReviewer: u.view()})
 	}
 	for _, t := range without(teams, p.requestedTeams...) {
 		p.requestedTeams = append(without(p.requestedTeams, t), t)
-		i.record(&entry{kind: ReviewRequested, actor: bot, text: t.slug, team: t})
+		i.record(&entry{kind: ReviewRequested, actor: bot, text: t.slug})
 		i.emit(bot, payload{Action: "review_requested", RequestedTeam: new(c.teamView(t))})
 	}
 	return created(i.briefPullView())

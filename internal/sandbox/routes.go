@@ -2,7 +2,6 @@ package sandbox
 
 import (
 	"net/http"
-	"regexp"
 	"strings"
 )
 
@@ -29,27 +28,21 @@ type route struct {
 	handle  handler
 }
 
+// routes are the endpoints that the bot calls, and no others. Each takes only the parameters that the bot sends.
 func routes() []route {
 	return []route{
 		{"GET /app", appOnly, getApp},
 		{"GET /app/installations", appOnly, listInstallations},
-		{"GET /app/installations/{id}", appOnly, getInstallation},
-		{"POST /app/installations/{id}/access_tokens", appOnly, taking(createToken)},
+		{"POST /app/installations/{id}/access_tokens", appOnly, createToken},
 		{"GET /app/hook/config", appOnly, getHookConfig},
-		{"PATCH /app/hook/config", appOnly, taking(updateHookConfig)},
 		{"GET /app/hook/deliveries", appOnly, listDeliveries},
-		{"GET /app/hook/deliveries/{id}", appOnly, getDelivery},
 		{"POST /app/hook/deliveries/{id}/attempts", appOnly, redeliver},
 		{"POST /app-manifests/{code}/conversions", anyone, convertManifest},
-		{"GET /installation/repositories", metadata, listInstalledRepos},
 		{"GET /orgs/{org}/teams/{team}/members", members, listTeamMembers},
-		{"GET /orgs/{org}/teams/{team}/memberships/{login}", members, getTeamMembership},
 
 		{"GET R", metadata, getRepo},
-		{"GET R/installation", appOnly, getRepoInstallation},
 		{"GET R/collaborators/{login}/permission", metadata, getPermission},
 		{"POST R/dispatches", contents, taking(createDispatch)},
-		{"GET R/branches", contents, listBranches},
 		{"GET R/branches/{ref...}", contents, getBranch},
 
 		{"GET R/git/ref/{ref...}", contents, getRef},
@@ -64,8 +57,7 @@ func routes() []route {
 		{"GET R/git/commits/{sha}", contents, getGitCommit},
 		{"POST R/git/commits", contents, taking(createGitCommit)},
 		{"GET R/commits", contents, listCommits},
-		{"GET R/commits/{ref}", contents, getCommit},
-		{"GET R/commits/{ref}/pulls", pullRequests, listCommitPulls},
+		{"GET R/commits/{sha}/pulls", pullRequests, listCommitPulls},
 		{"GET R/compare/{range...}", contents, compareCommits},
 
 		{"GET R/issues", issues, listIssues},
@@ -74,32 +66,17 @@ func routes() []route {
 		{"PATCH R/issues/{issue}", issues, taking(updateIssue)},
 		{"GET R/issues/{issue}/events", issues, listIssueEvents},
 		{"POST R/issues/{issue}/assignees", issues, taking(addAssignees)},
-		{"DELETE R/issues/{issue}/assignees", issues, taking(removeAssignees)},
 		{"GET R/issues/{issue}/comments", issues, listComments},
 		{"POST R/issues/{issue}/comments", issues, taking(createComment)},
-		{"GET R/issues/comments/{comment}", issues, getComment},
 		{"PATCH R/issues/comments/{comment}", issues, taking(updateComment)},
-		{"DELETE R/issues/comments/{comment}", issues, deleteComment},
-		{"GET R/issues/{issue}/reactions", issues, listReactions},
 		{"POST R/issues/{issue}/reactions", issues, taking(createReaction)},
-		{"DELETE R/issues/{issue}/reactions/{id}", issues, deleteReaction},
-		{"GET R/issues/comments/{comment}/reactions", issues, listReactions},
 		{"POST R/issues/comments/{comment}/reactions", issues, taking(createReaction)},
-		{"DELETE R/issues/comments/{comment}/reactions/{id}", issues, deleteReaction},
-
-		{"GET R/labels", issues, listLabels},
-		{"POST R/labels", issues, taking(createLabel)},
-		{"GET R/labels/{name}", issues, getLabel},
-		{"GET R/issues/{issue}/labels", issues, listIssueLabels},
 		{"POST R/issues/{issue}/labels", issues, taking(addIssueLabels)},
-		{"PUT R/issues/{issue}/labels", issues, taking(setIssueLabels)},
 		{"DELETE R/issues/{issue}/labels/{name}", issues, removeIssueLabel},
 
-		{"GET R/issues/{issue}/parent", issues, withSubIssues(getParent)},
 		{"GET R/issues/{issue}/sub_issues", issues, withSubIssues(listSubIssues)},
 		{"POST R/issues/{issue}/sub_issues", issues, withSubIssues(taking(addSubIssue))},
 		{"DELETE R/issues/{issue}/sub_issue", issues, withSubIssues(taking(removeSubIssue))},
-		{"GET R/issues/{issue}/dependencies/blocking", issues, withDependencies(listBlocking)},
 		{"GET R/issues/{issue}/dependencies/blocked_by", issues, withDependencies(listBlockers)},
 		{"POST R/issues/{issue}/dependencies/blocked_by", issues, withDependencies(taking(addBlocker))},
 		{"DELETE R/issues/{issue}/dependencies/blocked_by/{id}", issues, withDependencies(removeBlocker)},
@@ -110,23 +87,14 @@ func routes() []route {
 		{"PATCH R/pulls/{pull}", pullRequests, taking(updatePull)},
 		{"GET R/pulls/{pull}/files", pullRequests, listPullFiles},
 		{"GET R/pulls/{pull}/commits", pullRequests, listPullCommits},
-		{"GET R/pulls/{pull}/requested_reviewers", pullRequests, listRequestedReviewers},
 		{"POST R/pulls/{pull}/requested_reviewers", pullRequests, taking(requestReviewers)},
 		{"GET R/pulls/{pull}/reviews", pullRequests, listReviews},
-		{"GET R/pulls/{pull}/reviews/{id}", pullRequests, getReview},
-		{"GET R/pulls/{pull}/reviews/{id}/comments", pullRequests, listCommentsOfReview},
 		{"GET R/pulls/{pull}/comments", pullRequests, listLineComments},
-		{"POST R/pulls/{pull}/comments/{id}/replies", pullRequests, taking(replyToLineComment)},
-		{"GET R/pulls/comments/{comment}", pullRequests, getComment},
-		{"GET R/pulls/comments/{comment}/reactions", pullRequests, listReactions},
 		{"POST R/pulls/comments/{comment}/reactions", pullRequests, taking(createReaction)},
-		{"DELETE R/pulls/comments/{comment}/reactions/{id}", pullRequests, deleteReaction},
 
 		{"POST R/check-runs", checks, taking(createCheckRun)},
-		{"GET R/check-runs/{run}", checks, getCheckRun},
 		{"PATCH R/check-runs/{run}", checks, taking(updateCheckRun)},
-		{"GET R/check-runs/{run}/annotations", checks, listAnnotations},
-		{"GET R/commits/{ref}/check-runs", checks, listCheckRuns},
+		{"GET R/commits/{sha}/check-runs", checks, listCheckRuns},
 	}
 }
 
@@ -164,14 +132,8 @@ func newRouter() *router {
 	return &router
 }
 
-// commitPath finds the ref in a path under commits/, which may hold slashes and yet not come last.
-var commitPath = regexp.MustCompile(`^(/(?:repos/[^/]+|repositories)/[^/]+/commits/)(.+?)(/pulls|/check-runs)?$`)
-
 // match returns the request's route, or nil, and sets its path values.
 func (router *router) match(r *http.Request) *route {
-	if parts := commitPath.FindStringSubmatch(r.URL.EscapedPath()); parts != nil {
-		r.URL.RawPath = parts[1] + strings.ReplaceAll(parts[2], "/", "%2F") + parts[3]
-	}
 	var m matched
 	if router.comments.ServeHTTP(&m, r); m.route == nil {
 		router.rest.ServeHTTP(&m, r)

@@ -1,14 +1,11 @@
 package sandbox
 
 import (
-	"crypto/sha256"
 	"errors"
-	"fmt"
 	"io"
 	"maps"
 	"net/http"
 	"slices"
-	"strings"
 )
 
 const maxRequestBytes = 140 << 20 // a 100 MB blob in base64
@@ -32,6 +29,7 @@ type Exchange struct {
 	Status      int // 0 if an injected fault stopped the request
 	Header      http.Header
 	Body        []byte
+	Unrouted    bool // the answer is 404 because the sandbox lacks the endpoint
 }
 
 // An Inspector sees all traffic, from many goroutines at once.
@@ -89,23 +87,18 @@ func (s *Server) serveAPI(w http.ResponseWriter, r *http.Request) {
 
 func (s *Server) answer(r *http.Request, body []byte) Exchange {
 	c := &call{Server: s, request: r, query: r.URL.Query(), body: body, header: http.Header{}}
+	route := s.router.match(r)
+	if route == nil {
+		answer := render(reply{}, notFound(), c.header)
+		answer.Unrouted = true
+		return answer
+	}
 	var (
 		result reply
-		err    = notFound()
+		err    error
 	)
-	if route := s.router.match(r); route != nil {
-		s.update(func() { result, err = c.run(route) })
-	}
-	answer := render(result, err, c.header)
-	if r.Method == http.MethodGet && answer.Status == http.StatusOK {
-		tag := fmt.Sprintf(`"%x"`, sha256.Sum256(answer.Body))
-		answer.Header.Set("ETag", "W/"+tag)
-		if strings.Contains(r.Header.Get("If-None-Match"), tag) {
-			answer.Status, answer.Body = http.StatusNotModified, nil
-			s.update(c.refund)
-		}
-	}
-	return answer
+	s.update(func() { result, err = c.run(route) })
+	return render(result, err, c.header)
 }
 
 func render(result reply, err error, header http.Header) Exchange {
@@ -116,14 +109,9 @@ func render(result reply, err error, header http.Header) Exchange {
 		result = reply{refusal.Status, refusal}
 	}
 	answer := Exchange{Status: result.status, Header: header}
-	switch body := result.body.(type) {
-	case nil:
-	case []byte:
-		header.Set("Content-Type", "application/vnd.github.raw")
-		answer.Body = body
-	default:
+	if result.body != nil {
 		header.Set("Content-Type", "application/json; charset=utf-8")
-		answer.Body = encode(body)
+		answer.Body = encode(result.body)
 	}
 	return answer
 }

@@ -206,7 +206,7 @@ func (i *issue) snapshot() Thread {
 	number := func(i *issue) int { return i.number }
 	t := Thread{
 		Number: i.number, ID: i.id, URL: i.webURL(), Title: i.title, Body: i.body, Author: i.author.login, Open: i.isOpen(), Reason: i.reason,
-		Labels: each(i.labels, func(l *label) string { return l.Name }), Assignees: each(i.assignees, (*user).name),
+		Labels: each(i.labels, func(l *label) string { return l.name }), Assignees: each(i.assignees, (*user).name),
 		Reactions: i.reactions.names(), Comments: each(i.comments, (*comment).snapshot),
 		SubIssues: each(i.subIssues, number), BlockedBy: each(i.blockedBy, number),
 	}

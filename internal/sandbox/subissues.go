@@ -1,7 +1,6 @@
 package sandbox
 
 import (
-	"encoding/json"
 	"slices"
 )
 
@@ -11,19 +10,9 @@ const (
 	maxDependencies = 50
 )
 
-type subIssueEventJSON struct {
-	ParentID   int64           `json:"parent_issue_id"`
-	Parent     *issueJSON      `json:"parent_issue"`
-	ParentRepo json.RawMessage `json:"parent_issue_repo"`
-	SubID      int64           `json:"sub_issue_id"`
-	Sub        *issueJSON      `json:"sub_issue"`
-	SubRepo    json.RawMessage `json:"sub_issue_repo"`
-}
-
 type relationInput struct {
-	SubIssueID    int64 `json:"sub_issue_id"`
-	ReplaceParent bool  `json:"replace_parent"`
-	BlockerID     int64 `json:"issue_id"`
+	SubIssueID int64 `json:"sub_issue_id"`
+	BlockerID  int64 `json:"issue_id"`
 }
 
 func withSubIssues(h handler) handler {
@@ -50,14 +39,14 @@ func (i *issue) levels() int {
 
 func checkSubIssue(parent, child *issue) error {
 	switch {
-	case parent == nil || child == nil:
+	case child == nil:
 		return notFound()
 	case parent.pull != nil || child.pull != nil:
 		return rejected("Issue", "A pull request can be neither a parent nor a sub-issue")
 	case parent.repo.owner != child.repo.owner:
 		return rejected("Issue", "A sub-issue must have the same owner as its parent")
-	case child.parent == parent:
-		return rejected("Issue", "Issue may not contain duplicate sub-issues")
+	case child.parent != nil:
+		return rejected("Issue", "Sub issue may only have one parent")
 	case len(parent.subIssues) >= maxSubIssues:
 		return rejected("Issue", "Parent cannot have more than %d sub-issues", maxSubIssues)
 	}
@@ -70,31 +59,6 @@ func checkSubIssue(parent, child *issue) error {
 	return nil
 }
 
-// setParent moves the issue under parent, which may be nil.
-func (i *issue) setParent(by *user, parent *issue) {
-	if old := i.parent; old != nil {
-		i.parent, old.subIssues = nil, without(old.subIssues, i)
-		i.emitSubIssue(by, old, "removed")
-	}
-	if parent != nil {
-		i.parent, parent.subIssues = parent, append(parent.subIssues, i)
-		i.emitSubIssue(by, parent, "added")
-	}
-}
-
-func (i *issue) emitSubIssue(by *user, parent *issue, change string) {
-	both := &subIssueEventJSON{parent.id, parent.view(), parent.repo.view(), i.id, i.view(), i.repo.view()}
-	parent.repo.emit("sub_issues", by, payload{Action: "sub_issue_" + change, subIssueEventJSON: both})
-	i.repo.emit("sub_issues", by, payload{Action: "parent_issue_" + change, subIssueEventJSON: both})
-}
-
-func getParent(c *call) (reply, error) {
-	if c.issue.parent == nil {
-		return reply{}, notFound()
-	}
-	return ok(c.issue.parent.view())
-}
-
 func listSubIssues(c *call) (reply, error) { return ok(paged(c, c.issue.subIssues, (*issue).view)) }
 
 func addSubIssue(c *call, input relationInput) (reply, error) {
@@ -102,10 +66,7 @@ func addSubIssue(c *call, input relationInput) (reply, error) {
 	if err := checkSubIssue(c.issue, child); err != nil {
 		return reply{}, err
 	}
-	if child.parent != nil && !input.ReplaceParent {
-		return reply{}, rejected("Issue", "Sub issue may only have one parent")
-	}
-	child.setParent(c.app.bot, c.issue)
+	child.parent, c.issue.subIssues = c.issue, append(c.issue.subIssues, child)
 	return created(c.issue.view())
 }
 
@@ -114,13 +75,11 @@ func removeSubIssue(c *call, input relationInput) (reply, error) {
 	if child == nil || child.parent != c.issue {
 		return reply{}, notFound()
 	}
-	child.setParent(c.app.bot, nil)
+	child.parent, c.issue.subIssues = nil, without(c.issue.subIssues, child)
 	return ok(c.issue.view())
 }
 
 func listBlockers(c *call) (reply, error) { return ok(paged(c, c.issue.blockedBy, (*issue).view)) }
-
-func listBlocking(c *call) (reply, error) { return ok(paged(c, c.issue.blocking, (*issue).view)) }
 
 func addBlocker(c *call, input relationInput) (reply, error) {
 	i, blocker := c.issue, c.issuesByID[input.BlockerID]

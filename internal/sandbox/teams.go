@@ -1,7 +1,6 @@
 package sandbox
 
 import (
-	"slices"
 	"strings"
 )
 
@@ -49,30 +48,11 @@ func (s *Server) teamView(t *team) teamJSON {
 	}
 }
 
-// visibleTeam hides the teams of other organisations than the installation's.
-func (c *call) visibleTeam() *team {
-	if t := c.team(c.param("org"), c.param("team")); t != nil && t.org == c.token.installation.owner {
-		return t
-	}
-	return nil
-}
-
+// listTeamMembers hides the teams of other organisations than the installation's.
 func listTeamMembers(c *call) (reply, error) {
-	t := c.visibleTeam()
-	if t == nil {
+	t := c.team(c.param("org"), c.param("team"))
+	if t == nil || t.org != c.token.installation.owner {
 		return reply{}, notFound()
 	}
 	return ok(paged(c, t.members, (*user).view))
-}
-
-func getTeamMembership(c *call) (reply, error) {
-	t := c.visibleTeam()
-	if t == nil || !slices.Contains(t.members, c.users[strings.ToLower(c.param("login"))]) {
-		return reply{}, notFound()
-	}
-	return ok(struct {
-		URL   string `json:"url"`
-		Role  string `json:"role"`
-		State string `json:"state"`
-	}{c.api + c.request.URL.EscapedPath(), "member", "active"})
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
@@ -24,13 +23,12 @@ const (
 	ForcePushed     Kind = "head_ref_force_pushed" // Commit: the new head
 	Retargeted      Kind = "base_ref_changed"      // Text: the new base
 	ReadyForReview  Kind = "ready_for_review"
-	Renamed         Kind = "renamed"    // Text: the new title
-	Labeled         Kind = "labeled"    // Text: the label
-	Unlabeled       Kind = "unlabeled"  // likewise
-	Assigned        Kind = "assigned"   // Text: the login
-	Unassigned      Kind = "unassigned" // likewise
-	Merged          Kind = "merged"     // Commit
-	Closed          Kind = "closed"     // Text: an issue's Reason
+	Renamed         Kind = "renamed"   // Text: the new title
+	Labeled         Kind = "labeled"   // Text: the label
+	Unlabeled       Kind = "unlabeled" // likewise
+	Assigned        Kind = "assigned"  // Text: the login
+	Merged          Kind = "merged"    // Commit
+	Closed          Kind = "closed"    // Text: an issue's Reason
 	Reopened        Kind = "reopened"
 )
 
@@ -71,10 +69,6 @@ type entry struct {
 	actor    *user
 	at       time.Time
 	text     string
-	previous string // a title, or a review's state
-	subject  *user
-	team     *team
-	label    *label
 	comment  *comment
 	review   *review
 	commit   *gitstore.Commit
@@ -125,51 +119,22 @@ type issueEventJSON struct {
 	CommitID  *string         `json:"commit_id"`
 	CommitURL *string         `json:"commit_url"`
 	App       *appJSON        `json:"performed_via_github_app"`
-
-	StateReason string            `json:"state_reason,omitempty"`
-	Label       map[string]string `json:"label,omitempty"`
-	Rename      map[string]string `json:"rename,omitempty"`
-	Assignee    json.RawMessage   `json:"assignee,omitempty"`
-	Assigner    json.RawMessage   `json:"assigner,omitempty"`
-	Requester   json.RawMessage   `json:"review_requester,omitempty"`
-	Reviewer    json.RawMessage   `json:"requested_reviewer,omitempty"`
-	Team        *teamJSON         `json:"requested_team,omitempty"`
-	Dismissed   *dismissalJSON    `json:"dismissed_review,omitempty"`
+	Label     *eventLabelJSON `json:"label,omitempty"`
 }
 
-type dismissalJSON struct {
-	ReviewID int64   `json:"review_id"`
-	State    string  `json:"state"`
-	Message  *string `json:"dismissal_message"`
-	CommitID string  `json:"dismissal_commit_id,omitempty"` // set when a push dismissed it
+type eventLabelJSON struct {
+	Name  string `json:"name"`
+	Color string `json:"color"`
 }
 
+// issueEventView gives details only of labels, which are all that the bot reads.
 func (r *Repo) issueEventView(e *entry) issueEventJSON {
 	view := issueEventJSON{
 		identityJSON: identity(e.id), URL: fmt.Sprintf("%s/issues/events/%d", r.apiURL(), e.id),
 		Event: e.kind, Actor: e.actor.view(), CreatedAt: e.at, App: r.s.appView(e.actor.app),
 	}
-	switch e.kind {
-	case Closed:
-		view.StateReason = e.text
-	case Merged, ForcePushed:
-		view.CommitID, view.CommitURL = &e.commit.SHA, new(r.apiURL()+"/commits/"+e.commit.SHA)
-	case Labeled, Unlabeled:
-		view.Label = map[string]string{"name": e.label.Name, "color": e.label.Color}
-	case Renamed:
-		view.Rename = map[string]string{"from": e.previous, "to": e.text}
-	case Assigned, Unassigned:
-		view.Assignee, view.Assigner = e.subject.view(), e.actor.view()
-	case ReviewRequested:
-		view.Requester, view.Reviewer = e.actor.view(), e.subject.view()
-		if e.team != nil {
-			view.Team = new(r.s.teamView(e.team))
-		}
-	case ReviewDismissed:
-		view.Dismissed = &dismissalJSON{ReviewID: e.review.id, State: strings.ToLower(e.previous), Message: orNull(e.text)}
-		if e.commit != nil {
-			view.Dismissed.CommitID = e.commit.SHA
-		}
+	if e.kind == Labeled || e.kind == Unlabeled {
+		view.Label = &eventLabelJSON{e.text, labelColor}
 	}
 	return view
 }

@@ -9,7 +9,7 @@ import (
 
 // eventAccess lists the events that an App may subscribe to, with the permission that each needs.
 var eventAccess = map[string]access{
-	"check_run": checks, "check_suite": checks, "issue_comment": issues, "issues": issues, "sub_issues": issues,
+	"check_run": checks, "check_suite": checks, "issue_comment": issues, "issues": issues,
 	"merge_group": mergeQueues, "push": contents,
 	"pull_request": pullRequests, "pull_request_review": pullRequests, "pull_request_review_comment": pullRequests,
 }
@@ -22,7 +22,6 @@ type payload struct {
 	After  string `json:"after,omitempty"`
 	*pushJSON
 	*selectionJSON
-	*subIssueEventJSON
 	Changes           *changesJSON    `json:"changes,omitempty"`
 	Issue             *issueJSON      `json:"issue,omitempty"`
 	Pull              *pullJSON       `json:"pull_request,omitempty"`

@@ -41,10 +41,8 @@ func TestFailedDeliveriesCanBeRedelivered(t *testing.T) {
 	last := w.asApp(200, first.next())
 	w.want(last, "#.status", `["OK"]`)
 	equal(t, last.next(), "")
-	w.want(w.asApp(200, "GET /app/hook/deliveries?status=failure"), "#", "2")
 
 	path := "/app/hook/deliveries/" + first.Get("1.id").Raw
-	w.want(w.asApp(200, "GET "+path), "request.payload.issue.title", "Refused")
 	w.asApp(202, "POST "+path+"/attempts")
 	equal(t, w.wantWebhooks("issues.opened")[0].guid, first.Get("1.guid").Str)
 	again := w.gh.Deliveries()[3]
@@ -53,15 +51,6 @@ func TestFailedDeliveriesCanBeRedelivered(t *testing.T) {
 	w.advance(73 * time.Hour)
 	w.want(w.asApp(200, "GET /app/hook/deliveries"), "#", "0")
 	w.asApp(404, "POST "+path+"/attempts")
-}
-
-func TestHookConfig(t *testing.T) {
-	w := newWorld(t)
-	w.asApp(200, "PATCH /app/hook/config", `{"url":"`, w.receiver, `/new","content_type":"form","secret":"changed"}`)
-	w.want(w.asApp(200, "GET /app/hook/config"), "url", w.receiver+"/new", "content_type", "form", "secret", "********")
-	equal(t, w.gh.App().WebhookSecret, "changed")
-	w.writer.OpenIssue("A & B", "")
-	w.want(w.wantWebhooks("issues.opened")[0].payload, "issue.title", "A & B")
 }
 
 func TestObserverHearsTheConversation(t *testing.T) {

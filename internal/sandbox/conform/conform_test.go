@@ -92,18 +92,20 @@ func (r *recorder) Error(args ...any) { r.errors = append(r.errors, args...) }
 func TestCheckFailsTheTest(t *testing.T) {
 	described(t)
 	var r recorder
-	t.Run("with an undescribed request", func(t *testing.T) {
+	t.Run("with an undescribed request, and one that the sandbox lacks", func(t *testing.T) {
 		r.TB = t
 		gh := start(t)
 		Check(&r, gh)
-		request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, gh.URL()+"/invented", nil)
-		response, err := http.DefaultClient.Do(request)
-		if err != nil {
-			t.Fatal(err)
+		for _, path := range []string{"/invented", "/repos/acme/shop/labels"} {
+			request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, gh.URL()+path, nil)
+			response, err := http.DefaultClient.Do(request)
+			if err != nil {
+				t.Fatal(err)
+			}
+			response.Body.Close()
 		}
-		response.Body.Close()
 	})
-	if len(r.errors) != 1 {
-		t.Errorf("reported %q, want one problem", r.errors)
+	if len(r.errors) != 2 {
+		t.Errorf("reported %q, want two problems", r.errors)
 	}
 }

@@ -59,18 +59,11 @@ func loadREST(file string) (*restDescription, error) {
 	return d, nil
 }
 
-// correct mends the places where GitHub's description contradicts itself.
+// correct mends the place where GitHub's description contradicts itself.
 func correct(doc *openapi3.T) {
 	// An installation's account is said to be a user and an enterprise at once; the webhooks' description says either.
 	account := doc.Components.Schemas["installation"].Value.Properties["account"].Value
 	account.AnyOf, account.AllOf = account.AllOf, nil
-
-	// The prose allows a bare list of labels, and the schema leaves it out.
-	labels := doc.Paths.Value("/repos/{owner}/{repo}/issues/{issue_number}/labels")
-	for _, operation := range []*openapi3.Operation{labels.Post, labels.Put} {
-		body := operation.RequestBody.Value.Content.Get("application/json").Schema.Value
-		body.OneOf = append(body.OneOf[:1], body.OneOf[0].Value.Properties["labels"])
-	}
 }
 
 func (d *restDescription) route(r *http.Request) (*routers.Route, map[string]string) {
@@ -95,6 +88,9 @@ func (d *restDescription) check(e sandbox.Exchange) error {
 	route, values := d.route(e.Request)
 	if route == nil {
 		return errors.New("there is no such operation")
+	}
+	if e.Unrouted { // the bot does without what answers 404, so the test might pass all the same
+		return errors.New("GitHub has this operation, and the sandbox lacks it")
 	}
 	options := &openapi3filter.Options{SkipSettingDefaults: true, AuthenticationFunc: openapi3filter.NoopAuthenticationFunc}
 	options.WithCustomSchemaErrorFunc(func(err *openapi3.SchemaError) string {
@@ -126,8 +122,8 @@ func checkQuery(route *routers.Route, query url.Values) error {
 
 // checkReply lets an undescribed refusal pass: few operations list 401, 403 or a redirect, though all can give them.
 func checkReply(input *openapi3filter.RequestValidationInput, e sandbox.Exchange) error {
-	if !strings.HasPrefix(e.Header.Get("Content-Type"), "application/json") && len(e.Body) > 0 || e.Status == 0 {
-		return nil // raw content, or a request that an injected fault stopped
+	if e.Status == 0 {
+		return nil // an injected fault stopped the request
 	}
 	options := *input.Options
 	options.IncludeResponseStatus = e.Status < http.StatusMultipleChoices

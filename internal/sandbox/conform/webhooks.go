@@ -82,7 +82,7 @@ func (d *webhookDescription) check(event string, header http.Header, payload []b
 	return nil
 }
 
-// updateEventLists adds newer events to the description's many stale lists of what an App may subscribe to.
+// updateEventLists adds a newer event to the description's many stale lists of what an App may subscribe to.
 func updateEventLists(node any) {
 	switch node := node.(type) {
 	case []any:
@@ -91,7 +91,7 @@ func updateEventLists(node any) {
 		}
 	case map[string]any:
 		if names, _ := node["enum"].([]any); slices.Contains(names, "issue_comment") {
-			node["enum"] = append(names, "merge_group", "sub_issues", "issue_dependencies")
+			node["enum"] = append(names, "merge_group")
 		}
 		for _, child := range node {
 			updateEventLists(child)
