@@ -28,7 +28,7 @@ is sent the issue and parts of the repository. Other settings are ignored.`,
 		},
 	}
 	cmd.Flags().StringVar(&opts.IssueFile, "issue", "", "use the issue in `FILE`, whose first line is its title")
-	cmd.Flags().StringVar(&opts.RepoDir, "repo", "", "work on a copy of the checkout in `DIR`, less what git ignores")
+	cmd.Flags().StringVar(&opts.RepoDir, "repo", "", "work on a copy of the checkout in `DIR`, less what its .gitignore files name")
 	cmd.Flags().StringVar(&opts.OutDir, "out", "", "leave the results in `DIR`, new or empty (default: a temporary folder)")
 	return cmd
 }

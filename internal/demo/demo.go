@@ -1,5 +1,8 @@
 // Package demo runs the real server against the sandbox and plays the people
 // around it, so that specbot can be tried with no account, key or service.
+//
+// It starts from an issue and a checkout, or the sample. The script has people act on them, the
+// transcript prints what follows as it happens, and the page shows the threads afterwards.
 package demo
 
 import (
@@ -33,6 +36,21 @@ type Options struct {
 
 // Run plays the demo, and leaves a git repository and a page of the threads.
 func Run(ctx context.Context, opts Options) error {
+	s, err := newStage()
+	if err != nil {
+		return err
+	}
+	defer s.gh.Close()
+	return s.run(ctx, opts)
+}
+
+func newStage() (s *stage, err error) {
+	s = &stage{}
+	s.gh, err = sandbox.New(sandbox.Options{Fail: s.fail})
+	return s, err
+}
+
+func (s *stage) run(ctx context.Context, opts Options) error {
 	request, err := loadIssue(opts.IssueFile)
 	if err != nil {
 		return err
@@ -40,11 +58,7 @@ func Run(ctx context.Context, opts Options) error {
 	if err := checkOutDir(opts.OutDir); err != nil {
 		return err
 	}
-	s := &stage{sample: opts.IssueFile == "" && opts.RepoDir == "", transcript: newTranscript(opts.Out)}
-	if s.gh, err = sandbox.New(sandbox.Options{Fail: s.fail}); err != nil {
-		return err
-	}
-	defer s.gh.Close()
+	s.sample = opts.IssueFile == "" && opts.RepoDir == ""
 	if s.repo, err = createRepo(s.gh, opts.RepoDir); err != nil {
 		return err
 	}
@@ -61,7 +75,8 @@ func Run(ctx context.Context, opts Options) error {
 		return err
 	}
 	s.gh.SetWebhookURL(s.bot.URL() + "/webhook")
-	s.transcript.begin(s.gh.App().Login, cfg.Model)
+	s.transcript = newTranscript(opts.Out, s.gh.App().Login, request.body)
+	s.transcript.begin(cfg.Model)
 	s.gh.Observe(s.transcript.show)
 
 	// What happened before a failure is worth keeping too.
@@ -109,6 +124,6 @@ func (s *stage) leave(dir string) (err error) {
 	if err != nil {
 		return fmt.Errorf("writing the page: %w", err)
 	}
-	s.transcript.end(page, repo, s.dir)
+	s.transcript.end(page, repo, s.dir, s.sample && s.err == nil)
 	return nil
 }

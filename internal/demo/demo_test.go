@@ -7,6 +7,9 @@ import (
 	"testing"
 
 	"github.com/go-git/go-git/v5"
+
+	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/sandbox/conform"
 )
 
 func write(t *testing.T, dir string, files map[string]string) string {
@@ -26,12 +29,27 @@ func write(t *testing.T, dir string, files map[string]string) string {
 // play runs the demo, and returns what it printed, its page and its repository's folder.
 func play(t *testing.T, opts Options) (printed, page, repo string) {
 	t.Helper()
-	var out strings.Builder
-	opts.Out, opts.OutDir = &out, t.TempDir()
-	if err := Run(t.Context(), opts); err != nil {
-		t.Fatalf("%v, after:\n%s", err, &out)
+	opts.OutDir = t.TempDir()
+	printed, err := try(t, opts)
+	if err != nil {
+		t.Fatalf("%v, after:\n%s", err, printed)
 	}
-	return out.String(), read(t, opts.OutDir, "threads.html"), filepath.Join(opts.OutDir, "repo")
+	return printed, read(t, opts.OutDir, "threads.html"), filepath.Join(opts.OutDir, "repo")
+}
+
+// try is Run with all traffic held to GitHub's API descriptions.
+func try(t *testing.T, opts Options) (printed string, err error) {
+	t.Helper()
+	s, err := newStage()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.gh.Close()
+	conform.Check(t, s.gh)
+	var out strings.Builder
+	opts.Out = &out
+	err = s.run(t.Context(), opts)
+	return out.String(), err
 }
 
 func read(t *testing.T, path ...string) string {
@@ -56,8 +74,8 @@ func TestTheSampleGoesFromAnIssueToTracedCode(t *testing.T) {
 	t.Parallel()
 	// An operator's own settings must not redirect the demo.
 	printed, page, repo := play(t, Options{Environ: []string{"SPECBOT_REDIS_URL=redis://127.0.0.1:1", "SPECBOT_APP_ID=x"}})
-	want(t, printed, "Opened #2", "Approved: 1 of 1", "] T001: ", "Trace: 1 requirement traced", "1 of 9 done")
-	want(t, page, "<details><summary>Checklist", `href="#specs/001-members-renew-loan/spec.md"`, "sub-issues")
+	want(t, printed, "│ Can an overdue loan be renewed?", "Opened #2", "Approved: 1 of 1", "] T001: ", "Trace: 1 requirement traced", "1 of 9 done")
+	want(t, page, "<details><summary>Checklist", `href="#specs/001-members-renew-loan/spec.md"`, "sub-issues", `<li><a href="#thread-3">#3</a> [001-`)
 	want(t, read(t, repo, "specs/001-members-renew-loan/spec.md"), "21 days", "must be returned first")
 	if strings.Contains(printed, "failed") || strings.Contains(page, "127.0.0.1") {
 		t.Errorf("a command failed, or the page links to the sandbox:\n%s", printed)
@@ -122,4 +140,21 @@ func TestTheTranscriptShowsCommentsAsPlainText(t *testing.T) {
 	if want := "Fix [NAME] <here> in a_b.md"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
+}
+
+func TestAnIssuesTitleAsPeopleWriteIt(t *testing.T) {
+	for _, text := range []string{
+		"Export\nAs CSV.", "\n## Export\n\nAs CSV.\n", "Export\r\n======\r\nAs CSV.", "---\r\nname: Feature\r\n---\r\n\r\n# Export\r\nAs CSV.",
+	} {
+		got, err := loadIssue(filepath.Join(write(t, t.TempDir(), map[string]string{"issue.md": text}), "issue.md"))
+		if want := (issue{"Export", "As CSV."}); err != nil || got != want {
+			t.Errorf("%q gave %q, %v; want %q", text, got, err, want)
+		}
+	}
+}
+
+func TestThePageLinksOnlyTrueMentions(t *testing.T) {
+	r := newRenderer("bot", []sandbox.Thread{{Number: 1, Title: "<b>"}})
+	got := string(r.markdown(r.plain, "See #1, not #2, a#1, `#1` or [#1](#1).\n\n- #1"))
+	want(t, got, `See <a href="#thread-1">#1</a>, not #2, a#1, <code>#1</code> or <a href="#1">#1</a>.`, `<li><a href="#thread-1">#1</a> &lt;b&gt;</li>`)
 }

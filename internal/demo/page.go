@@ -8,6 +8,7 @@ import (
 	"maps"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/yuin/goldmark"
@@ -29,9 +30,10 @@ type page struct {
 
 type pageThread struct {
 	sandbox.Thread
-	State   string
-	Entries []pageEntry
-	Checks  []sandbox.CheckRun
+	ShortTitle string
+	State      string
+	Entries    []pageEntry
+	Checks     []sandbox.CheckRun
 }
 
 // pageEntry is a comment, or a one-line event.
@@ -47,6 +49,7 @@ type pageEntry struct {
 
 type pageFile struct {
 	Path string
+	Name string // within the feature's folder
 	Body template.HTML
 }
 
@@ -54,17 +57,17 @@ type pageFile struct {
 func renderPage(repo *sandbox.Repo, bot, ref, dir string) ([]byte, error) {
 	threads := slices.Concat(repo.Issues(), repo.Pulls())
 	slices.SortFunc(threads, func(a, b sandbox.Thread) int { return cmp.Compare(a.Number, b.Number) })
-	p, r := page{Repo: repo.FullName()}, newRenderer(bot)
+	p, r := page{Repo: repo.FullName()}, newRenderer(bot, threads)
 	for _, thread := range threads {
 		p.Threads = append(p.Threads, r.thread(repo, thread))
 	}
 	files := repo.Files(ref)
-	for _, name := range slices.Sorted(maps.Keys(files)) {
-		if dir != "" && strings.HasPrefix(name, dir+"/") && path.Ext(name) == ".md" {
-			p.Files = append(p.Files, pageFile{name, r.markdown(r.plain, files[name])})
+	for _, name := range slices.SortedFunc(maps.Keys(files), inReadingOrder) {
+		if short, inside := strings.CutPrefix(name, dir+"/"); inside && path.Ext(name) == ".md" {
+			p.Files = append(p.Files, pageFile{name, short, r.markdown(r.plain, files[name])})
 		}
 	}
-	layout, err := template.New("page").Funcs(template.FuncMap{"mark": checkMark, "base": path.Base}).Parse(pageTemplate)
+	layout, err := template.New("page").Funcs(template.FuncMap{"mark": checkMark}).Parse(pageTemplate)
 	if err != nil {
 		return nil, err
 	}
@@ -73,24 +76,41 @@ func renderPage(repo *sandbox.Repo, bot, ref, dir string) ([]byte, error) {
 	return out.Bytes(), cmp.Or(r.err, err)
 }
 
+// inReadingOrder puts the spec, the plan and the tasks before a feature's other files.
+func inReadingOrder(a, b string) int {
+	rank := func(file string) int {
+		return -slices.Index([]string{"tasks.md", "plan.md", "spec.md"}, path.Base(file))
+	}
+	return cmp.Or(cmp.Compare(rank(a), rank(b)), strings.Compare(a, b))
+}
+
 type renderer struct {
-	bot string
+	bot    string
+	titles map[string]string // of the threads, by number
 	// The bot escapes what it quotes, so only its comments may hold HTML.
 	plain, withHTML goldmark.Markdown
 	err             error
 }
 
-func newRenderer(bot string) *renderer {
+func newRenderer(bot string, threads []sandbox.Thread) *renderer {
+	titles := map[string]string{}
+	for _, thread := range threads {
+		titles[strconv.Itoa(thread.Number)] = thread.Title
+	}
 	gfm := goldmark.WithExtensions(extension.GFM)
 	return &renderer{
 		bot:      bot,
+		titles:   titles,
 		plain:    goldmark.New(gfm),
 		withHTML: goldmark.New(gfm, goldmark.WithRendererOptions(html.WithUnsafe(), html.WithHardWraps())),
 	}
 }
 
+// featureTag starts the title of every task issue, and would fill the page's narrow index.
+var featureTag = lazy.MustCompile(`^\[[^\]]*\] `)
+
 func (r *renderer) thread(repo *sandbox.Repo, thread sandbox.Thread) pageThread {
-	shown := pageThread{Thread: thread, State: "closed"}
+	shown := pageThread{Thread: thread, ShortTitle: featureTag.ReplaceAllString(thread.Title, ""), State: "closed"}
 	if thread.Open {
 		shown.State = "open"
 	} else if thread.Merged {
@@ -134,5 +154,24 @@ func (r *renderer) markdown(engine goldmark.Markdown, source string) template.HT
 	r.err = cmp.Or(r.err, engine.Convert([]byte(source), &out))
 	rendered := fileLink.ReplaceAllString(out.String(), `href="#$1"`)
 	rendered = threadLink.ReplaceAllString(rendered, `href="#thread-$1"`)
-	return template.HTML(otherLink.ReplaceAllString(rendered, ""))
+	return template.HTML(mention.ReplaceAllStringFunc(otherLink.ReplaceAllString(rendered, ""), r.linkMention))
+}
+
+// mention matches a thread's number, alone in a list item or not. It also matches, so as to pass
+// over them, the links, code, tags and entities in which a number mentions nothing.
+var mention = lazy.MustCompile(`(?s)<li>#\d+</li>|<a\b.*?</a>|<code\b.*?</code>|<[^>]*>|&#|\B#\d+\b`)
+
+// linkMention does what GitHub does: it links a number, and adds the title to one that is a list item.
+func (r *renderer) linkMention(match string) string {
+	item, listed := strings.CutPrefix(match, "<li>")
+	number := strings.TrimPrefix(strings.TrimSuffix(item, "</li>"), "#")
+	title, known := r.titles[number]
+	if !known {
+		return match
+	}
+	link := `<a href="#thread-` + number + `">#` + number + `</a>`
+	if listed {
+		return "<li>" + link + " " + template.HTMLEscapeString(title) + "</li>"
+	}
+	return link
 }

@@ -40,24 +40,21 @@ func (s *stage) play(ctx context.Context, request issue) error {
 	s.rules, _, s.err = policy.Load(s.files(""))
 	s.maintainer, s.developer = s.repo.User("maintainer", sandbox.Admin), s.repo.User("developer", sandbox.Write)
 
-	s.transcript.heading("An issue becomes a spec")
+	s.scene("An issue becomes a spec")
 	s.do(ctx, func() { s.issue = s.repo.User("requester", sandbox.Read).OpenIssue(request.title, request.body) })
 	s.command(ctx, s.issue, "specify", "")
 	s.do(ctx, s.findFeature)
-	if s.sample && s.err == nil && slices.ContainsFunc(s.feature().OpenQuestions, asksAboutOverdueLoans) {
-		s.command(ctx, s.pull, "clarify", fmt.Sprintf("Q%d: No, an overdue loan must be returned first",
-			1+slices.IndexFunc(s.feature().OpenQuestions, asksAboutOverdueLoans)))
-	}
+	s.answerQuestion(ctx)
 
-	s.transcript.heading("The spec gets a plan and tasks")
+	s.scene("The spec gets a plan and tasks")
 	s.command(ctx, s.pull, "plan", "")
 	s.command(ctx, s.pull, "tasks", "")
 
-	s.transcript.heading("A reviewer approves, and the tasks become issues")
+	s.scene("A reviewer approves, and the tasks become issues")
 	s.approve(ctx)
 	s.command(ctx, s.pull, "taskstoissues", "")
 	if s.sample {
-		s.transcript.heading("Code is traced back to the spec")
+		s.scene("Code is traced back to the spec")
 		s.do(ctx, func() { s.maintainer.Merge(s.pull); s.branch = "" })
 		s.writeCode(ctx)
 		s.command(ctx, s.issue, "status", "")
@@ -65,8 +62,10 @@ func (s *stage) play(ctx context.Context, request issue) error {
 	return s.err
 }
 
-func asksAboutOverdueLoans(question spec.Question) bool {
-	return strings.Contains(question.Text, "overdue")
+func (s *stage) scene(title string) {
+	if s.err == nil {
+		s.transcript.heading(title)
+	}
 }
 
 // do has someone act, and waits until the bot has dealt with all that follows.
@@ -79,6 +78,11 @@ func (s *stage) do(ctx context.Context, act func()) {
 		seen = len(s.gh.Deliveries())
 		s.fail(errors.Join(s.gh.WaitDelivered(ctx), s.bot.Idle(ctx), s.gh.WaitDelivered(ctx)))
 	}
+	stats, err := s.bot.Store().Stats(ctx)
+	if err == nil && stats.Failed > 0 {
+		err = errors.New("the demo ends early, because the bot's last step failed; its reply above says why")
+	}
+	s.fail(err)
 }
 
 func (s *stage) command(ctx context.Context, thread int, name, args string) {
@@ -95,11 +99,22 @@ func (s *stage) command(ctx context.Context, thread int, name, args string) {
 func (s *stage) findFeature() {
 	pulls := s.repo.Pulls()
 	if len(pulls) == 0 {
-		s.fail(errors.New("/specify opened no pull request; specbot's reply above says why"))
+		s.fail(errors.New("/specify opened no pull request; the bot's reply above says why"))
 		return
 	}
 	s.pull, s.branch = pulls[0].Number, pulls[0].Head
 	s.dir = path.Join(s.rules.NewRoot(), s.branch)
+}
+
+// answerQuestion settles what the sample's issue leaves open. A model may not have asked it.
+func (s *stage) answerQuestion(ctx context.Context) {
+	if !s.sample || s.err != nil {
+		return
+	}
+	overdue := func(question spec.Question) bool { return strings.Contains(question.Text, "overdue") }
+	if at := slices.IndexFunc(s.feature().OpenQuestions, overdue); at >= 0 {
+		s.command(ctx, s.pull, "clarify", fmt.Sprintf("Q%d: No, an overdue loan must be returned first", at+1))
+	}
 }
 
 // approve has as many reviewers approve as the repository's policy asks for.

@@ -6,54 +6,73 @@ import (
 	"html"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"unicode"
 
-	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // transcript prints the conversation as it happens.
 type transcript struct {
-	mu     sync.Mutex
-	out    io.Writer
-	bot    string
-	shown  map[int64]string  // each comment as last printed
-	checks map[string]string // each check's last title
+	mu      sync.Mutex
+	out     io.Writer
+	bot     string
+	request string           // the text of the first issue
+	shown   map[int64]string // each comment as last printed
+	checks  map[check]string // each check's last title
+	spaced  bool             // the last line printed is blank
 }
 
-func newTranscript(out io.Writer) *transcript {
-	return &transcript{out: out, shown: map[int64]string{}, checks: map[string]string{}}
+type check struct {
+	pull int
+	name string
 }
 
+// maxRequestLines is how much of the issue is printed. The page has all of it.
+const maxRequestLines = 25
+
+func newTranscript(out io.Writer, bot, request string) *transcript {
+	return &transcript{out: out, bot: bot, request: request, shown: map[int64]string{}, checks: map[check]string{}}
+}
+
+// printf drops what could steer a terminal, and never leaves two blank lines.
 func (t *transcript) printf(format string, args ...any) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	fmt.Fprint(t.out, strings.Map(func(r rune) rune {
+	text := strings.Map(func(r rune) rune {
 		if r != '\n' && (unicode.IsControl(r) || unicode.Is(unicode.Cf, r)) {
 			return -1
 		}
 		return r
-	}, fmt.Sprintf(format, args...)))
+	}, fmt.Sprintf(format, args...))
+	if t.spaced {
+		text = strings.TrimPrefix(text, "\n")
+	}
+	t.spaced = strings.HasSuffix(text, "\n\n")
+	fmt.Fprint(t.out, text)
 }
 
-func (t *transcript) begin(bot, model string) {
-	t.bot = bot
+func (t *transcript) begin(model string) {
 	t.printf("This is the real specbot server, talking to a stand-in for GitHub on this machine.\nThe people are scripted. Drafts come from %s.\n",
 		cmp.Or(model, "the built-in drafter, with no model"))
 }
 
 func (t *transcript) heading(text string) {
-	t.printf("\n━━ %s %s\n", text, strings.Repeat("━", max(2, 72-len(text))))
+	t.printf("\n━━ %s %s\n\n", text, strings.Repeat("━", max(2, 72-len(text))))
 }
 
-func (t *transcript) end(page, repo, dir string) {
-	t.heading("What is left")
-	t.printf("\nThe threads, for a browser:  %s\nThe git repository:          %s\n", page, repo)
+func (t *transcript) end(page, repo, dir string, suggestOwn bool) {
+	t.heading("Look at the results")
+	t.printf("The threads, for a browser:  %s\nThe git repository:          %s\n", page, repo)
 	if dir != "" {
 		t.printf("The feature's files:         %s\n", filepath.Join(repo, dir))
+	}
+	if suggestOwn {
+		t.printf("\nTo try your own request on a copy of your own checkout, add --issue FILE --repo DIR.\n")
 	}
 }
 
@@ -65,15 +84,28 @@ func (t *transcript) show(event sandbox.Event) {
 		subject, _, _ := strings.Cut(event.Commit.Message, "\n")
 		t.printf("  · %s pushed %.7s to %s: %s\n", event.Actor, event.Commit.SHA, event.Text, subject)
 	case sandbox.Checked:
-		if run := event.CheckRun; t.checks[run.Name] != run.Title {
-			t.checks[run.Name] = run.Title
-			t.printf("  %s %s: %s\n", checkMark(*run), run.Name, run.Title)
+		run := event.CheckRun
+		if key := (check{event.Number, run.Name}); t.checks[key] != run.Title {
+			t.checks[key] = run.Title
+			t.printf("  %s check %s: %s\n", checkMark(*run), run.Name, run.Title)
 		}
 	case sandbox.Opened, sandbox.Reviewed, sandbox.Merged, sandbox.Closed:
+		event.Text = strs.Clip(event.Text, 80)
 		if did := describe(event); did != "" {
-			t.printf("  · #%d: %s %s\n", event.Number, event.Actor, comments.Clip(100, did))
+			t.printf("  · #%d: %s %s\n", event.Number, event.Actor, did)
+		}
+		if event.Kind == sandbox.Opened && event.Number == 1 {
+			t.showRequest()
 		}
 	}
+}
+
+func (t *transcript) showRequest() {
+	lines := newLines(t.request, "")
+	if more := len(lines) - maxRequestLines; more > 0 {
+		lines = append(lines[:maxRequestLines], "… and "+strs.Count(more, "more line"))
+	}
+	t.printf("%s", quote(lines))
 }
 
 // comment prints a comment, and of an edit only the lines that are new.
@@ -83,25 +115,37 @@ func (t *transcript) comment(event sandbox.Event) {
 		text = unfolded(text)
 	}
 	before, edited := t.shown[event.Comment.ID]
-	t.shown[event.Comment.ID] = text + "\n"
-	var lines strings.Builder
-	for line := range strings.Lines(text + "\n") {
-		if strings.TrimSpace(line) != "" && !strings.Contains("\n"+before, "\n"+line) {
-			lines.WriteString("  │ " + line)
-		}
-	}
-	if lines.Len() == 0 {
+	t.shown[event.Comment.ID] = text
+	lines := newLines(text, before)
+	if len(lines) == 0 {
 		return
 	}
 	verb := "commented"
 	if edited {
 		verb = "updated its comment"
 	}
-	t.printf("\n%s %s on #%d\n%s\n", event.Actor, verb, event.Number, lines.String())
+	t.printf("\n%s %s on #%d\n%s\n", event.Actor, verb, event.Number, quote(lines))
+}
+
+// newLines are the lines of text that are neither blank nor in before.
+func newLines(text, before string) []string {
+	old := strings.Split(before, "\n")
+	return slices.DeleteFunc(strings.Split(text, "\n"), func(line string) bool {
+		return strings.TrimSpace(line) == "" || slices.Contains(old, line)
+	})
+}
+
+func quote(lines []string) string {
+	var quoted strings.Builder
+	for _, line := range lines {
+		quoted.WriteString("  │ " + line + "\n")
+	}
+	return quoted.String()
 }
 
 var (
-	hidden = lazy.MustCompile(`(?s)<!--.*?-->|<details>.*?</details>|<sub>Checked at .*?</sub>|</?sub>|\*\*|(?m)^#+ |(?m)^\|[-|]+\|$`)
+	// A list of bare issue numbers is hidden too: GitHub adds their titles, and here they were just printed.
+	hidden = lazy.MustCompile(`(?s)<!--.*?-->|<details>.*?</details>|<sub>Checked at .*?</sub>|</?sub>|\*\*|(?m)^#+ |(?m)^\|[-|]+\|$|(?m)^- #\d+$`)
 	// An escape is matched too, so that an escaped bracket opens no link.
 	linkText = lazy.MustCompile(`(\\.)|\[((?:\\.|[^\]\\])*)\]\([^)]*\)`)
 	escaped  = lazy.MustCompile(`\\([[:punct:]])`)

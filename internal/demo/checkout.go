@@ -1,76 +1,20 @@
 package demo
 
 import (
-	_ "embed"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/go-git/go-git/v5/plumbing/format/gitignore"
-	"golang.org/x/tools/txtar"
 
-	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/sandbox"
-	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-//go:embed sample.txtar
-var sampleArchive []byte
-
-// sample is the sample's files under a prefix, named without it.
-func sample(prefix string) sandbox.Files {
-	files := sandbox.Files{}
-	for _, file := range txtar.Parse(sampleArchive).Files {
-		if name, ok := strings.CutPrefix(file.Name, prefix); ok {
-			files[name] = string(file.Data)
-		}
-	}
-	return files
-}
-
-type issue struct{ title, body string }
-
-const (
-	maxTitle     = 120   // characters; a longer first line is prose
-	maxIssueBody = 65536 // characters: GitHub's limit
-)
-
-func loadIssue(file string) (issue, error) {
-	raw := []byte(sample("")["issue.md"])
-	if file != "" {
-		source, err := os.Open(file)
-		if err == nil {
-			defer source.Close()
-			raw, err = io.ReadAll(io.LimitReader(source, spec.MaxFileSize+1))
-		}
-		if err != nil {
-			return issue{}, fmt.Errorf("--issue needs a text file: %w", err)
-		}
-	}
-	doc, err := spec.Parse(file, raw)
-	if err != nil {
-		return issue{}, fmt.Errorf("--issue: %w", err)
-	}
-	text := strings.TrimSpace(doc.Text)
-	first, rest, _ := strings.Cut(text, "\n")
-	title := strings.TrimSpace(strings.TrimLeft(first, "#"))
-	switch {
-	case title == "":
-		return issue{}, fmt.Errorf("--issue %s has no title; write one on its first line, and the request below it", file)
-	case utf8.RuneCountInString(text) > maxIssueBody:
-		return issue{}, fmt.Errorf("--issue %s is longer than the %d characters that GitHub allows an issue; shorten it", file, maxIssueBody)
-	case utf8.RuneCountInString(title) > maxTitle:
-		return issue{comments.Clip(maxTitle, title), text}, nil
-	}
-	return issue{title, strings.TrimSpace(rest)}, nil
-}
-
+// createRepo puts the sample project in the sandbox or, given a folder, a copy of that.
 func createRepo(gh *sandbox.Server, dir string) (*sandbox.Repo, error) {
 	if dir == "" {
 		return gh.CreateRepo("example/library", sample("project/")), nil
