@@ -127,6 +127,7 @@ var ailments = []struct {
 	{"missed delivery", "warn deliveries 1 missed .*502", func(p *patient) { p.missDelivery(http.StatusBadGateway) }},
 	{"refused delivery", "FAIL deliveries .*SPECBOT_WEBHOOK_SECRET", func(p *patient) { p.missDelivery(http.StatusUnauthorized) }},
 	{"data folder in a file", "FAIL store .*SPECBOT_DATA_DIR", func(p *patient) { p.cfg.DataDir = filepath.Join(p.cfg.DataDir, "queue.db", "x") }},
+	{"server without its socket", "warn store .*stop the server", func(p *patient) { qt.Must(p, os.RemoveAll(filepath.Join(p.cfg.DataDir, "run"))) }},
 	{"Redis", "", func(p *patient) { p.useRedis() }},
 	{"Redis cannot write", "FAIL store .*MISCONF.*SPECBOT_REDIS_URL", func(p *patient) { p.useRedis().SetError("MISCONF the disk is full") }},
 	{"a job gave up", "warn store .*jobs retry", func(p *patient) {

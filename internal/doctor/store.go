@@ -25,6 +25,9 @@ func examineStore(ctx context.Context, cfg config.Config) []Finding {
 			return storeCheck.fine(name + " will be made at the first start")
 		}
 	}
+	if errors.Is(err, server.ErrNoSocket) {
+		return storeCheck.warn(name+" cannot be examined: "+server.ErrNoSocket.Error(), "See why in the server's log, or stop the server and try again")
+	}
 	if err != nil {
 		return storeCheck.fail(err.Error(), fix)
 	}

@@ -16,10 +16,15 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/config"
 	"github.com/specbot-dev/specbot/internal/queue"
+	"github.com/specbot-dev/specbot/internal/queue/boltstore"
 )
 
-// ErrNoQueue means that no server has yet run on the data folder.
-var ErrNoQueue = errors.New("there is no queue")
+var (
+	// ErrNoQueue means that no server has yet run on the data folder.
+	ErrNoQueue = errors.New("there is no queue")
+	// ErrNoSocket means that a server holds the embedded store, and cannot be asked about it.
+	ErrNoSocket = errors.New("a running server holds the store, and does not answer on its socket")
+)
 
 // FailedJobs is the part of a store that the jobs and doctor commands use.
 type FailedJobs interface {
@@ -45,7 +50,11 @@ func OpenFailedJobs(ctx context.Context, cfg config.Config) (FailedJobs, error) 
 	if _, err := os.Stat(queuePath(cfg)); errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%w in %s; set SPECBOT_DATA_DIR or SPECBOT_REDIS_URL as the server has it", ErrNoQueue, cfg.DataDir)
 	}
-	return OpenStore(ctx, cfg)
+	store, err := OpenStore(ctx, cfg)
+	if errors.Is(err, boltstore.ErrInUse) {
+		return nil, fmt.Errorf("%w; stop it and try again, or see in its log why %s is missing", ErrNoSocket, controlPath(cfg))
+	}
+	return store, err
 }
 
 // The socket has a folder of its own, which keeps other users out from the first instant.
