@@ -187,3 +187,9 @@ func TestLinkCommitsTheLikelyLinksAndNothingElse(t *testing.T) {
 	w.wantText(w.report(f.pull), "3 of 3 requirements cited")
 	w.wantText(w.say(w.maintainer, f.pull, "/link"), "nothing was committed")
 }
+
+func TestAMistypedFlagIsNotTakenForText(t *testing.T) {
+	w := newWorld(t, nil)
+	w.wantText(w.say(w.maintainer, w.maintainer.OpenIssue(loanTitle, loanIssue), "/specify --nmae loans"), "`--nmae` was not understood", "[--name slug]")
+	w.wantCount("pull requests", len(w.repo.Pulls()), 0)
+}

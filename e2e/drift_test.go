@@ -42,13 +42,6 @@ func scripted(t *testing.T, answers ...string) *modeltest.Server {
 	return server
 }
 
-// onlyPull is the repository's one pull request.
-func (w *world) onlyPull() sandbox.Thread {
-	w.t.Helper()
-	w.wantCount("pull requests", len(w.repo.Pulls()), 1)
-	return w.repo.Pulls()[0]
-}
-
 func TestConvergeAppendsEachGapOnce(t *testing.T) {
 	w := newWorld(t, nil)
 	files := driftedHolds()

@@ -37,6 +37,7 @@ type world struct {
 	repo *sandbox.Repo
 	bot  *server.Server
 	env  []string
+	log  slog.Handler // the bot's, from its next start
 
 	// The first three have write permission.
 	maintainer, reviewer, developer, outsider *sandbox.Actor
@@ -66,6 +67,7 @@ func newStoppedWorld(t *testing.T, files sandbox.Files, env ...string) *world {
 		fmt.Sprint("SPECBOT_APP_ID=", app.ID), "SPECBOT_PRIVATE_KEY=" + string(app.PrivateKey), "SPECBOT_WEBHOOK_SECRET=" + app.WebhookSecret,
 		"SPECBOT_WRITES_PER_MINUTE=0", "SPECBOT_WRITES_PER_HOUR=0",
 	}, env...)}
+	w.log = slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn})
 	w.use(gh.CreateRepo("acme/library", with(project(), files)))
 	return w
 }
@@ -89,8 +91,7 @@ func (w *world) start() {
 	w.t.Helper()
 	cfg, err := config.Load(w.env)
 	w.must(err)
-	log := slog.New(slog.NewTextHandler(w.t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
-	bot, err := server.Start(w.t.Context(), cfg, server.Options{Log: log, FirstRetry: 2 * time.Millisecond})
+	bot, err := server.Start(w.t.Context(), cfg, server.Options{Log: slog.New(w.log), FirstRetry: 2 * time.Millisecond})
 	w.must(err)
 	w.t.Cleanup(func() { w.must(bot.Stop()) })
 	w.bot = bot
@@ -262,4 +263,11 @@ func with(base, more sandbox.Files) sandbox.Files {
 	maps.Copy(all, base)
 	maps.Copy(all, more)
 	return all
+}
+
+// onlyPull is the repository's one pull request.
+func (w *world) onlyPull() sandbox.Thread {
+	w.t.Helper()
+	w.wantCount("pull requests", len(w.repo.Pulls()), 1)
+	return w.repo.Pulls()[0]
 }

@@ -1,17 +1,13 @@
 package e2e
 
 import (
-	"errors"
 	"log/slog"
 	"net/http"
 	"os"
 	"path/filepath"
 	"testing"
-	"time"
 
-	"github.com/specbot-dev/specbot/internal/config"
 	"github.com/specbot-dev/specbot/internal/model/modeltest"
-	"github.com/specbot-dev/specbot/internal/server"
 )
 
 func TestModelKeyIsInNoLogOrCommentEvenWhenEchoed(t *testing.T) {
@@ -21,7 +17,8 @@ func TestModelKeyIsInNoLogOrCommentEvenWhenEchoed(t *testing.T) {
 			t.Parallel()
 			scripted := modeltest.New(t, provider, modeltest.Reply{})
 			w := modelWorld{newStoppedWorld(t, nil, modelEnv(scripted)...), scripted}
-			logged := w.startLogging()
+			logged := w.keepLog()
+			w.start()
 			const echo = "the key " + modeltest.Key + " is not welcome"
 			for _, answer := range []modeltest.Reply{
 				{Status: http.StatusUnauthorized, Text: echo},
@@ -39,18 +36,13 @@ func TestModelKeyIsInNoLogOrCommentEvenWhenEchoed(t *testing.T) {
 	}
 }
 
-// startLogging starts the bot with every level of its log kept for reading.
-func (w *world) startLogging() (logged func() string) {
+// keepLog has the bot write every level of its log to a file, for reading.
+func (w *world) keepLog() (logged func() string) {
 	w.t.Helper()
-	cfg, err := config.Load(w.env)
-	w.must(err)
 	file, err := os.Create(filepath.Join(w.t.TempDir(), "log"))
 	w.must(err)
-	log := slog.New(slog.NewTextHandler(file, &slog.HandlerOptions{Level: slog.LevelDebug}))
-	w.bot, err = server.Start(w.t.Context(), cfg, server.Options{Log: log, FirstRetry: 2 * time.Millisecond})
-	w.must(err)
-	w.t.Cleanup(func() { w.must(errors.Join(w.bot.Stop(), file.Close())) })
-	w.gh.SetWebhookURL(w.bot.URL() + "/webhook")
+	w.t.Cleanup(func() { w.must(file.Close()) })
+	w.log = slog.NewTextHandler(file, &slog.HandlerOptions{Level: slog.LevelDebug})
 	return func() string {
 		text, err := os.ReadFile(file.Name())
 		w.must(err)

@@ -80,9 +80,8 @@ func (w modelWorld) lastPrompt() string {
 
 func (w modelWorld) draftedSpec() string {
 	w.t.Helper()
-	pulls := w.repo.Pulls()
-	w.wantCount("pull requests", len(pulls), 1)
-	return w.repo.File(pulls[0].Head, "specs/"+pulls[0].Head+"/spec.md")
+	branch := w.onlyPull().Head
+	return w.repo.File(branch, "specs/"+branch+"/spec.md")
 }
 
 // swap is an answer that edits a file.

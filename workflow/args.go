@@ -75,3 +75,12 @@ func parseArguments(typed string, flags []flag) (arguments, error) {
 	args.text = strings.TrimSpace(text.String() + line + "\n" + below)
 	return args, nil
 }
+
+// leadingFlag is an unknown flag that the text begins with, or empty. That is a
+// mistyped flag far more often than a description.
+func (a arguments) leadingFlag() string {
+	if at := flagName.FindStringSubmatchIndex(a.line); at != nil && at[0] == 0 && at[2] >= 0 {
+		return a.line[:at[3]]
+	}
+	return ""
+}

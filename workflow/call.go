@@ -133,13 +133,21 @@ func (c *call) carryOut(ctx context.Context, here *thread) error {
 
 func (c *call) answer(ctx context.Context) (answer comments.Markdown, err error) {
 	c.discussion = sync.OnceValues(func() ([]draft.Remark, error) { return c.readDiscussion(ctx) })
-	if c.arguments, err = parseArguments(c.typed, c.command.flags); err == nil {
+	c.arguments, err = parseArguments(c.typed, c.command.flags)
+	if stray := c.leadingFlag(); err == nil && stray != "" {
+		err = c.notUnderstood(stray)
+	}
+	if err == nil {
 		answer, err = c.command.run(ctx, c)
 	}
 	if why, ok := asRefusal(err); ok {
 		return why, nil
 	}
 	return answer, err
+}
+
+func (c *call) notUnderstood(typed string) error {
+	return refuse("%s was not understood, so nothing was done. The command is %s.", comments.Code(typed), c.slash(c.command.name+" "+c.command.args))
 }
 
 // asRefusal is the reply to give if err is the command's or a drafter's refusal.
@@ -174,5 +182,12 @@ func (a *attempt) react(ctx context.Context) error {
 	default:
 		// Reviews and buttons take no reactions, so their thread gets it.
 		return a.repo.ReactToIssue(ctx, a.job.Number)
+	}
+}
+
+// checkAfterReply has the workspace's pull request, if any, checked once the reply is posted.
+func (c *call) checkAfterReply(ws *workspace) {
+	if ws.pull.Number != 0 {
+		c.changed = checkTarget{Pull: ws.pull.Number, Head: ws.head.SHA}
 	}
 }

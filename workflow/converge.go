@@ -35,7 +35,7 @@ type convergence struct {
 func (convergence) Template() string { return "converge" }
 
 func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
-	ws, err := c.featureToConverge(ctx)
+	ws, err := c.openFeature(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -70,29 +70,6 @@ func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
 		reply.Outcome.Next = "read the new tasks, and strike out any that is not wanted: it will not come back."
 	}
 	return comments.Render(reply)
-}
-
-// featureToConverge also takes --feature, for a feature that was merged: on a
-// pull request that changes only its code, or on any issue.
-func (c *call) featureToConverge(ctx context.Context) (*workspace, error) {
-	ws, err := c.openFeature(ctx)
-	if !errors.As(err, new(noFeature)) || !c.has(featureFlag) {
-		return ws, c.suggestNaming(err)
-	}
-	dirs, err := c.mergedFeatures()
-	if err != nil {
-		return nil, err
-	}
-	dir, err := c.flaggedFeature(dirs)
-	if err != nil {
-		return nil, err
-	}
-	if c.job.OnPull {
-		if ws, err = c.recordOf(ctx, dir, c.job.Number); err != nil || ws.pull.Open {
-			return ws, err
-		}
-	}
-	return c.followUp(ctx, origin{Dir: dir})
 }
 
 func (c *call) converge(ctx context.Context, ws *workspace) (convergence, []draft.File, error) {

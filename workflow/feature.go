@@ -3,115 +3,118 @@ package workflow
 import (
 	"context"
 	"errors"
-	"fmt"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/lazy"
-	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
-// origin ties a feature to its issue and its pull request. It is on the reply
-// to /specify and in the pull request's description.
-type origin struct {
-	Dir   string `json:"dir"`
-	Issue int    `json:"issue"`
-	Pull  int    `json:"pull,omitempty"`
-	// By typed /specify. Writers can edit it, so it only ever counts against an approval.
-	By string `json:"by,omitempty"`
+// noFeature is the refusal of a thread that does not hold the feature asked for.
+type noFeature struct {
+	error
+	hadOne bool // the thread is, or was, about some feature
 }
 
-func (origin) MarkerKind() string { return "feature" }
+func (n noFeature) Unwrap() error { return n.error }
 
-// noFeature is the refusal of a command typed where there is no feature.
-type noFeature struct{ refusal }
+// opener makes the workspace of a feature on the default branch, for a thread
+// that has no pull request of that feature.
+type opener func(ctx context.Context, from origin) (*workspace, error)
 
-func (n noFeature) Unwrap() error { return n.refusal }
-
-func withoutFeature(format string, args ...any) error {
-	return noFeature{refusal(comments.Format(format, args...))}
-}
-
-// openFeature finds the feature that the call's thread is about: from a pull
-// request's changed paths, or by way of the pull request that an issue led to.
-// It refuses if policy makes the command wait for an approval that is missing.
+// openFeature opens the feature that a command drafts in: see [call.open].
 func (c *call) openFeature(ctx context.Context) (*workspace, error) {
+	return c.open(ctx, func(ctx context.Context, from origin) (*workspace, error) {
+		// On a pull request that changes only the feature's code, the work joins that.
+		if c.job.OnPull {
+			if ws, err := c.recordOf(ctx, from.Dir, c.job.Number); err != nil || ws.pull.Open {
+				return ws, err
+			}
+		}
+		return c.followUp(ctx, from)
+	})
+}
+
+// open is the one rule for which feature a command is about: the thread's own,
+// or else the one on the default branch that --feature names. It refuses if
+// policy makes the command wait for an approval that is missing.
+func (c *call) open(ctx context.Context, merged opener) (*workspace, error) {
 	if c.trust.empty() {
 		return nil, errEmptyRepository
 	}
-	from, pull, err := c.findPull(ctx)
-	if err != nil {
-		return nil, err
-	}
-	var ws *workspace
-	switch {
-	case pull.Open:
-		ws, err = c.featureOfPull(ctx, pull, from.Dir)
-	case pull.Merged:
-		ws, err = c.mergedFeature(ctx, pull, from)
-	default:
-		err = withoutFeature("#%d was closed without being merged. Reopen it, or run %s on an issue to start again.", pull.Number, c.slash("specify"))
+	ws, err := c.threadsFeature(ctx, merged)
+	if none, ok := errors.AsType[noFeature](err); ok && c.has(featureFlag) {
+		ws, err = c.namedFeature(ctx, none, merged)
 	}
 	if err != nil {
 		return nil, err
 	}
-	ws.issue = from.Issue
-	c.checkAfterReply(ws)
 	return ws, c.gate(ctx, ws, c.command.name)
 }
 
-func (c *call) checkAfterReply(ws *workspace) {
-	if ws.pull.Number != 0 {
-		c.changed = checkTarget{Pull: ws.pull.Number, Head: ws.head.SHA}
-	}
-}
-
-func (c *call) findPull(ctx context.Context) (origin, github.Pull, error) {
+// threadsFeature is the feature that a pull request changes, that an issue is a
+// task of, that an issue led to, or whose tasks were filed under it.
+func (c *call) threadsFeature(ctx context.Context, merged opener) (*workspace, error) {
 	if c.job.OnPull {
 		pull, err := c.repo.Pull(ctx, c.job.Number)
-		return c.originOf(pull), pull, err
+		if err != nil {
+			return nil, err
+		}
+		return c.featureOfPull(ctx, pull, c.originOf(pull))
+	}
+	if task, ok := c.taskHere(); ok && c.mayMean(task.Task.Dir) {
+		return c.featureOfTask(ctx, task, merged)
 	}
 	from, pull, err := c.pullOfIssue(ctx, c.job.Number)
-	if err == nil && pull.Number == 0 {
-		err = withoutFeature("This issue has no spec yet. Run %s first; %s works after that.", c.slash("specify"), c.slash(c.command.name))
-	}
-	return from, pull, err
-}
-
-func (a *attempt) originOf(pull github.Pull) origin {
-	from, ok := comments.Marked[origin](pull.Body)
-	if !ok || pull.Author != a.self {
-		return origin{}
-	}
-	return from
-}
-
-// pullOfIssue is the latest pull request that /specify opened for an issue. Its
-// Number is 0 if there is none.
-func (a *attempt) pullOfIssue(ctx context.Context, issue int) (origin, github.Pull, error) {
-	t, err := a.thread(ctx, issue)
 	if err != nil {
-		return origin{}, github.Pull{}, err
+		return nil, err
 	}
-	if from, reply := newest[origin](t, nil); reply.ID != 0 {
-		pull, err := a.repo.Pull(ctx, from.Pull)
-		return from, pull, err
+	here, err := c.thread(ctx, c.job.Number)
+	if err != nil {
+		return nil, err
 	}
-	// The reply may have been deleted, or never posted.
-	recent, err := a.repo.RecentPulls(ctx)
-	for _, pull := range recent {
-		if from := a.originOf(pull); from.Issue == issue {
-			return from, pull, nil
-		}
+	switch filed, _ := newest[issuesMarker](here, nil); {
+	case !pull.Open && !pull.Merged && c.trust.has(filed.Dir) && c.mayMean(filed.Dir):
+		return merged(ctx, origin{Dir: filed.Dir, Issue: c.job.Number})
+	case pull.Number == 0:
+		return nil, c.noFeatureHere()
 	}
-	return origin{}, github.Pull{}, err
+	return c.featureOfPull(ctx, pull, from)
 }
 
-func (c *call) featureOfPull(ctx context.Context, pull github.Pull, preferred string) (*workspace, error) {
+func (c *call) featureOfTask(ctx context.Context, task *taskissue.Issue, merged opener) (*workspace, error) {
+	from := origin{Dir: task.Task.Dir, Issue: task.Sync.Issue}
+	switch pull, err := c.markedPull(ctx, task.Sync.Pull); {
+	case err != nil:
+		return nil, err
+	case pull.Open:
+		ws, err := c.pullWorkspace(ctx, pull)
+		ws.dir, ws.issue = from.Dir, from.Issue
+		return ws, err
+	case pull.Number != 0 && !pull.Merged && !c.trust.has(from.Dir):
+		return nil, c.abandoned(pull)
+	}
+	return merged(ctx, from)
+}
+
+func (c *call) featureOfPull(ctx context.Context, pull github.Pull, from origin) (ws *workspace, err error) {
+	switch {
+	case pull.Open:
+		ws, err = c.featureOfOpenPull(ctx, pull, from)
+	case pull.Merged:
+		ws, err = c.featureOfMergedPull(ctx, pull, from)
+	default:
+		err = c.abandoned(pull)
+	}
+	if err == nil {
+		c.checkAfterReply(ws)
+	}
+	return ws, err
+}
+
+func (c *call) featureOfOpenPull(ctx context.Context, pull github.Pull, from origin) (*workspace, error) {
 	ws, err := c.pullWorkspace(ctx, pull)
 	if err != nil {
 		return nil, err
@@ -120,15 +123,19 @@ func (c *call) featureOfPull(ctx context.Context, pull github.Pull, preferred st
 	if err != nil {
 		return nil, err
 	}
-	if len(dirs) == 0 && ws.readOnly != nil && c.command.name != "status" {
-		return nil, ws.readOnly
+	switch {
+	case len(dirs) == 0 && ws.readOnly != nil:
+		return nil, noFeature{error: ws.readOnly}
+	case len(dirs) == 0:
+		return nil, c.noFeatureHere()
 	}
-	ws.dir, err = c.chooseFeature(dirs, preferred, path.Base(pull.HeadRef))
+	ws.issue = from.Issue
+	ws.dir, err = c.chooseFeature(dirs, from.Dir, path.Base(pull.HeadRef))
 	return ws, err
 }
 
-// mergedFeature works from the default branch, by way of a new pull request.
-func (c *call) mergedFeature(ctx context.Context, merged github.Pull, from origin) (*workspace, error) {
+// featureOfMergedPull works from the default branch, by way of a new pull request.
+func (c *call) featureOfMergedPull(ctx context.Context, merged github.Pull, from origin) (*workspace, error) {
 	changed, err := c.repo.PullFiles(ctx, merged.Number)
 	if err != nil {
 		return nil, err
@@ -138,8 +145,8 @@ func (c *call) mergedFeature(ctx context.Context, merged github.Pull, from origi
 		return nil, err
 	}
 	if len(dirs) == 0 {
-		return nil, withoutFeature("#%d is merged, but no feature from it is on %s. Run the command on a pull request that changes the feature.",
-			merged.Number, comments.Code(c.trust.branch.Name))
+		return nil, noFeature{error: refuse("#%d is merged, but no feature from it is on %s. Name one that is with `--feature`.",
+			merged.Number, comments.Code(c.trust.branch.Name))}
 	}
 	if from.Dir, err = c.chooseFeature(dirs, from.Dir, path.Base(merged.HeadRef)); err != nil {
 		return nil, err
@@ -165,94 +172,30 @@ func (c *call) followUp(ctx context.Context, from origin) (*workspace, error) {
 	return ws, nil
 }
 
-// featureDirs are the features in files that the changed paths belong to.
-func (a *attempt) featureDirs(files *github.Tree, changed []github.ChangedFile) ([]string, error) {
-	var dirs []string
-	for _, file := range changed {
-		dir, err := spec.FolderOf(files, file.Path)
-		if err != nil {
-			return nil, err
-		}
-		if dir != "" && a.trust.policy.Includes(dir) {
-			dirs = append(dirs, dir)
-		}
-	}
-	slices.Sort(dirs)
-	return slices.Compact(dirs), nil
+// taskHere is the task whose issue the command was typed on.
+func (c *call) taskHere() (*taskissue.Issue, bool) {
+	return taskissue.ReadIssue(github.Issue{Number: c.job.Number, IsPull: c.job.OnPull, Author: c.job.Issue.Author, Body: c.job.Issue.Body}, c.self)
 }
 
-// chooseFeature takes the one that --feature names, the only one, or the first
-// that a hint names.
-func (c *call) chooseFeature(dirs []string, hints ...string) (string, error) {
-	if len(dirs) == 0 {
-		return "", withoutFeature("This pull request changes no feature's files. Run %s here to start a spec on its branch.", c.slash("specify"))
-	}
-	if c.has(featureFlag) {
-		hints = []string{c.value(featureFlag)}
-	} else if len(dirs) == 1 {
-		return dirs[0], nil
-	}
-	for _, hint := range hints {
-		if named := featuresNamed(dirs, hint); len(named) == 1 {
-			return named[0], nil
-		}
-	}
-	return "", refuse("Say which feature you mean, as in %s. The choices are %s.",
-		c.slash(c.command.name+" --feature "+dirs[0]), codeList(dirs))
+func (c *call) abandoned(pull github.Pull) error {
+	return noFeature{hadOne: true, error: refuse(
+		"#%d was closed without being merged. Reopen it (restore its branch first, if that was deleted), or run %s on an issue to start again.",
+		pull.Number, c.slash("specify"))}
 }
 
-// featuresNamed matches a folder by its path, its name or its number.
-func featuresNamed(dirs []string, name string) []string {
-	name = strings.Trim(name, "/")
-	return slices.DeleteFunc(slices.Clone(dirs), func(dir string) bool {
-		number, _, _ := strings.Cut(path.Base(dir), "-")
-		return name != dir && name != path.Base(dir) && name != number
-	})
-}
-
-func codeList(names []string) comments.Markdown {
-	shown := make([]string, len(names))
-	for i, name := range names {
-		shown[i] = string(comments.Code(name))
-	}
-	return comments.Markdown(strings.Join(shown, ", "))
-}
-
-// inspectFeature reads and checks the workspace's feature.
-func (a *attempt) inspectFeature(ws *workspace) (*check.Result, error) {
-	result, err := check.Feature(ws.files, ws.dir, a.trust.checkOptions())
-	if errors.Is(err, spec.ErrNoFeature) {
-		return nil, withoutFeature("%s is no longer on this branch.", comments.Code(ws.dir))
-	}
+// noFeatureHere says how to start a feature, and how to name one if there are any.
+func (c *call) noFeatureHere() error {
+	dirs, err := c.mergedFeatures()
 	if err != nil {
-		return nil, fmt.Errorf("checking %s: %w", ws.dir, err)
+		return err
 	}
-	return result, nil
-}
-
-// readableFeature refuses to build on a file that could not be read, which
-// would look like an empty one and be written over.
-func (a *attempt) readableFeature(ws *workspace) (*check.Result, error) {
-	result, err := a.inspectFeature(ws)
-	if err == nil && len(result.Feature.Problems) > 0 {
-		problem := result.Feature.Problems[0]
-		return nil, refuse("%s cannot be read: %s %s", comments.Code(problem.File), problem.Cause, problem.Fix)
+	var naming comments.Markdown
+	if len(dirs) > 0 {
+		naming = comments.Format(" For one that is on %s, name it, as in %s.",
+			comments.Code(c.trust.branch.Name), c.slash(c.command.name+" --feature "+path.Base(dirs[len(dirs)-1])))
 	}
-	return result, err
-}
-
-func (c *call) needsSpec(ws *workspace) error {
-	return refuse("%s has no spec yet. Run %s first.", comments.Code(ws.dir), c.slash("specify"))
-}
-
-// specifiedFeature is the workspace's feature, for commands that need its spec.
-func (c *call) specifiedFeature(ws *workspace) (*spec.Feature, error) {
-	result, err := c.readableFeature(ws)
-	if err != nil {
-		return nil, err
+	if c.job.OnPull {
+		return noFeature{error: refuse("This pull request changes no feature's files.%s To start a new spec on its branch, run %s.", naming, c.slash("specify"))}
 	}
-	if len(result.Feature.Specs) == 0 {
-		return nil, c.needsSpec(ws)
-	}
-	return result.Feature, nil
+	return noFeature{error: refuse("This issue has no spec yet.%s To draft one from this issue, run %s first.", naming, c.slash("specify"))}
 }

@@ -59,6 +59,10 @@ func runFix(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
+	if from, _ := newest[origin](here, nil); from.Dir != "" && c.text == "" {
+		return "", refuse("This issue asked for %s, and is no bug report. Run %s on the issue that describes the bug, or give the error after the command.",
+			comments.Code(path.Base(from.Dir)), c.slash("fix"))
+	}
 	reply := triage{Snapshot: c.snapshot(c.trust.branch.SHA), Prefix: c.prefix(), Chosen: c.has(featureFlag)}
 	if earlier, _ := newest[fixMarker](here, nil); !slices.Contains(dirs, earlier.Dir) {
 		reply.Elsewhere = earlier.Dir

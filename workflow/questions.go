@@ -64,6 +64,7 @@ func (c *call) showQuestions(ctx context.Context, ws *workspace, show func(*ques
 		}
 		defer unlock()
 		onPull = held
+		c.checkAfterReply(ws)
 	}
 	threads, err := c.conversation(ctx, ws)
 	if err != nil {

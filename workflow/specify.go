@@ -3,6 +3,7 @@ package workflow
 import (
 	"cmp"
 	"context"
+	"path"
 	"strings"
 	"sync"
 
@@ -62,7 +63,10 @@ func (c *call) alreadySpecified(ws *workspace) comments.Markdown {
 		has = comments.Format("This pull request already has the spec %s", comments.Code(ws.dir))
 		another = comments.Format(" For a second feature here, name it: %s.", c.slash("specify --name its-name"))
 	}
-	return comments.Format("%s, so nothing new was made. Change it with %s, or go on with %s.%s", has, c.slash("revise"), c.slash("plan"), another)
+	if c.text != "" {
+		another = " Your text was not used." + another
+	}
+	return comments.Format("%s, so nothing new was made. Change it with %s, or see where it stands with %s.%s", has, c.slash("revise"), c.slash("status"), another)
 }
 
 func pullLink(pull github.Pull) comments.Markdown {
@@ -77,6 +81,10 @@ func (c *call) specify(ctx context.Context) (ws *workspace, done outcome, err er
 	}
 	if c.job.OnPull {
 		return c.specifyOnPull(ctx)
+	}
+	if task, ok := c.taskHere(); ok {
+		return nil, done, refuse("This issue is a task of %s, which has its spec. Change that with %s, or open another issue for a new feature.",
+			comments.Code(path.Base(task.Task.Dir)), c.slash("revise"))
 	}
 	wait := c.readAhead()
 	from, pull, err := c.pullOfIssue(ctx, c.job.Number)

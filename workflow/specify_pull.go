@@ -32,7 +32,11 @@ func (c *call) specifyOnPull(ctx context.Context) (*workspace, outcome, error) {
 	if ws.readOnly != nil {
 		return nil, outcome{}, ws.readOnly
 	}
-	specified, err := c.folderOnPull(ctx, ws)
+	dirs, err := c.featureDirs(ws.files, ws.change.Files)
+	if err != nil {
+		return nil, outcome{}, err
+	}
+	specified, err := c.folderOnPull(ctx, ws, dirs)
 	if err != nil {
 		return nil, outcome{}, err
 	}
@@ -50,19 +54,19 @@ func (c *call) specifyOnPull(ctx context.Context) (*workspace, outcome, error) {
 			if err != nil {
 				return draft.Result{}, err
 			}
+			if second := len(dirs) > 0 && !slices.Contains(dirs, ws.dir); second && c.text != "" {
+				// The thread is about the first feature.
+				req.Issue, req.Discussion = draft.Issue{Title: strings.ReplaceAll(numbering.Slug(ws.dir), "-", " ")}, nil
+			}
 			return c.draftSpec(ctx, req)
 		},
 	})
 	return ws, done, err
 }
 
-// folderOnPull sets the workspace's folder: the feature that the pull request
+// folderOnPull sets the workspace's folder: one of dirs, which the pull request
 // is already about, or a new one. specified says whether it has a spec.
-func (c *call) folderOnPull(ctx context.Context, ws *workspace) (specified bool, err error) {
-	dirs, err := c.featureDirs(ws.files, ws.change.Files)
-	if err != nil {
-		return false, err
-	}
+func (c *call) folderOnPull(ctx context.Context, ws *workspace, dirs []string) (specified bool, err error) {
 	// With --name, a pull request that touches other features can have its own.
 	if len(dirs) > 0 {
 		slug, err := c.slug()

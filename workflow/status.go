@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/approval"
@@ -34,8 +35,11 @@ type storyRow struct{ Name, Done string }
 func (status) Template() string { return "status" }
 
 func runStatus(ctx context.Context, c *call) (comments.Markdown, error) {
+	if words := strings.Fields(c.line); len(words) == 1 && !c.has(featureFlag) {
+		c.takeAsFeature(words[0])
+	}
 	ws, err := c.openTasks(ctx)
-	if errors.As(err, new(noFeature)) {
+	if none, ok := errors.AsType[noFeature](err); ok && !none.hadOne {
 		return c.overview(ctx)
 	}
 	if err != nil {

@@ -18,6 +18,7 @@ const (
 
 // overview is /status outside any feature's thread.
 type overview struct {
+	OnPull   bool
 	Branch   string
 	Features []overviewRow
 	Proposed []origin
@@ -40,7 +41,7 @@ func (c *call) overview(ctx context.Context) (comments.Markdown, error) {
 		return "", err
 	}
 	reply := overview{
-		Branch: c.trust.branch.Name, Unlisted: max(0, len(dirs)-maxRowsListed),
+		OnPull: c.job.OnPull, Branch: c.trust.branch.Name, Unlisted: max(0, len(dirs)-maxRowsListed),
 		Status: c.slash("status --feature NAME"), Specify: c.slash("specify"),
 	}
 	read := 0

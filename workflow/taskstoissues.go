@@ -78,9 +78,9 @@ func (c *call) readFilingArguments() error {
 	switch words := strings.Fields(c.line); {
 	case len(words) == 0:
 	case len(words) > 1, c.has(featureFlag), strings.IndexAny(words[0], "-–—") == 0:
-		return refuse("%s was not understood, so nothing was done. The command is %s.", comments.Code(c.line), c.slash(c.command.name+" "+c.command.args))
+		return c.notUnderstood(c.line)
 	default:
-		c.flags[featureFlag.name] = strings.Trim(words[0], "`\"'“”")
+		c.takeAsFeature(words[0])
 	}
 	return nil
 }

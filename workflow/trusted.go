@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
@@ -20,6 +21,16 @@ type trusted struct {
 }
 
 func (t *trusted) empty() bool { return t.branch.SHA == "" }
+
+// has reports whether the feature in dir is on the default branch. A tree that
+// cannot be read is taken to have it, so that the error is met where it is opened.
+func (t *trusted) has(dir string) bool {
+	if dir == "" {
+		return false
+	}
+	_, err := fs.Stat(t.files, dir)
+	return !errors.Is(err, fs.ErrNotExist)
+}
 
 func (t *trusted) checkOptions() check.Options {
 	opts := t.policy.CheckOptions()
