@@ -123,6 +123,15 @@ func TestCutMarkerLosesNoText(t *testing.T) {
 	}
 }
 
+func TestClipLeavesNoCodeSpanOpen(t *testing.T) {
+	const text = "Edit `src/main.go` now"
+	for limit, want := range map[int]string{22: text, 20: "Edit `src/main.go`…", 12: "Edit `src/…`", 7: "Edit…"} {
+		if got := Clip(limit, text); got != want {
+			t.Errorf("at %d: %q, want %q", limit, got, want)
+		}
+	}
+}
+
 func TestFit(t *testing.T) {
 	if got := Fit("short"); got != "short" {
 		t.Errorf("a short body became %q", got)

@@ -108,14 +108,14 @@ func (s Snapshot) At(file string, line int) Markdown {
 	return Link(label, s.URL(file, line))
 }
 
-// Count is "1 task" or "3 tasks".
-func Count(n int, noun string) string { return strs.Count(n, noun) }
-
-// Clip shortens text to at most limit characters.
+// Clip shortens text to at most limit characters. It closes a code span that it cuts into.
 func Clip(limit int, s string) string {
-	runes := []rune(s)
-	if len(runes) <= limit {
-		return s
+	clipped := strs.Clip(s, limit)
+	if clipped == s || strings.Count(clipped, "`")%2 == 0 {
+		return clipped
 	}
-	return strings.TrimSpace(string(runes[:limit-1])) + "…"
+	if clipped = strs.Clip(s, limit-1); strings.Count(clipped, "`")%2 == 1 {
+		clipped += "`"
+	}
+	return clipped
 }

@@ -238,6 +238,7 @@ func TestButtonsRunCommandsForWritersOnly(t *testing.T) {
 		w.settle()
 	}
 	w.wantCount("commits", len(w.commits(f.branch)), 3)
+	w.wantText(w.replies(f.pull)[1], "reviewer ran `/plan` with a button")
 	w.wantText(w.check(f.pull, specCheck).Buttons[0].Label, "Create issues")
 }
 

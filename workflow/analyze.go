@@ -97,8 +97,10 @@ func (c *call) nextSteps(result *check.Result, found analysis) []comments.Markdo
 	feature, gaps, likely := result.Feature, result.Coverage.Count(coverage.None), result.Coverage.Count(coverage.Likely)
 	add(found.Errors > 0, "Fix the %s above.", strs.Count(found.Errors, "error"))
 	add(len(feature.OpenQuestions) > 0, "Answer the %s with %s.", strs.Count(len(feature.OpenQuestions), "open question"), c.slash("clarify"))
-	add(feature.Plan == nil && feature.TaskList == nil && !feature.Current, "Draft the plan with %s.", c.slash("plan"))
-	add(feature.TaskList == nil && !feature.Current, "List the tasks with %s.", c.slash("tasks"))
+	unlisted := feature.TaskList == nil && !feature.Current
+	add(unlisted && !report.Draftable(feature), "Write the task list.")
+	add(unlisted && report.Draftable(feature) && feature.Plan == nil, "Draft the plan with %s.", c.slash("plan"))
+	add(unlisted && report.Draftable(feature), "List the tasks with %s.", c.slash("tasks"))
 	add(gaps > 0, "Add tasks for the %s with none: run %s, or cite the id on a task that serves it.", strs.Count(gaps, "requirement"), c.slash("tasks"))
 	add(likely > 0, "Confirm the %s with %s.", strs.Count(likely, "likely link"), c.slash("link"))
 	add(len(found.Idle) > 0, "Cite a requirement on each task that serves nothing, or remove it.")

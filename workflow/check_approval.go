@@ -37,6 +37,8 @@ func (a *attempt) judgeApproval(ctx context.Context, in *inspection) (github.Che
 	switch {
 	case len(status.Subjects) == 0:
 		run.Title = "No spec to approve"
+	case status.Approved() && status.Required == 0:
+		run.Title = "No approval is required"
 	case status.Approved():
 		run.Title = fmt.Sprintf("Approved: %d of %d", status.Given(), status.Required)
 	case len(status.With(approval.Blocks)) > 0:

@@ -123,6 +123,10 @@ func buttons(in *inspection) []github.Action {
 		analyze = github.Action{ID: "analyze", Label: "Analyze", Description: "List findings and coverage"}
 	)
 	switch feature := in.touched[0].Result.Feature; {
+	case !report.Draftable(feature) && feature.TaskList != nil:
+		return []github.Action{issues, analyze}
+	case !report.Draftable(feature):
+		return []github.Action{analyze}
 	case feature.TaskList != nil:
 		return []github.Action{issues, tasks, analyze}
 	case feature.Plan != nil:

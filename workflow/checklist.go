@@ -69,13 +69,9 @@ func (c *call) writeChecklist(ctx context.Context, ws *workspace, subject topic.
 		}
 		return result, err
 	}
-	proposed, err := c.assistant().Checklist(ctx, req, subject.Name)
+	items, err := c.assistant().Checklist(ctx, req, subject.Name)
 	if err != nil {
 		return draft.Result{}, err
-	}
-	items := make([]topic.Item, len(proposed))
-	for i, item := range proposed {
-		items[i] = topic.Item(item)
 	}
 	return subject.Write(req, feature, items)
 }

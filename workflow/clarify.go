@@ -59,18 +59,20 @@ type option struct {
 func (q shownQuestion) Choices() []option {
 	options := make([]option, len(q.Options))
 	for i, text := range q.Options {
-		options[i] = option{string(rune('A' + i)), text, text == q.Recommended}
+		options[i] = option{letter(i), text, text == q.Recommended}
 	}
 	return options
 }
+
+func letter(option int) string { return string(rune('A' + option)) }
 
 // Example is a command that answers the first questions.
 func (l questionList) Example() comments.Markdown {
 	var answers []string
 	for _, q := range l.Questions[:min(len(l.Questions), 2)] {
-		answer := "your answer"
+		answer := questions.Placeholder
 		if len(q.Options) > 0 {
-			answer = "A"
+			answer = letter(max(0, slices.Index(q.Options, q.Recommended)))
 		}
 		answers = append(answers, questions.Label(q.Number)+": "+answer)
 	}

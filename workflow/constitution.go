@@ -161,7 +161,7 @@ func (c *call) amend(ctx context.Context, ws *workspace, ratified constitution.C
 	case c.Model == nil:
 		amendment, err = constitution.ReadOrders(c.text, current.Principles)
 	default:
-		amendment, err = c.amendmentByModel(ctx, req)
+		amendment, err = c.assistant().Amendment(ctx, req)
 	}
 	if err != nil {
 		return draft.Result{}, err
@@ -169,7 +169,7 @@ func (c *call) amend(ctx context.Context, ws *workspace, ratified constitution.C
 	amendment.Insist = constitution.BumpNamed(c.value(bumpFlag))
 	name := path.Base(path.Join(c.job.Repo.Name, ws.dir))
 	result, err := constitution.Amend(req, prose.Capital(name), ratified, current, amendment)
-	if c.Model == nil && amendment.Rewriting == constitution.Major && !c.has(bumpFlag) && ratified.Document != nil {
+	if c.Model == nil && amendment.Rewriting == constitution.Major && !c.has(bumpFlag) && ratified.Document != nil && len(amendment.Removed) == 0 {
 		result.Notes = append(result.Notes, "New words in a principle count as redefining it. If its meaning is the same, run `"+c.prefix()+"constitution --bump patch`.")
 	}
 	return result, err
@@ -188,15 +188,4 @@ func (c *call) askForPrinciples(current constitution.Constitution) error {
 		return err
 	}
 	return refusal(reply)
-}
-
-func (c *call) amendmentByModel(ctx context.Context, req draft.Request) (constitution.Amendment, error) {
-	proposed, err := c.assistant().Constitution(ctx, req)
-	amendment := constitution.Amendment{
-		Removed: proposed.Removed, Rewriting: constitution.BumpNamed(string(proposed.Bump)), Impact: proposed.Impact,
-	}
-	for _, p := range proposed.Principles {
-		amendment.Principles = append(amendment.Principles, constitution.Principle(p))
-	}
-	return amendment, err
 }

@@ -67,7 +67,7 @@ func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
 		reply.Outcome.Lead = comments.Format("Appended the work that is left in %s.", name)
 	default:
 		reply.Outcome.Lead = comments.Format("Appended %s for the work that is left in %s.", strs.Count(gaps, "task"), name)
-		reply.Outcome.Next = "read the new tasks, and strike out any that is not wanted: it will not come back."
+		reply.Outcome.Next = comments.Format("read the new tasks, and strike out any that is not wanted: it will not come back. %s gives the others issues.", c.slash("taskstoissues"))
 	}
 	return comments.Render(reply)
 }

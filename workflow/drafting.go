@@ -4,10 +4,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/assisted"
 	"github.com/specbot-dev/specbot/internal/draft/builtin"
@@ -84,57 +82,6 @@ func withFreshChecklist(req draft.Request, feature *spec.Feature, files []draft.
 		return files, nil
 	}
 	return draft.WithChecklist(req, files)
-}
-
-// afterSpecChange is the next step once a command has edited the spec.
-func (c *call) afterSpecChange(feature *spec.Feature) comments.Markdown {
-	switch {
-	case feature.Plan != nil && feature.TaskList != nil:
-		return comments.Format("the plan and the tasks may be stale: run %s, then %s.", c.slash("plan"), c.slash("tasks"))
-	case feature.Plan != nil:
-		return comments.Format("the plan may be stale: run %s.", c.slash("plan"))
-	case feature.TaskList != nil:
-		return comments.Format("the tasks may be stale: run %s.", c.slash("tasks"))
-	}
-	return comments.Format("read the change, then run %s.", c.slash("plan"))
-}
-
-// drafted is the usual reply of a command that commits.
-type drafted struct {
-	comments.Snapshot
-	Lead      comments.Markdown
-	Dir       string
-	Done      outcome
-	Pull      int // named when the reply is not on it
-	Questions int
-	Clarify   comments.Markdown
-	Next      comments.Markdown
-}
-
-func (drafted) Template() string { return "drafted" }
-
-// Files links the committed files by their names within the feature.
-func (d drafted) Files() []comments.Markdown {
-	links := make([]comments.Markdown, len(d.Done.Paths))
-	for i, file := range d.Done.Paths {
-		links[i] = comments.Link(strings.TrimPrefix(file, d.Dir+"/"), d.URL(file, 0))
-	}
-	return links
-}
-
-// drafted is committed, with a word on the spec's open questions.
-func (c *call) drafted(ws *workspace, done outcome, result *check.Result) drafted {
-	reply := c.committed(ws, done)
-	reply.Questions, reply.Clarify = len(result.Feature.OpenQuestions), c.slash("clarify")
-	return reply
-}
-
-func (c *call) committed(ws *workspace, done outcome) drafted {
-	reply := drafted{Snapshot: c.snapshot(done.SHA), Dir: ws.dir, Done: done}
-	if ws.pull.Number != c.job.Number {
-		reply.Pull = ws.pull.Number
-	}
-	return reply
 }
 
 // drafter is the model's if one is configured. A model that fails is reported,

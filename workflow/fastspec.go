@@ -32,6 +32,7 @@ type journey struct {
 	Gated     *report.Report
 	Obstacle  comments.Markdown
 	Analysis  comments.Markdown
+	Next      comments.Markdown // after the analysis
 	// Stopped is the step that it did not take.
 	Stopped string
 }
@@ -138,6 +139,7 @@ func (c *call) travel(ctx context.Context, ws *workspace, j *journey) error {
 	if stop, err := c.stopsAtQuestions(ctx, ws, feature, j); stop || err != nil {
 		return err
 	}
+	j.Next = "read the files, then " + c.nextStep(ws, feature)
 	j.Analysis, err = c.analyze(ctx, ws)
 	return err
 }

@@ -14,7 +14,6 @@ import (
 type waitingReply struct {
 	report.Report
 	Command comments.Markdown
-	Pull    int
 }
 
 func (waitingReply) Template() string { return "waiting" }
@@ -53,7 +52,7 @@ func (c *call) requireApproval(ctx context.Context, ws *workspace, command strin
 	if !slices.Contains(status.Subjects, ws.dir) || status.Approved() {
 		return nil
 	}
-	reply, err := comments.Render(waitingReply{Report: in.report, Command: c.slash(command), Pull: in.pull.Number})
+	reply, err := comments.Render(waitingReply{Report: in.report, Command: c.slash(command)})
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
@@ -61,7 +62,7 @@ func runImplement(ctx context.Context, c *call) (comments.Markdown, error) {
 	}
 	reply := handover{Snapshot: c.snapshot(ws.head.SHA), Name: ws.name(), Sender: c.job.Sender, Overrides: openItems(list.Feature)}
 	if len(reply.Overrides) > 0 && !c.has(pastChecklistFlag) {
-		return comments.Render(openChecklist{handover: reply, Force: c.slash(strings.Join(append([]string{"implement --force"}, c.taskNames()...), " "))})
+		return comments.Render(openChecklist{handover: reply, Force: c.slash("implement --force " + strings.Join(c.taskNames(), " "))})
 	}
 	issues, err := c.issuesOf(ctx, ws.dir)
 	if err != nil {
@@ -190,3 +191,12 @@ type openChecklist struct {
 }
 
 func (openChecklist) Template() string { return "implement-checklist" }
+
+// Files links the checklists that hold the open items.
+func (o openChecklist) Files() comments.Markdown {
+	var links []string
+	for _, item := range o.Overrides {
+		links = strs.AppendNew(links, string(o.At(item.File, 0)))
+	}
+	return comments.Markdown(strings.Join(links, ", "))
+}

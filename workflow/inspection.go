@@ -65,7 +65,7 @@ func (a *attempt) inspect(ctx context.Context, pull github.Pull, base, head stri
 		return nil, fmt.Errorf("checking the features: %w", err)
 	}
 	in.report = report.Report{
-		Snapshot: a.snapshot(head), Prefix: a.prefix(), Gates: a.trust.policy.Approval.Gates, Fork: pull.Fork,
+		Snapshot: a.snapshot(head), Prefix: a.prefix(), Gates: a.trust.policy.Approval.Gates, Pull: pull.Number, Fork: pull.Fork,
 		Drafter: lastDrafter(change.Commits), PolicyMistakes: len(a.trust.mistakes),
 	}
 	for _, touched := range in.touched {

@@ -61,13 +61,8 @@ func (c *call) linkTable(ctx context.Context, ws *workspace) (draft.Result, erro
 		if err != nil {
 			return draft.Result{}, err
 		}
-		links, err := c.assistant().Links(ctx, req)
-		if err != nil {
+		if pairs, err = c.assistant().Links(ctx, req); err != nil {
 			return draft.Result{}, err
-		}
-		pairs = nil
-		for _, link := range links {
-			pairs = append(pairs, coverage.Pair(link))
 		}
 	}
 	pairs = coverage.Linkable(result.Feature, pairs)

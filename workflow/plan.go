@@ -30,8 +30,12 @@ func runPlan(ctx context.Context, c *call) (comments.Markdown, error) {
 		return "", err
 	}
 	reply := c.drafted(ws, done, result)
-	reply.Lead, reply.Next = "The plan is ready to read.", c.slash("tasks")
-	if done.SHA == "" {
+	switch {
+	case done.SHA != "":
+		reply.Lead = "The plan is ready to read."
+	case len(done.Notes) > 0: // they say why
+		reply.Lead = "Nothing was committed."
+	default:
 		reply.Lead = "The plan is up to date, so nothing was committed."
 	}
 	return comments.Render(reply)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/job"
 )
 
 // replyMarker ties a comment to the call that it answers. A call has one such
@@ -46,6 +47,10 @@ func (c *call) reply(ctx context.Context, state replyState, body comments.Markdo
 	footer, err := c.modelFooter(ctx)
 	if err != nil {
 		return err
+	}
+	if c.job.Trigger.Source == job.FromButton {
+		// No comment stands above the reply to say what it answers.
+		footer = comments.Format("\n\n<sub>%s ran %s with a button on the check.</sub>", c.job.Sender, c.slash(c.command.name)) + footer
 	}
 	marker := replyMarker{To: c.key, State: state}
 	if state == replyDone {

@@ -39,7 +39,13 @@ func (a *attempt) postReport(ctx context.Context, in *inspection, here *thread) 
 		shown.Absorb(inherited)
 	}
 	for i := range in.report.Features {
-		annotateFromThread(&in.report.Features[i], here, shown)
+		// What only the App's earlier comments know.
+		feature := &in.report.Features[i]
+		if feature.Result != nil {
+			feature.Questions = shown.Number(feature.Result.Feature)
+		}
+		issues, _ := newest(here, func(m issuesMarker) bool { return m.Dir == feature.Dir })
+		feature.Issues = issues.Count
 	}
 	body, err := comments.Render(in.report)
 	if err != nil {
@@ -49,15 +55,6 @@ func (a *attempt) postReport(ctx context.Context, in *inspection, here *thread) 
 		asked += comments.Mark(issues)
 	}
 	return here.put(ctx, existing, comments.Mark(reportMarker{})+shown.Mark()+asked+body)
-}
-
-// annotateFromThread adds what only the App's earlier comments know.
-func annotateFromThread(feature *report.Feature, here *thread, shown *questions.Numbers) {
-	if feature.Result != nil {
-		feature.Questions = shown.Number(feature.Result.Feature)
-	}
-	issues, _ := newest(here, func(m issuesMarker) bool { return m.Dir == feature.Dir })
-	feature.Issues = issues.Count
 }
 
 // showStage gives a pull request its stage label, where the App may.

@@ -46,13 +46,11 @@ func runSpecify(ctx context.Context, c *call) (comments.Markdown, error) {
 		reply.Lead = comments.Format("Opened %s with the spec of %s.", pullLink(ws.pull), comments.Code(ws.name()))
 		reply.Pull = 0
 	}
-	reply.Next = comments.Format("read the spec, then run %s.", c.slash("plan"))
-	switch {
-	case reply.Questions > 0:
-		reply.Next = comments.Format("read the spec and answer what you can, then run %s.", c.slash("plan"))
-	case result.Feature.TaskList != nil:
-		reply.Next = "read the spec and its tasks, then have it approved."
+	read := comments.Markdown("read the spec")
+	if reply.Questions > 0 {
+		read += " and answer what you can"
 	}
+	reply.Next = read + ", then " + reply.Next
 	return comments.Render(reply)
 }
 

@@ -1,7 +1,6 @@
 package workflow
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,6 +27,7 @@ type status struct {
 	Ready     []taskRow
 	MoreReady int
 	Unticked  []int // issues closed as completed whose boxes are not ticked yet
+	Rolling   int   // the pull request that brings those ticks, if there is one
 }
 
 type storyRow struct{ Name, Done string }
@@ -56,6 +56,13 @@ func runStatus(ctx context.Context, c *call) (comments.Markdown, error) {
 		}
 		reply.addProgress(taskissue.Read(result.Feature), issues.ByTaskID())
 	}
+	if len(reply.Unticked) > 0 && ws.pull.Number == 0 {
+		rolling, err := c.openProposal(ctx, ticksTopic)
+		if err != nil {
+			return "", err
+		}
+		reply.Rolling = rolling.Number
+	}
 	return comments.Render(reply)
 }
 
@@ -78,11 +85,13 @@ func (s *status) addProgress(list *taskissue.List, issues map[string]*taskissue.
 	s.Features[0].Issues = len(counted)
 	for _, task := range list.Ready() {
 		switch issue := issues[task.ID]; {
-		case issue != nil && !issue.Open:
+		case issue != nil && issue.State() == taskissue.Completed:
 		case len(s.Ready) == maxReady:
 			s.MoreReady++
 		case issue == nil:
 			s.Ready = append(s.Ready, taskRow{Task: task})
+		case !issue.Open:
+			s.Ready = append(s.Ready, taskRow{Task: task, Issue: issue.Number, Note: "closed as not planned: reopen it, or strike the task"})
 		default:
 			s.Ready = append(s.Ready, taskRow{Task: task, Issue: issue.Number})
 		}
@@ -97,7 +106,8 @@ func doneOf(item taskissue.Item) string {
 	return done
 }
 
-// featureReport is the report as it stands for the workspace's feature alone.
+// featureReport is the report as it stands for the workspace's feature alone. It
+// lists no question, and so numbers none.
 func (c *call) featureReport(ctx context.Context, ws *workspace) (report.Report, error) {
 	result, err := c.inspectFeature(ws)
 	if err != nil {
@@ -110,16 +120,14 @@ func (c *call) featureReport(ctx context.Context, ws *workspace) (report.Report,
 		if err != nil {
 			return report.Report{}, err
 		}
+		if _, err := c.judgeTrace(ctx, in); err != nil { // for what is stale
+			return report.Report{}, err
+		}
 		whole = in.report
 		if at := slices.IndexFunc(in.touched, func(touched check.Touched) bool { return touched.Dir == ws.dir }); at >= 0 {
 			feature.Touched = in.touched[at]
 		}
 	}
-	there, err := c.thread(ctx, cmp.Or(ws.pull.Number, c.job.Number))
-	if err != nil {
-		return report.Report{}, err
-	}
-	annotateFromThread(&feature, there, shownQuestions(there))
 	whole.Features = []report.Feature{feature}
 	return whole, nil
 }

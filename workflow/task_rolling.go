@@ -56,6 +56,9 @@ func (s *stepper) findPending(ctx context.Context, dir string, issues taskissue.
 	return nil
 }
 
+// ticksTopic names the rolling pull request's branches.
+const ticksTopic = "ticks"
+
 var ticksProposal = github.NewPull{
 	Title: "Keep task lists in step with their issues",
 	Body: "This ticks the tasks whose issues were closed as completed, and clears those whose issues were reopened. It changes nothing else.\n\n" +
@@ -121,7 +124,7 @@ func (s *stepper) tickPending(ws *workspace, files []string) (all draft.Result, 
 // the default branch is closed and started afresh, since the App never force-pushes.
 func (s *stepper) rollingWorkspace(ctx context.Context, needed []string) (*workspace, error) {
 	open := func() (*workspace, error) {
-		return s.proposalWorkspace(ctx, "ticks", s.run.Item().ID+s.trust.branch.SHA, ticksProposal)
+		return s.proposalWorkspace(ctx, ticksTopic, s.run.Item().ID+s.trust.branch.SHA, ticksProposal)
 	}
 	ws, err := open()
 	if err != nil || ws.pull.Number == 0 || len(needed) == 0 || !onlyOurs(ws) {

@@ -38,7 +38,7 @@ func runTasks(ctx context.Context, c *call) (comments.Markdown, error) {
 	if done.SHA == "" {
 		reply.Lead += " It is up to date, so nothing was committed."
 	}
-	reply.Next = comments.Format("have the spec approved, then run %s.", c.slash("taskstoissues"))
+	reply.Next = "read the tasks, then " + reply.Next
 	return comments.Render(reply)
 }
 

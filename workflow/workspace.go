@@ -3,6 +3,7 @@ package workflow
 import (
 	"context"
 	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"path"
@@ -49,29 +50,50 @@ func (a *attempt) pullWorkspace(ctx context.Context, pull github.Pull) (*workspa
 	return ws, a.read(ctx, ws)
 }
 
+// A proposal's branch is named specbot/TOPIC-DIGEST.
+const proposalDigestBytes = 3
+
 // proposalWorkspace is for a change with no pull request of its own. It joins
 // the App's open pull request on the topic, or else starts from the default
 // branch and opens one with the first commit. key must be the same in every
 // attempt, and topic fit for a branch name.
 func (a *attempt) proposalWorkspace(ctx context.Context, topic, key string, proposal github.NewPull) (*workspace, error) {
-	// Held to the end of the attempt, so that a topic gets one pull request.
-	if _, err := a.lock(ctx, "proposal/"+topic); err != nil {
+	if err := a.holdTopic(ctx, topic); err != nil {
 		return nil, err
 	}
-	open, err := a.repo.OpenPulls(ctx)
+	pull, err := a.openProposal(ctx, topic)
 	if err != nil {
 		return nil, err
 	}
-	stem := "specbot/" + topic + "-"
-	digest := sha256.Sum256([]byte(key))
-	proposal.Head, proposal.Base = fmt.Sprintf("%s%x", stem, digest[:3]), a.job.Repo.DefaultBranch
-	for _, pull := range open {
-		if pull.Author == a.self && strings.HasPrefix(pull.HeadRef, stem) && len(pull.HeadRef) == len(proposal.Head) {
-			return a.pullWorkspace(ctx, pull)
-		}
+	if pull.Open {
+		return a.pullWorkspace(ctx, pull)
 	}
+	digest := sha256.Sum256([]byte(key))
+	proposal.Head, proposal.Base = fmt.Sprintf("specbot/%s-%x", topic, digest[:proposalDigestBytes]), a.job.Repo.DefaultBranch
 	ws := &workspace{proposal: proposal, head: github.Branch{Name: proposal.Head}}
 	return ws, a.refresh(ctx, ws)
+}
+
+// holdTopic locks a topic to the end of the attempt, so that it gets one pull request.
+func (a *attempt) holdTopic(ctx context.Context, topic string) error {
+	_, err := a.lock(ctx, "proposal/"+topic)
+	return err
+}
+
+// openProposal is the App's open pull request on a topic, or zero.
+func (a *attempt) openProposal(ctx context.Context, topic string) (github.Pull, error) {
+	open, err := a.repo.OpenPulls(ctx)
+	for _, pull := range open {
+		if a.isProposal(pull, topic) {
+			return pull, err
+		}
+	}
+	return github.Pull{}, err
+}
+
+func (a *attempt) isProposal(pull github.Pull, topic string) bool {
+	digest, ok := strings.CutPrefix(pull.HeadRef, "specbot/"+topic+"-")
+	return ok && pull.Author == a.self && len(digest) == hex.EncodedLen(proposalDigestBytes)
 }
 
 // refresh moves the workspace to where its branch is now. A pull request's own

@@ -5,15 +5,20 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
 // Label is a question's number as people type it.
 func Label(number int) string { return "Q" + strconv.Itoa(number) }
+
+// Placeholder stands for the answer in the examples that people are shown, and so paste.
+const Placeholder = "your answer"
 
 // Sheet takes one command's answers to a spec, and notes what became of each.
 type Sheet struct {
@@ -77,8 +82,16 @@ func (s *Sheet) take(reply refine.Reply, following []refine.Reply) error {
 		return refine.Declined("it is about another feature, which `--feature` can name")
 	case slices.ContainsFunc(following, func(r refine.Reply) bool { return r.Number == reply.Number }):
 		return refine.Declined("the same comment answers it again further on")
+	case strings.EqualFold(prose.Bare(reply.Text), Placeholder):
+		return refine.Declined("put your own words in place of the example's")
 	}
 	q := shown.question()
+	if len(q.Options) == 0 {
+		if optionWithRemark.MatchString(reply.Text) {
+			return refine.Declined("it was shown without options, so answer it in words")
+		}
+		q.Recommended = s.namedDefault(q)
+	}
 	answer, err := q.Answer(reply.Text)
 	if err != nil {
 		return err
@@ -92,8 +105,6 @@ func (s *Sheet) take(reply refine.Reply, following []refine.Reply) error {
 	switch {
 	case answer.Later:
 		s.note("%s Deferred; you can still answer it by its number.", asked)
-	case !placed && q.Marked:
-		s.note("%s → %s Its marker has been reworded or removed since, so this is under Clarifications only.", asked, said)
 	case !placed:
 		s.note("%s → %s This is under Clarifications only; `%s` can make it a requirement.", asked, said, s.Revise)
 	case answer.Default:
@@ -102,4 +113,24 @@ func (s *Sheet) take(reply refine.Reply, following []refine.Reply) error {
 		s.note("%s → %s", asked, said)
 	}
 	return nil
+}
+
+// optionWithRemark is an answer such as "A, but only for staff".
+var optionWithRemark = lazy.MustCompile(`^(?i:option )?\(?[A-Ea-e](?:[,;)]|\s[-–—])\s`)
+
+// namedDefault is the choice that a question's marker calls the default, if any.
+// The report shows those words, though it lists no options.
+func (s *Sheet) namedDefault(q refine.Question) string {
+	marker, open := q.Marker(s.Feature)
+	if !open {
+		return ""
+	}
+	alone := *s.Feature
+	alone.OpenQuestions = []spec.Question{marker}
+	for _, asked := range refine.Questions(&alone) {
+		if asked.Key == q.Key {
+			return asked.Recommended
+		}
+	}
+	return ""
 }

@@ -22,6 +22,7 @@ type Report struct {
 
 	Prefix string   // what commands start with in this repository
 	Gates  []string // the commands that wait for approval
+	Pull   int      // 0 where the feature is on the default branch alone
 	Fork   bool
 
 	Drafter        string // "without a model", "with NAME", or empty if people wrote it all
@@ -41,9 +42,11 @@ type Feature struct {
 	Issues    int // how many of its tasks are known to have issues
 }
 
-// TasksDone counts the ticked tasks.
-func (f Feature) TasksDone() int {
-	return count(f.Result.Feature.Tasks, func(task spec.Task) bool { return task.Done })
+// progress counts the ticked tasks, and all of them. A struck task is no work.
+func (f Feature) progress() (done, total int) {
+	tasks := f.Result.Feature.Tasks
+	return count(tasks, func(task spec.Task) bool { return task.Done && !task.Retired }),
+		count(tasks, func(task spec.Task) bool { return !task.Retired })
 }
 
 // Introduces reports whether a finding is one of those that fail the check.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/approval"
@@ -39,22 +40,29 @@ func (s Section) stale() []trace.Stale {
 	return nil
 }
 
+// traceErrors counts the findings in the feature's files that fail the trace's check.
+func (s Section) traceErrors() int {
+	return count(s.Trace.Findings, func(f check.Finding) bool { return f.Severity == check.Error && strings.HasPrefix(f.File, s.Dir+"/") })
+}
+
 // Headline is the verdict: the most pressing thing about the feature.
 func (s Section) Headline() string {
-	switch {
-	case s.Result == nil:
+	if s.Result == nil {
 		return "deleted"
-	case len(s.Introduced) > 0:
-		return strs.Count(len(s.Introduced), "error") + " to fix"
+	}
+	done, total := s.progress()
+	switch errs := len(s.Introduced) + s.traceErrors(); {
+	case errs > 0:
+		return strs.Count(errs, "error") + " to fix"
 	case len(s.feature().OpenQuestions) > 0:
 		return strs.Count(len(s.feature().OpenQuestions), "question") + " to answer"
 	case s.awaitsApproval() && len(s.Approval.With(approval.Blocks)) > 0:
 		return "changes requested"
 	case s.awaitsApproval():
 		return "waiting for approval"
-	case len(s.feature().Tasks) > 0:
-		return fmt.Sprintf("%d of %s done", s.TasksDone(), strs.Count(len(s.feature().Tasks), "task"))
-	case s.Approval.Settles(s.Dir):
+	case total > 0:
+		return fmt.Sprintf("%d of %s done", done, strs.Count(total, "task"))
+	case slices.Contains(s.Approval.Subjects, s.Dir) && s.Approval.Given() > 0:
 		return "approved"
 	}
 	return "no errors"
@@ -84,8 +92,8 @@ func (s Section) Pipeline() comments.Markdown {
 		return line
 	}
 	line += comments.Format(" → Plan %s → Tasks %s", stage(feature.Plan), stage(feature.TaskList))
-	if len(feature.Tasks) > 0 {
-		line += comments.Format(" %d of %d done", s.TasksDone(), len(feature.Tasks))
+	if done, total := s.progress(); total > 0 {
+		line += comments.Format(" %d of %d done", done, total)
 	}
 	switch {
 	case s.Issues > 0:
@@ -102,54 +110,11 @@ func (s Section) approvalStage() comments.Markdown {
 		return "✅ merged"
 	case !slices.Contains(status.Subjects, s.Dir):
 		return "·"
+	case status.Approved() && status.Required == 0:
+		return "not required"
 	case status.Approved():
 		return comments.Format("✅ %d of %d", status.Given(), status.Required)
 	default:
 		return comments.Format("⏳ %d of %d", status.Given(), status.Required)
 	}
-}
-
-// Next is the one step to take now.
-func (s Section) Next() comments.Markdown {
-	then := comments.Markdown(".")
-	if s.awaitsApproval() {
-		then = ", then ask a reviewer to approve."
-	}
-	switch {
-	case len(s.Introduced) > 0:
-		return "fix the errors below and push" + then
-	case s.Result != nil && len(s.Questions) > 0 && !s.Fork:
-		return comments.Format("reply %s%s", s.command(fmt.Sprintf("clarify Q%d: your answer", s.Questions[0].Number)), then)
-	case s.awaitsApproval() && len(s.Approval.With(approval.Blocks)) > 0:
-		return "make the requested changes, then ask for another review."
-	}
-	step := s.nextCommand()
-	switch {
-	case s.awaitsApproval() && step == "":
-		return "ask a reviewer to approve."
-	case s.awaitsApproval() && (step == "taskstoissues" || slices.Contains(s.Gates, step)):
-		return comments.Format("ask a reviewer to approve, then run %s.", s.command(step))
-	case step != "":
-		return comments.Format("run %s%s", s.command(step), then)
-	}
-	return ""
-}
-
-func (s Section) nextCommand() string {
-	if s.Result == nil || s.Fork || s.feature().Current {
-		return ""
-	}
-	switch feature := s.feature(); {
-	case len(feature.Specs) == 0:
-		return ""
-	case len(s.stale()) > 0:
-		return string(s.stale()[0].Step)
-	case feature.Plan == nil && feature.TaskList == nil:
-		return "plan"
-	case feature.TaskList == nil:
-		return "tasks"
-	case s.Issues == 0 && s.TasksDone() == 0 && len(feature.Tasks) > 0:
-		return "taskstoissues"
-	}
-	return ""
 }

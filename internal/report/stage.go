@@ -32,8 +32,8 @@ func (r Report) Stage() string {
 
 func (f Feature) stage(approved bool) string {
 	files := f.Result.Feature
-	switch done := f.TasksDone(); {
-	case done > 0 && done == len(files.Tasks):
+	switch done, total := f.progress(); {
+	case done > 0 && done == total:
 		return stageDone
 	case done > 0:
 		return stageInProgress

@@ -62,7 +62,7 @@ func (t Trace) Verdict() string {
 	case len(t.Features) == 0:
 		return "No feature is concerned"
 	default:
-		return "No requirement is touched"
+		return "No merged requirement is touched"
 	}
 	return strings.Join(parts, " · ")
 }
@@ -76,19 +76,21 @@ type TraceView struct {
 	Trace
 }
 
-// isAboutMeaning picks the findings that go with the change in meaning, at the top of the report.
-func isAboutMeaning(f check.Finding) bool {
-	return slices.Contains([]string{rule.Renumbered.Name, rule.Stale.Name, rule.Frozen.Name}, f.Rule)
+// leads picks the findings that go with the change in meaning, at the top of the
+// report. Where there is no such change to show, nothing stands above the verdict.
+func (v TraceView) leads(f check.Finding) bool {
+	return slices.Contains([]string{rule.Renumbered.Name, rule.Stale.Name, rule.Frozen.Name}, f.Rule) &&
+		slices.ContainsFunc(v.Features, func(feature *trace.Feature) bool { return len(feature.Edits) > 0 })
 }
 
 // MeaningFindings are those about the change to the spec.
 func (v TraceView) MeaningFindings() []comments.Markdown {
-	return v.findings(isAboutMeaning, maxTraceFindings)
+	return v.findings(v.leads, maxTraceFindings)
 }
 
 // CodeFindings are the others.
 func (v TraceView) CodeFindings() []comments.Markdown {
-	return v.findings(func(f check.Finding) bool { return !isAboutMeaning(f) }, maxTraceFindings)
+	return v.findings(func(f check.Finding) bool { return !v.leads(f) }, maxTraceFindings)
 }
 
 // AllFindings leaves none out.

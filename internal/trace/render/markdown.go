@@ -9,6 +9,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -30,11 +31,11 @@ func writeMarkdown(w *bufio.Writer, v View) error {
 		fmt.Fprint(w, "\n## Findings\n\n| Severity | Where | Finding | Fix |\n|---|---|---|---|\n")
 		for _, f := range problems {
 			fmt.Fprintf(w, "| %s | %s | %s (`%s`) | %s |\n", f.Severity, markdownLink(position(f.File, f.Line), f.File, f.Line),
-				comments.Advice(f.Message), f.Rule, comments.Advice(f.Fix))
+				report.Advice(f.Message), f.Rule, report.Advice(f.Fix))
 		}
 	}
 	for _, gap := range v.Gaps {
-		fmt.Fprintf(w, "\n> %s\n", comments.Advice(gap))
+		fmt.Fprintf(w, "\n> %s\n", report.Advice(gap))
 	}
 	for _, f := range v.Features {
 		markdownFeature(w, v, f)

@@ -1,0 +1,94 @@
+package e2e
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/specbot-dev/specbot/internal/sandbox"
+)
+
+func TestRepliesSayWhichNextStepWaitsForApproval(t *testing.T) {
+	w := newWorld(t, sandbox.Files{policyFile: "approval:\n  plan: true\n  gates: [tasks]\n"})
+	f := w.specify()
+	w.wantText(w.replies(f.issue)[0], "then run `/plan`.")
+	w.wantText(w.say(w.maintainer, f.pull, "/plan"), "run `/tasks`, which waits for approval.")
+	w.wantText(w.say(w.maintainer, f.pull, "/tasks"), "waits for the spec and the plan to be approved")
+	w.approve(w.reviewer, f.pull, "success")
+	w.wantText(w.say(w.maintainer, f.pull, "/tasks"), "then run `/taskstoissues`.")
+	w.say(w.maintainer, f.pull, "/taskstoissues")
+	w.wantText(w.report(f.pull), "**Next:** merge when you are ready", "`/implement`", "`checklists/requirements.md`")
+}
+
+func TestASmallChangeIsNeverSentToPlan(t *testing.T) {
+	w := newWorld(t, nil)
+	reply := w.say(w.maintainer, w.maintainer.OpenIssue("Reading lists", vagueIssue), "/specify --template small")
+	w.wantText(reply, "open question", "`/taskstoissues`")
+	w.wantNoText(reply, "`/plan`")
+}
+
+func TestAStaleDocumentShowsBelowTheVerdictAndInStatus(t *testing.T) {
+	w := newWorld(t, nil)
+	f := w.handWritten(nil)
+	w.edit(w.developer, f.branch, holdsSpec, "7 days", "10 days")
+	above, below, _ := strings.Cut(w.report(f.pull), "### 007-holds")
+	w.wantNoText(above, "is stale")
+	w.wantText(below, "plan.md is stale")
+	w.wantText(w.say(w.maintainer, f.pull, "/status"), "Plan ⚠️ stale", "run `/plan`")
+}
+
+func TestAFrozenSpecIsSaidToBeInTheReplyAndTheVerdict(t *testing.T) {
+	w := newWorld(t, with(holds(), sandbox.Files{policyFile: "lifecycle: frozen\n"}))
+	issue := w.maintainer.OpenIssue("Longer holds", "")
+	w.wantText(w.say(w.maintainer, issue, `/revise --feature 7 replace "7 days" with "9 days"`), "merged and frozen")
+	w.wantText(w.report(w.onlyPull().Number), "### 007-holds: 1 error to fix", "**Next:** fix what `specbot/trace` reports")
+}
+
+func TestOtherToolsFeaturesAreNotSentToTheDrafter(t *testing.T) {
+	w := newWorld(t, nil)
+	const requirements = ".kiro/specs/fines/requirements.md"
+	pull := w.propose("fines", sandbox.Files{requirements: otherTaskFormats()[requirements]})
+	w.wantText(w.report(pull), "**Next:** write its task list")
+	w.wantCount("buttons", len(w.check(pull, specCheck).Buttons), 1)
+	reply := w.say(w.maintainer, pull, `/revise replace "a receipt" with "a letter"`)
+	w.wantText(reply, "Revised")
+	w.wantNoText(reply, "`/plan`")
+}
+
+func TestNextDoesNotAskForAnApprovalThatCannotOrNeedNotCome(t *testing.T) {
+	w := newWorld(t, sandbox.Files{policyFile: "approval:\n  required: 0\n"})
+	f := w.handWritten(nil)
+	w.wantText(w.report(f.pull)+w.check(f.pull, approvalCheck).Title, "Approval not required →", "No approval is required")
+
+	w.edit(w.maintainer, "main", policyFile, "0", "two")
+	w.edit(w.developer, f.branch, holdsSpec, "7 days", "8 days")
+	w.wantText(w.report(f.pull), "**Next:** mend the approval settings")
+}
+
+func TestAStruckTaskIsNotCounted(t *testing.T) {
+	w := newWorld(t, nil)
+	f := w.handWritten(sandbox.Files{holdsTasks: "- [x] T001 Queue (FR-001, FR-002, FR-003)\n- [ ] ~~T002 Print letters~~\n"})
+	w.wantText(w.report(f.pull), "1 of 1 done")
+	w.wantLabel(f.pull, "spec: done")
+}
+
+func TestStatusSaysWhatHoldsUpTheNextTask(t *testing.T) {
+	w := newWorld(t, holds())
+	parent := w.fileTasks("007")
+	w.developer.CloseAs(w.issueFor("T001").Number, sandbox.NotPlanned)
+	w.wantText(w.say(w.maintainer, parent, "/status"), "T001", "closed as not planned: reopen it, or strike the task")
+	w.closeIssue("T002")
+	w.wantText(w.say(w.maintainer, parent, "/status"), fmt.Sprintf("Merge #%d", w.rolling().Number))
+	w.wantNoText(w.report(w.rolling().Number), "`/taskstoissues`")
+}
+
+func TestStatusNamesNoQuestionByANumberOfItsOwn(t *testing.T) {
+	w := newWorld(t, undecided())
+	w.wantText(w.say(w.maintainer, w.maintainer.OpenIssue("How are holds?", ""), "/status --feature 007"), "**Next:** run `/clarify`")
+}
+
+func TestADraftOnABrokenSpecSaysSo(t *testing.T) {
+	w := newWorld(t, nil)
+	pull := w.propose("holds", sandbox.Files{holdsSpec: strings.Replace(holds()[holdsSpec], secondRequirement, duplicateID, 1)})
+	w.wantText(w.say(w.maintainer, pull, "/plan"), "The feature has 1 error")
+}

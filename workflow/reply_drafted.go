@@ -1,0 +1,91 @@
+package workflow
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/policy"
+	"github.com/specbot-dev/specbot/internal/report"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// drafted is the usual reply of a command that commits.
+type drafted struct {
+	comments.Snapshot
+	Lead      comments.Markdown
+	Dir       string
+	Done      outcome
+	Pull      int // named when the reply is not on it
+	Errors    int
+	Questions int
+	Analyze   comments.Markdown
+	Clarify   comments.Markdown
+	Next      comments.Markdown
+}
+
+func (drafted) Template() string { return "drafted" }
+
+// Files links the committed files by their names within the feature.
+func (d drafted) Files() []comments.Markdown {
+	links := make([]comments.Markdown, len(d.Done.Paths))
+	for i, file := range d.Done.Paths {
+		links[i] = comments.Link(strings.TrimPrefix(file, d.Dir+"/"), d.URL(file, 0))
+	}
+	return links
+}
+
+func (c *call) committed(ws *workspace, done outcome) drafted {
+	reply := drafted{Snapshot: c.snapshot(done.SHA), Dir: ws.dir, Done: done}
+	if ws.pull.Number != c.job.Number {
+		reply.Pull = ws.pull.Number
+	}
+	return reply
+}
+
+// drafted is committed, with a word on the feature's errors and open questions, and the next step.
+func (c *call) drafted(ws *workspace, done outcome, result *check.Result) drafted {
+	reply := c.committed(ws, done)
+	reply.Errors, reply.Analyze = len(withSeverity(result, check.Error)), c.slash("analyze")
+	reply.Questions, reply.Clarify = len(result.Feature.OpenQuestions), c.slash("clarify")
+	reply.Next = c.nextStep(ws, result.Feature)
+	return reply
+}
+
+// nextStep is the step that the feature's files lead to. It reads no review, so
+// it says only that a command waits for approval; the report says how that stands.
+func (c *call) nextStep(ws *workspace, feature *spec.Feature) comments.Markdown {
+	command := "taskstoissues"
+	switch {
+	case feature.TaskList != nil:
+	case !report.Draftable(feature):
+		return "write the task list."
+	case feature.Plan != nil:
+		command = "tasks"
+	default:
+		command = "plan"
+	}
+	if ws.pull.Number != 0 && slices.Contains(c.trust.policy.Approval.Gates, command) {
+		return comments.Format("run %s, which waits for approval.", c.slash(command))
+	}
+	return comments.Format("run %s.", c.slash(command))
+}
+
+// afterSpecChange is the next step once a command has edited the spec.
+func (c *call) afterSpecChange(ws *workspace, feature *spec.Feature) comments.Markdown {
+	planned, listed := feature.Plan != nil, feature.TaskList != nil
+	switch {
+	case c.trust.policy.Lifecycle == policy.Frozen && !feature.Current && c.trust.has(ws.dir):
+		return "this spec is merged and frozen, so `specbot/trace` fails any change but one appended under “Amendments”. Move the change there, or write a new spec."
+	case !report.Draftable(feature):
+		return "read the change, and bring the feature's other files in line with it."
+	case planned && listed:
+		return comments.Format("the plan and the tasks may be stale: run %s, then %s.", c.slash("plan"), c.slash("tasks"))
+	case planned:
+		return comments.Format("the plan may be stale: run %s.", c.slash("plan"))
+	case listed:
+		return comments.Format("the tasks may be stale: run %s.", c.slash("tasks"))
+	}
+	return "read the change, then " + c.nextStep(ws, feature)
+}
