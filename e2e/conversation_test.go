@@ -32,7 +32,7 @@ func TestClarifyAsksAndRecords(t *testing.T) {
 	pull := w.propose("holds", undecided())
 	asked := w.say(w.maintainer, pull, "/clarify")
 	w.wantText(asked, "**Q1** how long", "- **A** 3 days", "- **B** 7 days · *recommended*", "**Q2** which channel?",
-		"**Q3** What might a reader expect of “Holds”", "Every member has an email address.")
+		"**Q3** What might a reader expect of “Holds”", "Every member has an email address.", "`/clarify Q1: B, ")
 	w.wantCount("commits", len(w.commits("holds")), 1)
 
 	reply := w.say(w.maintainer, pull, "/clarify q1：c，Q2: email, or a letter for @reviewer\nQ3: Paying a fee to jump the queue")
@@ -68,6 +68,15 @@ func TestClarifyAnswersTheReportFromTheIssue(t *testing.T) {
 	w.wantCount("commits", len(w.commits(pull.Head)), 2)
 }
 
+func TestClarifyStraightFromTheReport(t *testing.T) {
+	w := newWorld(t, nil)
+	pull := w.propose("holds", undecided())
+	reply := w.say(w.maintainer, pull, "/clarify Q1: A, but only for staff\nQ2: your answer")
+	w.wantText(reply, "Q1 was not recorded: it was shown without options", "Q2 was not recorded", "Nothing was committed")
+	w.say(w.maintainer, pull, "/clarify Q1: recommended")
+	w.wantText(w.repo.File("holds", holdsSpec), "expire after 7 days.")
+}
+
 func TestClarifyReachesTheQuestionThatWasShown(t *testing.T) {
 	w := newWorld(t, nil)
 	pull := w.propose("holds", undecided())
@@ -78,7 +87,7 @@ func TestClarifyReachesTheQuestionThatWasShown(t *testing.T) {
 	w.wantText(w.report(pull), "**Q4** in which state?", "**Q1** how long", "**Q5** which means?")
 
 	reply := w.say(w.maintainer, pull, "/clarify Q1: A, Q2: post")
-	w.wantText(reply, "reworded or removed", "- **Q4** in which state?", "- **Q5** which means?")
+	w.wantText(reply, "under Clarifications only", "- **Q4** in which state?", "- **Q5** which means?")
 	w.wantText(w.repo.File("holds", holdsSpec), "expire after 3 days.", "- Q: which channel? → A: post", "[NEEDS CLARIFICATION: which means?]")
 }
 
@@ -144,7 +153,7 @@ func TestReviseWithoutAModel(t *testing.T) {
 	}
 	w.wantText(w.say(w.maintainer, f.pull, "/revise remove FR-001\nmake it friendlier"), "needs a model", "`remove FR-003`")
 	w.wantText(w.say(w.maintainer, f.pull, "/revise FR-003: A hold MUST last"), "never used again")
-	w.wantText(w.say(w.maintainer, f.pull, "/revise"), "No line comment")
+	w.wantText(w.say(w.maintainer, f.pull, "/revise"), "No review comment")
 	w.wantCount("commits", len(w.commits(f.branch)), 2)
 }
 
@@ -189,6 +198,22 @@ func TestBareReviseWorksThroughWritersComments(t *testing.T) {
 	w.wantCount("commits", len(w.commits(f.branch)), 2)
 }
 
+func TestBareReviseTakesTheSummariesThatAskForChanges(t *testing.T) {
+	w := newWorld(t, nil)
+	f := w.handWritten(nil)
+	w.outsider.Review(f.pull, sandbox.ChangesRequested, "remove FR-001")
+	w.maintainer.Review(f.pull, sandbox.ChangesRequested, "remove FR-002")
+	w.maintainer.Approve(f.pull)
+	w.reviewer.Review(f.pull, sandbox.ChangesRequested, "add Members MUST be able to cancel a hold")
+	reply := w.say(w.maintainer, f.pull, "/revise")
+	w.wantText(reply, "Added **FR-004**", "Worked through 1 review comment")
+	w.wantNoText(reply, "Retired")
+	w.wantText(w.say(w.maintainer, f.pull, "/revise"), "No review comment")
+
+	w.reviewer.Review(f.pull, sandbox.ChangesRequested, "It reads oddly.")
+	w.wantText(w.say(w.maintainer, f.pull, "/revise"), "The review by reviewer needs a model")
+}
+
 func TestAnEditWhoseReplyFailsIsToldOnceAndNotRepeated(t *testing.T) {
 	w := newWorld(t, nil)
 	f := feature{pull: w.propose("holds", undecided()), branch: "holds"}
@@ -204,7 +229,7 @@ func TestAnEditWhoseReplyFailsIsToldOnceAndNotRepeated(t *testing.T) {
 		w.wantCount("commits", len(w.commits(f.branch)), i+2)
 		w.wantCount("replies", len(w.replies(f.pull)), i+1)
 	}
-	w.wantText(w.say(w.maintainer, f.pull, "/revise"), "No line comment")
+	w.wantText(w.say(w.maintainer, f.pull, "/revise"), "No review comment")
 }
 
 func TestChecklistOnABuiltInTopic(t *testing.T) {

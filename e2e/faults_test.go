@@ -186,6 +186,16 @@ func TestWorkGoesOnWithoutTheEndpointsThatItCanSpare(t *testing.T) {
 	}
 }
 
+func TestAChangeTooLargeToCompareIsChecked(t *testing.T) {
+	for _, status := range []int{http.StatusUnprocessableEntity, http.StatusInternalServerError} {
+		t.Run(http.StatusText(status), func(t *testing.T) {
+			w := newWorld(t, nil)
+			w.gh.Inject(sandbox.Fault{Match: "GET .*/compare/", Status: status, Message: "Server Error: Sorry, this diff is taking too long to generate."})
+			w.wantCheck(w.handWritten(nil).pull, approvalCheck, "in_progress")
+		})
+	}
+}
+
 func TestACommitIsCheckedEvenIfItsReplyIsRefused(t *testing.T) {
 	w := newWorld(t, nil)
 	issue := w.maintainer.OpenIssue(loanTitle, loanIssue)

@@ -32,11 +32,11 @@ func TestModelWorksThroughReviewComments(t *testing.T) {
 		f := w.handWritten(sandbox.Files{holdsDir + "/notes.md": "# Notes\n"})
 		w.outsider.Review(f.pull, sandbox.CommentOnly, "", w.on(f, expiry, "Said by a stranger."))
 		w.model.Script(swap(expiry, strings.Replace(expiry, "7", "10", 1)))
-		w.reviewer.Review(f.pull, sandbox.ChangesRequested, "/revise", w.on(f, expiry, "A week is too short; make it ten days."),
+		w.reviewer.Review(f.pull, sandbox.ChangesRequested, "Keep the wording plain.\n\n/revise", w.on(f, expiry, "A week is too short; make it ten days."),
 			w.on(f, holdsPlaced, suggestion("- **FR-001**: Members MUST be able to place a hold on any book.\n")),
 			sandbox.LineComment{Path: holdsDir + "/notes.md", Line: 1, Body: "Is this needed?"})
 		w.settle()
-		w.wantText(w.lastPrompt(), "> "+expiry+"\nA week is too short", "a hold on any book")
+		w.wantText(w.lastPrompt(), "> "+expiry+"\nA week is too short", "a hold on any book", "Keep the wording plain.")
 		w.wantNoText(w.lastPrompt(), "a stranger")
 		w.wantText(w.replies(f.pull)[0], "Reworded **FR-001**", "Reworded **FR-003**", "notes.md:1 was not applied", footer)
 		w.wantCount("commits", len(w.commits(f.branch)), 2)

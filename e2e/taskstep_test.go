@@ -98,6 +98,20 @@ func TestStepTicksCloseIssuesAndTheEndIsSaidOnce(t *testing.T) {
 	w.wantText(w.replies(parent)[1], "last task of `007-holds` is done")
 }
 
+func TestStepTheEndIsSaidAgainOnceAddedTasksAreDone(t *testing.T) {
+	w := newWorld(t, holds())
+	parent := w.fileTasks("007")
+	ends := func() int { return strings.Count(strings.Join(w.replies(parent), ""), "The last task") }
+	w.developer.Push("main", "Finish", builtHolds())
+	w.settle()
+	w.edit(w.developer, "main", holdsTasks, "(depends on T002)\n", "(depends on T002)\n- [ ] T004 Add a regression test\n")
+	w.wantCount("announcements", ends(), 1)
+	w.tickOnMain("T004")
+	w.wantCount("announcements", ends(), 2)
+	w.edit(w.developer, "main", holdsTasks, "- [x] T004 Add a regression test\n", "")
+	w.wantCount("announcements", ends(), 2)
+}
+
 func TestStepOnTheFeaturesBranchWhileItsPullRequestIsOpen(t *testing.T) {
 	w := newWorld(t, nil)
 	f := w.handWritten(nil)
@@ -139,7 +153,7 @@ func TestStepThroughOneRollingPullRequest(t *testing.T) {
 	w.reopenIssue("T001")
 	w.wantRolling("")
 	w.wantText(w.replies(emptied)[0], "nothing left to merge")
-	w.wantTicked(w.repo.Thread(emptied).Head, "")
+	w.wantTicked(w.repo.Thread(emptied).HeadSHA, "")
 
 	// A tick on the next line would conflict.
 	w.closeIssue("T002")
@@ -150,6 +164,7 @@ func TestStepThroughOneRollingPullRequest(t *testing.T) {
 	w.mergeRolling()
 	w.wantStates("open completed completed")
 	w.wantRolling("")
+	w.wantCount("branches", len(w.repo.Branches()), 1)
 }
 
 func TestStepAReopenedIssueStaysOpenWhileItsBoxIsStillTicked(t *testing.T) {
@@ -209,6 +224,8 @@ func TestStepKeepsWhatPeoplePushToTheRollingPullRequest(t *testing.T) {
 	w.edit(w.developer, pull.Head, holdsTasks, "# Tasks: Holds", "# Tasks: Holds on books")
 	w.reopenIssue("T001")
 	w.wantRolling("none")
+	w.developer.Close(pull.Number)
+	w.settle()
 	w.wantText(w.repo.File(pull.Head, holdsTasks), "Holds on books")
 }
 

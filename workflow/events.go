@@ -24,7 +24,7 @@ func (a *attempt) followPull(ctx context.Context) error {
 }
 
 // followClose judges again the pull requests that shared a commit with one that
-// has closed, since its verdict no longer stands there.
+// has closed, since its verdict no longer stands there, and tidies up after it.
 func (a *attempt) followClose(ctx context.Context) error {
 	// The lock lets a check that began before the close post its verdict first.
 	unlock, err := a.lockPull(ctx, a.job.Number)
@@ -40,7 +40,11 @@ func (a *attempt) followClose(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return a.recheckEach(ctx, slices.DeleteFunc(pullsOfRuns(runs), func(number int) bool { return number == pull.Number }))
+	siblings := slices.DeleteFunc(pullsOfRuns(runs), func(number int) bool { return number == pull.Number })
+	if err := a.recheckEach(ctx, siblings); err != nil || !a.isProposal(pull, ticksTopic) {
+		return err
+	}
+	return a.deleteRollingBranch(ctx, pull)
 }
 
 func (a *attempt) recheckEach(ctx context.Context, numbers []int) error {

@@ -37,6 +37,8 @@ func TestMarkersOnGitHubStayReadable(t *testing.T) {
 	keeps[taskissue.SyncMarker](t, `sync {"issue":1,"pull":2,"seen":{"ticked":true},"gone":true,"waits":["T001"],"title":"a1","text":"b2"}`)
 	keeps[knownIssues](t, `known-issues {"dirs":["specs/001-loans"],"issues":[{"n":3,"dir":"specs/001-loans","tasks":["T001"]}],"cut":true}`)
 	keeps[basesMarker](t, `bases {"bases":[{"dir":"specs/001-loans","step":"plan","document":"a1","requirements":"b2"}]}`)
+	keeps[finishedMarker](t, `finished {"dir":"specs/001-loans","tasks":9}`)
+	keeps[dealtWith](t, `revised {"comments":[11],"reviews":[9]}`)
 	keeps[fixMarker](t, `fix {"dir":"specs/001-loans"}`)
 	keeps[baselineMarker](t, `baseline {"source":"loan","key":"comment-7-0"}`)
 }

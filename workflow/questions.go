@@ -16,13 +16,8 @@ import (
 func shownQuestions(threads ...*thread) *questions.Numbers {
 	all := &questions.Numbers{}
 	for _, t := range threads {
-		for _, comment := range slices.Backward(t.comments) {
-			if comment.Author != t.self {
-				continue
-			}
-			if kept, ok := comments.Marked[questions.Numbers](comment.Body); ok {
-				all.Absorb(kept)
-			}
+		for kept := range markersIn[questions.Numbers](t) {
+			all.Absorb(kept)
 		}
 	}
 	return all

@@ -49,7 +49,7 @@ func runRevise(ctx context.Context, c *call) (comments.Markdown, error) {
 		return "", err
 	}
 	// Once a commit has landed, GitHub shows the comments on its lines as outdated.
-	asked, err := remember(ctx, c.run, c.key+"/remarks", func() (remarks, error) { return c.remarks(ctx, ws) })
+	asked, err := remember(ctx, c.run, c.key+"/remarks", func() (remarks, error) { return c.gatherRemarks(ctx, ws) })
 	if err != nil {
 		return "", err
 	}
@@ -64,7 +64,7 @@ func runRevise(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	if len(made.Comments) > 0 {
+	if made.count() > 0 {
 		c.marks += comments.Mark(made.dealtWith)
 	}
 	return c.revisedReply(ctx, ws, done, made)
@@ -133,7 +133,8 @@ func (c *call) revise(ctx context.Context, ws *workspace, asked remarks) (draft.
 	)
 	for _, r := range asked.List {
 		if c.Model != nil && !refine.IsSuggestion(r.lastWord()) && isDrafted(feature, r.Spot.File) {
-			forModel, made.Comments = append(forModel, r), append(made.Comments, r.IDs...)
+			forModel = append(forModel, r)
+			made.add(r.dealtWith)
 			continue
 		}
 		err := working.Revise(r.lastWord(), r.Spot)
@@ -145,7 +146,7 @@ func (c *call) revise(ctx context.Context, ws *workspace, asked remarks) (draft.
 		case err != nil:
 			return result, err
 		default:
-			made.Comments = append(made.Comments, r.IDs...)
+			made.add(r.dealtWith)
 		}
 	}
 	if result.Files, err = withFreshChecklist(req, feature, working.Files()); err != nil {
@@ -156,7 +157,7 @@ func (c *call) revise(ctx context.Context, ws *workspace, asked remarks) (draft.
 			return result, err
 		}
 	}
-	if n := len(made.Comments); n > 0 && c.text == "" {
+	if n := made.count(); n > 0 && c.text == "" {
 		result.Notes = slices.Insert(result.Notes, 0, fmt.Sprintf("Worked through %s.", strs.Count(n, "review comment")))
 	}
 	if len(result.Files)+len(result.Notes) == 0 {
@@ -181,6 +182,7 @@ func (c *call) reviseWithModel(ctx context.Context, req draft.Request, list []re
 			r.Said = r.Said[:len(r.Said)-1] // the request holds the instruction
 		}
 		if r.Spot.File == "" {
+			req.Guidance = strings.TrimSpace(req.Guidance + "\n\n" + strings.Join(r.Said, "")) // a review's summary joins it
 			continue
 		}
 		comment := assisted.Comment{File: r.Spot.File, Text: strings.Join(r.Said, "\n\nIn reply: ")}

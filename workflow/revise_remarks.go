@@ -25,20 +25,23 @@ type remarks struct {
 	Notes []string `json:"notes"` // on those that were passed over
 }
 
-// remark is the command's own instruction, or one conversation in a review.
+// remark is the command's own instruction, one conversation on a line, or a review's summary.
 type remark struct {
-	IDs    []int64     `json:"ids"`
+	dealtWith
 	Author string      `json:"author"` // of the last comment; empty for the instruction
 	Said   []string    `json:"said"`
-	Spot   refine.Spot `json:"spot"`
+	Spot   refine.Spot `json:"spot"` // zero unless it is on a line or a file
 }
 
 // lastWord decides a conversation: a suggestion that was answered "no" is not applied.
 func (r remark) lastWord() string { return r.Said[len(r.Said)-1] }
 
 func (r remark) name() string {
-	if r.Author == "" {
+	switch {
+	case r.Author == "":
 		return "The instruction"
+	case len(r.Reviews) > 0:
+		return "The review by " + r.Author
 	}
 	place := path.Base(r.Spot.File)
 	if r.Spot.Line > 0 {
@@ -49,8 +52,15 @@ func (r remark) name() string {
 
 // dealtWith is on a reply to /revise, so that the next one passes over the same review comments.
 type dealtWith struct {
-	Comments []int64 `json:"comments"`
+	Comments []int64 `json:"comments,omitempty"`
+	Reviews  []int64 `json:"reviews,omitempty"`
 }
+
+func (d *dealtWith) add(other dealtWith) {
+	d.Comments, d.Reviews = append(d.Comments, other.Comments...), append(d.Reviews, other.Reviews...)
+}
+
+func (d dealtWith) count() int { return len(d.Comments) + len(d.Reviews) }
 
 func (dealtWith) MarkerKind() string { return "revised" }
 
@@ -72,69 +82,111 @@ func (c *call) aimAtCommentedFeature(ctx context.Context) error {
 	return err
 }
 
-func (c *call) remarks(ctx context.Context, ws *workspace) (remarks, error) {
+// gatherRemarks finds what the command points at: its own text, the conversation
+// that it was typed in, or all that the reviewers have left waiting.
+func (c *call) gatherRemarks(ctx context.Context, ws *workspace) (remarks, error) {
 	onLine := c.job.Trigger.Source == job.FromReviewComment
 	if c.text != "" && !onLine {
 		return remarks{List: []remark{{Said: []string{c.text}}}}, nil
 	}
-	var all []github.ReviewComment
-	if number := cmp.Or(c.commandsPull(), ws.pull.Number); number != 0 {
-		var err error
-		if all, err = c.repo.ReviewComments(ctx, number); err != nil {
-			return remarks{}, err
-		}
+	pull := ws.pull.Number
+	if c.job.OnPull {
+		pull = c.job.Number
 	}
-	var own github.ReviewComment
-	if onLine {
-		at := slices.IndexFunc(all, func(comment github.ReviewComment) bool { return comment.ID == c.job.Trigger.ID })
-		if at < 0 {
-			return remarks{}, refuse("The line comment with that command has been deleted, so nothing was done.")
-		}
-		own = all[at]
-		all = slices.DeleteFunc(all, func(other github.ReviewComment) bool { return rootOf(other) != rootOf(own) || other.ID >= own.ID })
+	if pull == 0 {
+		return remarks{}, c.nothingToRevise()
 	}
-	waiting, err := c.waitingComments(ctx, ws, all)
+	all, err := c.repo.ReviewComments(ctx, pull)
 	if err != nil {
 		return remarks{}, err
 	}
-	if c.text != "" {
-		// The instruction is the last word in its conversation.
-		r := remark{Spot: spotOf(own)}
-		for _, earlier := range waiting {
-			r.IDs, r.Said = append(r.IDs, earlier.ID), append(r.Said, earlier.Body)
-		}
-		r.Said = append(r.Said, c.text)
-		return remarks{List: []remark{r}}, nil
+	earlier, err := c.dealtWithEarlier(ctx, ws)
+	if err != nil {
+		return remarks{}, err
 	}
-	found := conversations(waiting, onLine)
-	if len(found.List)+len(found.Notes) == 0 {
-		return found, refuse("No line comment on this feature, by someone with write permission, is waiting. Say what to change, as in %s.",
-			c.slash(`revise replace "7 days" with "10 days"`))
+	var found remarks
+	if onLine {
+		found, err = c.ownConversation(ctx, ws, all, earlier)
+	} else {
+		found, err = c.wholeReview(ctx, ws, pull, all, earlier)
 	}
-	return found, nil
+	if err == nil && len(found.List)+len(found.Notes) == 0 {
+		err = c.nothingToRevise()
+	}
+	return found, err
 }
 
-// commandsPull is the pull request that the command was typed on, or 0.
-func (c *call) commandsPull() int {
-	if c.job.OnPull {
-		return c.job.Number
+func (c *call) nothingToRevise() error {
+	return refuse("No review comment on this feature, by someone with write permission, is waiting. Say what to change, as in %s.",
+		c.slash(`revise replace "7 days" with "10 days"`))
+}
+
+// dealtWithEarlier gathers the markers of the earlier replies to /revise.
+func (c *call) dealtWithEarlier(ctx context.Context, ws *workspace) (all dealtWith, err error) {
+	threads, err := c.conversation(ctx, ws)
+	for _, t := range threads {
+		for marker := range markersIn[dealtWith](t) {
+			all.add(marker)
+		}
 	}
-	return 0
+	return all, err
+}
+
+// ownConversation is for a command in a line comment. Its text, if any, is the last word there.
+func (c *call) ownConversation(ctx context.Context, ws *workspace, all []github.ReviewComment, earlier dealtWith) (remarks, error) {
+	at := slices.IndexFunc(all, func(comment github.ReviewComment) bool { return comment.ID == c.job.Trigger.ID })
+	if at < 0 {
+		return remarks{}, refuse("The line comment with that command has been deleted, so nothing was done.")
+	}
+	own := all[at]
+	above := slices.DeleteFunc(all, func(other github.ReviewComment) bool { return rootOf(other) != rootOf(own) || other.ID >= own.ID })
+	waiting, err := c.waitingComments(ctx, ws, above, earlier)
+	if err != nil || c.text == "" {
+		return conversations(waiting, true), err
+	}
+	r := remark{Spot: spotOf(own)}
+	for _, comment := range waiting {
+		r.Comments, r.Said = append(r.Comments, comment.ID), append(r.Said, comment.Body)
+	}
+	r.Said = append(r.Said, c.text)
+	return remarks{List: []remark{r}}, nil
+}
+
+// wholeReview is the waiting conversations, and the summaries of the writers'
+// reviews that still ask for changes.
+func (c *call) wholeReview(ctx context.Context, ws *workspace, pull int, all []github.ReviewComment, earlier dealtWith) (remarks, error) {
+	waiting, err := c.waitingComments(ctx, ws, all, earlier)
+	if err != nil {
+		return remarks{}, err
+	}
+	found := conversations(waiting, false)
+	reviews, err := c.repo.Reviews(ctx, pull)
+	if err != nil {
+		return remarks{}, err
+	}
+	for _, review := range latestVerdicts(reviews) {
+		summary := comments.BeforeCommands(review.Body, IsCommand)
+		if review.State != github.ChangesRequested || summary == "" || review.At.After(c.job.Trigger.At) || slices.Contains(earlier.Reviews, review.ID) {
+			continue
+		}
+		if writer, err := c.canWrite(ctx, review.Author); err != nil {
+			return remarks{}, err
+		} else if writer {
+			found.List = append(found.List, remark{dealtWith: dealtWith{Reviews: []int64{review.ID}}, Author: review.Author, Said: []string{summary}})
+		}
+	}
+	return found, nil
 }
 
 func rootOf(comment github.ReviewComment) int64 { return cmp.Or(comment.InReplyTo, comment.ID) }
 
 // waitingComments are the writers' comments on the feature that stood before
 // the command, and that neither are commands nor have been dealt with.
-func (c *call) waitingComments(ctx context.Context, ws *workspace, all []github.ReviewComment) ([]github.ReviewComment, error) {
-	threads, err := c.conversation(ctx, ws)
-	if err != nil {
-		return nil, err
-	}
+func (c *call) waitingComments(ctx context.Context, ws *workspace, all []github.ReviewComment, earlier dealtWith) ([]github.ReviewComment, error) {
 	var waiting []github.ReviewComment
 	for _, comment := range all {
 		inFeature := strings.HasPrefix(comment.Path, ws.dir+"/") && !strings.HasPrefix(comment.Path, ws.dir+"/checklists/")
-		if comment.Bot || !inFeature || !reviewedBefore(comment, c.job.Trigger) || comments.Parse(comment.Body, IsCommand) != nil || wasDealtWith(threads, comment.ID) {
+		if comment.Bot || !inFeature || !reviewedBefore(comment, c.job.Trigger) || comments.Parse(comment.Body, IsCommand) != nil || slices.Contains(earlier.Comments, comment.ID) {
 			continue
 		}
 		if writer, err := c.canWrite(ctx, comment.Author); err != nil {
@@ -144,13 +196,6 @@ func (c *call) waitingComments(ctx context.Context, ws *workspace, all []github.
 		}
 	}
 	return waiting, nil
-}
-
-func wasDealtWith(threads []*thread, id int64) bool {
-	return slices.ContainsFunc(threads, func(t *thread) bool {
-		_, reply := newest(t, func(d dealtWith) bool { return slices.Contains(d.Comments, id) })
-		return reply.ID != 0
-	})
 }
 
 // reviewedBefore is stoodBefore for line comments, whose ids do not order them
@@ -180,7 +225,7 @@ func conversations(waiting []github.ReviewComment, pointedAt bool) remarks {
 			at, roots, found.List = len(roots), append(roots, rootOf(comment)), append(found.List, remark{Spot: spot})
 		}
 		r := &found.List[at]
-		r.IDs, r.Said, r.Author = append(r.IDs, comment.ID), append(r.Said, comment.Body), comment.Author
+		r.Comments, r.Said, r.Author = append(r.Comments, comment.ID), append(r.Said, comment.Body), comment.Author
 	}
 	if outdated > 0 {
 		found.Notes = append(found.Notes, fmt.Sprintf("Passed over %s on lines that have changed since.", strs.Count(outdated, "comment")))

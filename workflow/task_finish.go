@@ -11,6 +11,14 @@ import (
 	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
+// finishedMarker is on the comment that says that a feature's last task is done.
+type finishedMarker struct {
+	Dir   string `json:"dir"`
+	Tasks int    `json:"tasks"` // how many were required then
+}
+
+func (finishedMarker) MarkerKind() string { return "finished" }
+
 // announceMerged announces a feature that is finished on the default branch.
 func (s *stepper) announceMerged(ctx context.Context, dir string, issues taskissue.Filed, merged *taskissue.List, pushed bool) error {
 	if merged == nil || !taskissue.Finished(merged.Tasks) || len(s.pending[dir].differing) > 0 {
@@ -29,7 +37,8 @@ func (s *stepper) announceMerged(ctx context.Context, dir string, issues taskiss
 	return s.announce(ctx, dir, issues, merged)
 }
 
-// announce says once, on the feature's issue or else its pull request, that the last task is done.
+// announce says, on the feature's issue or else its pull request, that the last
+// task is done. It says so again only of a list that has grown since.
 func (s *stepper) announce(ctx context.Context, dir string, issues taskissue.Filed, list *taskissue.List) error {
 	issue, pull := issues.Home()
 	issue, err := s.firstIssue(ctx, issue, s.issueInHeader(list.Feature))
@@ -40,8 +49,8 @@ func (s *stepper) announce(ctx context.Context, dir string, issues taskissue.Fil
 	if err != nil {
 		return err
 	}
-	marker := replyMarker{To: "finished/" + dir, State: replyDone}
-	if _, said := there.replyTo(marker.To); said.ID != 0 {
+	marker := finishedMarker{Dir: dir, Tasks: len(taskissue.Required(list.Tasks))}
+	if said, _ := newest(there, func(m finishedMarker) bool { return m.Dir == dir }); said.Tasks >= marker.Tasks {
 		return nil
 	}
 	open := len(taskissue.Open(list.Tasks))

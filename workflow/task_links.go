@@ -14,8 +14,8 @@ import (
 
 // family is the sub-issues under a feature's issue.
 type family struct {
-	native  bool        // there is such an issue, and the server has sub-issues
-	parents map[int]int // of each issue in the family, by number
+	native  bool          // there is such an issue, and the server has sub-issues
+	parents map[int64]int // of each issue in the family, by id: it may be in another repository
 
 	// Both are empty while the feature's issue has room for every task.
 	groupOf map[string]taskissue.Group
@@ -26,7 +26,7 @@ func (f *filing) findFamily(ctx context.Context, items []taskissue.Item, groups 
 	if f.order.Issue == 0 {
 		return nil
 	}
-	f.family = family{parents: map[int]int{}, groups: map[string]github.Issue{}}
+	f.family = family{parents: map[int64]int{}, groups: map[string]github.Issue{}}
 	err := f.findChildren(ctx, f.order.Issue)
 	if denied(err) {
 		return nil
@@ -52,7 +52,7 @@ func (f *filing) findFamily(ctx context.Context, items []taskissue.Item, groups 
 func (f *filing) findChildren(ctx context.Context, parent int) error {
 	children, err := f.repo.SubIssues(ctx, parent)
 	for _, child := range children {
-		f.family.parents[child.Number] = parent
+		f.family.parents[child.ID] = parent
 	}
 	return err
 }
@@ -62,7 +62,7 @@ func (f *filing) needsParent(issue *taskissue.Issue) bool {
 	if !f.family.native || issue == nil {
 		return f.family.native
 	}
-	parent := f.family.parents[issue.Number]
+	parent := f.family.parents[issue.ID]
 	return parent == 0 || parent == f.order.Issue && len(f.family.groupOf) > 0
 }
 
@@ -99,7 +99,7 @@ func (f *filing) place(ctx context.Context, issue *taskissue.Issue) error {
 		f.family.groups[group.ID] = opened
 	}
 	// The feature has outgrown its issue since this one was filed.
-	if f.family.parents[issue.Number] == f.order.Issue {
+	if f.family.parents[issue.ID] == f.order.Issue {
 		if err := f.writer.RemoveSubIssue(ctx, f.order.Issue, issue.ID); err != nil {
 			return err
 		}
@@ -110,7 +110,7 @@ func (f *filing) place(ctx context.Context, issue *taskissue.Issue) error {
 // linkGroups comes last, when the issues that have moved into groups have made room.
 func (f *filing) linkGroups(ctx context.Context) error {
 	for _, group := range slices.SortedFunc(maps.Values(f.family.groups), taskissue.ByNumber) {
-		if f.family.parents[group.Number] == 0 {
+		if f.family.parents[group.ID] == 0 {
 			if err := f.adopt(ctx, f.order.Issue, group); err != nil {
 				return err
 			}

@@ -3,6 +3,7 @@ package workflow
 import (
 	"context"
 	"errors"
+	"iter"
 	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
@@ -45,18 +46,28 @@ func (a *attempt) freshThread(ctx context.Context, number int) (*thread, error) 
 	return t, nil
 }
 
+// markersIn yields the App's comments that have a marker of type M, newest first.
+func markersIn[M comments.Marker](t *thread) iter.Seq2[M, github.Comment] {
+	return func(yield func(M, github.Comment) bool) {
+		for _, comment := range slices.Backward(t.comments) {
+			if comment.Author != t.self {
+				continue
+			}
+			if m, ok := comments.Marked[M](comment.Body); ok && !yield(m, comment) {
+				return
+			}
+		}
+	}
+}
+
 // newest finds the App's latest comment with a marker of type M that match
 // accepts; a nil match accepts any. The comment's ID is 0 if there is none.
-func newest[M comments.Marker](t *thread, match func(M) bool) (M, github.Comment) {
-	for _, comment := range slices.Backward(t.comments) {
-		if comment.Author != t.self {
-			continue
-		}
-		if m, ok := comments.Marked[M](comment.Body); ok && (match == nil || match(m)) {
+func newest[M comments.Marker](t *thread, match func(M) bool) (none M, _ github.Comment) {
+	for m, comment := range markersIn[M](t) {
+		if match == nil || match(m) {
 			return m, comment
 		}
 	}
-	var none M
 	return none, github.Comment{}
 }
 

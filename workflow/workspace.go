@@ -141,8 +141,7 @@ func (a *attempt) compare(ctx context.Context, pull github.Pull, base, head stri
 	switch {
 	case pull.Number == 0:
 		return change, err
-	case commitGone(err) && a.run.Attempt() > 1:
-		// GitHub will not compare some commits, such as those with too large a diff.
+	case a.willNotCompare(err):
 		change = github.Comparison{MergeBase: pull.BaseSHA}
 		if change.Commits, err = a.repo.PullCommits(ctx, pull.Number); err != nil {
 			return change, err
@@ -153,6 +152,15 @@ func (a *attempt) compare(ctx context.Context, pull github.Pull, base, head stri
 	change.Files, err = a.repo.PullFiles(ctx, pull.Number)
 	change.FilesCut = len(change.Files) >= github.MaxPullFiles
 	return change, err
+}
+
+// willNotCompare recognises GitHub's ways of refusing a comparison, such as one
+// with too large a diff. A commit that was just announced gets a second attempt to appear.
+func (a *attempt) willNotCompare(err error) bool {
+	if commitGone(err) {
+		return lasting(err) || a.run.Attempt() > 1
+	}
+	return github.Transient(err) && strings.Contains(err.Error(), "diff is taking too long")
 }
 
 func (a *attempt) snapshot(commit string) comments.Snapshot {
