@@ -97,9 +97,15 @@ func TestBadDays(t *testing.T) {
 		"token expired": {func(w *world) { w.server.ExpireTokens() }, nil},
 		"renamed":       {func(w *world) { w.shop.Rename("store") }, nil},
 		"suspended":     {func(w *world) { w.shop.Suspend() }, ErrInstallationGone},
-		"removed":       {func(w *world) { w.shop.Uninstall() }, ErrInstallationGone},
-		"archived":      {func(w *world) { w.shop.Configure(sandbox.Settings{Archived: true}) }, ErrArchived},
-		"no issues":     {func(w *world) { w.shop.Configure(sandbox.Settings{IssuesDisabled: true}) }, ErrIssuesDisabled},
+		"private":       {func(w *world) { w.shop.Configure(sandbox.Settings{Private: true}) }, nil},
+		"suspension lifted": {func(w *world) {
+			w.shop.Suspend()
+			refusedAs(w.t, openIssue(w), ErrInstallationGone)
+			w.shop.Unsuspend()
+		}, nil},
+		"removed":   {func(w *world) { w.shop.Uninstall() }, ErrInstallationGone},
+		"archived":  {func(w *world) { w.shop.Configure(sandbox.Settings{Archived: true}) }, ErrArchived},
+		"no issues": {func(w *world) { w.shop.Configure(sandbox.Settings{IssuesDisabled: true}) }, ErrIssuesDisabled},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t, readme)
@@ -111,6 +117,22 @@ func TestBadDays(t *testing.T) {
 			succeeds(t, openIssue(w))
 			equal(t, "issues", len(w.shop.Issues()), 1)
 			equal(t, "name", must(w.repo.Info(w.ctx))(t).FullName, w.shop.FullName())
+		})
+	}
+}
+
+func TestNothingIsSentOnceAQuotaIsSpent(t *testing.T) {
+	for name, limits := range map[string]sandbox.Limits{"requests": {RequestsPerHour: 2}, "writes": {WritesPerMinute: 1}} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, readme) // which has made one request
+			w.server.SetLimits(limits)
+			n := w.createIssue().Number
+			for _, err := range []error{w.repo.CloseIssue(w.ctx, n, Completed), errorOf(w.repo.Issue(w.ctx, n))} {
+				if !errors.As(err, new(*LimitError)) {
+					t.Errorf("got %v, want a limit", err)
+				}
+			}
+			w.spent("one write, and the one that met the limit", 2)
 		})
 	}
 }

@@ -84,6 +84,13 @@ func TestTimeOutIsNotTheCallers(t *testing.T) {
 	}
 }
 
+func TestReadThatTimesOutIsRepeated(t *testing.T) {
+	t.Parallel()
+	s := newStub(t, inTurn(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }, answer(200, "{}")))
+	s.repo.client.timeout = 2 * time.Second
+	must(s.repo.Issue(t.Context(), 1))(t)
+}
+
 func TestCancelledContextSendsNothing(t *testing.T) {
 	s := newStub(t, answer(201, "{}"))
 	pacer := &scriptedPacer{}

@@ -34,9 +34,6 @@ func (r *Repo) Bot(slug string) *Actor {
 // Login is the actor's login.
 func (a *Actor) Login() string { return a.user.login }
 
-// Repo is where the actor works.
-func (a *Actor) Repo() *Repo { return a.repo }
-
 func (a *Actor) do(action func() error) {
 	a.repo.s.attempt(func() error {
 		if err := action(); err != nil {
@@ -129,12 +126,4 @@ func (a *Actor) Label(number int, names ...string) {
 // Unlabel removes a label.
 func (a *Actor) Unlabel(number int, name string) {
 	a.onThread(number, func(i *issue) error { return i.unlabel(a.user, name) })
-}
-
-// Assign adds assignees.
-func (a *Actor) Assign(number int, logins ...string) {
-	a.onThread(number, func(i *issue) error {
-		i.assign(a.user, logins)
-		return nil
-	})
 }

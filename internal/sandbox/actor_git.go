@@ -20,8 +20,8 @@ type Change struct {
 	Submodules map[string]string // path to a commit's SHA
 	Amend      bool              // replace the branch's last commit, and force-push
 
-	// Author and Committer default to the pusher. Each is a login, or an e-mail address that belongs to no account.
-	Author, Committer string
+	// Author defaults to the pusher. It is a login, or an e-mail address that belongs to no account.
+	Author string
 }
 
 // Push commits files to a branch, which starts from the default branch if it is new, and returns the commit's SHA.
@@ -36,7 +36,7 @@ func (a *Actor) PushChange(change Change) string {
 		if head = cmp.Or(head, r.resolve(change.From)); head == nil && change.From != "" {
 			return nil, fmt.Errorf("there is no branch or commit %q to start from", change.From)
 		}
-		commit := gitstore.Commit{Message: cmp.Or(change.Message, "Update files"), Author: a.sign(change.Author), Committer: a.sign(change.Committer)}
+		commit := gitstore.Commit{Message: cmp.Or(change.Message, "Update files"), Author: a.sign(change.Author), Committer: a.sign("")}
 		if head != nil {
 			commit.Tree, commit.Parents = head.Tree, []*gitstore.Commit{head}
 			if change.Amend {

@@ -91,8 +91,7 @@ func TestInstallationChanges(t *testing.T) {
 	w.api(401, "GET R")
 	w.asApp(404, "POST "+path)
 	w.wantRefusal("not installed", w.repo.Suspend)
-	w.repo.Install()
-	w.wantWebhooks("installation.new_permissions_accepted", "installation.suspend", "installation.unsuspend", "installation.deleted", "installation.created")
+	w.wantWebhooks("installation.new_permissions_accepted", "installation.suspend", "installation.unsuspend", "installation.deleted")
 }
 
 func TestAppSettings(t *testing.T) {

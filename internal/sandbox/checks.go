@@ -3,7 +3,6 @@ package sandbox
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
@@ -25,7 +24,6 @@ type CheckRun struct {
 	Name        string
 	HeadSHA     string
 	ExternalID  string
-	DetailsURL  string
 	Status      string
 	Conclusion  string
 	Title       string
@@ -33,20 +31,16 @@ type CheckRun struct {
 	Text        string
 	Annotations []Annotation
 	Buttons     []Button // shown only once the run is completed
-	Updates     int
 }
 
 // Annotation is a check run's remark on some lines.
 type Annotation struct {
-	Path        string `json:"path"`
-	StartLine   int    `json:"start_line"`
-	EndLine     int    `json:"end_line"`
-	StartColumn *int   `json:"start_column"`
-	EndColumn   *int   `json:"end_column"`
-	Level       string `json:"annotation_level"`
-	Title       string `json:"title"`
-	Message     string `json:"message"`
-	RawDetails  string `json:"raw_details"`
+	Path      string `json:"path"`
+	StartLine int    `json:"start_line"`
+	EndLine   int    `json:"end_line"`
+	Level     string `json:"annotation_level"`
+	Title     string `json:"title"`
+	Message   string `json:"message"`
 }
 
 // Button is an action that a check run offers.
@@ -71,80 +65,6 @@ type checkRun struct {
 	CheckRun
 	suite              *checkSuite
 	started, completed time.Time
-}
-
-type checkRunInput struct {
-	Name       *string      `json:"name"`
-	HeadSHA    string       `json:"head_sha"`
-	ExternalID *string      `json:"external_id"`
-	DetailsURL *string      `json:"details_url"`
-	Status     string       `json:"status"`
-	Conclusion string       `json:"conclusion"`
-	Output     *outputInput `json:"output"`
-	Actions    *[]Button    `json:"actions"`
-}
-
-type outputInput struct {
-	Title       *string      `json:"title"`
-	Summary     *string      `json:"summary"`
-	Text        *string      `json:"text"`
-	Annotations []Annotation `json:"annotations"`
-}
-
-func (in checkRunInput) check() error {
-	conclusions := []string{"", "success", "failure", "neutral", "cancelled", "skipped", "timed_out", "action_required"}
-	buttons := valueOr(in.Actions, nil)
-	switch {
-	case in.Name != nil && *in.Name == "":
-		return invalid("CheckRun", "name")
-	case !slices.Contains([]string{"", "queued", "in_progress", statusCompleted}, in.Status):
-		return invalid("CheckRun", "status")
-	case !slices.Contains(conclusions, in.Conclusion), in.Status == statusCompleted && in.Conclusion == "":
-		return invalid("CheckRun", "conclusion")
-	case len(buttons) > maxButtons:
-		return rejected("CheckRun", "No more than %d actions are allowed; %d were supplied.", maxButtons, len(buttons))
-	}
-	return cmp.Or(in.Output.check(), cmp.Or(each(buttons, Button.check)...))
-}
-
-func (b Button) check() error {
-	return cmp.Or(
-		checkText("CheckRun", "label", b.Label, 20),
-		checkText("CheckRun", "description", b.Description, 40),
-		checkText("CheckRun", "identifier", b.Identifier, 20),
-	)
-}
-
-func (o *outputInput) check() error {
-	switch {
-	case o == nil:
-		return nil
-	case o.Title == nil || o.Summary == nil:
-		return rejected("CheckRun", "output needs both a title and a summary")
-	case len(o.Annotations) > maxAnnotations:
-		return rejected("CheckRun", "No more than %d annotations are allowed; %d were supplied.", maxAnnotations, len(o.Annotations))
-	}
-	return cmp.Or(
-		checkBytes("summary", *o.Summary, maxOutputBytes),
-		checkLength("CheckRun", "text", valueOr(o.Text, ""), maxOutputBytes),
-		cmp.Or(each(o.Annotations, Annotation.check)...),
-	)
-}
-
-func (a Annotation) check() error {
-	switch {
-	case a.Path == "" || a.Message == "" || a.StartLine < 1 || a.EndLine < a.StartLine:
-		return rejected("CheckRun", "An annotation needs a path, a message, and lines from start_line to end_line")
-	case !slices.Contains([]string{"notice", "warning", "failure"}, a.Level):
-		return invalid("CheckRun", "annotation_level")
-	case a.StartLine != a.EndLine && (a.StartColumn != nil || a.EndColumn != nil):
-		return rejected("CheckRun", "An annotation may have columns only if it is on one line")
-	}
-	return cmp.Or(
-		checkLength("CheckRun", "title", a.Title, 255),
-		checkBytes("message", a.Message, maxAnnotationBytes),
-		checkBytes("raw_details", a.RawDetails, maxAnnotationBytes),
-	)
 }
 
 // suite finds or starts an App's suite on a commit.
@@ -188,7 +108,7 @@ func (r *Repo) addCheckRun(a *app, input checkRunInput) (*checkRun, error) {
 
 func (run *checkRun) apply(in checkRunInput) {
 	run.Name, run.Buttons = valueOr(in.Name, run.Name), valueOr(in.Actions, run.Buttons)
-	run.ExternalID, run.DetailsURL = valueOr(in.ExternalID, run.ExternalID), valueOr(in.DetailsURL, run.DetailsURL)
+	run.ExternalID = valueOr(in.ExternalID, run.ExternalID)
 	if o := in.Output; o != nil {
 		run.Title, run.Summary, run.Text = *o.Title, *o.Summary, valueOr(o.Text, run.Text)
 		run.Annotations = append(run.Annotations, o.Annotations...)
@@ -202,17 +122,12 @@ func (run *checkRun) apply(in checkRunInput) {
 
 // report tells observers of a change, and the App if the change completed the run.
 func (run *checkRun) report(in checkRunInput) {
-	bot := run.suite.app.bot
-	run.announce(&entry{kind: Checked, actor: bot})
+	r, bot := run.suite.repo, run.suite.app.bot
+	pull := find(r.openPulls, func(i *issue) bool { return i.pull.head == run.suite.commit })
+	r.announce(pull, &entry{kind: Checked, actor: bot, checkRun: run})
 	if in.Conclusion != "" {
 		run.emit(bot, payload{Action: statusCompleted})
 	}
-}
-
-func (run *checkRun) announce(e *entry) {
-	r := run.suite.repo
-	e.checkRun = run
-	r.announce(find(r.openPulls, func(i *issue) bool { return i.pull.head == run.suite.commit }), e)
 }
 
 func (run *checkRun) snapshot() CheckRun {
@@ -242,42 +157,4 @@ func (r *Repo) ownRun(commit *gitstore.Commit, name string) *checkRun {
 	runs := r.runsOn(commit)
 	slices.Reverse(runs)
 	return find(runs, func(run *checkRun) bool { return run.Name == name && run.suite.app == r.s.app })
-}
-
-func createCheckRun(c *call, input checkRunInput) (reply, error) {
-	run, err := c.repo.addCheckRun(c.app, input)
-	if err != nil {
-		return reply{}, err
-	}
-	return created(run.view())
-}
-
-func updateCheckRun(c *call, input checkRunInput) (reply, error) {
-	run := c.checkRun
-	if run.suite.app != c.app {
-		return reply{}, notAccessible()
-	}
-	if err := input.check(); err != nil {
-		return reply{}, err
-	}
-	run.Updates++
-	run.apply(input)
-	run.report(input)
-	return ok(run.view())
-}
-
-func listCheckRuns(c *call) (reply, error) {
-	commit, err := c.repo.findCommit(c.param("sha"))
-	if err != nil {
-		return reply{}, err
-	}
-	latest := slices.Concat(each(c.repo.checkSuites[commit], (*checkSuite).latest)...)
-	runs := where(c.repo.runsOn(commit), func(run *checkRun) bool {
-		return c.allows("app_id", strconv.FormatInt(run.AppID, 10)) && (c.query.Get("filter") == "all" || slices.Contains(latest, run))
-	})
-	slices.Reverse(runs)
-	return ok(struct {
-		Total int             `json:"total_count"`
-		Runs  []*checkRunJSON `json:"check_runs"`
-	}{len(runs), paged(c, runs, (*checkRun).view)})
 }

@@ -123,7 +123,7 @@ func (run *checkRun) view() *checkRunJSON {
 	self, app := fmt.Sprintf("%s/check-runs/%d", r.apiURL(), run.ID), r.s.appView(run.suite.app)
 	return &checkRunJSON{
 		identityJSON: identity(run.ID), addressJSON: addressJSON{self, fmt.Sprintf("%s/runs/%d", r.webURL(), run.ID)},
-		Name: run.Name, HeadSHA: run.HeadSHA, ExternalID: run.ExternalID, DetailsURL: cmp.Or(run.DetailsURL, app.ExternalURL),
+		Name: run.Name, HeadSHA: run.HeadSHA, ExternalID: run.ExternalID, DetailsURL: app.ExternalURL,
 		Status: run.Status, Conclusion: orNull(run.Conclusion), StartedAt: run.started, CompletedAt: orNull(run.completed),
 		Output: outputJSON{orNull(run.Title), orNull(run.Summary), orNull(run.Text), len(run.Annotations), self + "/annotations"},
 		Suite:  &checkSuiteJSON{identityJSON: identity(run.suite.id)}, App: app, Pulls: run.suite.pulls(),

@@ -21,7 +21,6 @@ func TestCheckRunLifeCycle(t *testing.T) {
 	w.wantRefusal("shows no button", func() { w.writer.Press(id, "Plan") })
 	w.api(200, "PATCH "+path, `{"conclusion":"failure",`, output, `}`)
 	w.want(w.api(200, "PATCH "+path, `{"status":"in_progress"}`), "status", "completed", "output.annotations_count", "100", "pull_requests.0.number", "1")
-	equal(t, w.repo.CheckRun("feature", "spec").Updates, 2)
 
 	w.writer.Press(id, "Plan")
 	w.writer.Rerun(id)
@@ -58,7 +57,6 @@ func TestCheckRunLimits(t *testing.T) {
 		`"name":""`, `"head_sha":"main"`, `"status":"completed"`, `"conclusion":"stale"`, `"output":{"title":"T"}`,
 		`"output":{"title":"T","summary":` + quote(strings.Repeat("é", 32_768)) + `}`,
 		annotated(list(annotation, 51)),
-		annotated(list(strings.Replace(annotation, `"end_line":1`, `"end_line":2,"start_column":1`, 1), 1)),
 		annotated(list(strings.Replace(annotation, "warning", "error", 1), 1)),
 		`"actions":` + list(`{"label":"a","description":"b","identifier":"c"}`, 4),
 		`"actions":[{"label":"twenty-one characters","description":"b","identifier":"c"}]`,

@@ -84,7 +84,6 @@ func (c *comment) delete(by *user) {
 	delete(i.repo.comments, c.id)
 	*c.list() = without(*c.list(), c)
 	i.timeline = where(i.timeline, func(e *entry) bool { return e.comment != c })
-	i.repo.announce(i, &entry{kind: CommentDeleted, actor: by, comment: c})
 	c.emit(by, payload{Action: "deleted"})
 }
 

@@ -33,6 +33,5 @@ func createDispatch(c *call, d Dispatch) (reply, error) {
 		return reply{}, err
 	}
 	c.repo.dispatches = append(c.repo.dispatches, d)
-	c.repo.announce(nil, &entry{kind: Dispatched, actor: c.app.bot, text: d.EventType})
 	return noContent()
 }

@@ -21,6 +21,10 @@
 // faults ([Fault]), webhooks and the App's installations. All are safe for concurrent use.
 // An action that GitHub would refuse goes to [Options.Fail]; a snapshot of something absent is a zero value.
 //
+// A file is about one subject: its state and rules, its wire formats and its handlers. The larger subjects
+// keep the last two in NAME_api.go or NAME_json.go. routes.go lists the endpoints, which are only those
+// that the bot calls, and the actor files hold what people do.
+//
 // It follows GitHub's documentation and API descriptions, and has not been compared with live GitHub.
 // Where those are silent it takes the reading that is harder on a client: a completed check run stays
 // completed, and a pull request's base.sha does not follow its base branch until the head moves.

@@ -27,7 +27,7 @@ func TestFailedAndLostRequests(t *testing.T) {
 	equal(t, len(w.repo.Issues()), 3)
 	const path = "/repos/acme/shop/issues"
 	equal(t, w.gh.Requests(), []sandbox.Request{
-		{Method: "GET", Path: path, Query: "state=all", Status: 200}, {Method: "POST", Path: path, Status: 502, Fault: true},
+		{Method: "GET", Path: path, Status: 200}, {Method: "POST", Path: path, Status: 502, Fault: true},
 		{Method: "POST", Path: path, Fault: true}, {Method: "POST", Path: path, Status: 201}, {Method: "POST", Path: path, Status: 504, Fault: true},
 	})
 	w.wantRefusal("Match", func() { w.gh.FailNext("(", 1, 500) })

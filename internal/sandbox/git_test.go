@@ -63,7 +63,7 @@ func TestRefs(t *testing.T) {
 	pushes := w.wantWebhooks("push", "push")
 	w.want(pushes[0].payload, "forced", "true")
 	w.want(pushes[1].payload, "deleted", "true")
-	equal(t, w.repo.Refs("refs/notes/"), []string{"refs/notes/x"})
+	w.want(w.api(200, "GET R/git/matching-refs/notes/"), "#.ref", `["refs/notes/x"]`)
 	w.api(422, "DELETE R/git/refs/heads/main")
 
 	w.repo.Configure(sandbox.Settings{Protected: []string{"ma*"}})

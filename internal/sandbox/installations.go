@@ -80,9 +80,6 @@ func (r *Repo) Uninstall() {
 	})
 }
 
-// Install installs the App on a fork, or again after Uninstall.
-func (r *Repo) Install() { r.s.update(func() { r.s.install(r.owner, r) }) }
-
 func (r *Repo) onInstallation(change func(*installation)) {
 	r.s.attempt(func() error {
 		if r.installation == nil {

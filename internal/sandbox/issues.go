@@ -15,7 +15,6 @@ type Reason string
 const (
 	Completed  Reason = "completed"
 	NotPlanned Reason = "not_planned"
-	Duplicate  Reason = "duplicate"
 )
 
 const maxAssignees = 10
@@ -129,7 +128,6 @@ func (i *issue) edit(by *user, title, body string) error {
 	}
 	if body != i.body {
 		changes.Body, i.body, i.updated = &fromJSON{i.body}, body, i.repo.s.now()
-		i.repo.announce(i, &entry{kind: Edited, actor: by, text: body})
 	}
 	if changes != (changesJSON{}) {
 		i.emit(by, payload{Action: "edited", Changes: &changes})

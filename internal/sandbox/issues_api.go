@@ -128,7 +128,7 @@ func (i *issue) apply(by *user, input issueInput) error {
 	switch {
 	case !slices.Contains([]string{"", "open", "closed"}, input.State):
 		return invalid("Issue", "state")
-	case !slices.Contains([]Reason{"", Completed, NotPlanned, Duplicate}, input.Reason):
+	case !slices.Contains([]Reason{"", Completed, NotPlanned}, input.Reason):
 		return invalid("Issue", "state_reason")
 	}
 	if err := i.edit(by, valueOr(input.Title, i.title), valueOr(input.Body, i.body)); err != nil {

@@ -147,7 +147,7 @@ func TestAssignees(t *testing.T) {
 	w := newWorld(t)
 	w.openPull()
 	w.want(w.api(201, "POST R/issues/1/assignees", `{"assignees":["writer","stranger"]}`), "assignees.#.login", `["writer"]`)
-	w.writer.Assign(1, "reviewer")
+	w.api(201, "POST R/issues/1/assignees", `{"assignees":["writer","reviewer"]}`)
 	equal(t, w.repo.Thread(1).Assignees, []string{"writer", "reviewer"})
 	w.wantWebhooks("pull_request.assigned", "pull_request.assigned")
 }

@@ -41,9 +41,6 @@ func (r *Repo) openPull(by *user, input NewPull) (*issue, error) {
 	if err := cmp.Or(checkThread(input.Title, input.Body), r.checkBranches(p, p.baseRef)); err != nil {
 		return nil, err
 	}
-	if p.draft && r.settings.NoDrafts {
-		return nil, rejected("PullRequest", "Draft pull requests are not supported in this repository.")
-	}
 	i := r.newThread(by, input.Title, input.Body)
 	i.pull = p
 	i.catchUp()

@@ -11,8 +11,6 @@ func TestCreatePull(t *testing.T) {
 	sha := w.writer.Push("feature", "Add", sandbox.Files{"spec.md": "a\nb\n"})
 	w.writer.SetBranch("same", "main")
 	w.take()
-	w.repo.Configure(sandbox.Settings{NoDrafts: true})
-	w.api(422, "POST R/pulls", `{"title":"x","head":"feature","base":"main","draft":true}`)
 	w.want(w.api(422, "POST R/pulls", `{"title":"x","head":"absent","base":"main"}`), "errors.0.field", "head")
 	w.want(w.api(422, "POST R/pulls", `{"title":"x","head":"feature","base":"absent"}`), "errors.0.field", "base")
 	w.want(w.api(422, "POST R/pulls", `{"title":"x","head":"same","base":"main"}`), "errors.0.message", "No commits between main and same")
@@ -102,7 +100,7 @@ func TestPullFromFork(t *testing.T) {
 	outsider.OpenPull(sandbox.NewPull{Head: outsider.Login() + ":main"})
 	sha := fork.Push("main", "Again", sandbox.Files{"b": "b"})
 	w.want(w.wantWebhooks("pull_request.opened", "pull_request.synchronize")[1].payload,
-		"pull_request.head.repo.full_name", fork.Repo().FullName(), "pull_request.head.repo.fork", "true", "pull_request.author_association", "NONE")
+		"pull_request.head.repo.full_name", "outsider/shop", "pull_request.head.repo.fork", "true", "pull_request.author_association", "NONE")
 	w.want(w.api(200, "GET R/compare/main..."+sha), "files.#", "2")
 	w.api(403, "PATCH /repos/outsider/shop/git/refs/heads/main", `{"sha":"`, sha, `"}`)
 	w.api(201, "POST R/check-runs", `{"name":"x","head_sha":"`, sha, `"}`)

@@ -71,6 +71,5 @@ func createReaction(c *call, input reactionInput) (reply, error) {
 	}
 	added := reaction{identity(c.nextID()), input.Content, c.app.bot.view(), c.now()}
 	*all = append(*all, added)
-	c.repo.announce(c.issue, &entry{kind: Reacted, actor: c.app.bot, text: input.Content, comment: c.comment})
 	return created(added)
 }

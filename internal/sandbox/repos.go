@@ -19,7 +19,6 @@ type Settings struct {
 	Private             bool
 	Archived            bool
 	IssuesDisabled      bool
-	NoDrafts            bool     // draft pull requests are refused, as on some plans
 	DismissStaleReviews bool     // a push that changes a pull request's diff dismisses its approvals
 	Protected           []string // path.Match patterns of branches that the App may not write to
 }
@@ -116,9 +115,6 @@ func (r *Repo) setName(name string) error {
 	r.s.repos[strings.ToLower(name)] = r
 	return nil
 }
-
-// ID is the repository's id, which survives a rename.
-func (r *Repo) ID() int64 { return r.id }
 
 // FullName is "owner/name".
 func (r *Repo) FullName() string { return locked(r.s, r.fullName) }

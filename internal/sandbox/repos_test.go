@@ -14,9 +14,9 @@ import (
 
 func TestRenamedRepositoryRedirects(t *testing.T) {
 	w := newWorld(t)
-	w.api(200, "GET /repos/ACME/Shop")
+	id := w.api(200, "GET /repos/ACME/Shop").Get("id").Raw
 	w.repo.Rename("store")
-	w.want(w.api(200, "GET "+w.api(301, "GET R").header.Get("Location")), "full_name", "acme/store", "id", itoa(w.repo.ID()))
+	w.want(w.api(200, "GET "+w.api(301, "GET R").header.Get("Location")), "full_name", "acme/store", "id", id)
 	w.api(201, "POST "+w.api(307, "POST R/issues", `{"title":"x"}`).header.Get("Location"), `{"title":"x"}`)
 	equal(t, len(w.repo.Issues()), 1)
 	w.wantRefusal("already exists", func() { w.gh.CreateRepo("acme/store", nil) })

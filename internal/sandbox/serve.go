@@ -14,9 +14,8 @@ const maxRequestBytes = 140 << 20 // a 100 MB blob in base64
 type Request struct {
 	Method string
 	Path   string // unescaped, without Enterprise Server's prefix
-	Query  string
-	Status int  // 0 if no reply was sent
-	Fault  bool // an injected fault replaced the reply
+	Status int    // 0 if no reply was sent
+	Fault  bool   // an injected fault replaced the reply
 }
 
 // String is the form that a [Fault] matches.
@@ -64,7 +63,7 @@ func (s *Server) serveAPI(w http.ResponseWriter, r *http.Request) {
 		send(w, render(reply{}, refuse(http.StatusBadRequest, "Could not read the request: "+err.Error()), http.Header{}))
 		return
 	}
-	logged := Request{Method: r.Method, Path: r.URL.Path, Query: r.URL.RawQuery}
+	logged := Request{Method: r.Method, Path: r.URL.Path}
 	faults := locked(s, func() faultPlan { return s.planFaults(logged) })
 	faults.before(r.Context(), logged)
 

@@ -31,7 +31,6 @@ type Thread struct {
 	// The rest is for pull requests.
 	IsPull        bool
 	Head, Base    string // branches
-	HeadRepo      string
 	HeadSHA       string
 	Draft, Merged bool
 	Reviews       []Review
@@ -118,11 +117,6 @@ func (r *Repo) Timeline(number int) []Event {
 
 // Branches lists the branches by name.
 func (r *Repo) Branches() []string { return locked(r.s, r.branchNames) }
-
-// Refs lists the full names of the refs that start with prefix.
-func (r *Repo) Refs(prefix string) []string {
-	return locked(r.s, func() []string { return r.refNames(prefix) })
-}
 
 // at reads from the commit that ref names: a branch, any other ref, a full SHA, or "" for the default branch.
 func at[T any](r *Repo, ref string, read func(*gitstore.Commit) T) T {
@@ -215,7 +209,7 @@ func (i *issue) snapshot() Thread {
 	}
 	if p := i.pull; p != nil {
 		t.IsPull, t.Draft, t.Merged = true, p.draft, p.mergeCommit != nil
-		t.Head, t.Base, t.HeadRepo, t.HeadSHA = p.headRef, p.baseRef, p.headRepo.fullName(), p.head.SHA
+		t.Head, t.Base, t.HeadSHA = p.headRef, p.baseRef, p.head.SHA
 		t.Reviews, t.LineComments = each(p.reviews, (*review).snapshot), each(p.lineComments, (*comment).snapshot)
 		t.Requested = append(each(p.requestedUsers, (*user).name), each(p.requestedTeams, func(t *team) string { return t.slug })...)
 	}

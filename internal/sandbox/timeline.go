@@ -1,9 +1,6 @@
 package sandbox
 
 import (
-	"encoding/json"
-	"fmt"
-	"slices"
 	"time"
 
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
@@ -34,24 +31,17 @@ const (
 
 // Only observers hear of these.
 const (
-	Edited         Kind = "edited"          // Text: the thread's new description
-	CommentEdited  Kind = "comment_edited"  // Comment
-	CommentDeleted Kind = "comment_deleted" // Comment
-	Reacted        Kind = "reacted"         // Text: the reaction; Comment, unless it is to the description
-	Pushed         Kind = "pushed"          // Text: the branch; Commit: its new head
-	Checked        Kind = "checked"         // CheckRun, created or updated
-	Pressed        Kind = "pressed"         // CheckRun; Text: the button's label
-	Dispatched     Kind = "dispatched"      // Text: the event type
+	CommentEdited Kind = "comment_edited" // Comment
+	Pushed        Kind = "pushed"         // Text: the branch; Commit: its new head
+	Checked       Kind = "checked"        // CheckRun, created or updated
 )
 
 // Event is a step in a conversation.
 type Event struct {
 	Kind     Kind
-	Repo     string
 	Number   int  // of the thread, or 0 if there is none
 	OnPull   bool // the thread is a pull request
 	Actor    string
-	At       time.Time
 	Text     string
 	Comment  *Comment
 	Review   *Review
@@ -91,7 +81,7 @@ func (r *Repo) announce(i *issue, e *entry) {
 }
 
 func (r *Repo) event(i *issue, e *entry) Event {
-	event := Event{Kind: e.kind, Repo: r.fullName(), Actor: e.actor.name(), At: e.at, Text: e.text}
+	event := Event{Kind: e.kind, Actor: e.actor.name(), Text: e.text}
 	if i != nil {
 		event.Number, event.OnPull = i.number, i.pull != nil
 	}
@@ -108,40 +98,4 @@ func (r *Repo) event(i *issue, e *entry) Event {
 		event.CheckRun = new(e.checkRun.snapshot())
 	}
 	return event
-}
-
-type issueEventJSON struct {
-	identityJSON
-	URL       string          `json:"url"`
-	Event     Kind            `json:"event"`
-	Actor     json.RawMessage `json:"actor"`
-	CreatedAt time.Time       `json:"created_at"`
-	CommitID  *string         `json:"commit_id"`
-	CommitURL *string         `json:"commit_url"`
-	App       *appJSON        `json:"performed_via_github_app"`
-	Label     *eventLabelJSON `json:"label,omitempty"`
-}
-
-type eventLabelJSON struct {
-	Name  string `json:"name"`
-	Color string `json:"color"`
-}
-
-// issueEventView gives details only of labels, which are all that the bot reads.
-func (r *Repo) issueEventView(e *entry) issueEventJSON {
-	view := issueEventJSON{
-		identityJSON: identity(e.id), URL: fmt.Sprintf("%s/issues/events/%d", r.apiURL(), e.id),
-		Event: e.kind, Actor: e.actor.view(), CreatedAt: e.at, App: r.s.appView(e.actor.app),
-	}
-	if e.kind == Labeled || e.kind == Unlabeled {
-		view.Label = &eventLabelJSON{e.text, labelColor}
-	}
-	return view
-}
-
-func listIssueEvents(c *call) (reply, error) {
-	events := where(c.issue.timeline, func(e *entry) bool {
-		return !slices.Contains([]Kind{Opened, Commented, Committed, Reviewed}, e.kind)
-	})
-	return ok(paged(c, events, c.repo.issueEventView))
 }

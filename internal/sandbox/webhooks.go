@@ -69,7 +69,6 @@ type Webhook struct {
 	GUID   string
 	Event  string
 	Action string
-	Repo   string // empty in events about the installation
 
 	installationID, repoID int64
 	payload                *payload
@@ -95,7 +94,7 @@ func (r *Repo) emit(event string, by *user, p payload) {
 func (s *Server) post(in *installation, r *Repo, event string, p payload) {
 	w := Webhook{GUID: newGUID(), Event: event, Action: p.Action, installationID: in.id, payload: &p}
 	if r != nil {
-		w.Repo, w.repoID = r.fullName(), r.id
+		w.repoID = r.id
 	}
 	switch {
 	case s.outbox.holding:

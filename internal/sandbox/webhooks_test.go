@@ -37,7 +37,7 @@ func TestFailedDeliveriesCanBeRedelivered(t *testing.T) {
 	w.gh.Miss(w.gh.Resume()...)
 
 	first := w.asApp(200, "GET /app/hook/deliveries?per_page=2")
-	w.want(first, "#.status_code", "[0,401]", "0.event", "issues", "0.action", "opened", "0.repository_id", itoa(w.repo.ID()))
+	w.want(first, "#.status_code", "[0,401]", "0.event", "issues", "0.action", "opened", "0.repository_id", w.api(200, "GET R").Get("id").Raw)
 	last := w.asApp(200, first.next())
 	w.want(last, "#.status", `["OK"]`)
 	equal(t, last.next(), "")
