@@ -3,6 +3,7 @@ package github
 import (
 	"cmp"
 	"context"
+	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
@@ -80,11 +81,11 @@ func (r *Repo) CreateCheckRun(ctx context.Context, run CheckRun) error {
 	bodies := checkRunBodies(run)
 	first := bodies[0]
 	first.HeadSHA = run.HeadSHA
-	id, err := one(ctx, r.client, post("creating the check run "+run.Name, r.path("check-runs"), first), (*gh.CheckRun).GetID)
-	if err != nil {
+	var created gh.CheckRun
+	if err := r.sendCheckRun(ctx, post("creating the check run "+run.Name, r.path("check-runs"), nil), first, &created); err != nil {
 		return err
 	}
-	return r.updateCheckRun(ctx, id, bodies[1:])
+	return r.updateCheckRun(ctx, created.GetID(), bodies[1:])
 }
 
 // UpdateCheckRun changes the run with run.ID. Annotations are added to those that it has. GitHub does
@@ -95,13 +96,25 @@ func (r *Repo) UpdateCheckRun(ctx context.Context, run CheckRun) error {
 
 func (r *Repo) updateCheckRun(ctx context.Context, id int64, bodies []checkRunBody) error {
 	for _, body := range bodies {
-		req := patch("updating the check run "+body.Name, r.path("check-runs/%d", id), body)
+		req := patch("updating the check run "+body.Name, r.path("check-runs/%d", id), nil)
 		req.repeatable = len(body.Output.Annotations) == 0
-		if err := r.client.do(ctx, req, nil); err != nil {
+		if err := r.sendCheckRun(ctx, req, body, nil); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// sendCheckRun does without annotations that GitHub refuses, as it is reported to do for some
+// characters. They quote people's text, and a required check with no verdict would block the merge.
+func (r *Repo) sendCheckRun(ctx context.Context, req request, body checkRunBody, out any) error {
+	req.body = body
+	err := r.client.do(ctx, req, out)
+	if len(body.Output.Annotations) == 0 || !hasStatus(err, http.StatusUnprocessableEntity) {
+		return err
+	}
+	body.Output.Annotations = nil
+	return r.sendCheckRun(ctx, req, body, out)
 }
 
 // checkRunBody stands in for go-github's options, which cannot send the empty list that removes buttons.

@@ -78,3 +78,14 @@ func TestOversizeCheckRunIsCutToFit(t *testing.T) {
 		}
 	}
 }
+
+func TestVerdictOutlivesRefusedAnnotations(t *testing.T) {
+	w := newWorld(t, readme)
+	for _, method := range []string{"POST", "PATCH"} {
+		w.server.FailNext(method+" .*/check-runs", 1, 422)
+		succeeds(t, w.repo.CreateCheckRun(w.ctx, annotatedRun(w.shop.SHA("main"), 51)))
+		run := w.shop.CheckRun("main", "spec")
+		equal(t, "conclusion", run.Conclusion, "success")
+		equal(t, "annotations of the other request", len(run.Annotations), map[string]int{"POST": 1, "PATCH": 50}[method])
+	}
+}

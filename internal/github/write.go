@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -36,5 +37,5 @@ func (r *Repo) create(ctx context.Context, req request, out any, shows func(ctx 
 	return err
 }
 
-// sameText allows for GitHub trimming what it stores.
-func sameText(a, b string) bool { return strings.TrimSpace(a) == strings.TrimSpace(b) }
+// sameText ignores white space, in case GitHub has tidied it.
+func sameText(a, b string) bool { return slices.Equal(strings.Fields(a), strings.Fields(b)) }
