@@ -1,5 +1,7 @@
-// Package comments handles comment text: the slash commands that come in, and
-// the replies, reports and hidden markers that go out.
+// Package comments handles comment text. [Parse] finds the slash commands that
+// come in. All that goes out is [Markdown], which [Format] and [Render] make by
+// escaping whatever is not Markdown already. A [Marker] hides a fact in it for
+// a later job to read.
 package comments
 
 import (

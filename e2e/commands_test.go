@@ -190,6 +190,6 @@ func TestLinkCommitsTheLikelyLinksAndNothingElse(t *testing.T) {
 
 func TestAMistypedFlagIsNotTakenForText(t *testing.T) {
 	w := newWorld(t, nil)
-	w.wantText(w.say(w.maintainer, w.maintainer.OpenIssue(loanTitle, loanIssue), "/specify --nmae loans"), "`--nmae` was not understood", "[--name slug]")
+	w.wantText(w.say(w.maintainer, w.maintainer.OpenIssue(loanTitle, loanIssue), "/specify --called loans"), "`--called` was not understood", "[--name slug]")
 	w.wantCount("pull requests", len(w.repo.Pulls()), 0)
 }

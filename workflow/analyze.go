@@ -20,7 +20,7 @@ func analyzeCommand() command {
 	}
 }
 
-type analysis struct {
+type analyzeReply struct {
 	report.Report
 	Errors, Warnings, Notices int
 	Idle                      []spec.Task
@@ -31,7 +31,7 @@ type analysis struct {
 	NoAdvice string // why the model gave none
 }
 
-func (analysis) Template() string { return "analyze" }
+func (analyzeReply) Template() string { return "analyze" }
 
 func runAnalyze(ctx context.Context, c *call) (comments.Markdown, error) {
 	ws, err := c.openFeature(ctx)
@@ -48,7 +48,7 @@ func (c *call) analyze(ctx context.Context, ws *workspace) (comments.Markdown, e
 	}
 	// Every error is listed as one here, whoever introduced it.
 	errs := withSeverity(result, check.Error)
-	reply := analysis{
+	reply := analyzeReply{
 		Report: report.Report{
 			Snapshot: c.snapshot(ws.head.SHA), Prefix: c.prefix(),
 			Features: []report.Feature{{Touched: check.Touched{Dir: ws.dir, Result: result, Introduced: errs}}},
@@ -70,7 +70,7 @@ func (c *call) analyze(ctx context.Context, ws *workspace) (comments.Markdown, e
 }
 
 // addOpinion asks the model. The counted part stands even if it has nothing usable to say.
-func (c *call) addOpinion(ctx context.Context, ws *workspace, reply *analysis) error {
+func (c *call) addOpinion(ctx context.Context, ws *workspace, reply *analyzeReply) error {
 	req, err := c.request(ws)
 	if err != nil {
 		return err
@@ -87,7 +87,7 @@ func withSeverity(result *check.Result, severity check.Severity) []check.Finding
 	return slices.DeleteFunc(slices.Clone(result.Findings), func(f check.Finding) bool { return f.Severity != severity })
 }
 
-func (c *call) nextSteps(result *check.Result, found analysis) []comments.Markdown {
+func (c *call) nextSteps(result *check.Result, found analyzeReply) []comments.Markdown {
 	var steps []comments.Markdown
 	add := func(needed bool, format string, args ...any) {
 		if needed {

@@ -111,6 +111,7 @@ func (a *attempt) calls() []*call {
 	return calls
 }
 
+// carryOut runs the command, unless an earlier attempt has answered it, and then checks what it changed.
 func (c *call) carryOut(ctx context.Context, here *thread) error {
 	var unsaid error
 	if earlier := c.earlierReply(here); earlier.State == replyDone {
@@ -131,6 +132,7 @@ func (c *call) carryOut(ctx context.Context, here *thread) error {
 	return errors.Join(unsaid, c.recheck(ctx, c.changed.Pull, c.changed.Head))
 }
 
+// answer is the reply's text. A refusal is an answer like any other.
 func (c *call) answer(ctx context.Context) (answer comments.Markdown, err error) {
 	c.discussion = sync.OnceValues(func() ([]draft.Remark, error) { return c.readDiscussion(ctx) })
 	c.arguments, err = parseArguments(c.typed, c.command.flags)

@@ -71,10 +71,12 @@ func traceChange(in *inspection) trace.Change {
 func (a *attempt) whoLabelled(ctx context.Context, number int, label string) (string, error) {
 	events, err := a.repo.LabelEvents(ctx, number)
 	for _, event := range slices.Backward(events) {
-		if strings.EqualFold(event.Label, label) && event.Added {
+		switch {
+		case !strings.EqualFold(event.Label, label):
+		case event.Added:
 			return event.Actor, nil
-		} else if strings.EqualFold(event.Label, label) {
-			break
+		default: // taken off, and not yet shown as put back
+			return "", nil
 		}
 	}
 	return "", err

@@ -29,13 +29,13 @@ func runClarify(ctx context.Context, c *call) (comments.Markdown, error) {
 	return c.askQuestions(ctx, ws)
 }
 
-// round is on a reply that asks questions. It says which ones "recommended" stands for.
-type round struct {
+// roundMarker is on a reply that asks questions. It says which ones "recommended" stands for.
+type roundMarker struct {
 	Dir     string `json:"dir"` // a digest, as in numberedQuestion
 	Numbers []int  `json:"n"`
 }
 
-func (round) MarkerKind() string { return "round" }
+func (roundMarker) MarkerKind() string { return "round" }
 
 // questionList is the part of a reply that asks.
 type questionList struct {
@@ -87,11 +87,11 @@ func (l questionList) Recommends() bool {
 // listQuestions numbers questions for the reply, and records them as shown.
 func (c *call) listQuestions(ctx context.Context, ws *workspace, feature *spec.Feature, toAsk []refine.Question) (questionList, error) {
 	list := questionList{Snapshot: c.snapshot(ws.head.SHA), Prefix: c.prefix()}
-	asking := round{Dir: refine.Digest(ws.dir)}
+	asked := roundMarker{Dir: refine.Digest(ws.dir)}
 	err := c.showQuestions(ctx, ws, func(numbers *questions.Numbers) {
 		list.Unlisted = len(numbers.Number(feature))
 		for _, question := range toAsk {
-			asked, ok := numbers.Show(ws.dir, question)
+			shown, ok := numbers.Show(ws.dir, question)
 			if !ok {
 				continue
 			}
@@ -99,17 +99,17 @@ func (c *call) listQuestions(ctx context.Context, ws *workspace, feature *spec.F
 			if open {
 				list.Unlisted--
 			}
-			list.Questions = append(list.Questions, shownQuestion{asked, marker.Place})
-			asking.Numbers = append(asking.Numbers, asked.Number)
+			list.Questions = append(list.Questions, shownQuestion{shown, marker.Place})
+			asked.Numbers = append(asked.Numbers, shown.Number)
 		}
 	})
-	if len(asking.Numbers) > 0 {
-		c.marks += comments.Mark(asking)
+	if len(asked.Numbers) > 0 {
+		c.marks += comments.Mark(asked)
 	}
 	return list, err
 }
 
-type asking struct {
+type questionsReply struct {
 	List        questionList
 	Name        string
 	Assumptions []string
@@ -117,7 +117,7 @@ type asking struct {
 	Model       bool
 }
 
-func (asking) Template() string { return "clarify" }
+func (questionsReply) Template() string { return "clarify" }
 
 func (c *call) askQuestions(ctx context.Context, ws *workspace) (comments.Markdown, error) {
 	feature, err := c.specifiedFeature(ws)
@@ -128,7 +128,7 @@ func (c *call) askQuestions(ctx context.Context, ws *workspace) (comments.Markdo
 	if err != nil {
 		return "", err
 	}
-	reply := asking{Name: ws.name(), Assumptions: refine.Assumptions(feature), Unread: c.text, Model: c.Model != nil}
+	reply := questionsReply{Name: ws.name(), Assumptions: refine.Assumptions(feature), Unread: c.text, Model: c.Model != nil}
 	if reply.List, err = c.listQuestions(ctx, ws, feature, toAsk); err != nil {
 		return "", err
 	}

@@ -12,13 +12,13 @@ import (
 // maxAnswers is how many questions one command may answer.
 const maxAnswers = 50
 
-type answered struct {
-	Drafted drafted
+type answersReply struct {
+	Drafted commitReply
 	Open    []questions.Open
 	At      comments.Snapshot
 }
 
-func (answered) Template() string { return "clarified" }
+func (answersReply) Template() string { return "clarified" }
 
 func (c *call) recordAnswers(ctx context.Context, ws *workspace, typed refine.Typed) (comments.Markdown, error) {
 	threads, err := c.conversation(ctx, ws)
@@ -39,7 +39,7 @@ func (c *call) recordAnswers(ctx context.Context, ws *workspace, typed refine.Ty
 	if err != nil {
 		return "", err
 	}
-	reply := answered{Drafted: c.committed(ws, done), At: c.snapshot(ws.head.SHA)}
+	reply := answersReply{Drafted: c.committed(ws, done), At: c.snapshot(ws.head.SHA)}
 	if err := c.showQuestions(ctx, ws, func(numbers *questions.Numbers) { reply.Open = numbers.Number(result.Feature) }); err != nil {
 		return "", err
 	}
@@ -78,7 +78,7 @@ func latestRound(threads []*thread, dir string) []int {
 	var numbers []int
 	var newestID int64
 	for _, t := range threads {
-		if asked, reply := newest(t, func(r round) bool { return r.Dir == refine.Digest(dir) }); reply.ID > newestID {
+		if asked, reply := newest(t, func(r roundMarker) bool { return r.Dir == refine.Digest(dir) }); reply.ID > newestID {
 			numbers, newestID = asked.Numbers, reply.ID
 		}
 	}

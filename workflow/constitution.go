@@ -73,7 +73,7 @@ func runConstitution(ctx context.Context, c *call) (comments.Markdown, error) {
 		return "The constitution says that already, so nothing was committed.", nil
 	}
 	c.checkAfterReply(ws)
-	reply := drafted{
+	reply := commitReply{
 		Snapshot: c.snapshot(done.SHA), Dir: path.Dir(ratified.Path), Done: done,
 		Lead: comments.Format("The constitution is ready to review in %s.", pullLink(ws.pull)),
 		Next: "have it reviewed and merged. It applies once it is on the default branch.",
@@ -175,15 +175,15 @@ func (c *call) amend(ctx context.Context, ws *workspace, ratified constitution.C
 	return result, err
 }
 
-type principles struct {
+type principlesReply struct {
 	constitution.Constitution
 	Prefix string
 }
 
-func (principles) Template() string { return "principles" }
+func (principlesReply) Template() string { return "principles" }
 
 func (c *call) askForPrinciples(current constitution.Constitution) error {
-	reply, err := comments.Render(principles{current, c.prefix()})
+	reply, err := comments.Render(principlesReply{current, c.prefix()})
 	if err != nil {
 		return err
 	}

@@ -18,9 +18,9 @@ func convergeCommand() command {
 	}
 }
 
-// convergence is the reply to /converge. It is kept with the job, since an
+// convergeReply is the reply to /converge. It is kept with the job, since an
 // attempt that finds its commit landed does not compare again.
-type convergence struct {
+type convergeReply struct {
 	comments.Snapshot // the commit that was compared
 	drift.Comparison
 	Unwritten string // why the gaps are not in the list
@@ -29,10 +29,10 @@ type convergence struct {
 	ModelRead int
 	NoAdvice  string // why the model gave none
 
-	Outcome drafted `json:"-"`
+	Outcome commitReply `json:"-"`
 }
 
-func (convergence) Template() string { return "converge" }
+func (convergeReply) Template() string { return "converge" }
 
 func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
 	ws, err := c.openFeature(ctx)
@@ -52,7 +52,7 @@ func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	reply, _, err := load[convergence](ctx, c.run, c.key+"/found")
+	reply, _, err := load[convergeReply](ctx, c.run, c.key+"/found")
 	if err != nil {
 		return "", err
 	}
@@ -72,8 +72,8 @@ func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
 	return comments.Render(reply)
 }
 
-func (c *call) converge(ctx context.Context, ws *workspace) (convergence, []draft.File, error) {
-	found := convergence{Snapshot: c.snapshot(ws.head.SHA)}
+func (c *call) converge(ctx context.Context, ws *workspace) (convergeReply, []draft.File, error) {
+	found := convergeReply{Snapshot: c.snapshot(ws.head.SHA)}
 	result, err := c.readableFeature(ws)
 	switch {
 	case err != nil:
@@ -104,7 +104,7 @@ func (c *call) converge(ctx context.Context, ws *workspace) (convergence, []draf
 const maxReadingAttempts = 3
 
 // addReading asks the model. The counted gaps stand even if it has nothing usable to say.
-func (c *call) addReading(ctx context.Context, ws *workspace, comparison *drift.Comparison, found *convergence) error {
+func (c *call) addReading(ctx context.Context, ws *workspace, comparison *drift.Comparison, found *convergeReply) error {
 	req, err := c.request(ws)
 	if err != nil {
 		return err

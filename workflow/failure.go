@@ -82,15 +82,15 @@ func commitGone(err error) bool {
 	return ok && (rejected.Status == http.StatusNotFound || rejected.Status == http.StatusUnprocessableEntity)
 }
 
-// failure is the one reply of a job that gave up.
-type failure struct {
+// failureReply is the one reply of a job that gave up.
+type failureReply struct {
 	Command  comments.Markdown // empty if it was the checks that failed
 	Advice   comments.Markdown
 	Skipped  []comments.Markdown
 	Delivery string
 }
 
-func (failure) Template() string { return "failure" }
+func (failureReply) Template() string { return "failure" }
 
 // apologise tells the job's thread that it has given up: in the reply of the
 // first command that has no answer, or else in a comment of its own.
@@ -112,7 +112,7 @@ func (a *attempt) apologise(ctx context.Context, cause error) error {
 	if err != nil {
 		return err
 	}
-	message := failure{Advice: explain(cause), Delivery: a.run.Item().ID}
+	message := failureReply{Advice: explain(cause), Delivery: a.run.Item().ID}
 	var unanswered *call
 	for _, c := range a.calls() {
 		switch {

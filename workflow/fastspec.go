@@ -20,11 +20,11 @@ func fastSpecCommand() command {
 	}
 }
 
-// journey is how far one /fast-spec came.
-type journey struct {
+// fastSpecReply is how far one /fast-spec came.
+type fastSpecReply struct {
 	Name  string
 	Pull  comments.Markdown // named when the reply is not on it
-	Steps []step
+	Steps []fastSpecStep
 	Again comments.Markdown
 
 	// One of these says where it ended.
@@ -37,12 +37,12 @@ type journey struct {
 	Stopped string
 }
 
-func (journey) Template() string { return "fast-spec" }
+func (fastSpecReply) Template() string { return "fast-spec" }
 
-// step is one file of the feature. Done.SHA is empty if it was there already.
-type step struct {
+// fastSpecStep is one file of the feature. Done.SHA is empty if it was there already.
+type fastSpecStep struct {
 	Title string
-	drafted
+	commitReply
 }
 
 func runFastSpec(ctx context.Context, c *call) (comments.Markdown, error) {
@@ -50,28 +50,23 @@ func runFastSpec(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	j := journey{Name: ws.name(), Again: c.slash("fast-spec")}
-	j.add(c, ws, "Spec", done)
+	reply := fastSpecReply{Name: ws.name(), Again: c.slash("fast-spec"), Steps: []fastSpecStep{{"Spec", c.committed(ws, done)}}}
 	if done.SHA != "" {
 		c.text = "" // it described the feature, and is no guidance for the plan
 	}
-	err = c.travel(ctx, ws, &j)
+	err = c.takeSteps(ctx, ws, &reply)
 	// What has been committed stands, so a refusal is told with it.
 	if why, ok := errors.AsType[draft.Refusal](err); ok {
-		j.Obstacle = comments.Escape(string(why))
+		reply.Obstacle = comments.Escape(string(why))
 	} else if why, ok := errors.AsType[refusal](err); ok {
-		j.Obstacle = comments.Markdown(why)
+		reply.Obstacle = comments.Markdown(why)
 	} else if err != nil {
 		return "", err
 	}
 	if ws.pull.Number != 0 && ws.pull.Number != c.job.Number {
-		j.Pull = pullLink(ws.pull)
+		reply.Pull = pullLink(ws.pull)
 	}
-	return comments.Render(j)
-}
-
-func (j *journey) add(c *call, ws *workspace, title string, done outcome) {
-	j.Steps = append(j.Steps, step{title, drafted{Snapshot: c.snapshot(done.SHA), Dir: ws.dir, Done: done}})
+	return comments.Render(reply)
 }
 
 // specifyOrOpen returns a whole workspace for the thread's feature, new or not.
@@ -97,9 +92,9 @@ func (c *call) specifyOrOpen(ctx context.Context) (ws *workspace, done outcome, 
 	return ws, done, err
 }
 
-// travel takes each step whose file is missing, and then analyses.
-func (c *call) travel(ctx context.Context, ws *workspace, j *journey) error {
-	for _, leg := range []struct {
+// takeSteps takes each step whose file is missing, and then analyses.
+func (c *call) takeSteps(ctx context.Context, ws *workspace, reply *fastSpecReply) error {
+	for _, step := range []struct {
 		command, title string
 		present        func(*spec.Feature) bool
 		write          func(context.Context, *workspace) (outcome, error)
@@ -108,58 +103,58 @@ func (c *call) travel(ctx context.Context, ws *workspace, j *journey) error {
 		{"plan", "Plan", func(f *spec.Feature) bool { return f.Plan != nil || f.TaskList != nil }, c.writePlan},
 		{"tasks", "Tasks", func(f *spec.Feature) bool { return f.TaskList != nil }, c.writeTasks},
 	} {
-		j.Stopped = leg.command
+		reply.Stopped = step.command
 		feature, err := c.specifiedFeature(ws)
 		if err != nil {
 			return err
 		}
-		ours := c.committedStep(ws.change.Commits, leg.command)
-		if !ours && leg.present(feature) {
+		ours := c.committedStep(ws.change.Commits, step.command)
+		if !ours && step.present(feature) {
 			continue
 		}
 		if !ours {
-			if stop, err := c.stopsAtQuestions(ctx, ws, feature, j); stop || err != nil {
+			if stop, err := c.stopsAtQuestions(ctx, ws, feature, reply); stop || err != nil {
 				return err
 			}
-			if stop, err := c.stopsAtGate(ctx, ws, leg.command, j); stop || err != nil {
+			if stop, err := c.stopsAtGate(ctx, ws, step.command, reply); stop || err != nil {
 				return err
 			}
 		}
-		done, err := leg.write(ctx, ws)
+		done, err := step.write(ctx, ws)
 		if err != nil {
 			return err
 		}
-		j.add(c, ws, leg.title, done)
+		reply.Steps = append(reply.Steps, fastSpecStep{step.title, c.committed(ws, done)})
 	}
-	j.Stopped = "analyze"
+	reply.Stopped = "analyze"
 	feature, err := c.specifiedFeature(ws)
 	if err != nil {
 		return err
 	}
-	if stop, err := c.stopsAtQuestions(ctx, ws, feature, j); stop || err != nil {
+	if stop, err := c.stopsAtQuestions(ctx, ws, feature, reply); stop || err != nil {
 		return err
 	}
-	j.Next = "read the files, then " + c.nextStep(ws, feature)
-	j.Analysis, err = c.analyze(ctx, ws)
+	reply.Next = "read the files, then " + c.nextStep(ws, feature)
+	reply.Analysis, err = c.analyze(ctx, ws)
 	return err
 }
 
 // stopsAtGate drops the gate's own reply, which says that nothing was done.
-func (c *call) stopsAtGate(ctx context.Context, ws *workspace, command string, j *journey) (bool, error) {
+func (c *call) stopsAtGate(ctx context.Context, ws *workspace, command string, reply *fastSpecReply) (bool, error) {
 	err := c.gate(ctx, ws, command)
 	if gate, ok := errors.AsType[unapproved](err); ok {
-		j.Gated = &gate.report
+		reply.Gated = &gate.report
 		return true, nil
 	}
 	return false, err
 }
 
-func (c *call) stopsAtQuestions(ctx context.Context, ws *workspace, feature *spec.Feature, j *journey) (bool, error) {
+func (c *call) stopsAtQuestions(ctx context.Context, ws *workspace, feature *spec.Feature, reply *fastSpecReply) (bool, error) {
 	if len(feature.OpenQuestions) == 0 {
 		return false, nil
 	}
 	open := slices.DeleteFunc(refine.Questions(feature), func(q refine.Question) bool { return !q.Marked })
 	list, err := c.listQuestions(ctx, ws, feature, open)
-	j.Questions = &list
+	reply.Questions = &list
 	return true, err
 }

@@ -31,8 +31,8 @@ type fixMarker struct {
 
 func (fixMarker) MarkerKind() string { return "fix" }
 
-// triage is the reply to /fix.
-type triage struct {
+// fixReply is the reply to /fix.
+type fixReply struct {
 	comments.Snapshot // the default branch, which was searched
 	*drift.Findings
 	Prefix string
@@ -41,11 +41,11 @@ type triage struct {
 	Dir       string // the feature that it is recorded in; empty if none
 	Ruling    drift.Ruling
 	Record    drift.Record
-	Outcome   drafted
+	Outcome   commitReply
 	Elsewhere string // another feature that it was recorded in before
 }
 
-func (triage) Template() string { return "fix" }
+func (fixReply) Template() string { return "fix" }
 
 func runFix(ctx context.Context, c *call) (comments.Markdown, error) {
 	if c.job.OnPull {
@@ -63,7 +63,7 @@ func runFix(ctx context.Context, c *call) (comments.Markdown, error) {
 		return "", refuse("This issue asked for %s, and is no bug report. Run %s on the issue that describes the bug, or give the error after the command.",
 			comments.Code(path.Base(from.Dir)), c.slash("fix"))
 	}
-	reply := triage{Snapshot: c.snapshot(c.trust.branch.SHA), Prefix: c.prefix(), Chosen: c.has(featureFlag)}
+	reply := fixReply{Snapshot: c.snapshot(c.trust.branch.SHA), Prefix: c.prefix(), Chosen: c.has(featureFlag)}
 	if earlier, _ := newest[fixMarker](here, nil); !slices.Contains(dirs, earlier.Dir) {
 		reply.Elsewhere = earlier.Dir
 	} else if answer, err := c.recordedIn(ctx, earlier.Dir); answer != "" || err != nil {
@@ -206,7 +206,7 @@ func (c *call) askVerdict(ctx context.Context, req draft.Request, found *drift.F
 }
 
 // record commits the entry and its task, and completes the reply.
-func (c *call) record(ctx context.Context, reply *triage, date string) error {
+func (c *call) record(ctx context.Context, reply *fixReply, date string) error {
 	ws, err := c.fixWorkspace(ctx, reply.Dir)
 	if err != nil {
 		return err
@@ -236,7 +236,7 @@ func (c *call) record(ctx context.Context, reply *triage, date string) error {
 	return err
 }
 
-func (c *call) draftRecord(ws *workspace, reply *triage, date string) (drift.Record, error) {
+func (c *call) draftRecord(ws *workspace, reply *fixReply, date string) (drift.Record, error) {
 	result, err := c.readableFeature(ws)
 	if err != nil {
 		return drift.Record{}, err

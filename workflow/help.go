@@ -11,7 +11,7 @@ func helpCommand() command {
 	return command{name: "help", summary: "Lists the commands.", run: runHelp}
 }
 
-type help struct {
+type helpReply struct {
 	Commands    []helpRow
 	Bare, Model bool
 }
@@ -21,10 +21,10 @@ type helpRow struct {
 	Summary string
 }
 
-func (help) Template() string { return "help" }
+func (helpReply) Template() string { return "help" }
 
 func runHelp(_ context.Context, c *call) (comments.Markdown, error) {
-	message := help{Bare: c.trust.policy.Commands.Bare, Model: c.Model != nil}
+	message := helpReply{Bare: c.trust.policy.Commands.Bare, Model: c.Model != nil}
 	for _, command := range commands() {
 		usage := strings.TrimSpace(c.prefix() + command.name + " " + command.args)
 		// A table needs its bars escaped even inside code.

@@ -24,8 +24,8 @@ func implementCommand() command {
 	}
 }
 
-// handover is the reply to /implement.
-type handover struct {
+// implementReply is the reply to /implement.
+type implementReply struct {
 	comments.Snapshot
 	Name    string
 	How     comments.Markdown
@@ -37,7 +37,7 @@ type handover struct {
 	Overrides []openItem
 }
 
-func (handover) Template() string { return "implement" }
+func (implementReply) Template() string { return "implement" }
 
 // taskRow is a task as a reply lists it.
 type taskRow struct {
@@ -60,9 +60,9 @@ func runImplement(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	reply := handover{Snapshot: c.snapshot(ws.head.SHA), Name: ws.name(), Sender: c.job.Sender, Overrides: openItems(list.Feature)}
+	reply := implementReply{Snapshot: c.snapshot(ws.head.SHA), Name: ws.name(), Sender: c.job.Sender, Overrides: openItems(list.Feature)}
 	if len(reply.Overrides) > 0 && !c.has(pastChecklistFlag) {
-		return comments.Render(openChecklist{handover: reply, Force: c.slash("implement --force " + strings.Join(c.taskNames(), " "))})
+		return comments.Render(openItemsReply{implementReply: reply, Force: c.slash("implement --force " + strings.Join(c.taskNames(), " "))})
 	}
 	issues, err := c.issuesOf(ctx, ws.dir)
 	if err != nil {
@@ -70,7 +70,7 @@ func runImplement(ctx context.Context, c *call) (comments.Markdown, error) {
 	}
 	byTask := issues.ByTaskID()
 	// A later attempt would take the issues that this one labels for someone else's doing.
-	reply, err = remember(ctx, c.run, c.key+"/handover", func() (handover, error) { return c.sortOut(reply, list, tasks, byTask), nil })
+	reply, err = remember(ctx, c.run, c.key+"/handover", func() (implementReply, error) { return c.sortOut(reply, list, tasks, byTask), nil })
 	if err != nil {
 		return "", err
 	}
@@ -122,7 +122,7 @@ func (c *call) readyOrFirst(list *taskissue.List) ([]taskissue.Task, error) {
 }
 
 // sortOut divides the tasks into those to hand over and those to skip, with the reason.
-func (c *call) sortOut(reply handover, list *taskissue.List, tasks []taskissue.Task, issues map[string]*taskissue.Issue) handover {
+func (c *call) sortOut(reply implementReply, list *taskissue.List, tasks []taskissue.Task, issues map[string]*taskissue.Issue) implementReply {
 	for _, task := range tasks {
 		row := taskRow{Task: task, Note: c.reasonToSkip(list, task, issues)}
 		if issue := issues[task.ID]; issue != nil {
@@ -184,16 +184,16 @@ func openItems(feature *spec.Feature) []openItem {
 	return open
 }
 
-// openChecklist is the reply to /implement while checklist items are open.
-type openChecklist struct {
-	handover
+// openItemsReply is the reply to /implement while checklist items are open.
+type openItemsReply struct {
+	implementReply
 	Force comments.Markdown
 }
 
-func (openChecklist) Template() string { return "implement-checklist" }
+func (openItemsReply) Template() string { return "implement-checklist" }
 
 // Files links the checklists that hold the open items.
-func (o openChecklist) Files() comments.Markdown {
+func (o openItemsReply) Files() comments.Markdown {
 	var links []string
 	for _, item := range o.Overrides {
 		links = strs.AppendNew(links, string(o.At(item.File, 0)))

@@ -14,7 +14,7 @@ import (
 )
 
 // handOver does what policy says with the reply's tasks, and says what that was.
-func (c *call) handOver(ctx context.Context, ws *workspace, list *taskissue.List, reply handover) (comments.Markdown, error) {
+func (c *call) handOver(ctx context.Context, ws *workspace, list *taskissue.List, reply implementReply) (comments.Markdown, error) {
 	rules := c.trust.policy.Implement
 	if rules.Mode == policy.Dispatch {
 		return c.dispatchTasks(ctx, ws, list, reply)
@@ -93,7 +93,7 @@ type eventTask struct {
 	Files        []string `json:"files"`
 }
 
-func (c *call) eventPayload(ws *workspace, list *taskissue.List, reply handover) (json.RawMessage, error) {
+func (c *call) eventPayload(ws *workspace, list *taskissue.List, reply implementReply) (json.RawMessage, error) {
 	const maxTitle, maxListed, maxBytes = 300, 20, 64_000
 	feature := list.Feature
 	event := implementEvent{
@@ -130,7 +130,7 @@ const (
 
 // dispatchTasks sends the event at most once. GitHub cannot be asked whether one
 // arrived, and a second would start the work twice.
-func (c *call) dispatchTasks(ctx context.Context, ws *workspace, list *taskissue.List, reply handover) (comments.Markdown, error) {
+func (c *call) dispatchTasks(ctx context.Context, ws *workspace, list *taskissue.List, reply implementReply) (comments.Markdown, error) {
 	if ws.pull.Fork {
 		return "", refuse("This pull request comes from a fork, and a workflow would check out its code with this repository's secrets. Run %s once it is merged.", c.slash("implement"))
 	}

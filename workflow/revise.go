@@ -24,18 +24,18 @@ func reviseCommand() command {
 	}
 }
 
-type revised struct {
-	Drafted drafted
+type reviseReply struct {
+	Drafted commitReply
 	check.Delta
 	Inexact bool // something was left for want of a model
 	Prefix  string
 }
 
-func (revised) Template() string { return "revised" }
+func (reviseReply) Template() string { return "revised" }
 
-// progress is what a revision made of its remarks, kept for an attempt that
+// revision is what a /revise made of its remarks, kept for an attempt that
 // finds the commit landed.
-type progress struct {
+type revision struct {
 	dealtWith
 	Inexact bool `json:"inexact"`
 }
@@ -60,7 +60,7 @@ func runRevise(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	made, _, err := load[progress](ctx, c.run, c.key+"/progress")
+	made, _, err := load[revision](ctx, c.run, c.key+"/progress")
 	if err != nil {
 		return "", err
 	}
@@ -70,12 +70,12 @@ func runRevise(ctx context.Context, c *call) (comments.Markdown, error) {
 	return c.revisedReply(ctx, ws, done, made)
 }
 
-func (c *call) revisedReply(ctx context.Context, ws *workspace, done outcome, made progress) (comments.Markdown, error) {
+func (c *call) revisedReply(ctx context.Context, ws *workspace, done outcome, made revision) (comments.Markdown, error) {
 	result, err := c.inspectFeature(ws)
 	if err != nil {
 		return "", err
 	}
-	reply := revised{Drafted: c.committed(ws, done), Inexact: made.Inexact, Prefix: c.prefix()}
+	reply := reviseReply{Drafted: c.committed(ws, done), Inexact: made.Inexact, Prefix: c.prefix()}
 	reply.Drafted.Lead = "Nothing was committed."
 	if done.SHA == "" {
 		return comments.Render(reply)
@@ -128,7 +128,7 @@ func (c *call) revise(ctx context.Context, ws *workspace, asked remarks) (draft.
 	var (
 		working  = refine.Open(req.Repo, feature)
 		result   = draft.Result{Notes: slices.Clone(asked.Notes)}
-		made     progress
+		made     revision
 		forModel []remark
 	)
 	for _, r := range asked.List {

@@ -21,7 +21,7 @@ func statusCommand() command {
 	}
 }
 
-type status struct {
+type statusReply struct {
 	report.Report
 	Stories   []storyRow
 	Ready     []taskRow
@@ -32,7 +32,7 @@ type status struct {
 
 type storyRow struct{ Name, Done string }
 
-func (status) Template() string { return "status" }
+func (statusReply) Template() string { return "status" }
 
 func runStatus(ctx context.Context, c *call) (comments.Markdown, error) {
 	if words := strings.Fields(c.line); len(words) == 1 && !c.has(featureFlag) {
@@ -45,7 +45,7 @@ func runStatus(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	var reply status
+	var reply statusReply
 	if reply.Report, err = c.featureReport(ctx, ws); err != nil {
 		return "", err
 	}
@@ -66,7 +66,7 @@ func runStatus(ctx context.Context, c *call) (comments.Markdown, error) {
 	return comments.Render(reply)
 }
 
-func (s *status) addProgress(list *taskissue.List, issues map[string]*taskissue.Issue) {
+func (s *statusReply) addProgress(list *taskissue.List, issues map[string]*taskissue.Issue) {
 	const maxReady = 20
 	for _, story := range list.Stories() {
 		s.Stories = append(s.Stories, storyRow{Name: story.Name, Done: doneOf(story)})

@@ -16,8 +16,8 @@ const (
 	maxRowsListed = 200
 )
 
-// overview is /status outside any feature's thread.
-type overview struct {
+// overviewReply is /status outside any feature's thread.
+type overviewReply struct {
 	OnPull   bool
 	Branch   string
 	Features []overviewRow
@@ -33,14 +33,14 @@ type overviewRow struct {
 	Ready           int
 }
 
-func (overview) Template() string { return "overview" }
+func (overviewReply) Template() string { return "overview" }
 
 func (c *call) overview(ctx context.Context) (comments.Markdown, error) {
 	dirs, err := c.mergedFeatures()
 	if err != nil {
 		return "", err
 	}
-	reply := overview{
+	reply := overviewReply{
 		OnPull: c.job.OnPull, Branch: c.trust.branch.Name, Unlisted: max(0, len(dirs)-maxRowsListed),
 		Status: c.slash("status --feature NAME"), Specify: c.slash("specify"),
 	}

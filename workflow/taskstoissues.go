@@ -3,7 +3,6 @@ package workflow
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -128,27 +127,4 @@ func (c *call) chooseParent(ctx context.Context, ws *workspace, list *taskissue.
 		return 0, nil
 	}
 	return c.job.Number, nil
-}
-
-// fileLater queues the work, so that the thread stays free for other commands.
-// That job goes on to edit this call's reply.
-func (c *call) fileLater(ctx context.Context, f *filing) (comments.Markdown, error) {
-	// The feature's lock is held until this attempt has replied, and the job needs it
-	// too. Only the job of an earlier attempt can have spoken first.
-	here, err := c.freshThread(ctx, c.job.Number)
-	if err != nil {
-		return "", err
-	}
-	next := job.Job{
-		Kind: job.TaskIssues, Installation: c.job.Installation, Repo: c.job.Repo, Sender: c.job.Sender,
-		Number: c.job.Number, OnPull: c.job.OnPull, Head: f.ws.head.SHA, Tasks: f.order,
-	}
-	if err := c.enqueue(ctx, fmt.Sprintf("task-issues-%d-%s", c.job.Repo.ID, c.key), next); err != nil {
-		return "", err
-	}
-	if marker, said := here.replyTo(c.key); marker.State == replyDone {
-		_, _, text, _ := comments.CutMarker[replyMarker](said.Body)
-		return comments.Markdown(text), nil
-	}
-	return comments.Render(f.progressReport(f.tally.Began))
 }

@@ -1,6 +1,3 @@
-// Package workflow decides what each command and event does. GitHub holds the
-// state: every job reads what is true now and changes only the difference, so
-// it can be run again from any point.
 package workflow
 
 import (
@@ -53,7 +50,7 @@ func (h handler) GiveUp(ctx context.Context, run queue.Run, cause error) error {
 	if err != nil {
 		return forQueue(err)
 	}
-	if a.job.Kind == job.Review && errors.Is(cause, errUnweighed) || a.job.Kind == job.Pull && a.job.Action == "edited" {
+	if errors.Is(cause, errUnweighed) || a.job.Kind == job.Pull && a.job.Action == "edited" {
 		a.suspendApproval(ctx)
 	}
 	return forQueue(a.apologise(ctx, cause))

@@ -122,6 +122,7 @@ func (a *attempt) refresh(ctx context.Context, ws *workspace) error {
 var errEmptyRepository = refusal("This repository has no commits yet, so there is nothing to branch from. " +
 	"Push a first commit (a README will do) and run the command again.")
 
+// read fills in the files and the change at the workspace's head.
 func (a *attempt) read(ctx context.Context, ws *workspace) (err error) {
 	base := ws.pull.BaseRef
 	if ws.pull.Number == 0 {

@@ -1,4 +1,6 @@
-// Package approval holds the rules by which GitHub's reviews approve a spec.
+// Package approval holds the rules by which GitHub's reviews approve a spec: the
+// text that an approval is bound to ([Scope]), who has had a hand in that text
+// ([History]), and what the reviews add up to ([Status]).
 package approval
 
 import (

@@ -79,7 +79,7 @@ type FindingRow struct {
 // FindingRows are the findings, gravest first.
 func (s Section) FindingRows() []FindingRow {
 	var rows []FindingRow
-	for _, severity := range []check.Severity{check.Error, check.Warning, check.Notice} {
+	for _, severity := range check.Severities() {
 		for _, finding := range s.Result.Findings {
 			if finding.Severity != severity {
 				continue

@@ -21,9 +21,9 @@ type Change struct {
 }
 
 // Diff lists what brings the issues in line with the items, in the items' order
-// and then the closures. stale says whether an open issue's text is out of date.
+// and then the closures. stale holds the open issues whose text is out of date.
 // Finished work gets no issue, and what people closed stays closed.
-func Diff(items []Item, issues []*Issue, stale func(Item) bool) []Change {
+func Diff(items []Item, issues []*Issue, stale map[string]bool) []Change {
 	unmatched := make(map[string]*Issue, len(issues))
 	for _, issue := range issues {
 		unmatched[issue.Task.ID] = issue
@@ -38,7 +38,7 @@ func Diff(items []Item, issues []*Issue, stale func(Item) bool) []Change {
 		case !exists:
 		case unfinished && (issue.State() == Dropped && issue.Sync.Gone || issue.State() == Completed && gainedWork(issue, item)):
 			changes = append(changes, Change{Reopen, item})
-		case issue.Open && stale(item):
+		case stale[item.ID]:
 			changes = append(changes, Change{Update, item})
 		default:
 			changes = append(changes, Change{Keep, item})

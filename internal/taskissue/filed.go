@@ -39,6 +39,11 @@ func ByNumber(a, b github.Issue) int { return a.Number - b.Number }
 // Count is how many issues there are, of any kind.
 func (f Filed) Count() int { return len(f.Tasks) + len(f.Groups) }
 
+// Unsettled reports whether an issue has moved since it was last seen, or did not agree with its box then.
+func (f Filed) Unsettled() bool {
+	return slices.ContainsFunc(f.Tasks, func(issue *Issue) bool { return issue.State() != issue.Sync.Seen.State || !issue.Sync.Seen.Agree() })
+}
+
 // ByTaskID finds each task's issue. After a change of --by, the newer one stands.
 func (f Filed) ByTaskID() map[string]*Issue {
 	found := map[string]*Issue{}

@@ -7,6 +7,7 @@ import (
 	"testing/fstest"
 	"time"
 
+	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -95,7 +96,7 @@ func TestDiff(t *testing.T) {
 		closed("T006", github.Completed, false), open("T008"), closed("T009", github.Completed, false),
 	}
 	var got []string
-	for _, change := range Diff(list.Items(ByTask), issues, func(item Item) bool { return item.ID != "T002" }) {
+	for _, change := range Diff(list.Items(ByTask), issues, map[string]bool{"T003": true}) {
 		got = append(got, change.ID+":"+string(change.Action))
 	}
 	want(t, got, "[T001:create T002:keep T003:update T004:keep T005:reopen T006:keep T008:close]")
@@ -147,4 +148,19 @@ func TestFinishAllowsForTheLimitsAndForASlowerPace(t *testing.T) {
 	want(t, pace.Finish(began, began.Add(time.Hour), 360, 260).Sub(began), "3h1m0s")
 	want(t, Pace{{Span: time.Hour, Max: 80}}.Finish(began, began, 500, 500).Sub(began), "6h0m10s")
 	want(t, Pace{}.Finish(began, began, 500, 500).Sub(began), "4m10s")
+}
+
+func TestAnIssueIsPutTogetherAsItWasTakenApart(t *testing.T) {
+	const app = "specbot[bot]"
+	body := "A note above.\n" + string(comments.Mark(TaskMarker{Dir: specKit, ID: "US1", Tasks: []string{"T001", "T002"}})+comments.Mark(SyncMarker{Pull: 2})) +
+		"- [ ] [T001](a) Saw\n- [x] [T002](b) Glue\n- [x] Someone's own"
+	issue, ok := ReadIssue(github.Issue{Author: app, Body: body}, app)
+	if !ok {
+		t.Fatal("the issue was not read")
+	}
+	want(t, issue.NewBody(), body)
+	want(t, issue.TextWithTicks(read(t, specKit, "- [x] T001 Saw\n- [ ] T002 Glue\n")), "- [x] [T001](a) Saw\n- [ ] [T002](b) Glue\n- [x] Someone's own")
+	if _, ok := ReadIssue(github.Issue{Author: "stranger", Body: body}, app); ok {
+		t.Error("someone else's copy of the markers was believed")
+	}
 }

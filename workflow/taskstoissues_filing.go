@@ -86,17 +86,25 @@ func (f *filing) compare(ctx context.Context, items []taskissue.Item, existing t
 			known = append(known, issue)
 		}
 	}
-	changes := taskissue.Diff(items, known, func(item taskissue.Item) bool {
-		fresh := *f.issues[item.ID]
-		err = errors.Join(err, f.write(&fresh, item))
-		return fresh.Title != f.issues[item.ID].Title || fresh.NewBody() != f.issues[item.ID].NewBody() ||
-			slices.ContainsFunc(item.Waits, func(id string) bool { return f.issues[id] == nil && !taskissue.Finished(f.items[id].Tasks) })
-	})
-	if err != nil {
-		return err
+	stale := map[string]bool{}
+	for id, issue := range f.issues {
+		if item, listed := f.items[id]; listed && issue.Open {
+			if stale[id], err = f.needsRewriting(issue, item); err != nil {
+				return err
+			}
+		}
 	}
-	f.changes, err = f.spareOthers(ctx, changes)
+	f.changes, err = f.spareOthers(ctx, taskissue.Diff(items, known, stale))
 	return err
+}
+
+// needsRewriting reports whether an item's issue would read otherwise if it were
+// written now, or will once an issue that it waits for has been opened.
+func (f *filing) needsRewriting(issue *taskissue.Issue, item taskissue.Item) (bool, error) {
+	fresh := *issue
+	err := f.write(&fresh, item)
+	toBeOpened := func(id string) bool { return f.issues[id] == nil && !taskissue.Finished(f.items[id].Tasks) }
+	return fresh.Title != issue.Title || fresh.NewBody() != issue.NewBody() || slices.ContainsFunc(item.Waits, toBeOpened), err
 }
 
 // spareOthers drops the closing of issues whose tasks are only missing from this

@@ -86,7 +86,7 @@ func (c *call) draftEarly(ctx context.Context, ws *workspace, feature newFeature
 	if err != nil {
 		return namedDraft{}, err
 	}
-	c.name(ws, name)
+	c.nameFeature(ws, name)
 	req, err := c.request(ws)
 	if err != nil {
 		return namedDraft{}, err
@@ -95,10 +95,12 @@ func (c *call) draftEarly(ctx context.Context, ws *workspace, feature newFeature
 	return namedDraft{Name: name, Result: result}, err
 }
 
-func (c *call) name(ws *workspace, name string) {
+// nameFeature gives the workspace a new feature's branch and folder.
+func (c *call) nameFeature(ws *workspace, name string) {
 	ws.head.Name, ws.dir = name, path.Join(c.trust.policy.NewRoot(), name)
 }
 
+// renamed is the draft under the name that the feature got in the end.
 func (d namedDraft) renamed(name string) draft.Result {
 	var result draft.Result
 	for _, note := range d.Result.Notes {
@@ -132,7 +134,7 @@ func (c *call) createFeatureBranch(ctx context.Context, ws *workspace, feature n
 	if err != nil {
 		return outcome{}, err
 	}
-	c.name(ws, name)
+	c.nameFeature(ws, name)
 	commit, done, err := c.createCommit(ctx, ws,
 		edit{key: c.stepKey("spec"), subject: feature.verb + " " + name, drafter: c.drafterName()}, early.renamed(name))
 	if err != nil {
@@ -170,7 +172,7 @@ func (c *call) resumeBranch(ctx context.Context, ws *workspace, feature newFeatu
 			}
 			ws.pull = pulls[0]
 		}
-		c.name(ws, branch)
+		c.nameFeature(ws, branch)
 		if ws.head, err = c.repo.Branch(ctx, branch); err != nil {
 			return outcome{}, err
 		}

@@ -11,8 +11,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// drafted is the usual reply of a command that commits.
-type drafted struct {
+// commitReply is the usual reply of a command that commits.
+type commitReply struct {
 	comments.Snapshot
 	Lead      comments.Markdown
 	Dir       string
@@ -25,19 +25,19 @@ type drafted struct {
 	Next      comments.Markdown
 }
 
-func (drafted) Template() string { return "drafted" }
+func (commitReply) Template() string { return "drafted" }
 
 // Files links the committed files by their names within the feature.
-func (d drafted) Files() []comments.Markdown {
-	links := make([]comments.Markdown, len(d.Done.Paths))
-	for i, file := range d.Done.Paths {
-		links[i] = comments.Link(strings.TrimPrefix(file, d.Dir+"/"), d.URL(file, 0))
+func (r commitReply) Files() []comments.Markdown {
+	links := make([]comments.Markdown, len(r.Done.Paths))
+	for i, file := range r.Done.Paths {
+		links[i] = comments.Link(strings.TrimPrefix(file, r.Dir+"/"), r.URL(file, 0))
 	}
 	return links
 }
 
-func (c *call) committed(ws *workspace, done outcome) drafted {
-	reply := drafted{Snapshot: c.snapshot(done.SHA), Dir: ws.dir, Done: done}
+func (c *call) committed(ws *workspace, done outcome) commitReply {
+	reply := commitReply{Snapshot: c.snapshot(done.SHA), Dir: ws.dir, Done: done}
 	if ws.pull.Number != c.job.Number {
 		reply.Pull = ws.pull.Number
 	}
@@ -45,7 +45,7 @@ func (c *call) committed(ws *workspace, done outcome) drafted {
 }
 
 // drafted is committed, with a word on the feature's errors and open questions, and the next step.
-func (c *call) drafted(ws *workspace, done outcome, result *check.Result) drafted {
+func (c *call) drafted(ws *workspace, done outcome, result *check.Result) commitReply {
 	reply := c.committed(ws, done)
 	reply.Errors, reply.Analyze = len(withSeverity(result, check.Error)), c.slash("analyze")
 	reply.Questions, reply.Clarify = len(result.Feature.OpenQuestions), c.slash("clarify")

@@ -61,14 +61,14 @@ func (f *issueFinder) closed(ctx context.Context) ([]trace.Issue, error) {
 	return f.ofTasks(issues), nil
 }
 
-// knownIssues is a marker on the report, which spares later pushes the listing.
-type knownIssues struct {
+// knownIssuesMarker is a marker on the report, which spares later pushes the listing.
+type knownIssuesMarker struct {
 	Dirs   []string      `json:"dirs"`
 	Issues []trace.Issue `json:"issues"`
 	Cut    bool          `json:"cut,omitempty"`
 }
 
-func (knownIssues) MarkerKind() string { return "known-issues" }
+func (knownIssuesMarker) MarkerKind() string { return "known-issues" }
 
 // ofTouched returns the task issues of the features that the pull request
 // changes. A command or the Re-run button has them listed afresh.
@@ -81,13 +81,13 @@ func (f *issueFinder) ofTouched(ctx context.Context) ([]trace.Issue, error) {
 	if err != nil {
 		return nil, err
 	}
-	known, _ := newest[knownIssues](here, nil)
+	known, _ := newest[knownIssuesMarker](here, nil)
 	if !slices.Equal(known.Dirs, dirs) || f.job.Kind == job.Rerun || f.job.Kind == job.TaskIssues || len(f.job.Calls) > 0 {
 		listed, cut, err := f.repo.RecentIssuesBy(ctx, f.self, maxListedIssues)
 		if err != nil {
 			return f.doWithout(err)
 		}
-		known = knownIssues{dirs, slices.DeleteFunc(f.ofTasks(listed), func(i trace.Issue) bool { return !slices.Contains(dirs, i.Dir) }), cut}
+		known = knownIssuesMarker{dirs, slices.DeleteFunc(f.ofTasks(listed), func(i trace.Issue) bool { return !slices.Contains(dirs, i.Dir) }), cut}
 	}
 	if known.Cut {
 		f.gaps = append(f.gaps, fmt.Sprintf("Task issues were looked for among specbot's newest %d only.", maxListedIssues))

@@ -86,7 +86,7 @@ func (c *call) inspectSource(ctx context.Context, ws *workspace, scope approval.
 }
 
 // inspectWithApproval inspects the workspace's pull request and weighs its
-// reviews, posting nothing.
+// reviews, posting nothing. insist is as in [attempt.approvalOf].
 func (c *call) inspectWithApproval(ctx context.Context, ws *workspace, scope approval.Scope, insist string) (*inspection, error) {
 	in, err := c.inspect(ctx, ws.pull, ws.pull.BaseRef, ws.head.SHA)
 	if err != nil {

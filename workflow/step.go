@@ -21,6 +21,7 @@ type stepper struct {
 	pending map[string]pendingTicks
 }
 
+// keepInStep answers a push to the default branch, or a task's issue closing or reopening.
 func (a *attempt) keepInStep(ctx context.Context) error {
 	if trust, err := a.trusted(ctx); err != nil || trust.empty() {
 		return err
@@ -36,26 +37,28 @@ func (a *attempt) keepInStep(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	dirs := slices.Clone(pushed)
-	for dir, issues := range features {
-		if dir == a.job.Tasks.Dir || slices.ContainsFunc(issues.Tasks, a.unsettled) {
-			dirs = append(dirs, dir)
+	// True for the features that this event is about, and false for those that an earlier one left unsettled.
+	concerned := map[string]bool{}
+	for dir, filed := range features {
+		if named := dir == a.job.Tasks.Dir || slices.ContainsFunc(filed.Tasks, a.isEventIssue); named || filed.Unsettled() {
+			concerned[dir] = named
 		}
 	}
-	slices.Sort(dirs)
+	for _, dir := range pushed {
+		concerned[dir] = true
+	}
 	s := &stepper{attempt: a, pending: map[string]pendingTicks{}}
 	var failures error // one feature's trouble does not hold up the others
-	for _, dir := range slices.Compact(dirs) {
-		err := s.feature(ctx, dir, features[dir], slices.Contains(pushed, dir))
-		if err != nil && !lasting(err) {
+	for _, dir := range slices.Sorted(maps.Keys(concerned)) {
+		switch err := s.feature(ctx, dir, features[dir], slices.Contains(pushed, dir)); {
+		case err == nil:
+		case !lasting(err):
 			return err
-		}
-		concerned := dir == a.job.Tasks.Dir || slices.Contains(pushed, dir) || slices.ContainsFunc(features[dir].Tasks, a.isEventIssue)
-		if err != nil && !concerned {
+		case concerned[dir]:
+			failures = errors.Join(failures, err)
+		default:
 			a.Log.Warn("could not keep a feature in step", "feature", dir, "error", err)
-			continue
 		}
-		failures = errors.Join(failures, err)
 	}
 	return errors.Join(s.proposeTicks(ctx), failures)
 }
@@ -79,10 +82,6 @@ func (a *attempt) currentTaskIssues(ctx context.Context) (map[string]taskissue.F
 
 func (a *attempt) isEventIssue(issue *taskissue.Issue) bool {
 	return a.job.Kind == job.TaskIssueState && issue.Number == a.job.Number
-}
-
-func (a *attempt) unsettled(issue *taskissue.Issue) bool {
-	return a.isEventIssue(issue) || issue.State() != issue.Sync.Seen.State || !issue.Sync.Seen.Agree()
 }
 
 // pushedLists names the features whose task lists have changed since before the
