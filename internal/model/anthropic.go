@@ -27,7 +27,7 @@ func newAnthropic(cfg Config) *anthropicProvider {
 	}
 	if cfg.URL != "" {
 		// The library adds /v1 itself.
-		options = append(options, option.WithBaseURL(strings.TrimSuffix(strings.TrimRight(cfg.URL, "/"), "/v1")))
+		options = append(options, option.WithBaseURL(strings.TrimSuffix(cfg.URL, "/v1")))
 	}
 	return &anthropicProvider{messages: anthropic.NewClient(options...).Messages, model: cfg.Model}
 }

@@ -53,6 +53,8 @@ func New(cfg Config) (Client, error) {
 	if err := cfg.validate(); err != nil {
 		return nil, err
 	}
+	// Providers' manuals show the whole endpoint, and the libraries add its end themselves.
+	cfg.URL = strings.TrimSuffix(strings.TrimSuffix(strings.TrimRight(cfg.URL, "/"), "/chat/completions"), "/v1/messages")
 	c := &client{name: cfg.Model, key: secret(cfg.APIKey), timeout: answerTimeout}
 	if cfg.Provider == Anthropic {
 		c.provider = newAnthropic(cfg)
@@ -65,7 +67,7 @@ func New(cfg Config) (Client, error) {
 func (cfg Config) validate() error {
 	switch {
 	case cfg.Provider != Anthropic && cfg.Provider != OpenAI:
-		return fmt.Errorf("SPECBOT_MODEL_PROVIDER is %q; use %q or %q", cfg.Provider, Anthropic, OpenAI)
+		return fmt.Errorf("SPECBOT_MODEL_PROVIDER is %q; use %q or %q (which also serves for Ollama and other compatible servers)", cfg.Provider, Anthropic, OpenAI)
 	case cfg.Model == "":
 		return errors.New("SPECBOT_MODEL is empty; set it to the name of a model that the provider serves")
 	case strings.ContainsFunc(cfg.APIKey, unicode.IsControl):

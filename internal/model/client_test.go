@@ -3,6 +3,7 @@ package model_test
 import (
 	"context"
 	"errors"
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -253,11 +254,30 @@ func TestTheLibrariesIgnoreTheEnvironment(t *testing.T) {
 	})
 }
 
-func TestAnAnthropicAddressMayEndInV1(t *testing.T) {
-	server := modeltest.New(t, model.Anthropic, modeltest.Say("Teal."))
-	server.Config.URL += "/v1/"
-	if got := complete(t, server).Text; got != "Teal." {
-		t.Errorf("answer = %q", got)
+func TestAnAddressMayBeTheWholeEndpoint(t *testing.T) {
+	for ending, provider := range map[string]string{"/v1/": model.Anthropic, "/v1/messages": model.Anthropic, "/chat/completions": model.OpenAI} {
+		server := modeltest.New(t, provider, modeltest.Say("Teal."))
+		server.Config.URL += ending
+		if got := complete(t, server).Text; got != "Teal." {
+			t.Errorf("%s: answer = %q", ending, got)
+		}
+	}
+}
+
+func TestAServerWithoutTLSIsNotWaitedFor(t *testing.T) {
+	plain := httptest.NewUnstartedServer(nil).Listener
+	defer plain.Close()
+	go func() {
+		if conn, err := plain.Accept(); err == nil {
+			defer conn.Close()
+			_, _ = io.WriteString(conn, "<html>Bad request</html>")
+			_, _ = io.Copy(io.Discard, conn)
+		}
+	}()
+	server := modeltest.New(t, model.OpenAI)
+	server.Config.URL = "https://" + plain.Addr().String()
+	if _, err := server.Client().Complete(t.Context(), prompt); !errors.As(err, new(*model.Error)) {
+		t.Errorf("err = %#v", err)
 	}
 }
 
@@ -270,7 +290,7 @@ func TestTroubleOnTheWay(t *testing.T) {
 		}))
 		defer front.Close()
 		server.Config.URL = front.URL
-		if _, err := server.Client().Complete(t.Context(), prompt); err == nil || !strings.Contains(err.Error(), "HTTP 307") {
+		if _, err := server.Client().Complete(t.Context(), prompt); err == nil || !strings.Contains(err.Error(), "redirect, which is not followed (HTTP 307)") {
 			t.Errorf("err = %v", err)
 		}
 	})

@@ -104,7 +104,7 @@ func (c *client) explain(err error) error {
 		return c.explainRejection(rejected)
 	case errors.Is(err, context.DeadlineExceeded):
 		return &BusyError{Cause: fmt.Sprintf("The model did not answer within %s", c.timeout)}
-	case errors.As(err, &certificate), errors.Is(err, http.ErrSchemeMismatch):
+	case errors.As(err, &certificate), errors.As(err, new(tls.RecordHeaderError)), errors.Is(err, http.ErrSchemeMismatch):
 		return &Error{Cause: "No secure connection to the model's server could be made" + c.quote(rootCause(err)), Fix: "Ask the operator to check SPECBOT_MODEL_URL and the server's certificate"}
 	case errors.As(err, &connection), errors.Is(err, io.ErrUnexpectedEOF), isNetworkFailure(err):
 		return &BusyError{Cause: "The model's server could not be reached" + c.quote(rootCause(err))}
@@ -116,6 +116,8 @@ func (c *client) explainRejection(r *rejection) error {
 	words := r.codes + " " + r.message
 	detail := c.quote(strings.TrimSuffix(r.Error()+": "+r.message, ": "))
 	switch {
+	case r.status < http.StatusBadRequest:
+		return &Error{Cause: "The model's server answered with a redirect, which is not followed" + c.quote(r.Error()), Fix: "Ask the operator to set SPECBOT_MODEL_URL to the address that it leads to"}
 	case r.status == http.StatusUnauthorized:
 		// The message is left out because providers quote parts of the key in it.
 		return &Error{Cause: "The model's provider rejected the API key (HTTP 401)", Fix: "Ask the operator to check SPECBOT_MODEL_API_KEY"}
