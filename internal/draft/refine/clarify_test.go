@@ -159,6 +159,14 @@ func TestTwinQuestionsAreAnsweredApart(t *testing.T) {
 	}
 }
 
+func TestAnAnswerToAListedQuestionIsNotPlaced(t *testing.T) {
+	c := open(t, head+"- **FR-001**: Loans MUST end.\n\n## Open Questions\n\n- [NEEDS CLARIFICATION: When?]\n")
+	if placed, err := c.Record(c.firstMarker(), Answer{Text: "after 14 days"}, today); placed || err != nil {
+		t.Errorf("placed = %v, %v", placed, err)
+	}
+	wantText(t, c.spec().Text, "When? → A: after 14 days", "## Open Questions\n\nNone.")
+}
+
 func TestANewDayStartsANewSession(t *testing.T) {
 	c := open(t, "# Loans\n\n## Clarifications\n\n### Session 2025-12-01\n\n- Q: Who? → A: members\n\n## Requirements\n\n- **FR-001**: Loans MUST last [NEEDS CLARIFICATION: how long?]")
 	c.answer(t, c.firstMarker(), "21 days")

@@ -13,7 +13,7 @@ import (
 // place puts an answer where its question stood, or where a gap was.
 func (c *Copy) place(q Question, a Answer) (bool, error) {
 	if h, ok := c.holeFor(q); ok {
-		return true, c.fill(h, q, a)
+		return c.fill(h, q, a)
 	}
 	if a.Later || q.Marked {
 		return false, nil
@@ -37,7 +37,7 @@ func (c *Copy) place(q Question, a Answer) (bool, error) {
 		return false, nil
 	}
 	_, end := offsets(doc.Text, opening(block))
-	return true, c.fill(hole{doc, block, end, end}, q, a)
+	return c.fill(hole{doc, block, end, end}, q, a)
 }
 
 // hole is the bytes of a block that an answer takes the place of.
@@ -109,7 +109,9 @@ var (
 	criteriaList  = pattern(`^(success criteria|measurable outcomes)`)
 )
 
-func (c *Copy) fill(h hole, q Question, a Answer) error {
+// fill puts an answer in a hole. One to a question that stood alone in a list of
+// them has no sentence to go into, and is not placed.
+func (c *Copy) fill(h hole, q Question, a Answer) (placed bool, err error) {
 	text := h.doc.Text
 	from, to := offsets(text, opening(h.block))
 	before, after := text[from:h.start], text[h.end:max(to, h.end)]
@@ -117,7 +119,7 @@ func (c *Copy) fill(h hole, q Question, a Answer) error {
 	var filled string
 	switch title := sectionAt(h.doc, h.block.Line).Title; {
 	case alone && questionsList.MatchString(title) && h.block.Last == opening(h.block).EndLine:
-		return c.removeEntry(h.doc, h.block, false)
+		return false, c.removeEntry(h.doc, h.block, false)
 	case a.Later:
 		filled = before + deferral(q) + after
 	case alone && criteriaList.MatchString(title) && !yesOrNo.MatchString(a.Text):
@@ -127,7 +129,7 @@ func (c *Copy) fill(h hole, q Question, a Answer) error {
 	default:
 		filled = weave(before, after, q.Text, a.Text)
 	}
-	return c.rewrite(h.doc, text[:from]+filled+text[h.end+len(after):])
+	return true, c.rewrite(h.doc, text[:from]+filled+text[h.end+len(after):])
 }
 
 func exchange(q Question, a Answer) string {
