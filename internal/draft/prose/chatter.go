@@ -21,6 +21,7 @@ var (
 		(no response|n/?a|none|nothing|no|yes|ok|okay)\W*$|a clear and concise description|add any other context|if applicable, add)`)
 	// smallTalk asks nothing of the product, even where it has a "should".
 	smallTalk = pattern(`^((please )?let (me|us) know (if|what you|whether|your)|sorry (if|for|about)\b|(i )?hope (this|that) (helps|makes sense)|you (should|must) be proud|sent from my |
+		(i|we)('d| would)?( really| also)? (love|like|need|want)( to (see|have))? (this|that|it)( too| as well| feature)?\W*$|
 		i('ll| can| could| will) (send|open|submit|raise) a (pr|pull request|patch)\b|this (e-?mail|message)( and any \w+)? (is|are) confidential|` + toTalkOver + ` (this|that|it)\b)`)
 	thankYouPage = pattern(`^thank(s|.you) (page|screen|e-?mail|message)\b`)
 )

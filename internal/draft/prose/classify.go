@@ -133,6 +133,7 @@ var (
 	contingency = pattern(`^(if|when|unless) [^,]+, (then )?(` + systemVerbs + `|` + changeVerbs + `) `)
 	// target is an upper bound on time, which nobody complains of.
 	target        = pattern(`\b(under|within|less than|at most) \d[\d.,]*\s?(` + units + `)\b`)
+	terseWish     = pattern(`^(need|want|would (like|love)) `)
 	closingPlease = pattern(`(\S \S*[^\s,]),? (?:please|pls|plz)[.!]*$`)
 	prohibition   = pattern(`^(never|don't|do not) (` + systemVerbs + `|` + changeVerbs + `) `)
 	selfEvident   = pattern(`^(obviously|of course|naturally),? .*\b(can|cannot|can't|may|only|never)\b`)
@@ -148,7 +149,7 @@ func unhindered(words string) bool {
 // implied reports whether a sentence with no "must" and no heading asks for something.
 func (r *reader) implied(words string, s scope) bool {
 	switch {
-	case r.voice == Order, commands(words), r.voice == Proposal && closingPlease.MatchString(words):
+	case r.voice == Order, commands(words), r.voice == Proposal && (terseWish.MatchString(words) || closingPlease.MatchString(words)):
 		return true
 	case r.voice == Comment:
 		return (s.listed || r.asking) && rule.MatchString(words) && !narrative.MatchString(words)

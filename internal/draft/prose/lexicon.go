@@ -112,7 +112,7 @@ var (
 		долж(ен|на|но|ны)|необходимо|нужно|нужн[аы]|следует|нельзя|必须|必須|应该|应当|需要|不得|不应|不能被|不允许|禁止|べき|必要があ|なければな|てはいけ|てはなら|ようにする|こと。?$`)
 	// advice is the part of modal that cannot describe how things are today.
 	advice = pattern(`\b(should|shouldn't|ought to|soll|sollen|sollte|sollten|debería|deberían|devrait|devraient|deveria)([^\pL]|$)|долж(ен|на|но|ны)|应该|应当|べき`)
-	wish   = pattern(`\b(i|we)('d| would)( really| also)? (like|love|prefer|expect)\b|\b(i|we) (really |also |just |don't |do not )?(want|need|expect|expected|propose|suggest)\b|^(need|want|would (like|love))\s|
+	wish   = pattern(`\b(i|we)('d| would)( really| also)? (like|love|prefer|expect)\b|\b(i|we) (really |also |just |don't |do not )?(want|need|expect|expected|propose|suggest)\b|
 		\b(would|'d) be (\w+ )?(nice|great|good|helpful|useful|handy|cool|awesome|better) (if|to)\b|^please\b|^(let's|lets)\b|
 		\b(möchten?|wünschen?)\b|wäre (es )?(\w+ )?(schön|gut|toll|hilfreich)|\b(quiero|queremos|necesito|necesitamos|gustaría)|sería (\w+ )?(bueno|útil|genial)|
 		\b(voudrais|aimerais|aimerions|gostaria)|serait (bien|utile|pratique)|хотелось бы|хочу|хотим|было бы (хорошо|удобно|здорово)|добавьте|希望|想要|请(添加|增加|支持)|ほしい|欲しい|たいです|したい`)
@@ -127,7 +127,7 @@ var (
 	// guess is a modal that estimates or supposes.
 	guess = pattern(`\b(should|shouldn't|must)( not)?( probably)? (be ((pretty|fairly|quite|too|very|relatively) )?(easy|simple|straightforward|trivial|hard|difficult|doable|enough)( to (add|do|fix|implement|build)|\W*$)|
 		be (an? (\w+ )?(bug|one-liner|race|regression|thing|issue|problem|(easy|quick|simple) (fix|change))|noted|related|caused|something|because)\b|have been\b|take long\b|help\W*$)|\bi (must|should) (say|admit|mention|add|note|be (doing|missing))\b|\bas (it|they) should\b|\bshould never have been\b|
-		^need (some )?(help|advice)\b|\bwe should (keep in mind|remember that)\b|^please (let me|see|find|advise|help|note|tell me)|\bi (just )?want(ed)? to (say|thank|ask|report|mention)`)
+		^(need|want|would (like|love)) (to|this|that|it|(some )?(help|advice))\b|\bwe should (keep in mind|remember that)\b|^please (let me|see|find|advise|help|note|tell me)|\bi (just )?want(ed)? to (say|thank|ask|report|mention)`)
 	rhetorical = pattern(`, (right|no|yes|isn't it)\?$|^(any )?(thoughts|ideas|suggestions|opinions)\?$|^(what do you (all )?think|wdyt|does (this|that) make sense|am i missing|has anyone|anyone else|is (this|that) (possible|doable|a known))`)
 	putOff     = pattern(`^(this|that|these|those|they) (can|could|should|will) be (handled|done|added|covered|left|tracked) (later|separately|elsewhere|in )`)
 	today      = pattern(`\b(currently|right now|at the moment|at present|nowadays|these days|so far|until now|as it stands|used to|yesterday|last (week|month|year|night))\b|^(today|now)\b|\btoday[.!]?$|

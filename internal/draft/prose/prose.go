@@ -85,10 +85,13 @@ func IsBug(title, body string) bool {
 	if featureLabel.MatchString(title) {
 		return false
 	}
-	if (fault.MatchString(title) || stackTrace.MatchString(body)) && !commands(title) && !modal.MatchString(title) && !wish.MatchString(title) {
+	statements := Read(body, Proposal)
+	// A request may quote a trace too, to say how it should read.
+	onlyTraces := stackTrace.MatchString(body) && !slices.ContainsFunc(statements, Statement.demands)
+	if (fault.MatchString(title) || onlyTraces) && !commands(title) && !modal.MatchString(title) && !wish.MatchString(title) {
 		return true
 	}
-	return slices.ContainsFunc(Read(body, Proposal), func(s Statement) bool {
+	return slices.ContainsFunc(statements, func(s Statement) bool {
 		return s.Topic == Observed || s.Topic == Reproduction || letDown.MatchString(s.Text)
 	})
 }

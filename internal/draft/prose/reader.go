@@ -292,6 +292,7 @@ func (r *reader) sentence(text string, s scope) {
 		r.statements[n].Kind, r.statements[n].Text = Background, r.statements[n].Text+" "+text
 		return
 	}
+	chatty := isChatter(masked(text))
 	text = withoutChatter(text, s.listed)
 	if demand, ok := r.indirectDemand(text, s); ok {
 		r.emit(Requirement, demand, s)
@@ -314,7 +315,8 @@ func (r *reader) sentence(text string, s scope) {
 		}
 	}
 	kind := r.classify(text, s)
-	if kind == Background && r.chatting && isSignature(text) {
+	idle := kind == Background || kind == Question && !isQuestion(text)
+	if idle && (chatty || r.chatting && isSignature(text)) {
 		kind = Aside
 	}
 	r.emit(kind, text, s)
