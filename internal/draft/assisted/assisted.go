@@ -10,23 +10,20 @@
 // back and verifies it, in a file of its own. One that writes runs a job
 // (job.go, write.go), in which each answer is
 //
-//  1. read (answer.go, kind.go) and applied (edit.go, merge.go) to give a version;
-//  2. made good where it disturbed ids (match.go, ids.go), ticks (ticks.go) or
-//     the link to the issue (origin.go);
+//  1. read (answer.go, kind.go) and applied (edit.go, merge.go), giving a version;
+//  2. made good where it disturbed ids (match.go, ids.go, patch.go), ticks
+//     (ticks.go) or the link to the issue (origin.go);
 //  3. checked, and sent back with what it got wrong (review.go).
 package assisted
 
 import (
-	"cmp"
 	"context"
 	"path"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
-	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/model"
-	"github.com/specbot-dev/specbot/internal/spec"
 )
 
 // How many related source files the model is shown. A plan needs the most.
@@ -146,23 +143,4 @@ func (d *Drafter) Revise(ctx context.Context, req draft.Request, comments ...Com
 	material.addConstitution()
 	material.addRepository(j.instruction+"\n"+j.before.Title, filesForTasks)
 	return d.write(ctx, j, task{name: "revise", purpose: "Revising", Others: strings.Join(others, ", ")})
-}
-
-// requestText is all that people have asked for, for finding related files.
-func requestText(req draft.Request) string {
-	parts := []string{req.Issue.Title, prose.Visible(req.Issue.Body), prose.Visible(req.Guidance)}
-	for _, remark := range req.Discussion {
-		parts = append(parts, prose.Visible(remark.Body))
-	}
-	return strings.Join(parts, "\n")
-}
-
-// subjectOf is what a feature is about, for finding related files. The plan
-// comes first, since the files that it names are the best evidence.
-func subjectOf(req draft.Request, f *spec.Feature) string {
-	parts := []string{req.Guidance, cmp.Or(f.Plan, &spec.Document{}).Text, f.Title}
-	for _, doc := range f.Specs {
-		parts = append(parts, doc.Text)
-	}
-	return strings.Join(parts, "\n")
 }

@@ -1,10 +1,8 @@
 package assisted
 
 import (
-	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
@@ -61,76 +59,6 @@ func (v *version) confirmIDs(of family, before []item) error {
 // its name, which nothing else can be mistaken for.
 func (v *version) mayVanish(it item) bool {
 	return v.job.before.Format == spec.OpenSpec && strings.Contains(strings.ToLower(v.job.instruction), strings.ToLower(it.id))
-}
-
-var idParts = lazy.MustCompile(`^([A-Z][A-Z-]*)(\d{1,9})(.*)$`)
-
-// counter hands out ids above all that are taken. It never fills a gap, which
-// may be where an item was deleted by hand.
-type counter map[string]int // the highest number, by prefix
-
-func (c counter) note(id string) {
-	if m := idParts.FindStringSubmatch(id); m != nil {
-		n, _ := strconv.Atoi(m[2])
-		c[m[1]] = max(c[m[1]], n)
-	}
-}
-
-// unused reports whether id is above all noted so far, or is like FR-003a.
-func (c counter) unused(id string) bool {
-	m := idParts.FindStringSubmatch(id)
-	if m == nil || m[3] != "" {
-		return true
-	}
-	n, _ := strconv.Atoi(m[2])
-	return n > c[m[1]]
-}
-
-// next returns a new id spelled as like is, or "" for an id that is a name or a position.
-func (c counter) next(like string) string {
-	m := idParts.FindStringSubmatch(like)
-	if m == nil {
-		return ""
-	}
-	c[m[1]]++
-	return fmt.Sprintf("%s%0*d", m[1], len(m[2]), c[m[1]])
-}
-
-
-// taken starts a counter above items. An id that was deleted by hand counts too
-// while a task cites it or a comment records it, as the built-in drafter's do.
-func (j *job) taken(items []item) counter {
-	c := counter{}
-	for _, it := range items {
-		c.note(it.id)
-	}
-	for _, ref := range j.before.Unknown {
-		c.note(ref.ID)
-	}
-	for _, doc := range j.before.Documents() {
-		for _, comment := range doc.Comments {
-			for _, id := range anyID.FindAllString(comment.Text, -1) {
-				c.note(id)
-			}
-		}
-	}
-	return c
-}
-
-// nextIDs tells the model where to go on numbering in the files that it may write.
-func (j *job) nextIDs() string {
-	var next []string
-	for _, of := range families {
-		items := of(j.before)
-		taken := j.taken(items)
-		for _, it := range items {
-			_, writable := j.resolve(it.File)
-			if id := maps.Clone(taken).next(it.id); writable && id != "" && !slices.Contains(next, id) {
-				next = append(next, id)
-			}
-		}
-	}
-	return strings.Join(next, ", ")
 }
 
 // rightIDs returns the id that each new item must have.
@@ -219,53 +147,4 @@ func respell(text string, references map[string]string) string {
 		}
 		return found
 	})
-}
-
-// putBackDropped retires what the revision dropped. A finished task and an
-// item that was retired already come back as they were.
-func (v *version) putBackDropped(before, after []item) error {
-	origin := pairUp(before, after, func(a, b item) bool { return a.id == b.id })
-	var patches []patch
-	for i, was := range before {
-		lines := linesAt(v.job.before, was.Place)
-		if j := slices.Index(origin, i); j >= 0 {
-			if was.retired && !after[j].retired && !v.job.licence.names(was.id) {
-				patches = append(patches, patch{after[j].File, after[j].Line - 1, after[j].EndLine, lines})
-			}
-			continue
-		}
-		switch {
-		case v.mayVanish(was):
-			continue
-		case was.done:
-			v.note("%s is done, so it was kept although the model dropped it.", was.id)
-		case !was.retired:
-			lines = []string{struck(lines)}
-			v.note("%s was retired: it stays in the file, struck through, so that its id is not used again.", was.id)
-		}
-		patches = append(patches, v.placeFor(i, before, after, origin, lines))
-	}
-	v.patch(patches)
-	return nil
-}
-
-var lineStart = lazy.MustCompile(`^\s*(?:#+\s+|(?:[-*+]|\d+[.)])\s+(?:\[.\]\*?\s+)?|\|\s*)?`)
-
-// struck returns an item as one line that the reader takes for retired.
-func struck(lines []string) string {
-	start := lineStart.FindString(lines[0])
-	text := strings.ReplaceAll(strings.TrimPrefix(lines[0], start), "~~", "")
-	switch {
-	case strings.Contains(start, "|"):
-		id, rest, _ := strings.Cut(text, "|")
-		return start + "~~" + strings.TrimSpace(id) + "~~ | (Removed) " + strings.TrimSpace(rest)
-	case !strings.Contains(start, "#"):
-		for _, line := range lines[1:] {
-			if isBlank(line) || lineStart.FindString(line) != indentOf(line) {
-				break
-			}
-			text += " " + line // the rest of a wrapped sentence
-		}
-	}
-	return start + "~~" + oneLine(text) + "~~ (Removed)"
 }

@@ -187,3 +187,20 @@ func shifted(before, after []item, origin []int) bool {
 }
 
 func hasID(id string) func(item) bool { return func(it item) bool { return it.id == id } }
+
+// pairUp returns, for each of after, its index in before or -1. Each test in
+// turn pairs what the earlier ones have left.
+func pairUp[T any](before, after []T, tests ...func(before, after T) bool) []int {
+	origin := slices.Repeat([]int{-1}, len(after))
+	taken := make([]bool, len(before))
+	for _, same := range tests {
+		for j := range after {
+			for i := 0; i < len(before) && origin[j] < 0; i++ {
+				if !taken[i] && same(before[i], after[j]) {
+					origin[j], taken[i] = i, true
+				}
+			}
+		}
+	}
+	return origin
+}

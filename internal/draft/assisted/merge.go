@@ -5,68 +5,10 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
-	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// section is a heading and the lines up to the next heading of any level. What
-// comes before the first heading is a section of level 0.
-type section struct {
-	level         int
-	title, parent string
-	lines         []string
-}
-
-// added is the level of a section that is being put in, and so needs a blank line before it.
-const added = -1
-
-func splitSections(text string) ([]section, error) {
-	doc, err := spec.Parse("draft.md", []byte(text))
-	if err != nil {
-		return nil, unusable("it is not readable Markdown (%v)", err)
-	}
-	lines := strings.Split(text, "\n")
-	sections := []section{{lines: lines}}
-	var above [7]string
-	start := 0
-	for _, s := range doc.Sections() {
-		sections[len(sections)-1].lines = lines[start : s.Line-1]
-		start = s.Line - 1
-		above[s.Level] = s.Title
-		sections = append(sections, section{level: s.Level, title: s.Title, parent: above[s.Level-1], lines: lines[start:]})
-	}
-	return sections, nil
-}
-
-func joinSections(sections []section) string {
-	var lines []string
-	for _, s := range sections {
-		if n := len(lines); n > 0 && s.level == added && !isBlank(lines[n-1]) {
-			lines = append(lines, "")
-		}
-		lines = append(lines, s.lines...)
-	}
-	return strings.Join(lines, "\n")
-}
-
-func (s section) text() string { return strings.Join(s.lines, "\n") }
-
-func (s section) body() []string { return trimBlank(s.lines[min(1, len(s.lines)):]) }
-
-var (
-	titleAside  = lazy.MustCompile(`[(（].*?[)）]`)
-	titleNumber = lazy.MustCompile(`^\D*\d+`)
-	nonLetters  = lazy.MustCompile(`[^\pL]+`)
-	// elision is a line that stands for text which the model did not repeat.
-	elision = lazy.MustCompile(`(?i)^[\s*_-]*(\.{3}|…|(\.{3}|…|[(\[]|<!--).{0,60}\b(unchanged|as before|the same|omitted|no changes?)\b.{0,30})[\s*_]*$`)
-)
-
-// name is a title without its number, priority or decoration.
-func (s section) name() string {
-	return strings.TrimSpace(nonLetters.ReplaceAllString(strings.ToLower(titleAside.ReplaceAllString(s.title, "")), " "))
-}
-
-// label is the "user story 2" of "User Story 2 - Renew", or "".
-func (s section) label() string { return strings.ToLower(titleNumber.FindString(s.title)) }
+// elision is a line that stands for text which the model did not repeat.
+var elision = lazy.MustCompile(`(?i)^[\s*_-]*(\.{3}|…|(\.{3}|…|[(\[]|<!--).{0,60}\b(unchanged|as before|the same|omitted|no changes?)\b.{0,30})[\s*_]*$`)
 
 // sameSection holds the ways to recognise a section, the surest first.
 var sameSection = []func(a, b section) bool{
@@ -144,23 +86,6 @@ var ownedLine = lazy.MustCompile(`^(\s|[-*+] +\[.\]|\W*` + anyID.String() + `)`)
 
 func isFreeText(line string) bool {
 	return len(wordingOf(line)) > 0 && !ownedLine.MatchString(line) && !isIssueField(line)
-}
-
-// pairUp returns, for each of after, its index in before or -1. Each test in
-// turn pairs what the earlier ones have left.
-func pairUp[T any](before, after []T, tests ...func(before, after T) bool) []int {
-	origin := slices.Repeat([]int{-1}, len(after))
-	taken := make([]bool, len(before))
-	for _, same := range tests {
-		for j := range after {
-			for i := 0; i < len(before) && origin[j] < 0; i++ {
-				if !taken[i] && same(before[i], after[j]) {
-					origin[j], taken[i] = i, true
-				}
-			}
-		}
-	}
-	return origin
 }
 
 // placeNew returns the answer's new sections by the old section that they follow.

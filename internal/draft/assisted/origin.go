@@ -9,7 +9,6 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
-	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // What a spec says about where it came from is written by code alone: the link
@@ -18,8 +17,6 @@ const (
 	requestSection = "original request"
 	issueField     = "**Issue**:"
 )
-
-var headerField = lazy.MustCompile(`^\*\*[^*]+\*\*:`)
 
 func isRequest(s section) bool { return s.level > 1 && s.name() == requestSection }
 
@@ -91,37 +88,6 @@ func (v *version) setOrigin(file, link string, request []string) error {
 	}
 	v.files[file] = joinSections(sections)
 	return nil
-}
-
-// titleOf returns the index of the section that holds the header fields.
-func titleOf(sections []section) int {
-	return max(0, slices.IndexFunc(sections, func(s section) bool { return s.level == 1 }))
-}
-
-// setField puts line in the place of the header field with that label, or after
-// the other fields. An empty line removes the field.
-func (s *section) setField(label, line string) {
-	lines := slices.Clone(s.lines)
-	at := slices.IndexFunc(lines, func(l string) bool { return strings.HasPrefix(l, label) })
-	last := -1
-	for i := range lines {
-		if headerField.MatchString(lines[i]) {
-			last = i
-		}
-	}
-	switch {
-	case line == "":
-		lines = slices.DeleteFunc(lines, func(l string) bool { return strings.HasPrefix(l, label) })
-	case at >= 0:
-		lines[at] = line
-	case last >= 0:
-		lines = slices.Insert(lines, last+1, line)
-	case s.level == 1 && len(lines) > 1 && isBlank(lines[1]):
-		lines = slices.Insert(lines, 1, "", line)
-	default:
-		lines = slices.Insert(lines, min(s.level, len(lines)), line, "")
-	}
-	s.lines = lines
 }
 
 // fillPlaceholders fills in what the model is not told, so that a prompt stays

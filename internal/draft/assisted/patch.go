@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lazy"
 )
 
 // patch puts lines in the place of a file's lines from start up to end, counted from 0.
@@ -74,4 +76,53 @@ func headingAbove(lines []string, line int) int {
 		}
 	}
 	return -1
+}
+
+// putBackDropped retires what the revision dropped. A finished task and an
+// item that was retired already come back as they were.
+func (v *version) putBackDropped(before, after []item) error {
+	origin := pairUp(before, after, func(a, b item) bool { return a.id == b.id })
+	var patches []patch
+	for i, was := range before {
+		lines := linesAt(v.job.before, was.Place)
+		if j := slices.Index(origin, i); j >= 0 {
+			if was.retired && !after[j].retired && !v.job.licence.names(was.id) {
+				patches = append(patches, patch{after[j].File, after[j].Line - 1, after[j].EndLine, lines})
+			}
+			continue
+		}
+		switch {
+		case v.mayVanish(was):
+			continue
+		case was.done:
+			v.note("%s is done, so it was kept although the model dropped it.", was.id)
+		case !was.retired:
+			lines = []string{struck(lines)}
+			v.note("%s was retired: it stays in the file, struck through, so that its id is not used again.", was.id)
+		}
+		patches = append(patches, v.placeFor(i, before, after, origin, lines))
+	}
+	v.patch(patches)
+	return nil
+}
+
+var lineStart = lazy.MustCompile(`^\s*(?:#+\s+|(?:[-*+]|\d+[.)])\s+(?:\[.\]\*?\s+)?|\|\s*)?`)
+
+// struck returns an item as one line that the reader takes for retired.
+func struck(lines []string) string {
+	start := lineStart.FindString(lines[0])
+	text := strings.ReplaceAll(strings.TrimPrefix(lines[0], start), "~~", "")
+	switch {
+	case strings.Contains(start, "|"):
+		id, rest, _ := strings.Cut(text, "|")
+		return start + "~~" + strings.TrimSpace(id) + "~~ | (Removed) " + strings.TrimSpace(rest)
+	case !strings.Contains(start, "#"):
+		for _, line := range lines[1:] {
+			if isBlank(line) || lineStart.FindString(line) != indentOf(line) {
+				break
+			}
+			text += " " + line // the rest of a wrapped sentence
+		}
+	}
+	return start + "~~" + oneLine(text) + "~~ (Removed)"
 }

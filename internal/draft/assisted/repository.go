@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/lists"
@@ -196,4 +197,23 @@ func tree(files, related []string) string {
 		}
 	}
 	return text.String()
+}
+
+// requestText is all that people have asked for, for finding related files.
+func requestText(req draft.Request) string {
+	parts := []string{req.Issue.Title, prose.Visible(req.Issue.Body), prose.Visible(req.Guidance)}
+	for _, remark := range req.Discussion {
+		parts = append(parts, prose.Visible(remark.Body))
+	}
+	return strings.Join(parts, "\n")
+}
+
+// subjectOf is what a feature is about, for finding related files. The plan
+// comes first, since the files that it names are the best evidence.
+func subjectOf(req draft.Request, f *spec.Feature) string {
+	parts := []string{req.Guidance, cmp.Or(f.Plan, &spec.Document{}).Text, f.Title}
+	for _, doc := range f.Specs {
+		parts = append(parts, doc.Text)
+	}
+	return strings.Join(parts, "\n")
 }
