@@ -138,6 +138,7 @@ func TestOwnTasksFollowTheSpec(t *testing.T) {
 	if all := c.check().Feature.Tasks; len(all) != 5 || !all[3].Retired {
 		t.Errorf("T004 is not struck out in:\n%s", c.read("tasks.md"))
 	}
+	c.write("tasks.md", strings.TrimSpace(c.read("tasks.md"))) // as some editors save it
 	wantSettled(t, c)
 
 	c.replace("spec.md", "MUST stop at 20", "MUST stop at 30")

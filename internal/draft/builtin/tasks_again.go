@@ -31,7 +31,7 @@ func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
 		editor.AppendTo(guidanceHeading, guidance)
 		notes = append(notes, "The guidance is recorded under "+guidanceHeading+". Without a model, the tasks already listed are not rewritten to follow it.")
 	}
-	if s.ledger.lastID != "" {
+	if before := readLedger(f.TaskList); s.ledger.String() != before.String() {
 		s.ledger.save(editor)
 	}
 	files := editor.Files()
