@@ -4,13 +4,11 @@ import (
 	"context"
 	"crypto/rsa"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/bradleyfalzon/ghinstallation/v2"
 	gh "github.com/google/go-github/v60/github"
@@ -91,7 +89,7 @@ func (a *App) installation(id int64) *client {
 // AppInfo is an App's registration.
 type AppInfo struct {
 	ID          int64
-	Slug, Name  string
+	Slug        string
 	Owner, URL  string
 	Permissions map[string]string // "contents": "write"
 	Events      []string
@@ -108,7 +106,7 @@ func (a *App) Info(ctx context.Context) (AppInfo, error) {
 		return AppInfo{}, err
 	}
 	return AppInfo{
-		ID: app.GetID(), Slug: app.GetSlug(), Name: app.GetName(), Owner: app.GetOwner().GetLogin(),
+		ID: app.GetID(), Slug: app.GetSlug(), Owner: app.GetOwner().GetLogin(),
 		URL: app.GetHTMLURL(), Permissions: app.Permissions, Events: app.Events,
 	}, nil
 }
@@ -130,7 +128,6 @@ func (a *App) Login(ctx context.Context) (string, error) {
 // Installation is the App as one account has installed it. Its permissions and events lag behind
 // the App's until the account approves a change.
 type Installation struct {
-	ID          int64
 	Account     string
 	Suspended   bool
 	Permissions map[string]string
@@ -145,72 +142,16 @@ func (a *App) Installations(ctx context.Context) ([]Installation, error) {
 	}
 	return list(ctx, a.self, get("listing installations", "app/installations"), func(i *installation) Installation {
 		return Installation{
-			ID: i.GetID(), Account: i.GetAccount().GetLogin(), Suspended: i.SuspendedAt != nil,
+			Account: i.GetAccount().GetLogin(), Suspended: i.SuspendedAt != nil,
 			Permissions: i.Permissions, Events: i.Events,
 		}
 	})
 }
 
-// HookConfig is where and how GitHub sends the App's webhooks.
-type HookConfig struct {
-	URL         string
-	ContentType string // "json" or "form"
-	HasSecret   bool
-}
-
-// HookConfig reads the App's webhook settings.
-func (a *App) HookConfig(ctx context.Context) (HookConfig, error) {
-	// Not go-github's type, which fails when insecure_ssl is a number, as it may be.
-	var hook struct {
-		URL         string `json:"url"`
-		ContentType string `json:"content_type"`
-		Secret      string `json:"secret"`
-	}
-	err := a.self.do(ctx, get("reading the App's webhook settings", "app/hook/config"), &hook)
-	return HookConfig{URL: hook.URL, ContentType: hook.ContentType, HasSecret: hook.Secret != ""}, err
-}
-
-// Delivery is one attempt to send a webhook. Attempts at the same event share a GUID.
-type Delivery struct {
-	ID            int64
-	GUID          string
-	Event, Action string
-	Installation  int64
-	StatusCode    int // 0 when the bot never answered
-	Redelivery    bool
-	At            time.Time
-}
-
-// Deliveries lists the attempts made since a time, newest first, whether they failed or not.
-func (a *App) Deliveries(ctx context.Context, since time.Time) ([]Delivery, error) {
-	var all []Delivery
-	err := pages(ctx, a.self, get("listing webhook deliveries", "app/hook/deliveries"), func(page []*gh.HookDelivery) bool {
-		more := true
-		for _, d := range page {
-			if more = !d.GetDeliveredAt().Before(since); more {
-				all = append(all, Delivery{
-					ID: d.GetID(), GUID: d.GetGUID(), Event: d.GetEvent(), Action: d.GetAction(), Installation: d.GetInstallationID(),
-					StatusCode: d.GetStatusCode(), Redelivery: d.GetRedelivery(), At: d.GetDeliveredAt().Time,
-				})
-			}
-		}
-		return more
-	})
-	if err != nil {
-		return nil, err
-	}
-	return all, nil
-}
-
-// Redeliver asks GitHub to send a delivery again.
-func (a *App) Redeliver(ctx context.Context, id int64) error {
-	return a.self.do(ctx, post("asking for a redelivery", fmt.Sprintf("app/hook/deliveries/%d/attempts", id), nil), nil)
-}
-
 // Credentials are those of a newly registered App.
 type Credentials struct {
 	AppID         int64
-	Slug, URL     string
+	URL           string
 	PrivateKey    string // PEM
 	WebhookSecret string
 }
@@ -228,7 +169,7 @@ func ConvertManifest(ctx context.Context, apiURL, code string) (Credentials, err
 		return Credentials{}, err
 	}
 	return Credentials{
-		AppID: app.GetID(), Slug: app.GetSlug(), URL: app.GetHTMLURL(),
+		AppID: app.GetID(), URL: app.GetHTMLURL(),
 		PrivateKey: app.GetPEM(), WebhookSecret: app.GetWebhookSecret(),
 	}, nil
 }

@@ -26,7 +26,7 @@ func TestAppDescribesItself(t *testing.T) {
 	w.shop.Grant(sandbox.Permissions{"metadata": "read"})
 	w.shop.Suspend()
 	equal(t, "installations", must(w.app.Installations(w.ctx))(t), []Installation{{
-		ID: w.shop.InstallationID(), Account: "acme", Suspended: true,
+		Account: "acme", Suspended: true,
 		Permissions: map[string]string{"metadata": "read"}, Events: registered.Events,
 	}})
 }
@@ -36,7 +36,7 @@ func TestMissedDeliveryIsSentAgain(t *testing.T) {
 	receiver := httptest.NewServer(answer(http.StatusAccepted, ""))
 	defer receiver.Close()
 	w.server.SetWebhookURL(receiver.URL)
-	equal(t, "hook", must(w.app.HookConfig(w.ctx))(t), HookConfig{URL: receiver.URL, ContentType: "json", HasSecret: true})
+	equal(t, "hook", must(w.app.HookConfig(w.ctx))(t), HookConfig{URL: receiver.URL, HasSecret: true})
 
 	w.server.Hold()
 	w.writer.OpenIssue("Missed", "")
@@ -52,7 +52,7 @@ func TestMissedDeliveryIsSentAgain(t *testing.T) {
 	got := must(w.app.Deliveries(w.ctx, time.Time{}))(t)[0]
 	equal(t, "newest", got, Delivery{
 		ID: got.ID, At: got.At, GUID: missed.GUID, Event: "issues", Action: "opened",
-		Installation: w.shop.InstallationID(), StatusCode: http.StatusAccepted, Redelivery: true,
+		StatusCode: http.StatusAccepted,
 	})
 
 	w.server.ResetRequests()
@@ -63,7 +63,7 @@ func TestMissedDeliveryIsSentAgain(t *testing.T) {
 func TestConvertManifest(t *testing.T) {
 	s := newStub(t, answer(201, `{"id":5,"slug":"bot","html_url":"page","pem":"key","webhook_secret":"hush"}`))
 	equal(t, "credentials", must(ConvertManifest(t.Context(), s.url, "a/b"))(t),
-		Credentials{AppID: 5, Slug: "bot", URL: "page", PrivateKey: "key", WebhookSecret: "hush"})
+		Credentials{AppID: 5, URL: "page", PrivateKey: "key", WebhookSecret: "hush"})
 	equal(t, "requests", s.requests(), []string{"POST /app-manifests/a%2Fb/conversions"})
 }
 

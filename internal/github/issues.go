@@ -8,7 +8,6 @@ import (
 	"net/url"
 	"slices"
 	"strings"
-	"time"
 
 	gh "github.com/google/go-github/v60/github"
 )
@@ -24,21 +23,19 @@ const (
 
 // Issue is an issue, or the part of a pull request that is one.
 type Issue struct {
-	ID                       int64 // what links between issues use; not the number
-	Number                   int
-	Title, Body, Author, URL string
-	StateReason              string
-	Open, IsPull             bool
-	Labels, Assignees        []string
-	ClosedAt                 time.Time
+	ID                  int64 // what links between issues use; not the number
+	Number              int
+	Title, Body, Author string
+	StateReason         string
+	Open, IsPull        bool
+	Labels, Assignees   []string
 }
 
 func toIssue(i *gh.Issue) Issue {
 	return Issue{
 		ID: i.GetID(), Number: i.GetNumber(), Title: i.GetTitle(), Body: i.GetBody(), Author: i.GetUser().GetLogin(),
-		URL: i.GetHTMLURL(), StateReason: i.GetStateReason(), Open: i.GetState() == "open", IsPull: i.IsPullRequest(),
+		StateReason: i.GetStateReason(), Open: i.GetState() == "open", IsPull: i.IsPullRequest(),
 		Labels: each(i.Labels, (*gh.Label).GetName), Assignees: each(i.Assignees, (*gh.User).GetLogin),
-		ClosedAt: i.GetClosedAt().Time,
 	}
 }
 

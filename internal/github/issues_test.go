@@ -26,10 +26,9 @@ func TestIssueFromOpeningToClosing(t *testing.T) {
 
 	issue, thread := must(w.repo.Issue(w.ctx, n))(t), w.shop.Thread(n)
 	equal(t, "issue", issue, Issue{
-		ID: thread.ID, Number: n, Title: "Title", Body: "Body", Author: w.server.App().Login, URL: thread.URL,
-		StateReason: NotPlanned, Labels: []string{"task"}, Assignees: []string{"writer"}, ClosedAt: issue.ClosedAt,
+		ID: thread.ID, Number: n, Title: "Title", Body: "Body", Author: w.server.App().Login,
+		StateReason: NotPlanned, Labels: []string{"task"}, Assignees: []string{"writer"},
 	})
-	equal(t, "has a closing time", issue.ClosedAt.IsZero(), false)
 	succeeds(t, w.repo.ReopenIssue(w.ctx, n))
 	equal(t, "open again", w.shop.Thread(n).Open, true)
 }

@@ -27,7 +27,7 @@ import (
 
 // world is a sandbox with one repository, and a plain HTTP client and webhook receiver in the bot's place.
 type world struct {
-	t                testing.TB
+	t                *testing.T
 	gh               *sandbox.Server
 	repo             *sandbox.Repo
 	writer, reviewer *sandbox.Actor
@@ -63,7 +63,7 @@ func newWorld(t *testing.T) *world {
 }
 
 // startWorld does not, so it suits requests that are wrong on purpose.
-func startWorld(t testing.TB, opts sandbox.Options) *world {
+func startWorld(t *testing.T, opts sandbox.Options) *world {
 	w := &world{t: t, onRefusal: func(err error) { t.Fatal(err) }}
 	w.clock.Store(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC).Unix())
 	opts.Now, opts.Fail = w.now, func(err error) { w.onRefusal(err) }
@@ -194,9 +194,9 @@ func (w *world) api(status int, line string, body ...string) response {
 	return w.as(w.token, status, line, strings.Join(body, ""))
 }
 
-func (w *world) asApp(status int, line string, body ...string) response {
+func (w *world) asApp(status int, line string) response {
 	w.t.Helper()
-	return w.as(w.jwt(), status, line, strings.Join(body, ""))
+	return w.as(w.jwt(), status, line, "")
 }
 
 // want checks pairs of a gjson path and its value as text.
