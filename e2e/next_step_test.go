@@ -35,6 +35,7 @@ func TestAStaleDocumentShowsBelowTheVerdictAndInStatus(t *testing.T) {
 	w.wantNoText(above, "is stale")
 	w.wantText(below, "plan.md is stale")
 	w.wantText(w.say(w.maintainer, f.pull, "/status"), "Plan ⚠️ stale", "run `/plan`")
+	w.wantText(w.say(w.maintainer, f.pull, "/plan"), "**Next:** run `/tasks`.")
 }
 
 func TestAFrozenSpecIsSaidToBeInTheReplyAndTheVerdict(t *testing.T) {
@@ -70,6 +71,7 @@ func TestAStruckTaskIsNotCounted(t *testing.T) {
 	f := w.handWritten(sandbox.Files{holdsTasks: "- [x] T001 Queue (FR-001, FR-002, FR-003)\n- [ ] ~~T002 Print letters~~\n"})
 	w.wantText(w.report(f.pull), "1 of 1 done")
 	w.wantLabel(f.pull, "spec: done")
+	w.wantText(w.say(w.maintainer, f.pull, "/tasks"), fmt.Sprintf("The list has %d task", strings.Count(w.repo.File(f.branch, holdsTasks), "] T")))
 }
 
 func TestStatusSaysWhatHoldsUpTheNextTask(t *testing.T) {
@@ -91,4 +93,11 @@ func TestADraftOnABrokenSpecSaysSo(t *testing.T) {
 	w := newWorld(t, nil)
 	pull := w.propose("holds", sandbox.Files{holdsSpec: strings.Replace(holds()[holdsSpec], secondRequirement, duplicateID, 1)})
 	w.wantText(w.say(w.maintainer, pull, "/plan"), "The feature has 1 error")
+}
+
+func TestAFeatureWithoutItsSpecIsNotReadyToMerge(t *testing.T) {
+	w := newWorld(t, nil)
+	pull := w.propose("holds", sandbox.Files{holdsPlan: holds()[holdsPlan], holdsTasks: "- [ ] T001 Add the queue\n"})
+	w.wantText(w.report(pull), "### 007-holds")
+	w.wantNoText(w.report(pull), "merge when")
 }

@@ -129,7 +129,7 @@ func (c *call) featureOfOpenPull(ctx context.Context, pull github.Pull, from ori
 	case len(dirs) == 0:
 		return nil, c.noFeatureHere()
 	}
-	ws.issue = from.Issue
+	ws.issue, ws.oneOfSeveral = from.Issue, len(dirs) > 1
 	ws.dir, err = c.chooseFeature(dirs, from.Dir, path.Base(pull.HeadRef))
 	return ws, err
 }

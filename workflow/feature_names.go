@@ -16,14 +16,17 @@ import (
 // without the number, or by the number alone.
 func featuresNamed(dirs []string, name string) []string {
 	name = strings.Trim(name, "/")
-	exact := slices.DeleteFunc(slices.Clone(dirs), func(dir string) bool { return name != dir && name != path.Base(dir) })
-	if len(exact) > 0 || name == "" {
+	if exact := foldersNamed(dirs, name); len(exact) > 0 || name == "" {
 		return exact
 	}
 	return slices.DeleteFunc(slices.Clone(dirs), func(dir string) bool {
 		number, _, _ := strings.Cut(path.Base(dir), "-")
 		return name != numbering.Slug(dir) && strings.TrimLeft(name, "0") != strings.TrimLeft(number, "0")
 	})
+}
+
+func foldersNamed(dirs []string, name string) []string {
+	return slices.DeleteFunc(slices.Clone(dirs), func(dir string) bool { return name != dir && name != path.Base(dir) })
 }
 
 // mayMean reports whether --feature, if given, names the feature in dir.
@@ -37,20 +40,22 @@ func (c *call) takeAsFeature(word string) {
 }
 
 // chooseFeature chooses among a pull request's features: the one that --feature
-// names, the only one, or the first that a hint names.
+// names, the only one, or the first whose folder a hint spells out.
 func (c *call) chooseFeature(dirs []string, hints ...string) (string, error) {
-	switch name := c.value(featureFlag); {
-	case c.has(featureFlag) && len(featuresNamed(dirs, name)) == 0:
+	named := dirs
+	if c.has(featureFlag) {
+		named, hints = featuresNamed(dirs, c.value(featureFlag)), nil
+	}
+	switch len(named) {
+	case 0:
 		return "", noFeature{hadOne: true, error: refuse("There is no feature %s here or on %s. The pull request has %s.",
-			comments.Code(name), comments.Code(c.trust.branch.Name), codeList(dirs))}
-	case c.has(featureFlag):
-		hints = []string{name}
-	case len(dirs) == 1:
-		return dirs[0], nil
+			comments.Code(c.value(featureFlag)), comments.Code(c.trust.branch.Name), codeList(dirs))}
+	case 1:
+		return named[0], nil
 	}
 	for _, hint := range hints {
-		if named := featuresNamed(dirs, hint); len(named) == 1 {
-			return named[0], nil
+		if hinted := foldersNamed(dirs, hint); len(hinted) == 1 {
+			return hinted[0], nil
 		}
 	}
 	return "", refuse("Say which feature you mean, as in %s. The choices are %s.",

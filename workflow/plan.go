@@ -5,6 +5,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -30,6 +31,9 @@ func runPlan(ctx context.Context, c *call) (comments.Markdown, error) {
 		return "", err
 	}
 	reply := c.drafted(ws, done, result)
+	if report.Draftable(result.Feature) {
+		reply.Next = c.runNext(ws, "tasks") // even where there are tasks: they follow from the plan
+	}
 	switch {
 	case done.SHA != "":
 		reply.Lead = "The plan is ready to read."

@@ -47,29 +47,40 @@ func (c *call) committed(ws *workspace, done outcome) commitReply {
 // drafted is committed, with a word on the feature's errors and open questions, and the next step.
 func (c *call) drafted(ws *workspace, done outcome, result *check.Result) commitReply {
 	reply := c.committed(ws, done)
-	reply.Errors, reply.Analyze = len(withSeverity(result, check.Error)), c.slash("analyze")
-	reply.Questions, reply.Clarify = len(result.Feature.OpenQuestions), c.slash("clarify")
+	reply.Errors, reply.Analyze = len(withSeverity(result, check.Error)), c.slashOn(ws, "analyze")
+	reply.Questions, reply.Clarify = len(result.Feature.OpenQuestions), c.slashOn(ws, "clarify")
 	reply.Next = c.nextStep(ws, result.Feature)
 	return reply
 }
 
-// nextStep is the step that the feature's files lead to. It reads no review, so
-// it says only that a command waits for approval; the report says how that stands.
+// nextStep is the step that the feature's files lead to.
 func (c *call) nextStep(ws *workspace, feature *spec.Feature) comments.Markdown {
-	command := "taskstoissues"
 	switch {
 	case feature.TaskList != nil:
+		return c.runNext(ws, "taskstoissues")
 	case !report.Draftable(feature):
 		return "write the task list."
 	case feature.Plan != nil:
-		command = "tasks"
-	default:
-		command = "plan"
+		return c.runNext(ws, "tasks")
 	}
+	return c.runNext(ws, "plan")
+}
+
+// runNext reads no review, so it says only that a command waits for approval.
+// The report says how that stands.
+func (c *call) runNext(ws *workspace, command string) comments.Markdown {
 	if ws.pull.Number != 0 && slices.Contains(c.trust.policy.Approval.Gates, command) {
-		return comments.Format("run %s, which waits for approval.", c.slash(command))
+		return comments.Format("run %s, which waits for approval.", c.slashOn(ws, command))
 	}
-	return comments.Format("run %s.", c.slash(command))
+	return comments.Format("run %s.", c.slashOn(ws, command))
+}
+
+// slashOn is how to type a command so that it reaches the workspace's feature from this thread.
+func (c *call) slashOn(ws *workspace, command string) comments.Markdown {
+	if ws.oneOfSeveral || c.has(featureFlag) {
+		command += " --feature " + ws.name()
+	}
+	return c.slash(command)
 }
 
 // afterSpecChange is the next step once a command has edited the spec.
@@ -81,11 +92,11 @@ func (c *call) afterSpecChange(ws *workspace, feature *spec.Feature) comments.Ma
 	case !report.Draftable(feature):
 		return "read the change, and bring the feature's other files in line with it."
 	case planned && listed:
-		return comments.Format("the plan and the tasks may be stale: run %s, then %s.", c.slash("plan"), c.slash("tasks"))
+		return comments.Format("the plan and the tasks may be stale: run %s, then %s.", c.slashOn(ws, "plan"), c.slashOn(ws, "tasks"))
 	case planned:
-		return comments.Format("the plan may be stale: run %s.", c.slash("plan"))
+		return comments.Format("the plan may be stale: run %s.", c.slashOn(ws, "plan"))
 	case listed:
-		return comments.Format("the tasks may be stale: run %s.", c.slash("tasks"))
+		return comments.Format("the tasks may be stale: run %s.", c.slashOn(ws, "tasks"))
 	}
 	return "read the change, then " + c.nextStep(ws, feature)
 }

@@ -40,6 +40,7 @@ func (c *call) specifyOnPull(ctx context.Context) (*workspace, outcome, error) {
 	if err != nil {
 		return nil, outcome{}, err
 	}
+	ws.oneOfSeveral = slices.ContainsFunc(dirs, func(dir string) bool { return dir != ws.dir })
 	if specified && !c.committedStep(ws.change.Commits, "spec") {
 		c.checkAfterReply(ws)
 		return ws, outcome{}, nil
@@ -54,8 +55,8 @@ func (c *call) specifyOnPull(ctx context.Context) (*workspace, outcome, error) {
 			if err != nil {
 				return draft.Result{}, err
 			}
-			if second := len(dirs) > 0 && !slices.Contains(dirs, ws.dir); second && c.text != "" {
-				// The thread is about the first feature.
+			if ws.oneOfSeveral && c.text != "" {
+				// The thread is about another feature.
 				req.Issue, req.Discussion = draft.Issue{Title: strings.ReplaceAll(numbering.Slug(ws.dir), "-", " ")}, nil
 			}
 			return c.draftSpec(ctx, req)

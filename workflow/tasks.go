@@ -2,6 +2,7 @@ package workflow
 
 import (
 	"context"
+	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/coverage"
@@ -32,8 +33,9 @@ func runTasks(ctx context.Context, c *call) (comments.Markdown, error) {
 		return "", err
 	}
 	reply := c.drafted(ws, done, result)
+	unstruck := slices.DeleteFunc(slices.Clone(result.Feature.Tasks), func(task spec.Task) bool { return task.Retired })
 	reply.Lead = comments.Format("The list has %s, citing %d of %s.",
-		strs.Count(len(result.Feature.Tasks), "task"), result.Coverage.Count(coverage.Cited),
+		strs.Count(len(unstruck), "task"), result.Coverage.Count(coverage.Cited),
 		strs.Count(len(result.Coverage.Requirements)-result.Coverage.Count(coverage.Retired), "requirement"))
 	if done.SHA == "" {
 		reply.Lead += " It is up to date, so nothing was committed."

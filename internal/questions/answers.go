@@ -88,7 +88,7 @@ func (s *Sheet) take(reply refine.Reply, following []refine.Reply) error {
 	q := shown.question()
 	if len(q.Options) == 0 {
 		if optionWithRemark.MatchString(reply.Text) {
-			return refine.Declined("it was shown without options, so answer it in words")
+			return refine.Declined("it was shown without options, so answer it in words, or run the command alone to see any")
 		}
 		q.Recommended = s.namedDefault(q)
 	}

@@ -79,7 +79,7 @@ func Draftable(feature *spec.Feature) bool { return feature.Format == spec.SpecK
 // lastStep is for a feature that needs nothing more, where nothing else holds up its pull request.
 func (s Section) lastStep() comments.Markdown {
 	failing := s.Trace.with(check.Error) > 0 || slices.ContainsFunc(s.Features, func(f Feature) bool { return len(f.Introduced) > 0 })
-	if s.Pull == 0 || s.Result == nil || failing || !s.Approval.Approved() {
+	if s.Pull == 0 || s.Result == nil || len(s.feature().Specs) == 0 || failing || !s.Approval.Approved() {
 		return ""
 	}
 	const merge = "merge when you are ready."
