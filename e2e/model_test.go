@@ -132,7 +132,7 @@ func TestModelFailureCommitsNothingAndDoesNotFallBack(t *testing.T) {
 			"could not be used":     modeltest.Say("I would rather talk about something else."),
 			"instead of spec.md":    modeltest.Say("=== FILE: ../../.github/workflows/run.yml ===\non: push\n"),
 			"SPECBOT_MODEL_API_KEY": {Status: http.StatusUnauthorized, Text: "bad key"},
-			"overloaded":            {Status: http.StatusServiceUnavailable, Text: "busy"},
+			"overloaded or failing": {Status: http.StatusServiceUnavailable, Text: "busy"},
 		} {
 			w.wantText(w.ask(w.loanIssue(), "/specify", answer), want)
 			w.wantCount("branches", len(w.repo.Branches()), 1)

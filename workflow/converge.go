@@ -114,8 +114,8 @@ func (c *call) addReading(ctx context.Context, ws *workspace, comparison *drift.
 	if found.NoAdvice = modelsExcuse(err); found.NoAdvice != "" {
 		return nil
 	}
-	if errors.Is(err, errModelStaysBusy) || errors.As(err, new(*model.BusyError)) && c.run.Attempt() >= maxReadingAttempts {
-		found.NoAdvice = "Its provider was overloaded or did not answer."
+	if busy, ok := errors.AsType[*model.BusyError](err); ok && (lasting(err) || c.run.Attempt() >= maxReadingAttempts) {
+		found.NoAdvice = busy.Error()
 		return nil
 	}
 	found.ModelRead = len(reading.Files)

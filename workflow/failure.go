@@ -65,12 +65,13 @@ func explain(err error) comments.Markdown {
 	if cause := knownCause(err); cause != "" {
 		return cause
 	}
-	switch rejected, isRejected := errors.AsType[*github.Rejected](err); {
-	case errors.As(err, new(*model.BusyError)):
-		return "The model's provider was overloaded or did not answer, each time that specbot tried."
-	case isRejected:
+	if busy, ok := errors.AsType[*model.BusyError](err); ok {
+		return comments.Escape(busy.Error())
+	}
+	if rejected, ok := errors.AsType[*github.Rejected](err); ok {
 		return comments.Format("GitHub refused a request with status %d: %s", rejected.Status, rejected.Message)
-	case github.Transient(err):
+	}
+	if github.Transient(err) {
 		return "GitHub answered with an error or not at all, each time that specbot tried."
 	}
 	return "Something went wrong inside specbot, each time that it tried."
