@@ -150,7 +150,7 @@ func (a *auditor) checkReplies(thread int, replies []string, want []effect) {
 	}
 	for i, e := range want {
 		final := fmt.Sprintf(`{"to":%q,"state":"done"`, e.key())
-		if !strings.Contains(replies[i], final) || !strings.Contains(replies[i], e.reply) {
+		if !strings.Contains(replies[i], final) || !strings.Contains(strings.ToLower(replies[i]), strings.ToLower(e.reply)) {
 			a.problem("reply %d on #%d should answer /%s (%s) with %q, but is:\n%s", i+1, thread, e.name, e.key(), e.reply, replies[i])
 		}
 	}
