@@ -133,6 +133,7 @@ func TestSeveralFeaturesNeedAChoice(t *testing.T) {
 	w := newWorld(t, nil)
 	pull := w.propose("both", sandbox.Files{holdsSpec: holds()[holdsSpec], "specs/008-fines/spec.md": holds()[holdsSpec]})
 	w.wantText(w.say(w.maintainer, pull, "/plan"), "--feature", holdsDir, "specs/008-fines")
+	w.wantText(w.report(pull), "run `/plan --feature 008-fines`")
 	w.say(w.maintainer, pull, "/plan --feature 008")
 	if w.repo.File("both", "specs/008-fines/plan.md") == "" || w.repo.File("both", holdsPlan) != "" {
 		t.Error("the wrong feature was planned")

@@ -49,7 +49,7 @@ func TestTracingACodePullRequest(t *testing.T) {
 	w.wantText(report, "Trace: 3 requirements traced · 3 warnings", fmt.Sprintf("T001 (#%d)", issue), "[hold/queue.go:3]", "[hold/queue_test.go:3]",
 		"FR-009 is not a requirement of 007-holds", "FR-002 has code and no test", "`@req 007/FR-002`",
 		"T003 is ticked here, but none of the files that it names changed or exist: hold/expire.go")
-	w.wantNoText(report, "099/", "stale", "Change in meaning")
+	w.wantNoText(report, "099/FR", "tags.md", "stale", "Change in meaning")
 	w.wantText(fmt.Sprint(w.traceAnnotations(pull)), "[empty-tick "+holdsTasks+" unknown-reference mail/send.go untested-requirement mail/send.go]")
 
 	w.developer.Push("queue", "Mend", sandbox.Files{

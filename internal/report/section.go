@@ -25,7 +25,14 @@ func (s Section) Name() string { return path.Base(s.Dir) }
 
 func (s Section) feature() *spec.Feature { return s.Result.Feature }
 
-func (s Section) command(text string) comments.Markdown { return comments.Code(s.Prefix + text) }
+// command is how to type a command so that it reaches this feature.
+func (s Section) command(text string) comments.Markdown {
+	if len(s.Features) > 1 {
+		name, args, _ := strings.Cut(text, " ")
+		text = name + " --feature " + s.Name() + " " + args
+	}
+	return comments.Code(s.Prefix + text)
+}
 
 func (s Section) awaitsApproval() bool {
 	return slices.Contains(s.Approval.Subjects, s.Dir) && !s.Approval.Approved()
