@@ -63,10 +63,13 @@ func (s *stepper) commitToBranch(ctx context.Context, ws *workspace, all taskiss
 	return s.announce(ctx, ws.dir, all, list)
 }
 
+// ticksKeyPrefix tells the commits that set boxes from those of commands.
+const ticksKeyPrefix = "ticks-"
+
 // commitKey is new for each head: setting boxes is safe to repeat, and a later
 // attempt may have others to set.
 func (s *stepper) commitKey(ws *workspace) string {
-	return "ticks-" + s.run.Item().ID + "-" + ws.head.SHA
+	return ticksKeyPrefix + s.run.Item().ID + "-" + ws.head.SHA
 }
 
 // tick is a feature's task list with boxes set, or no file if that changes nothing.

@@ -88,8 +88,12 @@ func (s *stepper) proposeTicks(ctx context.Context) error {
 	if err != nil || ws.unborn {
 		return err
 	}
-	if len(needed) == 0 && onlyOurs(ws.change) {
-		return s.closeRolling(ctx, ws, "The task lists and their issues agree again, so there is nothing left to merge.")
+	if len(needed) == 0 {
+		if ours, err := s.onlyOurTicks(ctx, ws.change, ws.head.SHA); err != nil {
+			return err
+		} else if ours {
+			return s.closeRolling(ctx, ws, "The task lists and their issues agree again, so there is nothing left to merge.")
+		}
 	}
 	// An earlier attempt may have got as far as the branch.
 	if err := s.propose(ctx, ws); err != nil {
@@ -127,10 +131,13 @@ func (s *stepper) rollingWorkspace(ctx context.Context, needed []string) (*works
 		return s.proposalWorkspace(ctx, ticksTopic, s.run.Item().ID+s.trust.branch.SHA, ticksProposal)
 	}
 	ws, err := open()
-	if err != nil || ws.pull.Number == 0 || len(needed) == 0 || !onlyOurs(ws.change) {
+	if err != nil || ws.pull.Number == 0 || len(needed) == 0 {
 		return ws, err
 	}
 	if stale, err := s.behindOn(ctx, ws, listsInPlay(ws, needed)...); err != nil || !stale {
+		return ws, err
+	}
+	if ours, err := s.onlyOurTicks(ctx, ws.change, ws.head.SHA); err != nil || !ours {
 		return ws, err
 	}
 	why := comments.Format("A task list has changed on %s since this was opened, so a new pull request takes its place.", comments.Code(s.trust.branch.Name))
@@ -144,38 +151,9 @@ func (s *stepper) rollingWorkspace(ctx context.Context, needed []string) (*works
 	return fresh, err
 }
 
-// onlyOurs reports whether nobody else has pushed, merges aside. If they have, the pull request is theirs to close.
-func onlyOurs(change github.Comparison) bool {
-	return !slices.ContainsFunc(change.Commits, func(c github.Commit) bool {
-		return len(c.Parents) < 2 && len(trailers(c.Message, trailerKey)) == 0
-	})
-}
-
 func (s *stepper) closeRolling(ctx context.Context, ws *workspace, why comments.Markdown) error {
 	if err := s.say(ctx, ws.pull.Number, replyMarker{To: "closing", State: replyDone}, why); err != nil {
 		return err
 	}
 	return s.repo.ClosePull(ctx, ws.pull.Number)
-}
-
-// deleteRollingBranch tidies up after a rolling pull request has closed. A
-// branch that holds someone else's unmerged commit stays.
-func (a *attempt) deleteRollingBranch(ctx context.Context, closed github.Pull) error {
-	// The lock waits for a job that is still adding to the branch.
-	if err := a.holdTopic(ctx, ticksTopic); err != nil {
-		return err
-	}
-	pulls, err := a.repo.PullsFrom(ctx, closed.HeadRef)
-	if err != nil || slices.ContainsFunc(pulls, func(pull github.Pull) bool { return pull.Open }) {
-		return err
-	}
-	change, err := a.repo.Compare(ctx, closed.BaseRef, closed.HeadRef)
-	if err == nil && !change.CommitsCut && onlyOurs(change) {
-		err = a.repo.DeleteBranch(ctx, closed.HeadRef)
-	}
-	if denied(err) { // it is gone already, or protected
-		a.Log.Debug("left a rolling pull request's branch alone", "error", err)
-		return nil
-	}
-	return err
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -60,6 +61,26 @@ func Skim(files fs.FS, dir string) (*List, error) {
 
 // IsList reports whether a file is named as a task list is.
 func IsList(file string) bool { return strings.EqualFold(path.Base(file), "tasks.md") }
+
+var anyBox = lazy.MustCompile(`\[[^\]]?\]`)
+
+// SameButForTicks reports whether file is a task list in both trees, and differs at most in its boxes.
+func SameButForTicks(before, after fs.FS, file string) (bool, error) {
+	if !IsList(file) {
+		return false, nil
+	}
+	var texts [2]string
+	for i, files := range []fs.FS{before, after} {
+		doc, err := spec.Open(files, file)
+		if _, unreadable := errors.AsType[*spec.UnreadableError](err); unreadable || errors.Is(err, fs.ErrNotExist) {
+			return false, nil
+		} else if err != nil {
+			return false, err
+		}
+		texts[i] = anyBox.ReplaceAllString(doc.Text, "[ ]")
+	}
+	return texts[0] == texts[1], nil
+}
 
 // ListPath is the task list in dir, or empty if there is none. It opens no file.
 func ListPath(files fs.FS, dir string) (string, error) {
