@@ -14,10 +14,10 @@ var settled = map[Topic]Kind{
 // classify says what one sentence does.
 func (r *reader) classify(sentence string, s scope) Kind {
 	words := masked(sentence)
-	if !strings.ContainsFunc(sentence, isLetter) || isChatter(words) || (r.voice == Order && aboutDraft.MatchString(words)) {
+	if !strings.ContainsFunc(sentence, isLetter) || isChatter(words, s.listed) || (r.voice == Order && aboutDraft.MatchString(words)) {
 		return Aside
 	}
-	if s.topic == Boilerplate && modal.MatchString(words) {
+	if s.topic == Boilerplate && (modal.MatchString(words) || commands(words)) {
 		s.topic = Context
 	}
 	if kind, ok := settled[s.topic]; ok {
@@ -97,7 +97,7 @@ func excludes(words string) bool {
 }
 
 func (r *reader) asks(words string, s scope) bool {
-	if guess.MatchString(words) {
+	if guess.MatchString(words) && !modal.MatchString(guess.ReplaceAllString(words, "")) {
 		return false
 	}
 	if plea.MatchString(words) {
@@ -134,6 +134,7 @@ var (
 	// target is an upper bound on time, which nobody complains of.
 	target        = pattern(`\b(under|within|less than|at most) \d[\d.,]*\s?(` + units + `)\b`)
 	terseWish     = pattern(`^(need|want|would (like|love)) `)
+	ownNeed       = pattern(`^(need|want|would (like|love)) (to|this|that|it|(some )?(help|advice))\b`)
 	closingPlease = pattern(`(\S \S*[^\s,]),? (?:please|pls|plz)[.!]*$`)
 	prohibition   = pattern(`^(never|don't|do not) (` + systemVerbs + `|` + changeVerbs + `) `)
 	selfEvident   = pattern(`^(obviously|of course|naturally),? .*\b(can|cannot|can't|may|only|never)\b`)
@@ -146,10 +147,15 @@ func unhindered(words string) bool {
 	return wish.MatchString(words) && !hindrance.MatchString(words)
 }
 
+// asksTersely is true of "need csv export" and "no names pls", but not of "Need help please".
+func asksTersely(words string) bool {
+	return (terseWish.MatchString(words) || closingPlease.MatchString(words)) && !ownNeed.MatchString(words)
+}
+
 // implied reports whether a sentence with no "must" and no heading asks for something.
 func (r *reader) implied(words string, s scope) bool {
 	switch {
-	case r.voice == Order, commands(words), r.voice == Proposal && (terseWish.MatchString(words) || closingPlease.MatchString(words)):
+	case r.voice == Order, commands(words), r.voice == Proposal && asksTersely(words):
 		return true
 	case r.voice == Comment:
 		return (s.listed || r.asking) && rule.MatchString(words) && !narrative.MatchString(words)

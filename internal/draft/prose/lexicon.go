@@ -51,7 +51,7 @@ var topics = []struct {
 	{Boilerplate, pattern(`code of conduct|^(pre-?\w+ |submission )?check(list|s)$|^prerequisites$|preflight|existing issue|before (you )?submit|^terms( and| of|$)|^contact (details|info)|
 		willing|(like|want|able) to (contribute|help|submit|work)|^contribut(ion|ing)$|^validations$|^confirmations?$|^((app|package|library|software|os) )?versions?( info\w*)?$|^environment$|^(operating system|os|platform|browsers?|device|desktop|smartphone|system info\w*)\b|
 		\blog output|^(relevant )?logs?$|stack ?trace|^screenshots?|^priority$|^severity$|^references$|^related( issues| links)?$|^links$|what (version|browsers)|
-		^how (important|urgent)|^(which|affected) (component|area|package|platform)|
+		^how (important|urgent) is|^(which|affected) (component|area|package|platform)s?($| (is|are|does|do) )|
 		^umgebung|^entorno|^environnement|^окружение|^версия|^环境|^版本|^環境|^バージョン`)},
 	{Excluded, pattern(`out[- ]of[- ]scope|not in scope|non-?goals?|^exclu(ded|sions?)|not (included|needed|doing|planned|now|wanted)|won't (do|have|fix)|
 		(don't|do not) (want|need)$|^future\b|^later$|follow-?ups?$|nicht (im umfang|enthalten|teil)|nicht-?ziele|abgrenzung|außerhalb|fuera de(l)? alcance|no incluye|
@@ -127,7 +127,7 @@ var (
 	// guess is a modal that estimates or supposes.
 	guess = pattern(`\b(should|shouldn't|must)( not)?( probably)? (be ((pretty|fairly|quite|too|very|relatively) )?(easy|simple|straightforward|trivial|hard|difficult|doable|enough)( to (add|do|fix|implement|build)|\W*$)|
 		be (an? (\w+ )?(bug|one-liner|race|regression|thing|issue|problem|(easy|quick|simple) (fix|change))|noted|related|caused|something|because)\b|have been\b|take long\b|help\W*$)|\bi (must|should) (say|admit|mention|add|note|be (doing|missing))\b|\bas (it|they) should\b|\bshould never have been\b|
-		^(need|want|would (like|love)) (to|this|that|it|(some )?(help|advice))\b|\bwe should (keep in mind|remember that)\b|^please (let me|see|find|advise|help|note|tell me)|\bi (just )?want(ed)? to (say|thank|ask|report|mention)`)
+		\bwe should (keep in mind|remember that)\b|^please (let me|see|find|advise|help|note|tell me)|\bi (just )?want(ed)? to (say|thank|ask|report|mention)`)
 	rhetorical = pattern(`, (right|no|yes|isn't it)\?$|^(any )?(thoughts|ideas|suggestions|opinions)\?$|^(what do you (all )?think|wdyt|does (this|that) make sense|am i missing|has anyone|anyone else|is (this|that) (possible|doable|a known))`)
 	putOff     = pattern(`^(this|that|these|those|they) (can|could|should|will) be (handled|done|added|covered|left|tracked) (later|separately|elsewhere|in )`)
 	today      = pattern(`\b(currently|right now|at the moment|at present|nowadays|these days|so far|until now|as it stands|used to|yesterday|last (week|month|year|night))\b|^(today|now)\b|\btoday[.!]?$|

@@ -292,7 +292,8 @@ func (r *reader) sentence(text string, s scope) {
 		r.statements[n].Kind, r.statements[n].Text = Background, r.statements[n].Text+" "+text
 		return
 	}
-	chatty := isChatter(masked(text))
+	// What is left of a reply such as "Thanks, will check" answers nothing.
+	chatty := r.voice == Comment && isChatter(masked(text), s.listed) && !rule.MatchString(text)
 	text = withoutChatter(text, s.listed)
 	if demand, ok := r.indirectDemand(text, s); ok {
 		r.emit(Requirement, demand, s)

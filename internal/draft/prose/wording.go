@@ -28,9 +28,9 @@ const (
 
 var (
 	preamble = pattern(`^(?:(?:also|and|but|so|plus|additionally|finally|basically|obviously|of course|anyway|oh|please|let's|ok|okay|yes|
-		(?:personally )?i (?:think|believe|feel like|feel|reckon)(?: that)?|in my opinion|one more thing)[,:]?\s+)+`)
+		(?:personally )?i (?:think|believe|feel like|feel|reckon)(?: that)?|in my opinion|one more thing|we should (?:keep in mind|remember) that)[,:]?\s+)+`)
 	// anecdote is how the author came to have an idea.
-	anecdote = pattern(`^(?:i|we) (?:was|were) .* and i think (we should )`)
+	anecdote = pattern(`^(?:i|we) (?:was|were) (.*) and i think (we should .*)`)
 
 	rewrites = []rewrite{
 		{pattern(`^` + firmly + ` ` + ability + ` `), "Users must be able to "},
@@ -69,8 +69,13 @@ var (
 // changes no "should" into a "must"; a sentence that it cannot recast safely stays as it is.
 func AsRequirement(s Statement) string {
 	text := preamble.ReplaceAllString(s.Text, "")
-	text = doubted.ReplaceAllString(anecdote.ReplaceAllString(text, "$1"), "$1 should not ")
-	text = closingPlease.ReplaceAllString(text, "$1")
+	if m := anecdote.FindStringSubmatch(text); m != nil && !explicit(m[1]) {
+		text = m[2]
+	}
+	text = doubted.ReplaceAllString(text, "$1 should not ")
+	if !aboutWords.MatchString(text) {
+		text = closingPlease.ReplaceAllString(text, "$1")
+	}
 	if s.Kind == Story {
 		text = storyRequirement(s)
 	}
