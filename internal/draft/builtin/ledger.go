@@ -8,6 +8,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
@@ -20,8 +21,8 @@ type ledger struct {
 	own bool
 	// lastID is the last that was given out: deleting its task does not free it.
 	lastID string
-	// quotes has a digest of each quotation from the spec. One that is not among
-	// them has been edited by hand.
+	// quotes has a digest of each quotation from the spec, with the id that it
+	// was taken from. One that is not among them has been edited by hand.
 	quotes []string
 }
 
@@ -54,20 +55,27 @@ func (l *ledger) String() string {
 	return "<!-- " + text + " -->"
 }
 
-// quote returns text as a task quotes it, and remembers that.
-func (l *ledger) quote(text string) string {
+// quote returns the text under id as a task quotes it, and remembers that.
+func (l *ledger) quote(id, text string) string {
 	quotation := excerpt(text)
-	l.quotes = strs.AppendNew(l.quotes, shortDigest(quotation))
+	l.quotes = strs.AppendNew(l.quotes, quoteDigest(id, quotation))
 	return quotation
 }
 
-func (l *ledger) wrote(quotation string) bool {
-	return slices.Contains(l.quotes, shortDigest(quotation))
+// requote is quote for text that replaces old. Whoever puts old back means it.
+func (l *ledger) requote(id, old, text string) string {
+	l.quotes = lists.Filter(l.quotes, func(digest string) bool { return digest != quoteDigest(id, old) })
+	return l.quote(id, text)
 }
 
-func shortDigest(text string) string {
-	sum := sha256.Sum256([]byte(text))
-	return fmt.Sprintf("%x", sum[:2])
+func (l *ledger) wrote(id, quotation string) bool {
+	return slices.Contains(l.quotes, quoteDigest(id, quotation))
+}
+
+// quoteDigest is long enough that no edit passes for one of a long list's quotations by chance.
+func quoteDigest(id, quotation string) string {
+	sum := sha256.Sum256([]byte(id + quotation))
+	return fmt.Sprintf("%x", sum[:4])
 }
 
 // save updates the comment where it stands, or starts one at the end.

@@ -146,6 +146,38 @@ func TestOwnTasksFollowTheSpec(t *testing.T) {
 	wantAll(t, c.read("tasks.md"), "stop at 30”")
 }
 
+func TestHandEditsToOwnTasksSurvive(t *testing.T) {
+	const retired = "~~**FR-001**: Fines MUST stop at 10.~~ (Removed)"
+	tests := map[string]func(*checkout){
+		"a citation changed": func(c *checkout) { c.replace("tasks.md", "(FR-001)\n", "(FR-002)\n") },
+		"a note that cites a retired requirement": func(c *checkout) {
+			c.replace("tasks.md", "(FR-002)\n", "(FR-002), in place of the cap (FR-001)\n")
+			c.replace("tasks.md", "- [ ] T001", "- [x] T001")
+			c.replace("spec.md", "**FR-001**: Fines MUST stop at 10.", retired)
+		},
+		"a second requirement, still live": func(c *checkout) {
+			c.replace("tasks.md", "(FR-001)\n", "(FR-001) and FR-002 too\n")
+			c.replace("spec.md", "**FR-001**: Fines MUST stop at 10.", retired)
+		},
+		"a rewording undone": func(c *checkout) {
+			c.replace("spec.md", "MUST stop at 10", "MUST stop at 20")
+			c.run(tasks)
+			c.replace("tasks.md", "stop at 20", "stop at 10")
+		},
+		"words whose digest begins alike": func(c *checkout) { c.replace("tasks.md", "“Fines MUST stop at 10”", "“a cap of 24148 cents”") },
+	}
+	for name, edit := range tests {
+		t.Run(name, func(t *testing.T) {
+			c := newCheckout(t, library).issue("Fines", "- Fines must stop at 10\n- Fines must start at 1")
+			c.run(specify, plan, tasks)
+			edit(c)
+			before, _, _ := strings.Cut(c.read("tasks.md"), "<!--")
+			c.run(tasks)
+			wantOnlyAdded(t, before, c.read("tasks.md"))
+		})
+	}
+}
+
 func TestTasksKeepsUTF16(t *testing.T) {
 	c := newCheckout(t, library)
 	c.write("spec.md", "# Fines\n\n- **FR-001**: Fines MUST stop at 10 €.\n- **FR-002**: A receipt MUST be printed.\n")

@@ -170,7 +170,7 @@ func (s *scheduler) build(needs []need, story *spec.Story) []task {
 		if s.first[n.file] == "" {
 			opening = append(opening, len(tasks))
 		}
-		k := s.on("Implement "+s.ledger.quote(n.text)+" in ", n.file)
+		k := s.on("Implement "+s.ledger.quote(n.id, n.text)+" in ", n.file)
 		k.story, k.cites = label, nonEmpty(n.id)
 		tasks = append(tasks, k)
 	}
@@ -215,7 +215,7 @@ var timed = pattern(`\d\s?(ms|s|milliseconds?|sec\w*|segundos?|sekunden?|rps|fps
 
 func (s *scheduler) measure(c spec.Criterion) task {
 	text := plainText(c.Text)
-	quotation := s.ledger.quote(text)
+	quotation := s.ledger.quote(c.ID, text)
 	lead, file := "Measure "+quotation+" in ", s.testFor(s.fileFor(text))
 	if file == "" || !timed.MatchString(text) {
 		lead, file = "Check "+quotation+", and record the result in ", path.Join(s.feature.Dir, outcomesFile)

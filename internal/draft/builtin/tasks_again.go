@@ -46,9 +46,10 @@ var quotingTask = lazy.MustCompile(`^(- \[.\] )(T-?\d+ (?:\[\S+\] )*(?:Implement
 
 // followSpec requotes each open task whose requirement has been reworded, and
 // strikes it out if that has been retired. A task that is ticked, or whose
-// quotation is somebody's own, is left as it is.
+// quotation or citations are somebody's own, is left as it is.
 func (s *scheduler) followSpec(editor *draft.Editor) (notes, struck []string) {
 	lines := strings.Split(s.feature.TaskList.Text, "\n")
+	before := readLedger(s.feature.TaskList)
 	var requoted, differing []string
 	for _, k := range s.feature.Tasks {
 		m := quotingTask.FindStringSubmatch(lines[k.Line-1])
@@ -57,15 +58,15 @@ func (s *scheduler) followSpec(editor *draft.Editor) (notes, struck []string) {
 		}
 		box, lead, quotation, rest := m[1], m[2], m[3], m[4]
 		source, ok := s.sourceOf(rest)
-		line, ours := spec.Place{Line: k.Line, EndLine: k.Line}, !k.Done && s.ledger.wrote(quotation)
+		line, ours := spec.Place{Line: k.Line, EndLine: k.Line}, !k.Done && len(k.Cites) <= 1 && before.wrote(source.ID, quotation)
 		switch text := plainText(source.Text); {
 		case !ok:
 		case source.Retired && ours:
-			editor.Replace(line, box+"~~"+lead+quotation+rest+"~~ (Removed)")
+			editor.Replace(line, box+"~~"+lead+strings.TrimSpace(quotation+rest)+"~~ (Removed)")
 			struck = append(struck, k.ID)
 		case source.Retired, quotation == excerpt(text):
 		case ours:
-			editor.Replace(line, box+lead+s.ledger.quote(text)+rest)
+			editor.Replace(line, box+lead+s.ledger.requote(source.ID, quotation, text)+rest)
 			requoted = append(requoted, k.ID+" ("+source.ID+")")
 		default:
 			differing = append(differing, k.ID+" ("+source.ID+")")
@@ -82,7 +83,7 @@ func (s *scheduler) followSpec(editor *draft.Editor) (notes, struck []string) {
 	return notes, struck
 }
 
-// sourceOf is the requirement or criterion that the end of a task's line cites, alone.
+// sourceOf is the first requirement or criterion that the end of a task's line cites by itself.
 func (s *scheduler) sourceOf(rest string) (draft.Definition, bool) {
 	return lists.Find(draft.Definitions(s.feature), func(d draft.Definition) bool { return strings.Contains(rest, "("+d.ID+")") })
 }
