@@ -265,3 +265,17 @@ func TestTaskIssuesFromKiroOpenSpecAndPlainLists(t *testing.T) {
 	w.settle()
 	w.wantStates("completed open completed open completed")
 }
+
+func TestASubIssueFromAnotherRepositoryDoesNotHideOursOfTheSameNumber(t *testing.T) {
+	w := newWorld(t, holds())
+	parent := w.maintainer.OpenIssue("Holds", "")
+	website := w.gh.CreateRepo("acme/website", project())
+	designer := website.User("designer", sandbox.Write)
+	designer.OpenIssue("Something else", "")
+	foreign := designer.OpenIssue("Show holds on the website", "")
+	w.maintainer.AddSubIssue(parent, website, foreign)
+
+	w.say(w.maintainer, parent, "/taskstoissues 007")
+	w.wantCount("as the number of T001", w.issueFor("T001").Number, foreign)
+	w.wantNumbers("sub-issues", w.repo.Thread(parent).SubIssues, foreign, 2, 3, 4)
+}

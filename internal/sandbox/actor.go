@@ -123,6 +123,11 @@ func (a *Actor) Label(number int, names ...string) {
 	a.onThread(number, func(i *issue) error { return i.addLabels(a.user, names) })
 }
 
+// AddSubIssue puts an issue, which may be another repository's, under one of this repository.
+func (a *Actor) AddSubIssue(parent int, from *Repo, child int) {
+	a.onThread(parent, func(i *issue) error { return i.adopt(from.issue(child)) })
+}
+
 // Unlabel removes a label.
 func (a *Actor) Unlabel(number int, name string) {
 	a.onThread(number, func(i *issue) error { return i.unlabel(a.user, name) })

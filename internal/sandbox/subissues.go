@@ -59,14 +59,20 @@ func checkSubIssue(parent, child *issue) error {
 	return nil
 }
 
+func (i *issue) adopt(child *issue) error {
+	err := checkSubIssue(i, child)
+	if err == nil {
+		child.parent, i.subIssues = i, append(i.subIssues, child)
+	}
+	return err
+}
+
 func listSubIssues(c *call) (reply, error) { return ok(paged(c, c.issue.subIssues, (*issue).view)) }
 
 func addSubIssue(c *call, input relationInput) (reply, error) {
-	child := c.issuesByID[input.SubIssueID]
-	if err := checkSubIssue(c.issue, child); err != nil {
+	if err := c.issue.adopt(c.issuesByID[input.SubIssueID]); err != nil {
 		return reply{}, err
 	}
-	child.parent, c.issue.subIssues = c.issue, append(c.issue.subIssues, child)
 	return created(c.issue.view())
 }
 
