@@ -86,7 +86,7 @@ func TestStatusSaysWhatHoldsUpTheNextTask(t *testing.T) {
 
 func TestStatusNamesNoQuestionByANumberOfItsOwn(t *testing.T) {
 	w := newWorld(t, undecided())
-	w.wantText(w.say(w.maintainer, w.maintainer.OpenIssue("How are holds?", ""), "/status --feature 007"), "**Next:** run `/clarify`")
+	w.wantText(w.say(w.maintainer, w.maintainer.OpenIssue("How are holds?", ""), "/status --feature 007"), "**Next:** run `/clarify --feature 007-holds`")
 }
 
 func TestADraftOnABrokenSpecSaysSo(t *testing.T) {
@@ -100,4 +100,47 @@ func TestAFeatureWithoutItsSpecIsNotReadyToMerge(t *testing.T) {
 	pull := w.propose("holds", sandbox.Files{holdsPlan: holds()[holdsPlan], holdsTasks: "- [ ] T001 Add the queue\n"})
 	w.wantText(w.report(pull), "### 007-holds")
 	w.wantNoText(w.report(pull), "merge when")
+}
+
+func TestAReplyStopsSayingThatACommandWaitsOnceItIsReleased(t *testing.T) {
+	w := newWorld(t, sandbox.Files{policyFile: "approval:\n  gates: [tasks, taskstoissues]\n"})
+	f := w.specify()
+	w.wantText(w.say(w.maintainer, f.pull, "/plan"), "run `/tasks`, which waits for approval.")
+	w.approve(w.reviewer, f.pull, "success")
+	w.wantText(w.say(w.maintainer, f.pull, "/plan"), "run `/tasks`.")
+	w.wantText(w.say(w.maintainer, f.pull, "/tasks"), "run `/taskstoissues`.")
+
+	w.maintainer.Merge(f.pull)
+	w.wantText(w.say(w.maintainer, f.issue, "/checklist api\n/plan"), "run `/tasks`.")
+}
+
+func TestEverySuggestedCommandNamesOneOfSeveralFeatures(t *testing.T) {
+	w := newWorld(t, sandbox.Files{policyFile: "approval:\n  gates: [taskstoissues]\n"})
+	f := w.handWritten(sandbox.Files{
+		"specs/008-fines/spec.md":     undecided()[holdsSpec],
+		holdsDir + "/checklists/a.md": "- [ ] CHK001 Is the queue's order stated?\n",
+	})
+	for _, step := range [][2]string{
+		{"/status 8", "`/clarify --feature 008-fines`"},
+		{"/analyze --feature 8", "`/plan --feature 008-fines`"},
+		{"/clarify --feature 8", "`/clarify --feature 008-fines Q1: B"},
+		{"/clarify --feature 8", "`/clarify --feature 008-fines recommended`"},
+		{"/fast-spec --feature 8", "`/fast-spec --feature 008-fines`"},
+		{"/tasks --feature 8", "`/plan --feature 008-fines`"},
+		{"/implement --feature 8", "`/tasks --feature 008-fines`"},
+		{"/checklist api --feature 8", "`/revise --feature 008-fines`"},
+	} {
+		w.wantText(w.say(w.maintainer, f.pull, step[0]), step[1])
+	}
+	w.approve(w.reviewer, f.pull, "success")
+	w.wantText(w.say(w.maintainer, f.pull, "/taskstoissues 7"), "`/implement --feature 007-holds`")
+	w.wantText(w.say(w.maintainer, f.pull, "/implement --feature 7 T001"), "`/implement --feature 007-holds --force T001`")
+}
+
+func TestFeaturesOfOneNameAreSuggestedByTheirPaths(t *testing.T) {
+	w := newWorld(t, nil)
+	pull := w.propose("both", sandbox.Files{"desk/" + holdsSpec: holds()[holdsSpec], "web/" + holdsSpec: holds()[holdsSpec]})
+	const plan = "/plan --feature web/specs/007-holds"
+	w.wantText(w.report(pull), "`"+plan+"`")
+	w.wantText(w.say(w.maintainer, pull, plan), "`/tasks --feature web/specs/007-holds`")
 }

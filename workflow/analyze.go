@@ -60,7 +60,7 @@ func (c *call) analyze(ctx context.Context, ws *workspace) (comments.Markdown, e
 			reply.Idle = append(reply.Idle, task)
 		}
 	}
-	reply.Steps = c.nextSteps(result, reply)
+	reply.Steps = c.nextSteps(ws, result, reply)
 	if c.Model != nil {
 		if err := c.addOpinion(ctx, ws, &reply); err != nil {
 			return "", err
@@ -87,7 +87,7 @@ func withSeverity(result *check.Result, severity check.Severity) []check.Finding
 	return slices.DeleteFunc(slices.Clone(result.Findings), func(f check.Finding) bool { return f.Severity != severity })
 }
 
-func (c *call) nextSteps(result *check.Result, found analyzeReply) []comments.Markdown {
+func (c *call) nextSteps(ws *workspace, result *check.Result, found analyzeReply) []comments.Markdown {
 	var steps []comments.Markdown
 	add := func(needed bool, format string, args ...any) {
 		if needed {
@@ -96,13 +96,16 @@ func (c *call) nextSteps(result *check.Result, found analyzeReply) []comments.Ma
 	}
 	feature, gaps, likely := result.Feature, result.Coverage.Count(coverage.None), result.Coverage.Count(coverage.Likely)
 	add(found.Errors > 0, "Fix the %s above.", strs.Count(found.Errors, "error"))
-	add(len(feature.OpenQuestions) > 0, "Answer the %s with %s.", strs.Count(len(feature.OpenQuestions), "open question"), c.slash("clarify"))
-	unlisted := feature.TaskList == nil && !feature.Current
-	add(unlisted && !report.Draftable(feature), "Write the task list.")
-	add(unlisted && report.Draftable(feature) && feature.Plan == nil, "Draft the plan with %s.", c.slash("plan"))
-	add(unlisted && report.Draftable(feature), "List the tasks with %s.", c.slash("tasks"))
-	add(gaps > 0, "Add tasks for the %s with none: run %s, or cite the id on a task that serves it.", strs.Count(gaps, "requirement"), c.slash("tasks"))
-	add(likely > 0, "Confirm the %s with %s.", strs.Count(likely, "likely link"), c.slash("link"))
+	asks, writable := len(feature.OpenQuestions) > 0, ws.readOnly == nil
+	add(asks && !writable, "Write the answers to the %s into the spec and push.", strs.Count(len(feature.OpenQuestions), "open question"))
+	add(asks && writable, "Answer the %s with %s.", strs.Count(len(feature.OpenQuestions), "open question"), c.slashOn(ws, "clarify"))
+	unlisted, draftable := feature.TaskList == nil && !feature.Current, writable && report.Draftable(feature)
+	add(unlisted && !draftable, "Write the task list.")
+	add(unlisted && draftable && feature.Plan == nil, "Draft the plan with %s.", c.slashOn(ws, "plan"))
+	add(unlisted && draftable, "List the tasks with %s.", c.slashOn(ws, "tasks"))
+	add(gaps+likely > 0 && !writable, "Add a task or a citation for the %s that no task cites.", strs.Count(gaps+likely, "requirement"))
+	add(gaps > 0 && writable, "Add tasks for the %s with none: run %s, or cite the id on a task that serves it.", strs.Count(gaps, "requirement"), c.slashOn(ws, "tasks"))
+	add(likely > 0 && writable, "Confirm the %s with %s.", strs.Count(likely, "likely link"), c.slashOn(ws, "link"))
 	add(len(found.Idle) > 0, "Cite a requirement on each task that serves nothing, or remove it.")
 	add(found.Warnings > 0, "Weigh the %s; none fails the check.", strs.Count(found.Warnings, "warning"))
 	return steps

@@ -52,7 +52,7 @@ func (c *call) requireApproval(ctx context.Context, ws *workspace, command strin
 	if !slices.Contains(status.Subjects, ws.dir) || status.Approved() {
 		return nil
 	}
-	reply, err := comments.Render(waitingReply{Report: in.report, Command: c.slash(command)})
+	reply, err := comments.Render(waitingReply{Report: in.report, Command: c.slashOn(ws, command)})
 	if err != nil {
 		return err
 	}
@@ -92,8 +92,10 @@ func (c *call) inspectWithApproval(ctx context.Context, ws *workspace, scope app
 	if err != nil {
 		return nil, err
 	}
-	if in.runs, err = c.repo.CheckRuns(ctx, in.head); err != nil && !denied(err) {
-		return nil, err
+	if in.newborn = ws.pull.Number == c.opened.Number && in.head == c.opened.HeadSHA; !in.newborn {
+		if in.runs, err = c.repo.CheckRuns(ctx, in.head); err != nil && !denied(err) {
+			return nil, err
+		}
 	}
 	in.report.Approval, err = c.approvalOf(ctx, in, c.historyOf(in), scope, insist)
 	return in, err

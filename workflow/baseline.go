@@ -68,7 +68,7 @@ func runBaseline(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	reply := c.drafted(ws, done, result)
+	reply := c.drafted(ctx, ws, done, result)
 	reply.Lead, reply.Pull = comments.Format("Opened %s with %s, a model's reading of %s in %s.", pullLink(ws.pull),
 		comments.Code(ws.name()), comments.Code(source), strs.Count(len(result.Feature.Requirements), "requirement")), 0
 	reply.Next = comments.Format("check each requirement against the lines that it points at, and run further commands on %s. "+

@@ -44,7 +44,7 @@ func runChecklist(ctx context.Context, c *call) (comments.Markdown, error) {
 	reply.Lead = comments.Format("The %s checklist has these questions already, so nothing was committed.", comments.Code(subject.Name))
 	if done.SHA != "" {
 		reply.Lead = comments.Format("The %s checklist is ready, with its new questions unticked.", comments.Code(subject.Name))
-		reply.Next = comments.Format("tick each question that the spec answers, and close the gaps with %s.", c.slash("revise"))
+		reply.Next = comments.Format("tick each question that the spec answers, and close the gaps with %s.", c.slashOn(ws, "revise"))
 	}
 	return comments.Render(reply)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
 	"github.com/specbot-dev/specbot/internal/questions"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -41,8 +42,8 @@ func (roundMarker) MarkerKind() string { return "round" }
 type questionList struct {
 	comments.Snapshot
 	Questions []shownQuestion
-	Unlisted  int // open markers beyond these
-	Prefix    string
+	Unlisted  int    // open markers beyond these
+	Command   string // how the answers begin; empty where specbot cannot commit them
 }
 
 type shownQuestion struct {
@@ -76,7 +77,7 @@ func (l questionList) Example() comments.Markdown {
 		}
 		answers = append(answers, questions.Label(q.Number)+": "+answer)
 	}
-	return comments.Code(l.Prefix + "clarify " + strings.Join(answers, ", "))
+	return comments.Code(l.Command + " " + strings.Join(answers, ", "))
 }
 
 // Recommends reports whether any question has a recommendation.
@@ -86,7 +87,10 @@ func (l questionList) Recommends() bool {
 
 // listQuestions numbers questions for the reply, and records them as shown.
 func (c *call) listQuestions(ctx context.Context, ws *workspace, feature *spec.Feature, toAsk []refine.Question) (questionList, error) {
-	list := questionList{Snapshot: c.snapshot(ws.head.SHA), Prefix: c.prefix()}
+	list := questionList{Snapshot: c.snapshot(ws.head.SHA)}
+	if ws.readOnly == nil {
+		list.Command = c.prefix() + report.Aimed("clarify", ws.selector)
+	}
 	asked := roundMarker{Dir: refine.Digest(ws.dir)}
 	err := c.showQuestions(ctx, ws, func(numbers *questions.Numbers) {
 		list.Unlisted = len(numbers.Number(feature))

@@ -49,7 +49,7 @@ func (c *call) recordAnswers(ctx context.Context, ws *workspace, typed refine.Ty
 	if done.SHA != "" {
 		reply.Drafted.Lead = "Updated the spec."
 		if len(reply.Open) == 0 {
-			reply.Drafted.Next = c.afterSpecChange(ws, result.Feature)
+			reply.Drafted.Next = c.afterSpecChange(ctx, ws, result.Feature)
 		}
 	}
 	return comments.Render(reply)

@@ -67,7 +67,7 @@ func runConverge(ctx context.Context, c *call) (comments.Markdown, error) {
 		reply.Outcome.Lead = comments.Format("Appended the work that is left in %s.", name)
 	default:
 		reply.Outcome.Lead = comments.Format("Appended %s for the work that is left in %s.", strs.Count(gaps, "task"), name)
-		reply.Outcome.Next = comments.Format("read the new tasks, and strike out any that is not wanted: it will not come back. %s gives the others issues.", c.slash("taskstoissues"))
+		reply.Outcome.Next = comments.Format("read the new tasks, and strike out any that is not wanted: it will not come back. %s gives the others issues.", c.slashOn(ws, "taskstoissues"))
 	}
 	return comments.Render(reply)
 }
@@ -83,7 +83,7 @@ func (c *call) converge(ctx context.Context, ws *workspace) (convergeReply, []dr
 	case result.Feature.Current:
 		return found, nil, refuse("%s is a main spec, which has no task list. Run %s on a change.", comments.Code(ws.dir), c.slash("converge"))
 	case len(result.Feature.Tasks) == 0:
-		return found, nil, refuse("%s has no tasks to add to yet. Run %s first.", comments.Code(ws.dir), c.slash("tasks"))
+		return found, nil, refuse("%s has no tasks to add to yet. Run %s first.", comments.Code(ws.dir), c.slashOn(ws, "tasks"))
 	}
 	comparison, err := drift.Compare(ws.files, result.Feature)
 	if err == nil && c.Model != nil {

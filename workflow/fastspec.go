@@ -50,7 +50,7 @@ func runFastSpec(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	reply := fastSpecReply{Name: ws.name(), Again: c.slash("fast-spec"), Steps: []fastSpecStep{{"Spec", c.committed(ws, done)}}}
+	reply := fastSpecReply{Name: ws.name(), Again: c.slashOn(ws, "fast-spec"), Steps: []fastSpecStep{{"Spec", c.committed(ws, done)}}}
 	if done.SHA != "" {
 		c.text = "" // it described the feature, and is no guidance for the plan
 	}
@@ -134,7 +134,7 @@ func (c *call) takeSteps(ctx context.Context, ws *workspace, reply *fastSpecRepl
 	if stop, err := c.stopsAtQuestions(ctx, ws, feature, reply); stop || err != nil {
 		return err
 	}
-	reply.Next = "read the files, then " + c.nextStep(ws, feature)
+	reply.Next = "read the files, then " + c.nextStep(ctx, ws, feature)
 	reply.Analysis, err = c.analyze(ctx, ws)
 	return err
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
@@ -50,6 +51,11 @@ func (c *call) open(ctx context.Context, merged opener) (*workspace, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if ws.selector == "" && c.has(featureFlag) {
+		if ws.selector = ws.name(); strings.Contains(c.value(featureFlag), "/") {
+			ws.selector = ws.dir // the name alone may fit several
+		}
 	}
 	return ws, c.gate(ctx, ws, c.command.name)
 }
@@ -129,8 +135,10 @@ func (c *call) featureOfOpenPull(ctx context.Context, pull github.Pull, from ori
 	case len(dirs) == 0:
 		return nil, c.noFeatureHere()
 	}
-	ws.issue, ws.oneOfSeveral = from.Issue, len(dirs) > 1
-	ws.dir, err = c.chooseFeature(dirs, from.Dir, path.Base(pull.HeadRef))
+	ws.issue = from.Issue
+	if ws.dir, err = c.chooseFeature(dirs, from.Dir, path.Base(pull.HeadRef)); len(dirs) > 1 {
+		ws.selector = report.Selector(ws.dir, dirs)
+	}
 	return ws, err
 }
 

@@ -58,7 +58,7 @@ func (a *attempt) taskList(ws *workspace) (*taskissue.List, error) {
 	}
 	switch feature := result.Feature; {
 	case feature.TaskList == nil:
-		return nil, refuse("%s has no task list yet. Run %s first.", comments.Code(ws.dir), a.slash("tasks"))
+		return nil, refuse("%s has no task list yet. Run %s first.", comments.Code(ws.dir), a.slashOn(ws, "tasks"))
 	case len(feature.Tasks) == 0:
 		return nil, refuse("No task could be read in %s, so nothing was done. Write each as a checkbox, like `- [ ] T001 What to do`.",
 			a.snapshot(ws.head.SHA).At(feature.TaskList.Path, 0))

@@ -62,7 +62,7 @@ func runImplement(ctx context.Context, c *call) (comments.Markdown, error) {
 	}
 	reply := implementReply{Snapshot: c.snapshot(ws.head.SHA), Name: ws.name(), Sender: c.job.Sender, Overrides: openItems(list.Feature)}
 	if len(reply.Overrides) > 0 && !c.has(pastChecklistFlag) {
-		return comments.Render(openItemsReply{implementReply: reply, Force: c.slash("implement --force " + strings.Join(c.taskNames(), " "))})
+		return comments.Render(openItemsReply{implementReply: reply, Force: c.slashOn(ws, "implement --force "+strings.Join(c.taskNames(), " "))})
 	}
 	issues, err := c.issuesOf(ctx, ws.dir)
 	if err != nil {

@@ -116,7 +116,7 @@ func (c *call) eventPayload(ws *workspace, list *taskissue.List, reply implement
 	}
 	payload, err := json.Marshal(event)
 	if len(payload) > maxBytes {
-		return nil, refuse("These tasks are too long for one event, so nothing was sent. Name a few at a time, as in %s.", c.slash("implement "+reply.Handed[0].ID))
+		return nil, refuse("These tasks are too long for one event, so nothing was sent. Name a few at a time, as in %s.", c.slashOn(ws, "implement "+reply.Handed[0].ID))
 	}
 	return payload, err
 }

@@ -52,7 +52,7 @@ func (c *call) linkTable(ctx context.Context, ws *workspace) (draft.Result, erro
 		return draft.Result{}, err
 	}
 	if result.Feature.TaskList == nil {
-		return draft.Result{}, refuse("%s has no task list to link to. Run %s first.", comments.Code(ws.dir), c.slash("tasks"))
+		return draft.Result{}, refuse("%s has no task list to link to. Run %s first.", comments.Code(ws.dir), c.slashOn(ws, "tasks"))
 	}
 	pairs, source := likelyPairs(result), "guessed from the words that they share"
 	if c.Model != nil {

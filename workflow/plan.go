@@ -30,9 +30,9 @@ func runPlan(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	reply := c.drafted(ws, done, result)
+	reply := c.drafted(ctx, ws, done, result)
 	if report.Draftable(result.Feature) {
-		reply.Next = c.runNext(ws, "tasks") // even where there are tasks: they follow from the plan
+		reply.Next = c.runNext(ctx, ws, "tasks") // even where there are tasks: they follow from the plan
 	}
 	switch {
 	case done.SHA != "":

@@ -1,7 +1,7 @@
 package workflow
 
 import (
-	"slices"
+	"context"
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
@@ -45,46 +45,43 @@ func (c *call) committed(ws *workspace, done outcome) commitReply {
 }
 
 // drafted is committed, with a word on the feature's errors and open questions, and the next step.
-func (c *call) drafted(ws *workspace, done outcome, result *check.Result) commitReply {
+func (c *call) drafted(ctx context.Context, ws *workspace, done outcome, result *check.Result) commitReply {
 	reply := c.committed(ws, done)
 	reply.Errors, reply.Analyze = len(withSeverity(result, check.Error)), c.slashOn(ws, "analyze")
 	reply.Questions, reply.Clarify = len(result.Feature.OpenQuestions), c.slashOn(ws, "clarify")
-	reply.Next = c.nextStep(ws, result.Feature)
+	reply.Next = c.nextStep(ctx, ws, result.Feature)
 	return reply
 }
 
 // nextStep is the step that the feature's files lead to.
-func (c *call) nextStep(ws *workspace, feature *spec.Feature) comments.Markdown {
+func (c *call) nextStep(ctx context.Context, ws *workspace, feature *spec.Feature) comments.Markdown {
 	switch {
 	case feature.TaskList != nil:
-		return c.runNext(ws, "taskstoissues")
+		return c.runNext(ctx, ws, "taskstoissues")
 	case !report.Draftable(feature):
 		return "write the task list."
 	case feature.Plan != nil:
-		return c.runNext(ws, "tasks")
+		return c.runNext(ctx, ws, "tasks")
 	}
-	return c.runNext(ws, "plan")
+	return c.runNext(ctx, ws, "plan")
 }
 
-// runNext reads no review, so it says only that a command waits for approval.
-// The report says how that stands.
-func (c *call) runNext(ws *workspace, command string) comments.Markdown {
-	if ws.pull.Number != 0 && slices.Contains(c.trust.policy.Approval.Gates, command) {
+// runNext says that a command waits unless its gate is known to be open. The
+// advice is not worth failing a command whose work is done.
+func (c *call) runNext(ctx context.Context, ws *workspace, command string) comments.Markdown {
+	if c.gate(ctx, ws, command) != nil {
 		return comments.Format("run %s, which waits for approval.", c.slashOn(ws, command))
 	}
 	return comments.Format("run %s.", c.slashOn(ws, command))
 }
 
 // slashOn is how to type a command so that it reaches the workspace's feature from this thread.
-func (c *call) slashOn(ws *workspace, command string) comments.Markdown {
-	if ws.oneOfSeveral || c.has(featureFlag) {
-		command += " --feature " + ws.name()
-	}
-	return c.slash(command)
+func (a *attempt) slashOn(ws *workspace, command string) comments.Markdown {
+	return a.slash(report.Aimed(command, ws.selector))
 }
 
 // afterSpecChange is the next step once a command has edited the spec.
-func (c *call) afterSpecChange(ws *workspace, feature *spec.Feature) comments.Markdown {
+func (c *call) afterSpecChange(ctx context.Context, ws *workspace, feature *spec.Feature) comments.Markdown {
 	planned, listed := feature.Plan != nil, feature.TaskList != nil
 	switch {
 	case c.trust.policy.Lifecycle == policy.Frozen && !feature.Current && c.trust.has(ws.dir):
@@ -98,5 +95,5 @@ func (c *call) afterSpecChange(ws *workspace, feature *spec.Feature) comments.Ma
 	case listed:
 		return comments.Format("the tasks may be stale: run %s.", c.slashOn(ws, "tasks"))
 	}
-	return "read the change, then " + c.nextStep(ws, feature)
+	return "read the change, then " + c.nextStep(ctx, ws, feature)
 }

@@ -87,7 +87,7 @@ func (c *call) revisedReply(ctx context.Context, ws *workspace, done outcome, ma
 		reply.Drafted.Lead = "Revised, with no requirement changed."
 	}
 	if slices.ContainsFunc(result.Feature.Specs, func(doc *spec.Document) bool { return slices.Contains(done.Paths, doc.Path) }) {
-		reply.Drafted.Next = c.afterSpecChange(ws, result.Feature)
+		reply.Drafted.Next = c.afterSpecChange(ctx, ws, result.Feature)
 	}
 	return comments.Render(reply)
 }

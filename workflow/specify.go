@@ -40,7 +40,7 @@ func runSpecify(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	reply := c.drafted(ws, done, result)
+	reply := c.drafted(ctx, ws, done, result)
 	reply.Lead = comments.Format("Drafted the spec of %s.", comments.Code(ws.name()))
 	if !c.job.OnPull {
 		reply.Lead = comments.Format("Opened %s with the spec of %s.", pullLink(ws.pull), comments.Code(ws.name()))

@@ -11,6 +11,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/numbering"
+	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -40,7 +41,10 @@ func (c *call) specifyOnPull(ctx context.Context) (*workspace, outcome, error) {
 	if err != nil {
 		return nil, outcome{}, err
 	}
-	ws.oneOfSeveral = slices.ContainsFunc(dirs, func(dir string) bool { return dir != ws.dir })
+	oneOfSeveral := slices.ContainsFunc(dirs, func(dir string) bool { return dir != ws.dir })
+	if oneOfSeveral {
+		ws.selector = report.Selector(ws.dir, dirs)
+	}
 	if specified && !c.committedStep(ws.change.Commits, "spec") {
 		c.checkAfterReply(ws)
 		return ws, outcome{}, nil
@@ -55,7 +59,7 @@ func (c *call) specifyOnPull(ctx context.Context) (*workspace, outcome, error) {
 			if err != nil {
 				return draft.Result{}, err
 			}
-			if ws.oneOfSeveral && c.text != "" {
+			if oneOfSeveral && c.text != "" {
 				// The thread is about another feature.
 				req.Issue, req.Discussion = draft.Issue{Title: strings.ReplaceAll(numbering.Slug(ws.dir), "-", " ")}, nil
 			}

@@ -128,6 +128,6 @@ func (c *call) featureReport(ctx context.Context, ws *workspace) (report.Report,
 			feature.Touched = in.touched[at]
 		}
 	}
-	whole.Features = []report.Feature{feature}
+	whole.Features, whole.Selector = []report.Feature{feature}, ws.selector
 	return whole, nil
 }

@@ -32,7 +32,7 @@ func runTasks(ctx context.Context, c *call) (comments.Markdown, error) {
 	if err != nil {
 		return "", err
 	}
-	reply := c.drafted(ws, done, result)
+	reply := c.drafted(ctx, ws, done, result)
 	unstruck := slices.DeleteFunc(slices.Clone(result.Feature.Tasks), func(task spec.Task) bool { return task.Retired })
 	reply.Lead = comments.Format("The list has %s, citing %d of %s.",
 		strs.Count(len(unstruck), "task"), result.Coverage.Count(coverage.Cited),
@@ -47,7 +47,7 @@ func runTasks(ctx context.Context, c *call) (comments.Markdown, error) {
 func (c *call) writeTasks(ctx context.Context, ws *workspace) (outcome, error) {
 	return c.writeFromSpec(ctx, ws, trace.Tasks, "List the tasks of "+ws.name(), func(req draft.Request, feature *spec.Feature) (draft.Result, error) {
 		if feature.Plan == nil && feature.TaskList == nil {
-			return draft.Result{}, refuse("%s has no plan yet. Run %s first, then %s.", comments.Code(ws.dir), c.slash("plan"), c.slash("tasks"))
+			return draft.Result{}, refuse("%s has no plan yet. Run %s first, then %s.", comments.Code(ws.dir), c.slashOn(ws, "plan"), c.slashOn(ws, "tasks"))
 		}
 		return c.drafter().Tasks(ctx, req)
 	})

@@ -92,7 +92,7 @@ func (f *filing) report() filingReport {
 	}
 	result.Summary = strings.Join(parts, ", ")
 	if len(f.list.Ready()) > 0 {
-		result.Next = comments.Format("%s shows what is ready, and %s hands it over.", f.slash("status"), f.slash("implement"))
+		result.Next = comments.Format("%s shows what is ready, and %s hands it over.", f.slashOn(f.ws, "status"), f.slashOn(f.ws, "implement"))
 	}
 	return result
 }

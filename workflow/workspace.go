@@ -17,8 +17,8 @@ import (
 type workspace struct {
 	dir   string // the feature's folder, if the work is on a feature
 	issue int    // the issue that the feature came from, or 0
-	// oneOfSeveral means that the pull request changes other features too.
-	oneOfSeveral bool
+	// selector is what --feature needs to reach it from the command's thread, if anything.
+	selector string
 
 	// pull is the open pull request. Without one, the first commit opens proposal.
 	pull     github.Pull

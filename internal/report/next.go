@@ -17,7 +17,7 @@ func (s Section) Next() comments.Markdown {
 	if s.awaitsApproval() {
 		then = ", then ask a reviewer to approve."
 	}
-	asks := s.Result != nil && len(s.feature().OpenQuestions) > 0 && !s.Fork
+	asks := s.Result != nil && len(s.feature().OpenQuestions) > 0
 	switch {
 	case len(s.Introduced) > 0:
 		return "fix the errors below and push" + then
@@ -25,6 +25,8 @@ func (s Section) Next() comments.Markdown {
 		return "fix what `specbot/trace` reports and push" + then
 	case s.awaitsApproval() && s.Approval.Obstacle != "":
 		return "mend the approval settings on the default branch: until then no approval counts."
+	case asks && s.Fork:
+		return "write the answers into the spec and push" + then
 	case asks && len(s.Questions) > 0:
 		return comments.Format("reply %s%s", s.command("clarify "+questions.Label(s.Questions[0].Number)+": "+questions.Placeholder), then)
 	case asks:

@@ -24,6 +24,8 @@ type Report struct {
 	Gates  []string // the commands that wait for approval
 	Pull   int      // 0 where the feature is on the default branch alone
 	Fork   bool
+	// Selector is what --feature needs for a report that shows one feature, where its thread would not find that.
+	Selector string
 
 	Drafter        string // "without a model", "with NAME", or empty if people wrote it all
 	PolicyMistakes int    // on the default branch

@@ -27,11 +27,15 @@ func (s Section) feature() *spec.Feature { return s.Result.Feature }
 
 // command is how to type a command so that it reaches this feature.
 func (s Section) command(text string) comments.Markdown {
+	selector := s.Selector
 	if len(s.Features) > 1 {
-		name, args, _ := strings.Cut(text, " ")
-		text = name + " --feature " + s.Name() + " " + args
+		dirs := make([]string, len(s.Features))
+		for i, feature := range s.Features {
+			dirs[i] = feature.Dir
+		}
+		selector = Selector(s.Dir, dirs)
 	}
-	return comments.Code(s.Prefix + text)
+	return comments.Code(s.Prefix + Aimed(text, selector))
 }
 
 func (s Section) awaitsApproval() bool {
