@@ -202,3 +202,14 @@ func TestKatakanaInShiftJISIsNotWindows1252(t *testing.T) {
 		t.Error("it was read as Windows-1252")
 	}
 }
+
+func TestARangePastTheLimitStandsForItsEnds(t *testing.T) {
+	var requirements strings.Builder
+	for n := range maxRange + 1 {
+		fmt.Fprintf(&requirements, "- **FR-%03d**: It MUST work.\n", n+1)
+	}
+	tasks := fmt.Sprintf("- [ ] T001 Add (FR-001 to FR-%d)\n- [ ] T002 Test (FR-001 to FR-%d)\n", maxRange, maxRange+1)
+	f := feature(t, "f", "spec.md", requirements.String(), "tasks.md", tasks)
+	same(t, "ids at the limit", len(f.Tasks[0].Cites), maxRange)
+	same(t, "ids past it", f.Tasks[1].Cites, []string{"FR-001", fmt.Sprintf("FR-%d", maxRange+1)})
+}

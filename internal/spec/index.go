@@ -91,10 +91,10 @@ func (x *index) between(first, last string) []string {
 	lastStem, to, toSuffix := splitID(last)
 	low, _ := strconv.Atoi(from) // a bad number makes a range that the test below refuses
 	high, _ := strconv.Atoi(to)
-	if Key(stem) != Key(lastStem) || low > high || high == 0 || high-low > maxRange {
+	if Key(stem) != Key(lastStem) || low > high || high == 0 || high-low >= maxRange {
 		i, ok := x.find(first)
 		j, alsoOK := x.find(last)
-		if ok && alsoOK && i <= j && j-i <= maxRange {
+		if ok && alsoOK && i <= j && j-i < maxRange {
 			return x.ids[i : j+1]
 		}
 		return append(append([]string(nil), x.resolve(mention{ident: ident{text: first}})...), x.resolve(mention{ident: ident{text: last}})...)
