@@ -66,6 +66,18 @@ func TestGolden(t *testing.T) {
 	}
 }
 
+func TestStruckTasksAreNotCounted(t *testing.T) {
+	report := sample("specs/001-a/spec.md", "Loans")
+	feature := report.Repositories[0].Results[0].Feature
+	feature.Tasks = []spec.Task{{ID: "T001", Done: true}, {ID: "T002", Retired: true}, {ID: "T003", Done: true, Retired: true}}
+	for _, want := range []string{"1 of 1 task done", "0 of 0 tasks done"} {
+		if got := render(t, "text", report); !strings.Contains(got, want) {
+			t.Errorf("%q is missing from:\n%s", want, got)
+		}
+		feature.Tasks = feature.Tasks[1:]
+	}
+}
+
 func TestUsersTextStaysText(t *testing.T) {
 	report := sample("::debug::a\n.md", "\x1b[2J\u009b\u202e\r\n::debug::b ##[debug]c")
 	for name, commands := range map[string]int{"text": 0, "markdown": 0, "github": 1} {

@@ -61,7 +61,7 @@ func tally(findings []check.Finding) string {
 // progress says what was read from a feature, so that a clean result can be
 // told from an empty one.
 func progress(result *check.Result) string {
-	report, tasks := result.Coverage, result.Feature.Tasks
+	report := result.Coverage
 	text := strs.Count(len(report.Requirements), "requirement")
 	var states []string
 	for _, s := range []coverage.State{coverage.Cited, coverage.Likely, coverage.None, coverage.Retired} {
@@ -72,11 +72,12 @@ func progress(result *check.Result) string {
 	if len(states) > 0 {
 		text += " (" + strings.Join(states, ", ") + ")"
 	}
+	tasks := lists.Filter(result.Feature.Tasks, func(t spec.Task) bool { return !t.Retired })
 	done := len(lists.Filter(tasks, func(t spec.Task) bool { return t.Done }))
 	switch {
 	case result.Feature.Current: // an OpenSpec main spec never has tasks
 		return text
-	case len(tasks) > 0:
+	case len(result.Feature.Tasks) > 0:
 		return fmt.Sprintf("%s, %d of %s done", text, done, strs.Count(len(tasks), "task"))
 	case result.Feature.TaskList != nil || slices.ContainsFunc(result.Feature.Problems, func(p spec.Problem) bool { return strings.EqualFold(path.Base(p.File), "tasks.md") }):
 		return text + ", no tasks could be read"
