@@ -127,7 +127,7 @@ func (t *tree) match(name string) string {
 	// A Go build with -trimpath prints its module's path where others print a folder.
 	rooted := installed == "" && (strings.HasPrefix(name, "/") || len(parts) > 1 && strings.Contains(parts[0], "."))
 	best, longest := "", 0
-	for _, file := range lists.Filter(t.byName[path.Base(name)], isSource) {
+	for _, file := range lists.Filter(t.index[path.Base(name)], isSource) {
 		own := strings.Split(file, "/")
 		shared := sharedEnding(own, parts)
 		var fits bool

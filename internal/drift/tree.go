@@ -16,39 +16,26 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
 // tree finds a commit's files and folders by the ends of their paths.
 type tree struct {
-	fsys   fs.FS
-	byName map[string][]string
+	fsys  fs.FS
+	index trace.Index
 }
 
 func listTree(fsys fs.FS) (*tree, error) {
-	t := &tree{fsys: fsys, byName: map[string][]string{}}
-	err := fs.WalkDir(fsys, ".", func(name string, entry fs.DirEntry, err error) error {
-		if err != nil {
-			return fmt.Errorf("listing %s: %w", name, err)
-		}
-		t.byName[entry.Name()] = append(t.byName[entry.Name()], name)
-		if entry.IsDir() && (entry.Name() == "node_modules" || entry.Name() == "vendor") {
-			return fs.SkipDir
-		}
-		return nil
-	})
-	return t, err
+	index, err := trace.NewIndex(fsys)
+	return &tree{fsys: fsys, index: index}, err
 }
 
 // locate returns what a feature's documents may mean by name. They often give
 // only the end of a path, or the whole of it on somebody's machine.
 func (t *tree) locate(dir, name string) []string {
 	name = strings.Trim(path.Clean("/"+name), "/")
-	found := lists.Filter(t.byName[path.Base(name)], func(file string) bool {
-		return endsWith(file, name) || strings.Contains(file, "/") && endsWith(name, file)
-	})
+	found := t.index.Matching(name)
 	// In a monorepo, the feature's own project comes first.
 	for project := path.Dir(dir); len(found) > 1; project = path.Dir(project) {
 		if own := path.Join(project, name); slices.Contains(found, own) {
@@ -97,10 +84,6 @@ func (t *tree) text(file string) (string, error) {
 // isSource tells code and tests from documents, settings and build output, which
 // may well be missing from a commit.
 func isSource(file string) bool { return trace.KindOf(file) >= trace.Code }
-
-func endsWith(file, ending string) bool {
-	return file == ending || strings.HasSuffix(file, "/"+ending)
-}
 
 func containsAll(list, items []string) bool {
 	return !slices.ContainsFunc(items, func(item string) bool { return !slices.Contains(list, item) })

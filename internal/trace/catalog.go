@@ -17,12 +17,12 @@ import (
 // catalog is a repository's features, each read on first use. After a failure
 // of the file system it answers as if nothing were there, and keeps the error.
 type catalog struct {
-	fsys fs.FS
-	dirs func() []string // every feature's folder
+	fsys  fs.FS
+	dirs  func() []string // every feature's folder
+	index func() Index
 
 	features map[string]*spec.Feature
 	byName   map[string][]string
-	byBase   map[string][]string // every file's path, by its last element
 	opened   map[string]bool
 	err      error
 }
@@ -33,6 +33,11 @@ func newCatalog(fsys fs.FS, include func(dir string) bool) *catalog {
 		dirs, err := spec.Discover(fsys, ".")
 		c.fail(err)
 		return slices.DeleteFunc(dirs, func(dir string) bool { return !include(dir) })
+	})
+	c.index = sync.OnceValue(func() Index {
+		index, err := NewIndex(fsys)
+		c.fail(err)
+		return index
 	})
 	return c
 }
@@ -162,38 +167,7 @@ func (c *catalog) locate(dir, name string) []string {
 			return []string{spelling}
 		}
 	}
-	name = strings.Trim(name, "/")
-	var found []string
-	for _, file := range c.index()[path.Base(name)] {
-		if sameEnding(file, name) {
-			found = append(found, file)
-		}
-	}
-	return found
-}
-
-// sameEnding reports whether name is the end of a file's path, or is that path on somebody's machine.
-func sameEnding(file, name string) bool {
-	return strings.HasSuffix(file, "/"+name) || strings.Contains(file, "/") && strings.HasSuffix(name, "/"+file)
-}
-
-// index lists the repository, opening no file.
-func (c *catalog) index() map[string][]string {
-	if c.byBase != nil {
-		return c.byBase
-	}
-	c.byBase = map[string][]string{}
-	c.fail(fs.WalkDir(c.fsys, ".", func(name string, entry fs.DirEntry, err error) error {
-		if err != nil {
-			return fmt.Errorf("listing %s: %w", name, err)
-		}
-		c.byBase[entry.Name()] = append(c.byBase[entry.Name()], name)
-		if entry.IsDir() && (entry.Name() == "node_modules" || entry.Name() == "vendor") {
-			return fs.SkipDir
-		}
-		return nil
-	}))
-	return c.byBase
+	return c.index().Matching(strings.Trim(name, "/"))
 }
 
 // filesOf returns the existing code and tests that a task names beyond doubt.
