@@ -3,8 +3,11 @@ package e2e
 import (
 	"fmt"
 	"net/http"
+	"path"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/specbot-dev/specbot/internal/sandbox"
@@ -316,4 +319,38 @@ func TestTheBotsOwnPushDoesNotClearASibling(t *testing.T) {
 	w.say(w.developer, w.developer.OpenPull(sandbox.NewPull{Head: "holds", Base: "decoy"}), "/tasks")
 	w.wantCount("commits", len(w.commits("holds")), 3)
 	w.wantCheck(first, approvalCheck, "in_progress")
+}
+
+func TestASpecDoesNotSlipIntoAChangeTooLargeToCompareWhileItsListsLag(t *testing.T) {
+	var (
+		mu    sync.Mutex
+		first = map[string][]byte{}
+		lags  atomic.Bool
+	)
+	w := newFilteredWorld(t, nil, func(req *http.Request, answer []byte) []byte {
+		list := path.Base(req.URL.Path)
+		if !strings.Contains(req.URL.Path, "/pulls/") || list != "commits" && list != "files" {
+			return answer
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		if !lags.Load() {
+			first[list] = answer
+		}
+		return first[list]
+	})
+	w.gh.Inject(sandbox.Fault{Match: "GET .*/compare/", Status: http.StatusUnprocessableEntity, Message: "Sorry, this diff is taking too long to generate."})
+	pull := w.propose("holds", sandbox.Files{"hold/queue.go": "package hold\n"})
+	w.wantCheck(pull, approvalCheck, "success")
+
+	lags.Store(true)
+	w.developer.Push("holds", "Specify holds", holds())
+	w.settle()
+	if run := w.check(pull, approvalCheck); run.Conclusion == "success" {
+		t.Fatalf("a spec that nobody approved passes: %s", run.Title)
+	}
+	lags.Store(false)
+	w.developer.Label(pull, "holds")
+	w.settle()
+	w.wantCheck(pull, approvalCheck, "in_progress")
 }

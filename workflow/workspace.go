@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
@@ -146,7 +147,7 @@ func (a *attempt) compare(ctx context.Context, pull github.Pull, base, head stri
 		return change, err
 	case a.willNotCompare(err):
 		change = github.Comparison{MergeBase: pull.BaseSHA}
-		if change.Commits, err = a.repo.PullCommits(ctx, pull.Number); err != nil {
+		if change.Commits, err = a.commitsUpTo(ctx, pull.Number, head); err != nil {
 			return change, err
 		}
 	case err != nil, len(change.Files) > 0 && !change.FilesCut:
@@ -155,6 +156,17 @@ func (a *attempt) compare(ctx context.Context, pull github.Pull, base, head stri
 	change.Files, err = a.repo.PullFiles(ctx, pull.Number)
 	change.FilesCut = len(change.Files) >= github.MaxPullFiles
 	return change, err
+}
+
+// commitsUpTo lists a pull request's commits once they show head. Until then its
+// files are an earlier head's, and a spec that was just pushed would go unjudged.
+func (a *attempt) commitsUpTo(ctx context.Context, pull int, head string) ([]github.Commit, error) {
+	commits, err := a.repo.PullCommits(ctx, pull)
+	isHead := func(commit github.Commit) bool { return commit.SHA == head }
+	if err == nil && len(commits) < github.MaxPullCommits && !slices.ContainsFunc(commits, isHead) {
+		err = errPullLags
+	}
+	return commits, err
 }
 
 // willNotCompare recognises GitHub's ways of refusing a comparison, such as one

@@ -69,7 +69,10 @@ func (r *Repo) Compare(ctx context.Context, base, head string) (Comparison, erro
 	})
 }
 
-// PullCommits lists a pull request's commits, oldest first, up to GitHub's 250.
+// MaxPullCommits is how many of a pull request's commits GitHub lists.
+const MaxPullCommits = 250
+
+// PullCommits lists a pull request's commits, oldest first, up to [MaxPullCommits].
 func (r *Repo) PullCommits(ctx context.Context, n int) ([]Commit, error) {
 	return list(ctx, r.client, get(fmt.Sprintf("listing the commits of #%d", n), r.path("pulls/%d/commits", n)), r.listedCommit)
 }
