@@ -321,7 +321,14 @@ func TestTheBotsOwnPushDoesNotClearASibling(t *testing.T) {
 	w.wantCheck(first, approvalCheck, "in_progress")
 }
 
-func TestASpecDoesNotSlipIntoAChangeTooLargeToCompareWhileItsListsLag(t *testing.T) {
+func TestASpecDoesNotSlipIntoALargeChangeWhileItsListsLag(t *testing.T) {
+	t.Run("that GitHub will not compare", func(t *testing.T) {
+		slipASpecIn(t, 1, sandbox.Fault{Match: "GET .*/compare/", Status: http.StatusUnprocessableEntity, Message: "Sorry, this diff is taking too long to generate."})
+	})
+	t.Run("with more files than a comparison lists", func(t *testing.T) { slipASpecIn(t, 350, sandbox.Fault{}) })
+}
+
+func slipASpecIn(t *testing.T, files int, fault sandbox.Fault) {
 	var (
 		mu    sync.Mutex
 		first = map[string][]byte{}
@@ -334,13 +341,17 @@ func TestASpecDoesNotSlipIntoAChangeTooLargeToCompareWhileItsListsLag(t *testing
 		}
 		mu.Lock()
 		defer mu.Unlock()
-		if !lags.Load() {
-			first[list] = answer
+		if !lags.Load() || first[req.URL.RequestURI()] == nil {
+			first[req.URL.RequestURI()] = answer
 		}
-		return first[list]
+		return first[req.URL.RequestURI()]
 	})
-	w.gh.Inject(sandbox.Fault{Match: "GET .*/compare/", Status: http.StatusUnprocessableEntity, Message: "Sorry, this diff is taking too long to generate."})
-	pull := w.propose("holds", sandbox.Files{"hold/queue.go": "package hold\n"})
+	w.gh.Inject(fault)
+	code := sandbox.Files{}
+	for i := range files {
+		code[fmt.Sprintf("hold/part%d.go", i)] = "package hold\n"
+	}
+	pull := w.propose("holds", code)
 	w.wantCheck(pull, approvalCheck, "success")
 
 	lags.Store(true)

@@ -74,14 +74,15 @@ func (a *attempt) inspect(ctx context.Context, pull github.Pull, base, head stri
 	return in, nil
 }
 
-// changedPaths is what the head changes. Where GitHub cuts its list short, the
-// features' folders are compared in the trees, so that no spec hides in a huge change.
+// changedPaths is what the head changes. Past a comparison's limit the list is the
+// pull request's, which may lag or be cut short. The features' folders are then
+// compared in the trees, so that no spec hides in a huge change.
 func (in *inspection) changedPaths(include func(dir string) bool) ([]check.ChangedPath, error) {
 	paths := make([]check.ChangedPath, len(in.change.Files))
 	for i, file := range in.change.Files {
 		paths[i] = check.ChangedPath{Path: file.Path, Previous: file.Previous}
 	}
-	if !in.change.FilesCut {
+	if len(paths) < github.MaxComparedFiles {
 		return paths, nil
 	}
 	base, err := in.base()

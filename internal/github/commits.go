@@ -12,8 +12,8 @@ import (
 	gh "github.com/google/go-github/v60/github"
 )
 
-// maxComparedFiles is where GitHub stops listing a comparison's files, without saying so.
-const maxComparedFiles = 300
+// MaxComparedFiles is where GitHub stops listing a comparison's files, without saying so.
+const MaxComparedFiles = 300
 
 // Commit is a git commit.
 type Commit struct {
@@ -63,7 +63,7 @@ func (r *Repo) Compare(ctx context.Context, base, head string) (Comparison, erro
 			MergeBase:  r.listedCommit(c.GetMergeBaseCommit()).SHA,
 			Commits:    each(c.Commits, r.listedCommit),
 			Files:      each(c.Files, r.changedFile),
-			FilesCut:   len(c.Files) >= maxComparedFiles,
+			FilesCut:   len(c.Files) >= MaxComparedFiles,
 			CommitsCut: c.GetTotalCommits() > len(c.Commits),
 		}
 	})

@@ -115,7 +115,7 @@ func TestCompareAndHistory(t *testing.T) {
 
 func TestLargeChanges(t *testing.T) {
 	w := newWorld(t, readme)
-	const count = maxComparedFiles + 1
+	const count = MaxComparedFiles + 1
 	n := w.openPull("big", numberedFiles(count))
 	equal(t, "files of the pull request", len(must(w.repo.PullFiles(w.ctx, n))(t)), count)
 	w.spent("paging", 4)
