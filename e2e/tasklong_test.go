@@ -159,6 +159,12 @@ func TestLongRunWakesFromItsHourlyRest(t *testing.T) {
 	w.wantCount("replies", len(w.replies(parent)), 1)
 }
 
+func TestALongRunsNextStepNamesItsFeature(t *testing.T) {
+	w := newWorld(t, with(holds(), catalogue(40)))
+	parent := w.maintainer.OpenIssue("Catalogue", "")
+	w.wantText(w.say(w.maintainer, parent, "/taskstoissues --feature 020"), "40 issues opened", "`/status --feature 020-catalogue`")
+}
+
 func TestTaskIssuesRunAgainAtOnceInABusyRepository(t *testing.T) {
 	w := newWorld(t, holds())
 	parent := w.fileTasks("007")

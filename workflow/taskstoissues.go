@@ -65,7 +65,7 @@ func (c *call) beginFiling(ctx context.Context) (*filing, error) {
 	if err != nil {
 		return nil, err
 	}
-	order := job.Tasks{Dir: ws.dir, Pull: ws.pull.Number, By: string(by), Reply: c.key}
+	order := job.Tasks{Dir: ws.dir, Pull: ws.pull.Number, By: string(by), Reply: c.key, Selector: ws.selector}
 	if order.Issue, err = c.chooseParent(ctx, ws, list, existing); err != nil {
 		return nil, err
 	}

@@ -74,6 +74,7 @@ func (a *attempt) resumeFiling(ctx context.Context) (*filing, error) {
 	if err != nil {
 		return nil, err
 	}
+	ws.selector = order.Selector
 	if ws.pull.Fork {
 		// Its author could otherwise push tasks that no maintainer has seen.
 		ws.head.SHA = a.job.Head

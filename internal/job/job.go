@@ -60,6 +60,8 @@ type Tasks struct {
 	Pull  int    `json:"pull,omitempty"`  // the pull request that holds the list, if it was open
 	By    string `json:"by,omitempty"`    // "task" or "story"
 	Reply string `json:"reply,omitempty"` // the key of the comment that shows progress
+	// Selector is what --feature needs to reach it from the command's thread, if anything.
+	Selector string `json:"selector,omitempty"`
 }
 
 // Repo identifies a repository. ID outlives a rename.
