@@ -128,7 +128,10 @@ func TestLastingFailuresAreExplained(t *testing.T) {
 		want  string
 	}{
 		"no permission to commit": {func(w *world) { w.repo.Grant(without("contents")) }, "contents"},
-		"a protected branch":      {func(w *world) { w.repo.Configure(sandbox.Settings{Protected: []string{"0*"}}) }, "protection"},
+		"a permission that GitHub does not name": {func(w *world) {
+			w.gh.Inject(sandbox.Fault{Match: "POST .*/git/trees$", Status: http.StatusForbidden, Message: "Resource not accessible by integration"})
+		}, "lacks a permission. An owner"},
+		"a protected branch": {func(w *world) { w.repo.Configure(sandbox.Settings{Protected: []string{"0*"}}) }, "protection"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t, nil)

@@ -40,7 +40,11 @@ func denied(err error) bool { return lasting(err) || errors.Is(err, github.ErrNo
 // knownCause explains a failure that stays until someone mends its cause. It is empty for any other.
 func knownCause(err error) comments.Markdown {
 	if missing, ok := errors.AsType[*github.PermissionError](err); ok {
-		return comments.Format("The App lacks a permission (%s). An owner can grant it in the App's settings and accept it for this installation.", missing.Needs)
+		var which comments.Markdown
+		if missing.Needs != "" {
+			which = comments.Format(" (%s)", missing.Needs)
+		}
+		return comments.Format("The App lacks a permission%s. An owner can grant it in the App's settings and accept it for this installation.", which)
 	}
 	if unusable, ok := errors.AsType[*model.Error](err); ok {
 		return comments.Escape(unusable.Error())
