@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/approval"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // askedMarker is on the report, and lists the review requests already made so
@@ -51,12 +52,12 @@ func (a *attempt) notYetAsked(in *inspection, asked *askedMarker) (users, teams 
 	}
 	for _, user := range status.Users {
 		reviewed := slices.ContainsFunc(status.Verdicts, func(v approval.Verdict) bool { return strings.EqualFold(v.Reviewer, user) })
-		if !reviewed && !containsFold(asked.Users, user) && !a.cannotApprove(in, user) {
+		if !reviewed && !strs.ContainsFold(asked.Users, user) && !a.cannotApprove(in, user) {
 			asked.Users, users = append(asked.Users, user), append(users, user)
 		}
 	}
 	for _, team := range status.Teams {
-		if _, slug := a.splitTeam(team); !containsFold(asked.Teams, slug) {
+		if _, slug := a.splitTeam(team); !strs.ContainsFold(asked.Teams, slug) {
 			asked.Teams, teams = append(asked.Teams, slug), append(teams, slug)
 		}
 	}
@@ -72,8 +73,8 @@ func (a *attempt) cannotApprove(in *inspection, login string) bool {
 }
 
 func (a *attempt) requestReviews(ctx context.Context, pull github.Pull, users, teams []string) error {
-	users = slices.DeleteFunc(users, func(user string) bool { return containsFold(pull.RequestedUsers, user) })
-	teams = slices.DeleteFunc(teams, func(team string) bool { return containsFold(pull.RequestedTeams, team) })
+	users = slices.DeleteFunc(users, func(user string) bool { return strs.ContainsFold(pull.RequestedUsers, user) })
+	teams = slices.DeleteFunc(teams, func(team string) bool { return strs.ContainsFold(pull.RequestedTeams, team) })
 	if len(users)+len(teams) == 0 {
 		return nil
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/numbering"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // weigher decides what each review of one pull request amounts to.
@@ -61,7 +62,7 @@ func (w *weigher) standing(ctx context.Context, review github.Review) (approval.
 // listed reports whether policy lets someone approve.
 func (w *weigher) listed(ctx context.Context, login string) (bool, error) {
 	rules := w.trust.policy.Approval
-	if len(rules.Users)+len(rules.Teams) == 0 || containsFold(rules.Users, login) {
+	if len(rules.Users)+len(rules.Teams) == 0 || strs.ContainsFold(rules.Users, login) {
 		return true, nil
 	}
 	if !w.teamsListed {
@@ -77,7 +78,7 @@ func (w *weigher) listed(ctx context.Context, login string) (bool, error) {
 		}
 		w.teamsListed = true
 	}
-	return containsFold(w.teamMembers, login), nil
+	return strs.ContainsFold(w.teamMembers, login), nil
 }
 
 func (a *attempt) splitTeam(team string) (org, slug string) {
@@ -85,11 +86,6 @@ func (a *attempt) splitTeam(team string) (org, slug string) {
 		return org, slug
 	}
 	return a.job.Repo.Owner, team
-}
-
-// containsFold ignores case, as GitHub does in logins, teams and labels.
-func containsFold(names []string, name string) bool {
-	return slices.ContainsFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
 }
 
 // differs reports whether the text to approve differs between two commits. A

@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/report"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -28,7 +29,7 @@ func (a *attempt) judgeTrace(ctx context.Context, in *inspection) (github.CheckR
 		// A merge queue entry has no branch, description or label to go by, and its pull requests have been judged.
 		rules.SpecFirst.Paths = nil
 	} else {
-		change.Waived = containsFold(in.pull.Labels, rules.SpecFirst.WaiverLabel)
+		change.Waived = strs.ContainsFold(in.pull.Labels, rules.SpecFirst.WaiverLabel)
 		change.Reads = max(1, traceReads-len(issues.closing))
 		change.Closes = func() ([]trace.Issue, error) { return issues.closed(ctx) }
 		change.Issues = func() ([]trace.Issue, error) { return issues.ofTouched(ctx) }

@@ -10,6 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/job"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -30,7 +31,7 @@ func markBases(bases []trace.Basis) comments.Markdown {
 	if len(bases) == 0 {
 		return ""
 	}
-	return comments.Mark(basesMarker{bases[:min(len(bases), maxBases)]})
+	return comments.Mark(basesMarker{lists.First(bases, maxBases)})
 }
 
 // basesIn reads each of a comment's leading markers, since one reply may cover several documents.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/questions"
 	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -70,7 +71,7 @@ func letter(option int) string { return string(rune('A' + option)) }
 // Example is a command that answers the first questions.
 func (l questionList) Example() comments.Markdown {
 	var answers []string
-	for _, q := range l.Questions[:min(len(l.Questions), 2)] {
+	for _, q := range lists.First(l.Questions, 2) {
 		answer := questions.Placeholder
 		if len(q.Options) > 0 {
 			answer = letter(max(0, slices.Index(q.Options, q.Recommended)))

@@ -6,6 +6,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/questions"
 )
 
@@ -44,7 +45,7 @@ func (c *call) recordAnswers(ctx context.Context, ws *workspace, typed refine.Ty
 		return "", err
 	}
 	const most = 10
-	reply.Open = reply.Open[:min(len(reply.Open), most)]
+	reply.Open = lists.First(reply.Open, most)
 	reply.Drafted.Lead = "Nothing was committed."
 	if done.SHA != "" {
 		reply.Drafted.Lead = "Updated the spec."

@@ -8,6 +8,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/numbering"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -86,7 +87,7 @@ func (c *call) flaggedFeature(dirs []string) (string, error) {
 	case len(named) == 1:
 		return named[0], nil
 	case len(named) > 1:
-		return "", refuse("%s fits several features: %s. Give the whole path.", name, codeList(named[:min(len(named), shown)]))
+		return "", refuse("%s fits several features: %s. Give the whole path.", name, codeList(lists.First(named, shown)))
 	case len(dirs) == 0:
 		return "", refuse("There is no feature %s, nor any other, on %s. One that is not merged yet takes commands on its pull request.", name, branch)
 	}

@@ -157,7 +157,7 @@ func (c *call) reasonToSkip(list *taskissue.List, task taskissue.Task, issues ma
 		return ""
 	case issue == nil:
 		return comments.Format("has no issue yet, so run %s first", c.slash("taskstoissues"))
-	case rules.Mode == policy.Label && containsFold(issue.Labels, rules.Label):
+	case rules.Mode == policy.Label && strs.ContainsFold(issue.Labels, rules.Label):
 		return "has the label already"
 	case rules.Mode == policy.Assign && len(issue.Assignees) > 0:
 		return comments.Format("is assigned already, to %s", strings.Join(issue.Assignees, ", "))

@@ -9,7 +9,9 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/policy"
+	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
@@ -45,7 +47,7 @@ func (c *call) assignIssues(ctx context.Context, numbers []int, logins []string)
 	if err != nil {
 		return "", err
 	}
-	dropped := slices.DeleteFunc(slices.Clone(logins), func(login string) bool { return containsFold(first.Assignees, login) })
+	dropped := slices.DeleteFunc(slices.Clone(logins), func(login string) bool { return strs.ContainsFold(first.Assignees, login) })
 	if len(dropped) == len(logins) {
 		return "", refuse("GitHub would not assign %s, so nothing was handed over. Give them access to the repository, or change `implement.assignees` in %s.",
 			codeList(logins), comments.Code(policy.Path))
@@ -107,7 +109,7 @@ func (c *call) eventPayload(ws *workspace, list *taskissue.List, reply implement
 	if ws.issue == 0 {
 		event.Feature.Issue = c.issueInHeader(feature)
 	}
-	listed := func(names []string) []string { return append([]string{}, names[:min(len(names), maxListed)]...) }
+	listed := func(names []string) []string { return append([]string{}, lists.First(names, maxListed)...) }
 	for _, task := range reply.Handed {
 		event.Tasks = append(event.Tasks, eventTask{
 			ID: task.ID, Title: comments.Clip(maxTitle, task.Title), Line: task.Line, Issue: task.Issue,

@@ -36,7 +36,7 @@ func runTasks(ctx context.Context, c *call) (comments.Markdown, error) {
 	unstruck := slices.DeleteFunc(slices.Clone(result.Feature.Tasks), func(task spec.Task) bool { return task.Retired })
 	reply.Lead = comments.Format("The list has %s, citing %d of %s.",
 		strs.Count(len(unstruck), "task"), result.Coverage.Count(coverage.Cited),
-		strs.Count(len(result.Coverage.Requirements)-result.Coverage.Count(coverage.Retired), "requirement"))
+		strs.Count(result.Coverage.Live(), "requirement"))
 	if done.SHA == "" {
 		reply.Lead += " It is up to date, so nothing was committed."
 	}

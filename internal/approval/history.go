@@ -2,7 +2,9 @@ package approval
 
 import (
 	"slices"
-	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // maxPushes keeps the history within a check run's size limit.
@@ -34,7 +36,7 @@ func (History) MarkerKind() string { return "pushes" }
 
 // Commanded reports whether someone had the App change the spec.
 func (h *History) Commanded(login string) bool {
-	return slices.ContainsFunc(h.Commanders, func(other string) bool { return strings.EqualFold(other, login) })
+	return strs.ContainsFold(h.Commanders, login)
 }
 
 // AddCommanders adds those who are new.
@@ -91,5 +93,5 @@ func (h *History) unfollowed() (head string) {
 
 // Fitted is as much of the history as a check run has room for.
 func (h *History) Fitted() History {
-	return History{Pushes: h.Pushes[:min(len(h.Pushes), maxPushes)], Commanders: h.Commanders}
+	return History{Pushes: lists.First(h.Pushes, maxPushes), Commanders: h.Commanders}
 }

@@ -11,7 +11,7 @@ import (
 )
 
 func lowCoverage(r *review) []Finding {
-	live := len(r.coverage.Requirements) - r.coverage.Count(coverage.Retired)
+	live := r.coverage.Live()
 	cited := r.coverage.Count(coverage.Cited)
 	if len(r.Tasks) == 0 || cited*100 >= live*r.opts.MinCited {
 		return nil
@@ -25,7 +25,7 @@ func lowCoverage(r *review) []Finding {
 // silence on the rest means something.
 func (r *review) citesByHabit() bool {
 	c := r.coverage
-	cited, silent, live := c.Count(coverage.Cited), c.Count(coverage.None), len(c.Requirements)-c.Count(coverage.Retired)
+	cited, silent, live := c.Count(coverage.Cited), c.Count(coverage.None), c.Live()
 	return cited > 0 && (3*cited >= 2*live || 2*cited >= live && silent == 1 || cited+silent == live)
 }
 

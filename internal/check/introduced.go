@@ -83,7 +83,7 @@ func introduced(head *Result, base *review) []Finding {
 			changed = append(changed, i)
 		}
 	}
-	waived := len(lists.Filter(head.Waived, func(w Waiver) bool { return isError(w.Finding) }))
+	waived := lists.Count(head.Waived, func(w Waiver) bool { return isError(w.Finding) })
 	var fresh []Finding
 	for _, i := range changed {
 		if left[instances[i].identity]--; left[instances[i].identity] < 0 && i >= waived {

@@ -31,7 +31,7 @@ func (r *review) isTemplate(d *spec.Document) bool {
 	case d == r.TaskList && entries > 0:
 		return untitled && 5*open >= entries
 	}
-	prose := len(lists.Filter(d.Blocks, func(b spec.Block) bool { return b.Kind != spec.Heading && b.Authored() }))
+	prose := lists.Count(d.Blocks, func(b spec.Block) bool { return b.Kind != spec.Heading && b.Authored() })
 	many, most := len(blanks) >= 4, len(blanks) >= 2 && 2*len(blanks) > prose
 	return untitled && (many || most) || many && most && entries == 0
 }

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/caarlos0/env/v11"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // Config is every setting. A field's want tag ends the sentence "set it to …".
@@ -117,7 +119,7 @@ type Owners []string
 
 // Allow reports whether an account's repositories are served.
 func (o Owners) Allow(account string) bool {
-	return len(o) == 0 || slices.ContainsFunc(o, func(owner string) bool { return strings.EqualFold(owner, account) })
+	return len(o) == 0 || strs.ContainsFold(o, account)
 }
 
 func ownerNames(typed []string) Owners {

@@ -58,6 +58,9 @@ type Story struct {
 	Tasks []string
 }
 
+// Live returns how many requirements are not retired.
+func (r Report) Live() int { return len(r.Requirements) - r.Count(Retired) }
+
 // Count returns how many requirements are in the given state.
 func (r Report) Count(state State) int {
 	n := 0

@@ -71,7 +71,7 @@ func Compare(fsys fs.FS, f *spec.Feature) (*Comparison, error) {
 	}
 	original := *f
 	original.Tasks = slices.DeleteFunc(slices.Clone(f.Tasks), converging)
-	c.earlier, c.guesses, c.Open = lists.Filter(f.Tasks, converging), coverage.Of(&original), len(lists.Filter(f.Tasks, isOpen))
+	c.earlier, c.guesses, c.Open = lists.Filter(f.Tasks, converging), coverage.Of(&original), lists.Count(f.Tasks, isOpen)
 
 	if err := c.readNamedFiles(); err != nil {
 		return nil, err
@@ -125,7 +125,7 @@ func (c *Comparison) doubt(at spec.Place, format string, args ...any) {
 
 func (c *Comparison) findUntasked() {
 	// Where tasks cite as a rule, a likeness is chance; where they seldom do, it is all there is to go by.
-	live := len(c.guesses.Requirements) - c.guesses.Count(coverage.Retired)
+	live := c.guesses.Live()
 	citesAsARule := 2*c.guesses.Count(coverage.Cited) >= live
 	tasked := coverage.Of(c.feature)
 	for i, r := range c.feature.Requirements {
@@ -158,9 +158,6 @@ func (c *Comparison) count(evidence Remark, task newTask) {
 	c.Counted = append(c.Counted, Gap{Remark: evidence, Requirements: task.cites, task: task})
 }
 
-// removal is a task whose files are meant to be gone.
-var removal = lazy.MustCompile(`(?i)\b(remove|delete|drop|rename|move)\b`)
-
 // checkTick looks for the files that a ticked task says are there.
 func (c *Comparison) checkTick(task spec.Task) {
 	name := coverage.Name(task)
@@ -173,7 +170,7 @@ func (c *Comparison) checkTick(task spec.Task) {
 	}
 	missing := c.missing(task.Paths)
 	switch {
-	case len(missing) == 0 || removal.MatchString(task.Title):
+	case len(missing) == 0 || trace.RemovesFiles(task):
 		missing = nil
 	case slices.ContainsFunc(task.Paths, func(file string) bool { return isSource(file) && !slices.Contains(missing, file) }):
 		c.doubt(task.Place, "%s is ticked and some of its files exist, but not %s.", prose.Capital(subject), code(missing...))

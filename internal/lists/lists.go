@@ -15,6 +15,16 @@ func Filter[T any](items []T, keep func(T) bool) []T {
 	return kept
 }
 
+// Count returns how many items fit.
+func Count[T any](items []T, fits func(T) bool) (n int) {
+	for _, item := range items {
+		if fits(item) {
+			n++
+		}
+	}
+	return n
+}
+
 // Map returns what to makes of each item.
 func Map[From, To any](items []From, to func(From) To) []To {
 	out := make([]To, len(items))

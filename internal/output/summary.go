@@ -48,7 +48,7 @@ func (r Report) summary() string {
 func tally(findings []check.Finding) string {
 	var parts []string
 	for _, severity := range check.Severities() {
-		if n := len(lists.Filter(findings, func(f check.Finding) bool { return f.Severity == severity })); n > 0 {
+		if n := lists.Count(findings, func(f check.Finding) bool { return f.Severity == severity }); n > 0 {
 			parts = append(parts, strs.Count(n, string(severity)))
 		}
 	}
@@ -73,7 +73,7 @@ func progress(result *check.Result) string {
 		text += " (" + strings.Join(states, ", ") + ")"
 	}
 	tasks := lists.Filter(result.Feature.Tasks, func(t spec.Task) bool { return !t.Retired })
-	done := len(lists.Filter(tasks, func(t spec.Task) bool { return t.Done }))
+	done := lists.Count(tasks, func(t spec.Task) bool { return t.Done })
 	switch {
 	case result.Feature.Current: // an OpenSpec main spec never has tasks
 		return text

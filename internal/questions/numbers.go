@@ -11,6 +11,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -123,7 +124,7 @@ type Open struct {
 // Number gives a feature's open questions their numbers.
 func (q *Numbers) Number(feature *spec.Feature) []Open {
 	var numbered []Open
-	for _, marker := range feature.OpenQuestions[:min(len(feature.OpenQuestions), maxNumbered)] {
+	for _, marker := range lists.First(feature.OpenQuestions, maxNumbered) {
 		asked, ok := q.Show(feature.Dir, refine.FromMarker(feature, marker))
 		if ok && !slices.ContainsFunc(numbered, func(other Open) bool { return other.Number == asked.Number }) {
 			marker.Text = asked.Text

@@ -7,6 +7,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
@@ -17,7 +18,7 @@ const gapsNamed = 5
 // CoverageLine sums up which requirements have tasks.
 func (s Section) CoverageLine() comments.Markdown {
 	covered := s.Result.Coverage
-	live := len(covered.Requirements) - covered.Count(coverage.Retired)
+	live := covered.Live()
 	switch {
 	case live == 0:
 		return "no numbered requirements to cover"
@@ -98,7 +99,7 @@ func (s Section) FindingRows() []FindingRow {
 func (s Section) ChecklistLine() comments.Markdown {
 	points := s.Result.Quality
 	with := func(verdict check.Verdict) int {
-		return count(points, func(p check.Point) bool { return p.Verdict == verdict })
+		return lists.Count(points, func(p check.Point) bool { return p.Verdict == verdict })
 	}
 	line := comments.Format("%d of %d pass", with(check.Pass), len(points))
 	line += tally(with(check.Fail), "fails", "fail")
@@ -133,5 +134,5 @@ func (s Section) ChecklistRows() []ChecklistRow {
 
 // Ticked counts a checklist's ticked items.
 func (Section) Ticked(list spec.Checklist) int {
-	return count(list.Items, func(item spec.ChecklistItem) bool { return item.Done })
+	return lists.Count(list.Items, func(item spec.ChecklistItem) bool { return item.Done })
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/approval"
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/questions"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -47,8 +48,8 @@ type Feature struct {
 // progress counts the ticked tasks, and all of them. A struck task is no work.
 func (f Feature) progress() (done, total int) {
 	tasks := f.Result.Feature.Tasks
-	return count(tasks, func(task spec.Task) bool { return task.Done && !task.Retired }),
-		count(tasks, func(task spec.Task) bool { return !task.Retired })
+	return lists.Count(tasks, func(task spec.Task) bool { return task.Done && !task.Retired }),
+		lists.Count(tasks, func(task spec.Task) bool { return !task.Retired })
 }
 
 // Introduces reports whether a finding is one of those that fail the check.
@@ -65,13 +66,4 @@ func (r Report) Sections() []Section {
 		sections[i] = Section{Report: r, Feature: feature}
 	}
 	return sections
-}
-
-func count[T any](items []T, counts func(T) bool) (n int) {
-	for _, item := range items {
-		if counts(item) {
-			n++
-		}
-	}
-	return n
 }

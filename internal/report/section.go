@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/approval"
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -53,7 +54,7 @@ func (s Section) stale() []trace.Stale {
 
 // traceErrors counts the findings in the feature's files that fail the trace's check.
 func (s Section) traceErrors() int {
-	return count(s.Trace.Findings, func(f check.Finding) bool { return f.Severity == check.Error && strings.HasPrefix(f.File, s.Dir+"/") })
+	return lists.Count(s.Trace.Findings, func(f check.Finding) bool { return f.Severity == check.Error && strings.HasPrefix(f.File, s.Dir+"/") })
 }
 
 // Headline is the verdict: the most pressing thing about the feature.

@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
@@ -36,7 +37,7 @@ func (t Trace) Empty() bool {
 }
 
 func (t Trace) with(severity check.Severity) int {
-	return count(t.Findings, func(f check.Finding) bool { return f.Severity == severity })
+	return lists.Count(t.Findings, func(f check.Finding) bool { return f.Severity == severity })
 }
 
 // Verdict sums the trace up in a few words.
@@ -235,7 +236,7 @@ func cell[T any](items []T, show func(T) comments.Markdown) comments.Markdown {
 	if len(items) == 0 {
 		return "–"
 	}
-	text := joined(items[:min(len(items), maxTraceCell)], "<br>", show)
+	text := joined(lists.First(items, maxTraceCell), "<br>", show)
 	if len(items) > maxTraceCell {
 		text += comments.Format("<br>…and %d more", len(items)-maxTraceCell)
 	}

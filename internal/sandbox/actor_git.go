@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
 )
 
@@ -133,7 +134,7 @@ func (a *Actor) DeleteBranch(branch string) {
 func (a *Actor) Rebase(branch, onto string) string {
 	return a.combine(branch, onto, func(head, tip *gitstore.Commit) (*gitstore.Commit, error) {
 		git := a.repo.git
-		for _, c := range where(gitstore.Compare(tip, head).Ahead, func(c *gitstore.Commit) bool { return len(c.Parents) < 2 }) {
+		for _, c := range lists.Filter(gitstore.Compare(tip, head).Ahead, func(c *gitstore.Commit) bool { return len(c.Parents) < 2 }) {
 			tree, err := git.Merge(c.ParentTree(), tip.Tree, c.Tree)
 			if err != nil {
 				return nil, err

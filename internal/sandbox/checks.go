@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
 )
 
@@ -94,7 +95,7 @@ func (r *Repo) addCheckRun(a *app, input checkRunInput) (*checkRun, error) {
 		return nil, err
 	}
 	suite, _ := r.suite(a, commit)
-	if same := where(suite.runs, func(run *checkRun) bool { return run.Name == *input.Name }); len(same) >= maxSameNameRuns {
+	if same := lists.Filter(suite.runs, func(run *checkRun) bool { return run.Name == *input.Name }); len(same) >= maxSameNameRuns {
 		suite.runs = without(suite.runs, same[0])
 		delete(r.checkRuns, same[0].ID)
 	}
@@ -142,12 +143,12 @@ func (s *checkSuite) latest() []*checkRun {
 	for _, run := range s.runs {
 		newest[run.Name] = run
 	}
-	return where(s.runs, func(run *checkRun) bool { return newest[run.Name] == run })
+	return lists.Filter(s.runs, func(run *checkRun) bool { return newest[run.Name] == run })
 }
 
 // runsOn lists every App's runs on a commit, oldest first.
 func (r *Repo) runsOn(commit *gitstore.Commit) []*checkRun {
-	runs := slices.Concat(each(r.checkSuites[commit], func(s *checkSuite) []*checkRun { return s.runs })...)
+	runs := slices.Concat(lists.Map(r.checkSuites[commit], func(s *checkSuite) []*checkRun { return s.runs })...)
 	slices.SortFunc(runs, func(a, b *checkRun) int { return cmp.Compare(a.ID, b.ID) })
 	return runs
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 type checkRunInput struct {
@@ -36,7 +38,7 @@ func (in checkRunInput) check() error {
 	case len(buttons) > maxButtons:
 		return rejected("CheckRun", "No more than %d actions are allowed; %d were supplied.", maxButtons, len(buttons))
 	}
-	return cmp.Or(in.Output.check(), cmp.Or(each(buttons, Button.check)...))
+	return cmp.Or(in.Output.check(), cmp.Or(lists.Map(buttons, Button.check)...))
 }
 
 func (b Button) check() error {
@@ -59,7 +61,7 @@ func (o *outputInput) check() error {
 	return cmp.Or(
 		checkBytes("summary", *o.Summary, maxOutputBytes),
 		checkLength("CheckRun", "text", valueOr(o.Text, ""), maxOutputBytes),
-		cmp.Or(each(o.Annotations, Annotation.check)...),
+		cmp.Or(lists.Map(o.Annotations, Annotation.check)...),
 	)
 }
 
@@ -102,8 +104,8 @@ func listCheckRuns(c *call) (reply, error) {
 	if err != nil {
 		return reply{}, err
 	}
-	latest := slices.Concat(each(c.repo.checkSuites[commit], (*checkSuite).latest)...)
-	runs := where(c.repo.runsOn(commit), func(run *checkRun) bool {
+	latest := slices.Concat(lists.Map(c.repo.checkSuites[commit], (*checkSuite).latest)...)
+	runs := lists.Filter(c.repo.runsOn(commit), func(run *checkRun) bool {
 		return c.allows("app_id", strconv.FormatInt(run.AppID, 10)) && (c.query.Get("filter") == "all" || slices.Contains(latest, run))
 	})
 	slices.Reverse(runs)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"time"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 type checkRunJSON struct {
@@ -82,8 +84,8 @@ type pressJSON struct {
 func (s *checkSuite) pulls() []minimalPullJSON {
 	r := s.repo
 	repo := minimalRepoJSON{r.id, r.name, r.apiURL()}
-	open := where(r.openPulls, func(i *issue) bool { return i.pull.head == s.commit && i.pull.headRepo == r })
-	return each(open, func(i *issue) minimalPullJSON {
+	open := lists.Filter(r.openPulls, func(i *issue) bool { return i.pull.head == s.commit && i.pull.headRepo == r })
+	return lists.Map(open, func(i *issue) minimalPullJSON {
 		p := i.pull
 		return minimalPullJSON{p.id, i.number, i.pullURL(), minimalEndJSON{p.headRef, p.head.SHA, repo}, minimalEndJSON{p.baseRef, p.base.SHA, repo}}
 	})

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"time"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // comment is on a thread or, with line set, on a line of a pull request's diff.
@@ -83,7 +85,7 @@ func (c *comment) delete(by *user) {
 	i := c.issue
 	delete(i.repo.comments, c.id)
 	*c.list() = without(*c.list(), c)
-	i.timeline = where(i.timeline, func(e *entry) bool { return e.comment != c })
+	i.timeline = lists.Filter(i.timeline, func(e *entry) bool { return e.comment != c })
 	c.emit(by, payload{Action: "deleted"})
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
 )
 
@@ -101,7 +102,7 @@ func (r *Repo) gitCommitView(c *gitstore.Commit) gitCommitJSON {
 	if c.Committer.Email == r.s.webFlow().Email {
 		verification = verificationJSON{Verified: true, Reason: "valid", VerifiedAt: &c.Committer.When}
 	}
-	parents := each(c.Parents, func(p *gitstore.Commit) objectJSON {
+	parents := lists.Map(c.Parents, func(p *gitstore.Commit) objectJSON {
 		return objectJSON{SHA: p.SHA, URL: r.objectView("commit", p.SHA).URL, HTMLURL: r.webURL() + "/commit/" + p.SHA}
 	})
 	return gitCommitJSON{commitIdentityJSON{c.SHA, "C_" + c.SHA, r.webURL() + "/commit/" + c.SHA, parents}, commitDetailJSON{
@@ -120,7 +121,7 @@ func (r *Repo) commitView(c *gitstore.Commit) commitJSON {
 }
 
 func (r *Repo) fileViews(at *gitstore.Commit, diffs []gitstore.FileDiff) []fileJSON {
-	return each(diffs, func(d gitstore.FileDiff) fileJSON {
+	return lists.Map(diffs, func(d gitstore.FileDiff) fileJSON {
 		path := escapePath(d.Path())
 		view := fileJSON{
 			SHA: cmp.Or(d.New.SHA, d.Old.SHA), Filename: d.Path(), Status: d.Status(), Patch: d.Patch,
@@ -168,8 +169,8 @@ func compareCommits(c *call) (reply, error) {
 	view := comparisonJSON{
 		addressJSON: addressJSON{r.apiURL() + path, page}, PermalinkURL: page, DiffURL: page + ".diff", PatchURL: page + ".patch",
 		Base: r.commitView(base), MergeBase: r.commitView(found.MergeBase), Status: comparisonStatus(found),
-		AheadBy: len(found.Ahead), BehindBy: found.Behind, Total: len(found.Ahead), Commits: each(commits, r.commitView),
-		Files: r.fileViews(head, capped(r.git.Diff(found.MergeBase.Tree, head.Tree), maxComparedFiles)),
+		AheadBy: len(found.Ahead), BehindBy: found.Behind, Total: len(found.Ahead), Commits: lists.Map(commits, r.commitView),
+		Files: r.fileViews(head, lists.First(r.git.Diff(found.MergeBase.Tree, head.Tree), maxComparedFiles)),
 	}
 	return ok(view)
 }

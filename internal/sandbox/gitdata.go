@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
 )
 
@@ -177,7 +178,7 @@ func getGitCommit(c *call) (reply, error) {
 func createGitCommit(c *call, input commitInput) (reply, error) {
 	git := c.repo.git
 	commit := gitstore.Commit{
-		Tree: input.Tree, Parents: each(input.Parents, git.Commit), Message: input.Message,
+		Tree: input.Tree, Parents: lists.Map(input.Parents, git.Commit), Message: input.Message,
 		Author: c.signature(c.app.bot), Committer: c.webFlow(),
 	}
 	switch _, found := git.Tree(input.Tree); {

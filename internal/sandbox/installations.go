@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // installation is the App on one account.
@@ -97,7 +99,7 @@ func (s *Server) install(owner *user, repos ...*Repo) {
 		in = &installation{id: s.nextID(), owner: owner, permissions: s.app.permissions, created: s.now()}
 		s.installations = append(s.installations, in)
 	}
-	added := where(repos, func(r *Repo) bool { return r.installation == nil })
+	added := lists.Filter(repos, func(r *Repo) bool { return r.installation == nil })
 	for _, r := range added {
 		r.installation = in
 	}
@@ -107,7 +109,7 @@ func (s *Server) install(owner *user, repos ...*Repo) {
 	} else if len(added) > 0 {
 		s.post(in, nil, "installation_repositories", payload{
 			Action: "added", Installation: s.installationView(in), Sender: owner.view(),
-			selectionJSON: &selectionJSON{Selection: "selected", Added: each(added, (*Repo).briefView), Removed: []briefRepoJSON{}},
+			selectionJSON: &selectionJSON{Selection: "selected", Added: lists.Map(added, (*Repo).briefView), Removed: []briefRepoJSON{}},
 		})
 	}
 }
@@ -121,7 +123,7 @@ func (s *Server) uninstall(in *installation) {
 
 func (s *Server) emitInstallation(in *installation, action string) {
 	s.post(in, nil, "installation", payload{
-		Action: action, Installation: s.installationView(in), Sender: in.owner.view(), Repositories: each(in.repos, (*Repo).briefView),
+		Action: action, Installation: s.installationView(in), Sender: in.owner.view(), Repositories: lists.Map(in.repos, (*Repo).briefView),
 	})
 }
 

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // maxIssuePage is the deepest page that can be had by number; past it GitHub wants a cursor.
@@ -82,7 +84,7 @@ func (i *issue) threadView() threadJSON {
 	view := threadJSON{
 		identityJSON: identity(i.id), addressJSON: addressJSON{i.apiURL(), i.webURL()}, Number: i.number,
 		Title: i.title, Body: orNull(i.body), State: i.state(), User: i.author.view(), Association: i.repo.association(i.author),
-		Labels: each(i.labels, i.repo.labelView), Assignees: each(i.assignees, (*user).view), CommentsURL: i.apiURL() + "/comments",
+		Labels: lists.Map(i.labels, i.repo.labelView), Assignees: lists.Map(i.assignees, (*user).view), CommentsURL: i.apiURL() + "/comments",
 		CreatedAt: i.created, UpdatedAt: i.updated, ClosedAt: orNull(i.closed),
 	}
 	if len(i.assignees) > 0 {
@@ -160,7 +162,7 @@ func (c *call) inState(i *issue) bool {
 
 // threads are those that keep accepts, newest first unless the query asks otherwise.
 func (c *call) threads(keep func(*issue) bool) []*issue {
-	threads := where(c.repo.issues, func(i *issue) bool { return c.inState(i) && keep(i) })
+	threads := lists.Filter(c.repo.issues, func(i *issue) bool { return c.inState(i) && keep(i) })
 	if !c.ascending() {
 		slices.Reverse(threads)
 	}
@@ -183,7 +185,7 @@ func listIssues(c *call) (reply, error) {
 		if _, err := fmt.Sscanf(string(text), "cursor:%d", &last); err != nil {
 			return reply{}, invalid("Issue", "after")
 		}
-		threads = where(threads, func(i *issue) bool { return i.number != last && (i.number > last) == c.ascending() })
+		threads = lists.Filter(threads, func(i *issue) bool { return i.number != last && (i.number > last) == c.ascending() })
 	case page > maxIssuePage:
 		return reply{}, unprocessable("Pagination with the page parameter is not supported for large datasets, please use cursor based pagination (after/before)")
 	default:
@@ -193,5 +195,5 @@ func listIssues(c *call) (reply, error) {
 		cursor := base64.StdEncoding.EncodeToString(fmt.Appendf(nil, "cursor:%d", threads[size-1].number))
 		c.link("next", url.Values{"after": {cursor}, "page": {strconv.Itoa(page + 1)}})
 	}
-	return ok(each(capped(threads, size), (*issue).view))
+	return ok(lists.Map(lists.First(threads, size), (*issue).view))
 }

@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 const (
@@ -37,7 +39,7 @@ func findLabel(labels []*label, name string) *label {
 }
 
 func checkLabels(names []string) error {
-	return cmp.Or(each(names, func(name string) error { return checkText("Label", "name", name, maxLabelName) })...)
+	return cmp.Or(lists.Map(names, func(name string) error { return checkText("Label", "name", name, maxLabelName) })...)
 }
 
 // ensureLabels creates those that are missing, as GitHub does when an issue is given one.
@@ -96,5 +98,5 @@ func (c *call) labelsAfter(err error) (reply, error) {
 	if err != nil {
 		return reply{}, err
 	}
-	return ok(each(c.issue.labels, c.repo.labelView))
+	return ok(lists.Map(c.issue.labels, c.repo.labelView))
 }

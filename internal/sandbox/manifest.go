@@ -15,6 +15,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 const (
@@ -124,7 +126,7 @@ func (s *Server) serveRegistration(w http.ResponseWriter, r *http.Request) {
 }
 
 func (p Permissions) lines() []string {
-	return each(slices.Sorted(maps.Keys(p)), func(name string) string { return name + ": " + p[name] })
+	return lists.Map(slices.Sorted(maps.Keys(p)), func(name string) string { return name + ": " + p[name] })
 }
 
 var notInSlug = regexp.MustCompile(`[^a-z0-9]+`)
@@ -162,9 +164,9 @@ func (s *Server) serveInstallation(w http.ResponseWriter, r *http.Request) {
 		shown, status = page{Title: "Install " + a.name, Lines: a.permissions.lines(), Button: "Install"}, http.StatusOK
 		if r.Method == http.MethodPost {
 			all := slices.SortedFunc(maps.Values(s.reposByID), func(a, b *Repo) int { return cmp.Compare(a.id, b.id) })
-			repos := where(all, func(r *Repo) bool { return r.owner == a.owner })
+			repos := lists.Filter(all, func(r *Repo) bool { return r.owner == a.owner })
 			s.install(a.owner, repos...)
-			shown = page{Title: a.name + " is installed", Lines: each(repos, (*Repo).fullName)}
+			shown = page{Title: a.name + " is installed", Lines: lists.Map(repos, (*Repo).fullName)}
 		}
 	})
 	shown.show(w, status)

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"net/url"
 	"strconv"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 const (
@@ -23,7 +25,7 @@ func (c *call) pageSize() int { return min(c.number("per_page", defaultPageSize)
 
 // paged returns the views of the page asked for, and links to the other pages.
 func paged[T, V any](c *call, items []T, view func(T) V) []V {
-	return each(pageOf(c, items), view)
+	return lists.Map(pageOf(c, items), view)
 }
 
 func pageOf[T any](c *call, items []T) []T {
@@ -38,7 +40,7 @@ func pageOf[T any](c *call, items []T) []T {
 		link("prev", page-1)
 		link("first", 1)
 	}
-	return capped(items[min((page-1)*size, len(items)):], size)
+	return lists.First(items[min((page-1)*size, len(items)):], size)
 }
 
 // link adds this request's address, with some parameters replaced, to the Link header.

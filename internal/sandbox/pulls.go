@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
 )
 
@@ -124,7 +125,7 @@ func (i *issue) synchronize(by *user) {
 	}
 	i.emit(by, payload{Action: "synchronize", Before: before.SHA, After: p.head.SHA})
 	if i.repo.settings.DismissStaleReviews && !slices.Equal(diffBefore, p.diff()) {
-		for _, r := range where(p.reviews, func(r *review) bool { return r.state == Approved }) {
+		for _, r := range lists.Filter(p.reviews, func(r *review) bool { return r.state == Approved }) {
 			r.dismiss(by, "")
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
 )
 
@@ -66,7 +67,7 @@ func (i *issue) briefPullView() *pullJSON {
 	v := &pullJSON{
 		threadJSON: i.threadView(), diffLinksJSON: i.diffLinks(), Draft: p.draft,
 		Head: p.headRepo.pullEnd(p.headRef, p.head), Base: r.pullEnd(p.baseRef, p.base),
-		Reviewers: each(p.requestedUsers, (*user).view), Teams: each(p.requestedTeams, r.s.teamView),
+		Reviewers: lists.Map(p.requestedUsers, (*user).view), Teams: lists.Map(p.requestedTeams, r.s.teamView),
 		IssueURL: i.apiURL(), CommitsURL: self + "/commits", StatusesURL: r.apiURL() + "/statuses/" + p.head.SHA,
 		ReviewCommentsURL: self + "/comments", ReviewCommentURL: r.apiURL() + "/pulls/comments{/number}",
 	}
@@ -124,11 +125,11 @@ func updatePull(c *call, input issueInput) (reply, error) {
 
 func listPullFiles(c *call) (reply, error) {
 	p := c.issue.pull
-	return ok(c.repo.fileViews(p.head, pageOf(c, capped(p.diff(), maxListedFiles))))
+	return ok(c.repo.fileViews(p.head, pageOf(c, lists.First(p.diff(), maxListedFiles))))
 }
 
 func listPullCommits(c *call) (reply, error) {
-	return ok(paged(c, capped(c.issue.pull.commits(), maxListedCommits), c.repo.commitView))
+	return ok(paged(c, lists.First(c.issue.pull.commits(), maxListedCommits), c.repo.commitView))
 }
 
 // listCommitPulls gives the merged pull requests that brought a commit in, and the open ones that hold it.
@@ -137,7 +138,7 @@ func listCommitPulls(c *call) (reply, error) {
 	if err != nil {
 		return reply{}, err
 	}
-	pulls := where(c.repo.issues, func(i *issue) bool {
+	pulls := lists.Filter(c.repo.issues, func(i *issue) bool {
 		p := i.pull
 		return p != nil && (i.isOpen() || p.mergeCommit != nil) && (p.mergeCommit == commit || slices.Contains(p.commits(), commit))
 	})

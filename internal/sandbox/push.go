@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
 )
 
@@ -84,7 +85,7 @@ func (r *Repo) emitPush(by *user, ref string, from *gitstore.Commit, pushed gits
 	to := r.refs[ref]
 	p := payload{Before: zeroSHA, After: zeroSHA, pushJSON: &pushJSON{
 		Ref: ref, Created: from == nil, Deleted: to == nil, Forced: from != nil && pushed.Behind > 0,
-		Commits: each(capped(pushed.Ahead, maxPushCommits), r.pushCommitView), Pusher: signatureJSON{Name: by.login, Email: by.email},
+		Commits: lists.Map(lists.First(pushed.Ahead, maxPushCommits), r.pushCommitView), Pusher: signatureJSON{Name: by.login, Email: by.email},
 	}}
 	if from != nil {
 		p.Before = from.SHA

@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-git/go-git/v5/plumbing"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
 )
 
@@ -50,13 +51,13 @@ func (r *Repo) resolve(name string) *gitstore.Commit {
 }
 
 func (r *Repo) refNames(prefix string) []string {
-	names := where(slices.Collect(maps.Keys(r.refs)), func(name string) bool { return strings.HasPrefix(name, prefix) })
+	names := lists.Filter(slices.Collect(maps.Keys(r.refs)), func(name string) bool { return strings.HasPrefix(name, prefix) })
 	slices.Sort(names)
 	return names
 }
 
 func (r *Repo) branchNames() []string {
-	return each(r.refNames(branchPrefix), func(ref string) string { return strings.TrimPrefix(ref, branchPrefix) })
+	return lists.Map(r.refNames(branchPrefix), func(ref string) string { return strings.TrimPrefix(ref, branchPrefix) })
 }
 
 func (r *Repo) protected(ref string) bool {
@@ -120,7 +121,7 @@ func getRef(c *call) (reply, error) {
 
 // listMatchingRefs is not paged, on GitHub either.
 func listMatchingRefs(c *call) (reply, error) {
-	return ok(each(c.repo.refNames("refs/"+c.param("ref")), c.repo.refView))
+	return ok(lists.Map(c.repo.refNames("refs/"+c.param("ref")), c.repo.refView))
 }
 
 func createRef(c *call, input refInput) (reply, error) {

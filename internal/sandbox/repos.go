@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
 )
 
@@ -135,7 +136,7 @@ func (r *Repo) SetDefaultBranch(name string) {
 		if head := r.branch(r.defaultBranch); head != nil && r.branch(name) == nil {
 			delete(r.refs, branchPrefix+r.defaultBranch)
 			r.refs[branchPrefix+name] = head
-			for _, i := range where(r.openPulls, func(i *issue) bool { return i.pull.baseRef == r.defaultBranch }) {
+			for _, i := range lists.Filter(r.openPulls, func(i *issue) bool { return i.pull.baseRef == r.defaultBranch }) {
 				i.pull.baseRef = name
 			}
 		}

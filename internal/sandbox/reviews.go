@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
 )
 
@@ -61,7 +62,7 @@ func (i *issue) addReview(by *user, verdict Verdict, body string) (*review, erro
 	r := &review{issue: i, id: s.nextID(), author: by, state: verdict, body: body, commit: p.head, submitted: s.now()}
 	p.reviews = append(p.reviews, r)
 	p.requestedUsers = without(p.requestedUsers, by)
-	p.requestedTeams = where(p.requestedTeams, func(t *team) bool { return !slices.Contains(t.members, by) })
+	p.requestedTeams = lists.Filter(p.requestedTeams, func(t *team) bool { return !slices.Contains(t.members, by) })
 	i.record(&entry{kind: Reviewed, actor: by, review: r})
 	r.emit(by, "submitted")
 	return r, nil
@@ -97,12 +98,12 @@ func listReviews(c *call) (reply, error) { return ok(paged(c, c.issue.pull.revie
 
 func requestReviewers(c *call, input reviewersInput) (reply, error) {
 	i, p, bot := c.issue, c.issue.pull, c.app.bot
-	users := each(input.Users, func(login string) *user { return c.users[strings.ToLower(login)] })
-	teams := each(input.Teams, func(slug string) *team { return c.team(c.repo.owner.login, slug) })
+	users := lists.Map(input.Users, func(login string) *user { return c.users[strings.ToLower(login)] })
+	teams := lists.Map(input.Teams, func(slug string) *team { return c.team(c.repo.owner.login, slug) })
 	switch {
 	case slices.Contains(users, i.author):
 		return reply{}, unprocessable("Review cannot be requested from pull request author.")
-	case slices.Contains(teams, nil) || len(where(users, c.repo.collaborator)) < len(users):
+	case slices.Contains(teams, nil) || len(lists.Filter(users, c.repo.collaborator)) < len(users):
 		return reply{}, unprocessable("Reviews may only be requested from collaborators. One or more of the users or teams you specified is not a collaborator of the %s repository.", c.repo.fullName())
 	}
 	for _, u := range without(users, p.requestedUsers...) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox/gitstore"
 )
 
@@ -95,13 +96,13 @@ func (r *Repo) Pulls() []Thread { return r.threads(true) }
 
 func (r *Repo) threads(pulls bool) []Thread {
 	return locked(r.s, func() []Thread {
-		return each(where(r.issues, func(i *issue) bool { return (i.pull != nil) == pulls }), (*issue).snapshot)
+		return lists.Map(lists.Filter(r.issues, func(i *issue) bool { return (i.pull != nil) == pulls }), (*issue).snapshot)
 	})
 }
 
 // CommentsBy returns one author's comments, oldest first.
 func (t Thread) CommentsBy(login string) []Comment {
-	return where(t.Comments, func(c Comment) bool { return c.Author == login })
+	return lists.Filter(t.Comments, func(c Comment) bool { return c.Author == login })
 }
 
 // Timeline is a thread's page from top to bottom.
@@ -111,7 +112,7 @@ func (r *Repo) Timeline(number int) []Event {
 		if i == nil {
 			return nil
 		}
-		return each(i.timeline, func(e *entry) Event { return r.event(i, e) })
+		return lists.Map(i.timeline, func(e *entry) Event { return r.event(i, e) })
 	})
 }
 
@@ -154,19 +155,21 @@ func (r *Repo) Files(ref string) Files {
 
 // Log is a ref's history, newest first.
 func (r *Repo) Log(ref string) []Commit {
-	return at(r, ref, func(c *gitstore.Commit) []Commit { return each(slices.Collect(r.git.Log(c, "")), r.commitSnapshot) })
+	return at(r, ref, func(c *gitstore.Commit) []Commit {
+		return lists.Map(slices.Collect(r.git.Log(c, "")), r.commitSnapshot)
+	})
 }
 
 // Commits lists what head has and base lacks, oldest first.
 func (r *Repo) Commits(base, head string) []Commit {
 	return at(r, head, func(c *gitstore.Commit) []Commit {
-		return each(gitstore.Compare(r.resolve(base), c).Ahead, r.commitSnapshot)
+		return lists.Map(gitstore.Compare(r.resolve(base), c).Ahead, r.commitSnapshot)
 	})
 }
 
 // CheckRuns lists every check run on a ref, superseded ones included, oldest first.
 func (r *Repo) CheckRuns(ref string) []CheckRun {
-	return at(r, ref, func(c *gitstore.Commit) []CheckRun { return each(r.runsOn(c), (*checkRun).snapshot) })
+	return at(r, ref, func(c *gitstore.Commit) []CheckRun { return lists.Map(r.runsOn(c), (*checkRun).snapshot) })
 }
 
 // CheckRun is the App's newest run of that name on a ref. Its ID is 0 if there is none.
@@ -200,9 +203,9 @@ func (i *issue) snapshot() Thread {
 	number := func(i *issue) int { return i.number }
 	t := Thread{
 		Number: i.number, ID: i.id, URL: i.webURL(), Title: i.title, Body: i.body, Author: i.author.login, Open: i.isOpen(), Reason: i.reason,
-		Labels: each(i.labels, func(l *label) string { return l.name }), Assignees: each(i.assignees, (*user).name),
-		Reactions: i.reactions.names(), Comments: each(i.comments, (*comment).snapshot),
-		SubIssues: each(i.subIssues, number), BlockedBy: each(i.blockedBy, number),
+		Labels: lists.Map(i.labels, func(l *label) string { return l.name }), Assignees: lists.Map(i.assignees, (*user).name),
+		Reactions: i.reactions.names(), Comments: lists.Map(i.comments, (*comment).snapshot),
+		SubIssues: lists.Map(i.subIssues, number), BlockedBy: lists.Map(i.blockedBy, number),
 	}
 	if i.parent != nil {
 		t.Parent = i.parent.number
@@ -210,8 +213,8 @@ func (i *issue) snapshot() Thread {
 	if p := i.pull; p != nil {
 		t.IsPull, t.Draft, t.Merged = true, p.draft, p.mergeCommit != nil
 		t.Head, t.Base, t.HeadSHA = p.headRef, p.baseRef, p.head.SHA
-		t.Reviews, t.LineComments = each(p.reviews, (*review).snapshot), each(p.lineComments, (*comment).snapshot)
-		t.Requested = append(each(p.requestedUsers, (*user).name), each(p.requestedTeams, func(t *team) string { return t.slug })...)
+		t.Reviews, t.LineComments = lists.Map(p.reviews, (*review).snapshot), lists.Map(p.lineComments, (*comment).snapshot)
+		t.Requested = append(lists.Map(p.requestedUsers, (*user).name), lists.Map(p.requestedTeams, func(t *team) string { return t.slug })...)
 	}
 	return t
 }
@@ -232,9 +235,9 @@ func commitSHA(c *gitstore.Commit) string { return c.SHA }
 
 func (r *Repo) commitSnapshot(c *gitstore.Commit) Commit {
 	return Commit{
-		SHA: c.SHA, Parents: each(c.Parents, commitSHA), Message: c.Message, At: c.Committer.When,
+		SHA: c.SHA, Parents: lists.Map(c.Parents, commitSHA), Message: c.Message, At: c.Committer.When,
 		Author: cmp.Or(r.s.emails[c.Author.Email].name(), c.Author.Email),
-		Changes: each(r.git.Diff(c.ParentTree(), c.Tree), func(d gitstore.FileDiff) FileChange {
+		Changes: lists.Map(r.git.Diff(c.ParentTree(), c.Tree), func(d gitstore.FileDiff) FileChange {
 			return FileChange{d.Path(), d.Status(), d.Additions, d.Deletions, d.Patch}
 		}),
 	}

@@ -2,6 +2,8 @@ package sandbox
 
 import (
 	"slices"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 const (
@@ -34,7 +36,7 @@ func unless(lacking func(Limits) bool, h handler) handler {
 
 // levels is the height of the tree of sub-issues that starts at i.
 func (i *issue) levels() int {
-	return 1 + slices.Max(append(each(i.subIssues, (*issue).levels), 0))
+	return 1 + slices.Max(append(lists.Map(i.subIssues, (*issue).levels), 0))
 }
 
 func checkSubIssue(parent, child *issue) error {

@@ -2,6 +2,8 @@ package sandbox
 
 import (
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 type team struct {
@@ -33,7 +35,7 @@ func (s *Server) SetTeam(name string, logins ...string) {
 		if s.teams[key] == nil {
 			s.teams[key] = &team{id: s.nextID(), org: s.account(org, kindOrg), slug: slug}
 		}
-		s.teams[key].members = each(logins, func(login string) *user { return s.account(login, kindPerson) })
+		s.teams[key].members = lists.Map(logins, func(login string) *user { return s.account(login, kindPerson) })
 	})
 }
 

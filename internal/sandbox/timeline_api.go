@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 type issueEventJSON struct {
@@ -37,7 +39,7 @@ func (r *Repo) issueEventView(e *entry) issueEventJSON {
 }
 
 func listIssueEvents(c *call) (reply, error) {
-	events := where(c.issue.timeline, func(e *entry) bool {
+	events := lists.Filter(c.issue.timeline, func(e *entry) bool {
 		return !slices.Contains([]Kind{Opened, Commented, Committed, Reviewed}, e.kind)
 	})
 	return ok(paged(c, events, c.repo.issueEventView))

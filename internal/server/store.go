@@ -15,7 +15,7 @@ import (
 
 // OpenStore opens Redis if the settings name one, and otherwise the embedded store.
 func OpenStore(ctx context.Context, cfg config.Config) (queue.Store, error) {
-	limits := queue.Limits{Backlog: cfg.BacklogLimit, WritesPerMinute: cfg.WritesPerMinute, WritesPerHour: cfg.WritesPerHour, Grace: cfg.Lease}
+	limits := limitsOf(cfg)
 	if cfg.RedisURL != "" {
 		store, err := redisstore.Open(ctx, cfg.RedisURL.Reveal(), cfg.Lease, limits)
 		if err != nil {
@@ -31,6 +31,10 @@ func OpenStore(ctx context.Context, cfg config.Config) (queue.Store, error) {
 		return nil, fmt.Errorf("SPECBOT_DATA_DIR cannot be used: %w", err)
 	}
 	return store, nil
+}
+
+func limitsOf(cfg config.Config) queue.Limits {
+	return queue.Limits{Backlog: cfg.BacklogLimit, WritesPerMinute: cfg.WritesPerMinute, WritesPerHour: cfg.WritesPerHour, Grace: cfg.Lease}
 }
 
 func queuePath(cfg config.Config) string { return filepath.Join(cfg.DataDir, "queue.db") }

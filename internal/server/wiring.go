@@ -64,7 +64,7 @@ func (s *Server) signIn(app *github.App) {
 func (s *Server) newPool(app *github.App) *queue.Pool {
 	flow := workflow.Options{
 		GitHub: app, Store: s.store, Log: s.opts.Log,
-		Limits:           queue.Limits{WritesPerMinute: s.config.WritesPerMinute, WritesPerHour: s.config.WritesPerHour},
+		Limits:           limitsOf(s.config),
 		TokensPerCommand: s.config.TokensPerCommand, TokensPerDay: s.config.TokensPerDay,
 	}
 	if s.model != nil {

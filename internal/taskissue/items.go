@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -65,12 +66,7 @@ func (l *List) Stories() []Item {
 }
 
 func (l *List) story(id string) (spec.Story, bool) {
-	for _, story := range l.Feature.Stories {
-		if story.ID == id {
-			return story, true
-		}
-	}
-	return spec.Story{}, false
+	return lists.Find(l.Feature.Stories, func(story spec.Story) bool { return story.ID == id })
 }
 
 // phaseNumber is left out of a phase's identity, since inserting a phase shifts it.

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -214,34 +215,18 @@ func (l *List) Tick(done map[string]bool) (content []byte, changed bool) {
 }
 
 // IDs lists the tasks' ids.
-func IDs(tasks []Task) []string {
-	ids := make([]string, len(tasks))
-	for i, t := range tasks {
-		ids[i] = t.ID
-	}
-	return ids
-}
+func IDs(tasks []Task) []string { return lists.Map(tasks, func(t Task) string { return t.ID }) }
 
 // Required leaves out the optional tasks, unless there are no others.
 func Required(tasks []Task) []Task {
-	if required := where(tasks, func(t Task) bool { return !t.Optional }); len(required) > 0 {
+	if required := lists.Filter(tasks, func(t Task) bool { return !t.Optional }); len(required) > 0 {
 		return required
 	}
 	return tasks
 }
 
 // Open leaves out the ticked tasks.
-func Open(tasks []Task) []Task { return where(tasks, func(t Task) bool { return !t.Done }) }
+func Open(tasks []Task) []Task { return lists.Filter(tasks, func(t Task) bool { return !t.Done }) }
 
 // Finished reports whether there are tasks, and the required ones are all ticked.
 func Finished(tasks []Task) bool { return len(tasks) > 0 && len(Open(Required(tasks))) == 0 }
-
-func where(tasks []Task, keep func(Task) bool) []Task {
-	var kept []Task
-	for _, t := range tasks {
-		if keep(t) {
-			kept = append(kept, t)
-		}
-	}
-	return kept
-}

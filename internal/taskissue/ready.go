@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -16,13 +17,13 @@ func (l *List) Blockers(t Task) []Task { return Open(l.Named(t.DependsOn)) }
 func (l *List) Ready() []Task {
 	open := Open(l.Tasks)
 	if slices.ContainsFunc(l.Tasks, func(t Task) bool { return len(t.DependsOn) > 0 }) {
-		return where(open, func(t Task) bool { return len(l.Blockers(t)) == 0 })
+		return lists.Filter(open, func(t Task) bool { return len(l.Blockers(t)) == 0 })
 	}
 	if len(open) == 0 {
 		return nil
 	}
 	first := Required(open)[0]
-	return where(open, func(t Task) bool { return t.Phase == first.Phase || t.Line < first.Line })
+	return lists.Filter(open, func(t Task) bool { return t.Phase == first.Phase || t.Line < first.Line })
 }
 
 // Find returns the tasks that a typed name stands for: a task, the steps of a
@@ -31,7 +32,7 @@ func (l *List) Find(name string) []Task {
 	same := func(id string) bool {
 		return id != "" && spec.Key(strings.ToUpper(id)) == spec.Key(strings.ToUpper(name))
 	}
-	if found := where(l.Tasks, func(t Task) bool { return same(t.ID) || same(t.Label) }); len(found) > 0 {
+	if found := lists.Filter(l.Tasks, func(t Task) bool { return same(t.ID) || same(t.Label) }); len(found) > 0 {
 		return found
 	}
 	for _, t := range l.keyed.Tasks {
@@ -39,5 +40,5 @@ func (l *List) Find(name string) []Task {
 			return Required(l.Named(steps))
 		}
 	}
-	return Required(where(l.Tasks, func(t Task) bool { return slices.ContainsFunc(t.Stories, same) }))
+	return Required(lists.Filter(l.Tasks, func(t Task) bool { return slices.ContainsFunc(t.Stories, same) }))
 }

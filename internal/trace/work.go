@@ -123,8 +123,10 @@ func (p *pull) changedWork(dir string, task spec.Task) []string {
 	return files
 }
 
-// removal is a task whose files are meant to be gone.
 var removal = lazy.MustCompile(`(?i)\b(remove|delete|drop|rename|move)\b`)
+
+// RemovesFiles reports whether a task's files are meant to be gone.
+func RemovesFiles(task spec.Task) bool { return removal.MatchString(task.Title) }
 
 func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
 	work := Work{Task: Task{task, on.closes[task.ID]}, Ticked: ticked, Changed: p.changedWork(on.Dir, task)}
@@ -145,7 +147,7 @@ func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
 	}
 	// What has no extension may be a branch, a repository or a build's output.
 	namesFile := slices.ContainsFunc(work.Missing, func(name string) bool { return path.Ext(name) != "" })
-	if ticked && namesFile && len(work.Changed)+len(work.Unchanged) == 0 && !removal.MatchString(task.Title) {
+	if ticked && namesFile && len(work.Changed)+len(work.Unchanged) == 0 && !RemovesFiles(task) {
 		p.add(rule.EmptyTick, task.Place,
 			fmt.Sprintf("%s is ticked here, but none of the files that it names changed or exist: %s.", coverage.Name(task), some(work.Missing)),
 			"Push the work, correct the path in the task, or clear the box.")

@@ -56,7 +56,7 @@ func (d *digest) interrogate() questions {
 			e.question = q.ask("By what measure is “%s” judged in %s?", word, quoted(e.wording))
 		}
 	}
-	if d.bug && d.unclear && len(lists.Filter(d.statements, isKind(prose.Step, prose.Actual))) < 2 {
+	if d.bug && d.unclear && lists.Count(d.statements, isKind(prose.Step, prose.Actual)) < 2 {
 		q.list(q.ask("Which steps bring about %s?", quoted(d.title)), "")
 	}
 	if !d.bug && len(d.edgeCases()) == 0 {

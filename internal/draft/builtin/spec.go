@@ -138,7 +138,7 @@ func (d *digest) notes(req draft.Request) []string {
 	if d.bare {
 		notes = append(notes, "The request states no requirement outright, so FR-001 stands for it as a whole.")
 	}
-	if n := len(lists.Filter(d.statements, isKind(prose.Background))); n > 0 {
+	if n := lists.Count(d.statements, isKind(prose.Background)); n > 0 {
 		notes = append(notes, fmt.Sprintf("Read as background, not as a requirement: %s.", strs.Count(n, "sentence")))
 	}
 	if len(req.Discussion) > 0 {
