@@ -9,9 +9,13 @@ import (
 	"net/http/httptest"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/tidwall/gjson"
 )
+
+// Like GitHub, the courier waits 10 s for an answer. A frozen replica gives none.
+var impatient = &http.Client{Timeout: 10 * time.Second}
 
 // courier stands between the sandbox and the replicas. It is the load balancer,
 // and it sends again whatever they refuse, as GitHub does when asked to.
@@ -86,7 +90,7 @@ func (c *courier) post(to *process, hook webhook) (accepted bool) {
 		return false
 	}
 	request.Header = hook.header
-	response, err := http.DefaultClient.Do(request)
+	response, err := impatient.Do(request)
 	if err != nil {
 		return false
 	}

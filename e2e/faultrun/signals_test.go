@@ -244,6 +244,14 @@ func TestAWorkerThatLostItsLeaseStopsWriting(t *testing.T) {
 	frozen.signal(syscall.SIGSTOP)
 	pause() // a signal takes a moment to stop every thread
 	trap.release()
+
+	// A webhook that was on its way waits in the frozen process's socket, and is sent again.
+	stranded := w.newRepo("acme/stranded").newFeature()
+	specify := stranded.write(stranded.issue, "specify")
+	if w.courier.post(frozen, w.courier.webhookOf(specify.comment)) {
+		t.Fatal("the frozen process answered")
+	}
+	stranded.deliver(specify)
 	w.wantExactlyOnce()
 
 	w.gh.ResetRequests()

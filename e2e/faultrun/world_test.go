@@ -130,11 +130,15 @@ func (w *world) mustAwait(what string, condition func() bool) {
 // settle waits until every webhook is acknowledged and every job has ended.
 func (w *world) settle() {
 	w.t.Helper()
-	w.mustAwait("an empty backlog", func() bool {
+	var webhooks, jobs int
+	settled := w.await(func() bool {
 		sent := len(w.gh.Deliveries())
-		return w.courier.underWay.Load() == 0 && w.replica(0).gauge("specbot_backlog_jobs") == 0 &&
-			w.gh.WaitDelivered(w.ctx) == nil && len(w.gh.Deliveries()) == sent
+		webhooks, jobs = int(w.courier.underWay.Load()), w.replica(0).gauge("specbot_backlog_jobs")
+		return webhooks == 0 && jobs == 0 && w.gh.WaitDelivered(w.ctx) == nil && len(w.gh.Deliveries()) == sent
 	})
+	if !settled {
+		w.t.Fatalf("gave up waiting, with %d webhooks unanswered and %d jobs in the backlog", webhooks, jobs)
+	}
 }
 
 // wantExactlyOnce settles, and audits every repository.
