@@ -2,8 +2,12 @@ package e2e
 
 import (
 	"net/http"
+	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/tidwall/gjson"
 
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
@@ -45,6 +49,25 @@ func TestALostReplyDoublesNothing(t *testing.T) {
 			w.wantOnce(issue)
 		})
 	}
+}
+
+func TestAReplyThatShowsLateAfterAnErrorIsNotRepeated(t *testing.T) {
+	var staleLists atomic.Int32
+	w := newFilteredWorld(t, nil, func(req *http.Request, answer []byte) []byte {
+		if req.Method == http.MethodGet && strings.HasSuffix(req.URL.Path, "/comments") && staleLists.Add(-1) >= 0 {
+			return []byte("[" + gjson.GetBytes(answer, "0").Raw + "]") // the command alone
+		}
+		return answer
+	})
+	w.lateWrite = patience
+	w.restart()
+	w.gh.Inject(sandbox.Fault{
+		Match: "POST .*/comments$", Times: 1, Lose: true, Status: http.StatusBadGateway,
+		After: func(sandbox.Request) { staleLists.Store(3) },
+	})
+	issue := w.maintainer.OpenIssue(loanTitle, loanIssue)
+	w.say(w.maintainer, issue, "/help")
+	w.wantCount("replies", len(w.replies(issue)), 1)
 }
 
 func TestRepeatedDeliveriesDoubleNothing(t *testing.T) {

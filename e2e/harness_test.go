@@ -37,7 +37,10 @@ type world struct {
 	repo *sandbox.Repo
 	bot  *server.Server
 	env  []string
-	log  slog.Handler // the bot's, from its next start
+
+	// These two are the bot's from its next start.
+	log       slog.Handler
+	lateWrite time.Duration // short, since the sandbox shows a write at once
 
 	// The first three have write permission.
 	maintainer, reviewer, developer, outsider *sandbox.Actor
@@ -62,7 +65,7 @@ func newStoppedWorld(t *testing.T, files sandbox.Files, env ...string) *world {
 	t.Cleanup(gh.Close)
 	conform.Check(t, gh)
 	app := gh.App()
-	w := &world{t: t, gh: gh, env: append([]string{
+	w := &world{t: t, gh: gh, lateWrite: 50 * time.Millisecond, env: append([]string{
 		"SPECBOT_LISTEN=127.0.0.1:0", "SPECBOT_DATA_DIR=" + t.TempDir(), "SPECBOT_GITHUB_API_URL=" + gh.URL(),
 		fmt.Sprint("SPECBOT_APP_ID=", app.ID), "SPECBOT_PRIVATE_KEY=" + string(app.PrivateKey), "SPECBOT_WEBHOOK_SECRET=" + app.WebhookSecret,
 		"SPECBOT_WRITES_PER_MINUTE=0", "SPECBOT_WRITES_PER_HOUR=0",
@@ -91,7 +94,7 @@ func (w *world) start() {
 	w.t.Helper()
 	cfg, err := config.Load(w.env)
 	w.must(err)
-	bot, err := server.Start(w.t.Context(), cfg, server.Options{Log: slog.New(w.log), FirstRetry: 2 * time.Millisecond})
+	bot, err := server.Start(w.t.Context(), cfg, server.Options{Log: slog.New(w.log), FirstRetry: 2 * time.Millisecond, LateWrite: w.lateWrite})
 	w.must(err)
 	w.t.Cleanup(func() { w.must(bot.Stop()) })
 	w.bot = bot

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/bradleyfalzon/ghinstallation/v2"
 	gh "github.com/google/go-github/v60/github"
@@ -26,6 +27,8 @@ type Config struct {
 	APIURL string
 	// Pacer spaces out writes. Nil leaves them unpaced.
 	Pacer Pacer
+	// LateWrite is how long to look for a comment or an issue whose request failed. Zero is 10 s.
+	LateWrite time.Duration
 	// Observe, if set, hears of every request sent. It is called concurrently.
 	Observe func(Observation)
 }

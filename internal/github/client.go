@@ -28,17 +28,16 @@ const (
 
 // client sends requests under one identity: an installation, the App, or nobody.
 type client struct {
-	base     *url.URL
-	http     *http.Client
-	timeout  time.Duration
-	workTime time.Duration
-	limit    limitGate
+	base    *url.URL
+	http    *http.Client
+	timeout time.Duration
+	limit   limitGate
 }
 
 func newClient(base *url.URL, auth http.RoundTripper) *client {
 	// net/http would turn a redirected write into a GET, and auth would sign a request to any host.
 	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &client{base: base, http: &http.Client{Transport: auth, CheckRedirect: stay}, timeout: requestTimeout, workTime: workTime}
+	return &client{base: base, http: &http.Client{Transport: auth, CheckRedirect: stay}, timeout: requestTimeout}
 }
 
 // do sends req and decodes the answer into out, unless that is nil.
@@ -64,7 +63,7 @@ func (c *client) send(ctx context.Context, req request, out any) (reply, error) 
 			return answer, nil
 		case !renewed && errors.As(err, new(*PermissionError)):
 			renewed = true // the transport has dropped the token, and the next may have been granted more
-		case errors.As(err, &failed) && (req.repeatable || failed.effect == none) && attempt < maxAttempts && ctx.Err() == nil:
+		case errors.As(err, &failed) && (req.repeatable || failed.noEffect) && attempt < maxAttempts && ctx.Err() == nil:
 			backoff := firstBackoff << (attempt - 1)
 			sleep(ctx, backoff/2+rand.N(backoff))
 		default:
@@ -128,7 +127,7 @@ func (c *client) exchange(ctx context.Context, req request, target string, out a
 	switch _, byToken := c.http.Transport.(*tokenTransport); {
 	case byToken && resp.StatusCode == http.StatusUnauthorized:
 		// GitHub gave this token out, so it has ended early or is not known everywhere yet.
-		return nil, &unavailable{cause: answered(resp.StatusCode, readMessage(resp.Response)), effect: none}
+		return nil, &unavailable{cause: answered(resp.StatusCode, readMessage(resp.Response)), noEffect: true}
 	case resp.StatusCode >= http.StatusMultipleChoices:
 		return nil, c.refusal(resp.Response)
 	}
@@ -168,7 +167,7 @@ func (c *client) mintingError(ctx context.Context, failure *ghinstallation.HTTPE
 	var failed *unavailable
 	switch {
 	case errors.As(err, &failed):
-		failed.effect = none
+		failed.noEffect = true
 	case hasStatus(err, http.StatusForbidden, http.StatusNotFound):
 		err = meaning(err, ErrInstallationGone)
 	case errors.As(err, new(*redirect)):

@@ -65,18 +65,9 @@ func Transient(err error) bool {
 
 // unavailable is a request that got no usable answer.
 type unavailable struct {
-	cause  error
-	effect effect
+	cause    error
+	noEffect bool // it is certain that GitHub did nothing
 }
-
-// effect is what a request that failed has done on GitHub.
-type effect int
-
-const (
-	unknown effect = iota // something or nothing, but it is over
-	none                  // certainly nothing
-	pending               // the connection broke, and GitHub may still be at work on it
-)
 
 func (e *unavailable) Error() string { return e.cause.Error() }
 func (e *unavailable) Unwrap() error { return e.cause }
@@ -98,9 +89,9 @@ func unanswered(ctx context.Context, err error) error {
 	if errors.Is(err, context.DeadlineExceeded) {
 		return &unavailable{cause: errors.New("GitHub did not answer in time")}
 	}
-	failed := &unavailable{cause: errors.New("no usable answer from GitHub: " + err.Error()), effect: pending}
+	failed := &unavailable{cause: errors.New("no usable answer from GitHub: " + err.Error())}
 	if op, ok := errors.AsType[*net.OpError](err); ok && (op.Op == "dial" || op.Op == "proxyconnect") {
-		failed.effect = none
+		failed.noEffect = true
 	}
 	return failed
 }

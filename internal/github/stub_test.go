@@ -57,9 +57,9 @@ func newStub(t *testing.T, handler http.HandlerFunc) *stub {
 	})))
 	t.Cleanup(server.Close)
 	s.url = server.URL + "/api/v3"
-	s.app = must(NewApp(Config{AppID: 7, PrivateKey: testKey(), APIURL: s.url}))(t)
+	const noWait = -1 // the stub does nothing after it has answered
+	s.app = must(NewApp(Config{AppID: 7, PrivateKey: testKey(), APIURL: s.url, LateWrite: noWait}))(t)
 	s.repo = s.app.Repo(1, "acme", "shop")
-	s.repo.client.workTime = 0 // the stub does nothing after it has hung up
 	return s
 }
 

@@ -1,12 +1,12 @@
 package github
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 )
 
 // write sends a request that the [Pacer] counts.
@@ -17,16 +17,15 @@ func (r *Repo) write(ctx context.Context, req request, out any) error {
 	return r.client.do(ctx, req, out)
 }
 
-// create is write for something that GitHub would make twice. If the connection breaks, GitHub may
-// still be at work, and a caller that looked at once would find nothing and ask again. So the error
-// is held back until shows finds the result among the App's own, or GitHub's time is up.
+// create is write for something that GitHub would make twice. After a broken connection or a 5xx,
+// GitHub may still be at work or its lists behind, and a caller that looked at once would ask again.
+// So the error is held back until shows finds the result among the App's own, or the time is up.
 func (r *Repo) create(ctx context.Context, req request, out any, shows func(ctx context.Context, self string) bool) error {
 	err := r.write(ctx, req, out)
-	failed, ok := errors.AsType[*unavailable](err)
-	if !ok || failed.effect != pending {
+	if failed, ok := errors.AsType[*unavailable](err); !ok || failed.noEffect {
 		return err
 	}
-	ctx, cancel := context.WithDeadline(ctx, time.Now().Add(r.client.workTime))
+	ctx, cancel := context.WithTimeout(ctx, cmp.Or(r.app.config.LateWrite, workTime))
 	defer cancel()
 	for pause := firstBackoff; ctx.Err() == nil; pause *= 2 {
 		if self, err := r.app.Login(ctx); err == nil && shows(ctx, self) {

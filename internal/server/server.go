@@ -33,6 +33,8 @@ type Options struct {
 	Log *slog.Logger
 	// FirstRetry is queue.Pool's. A small one makes a failing job give up sooner.
 	FirstRetry time.Duration
+	// LateWrite is github.Config's.
+	LateWrite time.Duration
 }
 
 // Server is a running bot.

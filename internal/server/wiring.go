@@ -46,7 +46,7 @@ func (s *Server) newApp(credentials config.Credentials) (*github.App, error) {
 		return nil, err
 	}
 	return github.NewApp(github.Config{
-		AppID: credentials.AppID, PrivateKey: key, APIURL: s.config.GitHubAPIURL, Pacer: s.store,
+		AppID: credentials.AppID, PrivateKey: key, APIURL: s.config.GitHubAPIURL, Pacer: s.store, LateWrite: s.opts.LateWrite,
 		Observe: func(o github.Observation) { s.metrics.GitHubRequest(o.Method, o.Status, o.Remaining, o.Duration) },
 	})
 }
