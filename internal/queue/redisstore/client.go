@@ -1,6 +1,7 @@
 package redisstore
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -51,6 +52,9 @@ func newSentinelClient(u *url.URL) (redis.UniversalClient, error) {
 	if opts.TLSConfig != nil {
 		opts.TLSConfig.ServerName = "" // check each server against its own name, not the first one's
 	}
+	// Each try at the primary retries the sentinels too. With the default of five,
+	// a bad certificate is reported so late that Open takes it for an outage.
+	opts.DialerRetries = cmp.Or(opts.DialerRetries, 2)
 	opts.ContextTimeoutEnabled = true
 	return redis.NewFailoverClient(opts), nil
 }

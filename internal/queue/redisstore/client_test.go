@@ -1,8 +1,6 @@
 package redisstore
 
 import (
-	"crypto/tls"
-	"net/http/httptest"
 	"strings"
 	"testing"
 
@@ -16,15 +14,17 @@ func TestABadAddressIsExplainedWithoutItsPassword(t *testing.T) {
 	server := miniredis.RunT(t)
 	server.RequireAuth("right")
 	for address, want := range map[string]string{
-		"127.0.0.1:6379":                             "not a URL",
-		"redis://:hunter2%zz@" + server.Addr():       "percent-encode",
-		"http://:hunter2@" + server.Addr():           "must begin with redis://",
-		"redis+ring://:hunter2@" + server.Addr():     "+sentinel or +cluster",
-		"redis+sentinel://:hunter2@" + server.Addr(): "master_name",
-		"redis://:hunter2@" + server.Addr() + "/one": "database number",
-		"redis://:hunter2@" + server.Addr() + "?x=1": "unexpected option",
-		"redis://:hunter2@" + server.Addr():          "WRONGPASS",
-		"redis://" + server.Addr():                   "NOAUTH",
+		"127.0.0.1:6379":                                       "not a URL",
+		"redis://:hunter2%zz@" + server.Addr():                 "percent-encode",
+		"http://:hunter2@" + server.Addr():                     "must begin with redis://",
+		"redis+ring://:hunter2@" + server.Addr():               "+sentinel or +cluster",
+		"redis+sentinel://:hunter2@" + server.Addr():           "master_name",
+		"redis://:hunter2@" + server.Addr() + "/one":           "database number",
+		"redis://:hunter2@" + server.Addr() + "?x=1":           "unexpected option",
+		"redis://:hunter2@" + server.Addr():                    "WRONGPASS",
+		"redis+cluster://:hunter2@" + server.Addr():            "WRONGPASS",
+		"redis://:hunter2@" + server.Addr() + "?master_name=m": "WRONGPASS",
+		"redis://" + server.Addr():                             "NOAUTH",
 	} {
 		_, err := Open(t.Context(), address, longLease, queue.Limits{})
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
@@ -32,19 +32,6 @@ func TestABadAddressIsExplainedWithoutItsPassword(t *testing.T) {
 		}
 	}
 	qt.Must(t, open(t, "redis://:right@"+server.Addr()+"/3", longLease, queue.Limits{}).Ping(t.Context()))
-}
-
-func TestTLS(t *testing.T) {
-	issuer := httptest.NewTLSServer(nil) // for its self-signed certificate
-	issuer.Close()
-	server, err := miniredis.RunTLS(&tls.Config{Certificates: issuer.TLS.Certificates})
-	qt.Must(t, err)
-	t.Cleanup(server.Close)
-
-	if _, err := Open(t.Context(), "rediss://"+server.Addr(), longLease, queue.Limits{}); err == nil || !strings.Contains(err.Error(), "certificate") {
-		t.Errorf("an unknown certificate gave %v", err)
-	}
-	qt.Must(t, open(t, "rediss://"+server.Addr()+"?skip_verify=true", longLease, queue.Limits{}).Ping(t.Context()))
 }
 
 func TestUnsafeServerSettingsAreNamed(t *testing.T) {

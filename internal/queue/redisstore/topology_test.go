@@ -1,10 +1,11 @@
 package redisstore
 
 import (
+	"cmp"
 	"fmt"
-	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,18 +18,30 @@ import (
 // node is a Redis server, and a connection for arranging it.
 type node struct {
 	*qt.Redis
-	admin      *redis.Client
-	host, port string
+	admin  *redis.Client
+	scheme string
+	port   string // for the store and for other nodes
 }
 
-func startNode(t *testing.T, args ...string) node {
+const loopback = "127.0.0.1"
+
+// startNode uses TLS if secure holds the arguments for it.
+func startNode(t *testing.T, secure []string, args ...string) node {
 	t.Helper()
-	n := node{Redis: qt.StartRedis(t, args...)}
-	n.host, n.port, _ = net.SplitHostPort(n.Addr)
+	n := node{scheme: "redis"}
+	if secure != nil {
+		n.scheme, n.port = "rediss", qt.FreePort(t)
+		args = slices.Concat(args, secure, []string{"--tls-port", n.port})
+	}
+	n.Redis = qt.StartRedis(t, args...)
+	n.port = cmp.Or(n.port, strings.TrimPrefix(n.Addr, loopback+":"))
 	n.admin = redis.NewClient(&redis.Options{Addr: n.Addr})
 	t.Cleanup(func() { n.admin.Close() })
 	return n
 }
+
+func (n node) address() string { return loopback + ":" + n.port }
+func (n node) url() string     { return n.scheme + "://" + n.address() }
 
 func (n node) await(t *testing.T, text string, command ...any) {
 	t.Helper()
@@ -63,30 +76,38 @@ func offset(t *testing.T, n node) string {
 	return n.admin.InfoMap(t.Context(), "replication").Item("Replication", "master_repl_offset")
 }
 
-func TestSentinel(t *testing.T) {
+func TestTopologies(t *testing.T) {
 	t.Parallel()
-	primary := startNode(t, "--repl-diskless-sync-delay", "0")
-	standby := startNode(t, "--replicaof", primary.host, primary.port)
-	standby.await(t, "master_link_status:up", "INFO", "replication")
-	conf := filepath.Join(t.TempDir(), "sentinel.conf")
-	qt.Must(t, os.WriteFile(conf, fmt.Appendf(nil, "sentinel monitor main %s %s 1\n", primary.host, primary.port), 0o600))
-	sentinel := startNode(t, conf, "--sentinel")
-	sentinel.await(t, "master-link-status:ok", "SENTINEL", "REPLICAS", "main")
-
-	s := open(t, sentinel.URL()+"?master_name=main", longLease, queue.Limits{})
-	failOver(t, s, primary, standby, func() { sentinel.admin.Do(t.Context(), "SENTINEL", "FAILOVER", "main") })
-	qt.Workload(t, open(t, standby.URL(), longLease, queue.Limits{}), s)
+	for name, test := range map[string]func(*testing.T, []string){"Sentinel": testSentinel, "Cluster": testCluster} {
+		t.Run(name, func(t *testing.T) { test(t, nil) })
+		t.Run(name+" with TLS", func(t *testing.T) { test(t, tlsArgs(t)) })
+	}
 }
 
-func TestCluster(t *testing.T) {
+func testSentinel(t *testing.T, secure []string) {
+	t.Parallel()
+	primary := startNode(t, secure, "--repl-diskless-sync-delay", "0")
+	standby := startNode(t, secure, "--replicaof", loopback, primary.port)
+	standby.await(t, "master_link_status:up", "INFO", "replication")
+	conf := filepath.Join(t.TempDir(), "sentinel.conf")
+	qt.Must(t, os.WriteFile(conf, fmt.Appendf(nil, "sentinel monitor main %s %s 1\n", loopback, primary.port), 0o600))
+	sentinel := startNode(t, secure, conf, "--sentinel")
+	sentinel.await(t, "master-link-status:ok", "SENTINEL", "REPLICAS", "main")
+
+	s := open(t, sentinel.url()+"?master_name=main", longLease, queue.Limits{})
+	failOver(t, s, primary, standby, func() { sentinel.admin.Do(t.Context(), "SENTINEL", "FAILOVER", "main") })
+	qt.Workload(t, open(t, standby.url(), longLease, queue.Limits{}), s)
+}
+
+func testCluster(t *testing.T, secure []string) {
 	t.Parallel()
 	ctx := t.Context()
 	var nodes [3]node
 	for i := range nodes {
 		bus := qt.FreePort(t)
-		nodes[i] = startNode(t, "--cluster-enabled", "yes", "--cluster-port", bus, "--repl-diskless-sync-delay", "0")
+		nodes[i] = startNode(t, secure, "--cluster-enabled", "yes", "--cluster-port", bus, "--repl-diskless-sync-delay", "0")
 		if i > 0 {
-			qt.Must(t, nodes[0].admin.Do(ctx, "CLUSTER", "MEET", nodes[i].host, nodes[i].port, bus).Err())
+			qt.Must(t, nodes[0].admin.Do(ctx, "CLUSTER", "MEET", loopback, nodes[i].port, bus).Err())
 		}
 	}
 	// The store is told of a node that does not hold its slot.
@@ -100,7 +121,7 @@ func TestCluster(t *testing.T) {
 		n.await(t, "cluster_state:ok", "CLUSTER", "INFO")
 	}
 
-	s := open(t, "redis+cluster://"+other.Addr, longLease, queue.Limits{})
+	s := open(t, other.scheme+"+cluster://"+other.address(), longLease, queue.Limits{})
 	failOver(t, s, primary, standby, func() { standby.admin.Do(ctx, "CLUSTER", "FAILOVER", "TAKEOVER") })
-	qt.Workload(t, s, open(t, standby.URL()+"?addr="+other.Addr, longLease, queue.Limits{}))
+	qt.Workload(t, s, open(t, standby.url()+"?addr="+other.address(), longLease, queue.Limits{}))
 }
