@@ -54,9 +54,10 @@ type jsonLink struct {
 }
 
 type jsonCriterion struct {
-	ID   string `json:"id"`
-	Line int    `json:"line"`
-	Text string `json:"text"`
+	ID      string `json:"id"`
+	Line    int    `json:"line"`
+	Text    string `json:"text"`
+	Retired bool   `json:"retired"`
 }
 
 type jsonStory struct {
@@ -65,6 +66,7 @@ type jsonStory struct {
 	Title    string   `json:"title"`
 	Priority string   `json:"priority"`
 	Tasks    []string `json:"tasks"`
+	Retired  bool     `json:"retired"`
 }
 
 type jsonTask struct {
@@ -75,6 +77,7 @@ type jsonTask struct {
 	Parallel  bool     `json:"parallel"`
 	Stories   []string `json:"stories"`
 	DependsOn []string `json:"depends_on"`
+	Retired   bool     `json:"retired"`
 }
 
 type jsonChecklist struct {
@@ -121,7 +124,7 @@ func featureJSON(repo *Repository, result *check.Result) jsonFeature {
 	out := jsonFeature{
 		Root: filepath.ToSlash(repo.Display(".")), Dir: f.Dir, Format: f.Format, Title: f.Title,
 		Requirements: make([]jsonRequirement, len(f.Requirements)),
-		Criteria:     lists.Map(f.Criteria, func(c spec.Criterion) jsonCriterion { return jsonCriterion{c.ID, c.Line, c.Text} }),
+		Criteria:     lists.Map(f.Criteria, func(c spec.Criterion) jsonCriterion { return jsonCriterion{c.ID, c.Line, c.Text, c.Retired} }),
 		Stories:      make([]jsonStory, len(f.Stories)),
 		Tasks:        lists.Map(f.Tasks, taskJSON),
 		IdleTasks:    printer.List(result.Coverage.Idle),
@@ -137,7 +140,7 @@ func featureJSON(repo *Repository, result *check.Result) jsonFeature {
 		out.Requirements[i] = jsonRequirement{req.ID, req.File, req.Line, req.Text, row.State, printer.List(row.CitedBy), lists.Map(row.Likely, linkJSON)}
 	}
 	for i, story := range f.Stories {
-		out.Stories[i] = jsonStory{story.ID, story.Line, story.Title, story.Priority, printer.List(result.Coverage.Stories[i].Tasks)}
+		out.Stories[i] = jsonStory{story.ID, story.Line, story.Title, story.Priority, printer.List(result.Coverage.Stories[i].Tasks), story.Retired}
 	}
 	return out
 }
@@ -147,7 +150,7 @@ func linkJSON(link coverage.Link) jsonLink {
 }
 
 func taskJSON(t spec.Task) jsonTask {
-	return jsonTask{t.ID, t.Line, t.Text, t.Done, t.Parallel, printer.List(t.Stories), printer.List(t.DependsOn)}
+	return jsonTask{t.ID, t.Line, t.Text, t.Done, t.Parallel, printer.List(t.Stories), printer.List(t.DependsOn), t.Retired}
 }
 
 func checklistJSON(c spec.Checklist) jsonChecklist {

@@ -107,6 +107,21 @@ func TestJSONHasNoNull(t *testing.T) {
 	}
 }
 
+func TestJSONSaysWhatIsRetired(t *testing.T) {
+	report := sample("specs/001-a/spec.md", "")
+	result := report.Repositories[0].Results[0]
+	result.Feature.Criteria = []spec.Criterion{{ID: "SC-001"}, {ID: "SC-002", Retired: true}}
+	result.Feature.Stories = []spec.Story{{ID: "US1"}, {ID: "US2", Retired: true}}
+	result.Feature.Tasks = []spec.Task{{ID: "T001"}, {ID: "T002", Retired: true}}
+	result.Coverage.Stories = make([]coverage.Story, 2)
+	got := render(t, "json", report)
+	for _, list := range []string{"criteria", "stories", "tasks"} {
+		if retired := gjson.Get(got, "features.0."+list+".#.retired").Raw; retired != "[false,true]" {
+			t.Errorf("%s: retired is %s, want only the second", list, retired)
+		}
+	}
+}
+
 func TestSARIF(t *testing.T) {
 	got := render(t, "sarif", sample("my specs/a#1.md", "See [this](1)."))
 	for path, want := range map[string]string{
