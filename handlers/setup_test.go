@@ -80,7 +80,7 @@ func (r *firstRun) register() string {
 	return response.Header.Get("Location")
 }
 
-var withAddress = config.Config{PublicURL: "https://specbot.example.com/"}
+var withAddress = config.Config{PublicURL: "https://specbot.example.com"}
 
 func TestSetupNeedsItsLinkAndWorksOnce(t *testing.T) {
 	r := newFirstRun(t, withAddress)

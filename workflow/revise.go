@@ -107,9 +107,7 @@ func (c *call) changeOf(ctx context.Context, dir, sha string) (check.Delta, erro
 		if versions[i], err = spec.Read(files, dir); err != nil {
 			return check.Delta{}, fmt.Errorf("reading %s at %s: %w", dir, at, err)
 		}
-		for _, sc := range versions[i].Criteria {
-			versions[i].Requirements = append(versions[i].Requirements, spec.Requirement{Place: sc.Place, ID: sc.ID, Text: sc.Text, Retired: sc.Retired})
-		}
+		versions[i].Requirements = versions[i].Definitions()
 	}
 	return check.Diff(versions[0], versions[1]), nil
 }

@@ -1,15 +1,15 @@
 package demo
 
 import (
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"path"
 	"slices"
 	"strings"
 
 	"github.com/go-git/go-git/v5/plumbing/format/gitignore"
+
+	"github.com/specbot-dev/specbot/internal/checkout"
 
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
@@ -59,9 +59,11 @@ func (t *tracked) ReadDir(dir string) ([]fs.DirEntry, error) {
 	if dir != "." {
 		parents = strings.Split(dir, "/")
 	}
-	if err := t.readIgnoreFile(path.Join(dir, ".gitignore"), parents); err != nil {
+	patterns, err := checkout.IgnorePatterns(t.FS, parents, entries)
+	if err != nil {
 		return nil, err
 	}
+	t.ignored = append(t.ignored, patterns...)
 	var kept []fs.DirEntry
 	for _, entry := range entries {
 		info, err := entry.Info()
@@ -77,17 +79,4 @@ func (t *tracked) ReadDir(dir string) ([]fs.DirEntry, error) {
 		return nil, fmt.Errorf("it has over %d files or %d MiB that git does not ignore; name a smaller folder in it", maxCopiedFiles, maxCopiedBytes>>20)
 	}
 	return kept, nil
-}
-
-func (t *tracked) readIgnoreFile(file string, parents []string) error {
-	raw, err := fs.ReadFile(t.FS, file)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	for line := range strings.Lines(strings.TrimPrefix(string(raw), "\ufeff")) {
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
-			t.ignored = append(t.ignored, gitignore.ParsePattern(line, parents))
-		}
-	}
-	return err
 }

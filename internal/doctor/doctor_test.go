@@ -50,7 +50,7 @@ func newPatient(t *testing.T) *patient {
 	bot, err := server.Start(t.Context(), cfg, server.Options{})
 	qt.Must(t, err)
 	t.Cleanup(func() { qt.Must(t, bot.Stop()) })
-	cfg.PublicURL = bot.URL() + "/"
+	cfg.PublicURL = bot.URL()
 	gh.SetWebhookURL(bot.URL() + "/webhook")
 	return &patient{t, gh, gh.CreateRepo("acme/library", sandbox.Files{"README.md": "# Library\n"}), bot, cfg}
 }

@@ -61,25 +61,6 @@ func unreadable(p spec.Problem) Refusal {
 	return Refusal(fmt.Sprintf("%s cannot be read: %s. %s", p.File, strings.TrimSuffix(p.Cause, "."), p.Fix))
 }
 
-// Definition is a requirement or a success criterion.
-type Definition struct {
-	spec.Place
-	ID, Text string
-	Retired  bool
-}
-
-// Definitions lists a feature's requirements, and then its criteria.
-func Definitions(f *spec.Feature) []Definition {
-	var all []Definition
-	for _, r := range f.Requirements {
-		all = append(all, Definition{r.Place, r.ID, r.Text, r.Retired})
-	}
-	for _, c := range f.Criteria {
-		all = append(all, Definition{c.Place, c.ID, c.Text, c.Retired})
-	}
-	return all
-}
-
 // DocumentAt returns the one of docs that has the given path, or nil.
 func DocumentAt(docs []*spec.Document, file string) *spec.Document {
 	doc, _ := lists.Find(docs, func(doc *spec.Document) bool { return doc.Path == file })

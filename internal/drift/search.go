@@ -127,17 +127,13 @@ func namesFolder(ref trace.Reference, dir string) bool {
 
 // readBriefly reads a feature with its plan and checklists blank, which saves opening them.
 func readBriefly(fsys fs.FS, dir string) (*spec.Feature, error) {
-	blank := map[string][]byte{}
-	err := fs.WalkDir(fsys, dir, func(name string, entry fs.DirEntry, err error) error {
-		below := strings.ToLower(strings.TrimPrefix(name, dir+"/"))
-		if err == nil && !entry.IsDir() && (below == "plan.md" || below == "design.md" || strings.HasPrefix(below, "checklists/")) {
-			blank[name] = []byte{}
-		}
-		return err
+	brief, err := spec.Blank(fsys, dir, func(below string) bool {
+		below = strings.ToLower(below)
+		return below == "plan.md" || below == "design.md" || strings.HasPrefix(below, "checklists/")
 	})
 	var feature *spec.Feature
 	if err == nil {
-		feature, err = spec.Read(spec.Overlay(fsys, blank), dir)
+		feature, err = spec.Read(brief, dir)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("reading %s: %w", dir, err)

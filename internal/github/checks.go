@@ -9,6 +9,9 @@ import (
 	"strconv"
 
 	gh "github.com/google/go-github/v60/github"
+
+	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // GitHub's limits on a check run.
@@ -134,20 +137,20 @@ func checkRunBodies(run CheckRun) []checkRunBody {
 	body := checkRunBody{
 		Name: run.Name, ExternalID: run.ExternalID, Status: "in_progress", Actions: []gh.CheckRunAction{},
 		Output: gh.CheckRunOutput{
-			Title:   new(clip(cmp.Or(run.Title, run.Name), maxCheckTitle)),
+			Title:   new(strs.Clip(cmp.Or(run.Title, run.Name), maxCheckTitle)),
 			Summary: new(clipBytes(run.Summary, maxOutputBytes)),
 			Text:    new(clipBytes(run.Text, maxOutputBytes)),
 		},
 	}
 	for _, action := range run.Actions[:min(len(run.Actions), maxActions)] {
 		body.Actions = append(body.Actions, gh.CheckRunAction{
-			Label: clip(action.Label, maxActionLabel), Description: clip(action.Description, maxActionDescription),
-			Identifier: clip(action.ID, maxActionID),
+			Label: strs.Clip(action.Label, maxActionLabel), Description: strs.Clip(action.Description, maxActionDescription),
+			Identifier: strs.Clip(action.ID, maxActionID),
 		})
 	}
 	var bodies []checkRunBody
 	for batch := range slices.Chunk(run.Annotations, annotationsPerRequest) {
-		body.Output.Annotations = each(batch, fromAnnotation)
+		body.Output.Annotations = lists.Map(batch, fromAnnotation)
 		bodies = append(bodies, body)
 	}
 	if bodies == nil {
@@ -164,6 +167,6 @@ func fromAnnotation(a Annotation) *gh.CheckRunAnnotation {
 	line := max(a.Line, 1) // a finding about a whole file has no line
 	return &gh.CheckRunAnnotation{
 		Path: &a.Path, StartLine: &line, EndLine: new(max(a.EndLine, line)), AnnotationLevel: &a.Level,
-		Title: new(clip(a.Title, maxCheckTitle)), Message: new(clipBytes(a.Message, maxMessageBytes)),
+		Title: new(strs.Clip(a.Title, maxCheckTitle)), Message: new(clipBytes(a.Message, maxMessageBytes)),
 	}
 }

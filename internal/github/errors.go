@@ -13,6 +13,8 @@ import (
 	"strings"
 
 	gh "github.com/google/go-github/v60/github"
+
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // What a refusal means, for errors.Is. Each comes wrapped in a [*Rejected].
@@ -142,7 +144,7 @@ func readMessage(resp *http.Response) string {
 		}
 		parts = append(parts, detail.Message)
 	}
-	return clip(strings.Join(strings.Fields(strings.Join(parts, "; ")), " "), maxMessage)
+	return strs.Clip(strings.Join(strings.Fields(strings.Join(parts, "; ")), " "), maxMessage)
 }
 
 // diagnose names the cause of a refusal, or returns nil. GitHub does not document its wording, so

@@ -10,6 +10,9 @@ import (
 	"strings"
 
 	gh "github.com/google/go-github/v60/github"
+
+	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // maxTitle is the most characters in the title of an issue or a pull request.
@@ -35,7 +38,7 @@ func toIssue(i *gh.Issue) Issue {
 	return Issue{
 		ID: i.GetID(), Number: i.GetNumber(), Title: i.GetTitle(), Body: i.GetBody(), Author: i.GetUser().GetLogin(),
 		StateReason: i.GetStateReason(), Open: i.GetState() == "open", IsPull: i.IsPullRequest(),
-		Labels: each(i.Labels, (*gh.Label).GetName), Assignees: each(i.Assignees, (*gh.User).GetLogin),
+		Labels: lists.Map(i.Labels, (*gh.Label).GetName), Assignees: lists.Map(i.Assignees, (*gh.User).GetLogin),
 	}
 }
 
@@ -79,7 +82,7 @@ func (r *Repo) RecentIssuesBy(ctx context.Context, login string, limit int) (iss
 func (r *Repo) issuesBy(ctx context.Context, login, direction string, limit int) (issues []Issue, cut bool, err error) {
 	query := url.Values{"creator": {login}, "state": {"all"}, "sort": {"created"}, "direction": {direction}}
 	err = pages(ctx, r.client, get("listing the issues of "+login, r.path("issues")).with(query), func(page []*gh.Issue) bool {
-		issues = append(issues, each(page, toIssue)...)
+		issues = append(issues, lists.Map(page, toIssue)...)
 		cut = len(issues) >= limit
 		return !cut
 	})
@@ -97,7 +100,7 @@ type NewIssue struct {
 
 // CreateIssue opens an issue, or fails with [ErrIssuesDisabled].
 func (r *Repo) CreateIssue(ctx context.Context, issue NewIssue) (Issue, error) {
-	body := gh.IssueRequest{Title: new(clip(issue.Title, maxTitle)), Body: &issue.Body}
+	body := gh.IssueRequest{Title: new(strs.Clip(issue.Title, maxTitle)), Body: &issue.Body}
 	var created gh.Issue
 	err := r.create(ctx, post("opening an issue", r.path("issues"), body), &created, func(ctx context.Context, self string) bool {
 		listed, _, _ := r.RecentIssuesBy(ctx, self, pageSize) // a failed look shows nothing
@@ -111,7 +114,7 @@ func (r *Repo) CreateIssue(ctx context.Context, issue NewIssue) (Issue, error) {
 
 // EditIssue replaces an issue's title and body.
 func (r *Repo) EditIssue(ctx context.Context, n int, title, body string) error {
-	return r.changeIssue(ctx, "editing", n, gh.IssueRequest{Title: new(clip(title, maxTitle)), Body: &body})
+	return r.changeIssue(ctx, "editing", n, gh.IssueRequest{Title: new(strs.Clip(title, maxTitle)), Body: &body})
 }
 
 // CloseIssue closes an issue as [Completed] or [NotPlanned].

@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 const (
@@ -64,7 +66,7 @@ func nextQuery(header http.Header) (url.Values, error) {
 func list[W, T any](ctx context.Context, c *client, req request, convert func(W) T) ([]T, error) {
 	var all []T
 	err := pages(ctx, c, req, func(page []W) bool {
-		all = append(all, each(page, convert)...)
+		all = append(all, lists.Map(page, convert)...)
 		return true
 	})
 	if err != nil {
@@ -81,12 +83,4 @@ func one[W, T any](ctx context.Context, c *client, req request, convert func(*W)
 		return none, err
 	}
 	return convert(&answer), nil
-}
-
-func each[W, T any](items []W, convert func(W) T) []T {
-	var converted []T
-	for _, item := range items {
-		converted = append(converted, convert(item))
-	}
-	return converted
 }

@@ -9,6 +9,9 @@ import (
 	"time"
 
 	gh "github.com/google/go-github/v60/github"
+
+	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/strs"
 )
 
 // MaxPullFiles is where GitHub stops listing a pull request's files, without saying so.
@@ -35,9 +38,9 @@ func toPull(p *gh.PullRequest) Pull {
 		Merged:  p.GetMerged() || p.MergedAt != nil, // lists have only the time
 		Fork:    head.GetRepo() == nil || head.GetRepo().GetID() != base.GetRepo().GetID(),
 		HeadRef: head.GetRef(), HeadSHA: head.GetSHA(), BaseRef: base.GetRef(), BaseSHA: base.GetSHA(),
-		Labels:         each(p.Labels, (*gh.Label).GetName),
-		RequestedUsers: each(p.RequestedReviewers, (*gh.User).GetLogin),
-		RequestedTeams: each(p.RequestedTeams, (*gh.Team).GetSlug),
+		Labels:         lists.Map(p.Labels, (*gh.Label).GetName),
+		RequestedUsers: lists.Map(p.RequestedReviewers, (*gh.User).GetLogin),
+		RequestedTeams: lists.Map(p.RequestedTeams, (*gh.Team).GetSlug),
 	}
 }
 
@@ -64,7 +67,7 @@ func (r *Repo) RecentPulls(ctx context.Context) ([]Pull, error) {
 	var pulls []Pull
 	req := get("listing recent pull requests", r.path("pulls")).with(url.Values{"state": {"all"}})
 	err := pages(ctx, r.client, req, func(page []*gh.PullRequest) bool {
-		pulls = each(page, toPull)
+		pulls = lists.Map(page, toPull)
 		return false
 	})
 	return pulls, err
@@ -88,7 +91,7 @@ type NewPull struct {
 
 // CreatePull opens a pull request, or fails with [ErrExists] if those branches have an open one.
 func (r *Repo) CreatePull(ctx context.Context, p NewPull) (Pull, error) {
-	body := gh.NewPullRequest{Title: new(clip(p.Title, maxTitle)), Body: &p.Body, Head: &p.Head, Base: &p.Base}
+	body := gh.NewPullRequest{Title: new(strs.Clip(p.Title, maxTitle)), Body: &p.Body, Head: &p.Head, Base: &p.Base}
 	var created gh.PullRequest
 	err := r.write(ctx, post("opening a pull request from "+p.Head, r.path("pulls"), body), &created)
 	if err == nil {

@@ -10,6 +10,8 @@ import (
 	"sync"
 
 	"golang.org/x/sync/singleflight"
+
+	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // maxFileSize is the largest file that a Tree will download.
@@ -73,7 +75,7 @@ func (t *Tree) ReadDir(name string) ([]fs.DirEntry, error) {
 	if err != nil {
 		return nil, &fs.PathError{Op: "readdir", Path: name, Err: err}
 	}
-	return each(entries, func(e *entry) fs.DirEntry { return e }), nil
+	return lists.Map(entries, func(e *entry) fs.DirEntry { return e }), nil
 }
 
 // ReadFile implements [fs.ReadFileFS].

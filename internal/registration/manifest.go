@@ -54,7 +54,7 @@ func (m Manifest) JSON() string {
 }
 
 // WebhookURL is where a bot at publicURL takes webhooks.
-func WebhookURL(publicURL string) string { return strings.TrimRight(publicURL, "/") + "/webhook" }
+func WebhookURL(publicURL string) string { return publicURL + "/webhook" }
 
 // FormURL is the page that takes a manifest for an organisation or, with none, for the user's own account.
 func FormURL(apiURL, organisation, state string) string {

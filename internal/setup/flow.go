@@ -11,7 +11,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"strings"
 	"sync"
 	"time"
 
@@ -64,7 +63,7 @@ func (f *Flow) Link(localURL string) (string, error) {
 }
 
 // PublicURL is the address in the settings, if any.
-func (f *Flow) PublicURL() string { return strings.TrimRight(f.config.PublicURL, "/") }
+func (f *Flow) PublicURL() string { return f.config.PublicURL }
 
 // Admits reports whether token is the link's.
 func (f *Flow) Admits(token string) bool { return hmac.Equal([]byte(token), []byte(f.token)) }

@@ -97,7 +97,7 @@ func TestOnlyTheOwnerCanReadWhatIsSaved(t *testing.T) {
 func TestFormAddresses(t *testing.T) {
 	const bot, local = "https://example.com/bot", "http://127.0.0.1:3000"
 	for _, c := range []struct{ setting, typed, origin, wantReturn string }{
-		{bot + "/", "https://other.example.com", local, bot},
+		{bot, "https://other.example.com", local, bot},
 		{"", " " + bot + "/webhook/ ", "", bot},
 		{"", bot, "https://example.com", bot},
 		{"", bot, "null", bot},

@@ -28,6 +28,19 @@ func Overlay(base fs.FS, files map[string][]byte) fs.FS {
 	return o
 }
 
+// Blank returns base with some of dir's files empty, so that reading the feature
+// does not open them. blank is given each file's path below dir.
+func Blank(base fs.FS, dir string, blank func(below string) bool) (fs.FS, error) {
+	empty := map[string][]byte{}
+	err := fs.WalkDir(base, dir, func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && blank(strings.TrimPrefix(name, dir+"/")) {
+			empty[name] = []byte{}
+		}
+		return err
+	})
+	return Overlay(base, empty), err
+}
+
 type overlay struct {
 	base  fs.FS
 	files map[string][]byte

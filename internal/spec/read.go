@@ -109,6 +109,15 @@ func (f *Feature) Documents() []*Document {
 	return slices.DeleteFunc(append(slices.Clone(f.Specs), f.Plan, f.TaskList), func(d *Document) bool { return d == nil })
 }
 
+// Definitions lists the requirements, and then the success criteria in the same shape.
+func (f *Feature) Definitions() []Requirement {
+	all := slices.Clone(f.Requirements)
+	for _, c := range f.Criteria {
+		all = append(all, Requirement{Place: c.Place, ID: c.ID, Text: c.Text, Retired: c.Retired})
+	}
+	return all
+}
+
 func (f *Feature) tooMany(d *Document, n int, what string) bool {
 	if n > MaxEntries {
 		f.Problems = append(f.Problems, Problem{d.at(1), fmt.Sprintf("it has %d %s, over the limit of %d", n, what, MaxEntries), "Split the feature."})

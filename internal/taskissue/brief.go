@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -37,18 +38,7 @@ func (l *List) Brief(item Item) Brief {
 }
 
 func (l *List) cited(ids []string) []spec.Requirement {
-	var cited []spec.Requirement
-	for _, r := range l.Feature.Requirements {
-		if slices.Contains(ids, r.ID) {
-			cited = append(cited, r)
-		}
-	}
-	for _, c := range l.Feature.Criteria {
-		if slices.Contains(ids, c.ID) {
-			cited = append(cited, spec.Requirement{Place: c.Place, ID: c.ID, Text: c.Text, Retired: c.Retired})
-		}
-	}
-	return cited
+	return lists.Filter(l.Feature.Definitions(), func(r spec.Requirement) bool { return slices.Contains(ids, r.ID) })
 }
 
 var (

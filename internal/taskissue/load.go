@@ -46,17 +46,11 @@ func LoadOrArchived(files fs.FS, dir string) (*List, error) {
 
 // Skim is Load with the feature's other files blank, so that it opens only one.
 func Skim(files fs.FS, dir string) (*List, error) {
-	blanks := map[string][]byte{}
-	err := fs.WalkDir(files, dir, func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && (path.Dir(name) != dir || !IsList(name)) {
-			blanks[name] = []byte{}
-		}
-		return err
-	})
+	skimmed, err := spec.Blank(files, dir, func(below string) bool { return path.Dir(below) != "." || !IsList(below) })
 	if err != nil {
 		return nil, err
 	}
-	return Load(spec.Overlay(files, blanks), dir)
+	return Load(skimmed, dir)
 }
 
 // IsList reports whether a file is named as a task list is.

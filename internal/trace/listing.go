@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/go-git/go-git/v5/plumbing/format/gitignore"
+
+	"github.com/specbot-dev/specbot/internal/checkout"
 )
 
 // listing is a checkout as git would commit it, listed once. Ignored files can
@@ -35,13 +37,11 @@ func (l *listing) walk(ctx context.Context, folders []string, ignored []gitignor
 	if dir != "." && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".git" }) {
 		return nil // another repository, which is listed as empty
 	}
-	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".gitignore" && e.Type().IsRegular() }) {
-		patterns, err := readIgnored(l.FS, dir, folders)
-		if err != nil {
-			return err
-		}
-		ignored = slices.Concat(ignored, patterns)
+	patterns, err := checkout.IgnorePatterns(l.FS, folders, entries)
+	if err != nil {
+		return err
 	}
+	ignored = append(slices.Clip(ignored), patterns...)
 	matcher, inner := gitignore.NewMatcher(ignored), append(slices.Clone(folders), "")
 	for _, entry := range entries {
 		if inner[len(folders)] = entry.Name(); entry.Name() == ".git" || matcher.Match(inner, entry.IsDir()) {
@@ -58,20 +58,6 @@ func (l *listing) walk(ctx context.Context, folders []string, ignored []gitignor
 		}
 	}
 	return nil
-}
-
-func readIgnored(fsys fs.FS, dir string, folders []string) ([]gitignore.Pattern, error) {
-	raw, err := fs.ReadFile(fsys, path.Join(dir, ".gitignore"))
-	if err != nil {
-		return nil, fmt.Errorf("reading what git ignores: %w", err)
-	}
-	var patterns []gitignore.Pattern
-	for line := range strings.Lines(Text(raw)) {
-		if line = strings.TrimRight(line, "\r\n"); strings.TrimSpace(line) != "" && line[0] != '#' {
-			patterns = append(patterns, gitignore.ParsePattern(line, folders))
-		}
-	}
-	return patterns, nil
 }
 
 func (l *listing) ReadDir(name string) ([]fs.DirEntry, error) {

@@ -84,8 +84,8 @@ func (s *scheduler) followSpec(editor *draft.Editor) (notes, struck []string) {
 }
 
 // sourceOf is the first requirement or criterion that the end of a task's line cites by itself.
-func (s *scheduler) sourceOf(rest string) (draft.Definition, bool) {
-	return lists.Find(draft.Definitions(s.feature), func(d draft.Definition) bool { return strings.Contains(rest, "("+d.ID+")") })
+func (s *scheduler) sourceOf(rest string) (spec.Requirement, bool) {
+	return lists.Find(s.feature.Definitions(), func(d spec.Requirement) bool { return strings.Contains(rest, "("+d.ID+")") })
 }
 
 // gaps returns the needs and the stories that have no task, and the needs that

@@ -82,14 +82,14 @@ func (c *Copy) store(file string, content []byte) error {
 	return nil
 }
 
-func definitionOf(f *spec.Feature, id string) (draft.Definition, bool) {
-	return lists.Find(draft.Definitions(f), func(d draft.Definition) bool { return spec.Key(d.ID) == spec.Key(id) })
+func definitionOf(f *spec.Feature, id string) (spec.Requirement, bool) {
+	return lists.Find(f.Definitions(), func(d spec.Requirement) bool { return spec.Key(d.ID) == spec.Key(id) })
 }
 
-func definitionAt(f *spec.Feature, file string, line int) (draft.Definition, bool) {
-	all := draft.Definitions(f)
+func definitionAt(f *spec.Feature, file string, line int) (spec.Requirement, bool) {
+	all := f.Definitions()
 	slices.Reverse(all) // one may stand inside another
-	return lists.Find(all, func(d draft.Definition) bool { return d.File == file && d.Line <= line && line <= d.EndLine })
+	return lists.Find(all, func(d spec.Requirement) bool { return d.File == file && d.Line <= line && line <= d.EndLine })
 }
 
 // sectionAt is the innermost section that holds a line.
@@ -192,8 +192,8 @@ func (c *Copy) nextID(prefix string) string {
 // define adds a requirement or a criterion after the last of its kind.
 func (c *Copy) define(prefix, heading, text string) error {
 	entry := "**" + c.nextID(prefix) + "**: " + text
-	var last draft.Definition
-	for _, d := range draft.Definitions(c.feature) {
+	var last spec.Requirement
+	for _, d := range c.feature.Definitions() {
 		if strings.HasPrefix(d.ID, strings.TrimSuffix(prefix, "-")) && (!d.Retired || last.ID == "" || d.Line == last.EndLine+1) {
 			last = d
 		}

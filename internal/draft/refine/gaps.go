@@ -29,7 +29,7 @@ func gaps(f *spec.Feature) []Question {
 	}
 	said := statements(f.Specs[0])
 	english, guarded, fallible := false, securityWords.MatchString(said), failureWords.MatchString(said)
-	for _, d := range draft.Definitions(f) {
+	for _, d := range f.Definitions() {
 		english = english || modal.MatchString(d.Text)
 		if d.Retired || slices.ContainsFunc(f.OpenQuestions, func(q spec.Question) bool { return q.File == d.File && d.Line <= q.Line && q.Line <= d.EndLine }) {
 			continue

@@ -136,7 +136,7 @@ func (c *Copy) add(kind, text string) error {
 		return decline("adding to a spec in %s's format needs a model", draft.Tool(c.feature))
 	}
 	text = literal(prose.Sentence(text))
-	if same, ok := lists.Find(draft.Definitions(c.feature), func(d draft.Definition) bool { return !d.Retired && strings.EqualFold(d.Text, text) }); ok {
+	if same, ok := lists.Find(c.feature.Definitions(), func(d spec.Requirement) bool { return !d.Retired && strings.EqualFold(d.Text, text) }); ok {
 		return decline("%s says that already", same.ID)
 	}
 	switch kind {
@@ -154,7 +154,7 @@ func (c *Copy) add(kind, text string) error {
 
 // statement is a definition written as an id and its sentence.
 type statement struct {
-	draft.Definition
+	spec.Requirement
 	doc          *spec.Document
 	lines        spec.Place
 	indent, lead string // the list marker; the id and its punctuation
@@ -214,14 +214,14 @@ func (c *Copy) retire(id string) error {
 }
 
 // subjectOf is the definition that a comment is on, even if it has been reworded since.
-func (c *Copy) subjectOf(at Spot) (draft.Definition, bool) {
+func (c *Copy) subjectOf(at Spot) (spec.Requirement, bool) {
 	if len(at.Lines) == 0 {
-		return draft.Definition{}, false
+		return spec.Requirement{}, false
 	}
 	if m := statementShape.FindStringSubmatch(at.Lines[0]); m != nil {
 		return definitionOf(c.feature, idPattern.FindString(m[2]))
 	}
-	return draft.Definition{}, false
+	return spec.Requirement{}, false
 }
 
 func (c *Copy) retireAt(at Spot) error {
@@ -270,7 +270,7 @@ func keptIDs(before, after *spec.Feature) error {
 
 func idsOf(f *spec.Feature) []string {
 	var ids []string
-	for _, d := range draft.Definitions(f) {
+	for _, d := range f.Definitions() {
 		ids = append(ids, d.ID)
 	}
 	for _, task := range f.Tasks {

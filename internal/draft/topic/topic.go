@@ -120,7 +120,7 @@ func (t Topic) Items(f *spec.Feature) []Item {
 func mentioning(f *spec.Feature, words *lazy.Regexp) []string {
 	const most = 4
 	var ids []string
-	for _, d := range draft.Definitions(f) {
+	for _, d := range f.Definitions() {
 		if !d.Retired && words.MatchString(d.Text) {
 			ids = append(ids, d.ID)
 		}
