@@ -13,6 +13,10 @@ import (
 	"github.com/redis/go-redis/v9/maintnotifications"
 )
 
+// dialTries leaves retrying to each command. go-redis's own five multiply with those,
+// and would report a bad certificate so late that Open took it for an outage.
+const dialTries = 1
+
 // newClient connects lazily. Its errors never quote the address, which may
 // hold a password.
 func newClient(address string) (redis.UniversalClient, error) {
@@ -36,7 +40,7 @@ func newClient(address string) (redis.UniversalClient, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts.ContextTimeoutEnabled = true
+	opts.ContextTimeoutEnabled, opts.DialerRetries = true, cmp.Or(opts.DialerRetries, dialTries)
 	opts.MaintNotificationsConfig = noNotifications()
 	return redis.NewClient(opts), nil
 }
@@ -52,10 +56,7 @@ func newSentinelClient(u *url.URL) (redis.UniversalClient, error) {
 	if opts.TLSConfig != nil {
 		opts.TLSConfig.ServerName = "" // check each server against its own name, not the first one's
 	}
-	// Each try at the primary retries the sentinels too. With the default of five,
-	// a bad certificate is reported so late that Open takes it for an outage.
-	opts.DialerRetries = cmp.Or(opts.DialerRetries, 2)
-	opts.ContextTimeoutEnabled = true
+	opts.ContextTimeoutEnabled, opts.DialerRetries = true, cmp.Or(opts.DialerRetries, dialTries)
 	return redis.NewFailoverClient(opts), nil
 }
 
@@ -64,7 +65,7 @@ func newClusterClient(u *url.URL) (redis.UniversalClient, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts.ContextTimeoutEnabled = true
+	opts.ContextTimeoutEnabled, opts.DialerRetries = true, cmp.Or(opts.DialerRetries, dialTries)
 	opts.MaintNotificationsConfig = noNotifications()
 	return redis.NewClusterClient(opts), nil
 }
