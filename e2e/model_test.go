@@ -221,6 +221,9 @@ func TestModelTokensAreCappedPerCommand(t *testing.T) {
 
 func TestModelTokensAreCappedPerDay(t *testing.T) {
 	eachProvider(t, func(w modelWorld) {
+		if now := time.Now().UTC(); now.Day() != now.Add(patience).Day() {
+			w.t.Skip("the cap starts afresh at midnight UTC, which is too near")
+		}
 		w.wantText(w.ask(w.loanIssue(), "/specify", modeltest.Reply{Text: modelSpec, InputTokens: 19000, OutputTokens: 900}), "Opened")
 		w.restart()
 		w.wantText(w.ask(w.loanIssue(), "/specify", modeltest.Say(modelSpec)), "daily cap of 20000", "Nothing was committed")

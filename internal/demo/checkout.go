@@ -10,7 +10,6 @@ import (
 	"github.com/go-git/go-git/v5/plumbing/format/gitignore"
 
 	"github.com/specbot-dev/specbot/internal/checkout"
-
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
 

@@ -2,8 +2,11 @@ package queuetest
 
 import (
 	"context"
+	"math/rand/v2"
 	"net"
 	"os/exec"
+	"strconv"
+	"sync/atomic"
 	"testing"
 
 	"github.com/redis/go-redis/v9"
@@ -64,13 +67,25 @@ func (r *Redis) Kill() {
 	r.cmd = nil
 }
 
-// FreePort returns a loopback port that was free a moment ago.
+// Ports come from below the range that the system gives to other listeners and
+// connections, so that none of those takes one before its server has, or while it is down.
+const lowestPort, portCount = 10000, 20000
+
+var (
+	firstPort  = rand.Int64N(portCount) // apart from other packages' tests
+	portsGiven atomic.Int64
+)
+
+// FreePort returns a loopback port that is free, and another at each call.
 func FreePort(t testing.TB) string {
 	t.Helper()
-	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-	Must(t, err)
-	defer listener.Close()
-	_, port, err := net.SplitHostPort(listener.Addr().String())
-	Must(t, err)
-	return port
+	for range 100 {
+		port := strconv.FormatInt(lowestPort+(firstPort+portsGiven.Add(1))%portCount, 10)
+		if listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:"+port); err == nil {
+			Must(t, listener.Close())
+			return port
+		}
+	}
+	t.Fatal("found no free port on loopback")
+	return ""
 }

@@ -59,24 +59,25 @@ func TestAReplicaThatIsCutOffStopsBeforeAnotherStarts(t *testing.T) {
 	network := newLink(t, server.Addr)
 	isolated, connected := open(t, "redis://"+network.addr, lease, queue.Limits{}), open(t, server.URL(), lease, queue.Limits{})
 
-	started := make(chan context.Context, 1)
-	qt.RunPool(t, &queue.Pool{Store: isolated, Workers: 1, Handler: qt.Handler{OnHandle: func(ctx context.Context, run queue.Run) error {
-		if run.Item().ID == "a" && network.cut.CompareAndSwap(false, true) {
-			started <- ctx
-			<-ctx.Done()
-		}
-		return ctx.Err()
-	}}})
 	qt.Put(t, connected, "a", "1", "x")
-	running := <-started
+	qt.Put(t, connected, "b", "1", "x")
+	old := qt.Claim(t, isolated, "a")
+	network.cut.Store(true)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	kept := make(chan error, 1)
+	go func() { kept <- old.Keep(ctx) }()
 
 	successor := qt.Claim(t, connected, "a")
-	if running.Err() == nil || !errors.Is(context.Cause(running), queue.ErrLeaseLost) {
-		t.Errorf("at the takeover, the first worker had been stopped by %v", context.Cause(running))
+	if !old.Lapsed() {
+		t.Error("at the takeover, the first holder would still write")
 	}
-	qt.Must(t, successor.Finish(t.Context()))
+	if err := <-kept; !errors.Is(err, queue.ErrLeaseLost) {
+		t.Errorf("with no answer from Redis, Keep = %v", err)
+	}
 
 	network.cut.Store(false)
-	qt.Put(t, connected, "b", "1", "x")
-	qt.WaitEmpty(t, connected) // which only the first replica's pool can bring about
+	qt.WantFenced(t, old)
+	qt.Must(t, successor.Finish(t.Context()))
+	qt.Claim(t, isolated, "b")
 }
