@@ -21,10 +21,10 @@ const (
 )
 
 type options struct {
-	specbot, probot string
-	rounds          int
-	warmUp, measure time.Duration
-	failingGitHub   bool
+	specbot, probot      string
+	rounds               int
+	warmUp, measure      time.Duration
+	failingGitHub, redis bool
 }
 
 // trial is one server under one kind of comment, over all rounds.
@@ -44,6 +44,7 @@ func main() {
 	flag.DurationVar(&opts.warmUp, "warm-up", 2*time.Second, "load before each measurement")
 	flag.DurationVar(&opts.measure, "measure", 3*time.Second, "length of each measurement")
 	flag.BoolVar(&opts.failingGitHub, "failing-github", false, "answer specbot's workers with 502 at once, so that they compete for the processor")
+	flag.BoolVar(&opts.redis, "redis", false, "also store commands in a redis-server that syncs every write; it must be on the PATH")
 	flag.Parse()
 	if err := run(opts); err != nil {
 		fmt.Fprintln(os.Stderr, "intake:", err)
@@ -71,6 +72,9 @@ func run(opts options) error {
 		{server: "Probot", comments: "ordinary", text: ordinaryComment, start: startProbot},
 		{server: "specbot", comments: "ordinary", text: ordinaryComment, start: startSpecbot},
 		{server: "specbot", comments: "commands", text: commandComment, start: startSpecbot},
+	}
+	if opts.redis {
+		trials = append(trials, &trial{server: "specbot on Redis", comments: "commands", text: commandComment, start: startSpecbotWithRedis})
 	}
 	for round := range opts.rounds {
 		for _, t := range trials {

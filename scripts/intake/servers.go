@@ -44,28 +44,49 @@ func newRig(opts options) (*rig, error) {
 	return &rig{options: opts, key: string(encoded), github: github}, nil
 }
 
+// disk is where stores go: beside the binary, since the temporary folder may be in memory.
+func (r *rig) disk() string { return filepath.Dir(r.specbot) }
+
 func (r *rig) close() { r.github.Close() }
 
 // process is a server that was started for one trial.
 type process struct {
 	cmd          *exec.Cmd
 	address, dir string
+	store        *process // its Redis, if it has one
 }
 
-func startSpecbot(ctx context.Context, r *rig) (*process, error) {
-	// The store goes beside the binary, since the temporary folder may be in memory.
-	return start(ctx, filepath.Dir(r.specbot), []string{r.specbot, "serve"}, func(port string) []string {
-		return []string{
-			"SPECBOT_LISTEN=127.0.0.1:" + port, "SPECBOT_DATA_DIR=.", "SPECBOT_GITHUB_API_URL=" + r.github.URL,
+func startSpecbot(ctx context.Context, r *rig) (*process, error) { return startSpecbotOn(ctx, r, "") }
+
+// startSpecbotOn uses the embedded store if redisURL is empty.
+func startSpecbotOn(ctx context.Context, r *rig, redisURL string) (*process, error) {
+	return start(ctx, r.disk(), func(port string) (command, env []string) {
+		return []string{r.specbot, "serve"}, []string{
+			"SPECBOT_LISTEN=127.0.0.1:" + port, "SPECBOT_DATA_DIR=.", "SPECBOT_REDIS_URL=" + redisURL, "SPECBOT_GITHUB_API_URL=" + r.github.URL,
 			"SPECBOT_APP_ID=1", "SPECBOT_WEBHOOK_SECRET=" + secret, "SPECBOT_PRIVATE_KEY=" + r.key, "SPECBOT_BACKLOG_LIMIT=10000000",
 		}
 	})
 }
 
+func startSpecbotWithRedis(ctx context.Context, r *rig) (*process, error) {
+	redis, err := start(ctx, r.disk(), func(port string) (command, env []string) {
+		return []string{"redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "", "--appendonly", "yes", "--appendfsync", "always"}, []string{}
+	})
+	if err != nil {
+		return nil, err
+	}
+	p, err := startSpecbotOn(ctx, r, "redis://"+redis.address)
+	if err != nil {
+		redis.stop()
+		return nil, err
+	}
+	p.store = redis
+	return p, nil
+}
+
 func startProbot(ctx context.Context, r *rig) (*process, error) {
-	command := []string{"node", filepath.Join(r.probot, "node_modules/probot/bin/probot.js"), "run", filepath.Join(r.probot, "app.mjs")}
-	return start(ctx, r.probot, command, func(port string) []string {
-		return []string{
+	return start(ctx, r.probot, func(port string) (command, env []string) {
+		return []string{"node", filepath.Join(r.probot, "node_modules/probot/bin/probot.js"), "run", filepath.Join(r.probot, "app.mjs")}, []string{
 			"HOST=127.0.0.1", "PORT=" + port, "WEBHOOK_PATH=/webhook", "NODE_ENV=production", "LOG_LEVEL=warn",
 			"GHE_PROTOCOL=http", "GHE_HOST=" + r.github.Listener.Addr().String(),
 			"APP_ID=1", "WEBHOOK_SECRET=" + secret, "PRIVATE_KEY=" + r.key,
@@ -73,14 +94,16 @@ func startProbot(ctx context.Context, r *rig) (*process, error) {
 	})
 }
 
-// start runs a server in a new folder under parent, with no environment but env.
-func start(ctx context.Context, parent string, command []string, env func(port string) []string) (*process, error) {
+// start runs a server in a new folder under parent, with no environment but the one described.
+func start(ctx context.Context, parent string, describe func(port string) (command, env []string)) (*process, error) {
 	free, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
 	if err != nil {
 		return nil, err
 	}
-	p := &process{address: free.Addr().String(), cmd: exec.CommandContext(ctx, command[0], command[1:]...)}
 	free.Close()
+	address := free.Addr().String()
+	command, env := describe(strings.TrimPrefix(address, "127.0.0.1:"))
+	p := &process{address: address, cmd: exec.CommandContext(ctx, command[0], command[1:]...)}
 	if p.dir, err = os.MkdirTemp(parent, "run"); err != nil {
 		return nil, err
 	}
@@ -89,7 +112,7 @@ func start(ctx context.Context, parent string, command []string, env func(port s
 		return nil, err
 	}
 	defer log.Close()
-	p.cmd.Dir, p.cmd.Env, p.cmd.Stdout, p.cmd.Stderr = p.dir, env(strings.TrimPrefix(p.address, "127.0.0.1:")), log, log
+	p.cmd.Dir, p.cmd.Env, p.cmd.Stdout, p.cmd.Stderr = p.dir, env, log, log
 	if err := p.cmd.Start(); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(p.dir))
 	}
@@ -108,6 +131,9 @@ func (p *process) stop() {
 	_ = p.cmd.Process.Kill() // it may have ended by itself
 	_ = p.cmd.Wait()
 	os.RemoveAll(p.dir)
+	if p.store != nil {
+		p.store.stop()
+	}
 }
 
 // peakMiB is the most resident memory that the process has had, mapped files included.
