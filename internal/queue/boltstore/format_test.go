@@ -29,10 +29,15 @@ func TestEveryFormatSoFarIsRead(t *testing.T) {
 	if _, err := os.Stat(fixturePath(queue.Format)); *newFixture && errors.Is(err, os.ErrNotExist) {
 		synctest.Test(t, writeFixture)
 	}
+	// In format 1, a pending item may have a zero in seenBucket or nothing.
+	fixtures := []string{"testdata/format1-lean.txt"}
 	for format := 1; format <= queue.Format; format++ {
+		fixtures = append(fixtures, fixturePath(format))
+	}
+	for _, fixture := range fixtures {
 		synctest.Test(t, func(t *testing.T) {
 			time.Sleep(time.Until(qt.FixtureTime.Add(5 * time.Minute)))
-			qt.CheckFixture(t, open(t, restore(t, fixturePath(format)), qt.FixtureLimits))
+			qt.CheckFixture(t, open(t, restore(t, fixture), qt.FixtureLimits))
 		})
 	}
 }

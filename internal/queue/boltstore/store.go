@@ -25,7 +25,7 @@ var (
 	metaBucket     = []byte("meta")     // "format" → version, in decimal
 	pendingBucket  = []byte("pending")  // sequence number → record
 	failedBucket   = []byte("failed")   // id → record
-	seenBucket     = []byte("seen")     // id → when it ended; 0 while pending
+	seenBucket     = []byte("seen")     // id → when it ended; absent or 0 while pending
 	endedBucket    = []byte("ended")    // when it ended, id → nothing; for pruning
 	valuesBucket   = []byte("values")   // id → bucket of saved values
 	countersBucket = []byte("counters") // name → expiry, total
@@ -50,6 +50,7 @@ type Store struct {
 	limits   queue.Limits
 	writer   *writer
 	schedule *schedule
+	pending  pendingIDs
 	locks    locks
 	resumes  time.Time // no item is leased before this
 
@@ -65,7 +66,7 @@ func Open(path string, limits queue.Limits) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the queue %s: %w", path, err)
 	}
-	s := &Store{db: db, limits: limits, schedule: newSchedule()}
+	s := &Store{db: db, limits: limits, schedule: newSchedule(), pending: pendingIDs{}}
 	if err := db.Update(s.load); err != nil {
 		return nil, errors.Join(fmt.Errorf("opening the queue %s: %w", path, err), db.Close())
 	}
@@ -113,6 +114,7 @@ func (s *Store) load(tx *bolt.Tx) error {
 		if record.Progress.Running {
 			s.resumes = time.Now().Add(min(s.limits.Grace, longestRequest))
 		}
+		s.pending.add(record.Item.ID)
 		s.schedule.add(binary.BigEndian.Uint64(key), record)
 		return nil
 	})

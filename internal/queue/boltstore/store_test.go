@@ -127,6 +127,31 @@ func TestAFailingDiskAcknowledgesNothingAndRecovers(t *testing.T) {
 	}
 }
 
+func TestAnItemRetriedInTheCommitThatEndsItIsStillPending(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s, ctx := openUnsynced(t, queue.Limits{}), t.Context()
+		qt.Put(t, s, "a", "1", "x")
+		lease := qt.Claim(t, s, "a")
+
+		// The first keeps the writer busy, so that the others share the next commit.
+		proceed, results := make(chan struct{}), make(chan error, 3)
+		for _, step := range []func() error{
+			func() error { return s.writer.write(ctx, func(*bolt.Tx) error { <-proceed; return nil }) },
+			func() error { return lease.Fail(ctx, queue.Progress{}) },
+			func() error { return s.Retry(ctx, "a") },
+		} {
+			go func() { results <- step() }()
+			synctest.Wait()
+		}
+		close(proceed)
+		qt.Must(t, errors.Join(<-results, <-results, <-results))
+
+		qt.Put(t, s, "a", "a free thread", "x")
+		qt.Must(t, qt.Claim(t, s, "a").Finish(ctx))
+		qt.WantNoneDue(t, s)
+	})
+}
+
 func TestEverythingIsForgottenInTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s, ctx := openUnsynced(t, queue.Limits{WritesPerHour: 5}), t.Context()
@@ -158,6 +183,10 @@ func TestEverythingIsForgottenInTime(t *testing.T) {
 		time.Sleep(queue.Retention + 2*time.Hour)
 		if left := dump(t, s.db); len(left) != 1 || left[0].Bucket != string(metaBucket) {
 			t.Errorf("left behind: %+v", left)
+		}
+		qt.Must(t, s.Close()) // so that the writer is done with its ids
+		if len(s.pending) != 0 {
+			t.Errorf("%d ids still count as pending", len(s.pending))
 		}
 	})
 }

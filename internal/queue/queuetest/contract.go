@@ -278,6 +278,7 @@ func restart(t *testing.T, open Open) {
 
 	s = open(limits)
 	Put(t, s, "done", "done", "x")
+	Put(t, s, "resting", "a free thread", "x")
 	Must(t, Claim(t, s, "first").Finish(ctx))
 	Claim(t, s, "second")
 	WantNoneDue(t, s)

@@ -39,6 +39,7 @@ func CheckFixture(t *testing.T, s queue.Store) {
 	t.Helper()
 	ctx := t.Context()
 	Put(t, s, "done", "done", "7")
+	Put(t, s, "resting", "a free thread", "7")
 	running := Claim(t, s, "running")
 	got := running.Record()
 	if got.Progress != (queue.Progress{Attempts: 3, Failures: 1, Crashes: 1, Running: true}) ||
