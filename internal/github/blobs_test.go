@@ -7,8 +7,6 @@ import (
 
 	"github.com/aymanbagabas/go-udiff"
 	"pgregory.net/rapid"
-
-	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // hunks is a diff as GitHub gives it.
@@ -73,6 +71,6 @@ func TestCacheStaysWithinItsBytes(t *testing.T) {
 	c.get(key("a"))
 	c.add(key("d"), 1, 100)
 	c.add(key("too large"), 1, c.limit)
-	equal(t, "kept, oldest first", lists.Map(c.items.Keys(), func(k cacheKey) string { return k.name }), []string{"c", "a", "d"})
+	equal(t, "kept, oldest first", each(c.items.Keys(), func(k cacheKey) string { return k.name }), []string{"c", "a", "d"})
 	equal(t, "bytes", c.used, c.limit)
 }

@@ -10,7 +10,6 @@ import (
 
 	gh "github.com/google/go-github/v60/github"
 
-	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
 
@@ -150,7 +149,7 @@ func checkRunBodies(run CheckRun) []checkRunBody {
 	}
 	var bodies []checkRunBody
 	for batch := range slices.Chunk(run.Annotations, annotationsPerRequest) {
-		body.Output.Annotations = lists.Map(batch, fromAnnotation)
+		body.Output.Annotations = each(batch, fromAnnotation)
 		bodies = append(bodies, body)
 	}
 	if bodies == nil {

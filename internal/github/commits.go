@@ -10,8 +10,6 @@ import (
 	"unicode/utf8"
 
 	gh "github.com/google/go-github/v60/github"
-
-	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // MaxComparedFiles is where GitHub stops listing a comparison's files, without saying so.
@@ -63,8 +61,8 @@ func (r *Repo) Compare(ctx context.Context, base, head string) (Comparison, erro
 		return Comparison{
 			BaseSHA:    r.listedCommit(c.GetBaseCommit()).SHA,
 			MergeBase:  r.listedCommit(c.GetMergeBaseCommit()).SHA,
-			Commits:    lists.Map(c.Commits, r.listedCommit),
-			Files:      lists.Map(c.Files, r.changedFile),
+			Commits:    each(c.Commits, r.listedCommit),
+			Files:      each(c.Files, r.changedFile),
 			FilesCut:   len(c.Files) >= MaxComparedFiles,
 			CommitsCut: c.GetTotalCommits() > len(c.Commits),
 		}
@@ -91,7 +89,7 @@ func (r *Repo) History(ctx context.Context, sha, path string, limit int) ([]Comm
 	}
 	var commits []Commit
 	err := pages(ctx, r.client, get("reading the history of "+sha, r.path("commits")).with(query), func(page []*gh.RepositoryCommit) bool {
-		commits = append(commits, lists.Map(page, r.listedCommit)...)
+		commits = append(commits, each(page, r.listedCommit)...)
 		return len(commits) < limit
 	})
 	if err != nil {
@@ -170,7 +168,7 @@ func (r *Repo) createTree(ctx context.Context, base string, files []File) (strin
 // gitCommit converts a commit of the Git Data API, and caches it.
 func (r *Repo) gitCommit(c *gh.Commit) Commit {
 	commit := Commit{
-		SHA: c.GetSHA(), Tree: c.GetTree().GetSHA(), Message: c.GetMessage(), Parents: lists.Map(c.Parents, (*gh.Commit).GetSHA),
+		SHA: c.GetSHA(), Tree: c.GetTree().GetSHA(), Message: c.GetMessage(), Parents: each(c.Parents, (*gh.Commit).GetSHA),
 	}
 	if commit.Tree != "" {
 		r.app.objects.commits.add(r.key(commit.SHA), commit, len(commit.Message))

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
 
@@ -105,7 +104,7 @@ func TestCompareAndHistory(t *testing.T) {
 		{Path: "docs.md", Previous: "README.md", Status: "renamed", SHA: blobID(readme["README.md"])},
 	}})
 	who := func(c Commit) string { return c.SHA + " " + c.Author }
-	equal(t, "commits", lists.Map(diff.Commits, who), []string{first + " writer", second + " "})
+	equal(t, "commits", each(diff.Commits, who), []string{first + " writer", second + " "})
 	equal(t, "parents", must(w.repo.GitCommit(w.ctx, second))(t).Parents, []string{first})
 	w.spent("comparing, then reading a listed commit", 1)
 

@@ -11,7 +11,6 @@ import (
 
 	gh "github.com/google/go-github/v60/github"
 
-	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
 
@@ -38,7 +37,7 @@ func toIssue(i *gh.Issue) Issue {
 	return Issue{
 		ID: i.GetID(), Number: i.GetNumber(), Title: i.GetTitle(), Body: i.GetBody(), Author: i.GetUser().GetLogin(),
 		StateReason: i.GetStateReason(), Open: i.GetState() == "open", IsPull: i.IsPullRequest(),
-		Labels: lists.Map(i.Labels, (*gh.Label).GetName), Assignees: lists.Map(i.Assignees, (*gh.User).GetLogin),
+		Labels: each(i.Labels, (*gh.Label).GetName), Assignees: each(i.Assignees, (*gh.User).GetLogin),
 	}
 }
 
@@ -82,7 +81,7 @@ func (r *Repo) RecentIssuesBy(ctx context.Context, login string, limit int) (iss
 func (r *Repo) issuesBy(ctx context.Context, login, direction string, limit int) (issues []Issue, cut bool, err error) {
 	query := url.Values{"creator": {login}, "state": {"all"}, "sort": {"created"}, "direction": {direction}}
 	err = pages(ctx, r.client, get("listing the issues of "+login, r.path("issues")).with(query), func(page []*gh.Issue) bool {
-		issues = append(issues, lists.Map(page, toIssue)...)
+		issues = append(issues, each(page, toIssue)...)
 		cut = len(issues) >= limit
 		return !cut
 	})

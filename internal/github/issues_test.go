@@ -4,12 +4,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
 
 func issueNumbers(issues []Issue, err error) ([]int, error) {
-	return lists.Map(issues, func(i Issue) int { return i.Number }), err
+	return each(issues, func(i Issue) int { return i.Number }), err
 }
 
 func (w *world) createIssue() Issue {
@@ -99,7 +98,7 @@ func TestComments(t *testing.T) {
 	succeeds(t, w.repo.ReactToIssue(w.ctx, n))
 
 	gist := func(c Comment) Comment { return Comment{ID: c.ID, Author: c.Author, Bot: c.Bot, Body: c.Body} }
-	equal(t, "comments", lists.Map(must(w.repo.Comments(w.ctx, n))(t), gist), []Comment{
+	equal(t, "comments", each(must(w.repo.Comments(w.ctx, n))(t), gist), []Comment{
 		{ID: command, Author: "writer", Body: "/specify"},
 		{ID: reply.ID, Author: w.server.App().Login, Bot: true, Body: "Done"},
 	})

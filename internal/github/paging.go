@@ -66,7 +66,7 @@ func nextQuery(header http.Header) (url.Values, error) {
 func list[W, T any](ctx context.Context, c *client, req request, convert func(W) T) ([]T, error) {
 	var all []T
 	err := pages(ctx, c, req, func(page []W) bool {
-		all = append(all, lists.Map(page, convert)...)
+		all = append(all, each(page, convert)...)
 		return true
 	})
 	if err != nil {
@@ -83,4 +83,12 @@ func one[W, T any](ctx context.Context, c *client, req request, convert func(*W)
 		return none, err
 	}
 	return convert(&answer), nil
+}
+
+// each is lists.Map, but nil for no items, so that a field which GitHub left out stays zero.
+func each[W, T any](items []W, convert func(W) T) []T {
+	if len(items) == 0 {
+		return nil
+	}
+	return lists.Map(items, convert)
 }

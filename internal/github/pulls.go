@@ -10,7 +10,6 @@ import (
 
 	gh "github.com/google/go-github/v60/github"
 
-	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
 
@@ -38,9 +37,9 @@ func toPull(p *gh.PullRequest) Pull {
 		Merged:  p.GetMerged() || p.MergedAt != nil, // lists have only the time
 		Fork:    head.GetRepo() == nil || head.GetRepo().GetID() != base.GetRepo().GetID(),
 		HeadRef: head.GetRef(), HeadSHA: head.GetSHA(), BaseRef: base.GetRef(), BaseSHA: base.GetSHA(),
-		Labels:         lists.Map(p.Labels, (*gh.Label).GetName),
-		RequestedUsers: lists.Map(p.RequestedReviewers, (*gh.User).GetLogin),
-		RequestedTeams: lists.Map(p.RequestedTeams, (*gh.Team).GetSlug),
+		Labels:         each(p.Labels, (*gh.Label).GetName),
+		RequestedUsers: each(p.RequestedReviewers, (*gh.User).GetLogin),
+		RequestedTeams: each(p.RequestedTeams, (*gh.Team).GetSlug),
 	}
 }
 
@@ -67,7 +66,7 @@ func (r *Repo) RecentPulls(ctx context.Context) ([]Pull, error) {
 	var pulls []Pull
 	req := get("listing recent pull requests", r.path("pulls")).with(url.Values{"state": {"all"}})
 	err := pages(ctx, r.client, req, func(page []*gh.PullRequest) bool {
-		pulls = lists.Map(page, toPull)
+		pulls = each(page, toPull)
 		return false
 	})
 	return pulls, err

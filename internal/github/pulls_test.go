@@ -4,14 +4,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/sandbox"
 )
 
 var change = sandbox.Files{"spec.md": "one\ntwo\n"}
 
 func pullNumbers(pulls []Pull, err error) ([]int, error) {
-	return lists.Map(pulls, func(p Pull) int { return p.Number }), err
+	return each(pulls, func(p Pull) int { return p.Number }), err
 }
 
 func TestPullFromOpeningToMerge(t *testing.T) {

@@ -9,8 +9,6 @@ import (
 	"strings"
 
 	gh "github.com/google/go-github/v60/github"
-
-	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // Branch is a branch, its head commit and that commit's tree.
@@ -53,7 +51,7 @@ func (r *Repo) target(ctx context.Context, ref string) (string, error) {
 // BranchNames lists every branch. GitHub gives them all in one answer.
 func (r *Repo) BranchNames(ctx context.Context) ([]string, error) {
 	refs, err := r.matchingRefs(ctx, "heads/")
-	return lists.Map(refs, func(ref string) string { return strings.TrimPrefix(ref, "heads/") }), err
+	return each(refs, func(ref string) string { return strings.TrimPrefix(ref, "heads/") }), err
 }
 
 // RefNames lists the refs that start with a prefix such as "tags/". Neither has the leading "refs/".

@@ -10,8 +10,6 @@ import (
 	"sync"
 
 	"golang.org/x/sync/singleflight"
-
-	"github.com/specbot-dev/specbot/internal/lists"
 )
 
 // maxFileSize is the largest file that a Tree will download.
@@ -75,7 +73,7 @@ func (t *Tree) ReadDir(name string) ([]fs.DirEntry, error) {
 	if err != nil {
 		return nil, &fs.PathError{Op: "readdir", Path: name, Err: err}
 	}
-	return lists.Map(entries, func(e *entry) fs.DirEntry { return e }), nil
+	return each(entries, func(e *entry) fs.DirEntry { return e }), nil
 }
 
 // ReadFile implements [fs.ReadFileFS].
