@@ -90,7 +90,7 @@ func TestConvergeOnAPullRequestThatChangesOnlyCode(t *testing.T) {
 func TestConvergeLabelsAModelsReadingAndIgnoresItsRewording(t *testing.T) {
 	gap := `{"gaps": [{"requirement": "FR-003", "kind": "contradicts", "task": %q, "path": "hold/expire.go", "quote": "func Expire() int { return 3 }"}]}`
 	server := scripted(t, fmt.Sprintf(gap, "Expire after 7 days, not 3."), fmt.Sprintf(gap, "Lengthen the hold to a week."))
-	w := newWorld(t, driftedHolds(), modelEnv(server)...)
+	w := newWorld(t, driftedHolds(), server.Environ()...)
 	issue := w.maintainer.OpenIssue("Are holds finished?", "")
 	w.wantText(w.say(w.maintainer, issue, "/converge --feature 9"), "no feature `9`", holdsDir)
 	w.wantText(w.say(w.maintainer, issue, "/converge --feature 007"), "Appended 3 tasks", "#### Counted", "Reading of test-model", "expire.go:4")
@@ -105,7 +105,7 @@ func TestConvergeCountsWhenTheModelFails(t *testing.T) {
 	for _, status := range []int{http.StatusUnauthorized, http.StatusServiceUnavailable} {
 		t.Run(http.StatusText(status), func(t *testing.T) {
 			server := modeltest.New(t, model.Anthropic, modeltest.Reply{Status: status, Text: "no"})
-			w := newWorld(t, nil, modelEnv(server)...)
+			w := newWorld(t, nil, server.Environ()...)
 			pull := w.propose("holds", driftedHolds())
 			w.wantText(w.say(w.maintainer, pull, "/converge"), "Appended 2 tasks", "It gave none.")
 		})
@@ -160,7 +160,7 @@ func TestFixTakesAModelsVerdict(t *testing.T) {
 		`{"verdict": "new", "reason": "Nothing speaks of pausing."}`,
 		`{"verdict": "violation", "candidates": [1], "reason": "It expires after 3 days, against FR-099. @everyone", "test": "A hold is alive on day 6."}`,
 		`{"verdict": "ambiguous", "candidates": [1], "reason": "Days are not defined.", "question": "Do closed days count?"}`)
-	w := newWorld(t, builtHolds(), modelEnv(server)...)
+	w := newWorld(t, builtHolds(), server.Environ()...)
 	w.wantText(w.say(w.maintainer, w.outsider.OpenIssue("Cannot pause a hold", ""), "/fix"), "new behaviour", "`/specify`", "test-model")
 	w.wantCount("pull requests", len(w.repo.Pulls()), 0)
 
@@ -210,7 +210,7 @@ func TestBaselineSaysThatItNeedsAModel(t *testing.T) {
 
 func TestBaselineOpensOnePullRequestForAPath(t *testing.T) {
 	server := scripted(t, loanBaseline)
-	w := newWorld(t, with(holds(), sandbox.Files{".env": "KEY=1\n", "secrets/keys.go": "package secrets\n", "docs/guide.md": "# Guide\n"}), modelEnv(server)...)
+	w := newWorld(t, with(holds(), sandbox.Files{".env": "KEY=1\n", "secrets/keys.go": "package secrets\n", "docs/guide.md": "# Guide\n"}), server.Environ()...)
 	issue := w.maintainer.OpenIssue("Document loans", "")
 	for typed, want := range map[string]string{
 		"": "Say which code", "../other": "outside the repository", "loan/../../x": "outside the repository", "lone": "There is no `lone`",
@@ -246,7 +246,7 @@ func TestDriftCommandsSurviveLostReplies(t *testing.T) {
 			"/baseline loan":          {loanBaseline, "Opened"},
 		} {
 			t.Run(name+command, func(t *testing.T) {
-				w := newWorld(t, driftedHolds(), modelEnv(scripted(t, test.answer))...)
+				w := newWorld(t, driftedHolds(), scripted(t, test.answer).Environ()...)
 				issue := w.maintainer.OpenIssue("Holds vanish", fmt.Sprintf(expiryPanic, 3))
 				w.gh.Inject(fault)
 				w.wantText(w.say(w.maintainer, issue, command), test.want)

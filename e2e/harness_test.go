@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/specbot-dev/specbot/internal/config"
-	"github.com/specbot-dev/specbot/internal/model/modeltest"
 	"github.com/specbot-dev/specbot/internal/sandbox"
 	"github.com/specbot-dev/specbot/internal/sandbox/conform"
 	"github.com/specbot-dev/specbot/internal/server"
@@ -80,14 +79,6 @@ func (w *world) use(repo *sandbox.Repo) {
 	w.repo = repo
 	w.maintainer, w.reviewer = repo.User("maintainer", sandbox.Admin), repo.User("reviewer", sandbox.Write)
 	w.developer, w.outsider = repo.User("developer", sandbox.Write), repo.User("outsider", sandbox.Read)
-}
-
-// modelEnv is the settings that point the bot at a scripted model.
-func modelEnv(model *modeltest.Server) []string {
-	return []string{
-		"SPECBOT_MODEL_PROVIDER=" + model.Config.Provider, "SPECBOT_MODEL=" + model.Config.Model,
-		"SPECBOT_MODEL_URL=" + model.Config.URL, "SPECBOT_MODEL_API_KEY=" + model.Config.APIKey,
-	}
 }
 
 func (w *world) start() {

@@ -16,7 +16,7 @@ func TestModelKeyIsInNoLogOrCommentEvenWhenEchoed(t *testing.T) {
 		t.Run(provider, func(t *testing.T) {
 			t.Parallel()
 			scripted := modeltest.New(t, provider, modeltest.Reply{})
-			w := modelWorld{newStoppedWorld(t, nil, modelEnv(scripted)...), scripted}
+			w := modelWorld{newStoppedWorld(t, nil, scripted.Environ()...), scripted}
 			logged := w.keepLog()
 			w.start()
 			const echo = "the key " + modeltest.Key + " is not welcome"

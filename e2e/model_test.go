@@ -56,7 +56,7 @@ func eachProvider(t *testing.T, test func(w modelWorld), env ...string) {
 	for _, provider := range modeltest.Providers {
 		t.Run(provider, func(t *testing.T) {
 			scripted := modeltest.New(t, provider, modeltest.Say(modelSpec))
-			test(modelWorld{newWorld(t, sandbox.Files{constitutionFile: constitution}, append(modelEnv(scripted), env...)...), scripted})
+			test(modelWorld{newWorld(t, sandbox.Files{constitutionFile: constitution}, append(scripted.Environ(), env...)...), scripted})
 		})
 	}
 }

@@ -50,11 +50,7 @@ func runChecklist(ctx context.Context, c *call) (comments.Markdown, error) {
 }
 
 func (c *call) writeChecklist(ctx context.Context, ws *workspace, subject topic.Topic, guidance string) (draft.Result, error) {
-	feature, err := c.specifiedFeature(ws)
-	if err != nil {
-		return draft.Result{}, err
-	}
-	req, err := c.modelRequest(ws)
+	req, feature, err := c.specifiedRequest(ws)
 	if err != nil {
 		return draft.Result{}, err
 	}

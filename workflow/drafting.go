@@ -50,12 +50,14 @@ func (c *call) request(ws *workspace) (draft.Request, error) {
 	return req, err
 }
 
-// modelRequest is for work in which only a model reads the thread.
-func (c *call) modelRequest(ws *workspace) (draft.Request, error) {
-	if c.Model == nil {
-		return c.plainRequest(ws), nil
+// specifiedRequest is for work on a feature that has its spec. Only a model reads the thread for it.
+func (c *call) specifiedRequest(ws *workspace) (draft.Request, *spec.Feature, error) {
+	feature, err := c.specifiedFeature(ws)
+	if err != nil || c.Model == nil {
+		return c.plainRequest(ws), feature, err
 	}
-	return c.request(ws)
+	req, err := c.request(ws)
+	return req, feature, err
 }
 
 // commitStep makes one of the call's commits, and has it checked after the reply.

@@ -26,11 +26,14 @@ func forQueue(err error) error {
 
 // lasting reports whether err is one that trying again will not mend.
 func lasting(err error) bool {
-	if rejected, ok := errors.AsType[*github.Rejected](err); ok && knownCause(err) == "" {
+	if knownCause(err) != "" {
+		return true
+	}
+	if rejected, ok := errors.AsType[*github.Rejected](err); ok {
 		// What was just announced can be missing for a moment, and a conflict can pass.
 		return rejected.Status != http.StatusNotFound && rejected.Status != http.StatusConflict && !errors.Is(err, github.ErrExists)
 	}
-	return knownCause(err) != "" || errors.Is(err, errModelStaysBusy)
+	return errors.Is(err, errModelStaysBusy)
 }
 
 // denied reports whether GitHub will not do, or does not offer, what was asked.

@@ -118,9 +118,6 @@ func (a *attempt) featureDirs(files *github.Tree, changed []github.ChangedFile) 
 }
 
 func codeList(names []string) comments.Markdown {
-	shown := make([]string, len(names))
-	for i, name := range names {
-		shown[i] = string(comments.Code(name))
-	}
+	shown := lists.Map(names, func(name string) string { return string(comments.Code(name)) })
 	return comments.Markdown(strings.Join(shown, ", "))
 }

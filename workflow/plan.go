@@ -57,11 +57,7 @@ func (c *call) writeFromSpec(ctx context.Context, ws *workspace, step trace.Step
 	done, err := c.commitStep(ctx, ws, string(step), edit{
 		subject: subject, drafter: c.drafterName(),
 		write: func() (draft.Result, error) {
-			feature, err := c.specifiedFeature(ws)
-			if err != nil {
-				return draft.Result{}, err
-			}
-			req, err := c.modelRequest(ws)
+			req, feature, err := c.specifiedRequest(ws)
 			if err != nil {
 				return draft.Result{}, err
 			}

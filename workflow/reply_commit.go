@@ -6,6 +6,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -29,11 +30,9 @@ func (commitReply) Template() string { return "drafted" }
 
 // Files links the committed files by their names within the feature.
 func (r commitReply) Files() []comments.Markdown {
-	links := make([]comments.Markdown, len(r.Done.Paths))
-	for i, file := range r.Done.Paths {
-		links[i] = comments.Link(strings.TrimPrefix(file, r.Dir+"/"), r.URL(file, 0))
-	}
-	return links
+	return lists.Map(r.Done.Paths, func(file string) comments.Markdown {
+		return comments.Link(strings.TrimPrefix(file, r.Dir+"/"), r.URL(file, 0))
+	})
 }
 
 func (c *call) committed(ws *workspace, done outcome) commitReply {

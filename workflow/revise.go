@@ -115,11 +115,7 @@ func (c *call) changeOf(ctx context.Context, dir, sha string) (check.Delta, erro
 // revise applies suggested changes to the letter. The other remarks go to the
 // model or, without one, are carried out where they are exact.
 func (c *call) revise(ctx context.Context, ws *workspace, asked remarks) (draft.Result, error) {
-	feature, err := c.specifiedFeature(ws)
-	if err != nil {
-		return draft.Result{}, err
-	}
-	req, err := c.modelRequest(ws)
+	req, feature, err := c.specifiedRequest(ws)
 	if err != nil {
 		return draft.Result{}, err
 	}

@@ -2,7 +2,6 @@ package workflow
 
 import (
 	"context"
-	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/coverage"
@@ -33,9 +32,9 @@ func runTasks(ctx context.Context, c *call) (comments.Markdown, error) {
 		return "", err
 	}
 	reply := c.drafted(ctx, ws, done, result)
-	unstruck := slices.DeleteFunc(slices.Clone(result.Feature.Tasks), func(task spec.Task) bool { return task.Retired })
+	_, listed := result.Feature.Progress()
 	reply.Lead = comments.Format("The list has %s, citing %d of %s.",
-		strs.Count(len(unstruck), "task"), result.Coverage.Count(coverage.Cited),
+		strs.Count(listed, "task"), result.Coverage.Count(coverage.Cited),
 		strs.Count(result.Coverage.Live(), "requirement"))
 	if done.SHA == "" {
 		reply.Lead += " It is up to date, so nothing was committed."

@@ -64,19 +64,12 @@ const modelTasks = `# Tasks: Loan Renewal
 - [ ] T002 [US1] Time a renewal in loan/loan_test.go (FR-001, SC-001)
 `
 
-func withModel(scripted *modeltest.Server) Options {
-	return Options{Environ: []string{
-		"SPECBOT_MODEL_PROVIDER=" + scripted.Config.Provider, "SPECBOT_MODEL=" + scripted.Config.Model,
-		"SPECBOT_MODEL_URL=" + scripted.Config.URL, "SPECBOT_MODEL_API_KEY=" + scripted.Config.APIKey,
-	}}
-}
-
 func TestAConfiguredModelWritesTheDrafts(t *testing.T) {
 	t.Parallel()
 	for _, provider := range modeltest.Providers {
 		t.Run(provider, func(t *testing.T) {
 			scripted := modeltest.New(t, provider, modeltest.Say(modelSpec), modeltest.Say(modelPlan), modeltest.Say(modelTasks))
-			printed, page, repo := play(t, withModel(scripted))
+			printed, page, repo := play(t, Options{Environ: scripted.Environ()})
 
 			want(t, printed, "Drafts come from "+modeltest.Model, "1500 tokens", "Trace: 1 requirement traced", "1 of 2 done")
 			want(t, scripted.Requests()[0].Text(), "Can an overdue loan be renewed?")
@@ -90,8 +83,8 @@ func TestAConfiguredModelWritesTheDrafts(t *testing.T) {
 
 func TestAModelsFailureEndsTheDemoAndKeepsWhatCameBefore(t *testing.T) {
 	t.Parallel()
-	opts := withModel(modeltest.New(t, model.OpenAI, modeltest.Say(modelSpec), modeltest.Reply{Status: http.StatusUnauthorized, Text: "bad key"}))
-	opts.OutDir = t.TempDir()
+	scripted := modeltest.New(t, model.OpenAI, modeltest.Say(modelSpec), modeltest.Reply{Status: http.StatusUnauthorized, Text: "bad key"})
+	opts := Options{Environ: scripted.Environ(), OutDir: t.TempDir()}
 	printed, err := try(t, opts)
 	if err == nil || !strings.Contains(err.Error(), "ends early") || strings.Contains(printed, "A reviewer approves") {
 		t.Errorf("got %v, want the demo to end at /plan, after:\n%s", err, printed)

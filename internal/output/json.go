@@ -154,8 +154,7 @@ func taskJSON(t spec.Task) jsonTask {
 }
 
 func checklistJSON(c spec.Checklist) jsonChecklist {
-	done := lists.Filter(c.Items, func(item spec.ChecklistItem) bool { return item.Done })
-	return jsonChecklist{c.File, len(c.Items), len(done)}
+	return jsonChecklist{c.File, len(c.Items), c.Ticked()}
 }
 
 func findingJSON(f check.Finding) jsonFinding {

@@ -72,13 +72,12 @@ func progress(result *check.Result) string {
 	if len(states) > 0 {
 		text += " (" + strings.Join(states, ", ") + ")"
 	}
-	tasks := lists.Filter(result.Feature.Tasks, func(t spec.Task) bool { return !t.Retired })
-	done := lists.Count(tasks, func(t spec.Task) bool { return t.Done })
+	done, total := result.Feature.Progress()
 	switch {
 	case result.Feature.Current: // an OpenSpec main spec never has tasks
 		return text
 	case len(result.Feature.Tasks) > 0:
-		return fmt.Sprintf("%s, %d of %s done", text, done, strs.Count(len(tasks), "task"))
+		return fmt.Sprintf("%s, %d of %s done", text, done, strs.Count(total, "task"))
 	case result.Feature.TaskList != nil || slices.ContainsFunc(result.Feature.Problems, func(p spec.Problem) bool { return strings.EqualFold(path.Base(p.File), "tasks.md") }):
 		return text + ", no tasks could be read"
 	default:

@@ -125,14 +125,5 @@ type ChecklistRow struct {
 // ChecklistRows are the quality points with a mark each.
 func (s Section) ChecklistRows() []ChecklistRow {
 	marks := map[check.Verdict]string{check.Pass: "✅ pass", check.Fail: "❌ fail", check.NeedsReader: "👀 needs a reader"}
-	rows := make([]ChecklistRow, len(s.Result.Quality))
-	for i, point := range s.Result.Quality {
-		rows[i] = ChecklistRow{Point: point, Mark: marks[point.Verdict]}
-	}
-	return rows
-}
-
-// Ticked counts a checklist's ticked items.
-func (Section) Ticked(list spec.Checklist) int {
-	return lists.Count(list.Items, func(item spec.ChecklistItem) bool { return item.Done })
+	return lists.Map(s.Result.Quality, func(point check.Point) ChecklistRow { return ChecklistRow{point, marks[point.Verdict]} })
 }

@@ -52,7 +52,7 @@ func (s Section) nextWork() (command string, work comments.Markdown) {
 		return "", ""
 	}
 	feature, stale := s.feature(), s.stale()
-	done, total := s.progress()
+	done, total := feature.Progress()
 	// A later pull request on a merged feature cannot tell whether it has issues.
 	unfiled := s.Issues == 0 && (s.Pull == 0 || !slices.Contains(s.Approval.Merged, s.Dir))
 	switch {
@@ -85,12 +85,12 @@ func (s Section) lastStep() comments.Markdown {
 		return ""
 	}
 	const merge = "merge when you are ready."
-	if done, total := s.progress(); s.Issues == 0 || done == total {
+	if done, total := s.feature().Progress(); s.Issues == 0 || done == total {
 		return merge
 	}
 	var open []string
 	for _, list := range s.feature().Checklists {
-		if s.Ticked(list) < len(list.Items) {
+		if list.Ticked() < len(list.Items) {
 			open = append(open, list.File)
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/questions"
-	"github.com/specbot-dev/specbot/internal/spec"
 )
 
 // Report is a pull request's one report.
@@ -45,13 +44,6 @@ type Feature struct {
 	Issues    int // how many of its tasks are known to have issues
 }
 
-// progress counts the ticked tasks, and all of them. A struck task is no work.
-func (f Feature) progress() (done, total int) {
-	tasks := f.Result.Feature.Tasks
-	return lists.Count(tasks, func(task spec.Task) bool { return task.Done && !task.Retired }),
-		lists.Count(tasks, func(task spec.Task) bool { return !task.Retired })
-}
-
 // Introduces reports whether a finding is one of those that fail the check.
 func (f Feature) Introduces(finding check.Finding) bool {
 	return slices.ContainsFunc(f.Introduced, func(other check.Finding) bool {
@@ -61,9 +53,5 @@ func (f Feature) Introduces(finding check.Finding) bool {
 
 // Sections pairs each feature with the report, for its template.
 func (r Report) Sections() []Section {
-	sections := make([]Section, len(r.Features))
-	for i, feature := range r.Features {
-		sections[i] = Section{Report: r, Feature: feature}
-	}
-	return sections
+	return lists.Map(r.Features, func(feature Feature) Section { return Section{Report: r, Feature: feature} })
 }

@@ -30,11 +30,7 @@ func (s Section) feature() *spec.Feature { return s.Result.Feature }
 func (s Section) command(text string) comments.Markdown {
 	selector := s.Selector
 	if len(s.Features) > 1 {
-		dirs := make([]string, len(s.Features))
-		for i, feature := range s.Features {
-			dirs[i] = feature.Dir
-		}
-		selector = Selector(s.Dir, dirs)
+		selector = Selector(s.Dir, lists.Map(s.Features, func(feature Feature) string { return feature.Dir }))
 	}
 	return comments.Code(s.Prefix + Aimed(text, selector))
 }
@@ -62,7 +58,7 @@ func (s Section) Headline() string {
 	if s.Result == nil {
 		return "deleted"
 	}
-	done, total := s.progress()
+	done, total := s.feature().Progress()
 	switch errs := len(s.Introduced) + s.traceErrors(); {
 	case errs > 0:
 		return strs.Count(errs, "error") + " to fix"
@@ -104,7 +100,7 @@ func (s Section) Pipeline() comments.Markdown {
 		return line
 	}
 	line += comments.Format(" → Plan %s → Tasks %s", stage(feature.Plan), stage(feature.TaskList))
-	if done, total := s.progress(); total > 0 {
+	if done, total := feature.Progress(); total > 0 {
 		line += comments.Format(" %d of %d done", done, total)
 	}
 	switch {

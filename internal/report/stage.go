@@ -32,7 +32,7 @@ func (r Report) Stage() string {
 
 func (f Feature) stage(approved bool) string {
 	files := f.Result.Feature
-	switch done, total := f.progress(); {
+	switch done, total := files.Progress(); {
 	case done > 0 && done == total:
 		return stageDone
 	case done > 0:

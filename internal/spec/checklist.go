@@ -3,6 +3,7 @@ package spec
 import (
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
 
@@ -23,6 +24,11 @@ func readChecklist(d *Document, name string) Checklist {
 		list.Items = append(list.Items, item)
 	}
 	return list
+}
+
+// Ticked counts the items that are done.
+func (c Checklist) Ticked() int {
+	return lists.Count(c.Items, func(item ChecklistItem) bool { return item.Done })
 }
 
 // markedPriority finds "[P0]", "(P1)" or "**P2**", but not a P1 in a sentence.

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/strs"
 )
 
@@ -116,6 +117,12 @@ func (f *Feature) Definitions() []Requirement {
 		all = append(all, Requirement{Place: c.Place, ID: c.ID, Text: c.Text, Retired: c.Retired})
 	}
 	return all
+}
+
+// Progress counts the ticked tasks, and all of them. A struck task is no work.
+func (f *Feature) Progress() (done, total int) {
+	return lists.Count(f.Tasks, func(t Task) bool { return t.Done && !t.Retired }),
+		lists.Count(f.Tasks, func(t Task) bool { return !t.Retired })
 }
 
 func (f *Feature) tooMany(d *Document, n int, what string) bool {

@@ -14,11 +14,11 @@ import (
 
 // extend adds tasks for what an existing list leaves out, and has its own follow the spec.
 func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
-	f := s.feature
+	f, before := s.feature, s.ledger
 	editor := draft.Edit(f.TaskList)
 	needs, idle, likely := s.gaps()
 	phases := s.phases(needs, idle, s.unmeasured())
-	notes, struck := s.followSpec(editor)
+	notes, struck := s.followSpec(editor, &before)
 	if len(phases) > 0 {
 		s.insert(editor, phases)
 		notes = append(notes, addedNote(phases))
@@ -31,7 +31,7 @@ func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
 		editor.AppendTo(guidanceHeading, guidance)
 		notes = append(notes, "The guidance is recorded under "+guidanceHeading+". Without a model, the tasks already listed are not rewritten to follow it.")
 	}
-	if before := readLedger(f.TaskList); s.ledger.String() != before.String() {
+	if s.ledger.String() != before.String() {
 		s.ledger.save(editor)
 	}
 	files := editor.Files()
@@ -47,9 +47,9 @@ var quotingTask = lazy.MustCompile(`^(- \[.\] )(T-?\d+ (?:\[\S+\] )*(?:Implement
 // followSpec requotes each open task whose requirement has been reworded, and
 // strikes it out if that has been retired. A task that is ticked, or whose
 // quotation or citations are somebody's own, is left as it is.
-func (s *scheduler) followSpec(editor *draft.Editor) (notes, struck []string) {
+func (s *scheduler) followSpec(editor *draft.Editor, before *ledger) (notes, struck []string) {
 	lines := strings.Split(s.feature.TaskList.Text, "\n")
-	before := readLedger(s.feature.TaskList)
+	definitions := s.feature.Definitions()
 	var requoted, differing []string
 	for _, k := range s.feature.Tasks {
 		m := quotingTask.FindStringSubmatch(lines[k.Line-1])
@@ -57,7 +57,7 @@ func (s *scheduler) followSpec(editor *draft.Editor) (notes, struck []string) {
 			continue
 		}
 		box, lead, quotation, rest := m[1], m[2], m[3], m[4]
-		source, ok := s.sourceOf(rest)
+		source, ok := sourceOf(rest, definitions)
 		line, ours := spec.Place{Line: k.Line, EndLine: k.Line}, !k.Done && len(k.Cites) <= 1 && before.wrote(source.ID, quotation)
 		switch text := plainText(source.Text); {
 		case !ok:
@@ -84,8 +84,8 @@ func (s *scheduler) followSpec(editor *draft.Editor) (notes, struck []string) {
 }
 
 // sourceOf is the first requirement or criterion that the end of a task's line cites by itself.
-func (s *scheduler) sourceOf(rest string) (spec.Requirement, bool) {
-	return lists.Find(s.feature.Definitions(), func(d spec.Requirement) bool { return strings.Contains(rest, "("+d.ID+")") })
+func sourceOf(rest string, definitions []spec.Requirement) (spec.Requirement, bool) {
+	return lists.Find(definitions, func(d spec.Requirement) bool { return strings.Contains(rest, "("+d.ID+")") })
 }
 
 // gaps returns the needs and the stories that have no task, and the needs that

@@ -182,3 +182,11 @@ func textOf(content gjson.Result) string {
 	}
 	return text
 }
+
+// Environ is the settings that point the bot at the server.
+func (s *Server) Environ() []string {
+	return []string{
+		"SPECBOT_MODEL_PROVIDER=" + s.Config.Provider, "SPECBOT_MODEL=" + s.Config.Model,
+		"SPECBOT_MODEL_URL=" + s.Config.URL, "SPECBOT_MODEL_API_KEY=" + s.Config.APIKey,
+	}
+}

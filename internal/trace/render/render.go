@@ -73,14 +73,8 @@ func (v View) progressOf(features ...*trace.Feature) progress {
 			p.Shares[i].Count += f.Count(state)
 			p.Requirements += f.Count(state)
 		}
-		for _, task := range f.Tasks {
-			if !task.Retired {
-				p.Tasks++
-			}
-			if !task.Retired && task.Done {
-				p.Done++
-			}
-		}
+		done, total := f.Progress()
+		p.Done, p.Tasks = p.Done+done, p.Tasks+total
 	}
 	return p
 }
