@@ -13,17 +13,22 @@ import (
 	"github.com/yuin/goldmark"
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/text"
-
-	"github.com/specbot-dev/specbot/internal/job"
 )
+
+// Call is one slash command as typed. It is stored with its job, as JSON.
+type Call struct {
+	Name string `json:"name"`           // lower case, without a prefix
+	Args string `json:"args,omitempty"` // the rest of its line and the lines after it
+	Bare bool   `json:"bare,omitempty"` // typed as /name, which policy can turn off
+}
 
 // Parse finds the commands in a comment: those that begin a line outside
 // quotes, code and HTML comments, and whose name known accepts. A command's
 // arguments run to the next command.
-func Parse(comment string, known func(name string) bool) []job.Call {
+func Parse(comment string, known func(name string) bool) []Call {
 	lines := splitLines(comment)
 	found := findCommands(lines, known)
-	var calls []job.Call
+	var calls []Call
 	for i, command := range found {
 		end := len(lines)
 		if i+1 < len(found) {
@@ -64,7 +69,7 @@ func splitLines(comment string) []string {
 }
 
 type commandLine struct {
-	job.Call
+	Call
 	line int
 }
 
@@ -88,20 +93,20 @@ func findCommands(lines []string, known func(string) bool) []commandLine {
 }
 
 // readCall reads "/name", "/speckit.name" or "/specbot name" at a line's start.
-func readCall(line string) (job.Call, bool) {
+func readCall(line string) (Call, bool) {
 	rest, ok := strings.CutPrefix(strings.TrimLeftFunc(line, isBlank), "/")
 	if !ok {
-		return job.Call{}, false
+		return Call{}, false
 	}
 	word, rest := cutWord(rest)
 	if word == "specbot" {
 		if word, rest = cutWord(rest); word == "" {
 			word = "help"
 		}
-		return job.Call{Name: word, Args: rest}, true
+		return Call{Name: word, Args: rest}, true
 	}
 	name, prefixed := strings.CutPrefix(word, "speckit.")
-	return job.Call{Name: name, Args: rest, Bare: !prefixed}, true
+	return Call{Name: name, Args: rest, Bare: !prefixed}, true
 }
 
 func cutWord(s string) (word, rest string) {

@@ -6,8 +6,6 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-
-	"github.com/specbot-dev/specbot/internal/job"
 )
 
 func known(name string) bool {
@@ -15,8 +13,8 @@ func known(name string) bool {
 }
 
 func TestParseFindsCommands(t *testing.T) {
-	plan := []job.Call{{Name: "plan", Bare: true}}
-	for comment, want := range map[string][]job.Call{
+	plan := []Call{{Name: "plan", Bare: true}}
+	for comment, want := range map[string][]Call{
 		"/plan":                              plan,
 		"   /PLAN  \r\n":                     plan,
 		"\ufeff\u00a0/plan":                  plan,

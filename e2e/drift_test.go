@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/model/modeltest"
-	"github.com/specbot-dev/specbot/internal/sandbox"
 )
 
 const holdsFixes = holdsDir + "/fix.md"

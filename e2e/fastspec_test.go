@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 func TestFastSpecRunsEveryStepOnceDespiteFaults(t *testing.T) {

@@ -1,6 +1,6 @@
 package e2e
 
-import "github.com/specbot-dev/specbot/internal/sandbox"
+import "github.com/specbot-dev/specbot/internal/demo/sandbox"
 
 // project is the repository that every test starts from.
 func project() sandbox.Files {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/alicebob/miniredis/v2"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 // proposeFromFork has the outsider open a pull request from a fork's branch "work".

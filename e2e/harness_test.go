@@ -12,10 +12,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/specbot-dev/specbot/internal/config"
-	"github.com/specbot-dev/specbot/internal/sandbox"
-	"github.com/specbot-dev/specbot/internal/sandbox/conform"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox/conform"
 	"github.com/specbot-dev/specbot/internal/server"
+	"github.com/specbot-dev/specbot/internal/server/config"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"github.com/tidwall/gjson"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 func TestImplementLabelsWhatIsReadyOnceApprovedAndChecked(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 // An act is something that a person does to the pull request of the holds feature.

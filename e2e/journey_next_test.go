@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 var nextStep = regexp.MustCompile("\\*\\*Next:\\*\\* (?:(?:run|reply) `(/[^`]+)`|(ask a reviewer|merge))")

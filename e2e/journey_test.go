@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 // press has someone press a button of specbot/spec, and returns the replies to it, joined.

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 	"github.com/specbot-dev/specbot/internal/model/modeltest"
-	"github.com/specbot-dev/specbot/internal/sandbox"
 )
 
 func TestModelAsksAndItsOptionsKeepTheirLetters(t *testing.T) {

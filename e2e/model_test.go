@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/model/modeltest"
-	"github.com/specbot-dev/specbot/internal/sandbox"
 )
 
 // footer ends a reply that bought one answer.

@@ -8,10 +8,10 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"github.com/specbot-dev/specbot/internal/browsertest"
-	"github.com/specbot-dev/specbot/internal/config"
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/browsertest"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 	"github.com/specbot-dev/specbot/internal/server"
+	"github.com/specbot-dev/specbot/internal/server/config"
 )
 
 func TestSetupInABrowser(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 // newRollingWorld has a rolling pull request that ticks T001.

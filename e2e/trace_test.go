@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 // openDescribed is propose with a description.

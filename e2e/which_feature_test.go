@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 func TestEveryThreadOfAFeatureTakesEveryCommand(t *testing.T) {

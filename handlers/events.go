@@ -12,7 +12,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/job"
+	"github.com/specbot-dev/specbot/internal/bot/job"
 )
 
 // delivery is one webhook, and what is needed to judge it.
@@ -166,7 +166,7 @@ func (d *delivery) checkRunEvent() *job.Job {
 	return &job.Job{
 		Kind: job.Commands, Number: pull, OnPull: true, Head: d.checkRun.Get("head_sha").Str,
 		Trigger: job.Trigger{Source: job.FromButton, ID: d.checkRun.Get("id").Int(), At: time.Now().UTC(), Click: d.id},
-		Calls:   []job.Call{{Name: name}},
+		Calls:   []comments.Call{{Name: name}},
 	}
 }
 

@@ -11,7 +11,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/specbot-dev/specbot/internal/job"
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/job"
 )
 
 // with lays the members of one JSON object over another's, at every depth.
@@ -82,7 +83,7 @@ func eventCases() []eventCase {
 	at := time.Date(2026, time.March, 1, 10, 0, 0, 0, time.UTC)
 	from := func(source job.Source) job.Trigger { return job.Trigger{Source: source, ID: 31, At: at} }
 	issue := job.Issue{ID: 700, Title: "Renew loans", Body: "Members <b>renew</b> online.", Author: "ben"}
-	plan := []job.Call{{Name: "plan", Bare: true}}
+	plan := []comments.Call{{Name: "plan", Bare: true}}
 	opened := event(`{"action":"opened","issue":%s}`, with(threadJSON, `{"body":"/plan","user":{"login":"ana"},"created_at":"2026-03-01T11:00:00+01:00"}`))
 	taskIssue := event(`{"action":"closed","issue":{"number":7,"body":%s,"user":{"login":"specbot[bot]"}}}`, taskBody)
 	lineComment := onPull("created", fmt.Sprintf(`{"comment":%s}`, with(written("/plan"), `{"path":"spec.md","line":44,"commit_id":"ccc","original_line":40,"original_commit_id":"aaa"}`)))
@@ -105,7 +106,7 @@ func eventCases() []eventCase {
 	return []eventCase{
 		{"comment", "issue_comment", comment("Thanks.\r\n /Specify --name loans\r\n/speckit.plan"), expect(job.Job{
 			Kind: job.Commands, Action: "created", Number: 7, Issue: issue, Trigger: from(job.FromComment),
-			Calls: []job.Call{{Name: "specify", Args: "--name loans", Bare: true}, {Name: "plan"}}})},
+			Calls: []comments.Call{{Name: "specify", Args: "--name loans", Bare: true}, {Name: "plan"}}})},
 		{"comment on a pull request, slash escaped", "issue_comment", strings.Replace(with(comment("/plan"), `{"issue":{"pull_request":{}}}`), "/plan", `\u002fplan`, 1),
 			expect(job.Job{Kind: job.Commands, Action: "created", Number: 7, OnPull: true, Issue: issue, Trigger: from(job.FromComment), Calls: plan})},
 		{"ordinary comment", "issue_comment", comment("Try /plan and/or wait."), nil},
@@ -151,7 +152,7 @@ func eventCases() []eventCase {
 		{"new suite", "check_suite", check("check_suite", "requested", `{}`), nil},
 		{"button", "check_run", check("check_run", "requested_action", `{"external_id":"7"}`), expect(job.Job{
 			Kind: job.Commands, Action: "requested_action", Number: 7, OnPull: true, Head: "bbb",
-			Trigger: job.Trigger{Source: job.FromButton, ID: 88, At: at, Click: "d-1"}, Calls: []job.Call{{Name: "fix"}}})},
+			Trigger: job.Trigger{Source: job.FromButton, ID: 88, At: at, Click: "d-1"}, Calls: []comments.Call{{Name: "fix"}}})},
 		{"another App's button", "check_run", check("check_run", "requested_action", `{"external_id":"7","app":{"id":56}}`), nil},
 		{"unknown button", "check_run", with(check("check_run", "requested_action", `{"external_id":"7"}`), `{"requested_action":{"identifier":"x"}}`), nil},
 

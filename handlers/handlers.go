@@ -10,9 +10,9 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/specbot-dev/specbot/internal/config"
 	"github.com/specbot-dev/specbot/internal/queue"
-	"github.com/specbot-dev/specbot/internal/setup"
+	"github.com/specbot-dev/specbot/internal/server/config"
+	"github.com/specbot-dev/specbot/internal/server/setup"
 )
 
 const readyTimeout = 2 * time.Second

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/registration"
+	"github.com/specbot-dev/specbot/internal/server/registration"
 )
 
 func TestTheAppSubscribesToTheEventsThatAreFollowed(t *testing.T) {

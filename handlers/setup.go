@@ -11,7 +11,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/specbot-dev/specbot/internal/setup"
+	"github.com/specbot-dev/specbot/internal/server/setup"
 )
 
 const maxSetupForm = 16 << 10

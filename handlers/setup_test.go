@@ -14,11 +14,11 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/config"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox/conform"
 	qt "github.com/specbot-dev/specbot/internal/queue/queuetest"
-	"github.com/specbot-dev/specbot/internal/sandbox"
-	"github.com/specbot-dev/specbot/internal/sandbox/conform"
-	"github.com/specbot-dev/specbot/internal/setup"
+	"github.com/specbot-dev/specbot/internal/server/config"
+	"github.com/specbot-dev/specbot/internal/server/setup"
 )
 
 // firstRun is a bot with no credentials, and an Enterprise Server to register it on.

@@ -22,8 +22,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/specbot-dev/specbot/internal/config"
 	"github.com/specbot-dev/specbot/internal/queue"
+	"github.com/specbot-dev/specbot/internal/server/config"
 )
 
 const (

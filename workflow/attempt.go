@@ -7,8 +7,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/job"
 	"github.com/specbot-dev/specbot/internal/queue"
 )
 

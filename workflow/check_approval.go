@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/specbot-dev/specbot/internal/approval"
+	"github.com/specbot-dev/specbot/internal/bot/approval"
+	"github.com/specbot-dev/specbot/internal/bot/report"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/policy"
-	"github.com/specbot-dev/specbot/internal/report"
 )
 
 // approvalSummary is the approval check's page.

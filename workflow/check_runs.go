@@ -8,8 +8,8 @@ import (
 	"strconv"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/job"
 )
 
 // The checks' names, which people put in branch protection rules.

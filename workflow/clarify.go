@@ -6,11 +6,11 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/questions"
+	"github.com/specbot-dev/specbot/internal/bot/report"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
-	"github.com/specbot-dev/specbot/internal/lists"
-	"github.com/specbot-dev/specbot/internal/questions"
-	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 func clarifyCommand() command {

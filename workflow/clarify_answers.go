@@ -4,10 +4,10 @@ import (
 	"context"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/questions"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
-	"github.com/specbot-dev/specbot/internal/lists"
-	"github.com/specbot-dev/specbot/internal/questions"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // maxAnswers is how many questions one command may answer.

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/questions"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/questions"
 )
 
 // shownQuestions gathers the copies of the questions' numbers in some threads.

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/approval"
+	"github.com/specbot-dev/specbot/internal/bot/approval"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
 )

@@ -8,7 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/drift"
 	"github.com/specbot-dev/specbot/internal/model"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 func convergeCommand() command {

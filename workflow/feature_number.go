@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/specbot-dev/specbot/internal/numbering"
+	"github.com/specbot-dev/specbot/internal/bot/numbering"
 )
 
 const (

@@ -6,9 +6,9 @@ import (
 	"fmt"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
 // inspectFeature reads and checks the workspace's feature.

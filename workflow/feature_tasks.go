@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/specbot-dev/specbot/internal/taskissue"
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 )
 
 // openTasks is openFeature for the commands that only read a task list. The

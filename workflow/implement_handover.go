@@ -8,11 +8,11 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/policy"
-	"github.com/specbot-dev/specbot/internal/strs"
-	"github.com/specbot-dev/specbot/internal/taskissue"
+	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // handOver does what policy says with the reply's tasks, and says what that was.

@@ -4,9 +4,9 @@ import (
 	"testing"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/approval"
-	"github.com/specbot-dev/specbot/internal/questions"
-	"github.com/specbot-dev/specbot/internal/taskissue"
+	"github.com/specbot-dev/specbot/internal/bot/approval"
+	"github.com/specbot-dev/specbot/internal/bot/questions"
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 )
 
 // keeps checks that a marker as users have it on GitHub is still read whole:

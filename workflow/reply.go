@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/job"
 )
 
 // replyMarker ties a comment to the call that it answers. A call has one such

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/questions"
-	"github.com/specbot-dev/specbot/internal/report"
+	"github.com/specbot-dev/specbot/internal/bot/questions"
+	"github.com/specbot-dev/specbot/internal/bot/report"
 )
 
 // reportMarker is on a pull request's one report.

@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/job"
 )
 
 func TestSpotOfReadsTheCommentedLines(t *testing.T) {

@@ -8,9 +8,9 @@ import (
 	"sync"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/numbering"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/numbering"
 	"github.com/specbot-dev/specbot/templates"
 )
 

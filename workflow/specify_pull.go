@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/bot/numbering"
+	"github.com/specbot-dev/specbot/internal/bot/report"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/numbering"
-	"github.com/specbot-dev/specbot/internal/report"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 

@@ -7,9 +7,9 @@ import (
 	"path"
 	"slices"
 
+	"github.com/specbot-dev/specbot/internal/bot/job"
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/job"
-	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
 // stepper is one pass at bringing boxes and issues into agreement. The event only

@@ -5,9 +5,9 @@ import (
 	"io/fs"
 	"maps"
 
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
 // tickBranch sets the boxes of issues that have moved on the feature's open pull

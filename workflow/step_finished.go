@@ -6,9 +6,9 @@ import (
 	"path"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
 // finishedMarker is on the comment that says that a feature's last task is done.

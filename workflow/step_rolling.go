@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
 // pendingTicks is what one feature asks of the rolling pull request.

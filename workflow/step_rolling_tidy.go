@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
 // onlyOurTicks reports whether a change holds nothing but the App's ticks, and so

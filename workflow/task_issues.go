@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/queue"
-	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
 func (a *attempt) issuesOf(ctx context.Context, dir string) (taskissue.Filed, error) {

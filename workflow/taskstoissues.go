@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/job"
-	"github.com/specbot-dev/specbot/internal/taskissue"
+	"github.com/specbot-dev/specbot/internal/bot/job"
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 )
 
 var (

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/job"
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/job"
-	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
 // filing is one attempt at bringing a feature's issues in line with its tasks.

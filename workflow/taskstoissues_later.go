@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/job"
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/job"
-	"github.com/specbot-dev/specbot/internal/taskissue"
 )
 
 // fileLater queues the work, so that the thread stays free for other commands.

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/strs"
-	"github.com/specbot-dev/specbot/internal/taskissue"
+	"github.com/specbot-dev/specbot/internal/bot/taskissue"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // filingReport says what a run did, or would do.

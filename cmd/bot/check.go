@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/specbot-dev/specbot/internal/output"
+	"github.com/specbot-dev/specbot/internal/cli/output"
 )
 
 type checkFlags struct {

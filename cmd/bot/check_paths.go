@@ -15,9 +15,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/specbot-dev/specbot/internal/check"
-	"github.com/specbot-dev/specbot/internal/checkout"
-	"github.com/specbot-dev/specbot/internal/output"
+	"github.com/specbot-dev/specbot/internal/cli/output"
 	"github.com/specbot-dev/specbot/internal/policy"
+	"github.com/specbot-dev/specbot/internal/repo/checkout"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/specbot-dev/specbot/internal/doctor"
+	"github.com/specbot-dev/specbot/internal/server/doctor"
 )
 
 func doctorCommand() *cobra.Command {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/specbot-dev/specbot/internal/job"
+	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/queue"
 	"github.com/specbot-dev/specbot/internal/server"
 )

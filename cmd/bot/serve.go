@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/specbot-dev/specbot/internal/config"
 	"github.com/specbot-dev/specbot/internal/queue/redisstore"
 	"github.com/specbot-dev/specbot/internal/server"
+	"github.com/specbot-dev/specbot/internal/server/config"
 )
 
 func serveCommand() *cobra.Command {

@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/specbot-dev/specbot/internal/check"
-	"github.com/specbot-dev/specbot/internal/checkout"
+	"github.com/specbot-dev/specbot/internal/cli/render"
 	"github.com/specbot-dev/specbot/internal/policy"
+	"github.com/specbot-dev/specbot/internal/repo/checkout"
 	"github.com/specbot-dev/specbot/internal/trace"
-	"github.com/specbot-dev/specbot/internal/trace/render"
 	"github.com/specbot-dev/specbot/internal/trace/worktree"
 )
 

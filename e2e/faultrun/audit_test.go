@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 const reportMarker = "<!-- specbot:report -->"

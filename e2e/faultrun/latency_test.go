@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 const addedLatency = 100 * time.Millisecond

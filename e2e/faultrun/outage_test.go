@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 func TestReplicasPickUpWhatWasTypedWhileAllWereDown(t *testing.T) {

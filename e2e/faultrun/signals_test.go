@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 // point is one of a command's requests.

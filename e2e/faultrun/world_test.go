@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox/conform"
 	qt "github.com/specbot-dev/specbot/internal/queue/queuetest"
-	"github.com/specbot-dev/specbot/internal/sandbox"
-	"github.com/specbot-dev/specbot/internal/sandbox/conform"
 )
 
 const (

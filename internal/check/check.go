@@ -12,7 +12,7 @@ import (
 	"io/fs"
 	"slices"
 
-	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 

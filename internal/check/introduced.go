@@ -3,8 +3,8 @@ package check
 import (
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // markAddedWaivers marks the waivers that base, which may be nil, lacks. One that

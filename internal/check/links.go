@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // laterFiles are written by later steps, so a link to one is early, not broken.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // section is a heading of a spec, or a bold line that stands for one.

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lists"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 func (a assessor) neutral(statements []statement, noun string) (Verdict, string) {

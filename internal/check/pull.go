@@ -11,7 +11,7 @@ import (
 	"sync"
 
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Change is a pull request.

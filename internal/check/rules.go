@@ -3,7 +3,7 @@ package check
 import (
 	"slices"
 
-	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // Rule describes one rule. Its name never changes.

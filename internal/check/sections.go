@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // part is something that a spec must have.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // statement is a requirement or a success criterion, and what its words show.

@@ -6,7 +6,7 @@ import (
 	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // phrases finds any of many pieces of lower-case text in one pass, by their first two letters.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/go-git/go-git/v5/plumbing/format/gitignore"
 
-	"github.com/specbot-dev/specbot/internal/checkout"
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
+	"github.com/specbot-dev/specbot/internal/repo/checkout"
 )
 
 // createRepo puts the sample project in the sandbox or, given a folder, a copy of that.

@@ -16,9 +16,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/config"
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 	"github.com/specbot-dev/specbot/internal/server"
+	"github.com/specbot-dev/specbot/internal/server/config"
 )
 
 // Options choose what the demo runs on. Each may be left empty.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/go-git/go-git/v5"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
-	"github.com/specbot-dev/specbot/internal/sandbox/conform"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox/conform"
 )
 
 func write(t *testing.T, dir string, files map[string]string) string {

@@ -15,8 +15,8 @@ import (
 	"github.com/yuin/goldmark/extension"
 	"github.com/yuin/goldmark/renderer/html"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 //go:embed page.html

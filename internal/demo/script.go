@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 	"github.com/specbot-dev/specbot/internal/policy"
-	"github.com/specbot-dev/specbot/internal/sandbox"
 	"github.com/specbot-dev/specbot/internal/server"
 	"github.com/specbot-dev/specbot/internal/spec"
 )

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // IDs hands out the ids of one family that have not been used yet.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // Bug is a report in its author's words.

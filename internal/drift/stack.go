@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
-	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // Frame is a file of the repository that a report names. Line is 0 if unknown.

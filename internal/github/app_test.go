@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 func TestAppDescribesItself(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"maps"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 func (w *world) commitOn(parent string) string {

@@ -14,7 +14,7 @@ import (
 
 	gh "github.com/google/go-github/v60/github"
 
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // What a refusal means, for errors.Is. Each comes wrapped in a [*Rejected].

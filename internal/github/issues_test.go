@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 func issueNumbers(issues []Issue, err error) ([]int, error) {

@@ -10,7 +10,7 @@ import (
 
 	gh "github.com/google/go-github/v60/github"
 
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // MaxPullFiles is where GitHub stops listing a pull request's files, without saying so.

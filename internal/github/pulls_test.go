@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
 var change = sandbox.Files{"spec.md": "one\ntwo\n"}

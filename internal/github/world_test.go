@@ -6,8 +6,8 @@ import (
 
 	"github.com/golang-jwt/jwt/v4"
 
-	"github.com/specbot-dev/specbot/internal/sandbox"
-	"github.com/specbot-dev/specbot/internal/sandbox/conform"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
+	"github.com/specbot-dev/specbot/internal/demo/sandbox/conform"
 )
 
 // world is the adapter at work on one repository of a sandbox, held to GitHub's API descriptions.

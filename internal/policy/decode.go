@@ -8,7 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // decoder walks the YAML tree along the schema, and goes on after a mistake so

@@ -14,9 +14,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/config"
 	"github.com/specbot-dev/specbot/internal/queue"
 	"github.com/specbot-dev/specbot/internal/queue/boltstore"
+	"github.com/specbot-dev/specbot/internal/server/config"
 )
 
 var (

@@ -11,12 +11,12 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/specbot-dev/specbot/internal/config"
-	"github.com/specbot-dev/specbot/internal/metrics"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/queue"
-	"github.com/specbot-dev/specbot/internal/redeliver"
-	"github.com/specbot-dev/specbot/internal/setup"
+	"github.com/specbot-dev/specbot/internal/server/config"
+	"github.com/specbot-dev/specbot/internal/server/metrics"
+	"github.com/specbot-dev/specbot/internal/server/redeliver"
+	"github.com/specbot-dev/specbot/internal/server/setup"
 )
 
 const (

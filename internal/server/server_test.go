@@ -23,9 +23,9 @@ import (
 
 	"github.com/alicebob/miniredis/v2"
 
-	"github.com/specbot-dev/specbot/internal/config"
 	"github.com/specbot-dev/specbot/internal/queue"
 	qt "github.com/specbot-dev/specbot/internal/queue/queuetest"
+	"github.com/specbot-dev/specbot/internal/server/config"
 )
 
 const secret = "hunter2-hunter2"

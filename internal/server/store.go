@@ -7,10 +7,10 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/specbot-dev/specbot/internal/config"
 	"github.com/specbot-dev/specbot/internal/queue"
 	"github.com/specbot-dev/specbot/internal/queue/boltstore"
 	"github.com/specbot-dev/specbot/internal/queue/redisstore"
+	"github.com/specbot-dev/specbot/internal/server/config"
 )
 
 // OpenStore opens Redis if the settings name one, and otherwise the embedded store.

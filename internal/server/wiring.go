@@ -8,11 +8,11 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/specbot-dev/specbot/handlers"
-	"github.com/specbot-dev/specbot/internal/config"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/internal/metrics"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/queue"
+	"github.com/specbot-dev/specbot/internal/server/config"
+	"github.com/specbot-dev/specbot/internal/server/metrics"
 	"github.com/specbot-dev/specbot/workflow"
 )
 

@@ -3,8 +3,8 @@ package spec
 import (
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lists"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 func readChecklist(d *Document, name string) Checklist {

@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 const constitutionFile = ".specify/memory/constitution.md"

@@ -3,7 +3,7 @@ package spec
 import (
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // shape is how an id opens its block, from the least like a definition to the most.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lists"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // linker ties tasks to requirements and to one another.

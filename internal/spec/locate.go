@@ -10,7 +10,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // folder is a directory's listing, by lower-case name.

@@ -4,7 +4,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // extensions are those that make a bare word such as "main.go" a file name.

@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 var (

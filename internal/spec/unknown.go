@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // unknown records a reference that leads nowhere, unless the id may be another

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 const maxMentions = 5000 // in one change

@@ -6,7 +6,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // Index holds the path of every file and folder in a repository, by its last element.

@@ -4,8 +4,8 @@ import (
 	"path"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/strs"
-	"github.com/specbot-dev/specbot/internal/survey"
+	"github.com/specbot-dev/specbot/internal/repo/survey"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Kind is what a file is to a trace.

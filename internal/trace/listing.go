@@ -11,7 +11,7 @@ import (
 
 	"github.com/go-git/go-git/v5/plumbing/format/gitignore"
 
-	"github.com/specbot-dev/specbot/internal/checkout"
+	"github.com/specbot-dev/specbot/internal/repo/checkout"
 )
 
 // listing is a checkout as git would commit it, listed once. Ignored files can

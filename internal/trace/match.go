@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // In returns the requirements of f that the reference stands for: none if it

@@ -3,7 +3,7 @@ package trace
 import (
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 var (

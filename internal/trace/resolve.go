@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/check"
-	"github.com/specbot-dev/specbot/internal/coverage"
-	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 

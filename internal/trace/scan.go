@@ -3,8 +3,8 @@ package trace
 import (
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // maxLine is the longest line that is scanned. Longer ones are not written by hand.

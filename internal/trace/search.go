@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/similar"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/strs"
+	"github.com/specbot-dev/specbot/internal/text/similar"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // maxSpecSearch is how many specs on GitHub are opened to find who defines an id.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // part is what an answer has for one file: edits to it, or its text.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 var idParts = lazy.MustCompile(`^([A-Z][A-Z-]*)(\d{1,9})(.*)$`)

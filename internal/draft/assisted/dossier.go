@@ -9,10 +9,10 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
-	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/model"
+	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/survey"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // The context budget, in estimated tokens. docs/models.md states these.

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
-	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // Gap is work that the model finds left between a requirement and the code.

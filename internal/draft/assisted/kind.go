@@ -5,7 +5,7 @@ import (
 	"path"
 	"slices"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // A kind is one of a feature's three documents, and how to recognise it.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/specbot-dev/specbot/internal/coverage"
+	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
-	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // item is anything that has an id for others to refer to.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // patch puts lines in the place of a file's lines from start up to end, counted from 0.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // section is a heading and the lines up to the next heading of any level. What

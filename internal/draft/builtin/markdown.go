@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
-	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // reservedHeading names a section that is read as instructions or quotation, not as content.

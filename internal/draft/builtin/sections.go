@@ -7,7 +7,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft/outline"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
-	"github.com/specbot-dev/specbot/internal/lists"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // maxBackground is how many sentences are repeated from the request, which is quoted whole below them.

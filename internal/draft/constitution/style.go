@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/outline"
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // style is how a constitution sets out its principles.

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
-	"github.com/specbot-dev/specbot/internal/lazy"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // Bump is the part of the version that an amendment raises.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // Content is what goes into a template. All of it is trusted Markdown.

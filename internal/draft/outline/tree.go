@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // A node is one section of a template.

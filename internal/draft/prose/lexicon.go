@@ -3,7 +3,7 @@ package prose
 import (
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // Topic is what a heading or a label says its text is about.

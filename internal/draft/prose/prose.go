@@ -11,7 +11,7 @@ package prose
 import (
 	"slices"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // Kind is what a statement does.

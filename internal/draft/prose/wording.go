@@ -3,7 +3,7 @@ package prose
 import (
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // A rewrite restates one way of asking. Each keeps the meaning, or does not match.

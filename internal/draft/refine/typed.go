@@ -8,7 +8,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // Typed is what someone wrote after /clarify.

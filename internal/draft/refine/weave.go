@@ -6,7 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
-	"github.com/specbot-dev/specbot/internal/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 const prepositions = `in|on|at|to|by|via|for|from|with|within|without|of|after|before|every|under|over|until|using|through|than|as`

@@ -1,0 +1,101 @@
+package report
+
+import (
+	"path"
+	"slices"
+
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot/approval"
+	"github.com/specbot-dev/specbot/internal/bot/questions"
+	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// Next is the one step to take now, or empty.
+func (s Section) Next() comments.Markdown {
+	then := comments.Markdown(".")
+	if s.awaitsApproval() {
+		then = ", then ask a reviewer to approve."
+	}
+	asks := s.Result != nil && len(s.feature().OpenQuestions) > 0
+	switch {
+	case len(s.Introduced) > 0:
+		return "fix the errors below and push" + then
+	case s.traceErrors() > 0:
+		return "fix what `specbot/trace` reports and push" + then
+	case s.awaitsApproval() && s.Approval.Obstacle != "":
+		return "mend the approval settings on the default branch: until then no approval counts."
+	case asks && s.Fork:
+		return "write the answers into the spec and push" + then
+	case asks && len(s.Questions) > 0:
+		return comments.Format("reply %s%s", s.command("clarify "+questions.Label(s.Questions[0].Number)+": "+questions.Placeholder), then)
+	case asks:
+		return comments.Format("run %s%s", s.command("clarify"), then)
+	case s.awaitsApproval() && len(s.Approval.With(approval.Blocks)) > 0:
+		return "make the requested changes, then ask for another review."
+	}
+	command, work := s.nextWork()
+	switch {
+	case s.awaitsApproval() && work == "":
+		return "ask a reviewer to approve."
+	case s.awaitsApproval() && (command == "taskstoissues" || slices.Contains(s.Gates, command)):
+		return comments.Format("ask a reviewer to approve, then %s.", work)
+	case work != "":
+		return work + then
+	}
+	return s.lastStep()
+}
+
+// nextWork is what the feature's files need next, and the command that does it, if one does.
+func (s Section) nextWork() (command string, work comments.Markdown) {
+	if s.Result == nil || s.Fork || s.feature().Current || len(s.feature().Specs) == 0 {
+		return "", ""
+	}
+	feature, stale := s.feature(), s.stale()
+	done, total := feature.Progress()
+	// A later pull request on a merged feature cannot tell whether it has issues.
+	unfiled := s.Issues == 0 && (s.Pull == 0 || !slices.Contains(s.Approval.Merged, s.Dir))
+	switch {
+	case len(stale) > 0 && !Draftable(feature):
+		return "", comments.Format("bring %s up to date", comments.Code(path.Base(stale[0].File)))
+	case len(stale) > 0:
+		command = string(stale[0].Step)
+	case feature.TaskList == nil && !Draftable(feature):
+		return "", "write its task list"
+	case feature.TaskList == nil && feature.Plan == nil:
+		command = "plan"
+	case feature.TaskList == nil:
+		command = "tasks"
+	case unfiled && done == 0 && total > 0:
+		command = "taskstoissues"
+	default:
+		return "", ""
+	}
+	return command, comments.Format("run %s", s.command(command))
+}
+
+// Draftable reports whether /plan and /tasks are worth offering: new files are
+// drafted in Spec Kit's format only.
+func Draftable(feature *spec.Feature) bool { return feature.Format == spec.SpecKit }
+
+// lastStep is for a feature that needs nothing more, where nothing else holds up its pull request.
+func (s Section) lastStep() comments.Markdown {
+	failing := s.Trace.with(check.Error) > 0 || slices.ContainsFunc(s.Features, func(f Feature) bool { return len(f.Introduced) > 0 })
+	if s.Pull == 0 || s.Result == nil || len(s.feature().Specs) == 0 || failing || !s.Approval.Approved() {
+		return ""
+	}
+	const merge = "merge when you are ready."
+	if done, total := s.feature().Progress(); s.Issues == 0 || done == total {
+		return merge
+	}
+	var open []string
+	for _, list := range s.feature().Checklists {
+		if list.Ticked() < len(list.Items) {
+			open = append(open, list.File)
+		}
+	}
+	if len(open) > 0 {
+		return comments.Format(merge+" %s hands over the tasks, once all is ticked in %s.", s.command("implement"), joined(open, ", ", comments.Code))
+	}
+	return comments.Format(merge+" %s hands over the tasks.", s.command("implement"))
+}

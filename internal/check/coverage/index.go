@@ -1,0 +1,207 @@
+package coverage
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/similar"
+)
+
+// A word that more tasks use than any real list has tells none of them apart.
+// Keeping only a few of its uses makes inference linear in the size of the feature.
+const commonFrom, commonKept = 256, 16
+
+// term is a word or a pair of words that some requirement uses. No other can
+// affect a score, so no other is kept.
+type term struct {
+	pair         bool
+	requirements int // how many use it
+	tasks        int // how many use it in their own text
+	inTasks      []posting
+	inStories    []posting
+	weight       float64
+}
+
+// posting says how often a task or a story uses a term.
+type posting struct {
+	at    int32
+	count float32
+}
+
+// index finds the tasks and the stories that use each requirement's terms.
+type index struct {
+	terms        []term
+	ids          map[similar.Term]int32
+	requirements [][]int32 // each one's distinct terms; none for a retired one
+
+	specLanguage, taskLanguage language
+	text                       similar.Text
+}
+
+func newIndex(f *spec.Feature) *index {
+	size := 0
+	for _, req := range f.Requirements {
+		size += len(req.Text)
+	}
+	const bytesPerTerm = 6
+	x := &index{terms: make([]term, 0, size/bytesPerTerm), ids: make(map[similar.Term]int32, size/bytesPerTerm)}
+	x.addRequirements(f)
+	x.addTasks(f.Tasks)
+	x.addStories(f.Stories)
+	for i := range x.terms {
+		x.terms[i].weigh(len(f.Requirements), len(f.Tasks))
+	}
+	return x
+}
+
+func (x *index) addRequirements(f *spec.Feature) {
+	x.requirements = make([][]int32, len(f.Requirements))
+	for i, req := range f.Requirements {
+		if req.Retired {
+			continue
+		}
+		x.text.Read(wording(f.Format, req))
+		x.specLanguage.add(x.text)
+		ids := make([]int32, len(x.text.Terms))
+		for n, t := range x.text.Terms {
+			id, known := x.ids[t]
+			if !known {
+				id = int32(len(x.terms))
+				x.ids[t], x.terms = id, append(x.terms, term{pair: t.IsPair()})
+			}
+			ids[n] = id
+		}
+		slices.Sort(ids)
+		x.requirements[i] = slices.Compact(ids)
+		for _, id := range x.requirements[i] {
+			x.terms[id].requirements++
+		}
+	}
+}
+
+// wording is what a requirement says. In OpenSpec the name says the most.
+func wording(format spec.Format, req spec.Requirement) string {
+	if format != spec.OpenSpec {
+		return req.Text
+	}
+	text := []string{req.ID, req.Text}
+	for _, scenario := range req.Scenarios {
+		text = append(text, scenario.Name)
+	}
+	return strings.Join(text, "\n")
+}
+
+func (x *index) addTasks(tasks []spec.Task) {
+	titles := make(map[string]string, len(tasks))
+	var context string
+	var contextTerms []int32
+	for i, task := range tasks {
+		if task.Retired {
+			continue
+		}
+		x.text.Read(task.Text)
+		x.taskLanguage.add(x.text)
+		for _, t := range x.text.Terms {
+			if id, known := x.ids[t]; known && post(&x.terms[id].inTasks, i, 1) {
+				x.terms[id].tasks++
+			}
+		}
+
+		above := task.Phase
+		if task.Parent != "" {
+			above += "\n" + titles[task.Parent]
+		}
+		if above != context {
+			context, contextTerms = above, x.known(above)
+		}
+		for _, id := range contextTerms {
+			post(&x.terms[id].inTasks, i, contextWeight)
+		}
+		titles[task.ID] = task.Title
+	}
+}
+
+func (x *index) addStories(stories []spec.Story) {
+	for i, story := range stories {
+		for _, text := range append([]string{story.Title, story.Text}, story.Scenarios...) {
+			x.text.Read(text)
+			for _, t := range x.text.Terms {
+				if id, known := x.ids[t]; known {
+					post(&x.terms[id].inStories, i, 1)
+				}
+			}
+		}
+	}
+}
+
+// known returns the distinct terms of a heading that some requirement uses.
+func (x *index) known(heading string) []int32 {
+	const longest = 400
+	x.text.Read(heading[:min(len(heading), longest)])
+	var ids []int32
+	for _, t := range x.text.Terms {
+		if id, known := x.ids[t]; known && !slices.Contains(ids, id) {
+			ids = append(ids, id)
+		}
+	}
+	return ids
+}
+
+// post counts a use, and reports whether it is the first at that position.
+// Positions must not decrease.
+func post(postings *[]posting, at int, count float32) (first bool) {
+	if n := len(*postings); n > 0 && (*postings)[n-1].at == int32(at) {
+		(*postings)[n-1].count += count
+		return false
+	}
+	*postings = append(*postings, posting{int32(at), count})
+	return true
+}
+
+// weigh favours the terms that tell one requirement from the others over those
+// that name the feature's topic. Rarity among tasks counts for much less, since
+// several tasks often serve one requirement.
+func (t *term) weigh(requirements, tasks int) {
+	t.weight = rarity(t.requirements, requirements) * math.Sqrt(math.Sqrt(rarity(t.tasks, tasks)))
+	if t.pair {
+		t.weight *= pairWeight
+	}
+	t.inTasks, t.inStories = thinned(t.inTasks), thinned(t.inStories)
+}
+
+func thinned(postings []posting) []posting {
+	if len(postings) > commonFrom {
+		return postings[:commonKept]
+	}
+	return postings
+}
+
+// rarity is 1 for a term that at most one of all texts uses, and falls towards 0.
+func rarity(using, all int) float64 {
+	if using <= 1 {
+		return 1
+	}
+	return 1 - math.Log(float64(using))/math.Log(float64(all+1))
+}
+
+// language is evidence of whether a side of the feature is written in English.
+type language struct {
+	words, grammar int
+}
+
+func (l *language) add(text similar.Text) {
+	l.words += text.Words
+	l.grammar += text.Grammar
+}
+
+// Terse English task lists have 2 to 15 such words in 100, and other languages
+// none. Between the two tests nothing is claimed.
+func (l language) english() bool { return l.grammar*25 >= l.words }
+func (l language) foreign() bool { return l.words >= 80 && l.grammar*100 < l.words }
+
+// translated reports whether only one of spec and task list is in English.
+func (x *index) translated() bool {
+	return x.specLanguage.english() && x.taskLanguage.foreign() || x.specLanguage.foreign() && x.taskLanguage.english()
+}

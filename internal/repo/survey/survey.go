@@ -1,0 +1,165 @@
+// Package survey says what a repository is: its languages, projects, test
+// conventions, and the files most related to a text. Opening a file may cost a
+// request, so all but Repository.Project work from names alone.
+package survey
+
+import (
+	"cmp"
+	"fmt"
+	"io/fs"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/text/lazy"
+)
+
+// maxFiles bounds the work on a very large repository.
+const maxFiles = 100_000
+
+// Repository is the files that people wrote: nothing vendored, generated,
+// linked or named like a secret.
+type Repository struct {
+	Files []string // sorted
+
+	fsys     fs.FS
+	projects map[string]Project // by manifest
+	index    *pathIndex
+}
+
+// Scan lists a repository. It opens no file.
+func Scan(fsys fs.FS) (*Repository, error) {
+	r := &Repository{fsys: fsys, projects: map[string]Project{}}
+	err := fs.WalkDir(fsys, ".", func(file string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return fmt.Errorf("listing the repository: %w", err)
+		case entry.IsDir() && file != "." && foreignFolder(entry.Name()):
+			return fs.SkipDir
+		case len(r.Files) == maxFiles:
+			return fs.SkipAll
+		case entry.Type().IsRegular() && !Secret(file) && !generated.MatchString(entry.Name()):
+			r.Files = append(r.Files, file)
+		}
+		return nil
+	})
+	slices.Sort(r.Files)
+	return r, err
+}
+
+var (
+	foreignFolders = strings.Fields(`vendor node_modules bower_components third_party third-party thirdparty Pods Carthage
+		venv site-packages __pycache__ dist target obj`)
+	generated = lazy.MustCompile(`(\.min\.(js|css)|\.map|\.pb(\.gw)?\.go|_pb2(_grpc)?\.py|[._]gen(erated)?\.\w+|\.g\.(cs|dart)|\.[Dd]esigner\.cs)$`)
+
+	secretName = lazy.MustCompile(`^(\.env.*|.*\.env|\.(npmrc|pypirc|netrc|pgpass|htpasswd|git-credentials|dockercfg)|id_(rsa|dsa|ecdsa|ed25519).*|kubeconfig.*|` +
+		`.*\.(pem|key|p8|p12|pfx|jks|keystore|kdbx|ppk|gpg|asc|ovpn|tfvars|tfvars\.json|tfstate|tfstate\.backup)|wp-config\.php|auth\.json)$`)
+	secretWord   = lazy.MustCompile(`(^|[^a-z])(secrets?|credentials?|creds|passwords?|passwd|tokens?|api.?keys?|private.?keys?|service.?account)([^a-z]|$)`)
+	secretFolder = lazy.MustCompile(`(^|/)(\.?secrets?|\.?credentials|\.ssh|\.aws|\.gnupg|\.kube)/`)
+	secretModule = lazy.MustCompile(`^(secrets?|credentials|local_settings)\.\w+$`)
+)
+
+func foreignFolder(name string) bool {
+	return (strings.HasPrefix(name, ".") && name != ".github") || slices.Contains(foreignFolders, name)
+}
+
+// Secret reports whether a file's name suggests that it holds keys or
+// passwords. Code that only handles them, such as password_reset.go, does not.
+func Secret(file string) bool {
+	file = strings.ToLower(file)
+	name := path.Base(file)
+	if secretName.MatchString(name) || secretModule.MatchString(name) || secretFolder.MatchString(file) {
+		return true
+	}
+	return Language(file) == "" && secretWord.MatchString(name)
+}
+
+// Has reports whether file is one of Files.
+func (r *Repository) Has(file string) bool {
+	_, found := slices.BinarySearch(r.Files, file)
+	return found
+}
+
+// Under returns the files in dir and below it. The caller must not change them.
+func (r *Repository) Under(dir string) []string {
+	if dir == "." {
+		return r.Files
+	}
+	from, _ := slices.BinarySearch(r.Files, dir+"/")
+	to, _ := slices.BinarySearch(r.Files, dir+"0") // the byte after '/'
+	return r.Files[from:to]
+}
+
+// Share is how many source files a language or a folder has.
+type Share struct {
+	Name  string
+	Files int
+}
+
+// Layout counts the source files in each folder directly under dir, the fullest first.
+func (r *Repository) Layout(dir string) []Share {
+	return tally(r.Under(dir), func(file string) string {
+		top, _, nested := strings.Cut(relative(dir, file), "/")
+		if !nested || Language(file) == "" {
+			return ""
+		}
+		return path.Join(dir, top)
+	})
+}
+
+// tally groups files by key, leaving out those whose key is empty.
+func tally(files []string, key func(string) string) []Share {
+	counts := map[string]int{}
+	for _, file := range files {
+		if k := key(file); k != "" {
+			counts[k]++
+		}
+	}
+	var shares []Share
+	for _, name := range slices.Sorted(maps.Keys(counts)) {
+		shares = append(shares, Share{name, counts[name]})
+	}
+	slices.SortStableFunc(shares, func(a, b Share) int { return cmp.Compare(b.Files, a.Files) })
+	return shares
+}
+
+// commonest is the key that most files have, or "" if none has any.
+func commonest(files []string, key func(string) string) string {
+	if shares := tally(files, key); len(shares) > 0 {
+		return shares[0].Name
+	}
+	return ""
+}
+
+func relative(dir, file string) string { return strings.TrimPrefix(file, dir+"/") }
+
+func stem(file string) string { return strings.TrimSuffix(path.Base(file), path.Ext(file)) }
+
+var languages = map[string]string{
+	".go": "Go", ".py": "Python", ".rs": "Rust", ".java": "Java", ".kt": "Kotlin", ".scala": "Scala",
+	".js": "JavaScript", ".jsx": "JavaScript", ".mjs": "JavaScript", ".cjs": "JavaScript",
+	".ts": "TypeScript", ".tsx": "TypeScript", ".vue": "Vue", ".svelte": "Svelte",
+	".cs": "C#", ".fs": "F#", ".rb": "Ruby", ".php": "PHP", ".swift": "Swift", ".dart": "Dart",
+	".c": "C", ".h": "C", ".cc": "C++", ".cpp": "C++", ".hpp": "C++", ".ex": "Elixir", ".exs": "Elixir",
+	".lua": "Lua", ".zig": "Zig", ".hs": "Haskell", ".clj": "Clojure", ".sh": "Shell", ".ps1": "PowerShell", ".tf": "Terraform",
+}
+
+// Language names a source file's language; it is "" for any other file.
+func Language(file string) string { return languages[path.Ext(file)] }
+
+var (
+	testName   = lazy.MustCompile(`^test_|^conftest$|[._-](test|spec|cy)$|[a-z0-9]Tests?$`)
+	testFolder = lazy.MustCompile(`(^|/)(tests?|__tests__|spec|e2e|[^/]+\.(Unit|Integration)?Tests?)/`)
+	sideFolder = lazy.MustCompile(`(^|/)(testdata|fixtures|__mocks__|mocks|testutils?|[a-z]{5,}test|__snapshots__|examples|samples|migrations|migrate)/`)
+)
+
+// IsTest reports whether file is source code that tests other code.
+func IsTest(file string) bool {
+	return Language(file) != "" && (testName.MatchString(stem(file)) || testFolder.MatchString(file))
+}
+
+// IsCode reports whether file is source code of the product itself.
+func IsCode(file string) bool {
+	return Language(file) != "" && !IsTest(file) && !sideFolder.MatchString(file)
+}
