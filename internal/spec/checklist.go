@@ -15,8 +15,8 @@ func readChecklist(d *Document, name string) Checklist {
 			continue
 		}
 		item := ChecklistItem{Place: d.place(i), Text: oneLine(b.Text), Done: b.Ticked, Priority: markedPriority(b.Text)}
-		if l, ok := cutLead(item.Text); ok && l.numbered() && l.family != "P" && !isRequirementFamily(l.family) {
-			item.ID, item.Text = l.text, l.rest
+		if l, ok := cutLead(item.Text); ok && l.Numbered() && l.Family != "P" && !IsRequirementFamily(l.Family) {
+			item.ID, item.Text = l.Text, l.rest
 		}
 		if item.Priority == "" && b.heading >= 0 {
 			item.Priority = findPriority(d.Blocks[b.heading].Text)

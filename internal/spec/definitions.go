@@ -81,28 +81,24 @@ func (d *Document) leadOf(i int) (candidate, bool) {
 // notRequirements are families that turn up beside requirements and are something else.
 var notRequirements = strs.SetOf("AC AS EC US UC SC T TC Q OQ CHK P ADR RFC ISO UTF SHA V D A")
 
-func isRequirementFamily(family string) bool {
-	return family == "FR" || family == "NFR" || family == "REQ" || family == "RF" || family == "RNF"
-}
-
 // readDefinitions reads a spec's requirements and success criteria.
 func (f *Feature) readDefinitions(d *Document) {
 	var requirements, criteria []candidate
 	for i := range d.Blocks {
 		c, ok := d.leadOf(i)
 		b := &d.Blocks[i]
-		if !ok || !b.Authored() || !c.numbered() && (c.shape < boldShape || !isRequirementFamily(c.family) || strings.Contains(c.text, "XX")) {
+		if !ok || !b.Authored() || !c.Numbered() && (c.shape < boldShape || !IsRequirementFamily(c.Family) || strings.Contains(c.Text, "XX")) {
 			continue
 		}
 		switch {
-		case c.family == "SC":
+		case c.Family == "SC":
 			c.situate(d, aboutCriteria)
 			criteria = append(criteria, c)
-		case isRequirementFamily(c.family):
+		case IsRequirementFamily(c.Family):
 			c.situate(d, aboutRequirements)
 			requirements = append(requirements, c)
-		case !notRequirements[c.family] && (c.shape >= boldShape || c.shape == rowShape || len(c.text) > len(c.family)+2 && c.punctuated):
-			if c.situate(d, aboutRequirements); c.home && !c.aside && (len(c.text) > len(c.family)+1 || c.family == "R") {
+		case !notRequirements[c.Family] && (c.shape >= boldShape || c.shape == rowShape || len(c.Text) > len(c.Family)+2 && c.punctuated):
+			if c.situate(d, aboutRequirements); c.home && !c.aside && (len(c.Text) > len(c.Family)+1 || c.Family == "R") {
 				requirements = append(requirements, c)
 			}
 		}
@@ -110,11 +106,11 @@ func (f *Feature) readDefinitions(d *Document) {
 	requirements, criteria = f.settle(d, requirements), f.settle(d, criteria)
 	for n, c := range requirements {
 		place, text := d.definition(c, requirements[n+1:])
-		f.Requirements = append(f.Requirements, Requirement{Place: place, ID: c.text, Text: text, Retired: d.retired(c)})
+		f.Requirements = append(f.Requirements, Requirement{Place: place, ID: c.Text, Text: text, Retired: d.retired(c)})
 	}
 	for n, c := range criteria {
 		place, text := d.definition(c, criteria[n+1:])
-		f.Criteria = append(f.Criteria, Criterion{place, c.text, text, d.retired(c)})
+		f.Criteria = append(f.Criteria, Criterion{place, c.Text, text, d.retired(c)})
 	}
 }
 
@@ -134,25 +130,25 @@ func (f *Feature) settle(d *Document, candidates []candidate) []candidate {
 	best := make(map[string]candidate, len(candidates))
 	top := map[string]int{} // by family: the rank of its surest definition
 	for _, c := range candidates {
-		if other, seen := best[c.text]; !seen || c.rank() > other.rank() {
-			best[c.text] = c
+		if other, seen := best[c.Text]; !seen || c.rank() > other.rank() {
+			best[c.Text] = c
 		}
-		top[c.family] = max(top[c.family], c.rank())
+		top[c.Family] = max(top[c.Family], c.rank())
 	}
 	revisits := map[int]int{} // by chapter: the lines that open with an id defined elsewhere
 	for _, c := range candidates {
-		if best[c.text].block != c.block {
+		if best[c.Text].block != c.block {
 			revisits[d.chapter(c.block)]++
 		}
 	}
 	var defined []candidate
 	for _, c := range candidates {
-		switch first := best[c.text]; {
+		switch first := best[c.Text]; {
 		case first.block != c.block:
 			if d.repeats(first, c, revisits[d.chapter(c.block)] == 1) {
-				f.Duplicates = append(f.Duplicates, Duplicate{d.at(d.Blocks[c.block].Line), c.text, d.at(d.Blocks[first.block].Line)})
+				f.Duplicates = append(f.Duplicates, Duplicate{d.at(d.Blocks[c.block].Line), c.Text, d.at(d.Blocks[first.block].Line)})
 			}
-		case d.defines(c, top[c.family]):
+		case d.defines(c, top[c.Family]):
 			defined = append(defined, c)
 		}
 	}

@@ -43,7 +43,7 @@ func (l *linker) readOwnDependencies(e *entry, b *Block, groups []group) {
 	column := l.dependencyColumn(b)
 	carried, previousEnd := false, 0
 	for _, g := range groups {
-		if family := g.mentions[0].family; family != "" && !l.tasks.families[family] {
+		if family := g.mentions[0].Family; family != "" && !l.tasks.families[family] {
 			continue
 		}
 		words := connective(b.Text[:g.start])
@@ -72,7 +72,7 @@ func (l *linker) readOwnDependencies(e *entry, b *Block, groups []group) {
 func hasOtherSubject(before, self string, families map[string]bool) bool {
 	before = tail(before, 32)
 	for _, g := range scanGroups(before, families, "") {
-		if rest := before[g.end:]; g.mentions[0].text != self && !strings.ContainsAny(rest, ".;(),—|") {
+		if rest := before[g.end:]; g.mentions[0].Text != self && !strings.ContainsAny(rest, ".;(),—|") {
 			return true
 		}
 	}
@@ -110,10 +110,10 @@ func numberedDependencies(text string) []group {
 			m := &g.mentions[n]
 			m.offset += i
 			// "depends on 3 services" and "depends on 4.17.21" name no task.
-			m.guessed = strings.Count(m.text, ".") != 1
+			m.guessed = strings.Count(m.Text, ".") != 1
 		}
 		g.start, g.end = i, g.end+i
-		if rest := strings.TrimLeft(text[g.end:], " "); strings.Contains(g.mentions[0].text, ".") || rest == "" || !isLetter(rest[0]) {
+		if rest := strings.TrimLeft(text[g.end:], " "); strings.Contains(g.mentions[0].Text, ".") || rest == "" || !isLetter(rest[0]) {
 			groups = append(groups, g)
 		}
 		i = g.end
@@ -173,7 +173,7 @@ func (l *linker) depend(b *Block, tasks []string, on group, stated bool) {
 		for _, task := range tasks {
 			for _, id := range ids {
 				// A range or a parent that takes in the task itself is loose talk, not a cycle.
-				if exact := m.last == "" && Key(id) == Key(m.text); exact || id != task {
+				if exact := m.last == "" && Key(id) == Key(m.Text); exact || id != task {
 					l.wait(line, task, id, stated && (exact || l.tasks.exact[id] < l.tasks.exact[task]))
 				}
 			}

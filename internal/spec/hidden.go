@@ -13,7 +13,7 @@ func (f *Feature) reportHiddenTasks(d *Document, read *index) {
 				continue
 			}
 			t, shape := boxedTask(taskLead{}, b.Text, f.Format)
-			if _, known := read.find(t.text); shape == boxTask && !known || shape != boxTask && len(f.Tasks) == 0 && len(d.Blocks) < 2 {
+			if _, known := read.find(t.Text); shape == boxTask && !known || shape != boxTask && len(f.Tasks) == 0 && len(d.Blocks) < 2 {
 				hidden++
 			}
 		}
@@ -35,8 +35,8 @@ func (f *Feature) reportUnknownLayout(d *Document) {
 		b := &d.Blocks[i]
 		for _, g := range scanGroups(b.Text, map[string]bool{"T": true}, "") {
 			// An id near the head of a list line was meant as a task.
-			if b.Authored() && b.Kind != Paragraph && g.start < 20 && len(g.mentions) == 1 && g.mentions[0].last == "" && strings.HasPrefix(g.mentions[0].text, "T0") {
-				f.Problems = append(f.Problems, Problem{d.at(b.Line), g.mentions[0].text + " is in a layout that is not read as a task",
+			if b.Authored() && b.Kind != Paragraph && g.start < 20 && len(g.mentions) == 1 && g.mentions[0].last == "" && strings.HasPrefix(g.mentions[0].Text, "T0") {
+				f.Problems = append(f.Problems, Problem{d.at(b.Line), g.mentions[0].Text + " is in a layout that is not read as a task",
 					`Write each task as a checkbox that opens with its id: "- [ ] T001 Do something".`})
 				return
 			}

@@ -1,20 +1,115 @@
 package spec
 
 import (
+	"iter"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-// ident is an id as written: FR-001, NFR1.2, T012a, FR-AUTH-002, T-ERR.
-type ident struct {
-	text   string
-	family string // its leading capitals
+// ID is the id of a requirement, criterion, story, task or checklist item, as
+// written: FR-001, NFR1.2, T012a, FR-AUTH-002, T-ERR.
+//
+// An id is a family of up to eight capitals and then one or more parts, joined
+// by hyphens or dots. A part is never a word in lower case, so "T-shirt" is no
+// id and "FR-003-renews" holds FR-003. The grammar knows only the shape: UTF-8
+// has it too, and callers tell the two apart by family or by looking the id up.
+type ID struct {
+	Text   string
+	Family string // the leading capitals
 }
 
-func (id ident) numbered() bool { return strings.ContainsAny(id.text, "0123456789") }
+// Numbered reports whether the id has a digit, as T-ERR has not.
+func (id ID) Numbered() bool { return strings.ContainsAny(id.Text, digitChars) }
+
+// Hyphenated reports whether a hyphen follows the family: FR-001, but not FR001.
+func (id ID) Hyphenated() bool {
+	return len(id.Text) > len(id.Family) && !isAlnum(id.Text[len(id.Family)])
+}
+
+const (
+	digitChars      = "0123456789"
+	maxIDLength     = 64
+	maxFamilyLength = 8
+)
+
+// ParseID reads s as one numbered id that a person typed, in any case: FR-003,
+// fr-3, FR3. Text keeps the spelling of s, and Family is in capitals.
+func ParseID(s string) (ID, bool) {
+	if id, ok := LeadingID(s); ok && id.Text == s {
+		return id, id.Numbered()
+	}
+	// In capitals any word is a valid part, so only one letter may follow the last number.
+	id, ok := LeadingID(strings.ToUpper(s))
+	_, number, suffix := SplitID(s)
+	if !ok || len(id.Text) != len(s) || number == "" || len(suffix) > 1 {
+		return ID{}, false
+	}
+	return ID{Text: s, Family: id.Family}, true
+}
+
+// FindIDs yields each numbered id in text, of whatever family, with its offset.
+// Of a range it yields the two ends.
+func FindIDs(text string) iter.Seq2[int, ID] {
+	return func(yield func(int, ID) bool) {
+		for from := 0; ; {
+			start, id, ok := nextID(text, from)
+			if !ok || id.Numbered() && !yield(start, id) {
+				return
+			}
+			from = start + len(id.Text)
+		}
+	}
+}
+
+// ReplaceIDs returns text with each id that [FindIDs] finds replaced by the result of replace.
+func ReplaceIDs(text string, replace func(ID) string) string {
+	var b strings.Builder
+	copied := 0
+	for start, id := range FindIDs(text) {
+		b.WriteString(text[copied:start])
+		b.WriteString(replace(id))
+		copied = start + len(id.Text)
+	}
+	return b.String() + text[copied:]
+}
+
+// SplitID splits an id around its last number: FR-003a is "FR-", "003" and "a".
+// An id without a number is all suffix.
+func SplitID(id string) (stem, digits, suffix string) {
+	end := strings.LastIndexAny(id, digitChars) + 1
+	start := len(strings.TrimRight(id[:end], digitChars))
+	return id[:start], id[start:end], id[end:]
+}
+
+// Family returns the leading letters of an id in capitals, or "" for a number such as 2.3.
+func Family(id string) string { return strings.ToUpper(id[:span(id, 0, isLetter)]) }
+
+// IsRequirementFamily reports whether ids of the family are always requirements.
+// A spec may define requirements in other families too.
+func IsRequirementFamily(family string) bool {
+	return family == "FR" || family == "NFR" || family == "REQ" || family == "RF" || family == "RNF"
+}
+
+// IsDottedID reports whether s is an id as Kiro and OpenSpec write them, which
+// has no family: 2.3, 2.3.1 or 2.3a.
+func IsDottedID(s string) bool {
+	number, rest := cutNumber(s)
+	return strings.Contains(number, ".") && (rest == "" || len(rest) == 1 && isLetter(rest[0]))
+}
+
+// LeadingRange reads the range at the start of s: "FR-001-FR-003", "FR-001..003"
+// or "T001 to T004". A last id that is abbreviated is returned in full.
+func LeadingRange(s string) (first, last ID, ok bool) {
+	if first, ok = LeadingID(s); !ok {
+		return ID{}, ID{}, false
+	}
+	g := group{mentions: []mention{{ID: first}}, end: len(first.Text)}
+	if !g.extend(s) || g.mentions[0].last == "" {
+		return ID{}, ID{}, false
+	}
+	return first, ID{Text: g.mentions[0].last, Family: first.Family}, true
+}
 
 // hyphenAt returns the size of the hyphen at s[i], or 0.
 func hyphenAt(s string, i int) int {
@@ -29,27 +124,27 @@ func hyphenAt(s string, i int) int {
 	return 0
 }
 
-// scanID reads the id at the start of s.
-func scanID(s string) (ident, bool) {
-	s = head(s, 64)
+// LeadingID reads the id at the start of s, numbered or not.
+func LeadingID(s string) (ID, bool) {
+	s = head(s, maxIDLength)
 	n := span(s, 0, isUpper)
-	if n == 0 || n > 8 || n == len(s) {
-		return ident{}, false
+	if n == 0 || n > maxFamilyLength || n == len(s) {
+		return ID{}, false
 	}
 	family, end := s[:n], n
 	switch {
 	case isDigit(s[n]):
 		end = scanPart(s, n)
-	case strings.HasPrefix(s[n:], "–") && n+3 < len(s) && isDigit(s[n+3]): // an editor's idea of a hyphen
+	case strings.HasPrefix(s[n:], "–") && n+3 < len(s) && isDigit(s[n+3]): // an en dash, which editors put in place of a hyphen
 		end = scanPart(s, n+3)
 	}
 	if end < 0 {
-		return ident{}, false
+		return ID{}, false
 	}
 	for {
 		next := scanNextPart(s, end, family)
 		if next < 0 {
-			return ident{s[:end], family}, end > n
+			return ID{s[:end], family}, end > n
 		}
 		end = next
 	}
@@ -93,7 +188,7 @@ func scanPart(s string, i int) int {
 }
 
 // nextID finds the first id that starts at or after s[from].
-func nextID(s string, from int) (start int, id ident, ok bool) {
+func nextID(s string, from int) (start int, id ID, ok bool) {
 	for i := from; i+1 < len(s); i++ {
 		if !isUpper(s[i]) || isLower(s[i+1]) {
 			continue
@@ -101,14 +196,14 @@ func nextID(s string, from int) (start int, id ident, ok bool) {
 		if i > 0 && (isAlnum(s[i-1]) || s[i-1] == '_' && i > 1 && isAlnum(s[i-2])) {
 			continue
 		}
-		if id, ok := scanID(s[i:]); ok {
+		if id, ok := LeadingID(s[i:]); ok {
 			return i, id, true
 		}
 	}
-	return 0, ident{}, false
+	return 0, ID{}, false
 }
 
-// Key returns what the spellings of one id share: FR-001, FR1 and fr-01 have one key.
+// Key returns the form in which ids are compared: FR-001, FR1 and fr-01 have one key.
 func Key(id string) string {
 	key := make([]byte, 0, 32)
 	afterNumber := false
@@ -134,74 +229,7 @@ func Key(id string) string {
 	return string(key)
 }
 
-// lead is an id that opens a block, and how it is set.
-type lead struct {
-	ident
-	rest       string
-	bold       bool
-	struck     bool
-	punctuated bool // a colon, dash or full stop parts it from the text
-	plural     bool // the first of a list or range
-}
-
-// trimDecoration removes the marks and emoji that may stand before an id.
-func trimDecoration(s string) string {
-	if s == "" || isAlnum(s[0]) {
-		return s
-	}
-	if strings.HasPrefix(s, "<a ") {
-		if _, rest, ok := strings.Cut(s, "</a>"); ok {
-			s = rest
-		}
-	}
-	return strings.TrimLeftFunc(s, func(r rune) bool {
-		return strings.ContainsRune("*_~`[【 \\", r) || r >= 0x2190 && !unicode.IsLetter(r) && !unicode.IsDigit(r)
-	})
-}
-
-func cutLead(s string) (lead, bool) {
-	bare := trimDecoration(s)
-	id, ok := scanID(bare)
-	if !ok {
-		return lead{}, false
-	}
-	marks, rest := s[:len(s)-len(bare)], bare[len(id.text):]
-	l := lead{ident: id, bold: strs.ContainsAny(marks, "**", "__"), struck: strings.Contains(marks, "~~")}
-	closed := strings.TrimLeft(rest, "*_~`]】")
-	if _, next := joinerAt(closed); next > 0 {
-		other, ok := scanID(strings.TrimLeft(closed[next:], "*_`"))
-		l.plural = ok && other.family == id.family || closed[0] != ' ' && next < len(closed) && isDigit(closed[next])
-	}
-	l.plural = l.plural || strs.HasAnyPrefix(closed, "'s", "’s")
-	closers := rest[:len(rest)-len(closed)]
-	if l.bold && !strs.ContainsAny(closers, "**", "__") {
-		closed = strings.Replace(closed, "**", "", 1) // the bold takes in a title
-	}
-	if l.struck && !strings.Contains(closers, "~~") {
-		closed = strings.Replace(closed, "~~", "", 1) // the stroke takes in the text
-	}
-	l.rest, l.punctuated = cutSeparator(closed)
-	if !l.punctuated && strs.HasAnyPrefix(l.rest, "(", "[", "*(") {
-		if end := strings.IndexAny(head(l.rest, 120), ")]"); end > 0 {
-			_, l.punctuated = cutSeparator(strings.TrimLeft(l.rest[end+1:], "*_"))
-		}
-	}
-	return l, true
-}
-
-func cutSeparator(s string) (string, bool) {
-	s = strings.TrimLeft(s, " \t")
-	r, size := utf8.DecodeRuneInString(s)
-	dashed := strings.ContainsRune("-–—.·|)", r) && (len(s) == size || s[size] == ' ' || s[size] == '\n' || r == '—')
-	if strings.HasPrefix(s, "-- ") {
-		size, dashed = 2, true
-	}
-	if r == ':' || dashed {
-		return strings.TrimLeft(s[size:], " \t\n"), true
-	}
-	return s, false
-}
-
+// joiner is the kind of text that stands between two ids.
 type joiner int
 
 const (

@@ -39,7 +39,7 @@ func newIndex(ids []string) *index {
 
 // parentID is FR-003 for FR-003b and FR-003.1, and empty for FR-003.
 func parentID(id string) string {
-	stem, digits, suffix := splitID(id)
+	stem, digits, suffix := SplitID(id)
 	switch {
 	case digits == "":
 		return ""
@@ -62,17 +62,17 @@ func (x *index) find(id string) (int, bool) {
 // resolve returns the defined ids that m stands for; none if it is unknown.
 func (x *index) resolve(m mention) []string {
 	if m.last != "" {
-		return x.between(m.text, m.last)
+		return x.between(m.Text, m.last)
 	}
-	if i, ok := x.find(m.text); ok {
+	if i, ok := x.find(m.Text); ok {
 		return x.ids[i : i+1]
 	}
-	if children := x.children[Key(m.text)]; len(children) > 0 {
+	if children := x.children[Key(m.Text)]; len(children) > 0 {
 		return children[:min(len(children), maxRange)]
 	}
-	parent := parentID(m.text)
-	stem, digits, _ := splitID(m.text)
-	if parentStem, parentDigits, _ := splitID(parent); stem == parent+"-" && len(digits) == len(parentDigits) && digits > parentDigits {
+	parent := parentID(m.Text)
+	stem, digits, _ := SplitID(m.Text)
+	if parentStem, parentDigits, _ := SplitID(parent); stem == parent+"-" && len(digits) == len(parentDigits) && digits > parentDigits {
 		return x.between(parent, parentStem+digits) // FR-001-004
 	}
 	for ; parent != ""; parent = parentID(parent) {
@@ -87,8 +87,8 @@ func (x *index) spent() bool { return x.spanned > maxLinks }
 
 // between expands a range by number, with the lettered ids that fall inside it.
 func (x *index) between(first, last string) []string {
-	stem, from, fromSuffix := splitID(first)
-	lastStem, to, toSuffix := splitID(last)
+	stem, from, fromSuffix := SplitID(first)
+	lastStem, to, toSuffix := SplitID(last)
 	low, _ := strconv.Atoi(from) // a bad number makes a range that the test below refuses
 	high, _ := strconv.Atoi(to)
 	if Key(stem) != Key(lastStem) || low > high || high == 0 || high-low >= maxRange {
@@ -97,7 +97,7 @@ func (x *index) between(first, last string) []string {
 		if ok && alsoOK && i <= j && j-i < maxRange {
 			return x.ids[i : j+1]
 		}
-		return append(append([]string(nil), x.resolve(mention{ident: ident{text: first}})...), x.resolve(mention{ident: ident{text: last}})...)
+		return append(append([]string(nil), x.resolve(mention{ID: ID{Text: first}})...), x.resolve(mention{ID: ID{Text: last}})...)
 	}
 	if x.spanned += high - low; x.spent() {
 		return nil
@@ -111,7 +111,7 @@ func (x *index) between(first, last string) []string {
 			ids = append(ids, x.ids[i])
 		}
 		for _, child := range x.children[key] {
-			_, _, suffix := splitID(child)
+			_, _, suffix := SplitID(child)
 			if (n > low || suffix >= fromSuffix) && (n < high || !defined && toSuffix == "" || suffix != "" && suffix <= toSuffix) {
 				ids = append(ids, child)
 			}

@@ -34,8 +34,8 @@ func (f *Feature) readKiro(d *Document) *kiroNames {
 		if strings.HasPrefix(strings.ToLower(m[1]), "non") { // numbered apart from the others
 			continue
 		}
-		if _, id, ok := nextID(title, 0); ok && strings.Contains(title, "("+id.text) {
-			names.numbers[Key(id.text)], names.families[id.family] = number, true
+		if _, id, ok := nextID(title, 0); ok && strings.Contains(title, "("+id.Text) {
+			names.numbers[Key(id.Text)], names.families[id.Family] = number, true
 		}
 		place, repeated := first[number]
 		if repeated && !restatement.MatchString(title) {
@@ -125,7 +125,7 @@ func (f *Feature) readNumberedClauses(d *Document) {
 func (l *linker) readKiroCitations(e *entry, b *Block) {
 	for _, g := range scanGroups(b.Text, l.kiro.families, "") {
 		for _, m := range g.mentions {
-			m.text, m.last = l.kiro.translate(m.text), l.kiro.translate(m.last)
+			m.Text, m.last = l.kiro.translate(m.Text), l.kiro.translate(m.last)
 			l.cite(e, l.requirements.resolve(m)...)
 		}
 	}
@@ -141,10 +141,10 @@ func (l *linker) readKiroCitations(e *entry, b *Block) {
 		for _, m := range g.mentions {
 			m.offset += start
 			ids := l.requirements.resolve(m)
-			if labelled || strings.Contains(m.text, ".") {
+			if labelled || strings.Contains(m.Text, ".") {
 				l.cite(e, ids...)
 			}
-			if len(ids) == 0 && sure && len(l.Requirements) > 0 && l.Requirements[0].Story != "" && !l.hasBareStory(m.text) {
+			if len(ids) == 0 && sure && len(l.Requirements) > 0 && l.Requirements[0].Story != "" && !l.hasBareStory(m.Text) {
 				l.unknown(b, m, e.ID, false)
 			}
 		}
@@ -165,7 +165,7 @@ func (n *kiroNames) translate(id string) string {
 	if number, ok := n.numbers[Key(id)]; ok {
 		return number
 	}
-	stem, digits, _ := splitID(id)
+	stem, digits, _ := SplitID(id)
 	if number, ok := n.numbers[Key(stem)]; ok {
 		return number + "." + digits
 	}

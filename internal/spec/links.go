@@ -116,7 +116,7 @@ func (l *linker) readTaskBlock(e *entry, b *Block) {
 	}
 	groups := l.groups(b.Text)
 	for _, g := range groups {
-		if l.tasks.families[g.mentions[0].family] {
+		if l.tasks.families[g.mentions[0].Family] {
 			continue
 		}
 		for _, m := range g.mentions {
@@ -129,7 +129,7 @@ func (l *linker) readTaskBlock(e *entry, b *Block) {
 			} else if len(ids) != 1 || l.names(m, ids[0]) {
 				l.cite(e, ids...)
 			}
-			if end := (mention{ident: ident{m.last, m.family}, offset: m.offset}); len(ids) > 0 && len(m.last) == len(m.text) && len(l.requirements.resolve(end)) == 0 {
+			if end := (mention{ID: ID{m.last, m.Family}, offset: m.offset}); len(ids) > 0 && len(m.last) == len(m.Text) && len(l.requirements.resolve(end)) == 0 {
 				l.unknown(b, end, e.ID, false)
 			}
 		}
@@ -145,14 +145,14 @@ func (l *linker) readTaskBlock(e *entry, b *Block) {
 
 // names reports whether m, which resolves to id, is sure enough to be a citation.
 func (l *linker) names(m mention, id string) bool {
-	if m.text == id || m.last != "" {
+	if m.Text == id || m.last != "" {
 		return true
 	}
-	if !isRequirementFamily(m.family) { // R5 may be a research note, beside a requirement R-005
+	if !IsRequirementFamily(m.Family) { // R5 may be a research note, beside a requirement R-005
 		return false
 	}
-	_, _, clause := splitID(m.text)
-	return clause == "" || Key(m.text) == Key(id) || strings.Contains(l.Requirements[l.requirements.exact[id]].Text, "("+clause+")")
+	_, _, clause := SplitID(m.Text)
+	return clause == "" || Key(m.Text) == Key(id) || strings.Contains(l.Requirements[l.requirements.exact[id]].Text, "("+clause+")")
 }
 
 // readNote reads a block outside any task: a row of a coverage table, a
@@ -170,7 +170,7 @@ func (l *linker) readNote(b *Block) {
 	}
 	var tasks, requirements []group
 	for _, g := range groups {
-		switch family := g.mentions[0].family; {
+		switch family := g.mentions[0].Family; {
 		case l.tasks.families[family]:
 			tasks = append(tasks, g)
 		case l.requirements.families[family]:

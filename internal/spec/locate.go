@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"path"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
 
@@ -103,7 +102,7 @@ func (f folder) isFeature() bool {
 	if tooling[name] || strings.Contains("/"+f.path, "/.specify/templates/") {
 		return false
 	}
-	_, numbered := Number(name)
+	numbered := ParseFeatureName(name).Numbered
 	amongSpecs := slices.ContainsFunc(strings.Split(path.Dir(f.path), "/"), func(part string) bool {
 		return strings.Contains(part, "specs") || part == ".specify" || part == ".speckit"
 	})
@@ -184,20 +183,4 @@ func Archived(dir string) bool {
 		}
 	}
 	return false
-}
-
-// Number returns the number of a folder or branch segment such as "012-loans".
-// Timestamps and dates are not numbers.
-func Number(name string) (n int64, ok bool) {
-	digits := span(name, 0, isDigit)
-	if digits < 3 || digits == len(name) || name[digits] != '-' {
-		return 0, false
-	}
-	next := span(name, digits+1, isDigit)
-	if size := next - digits - 1; digits == 8 && size == 6 && strings.HasPrefix(name[next:], "-") ||
-		digits == 4 && size == 2 && strings.HasPrefix(name[next:], "-") && span(name, next+1, isDigit) == next+3 {
-		return 0, false
-	}
-	n, err := strconv.ParseInt(name[:digits], 10, 64)
-	return n, err == nil
 }

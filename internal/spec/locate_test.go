@@ -85,15 +85,7 @@ func TestReadOpensOnlyWhatItNeeds(t *testing.T) {
 	}
 }
 
-func TestNumberAndArchived(t *testing.T) {
-	for name, want := range map[string]int64{
-		"012-loans": 12, "1000-x": 1000, "004-": 4, "12-x": 0, "012": 0, "7c-seeds": 0,
-		"20260102-093000-x": 0, "2026-01-02-x": 0, "99999999999999999999-x": 0,
-	} {
-		if n, ok := Number(name); ok != (want != 0) || ok && n != want {
-			t.Errorf("Number(%q) = %d, %v", name, n, ok)
-		}
-	}
+func TestArchived(t *testing.T) {
 	for dir, want := range map[string]bool{
 		"specs/archive/001-x": true, "specs-completed/001-x": true, ".archive/specs/001-x": true, "openspec/changes/archive/2026-01-02-x": true,
 		"specs/001-archive": false, "specs/archive": false, "openspec/specs/archive/x": false,

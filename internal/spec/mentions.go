@@ -10,7 +10,7 @@ import (
 
 // mention is an id, or a range of ids, in running text.
 type mention struct {
-	ident
+	ID
 	last    string // the end of a range
 	offset  int
 	guessed bool // written as a bare number after another id
@@ -32,11 +32,11 @@ func scanGroups(s string, wanted map[string]bool, dir string) []group {
 		if !ok || len(groups) == maxRange {
 			return groups
 		}
-		i = start + len(id.text)
-		if !wanted[id.family] {
+		i = start + len(id.Text)
+		if !wanted[id.Family] {
 			continue
 		}
-		g := group{mentions: []mention{{ident: id, offset: start}}, start: start, end: i}
+		g := group{mentions: []mention{{ID: id, offset: start}}, start: start, end: i}
 		for more := true; more && len(g.mentions) < maxRange; {
 			more = g.extend(s)
 		}
@@ -54,18 +54,18 @@ func (g *group) extend(s string) bool {
 	}
 	at, previous := g.end+skip, &g.mentions[len(g.mentions)-1]
 	next := mention{offset: at}
-	id, ok := scanID(s[at:])
-	size := len(id.text)
-	if ok && id.family == previous.family {
-		next.ident = id
-	} else if next.text, size = completeID(previous.text, s[at:], strings.Contains(s[g.end:at], " ")); size > 0 {
-		next.family, next.guessed = previous.family, true
+	id, ok := LeadingID(s[at:])
+	size := len(id.Text)
+	if ok && id.Family == previous.Family {
+		next.ID = id
+	} else if next.Text, size = completeID(previous.Text, s[at:], strings.Contains(s[g.end:at], " ")); size > 0 {
+		next.Family, next.guessed = previous.Family, true
 	} else {
 		return false
 	}
 	g.end = at + size
 	if kind == rangeJoiner && previous.last == "" {
-		previous.last = next.text
+		previous.last = next.Text
 	} else {
 		g.mentions = append(g.mentions, next)
 	}
@@ -74,7 +74,7 @@ func (g *group) extend(s string) bool {
 
 // completeID reads the "002" of "FR-001/002" or the "b" of "FR-003a/b" as a whole id.
 func completeID(previous, s string, spaced bool) (id string, size int) {
-	stem, digits, suffix := splitID(previous)
+	stem, digits, suffix := SplitID(previous)
 	n, end := span(s, 0, isDigit), span(s, 0, isAlnum)
 	switch {
 	case digits == "" || end < len(s) && s[end] == '%':
@@ -87,19 +87,9 @@ func completeID(previous, s string, spaced bool) (id string, size int) {
 		return "", 0
 	}
 	if number, _ := cutNumber(s); len(number) > n {
-		return previous[:strings.IndexAny(previous, "0123456789")] + number, len(number)
+		return previous[:strings.IndexAny(previous, digitChars)] + number, len(number)
 	}
 	return stem + s[:end], end
-}
-
-// splitID parts an id around its last number: "FR-", "003", "a".
-func splitID(id string) (stem, digits, suffix string) {
-	end := strings.LastIndexAny(id, "0123456789") + 1
-	start := end
-	for start > 0 && isDigit(id[start-1]) {
-		start--
-	}
-	return id[:start], id[start:end], id[end:]
 }
 
 var (
@@ -111,19 +101,19 @@ var (
 // isForeign reports whether the words around a list of ids give them to another
 // feature, as in "Spec 012 FR-003", "012/FR-003" or "FR-003 of feature 012".
 func isForeign(before, after, dir string) bool {
-	own, numbered := Number(dir)
+	own := ParseFeatureName(dir)
 	other := func(match []string) bool {
 		if match == nil {
 			return false
 		}
 		n, err := strconv.ParseInt(strings.Join(match[1:], ""), 10, 64)
-		return err == nil && (!numbered || n != own)
+		return err == nil && (!own.Numbered || n != own.Number)
 	}
 	before = tail(before, 80)
 	word := strings.TrimRight(before, " \n(:/§#-`*")
 	word = word[strings.LastIndexAny(word, " \n")+1:]
 	isFile := strings.Contains(word, ".") && !strings.HasSuffix(word, "/spec.md")
-	if !isFile && strings.ContainsAny(word, "0123456789") && other(ownerBefore.FindStringSubmatch(tail(before, len(word)+14))) {
+	if !isFile && strings.ContainsAny(word, digitChars) && other(ownerBefore.FindStringSubmatch(tail(before, len(word)+14))) {
 		return true
 	}
 	if len(word) < 12 && strs.HasAnySuffix(strings.ToLower(strings.TrimRight(tail(before, 16), " ")), otherOwners...) {
@@ -133,12 +123,12 @@ func isForeign(before, after, dir string) bool {
 	return strs.HasAnyPrefix(strings.TrimLeft(after, "`* \n"), "of", "in", "from", "(") && other(ownerAfter.FindStringSubmatch(after))
 }
 
-var featureName = regexp.MustCompile(`(?i)\b(?:spec|feature)[ \-#]*(\d{2,})|(?:^|[^\w.\-])(\d{3})-[a-z]{2}`)
+var featureMention = regexp.MustCompile(`(?i)\b(?:spec|feature)[ \-#]*(\d{2,})|(?:^|[^\w.\-])(\d{3})-[a-z]{2}`)
 
 // namesOtherFeature reports whether another feature is named near an offset in text.
 func namesOtherFeature(text string, offset int, dir string) bool {
-	own, _ := Number(dir)
-	for _, m := range featureName.FindAllStringSubmatch(tail(text[:offset], 120)+head(text[offset:], 60), -1) {
+	own := ParseFeatureName(dir).Number
+	for _, m := range featureMention.FindAllStringSubmatch(tail(text[:offset], 120)+head(text[offset:], 60), -1) {
 		if n, err := strconv.ParseInt(m[1]+m[2], 10, 64); err == nil && n != own && (m[1] != "" || m[2][0] == '0') {
 			return true
 		}

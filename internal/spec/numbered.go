@@ -34,12 +34,12 @@ func numberGroup(s string) group {
 			number = s[at : at+len(number)+1]
 		}
 		if n := len(g.mentions); kind == rangeJoiner {
-			first := g.mentions[n-1].text
+			first := g.mentions[n-1].Text
 			if g.mentions[n-1].last = number; !strings.Contains(number, ".") { // 2.3-5
 				g.mentions[n-1].last = first[:strings.LastIndexByte(first, '.')+1] + number
 			}
 		} else {
-			g.mentions = append(g.mentions, mention{ident: ident{text: number}, offset: at})
+			g.mentions = append(g.mentions, mention{ID: ID{Text: number}, offset: at})
 		}
 		g.end = at + len(number)
 		at = g.end
@@ -63,8 +63,8 @@ func toNumber(s string) int {
 			return len(word)
 		}
 	}
-	if id, ok := scanID(s); ok && strings.HasPrefix(s[len(id.text):], ", ") {
-		return len(id.text) + len(", ")
+	if id, ok := LeadingID(s); ok && strings.HasPrefix(s[len(id.Text):], ", ") {
+		return len(id.Text) + len(", ")
 	}
 	return 0
 }

@@ -16,7 +16,7 @@ const commentary = aboutRecap | aboutCoverage | aboutScenarios | aboutDependenci
 // no other line of its chapter opens with an id that is defined elsewhere.
 func (d *Document) repeats(first, c candidate, alone bool) bool {
 	a, b := &d.Blocks[first.block], &d.Blocks[c.block]
-	standard := isRequirementFamily(c.family) || c.family == "SC"
+	standard := IsRequirementFamily(c.Family) || c.Family == "SC"
 	switch {
 	case c.shape == bareShape || c.shape != first.shape || a.Kind != b.Kind || a.Boxed != b.Boxed || (a.parent < 0) != (b.parent < 0):
 		return false
@@ -29,7 +29,7 @@ func (d *Document) repeats(first, c candidate, alone bool) bool {
 	case !standard || first.aside:
 		return false
 	case c.home && first.home && (a.topics^b.topics)&commentary == 0:
-		return c.shape >= boldShape && c.family != "SC" || d.chapter(c.block) == d.chapter(first.block)
+		return c.shape >= boldShape && c.Family != "SC" || d.chapter(c.block) == d.chapter(first.block)
 	case b.about(aboutHistory | aboutCoverage):
 		return false
 	case alone && !b.about(aboutNotes|aboutStories|aboutScenarios) && !isRemark(c.rest):

@@ -195,9 +195,9 @@ func findPriority(s string) string {
 		if !ok {
 			return ""
 		}
-		if id.family == "P" && len(id.text) == 2 {
-			return id.text
+		if id.Family == "P" && len(id.Text) == 2 {
+			return id.Text
 		}
-		i = start + len(id.text)
+		i = start + len(id.Text)
 	}
 }

@@ -27,7 +27,7 @@ func (f *Feature) readTasks(d *Document) []entry {
 	for n, t := range leads {
 		b, e := &d.Blocks[t.block], &entries[n]
 		e.block, e.own = t.block, d.continuation(t.block, isTask)
-		e.Task = Task{Place: d.place(t.block), ID: t.text, Done: b.Ticked, Optional: t.optional}
+		e.Task = Task{Place: d.place(t.block), ID: t.Text, Done: b.Ticked, Optional: t.optional}
 		e.EndLine = max(e.EndLine, d.Blocks[e.own[len(e.own)-1]].Last)
 		if b.Boxed {
 			e.boxLine = b.Line
@@ -50,7 +50,7 @@ func (f *Feature) readTasks(d *Document) []entry {
 			e.Stories = append(e.Stories, p.stories...)
 		}
 		if parent, ok := isTask[b.parent]; ok {
-			e.Parent = leads[parent].text
+			e.Parent = leads[parent].Text
 		}
 	}
 	return entries
@@ -65,20 +65,20 @@ func (f *Feature) dropRecaps(d *Document, leads []taskLead) []taskLead {
 		return t.plural || b.about(aboutRecap|aboutDependencies|aboutCoverage) && !b.about(aboutPhase)
 	}
 	for _, t := range leads {
-		if other, seen := first[t.text]; !seen || recap(other) && !recap(t) {
-			first[t.text] = t
+		if other, seen := first[t.Text]; !seen || recap(other) && !recap(t) {
+			first[t.Text] = t
 		}
 	}
 	var kept []taskLead
 	for _, t := range leads {
-		if other := first[t.text]; t.text != "" && other.block != t.block {
+		if other := first[t.Text]; t.Text != "" && other.block != t.block {
 			a, b := &d.Blocks[other.block], &d.Blocks[t.block]
 			if recap(t) && (t.plural || paraphrases(other.rest, t.rest)) || t.block < a.end || !b.Boxed && b.Kind != Heading && (a.heading != b.heading || a.table != b.table) || t.struck {
 				continue
 			}
 			// Plain numbers may start again under each heading.
-			if !other.struck && !restatement.MatchString(t.rest) && (t.family != "" || strings.Contains(t.text, ".") || a.heading == b.heading && a.parent == b.parent) {
-				f.Duplicates = append(f.Duplicates, Duplicate{d.at(b.Line), t.text, d.at(a.Line)})
+			if !other.struck && !restatement.MatchString(t.rest) && (t.Family != "" || strings.Contains(t.Text, ".") || a.heading == b.heading && a.parent == b.parent) {
+				f.Duplicates = append(f.Duplicates, Duplicate{d.at(b.Line), t.Text, d.at(a.Line)})
 			}
 		}
 		kept = append(kept, t)
@@ -146,8 +146,8 @@ func (f *Feature) storiesIn(text string) []string {
 		for _, m := range g.mentions {
 			if known := f.storyIndex.resolve(m); len(known) > 0 {
 				ids = strs.AppendNew(ids, known[:min(len(known), maxTaskStories)]...)
-			} else if m.numbered() {
-				ids = strs.AppendNew(ids, m.text)
+			} else if m.Numbered() {
+				ids = strs.AppendNew(ids, m.Text)
 			}
 		}
 	}

@@ -47,7 +47,7 @@ func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
 		return boxedTask(t, b.Text, format)
 	}
 	c, ok := d.leadOf(i)
-	if ok && isTaskFamily(c.family) && c.numbered() {
+	if ok && isTaskFamily(c.Family) && c.Numbered() {
 		t.candidate = c
 		switch {
 		case b.Kind == Heading:
@@ -67,7 +67,7 @@ func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
 		}
 	}
 	if after, named := strings.CutPrefix(trimDecoration(b.Text), "Task "); named && b.Kind == Heading {
-		if t.text, t.rest = cutTaskNumber(after); t.text != "" {
+		if t.Text, t.rest = cutTaskNumber(after); t.Text != "" {
 			return t, headingTask
 		}
 	}
@@ -87,12 +87,12 @@ func boxedTask(t taskLead, text string, format Format) (taskLead, taskShape) {
 			bare = rest
 		}
 		l, ok := cutLead(bare)
-		if ok && !notTasks[l.family] && (l.numbered() || l.family == "T") && (isTaskFamily(l.family) || len(l.text) > len(l.family)+1) {
-			if l.plural && !isTaskFamily(l.family) {
+		if ok && !notTasks[l.Family] && (l.Numbered() || l.Family == "T") && (isTaskFamily(l.Family) || len(l.Text) > len(l.Family)+1) {
+			if l.plural && !isTaskFamily(l.Family) {
 				break
 			}
 			t.lead, t.labels = l, text[:len(text)-len(rest)]
-			if isTaskFamily(l.family) {
+			if isTaskFamily(l.Family) {
 				return t, boxTask
 			}
 			return t, otherBox
@@ -112,7 +112,7 @@ func numberedTask(t taskLead, text string, format Format) (taskLead, taskShape) 
 	if number == "" {
 		return t, plainBox
 	}
-	t.text, t.rest, t.struck = number, rest, strings.HasPrefix(text, "~~")
+	t.Text, t.rest, t.struck = number, rest, strings.HasPrefix(text, "~~")
 	t.optional = t.optional || strs.HasAnyPrefix(strings.TrimPrefix(text, number), "* ", ".* ")
 	if format == SpecKit {
 		return t, otherBox
@@ -168,7 +168,7 @@ func (d *Document) findTasks(format Format) []taskLead {
 		if t, shape := d.taskAt(i, format); shape != noTask {
 			leads, shapes, surest = append(leads, t), append(shapes, shape), max(surest, shape)
 			if shape == boxTask {
-				boxed[t.text], phases[d.Blocks[i].heading] = true, true
+				boxed[t.Text], phases[d.Blocks[i].heading] = true, true
 			}
 		}
 	}
@@ -180,9 +180,9 @@ func (d *Document) findTasks(format Format) []taskLead {
 		switch {
 		case shape == surest:
 		case shape == headingTask: // unless it only introduces a checkbox or groups some
-			keep = t.family != "" && !boxed[t.text] && !phases[t.block] && !b.about(aboutRecap)
+			keep = t.Family != "" && !boxed[t.Text] && !phases[t.block] && !b.about(aboutRecap)
 		case shape == otherBox && surest == boxTask:
-			keep = !inside && t.family != "" && (phases[b.heading] || b.about(aboutPhase) && !b.about(aboutRecap))
+			keep = !inside && t.Family != "" && (phases[b.heading] || b.about(aboutPhase) && !b.about(aboutRecap))
 		case shape == plainBox:
 			keep = format == OpenSpec && !inside
 		}

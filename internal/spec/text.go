@@ -8,6 +8,8 @@ func isLower(c byte) bool  { return 'a' <= c && c <= 'z' }
 func isLetter(c byte) bool { return isUpper(c) || isLower(c) }
 func isAlnum(c byte) bool  { return isLetter(c) || isDigit(c) }
 
+func isNumber(s string) bool { return s != "" && span(s, 0, isDigit) == len(s) }
+
 // span returns the end of the run of bytes, from i on, that pass the test.
 func span(s string, i int, test func(byte) bool) int {
 	for i < len(s) && test(s[i]) {

@@ -11,17 +11,17 @@ import (
 // unknown records a reference that leads nowhere, unless the id may be another
 // feature's, or is written where it may be defined in a shape that was not read.
 func (l *linker) unknown(b *Block, m mention, by string, isTask bool) {
-	if m.guessed || l.requirements.spent() || l.tasks.spent() || !m.numbered() || len(l.Unknown) >= MaxEntries || strings.ContainsAny(m.text[len(m.family):], "xX") {
+	if m.guessed || l.requirements.spent() || l.tasks.spent() || !m.Numbered() || len(l.Unknown) >= MaxEntries || strings.ContainsAny(m.Text[len(m.Family):], "xX") {
 		return
 	}
-	if !isTask && m.family != "" && m.family != "SC" && !isRequirementFamily(m.family) || namesOtherFeature(b.Text, m.offset, path.Base(l.Dir)) {
+	if !isTask && m.Family != "" && m.Family != "SC" && !IsRequirementFamily(m.Family) || namesOtherFeature(b.Text, m.offset, path.Base(l.Dir)) {
 		return
 	}
 	if l.written == nil {
 		l.collectWritten()
 	}
-	if !l.written[Key(m.text)] && !isNegated(b.Text[:m.offset], b.Text[m.offset:]) {
-		l.Unknown = append(l.Unknown, Reference{l.doc.at(b.LineAt(m.offset)), m.text, by, isTask})
+	if !l.written[Key(m.Text)] && !isNegated(b.Text[:m.offset], b.Text[m.offset:]) {
+		l.Unknown = append(l.Unknown, Reference{l.doc.at(b.LineAt(m.offset)), m.Text, by, isTask})
 	}
 }
 
@@ -39,7 +39,7 @@ func (l *linker) collectWritten() {
 		for i := range d.Blocks {
 			b := &d.Blocks[i]
 			for _, g := range scanGroups(b.Text, l.families, path.Base(l.Dir)) {
-				isTask := l.tasks.families[g.mentions[0].family]
+				isTask := l.tasks.families[g.mentions[0].Family]
 				opens := trimDecoration(strings.TrimLeft(head(b.Text[:g.start], 100), "| ")) == ""
 				switch {
 				case g.foreign, isSpec && !isTask:
@@ -49,7 +49,7 @@ func (l *linker) collectWritten() {
 					continue
 				}
 				for _, m := range g.mentions {
-					l.written[Key(m.text)] = true
+					l.written[Key(m.Text)] = true
 				}
 			}
 		}
