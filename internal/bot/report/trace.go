@@ -12,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
+	"github.com/specbot-dev/specbot/internal/trace/advice"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
@@ -110,13 +111,13 @@ func (v TraceView) findings(wanted func(check.Finding) bool, limit int) []commen
 		if f.File != "" {
 			line += v.At(f.File, f.Line) + ": "
 		}
-		lines = append(lines, line+comments.Format("%s %s (%s)", comments.Clip(400, f.Message), Advice(comments.Clip(400, f.Fix)), comments.Code(f.Rule)))
+		lines = append(lines, line+comments.Format("%s %s (%s)", comments.Clip(400, f.Message), advice.Escape(comments.Clip(400, f.Fix)), comments.Code(f.Rule)))
 	}
 	return firstOf(lines, limit, "…and %d more, on the page of the `specbot/trace` check.")
 }
 
 // Notes say what the picture leaves out.
-func (v TraceView) Notes() comments.Markdown { return joined(v.Gaps, " ", Advice) }
+func (v TraceView) Notes() comments.Markdown { return joined(v.Gaps, " ", advice.Escape) }
 
 // TraceTable is one feature's table, a line for each row.
 type TraceTable struct {

@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/bot/report"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
+	"github.com/specbot-dev/specbot/internal/trace/advice"
 )
 
 // writeMarkdown prints an index of the features, fit to be committed. Its links
@@ -31,11 +31,11 @@ func writeMarkdown(w *bufio.Writer, v View) error {
 		fmt.Fprint(w, "\n## Findings\n\n| Severity | Where | Finding | Fix |\n|---|---|---|---|\n")
 		for _, f := range problems {
 			fmt.Fprintf(w, "| %s | %s | %s (`%s`) | %s |\n", f.Severity, markdownLink(position(f.File, f.Line), f.File, f.Line),
-				report.Advice(f.Message), f.Rule, report.Advice(f.Fix))
+				advice.Escape(f.Message), f.Rule, advice.Escape(f.Fix))
 		}
 	}
 	for _, gap := range v.Gaps {
-		fmt.Fprintf(w, "\n> %s\n", report.Advice(gap))
+		fmt.Fprintf(w, "\n> %s\n", advice.Escape(gap))
 	}
 	for _, f := range v.Features {
 		markdownFeature(w, v, f)
