@@ -23,13 +23,13 @@ runs:
         go-version-file: ${{ github.action_path }}/go.mod
         cache: false # its key can only be made from files in the workspace
 
-    - name: Build specbot
+    - name: Build specbot-cli
       shell: bash
       working-directory: ${{ github.action_path }}
       env:
         CGO_ENABLED: "0"
         GOWORK: "off"
-      run: go build -buildvcs=false -o "$RUNNER_TEMP/specbot" ./cmd/bot
+      run: go build -buildvcs=false -o "$RUNNER_TEMP/specbot-cli" ./cmd/specbot-cli
 
     - name: Check the specs
       shell: bash
@@ -43,7 +43,7 @@ runs:
         while read -r path; do
           if [ -n "$path" ]; then paths+=("$path"); fi
         done <<<"$PATHS"
-        check() { "$RUNNER_TEMP/specbot" check "$@" -- "${paths[@]}"; }
+        check() { "$RUNNER_TEMP/specbot-cli" check "$@" -- "${paths[@]}"; }
 
         check --format markdown --fail-on never >>"$GITHUB_STEP_SUMMARY"
         if [ -n "$SARIF_FILE" ]; then

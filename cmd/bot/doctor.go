@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/specbot-dev/specbot/internal/cli"
 	"github.com/specbot-dev/specbot/internal/server/doctor"
 )
 
@@ -31,7 +32,7 @@ Exits 0 if nothing failed, 1 if a check failed, and 2 if a setting is not valid.
 				return err
 			}
 			if slices.ContainsFunc(findings, func(f doctor.Finding) bool { return f.Verdict == doctor.Failed }) {
-				return errFindings
+				return cli.ErrFailed
 			}
 			return nil
 		},

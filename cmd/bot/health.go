@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/specbot-dev/specbot/internal/cli"
 )
 
 const healthTimeout = 4 * time.Second
@@ -26,7 +28,7 @@ It is the container image's health check, since the image has no shell or curl.`
 			}
 			if err := askReady(cmd.Context(), cfg.Listen); err != nil {
 				fmt.Fprintln(cmd.OutOrStdout(), "not ready:", err)
-				return errFindings
+				return cli.ErrFailed
 			}
 			_, err = fmt.Fprintln(cmd.OutOrStdout(), "ready")
 			return err

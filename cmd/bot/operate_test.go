@@ -7,6 +7,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/specbot-dev/specbot/internal/cli/clitest"
 	qt "github.com/specbot-dev/specbot/internal/queue/queuetest"
 )
 
@@ -20,7 +21,7 @@ func TestOperate(t *testing.T) {
 			env.Setenv("SPECBOT_DATA_DIR", "data")
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "ready": waitUntilReady},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": clitest.Exits, "ready": waitUntilReady},
 	})
 }
 

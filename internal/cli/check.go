@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/specbot-dev/specbot/internal/cli/checkformat"
+)
+
+type checkFlags struct {
+	findingsFlags
+	all, changed bool
+}
+
+func checkCommand() *cobra.Command {
+	var flags checkFlags
+	cmd := &cobra.Command{
+		Use:   "check [PATH...]",
+		Short: "Check specs, plans and task lists on disk",
+		Long: `Check Spec Kit, Kiro and OpenSpec features with the rules that the bot applies to pull requests.
+
+PATH is a repository or a folder in it, a feature folder, or one of a feature's files.
+The default is the working directory. It need not be a git checkout.
+
+Exit status: 0 fine, 1 findings at the failing level, 2 could not run.`,
+		Example: `  specbot check
+  specbot check specs/012-loan-renewal --fail-on warning
+  specbot check --format sarif > specbot.sarif`,
+		RunE: flags.run,
+	}
+	flags.addTo(cmd, checkformat.Formats)
+	cmd.Flags().BoolVar(&flags.all, "all", false, "also check features that are archived or left out by policy")
+	cmd.Flags().BoolVar(&flags.changed, "changed", false, "take the PATHs as changed files, and pass over those that concern no feature")
+	return cmd
+}
+
+func (f *checkFlags) run(cmd *cobra.Command, paths []string) error {
+	format, err := checkformat.Formats.Lookup(f.format)
+	if err != nil {
+		return err
+	}
+	failOn, err := f.failingSeverities()
+	if err != nil {
+		return err
+	}
+	if len(paths) == 0 && !f.changed {
+		paths = []string{"."}
+	}
+
+	selected := selection{all: f.all, changed: f.changed, stderr: cmd.ErrOrStderr()}
+	defer selected.close()
+	for _, path := range paths {
+		if err := selected.add(path); err != nil {
+			return err
+		}
+	}
+	report := checkformat.Report{Target: selected.target(), Version: cmd.Root().Version, Color: wantsColor(cmd.OutOrStdout())}
+	for _, repo := range selected.repositories {
+		checked, err := repo.check(cmd.Context())
+		if err != nil {
+			return err
+		}
+		report.Repositories = append(report.Repositories, checked)
+	}
+	if err := format.Write(cmd.OutOrStdout(), report); err != nil {
+		return fmt.Errorf("writing the result: %w", err)
+	}
+	return failIfAny(report.Findings(), failOn)
+}
+
+func wantsColor(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+}
