@@ -22,15 +22,6 @@ func Count(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-// Clip shortens s to at most limit characters, with an ellipsis where it was cut.
-func Clip(s string, limit int) string {
-	runes := []rune(s)
-	if len(runes) <= limit {
-		return s
-	}
-	return strings.TrimSpace(string(runes[:limit-1])) + "…"
-}
-
 // SetOf is the set of the words that spaces separate.
 func SetOf(words string) map[string]bool {
 	set := map[string]bool{}

@@ -11,6 +11,11 @@ func TestCountAndClip(t *testing.T) {
 		{Clip("借りる本", 4), "借りる本"},
 		{Clip("借りる本", 3), "借り…"},
 		{Clip("two words", 5), "two…"},
+		{Head("借りる本", 2), "借り"},
+		{ClipBytes("借りる本", 12), "借りる本"},
+		{ClipBytes("借りる本", 11), "借り…"},
+		{ClipBytes("a\xff", 4), "a\uFFFD"},
+		{OneLine(" two\r\n\twords "), "two words"},
 	} {
 		if c.got != c.want {
 			t.Errorf("got %q, want %q", c.got, c.want)
