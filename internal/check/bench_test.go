@@ -71,7 +71,7 @@ func corpus(tb testing.TB) map[string]fs.FS {
 			tb.Fatal(err)
 		}
 		own := map[string][]byte{}
-		for _, d := range documents(f) {
+		for _, d := range allDocuments(f) {
 			own[d.Path] = d.Encode(d.Text)
 		}
 		features[dir] = spec.Overlay(nil, own)
@@ -116,7 +116,7 @@ func againstGoldmark(b *testing.B, features map[string]fs.FS) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		for _, d := range documents(f) {
+		for _, d := range allDocuments(f) {
 			sources[dir] = append(sources[dir], []byte(d.Text))
 		}
 	}

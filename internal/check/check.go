@@ -1,10 +1,13 @@
-// Package check judges a feature. It is pure: the same files give the same result.
+// Package check finds what is wrong with a feature. The same files always give the
+// same result.
 //
-// [Feature] reads one into a review (review.go), runs every rule in rules.go over
-// it, applies the waivers, and judges the quality checklist (quality.go,
-// points.go). A rule is a function from a review to findings, kept in the file of
-// its subject. [Pull] does that for each feature that a pull request touches, and
-// picks out the errors that it introduces. [Diff] gives the change in meaning.
+// [Feature] runs the rules, applies the waivers and assesses the quality checklist.
+// [Pull] does that for each feature that a pull request touches, and picks out the
+// errors that it introduces. [Diff] compares the requirements of two versions.
+//
+// To add a rule, write rule_NAME.go (rule_task_order.go is a short one), list it in
+// rules.go, and give it an entry in docs/rules.md. The tests run that entry's
+// failing and passing examples.
 package check
 
 import (
@@ -27,10 +30,10 @@ const (
 	Off     Severity = "off"
 )
 
-// Severities lists those that a finding can have, the gravest first.
+// Severities lists those that a finding can have, the most severe first.
 func Severities() []Severity { return []Severity{Error, Warning, Notice} }
 
-// Compare orders findings as reports list them: the gravest first, then by file and line.
+// Compare orders findings as reports list them: the most severe first, then by file and line.
 func Compare(a, b Finding) int {
 	order := Severities()
 	return cmp.Or(cmp.Compare(slices.Index(order, a.Severity), slices.Index(order, b.Severity)), cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
@@ -58,7 +61,7 @@ type Options struct {
 	Trusted fs.FS
 }
 
-// Result is the verdict on one feature.
+// Result is what was found in one feature.
 type Result struct {
 	Feature  *spec.Feature
 	Coverage coverage.Report
@@ -67,19 +70,19 @@ type Result struct {
 	Quality  []Point
 }
 
-// Feature reads and judges the feature in dir. Its error is spec.ErrNoFeature
+// Feature reads and checks the feature in dir. Its error is spec.ErrNoFeature
 // or the file system's; what is wrong with the files is in the result.
 func Feature(fsys fs.FS, dir string, opts Options) (*Result, error) {
-	r, err := examine(fsys, dir, opts)
+	r, err := runRules(fsys, dir, opts)
 	if err != nil {
 		return nil, err
 	}
 	return r.result(), nil
 }
 
-func (o Options) severity(rule *rule) Severity {
-	if s, ok := o.Severities[rule.Name]; ok {
+func (o Options) severity(rule rule) Severity {
+	if s, ok := o.Severities[rule.name]; ok {
 		return s
 	}
-	return rule.Default
+	return rule.severity
 }

@@ -70,28 +70,28 @@ func TestAGoodSpecHasNoFinding(t *testing.T) {
 
 func TestLookalikesAreNotFindings(t *testing.T) {
 	for _, c := range []struct{ rule, file, text string }{
-		{vagueWording, "spec.md", `- **FR-001**: The desk MUST fail fast, and show "Easy returns" and ` + "`fast`."},
-		{vagueWording, "spec.md", "- **FR-001**: Die Suche muss robust sein und ist nicht mit der Kasse verbunden."},
-		{vagueWording, "spec.md", "- ~~**FR-001**: Search MUST be fast.~~"},
-		{unmeasurable, "spec.md", "- **SC-001**: Tests cover the happy path."},
-		{implementationDetail, "spec.md", "# Move to Redis\n\n- **FR-001**: Sessions MUST live in Redis."},
+		{"vague-wording", "spec.md", `- **FR-001**: The desk MUST fail fast, and show "Easy returns" and ` + "`fast`."},
+		{"vague-wording", "spec.md", "- **FR-001**: Die Suche muss robust sein und ist nicht mit der Kasse verbunden."},
+		{"vague-wording", "spec.md", "- ~~**FR-001**: Search MUST be fast.~~"},
+		{"unmeasurable-criterion", "spec.md", "- **SC-001**: Tests cover the happy path."},
+		{"implementation-detail", "spec.md", "# Move to Redis\n\n- **FR-001**: Sessions MUST live in Redis."},
 		{"similar-requirements", "spec.md", "- **FR-001**: The desk MUST warn when stock < 5.\n- **FR-002**: The desk MUST warn when stock > 5."},
 		{"similar-requirements", "spec.md", "- **FR-001**: Guests MUST see the calendar.\n- **FR-002**: Guests MUST NOT see the calendar."},
-		{placeholder, "spec.md", `- **FR-001**: Show "Lent to [member name]", a [P] mark, [the guide](#g) and each TODO item.`},
-		{placeholder, "tasks.md", "## Format: `[ID] [P?] [Story] Description`\n\n- **[P]**: parallel\n- [ ] T001 [Setup] Add it [Spec §FR-001]"},
+		{"placeholder", "spec.md", `- **FR-001**: Show "Lent to [member name]", a [P] mark, [the guide](#g) and each TODO item.`},
+		{"placeholder", "tasks.md", "## Format: `[ID] [P?] [Story] Description`\n\n- **[P]**: parallel\n- [ ] T001 [Setup] Add it [Spec §FR-001]"},
 		{"constitution-gate", "plan.md", "## Constitution Check\n\n- [ ] Tests MUST FAIL first\n- Fail-safe defaults: PASS\n- ❌ No new services"},
 		{"broken-link", "spec.md", "[a](https://example.com/x) [b](#top) [c](plan.md) [d](../../../out.md) [e](spec.md#x) `[f](g.md)` [h](/specs)"},
 		{"parallel-conflict", "tasks.md", "- [ ] T001 [P] Add a/b.go\n- [ ] T002 Wait\n- [ ] T003 [P] Extend a/b.go\n- [ ] T004 [P] Verify a/b.go"},
 		{"open-checklist-item", "checklists/requirements.md", "- [ ] No question is left open: 1 open question"},
-		{storyWithoutScenario, "spec.md", "### ~~User Story 3 - Fax (Priority: P3)~~ (Removed)"},
-		{missingSection, "spec.md", "# 貸出\n\n## 概要\n\n道具を貸し出して、記録を残す。"},
+		{"story-without-scenario", "spec.md", "### ~~User Story 3 - Fax (Priority: P3)~~ (Removed)"},
+		{"missing-section", "spec.md", "# 貸出\n\n## 概要\n\n道具を貸し出して、記録を残す。"},
 	} {
 		r := mustCheck(t, files(dir+"/spec.md", "", dir+"/"+c.file, c.text+"\n"), dir, Options{})
 		same(t, c.text, of(r.Findings, c.rule), nil)
 	}
 }
 
-func TestALinkIntoASubmoduleIsNotJudged(t *testing.T) {
+func TestALinkIntoASubmoduleIsNotChecked(t *testing.T) {
 	fsys := files(dir+"/spec.md", "[a](../../lib/README.md)\n[b](../../docs/b.md)\n", "docs/a.md", "")
 	fsys["lib"] = &fstest.MapFile{Mode: fs.ModeDir} // as a checkout shows one
 	same(t, "broken", of(mustCheck(t, fsys, dir, Options{}).Findings, "broken-link"), []string{"../../docs/b.md@2"})
@@ -106,13 +106,13 @@ func TestAnAddedWordMattersUnlessItIsFiller(t *testing.T) {
 
 func TestRepeatsAreGroupedUnlessTheyAreErrors(t *testing.T) {
 	fsys := files(dir+"/spec.md", "- **FR-001**: A MUST be fast.\n- **FR-002**: B MUST be easy.\n- **FR-003**: C MUST be robust.\n")
-	found := lists.Filter(mustCheck(t, fsys, dir, Options{}).Findings, func(f Finding) bool { return f.Rule == vagueWording })
+	found := lists.Filter(mustCheck(t, fsys, dir, Options{}).Findings, func(f Finding) bool { return f.Rule == "vague-wording" })
 	if len(found) != 1 || len(found[0].Also) != 2 || !strings.HasSuffix(found[0].Message, "FR-002 (line 2) and FR-003 (line 3).") {
 		t.Errorf("got %+v", found)
 	}
-	raised := mustCheck(t, fsys, dir, Options{Severities: map[string]Severity{vagueWording: Error, missingSection: Off}})
-	same(t, "raised, and first", of(raised.Findings[:3], vagueWording), []string{"FR-001@1", "FR-002@2", "FR-003@3"})
-	same(t, "off", of(raised.Findings, missingSection), nil)
+	raised := mustCheck(t, fsys, dir, Options{Severities: map[string]Severity{"vague-wording": Error, "missing-section": Off}})
+	same(t, "raised, and first", of(raised.Findings[:3], "vague-wording"), []string{"FR-001@1", "FR-002@2", "FR-003@3"})
+	same(t, "off", of(raised.Findings, "missing-section"), nil)
 }
 
 func TestAWaiverCoversOnePlace(t *testing.T) {
@@ -135,11 +135,16 @@ func TestAWaiverCoversOnePlace(t *testing.T) {
 			same(t, "reason", waived.Reason, "by contract")
 		}
 		same(t, text, got, want)
-		same(t, text+": left", len(of(r.Findings, vagueWording)), 2-len(r.Waived))
+		same(t, text+": left", len(of(r.Findings, "vague-wording")), 2-len(r.Waived))
 	}
 }
 
-func TestEachCircleIsOneFinding(t *testing.T) {
+func TestAnInvalidWaiverCannotBeWaived(t *testing.T) {
+	r := checkSpec(t, "- **FR-001**: A. <!-- specbot:ignore placeholder --> <!-- specbot:ignore invalid-waiver agreed -->\n")
+	same(t, "findings", of(r.Findings, "invalid-waiver"), []string{"placeholder@1"})
+}
+
+func TestEachCycleIsOneFinding(t *testing.T) {
 	r := mustCheck(t, files(dir+"/tasks.md", `- [ ] T001 A (depends on T003)
 - [ ] T002 B (depends on T001)
 - [ ] T003 C (depends on T002)

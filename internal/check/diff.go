@@ -7,7 +7,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// Delta is the change in meaning between two versions of a feature.
+// Delta is how the requirements differ between two versions of a feature.
 type Delta struct {
 	Added, Removed []spec.Requirement // retiring a requirement removes it
 	// Reworded keep their id. Renumbered keep their words under another id, so
@@ -18,13 +18,13 @@ type Delta struct {
 // Rewrite is one requirement in two versions.
 type Rewrite struct{ Before, After spec.Requirement }
 
-// Empty reports whether the requirements mean what they did.
+// Empty reports whether no requirement changed.
 func (d Delta) Empty() bool {
 	return len(d.Added)+len(d.Removed)+len(d.Reworded)+len(d.Renumbered) == 0
 }
 
-// Diff compares the requirements of two versions; either may be nil. Order,
-// wrapping and bold type are not meaning.
+// Diff compares the requirements of two versions; either may be nil. It ignores
+// their order, line wrapping and bold type.
 func Diff(before, after *spec.Feature) Delta {
 	old, current := versionsOf(before), versionsOf(after)
 	var d Delta
@@ -64,6 +64,7 @@ func versionsOf(f *spec.Feature) []*version {
 	return versions
 }
 
+// meaning returns the words of a requirement and its scenarios, without formatting.
 func meaning(req spec.Requirement) string {
 	parts := strings.Fields(req.Text)
 	for _, s := range req.Scenarios {
@@ -84,7 +85,8 @@ func pair(old, current []*version, key func(*version) string) []Rewrite {
 	for _, v := range current {
 		if k := key(v); !v.paired && len(waiting[k]) > 0 {
 			was := waiting[k][0]
-			waiting[k], was.paired, v.paired = waiting[k][1:], true, true
+			waiting[k] = waiting[k][1:]
+			was.paired, v.paired = true, true
 			pairs = append(pairs, Rewrite{was.Requirement, v.Requirement})
 		}
 	}

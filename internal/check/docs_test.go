@@ -85,7 +85,7 @@ func asNewFeature(t *testing.T, fsys fstest.MapFS, dir string) []Finding {
 
 func TestDocumentedPoints(t *testing.T) {
 	page := rulesPage(t)
-	for _, p := range points {
+	for _, p := range qualityPoints {
 		if !strings.Contains(page, "| "+p.title+" |") {
 			t.Errorf("docs/rules.md lacks %q", p.title)
 		}

@@ -11,33 +11,36 @@ import (
 )
 
 const (
-	// groupFrom is how many warnings or notices of one rule in one file become one finding.
-	groupFrom = 3
-	// listed is how many names a message gives before it counts the rest.
-	listed = 6
+	// minGroupSize is how many warnings or notices of one rule in one file become one finding.
+	minGroupSize = 3
+	// maxListed is how many names a message gives before it counts the rest.
+	maxListed = 6
 )
 
+// finding makes a finding for a rule to return. See [Finding] for the subject.
 func finding(at spec.Place, subject, message, fix string) Finding {
 	return Finding{Place: at, Subject: subject, Message: message, Fix: fix}
 }
 
 func line(file string, n int) spec.Place { return spec.Place{File: file, Line: n, EndLine: n} }
 
-// opening is the first line of p, where an annotation on a long section belongs.
-func opening(p spec.Place) spec.Place { return line(p.File, p.Line) }
+// firstLine returns the first line of p, so that an annotation does not span a long
+// section.
+func firstLine(p spec.Place) spec.Place { return line(p.File, p.Line) }
 
-// top is the place of a finding about a whole file.
-func top(d *spec.Document) spec.Place {
+// topOf returns the place for a finding about a whole file.
+func topOf(d *spec.Document) spec.Place {
 	if len(d.Blocks) == 0 {
 		return line(d.Path, 1)
 	}
 	return line(d.Path, d.Blocks[0].Line)
 }
 
-func where(p spec.Place) string { return fmt.Sprintf("%s:%d", path.Base(p.File), p.Line) }
+func fileAndLine(p spec.Place) string { return fmt.Sprintf("%s:%d", path.Base(p.File), p.Line) }
 
-// present drops what is switched off, groups repeats and sorts.
-func present(findings []Finding) []Finding {
+// groupAndSort drops the findings of rules that are off, groups the repeats of a rule
+// in a file, and sorts.
+func groupAndSort(findings []Finding) []Finding {
 	findings = slices.DeleteFunc(findings, func(f Finding) bool { return f.Severity == Off })
 	slices.SortStableFunc(findings, func(a, b Finding) int {
 		return cmp.Or(cmp.Compare(a.Rule, b.Rule), cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
@@ -48,10 +51,10 @@ func present(findings []Finding) []Finding {
 		for n < len(findings) && findings[n].Rule == first.Rule && findings[n].File == first.File {
 			n++
 		}
-		if n < groupFrom || first.Severity == Error || ruleNamed(first.Rule).apart {
+		if n < minGroupSize || first.Severity == Error || ruleNamed(first.Rule).neverGrouped {
 			shown = append(shown, findings[:n]...)
 		} else {
-			shown = append(shown, merge(first, findings[1:n]))
+			shown = append(shown, group(first, findings[1:n]))
 		}
 		findings = findings[n:]
 	}
@@ -59,7 +62,8 @@ func present(findings []Finding) []Finding {
 	return shown
 }
 
-func merge(first Finding, others []Finding) Finding {
+// group folds others into first, whose message then lists them.
+func group(first Finding, others []Finding) Finding {
 	for _, f := range others {
 		first.Also = append(first.Also, f.Place)
 	}
@@ -72,11 +76,11 @@ func merge(first Finding, others []Finding) Finding {
 // enumerate writes "a, b and c", or "a, b, … and 4 more".
 func enumerate[T any](items []T, name func(T) string) string {
 	var names []string
-	for _, item := range items[:min(len(items), listed)] {
+	for _, item := range items[:min(len(items), maxListed)] {
 		names = append(names, name(item))
 	}
-	if len(items) > listed {
-		names = append(names, fmt.Sprintf("%d more", len(items)-listed))
+	if len(items) > maxListed {
+		names = append(names, fmt.Sprintf("%d more", len(items)-maxListed))
 	}
 	if n := len(names); n > 1 {
 		return strings.Join(names[:n-1], ", ") + " and " + names[n-1]
@@ -89,7 +93,8 @@ func clip(s string) string { return clipTo(s, 60) }
 
 func clipTo(s string, runes int) string {
 	for i := range s {
-		if runes--; runes < 0 {
+		runes--
+		if runes < 0 {
 			s = s[:i] + "…"
 			break
 		}

@@ -7,54 +7,55 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
-// markAddedWaivers marks the waivers that base, which may be nil, lacks. One that
-// was copied, or moved to other text, is new.
-func (r *review) markAddedWaivers(base *review) {
+// markAddedWaivers marks the waivers of head that base, which may be nil, lacks. One
+// that was copied, or moved to other text, counts as added.
+func markAddedWaivers(head, base *run) {
 	key := func(dir string, w waiver) [3]string {
 		return [3]string{strings.TrimPrefix(w.File, dir), w.rule, w.anchor}
 	}
 	known := map[[3]string]int{}
 	if base != nil {
-		for _, w := range base.waivers {
+		for _, w := range base.in.waivers {
 			if w.reason != "" {
-				known[key(base.Dir, w)]++
+				known[key(base.in.Dir, w)]++
 			}
 		}
 	}
-	for i, w := range r.waivers {
-		k := key(r.Dir, w)
-		r.waivers[i].added = known[k] <= 0
+	for i, w := range head.in.waivers {
+		k := key(head.in.Dir, w)
+		head.in.waivers[i].added = known[k] <= 0
 		known[k]--
 	}
 }
 
 // allErrors returns a result's errors, the waived ones first.
-func allErrors(r *Result) []Finding {
+func allErrors(result *Result) []Finding {
 	var all []Finding
-	for _, w := range r.Waived {
+	for _, w := range result.Waived {
 		all = append(all, w.Finding)
 	}
-	return lists.Filter(append(all, r.Findings...), isError)
+	return lists.Filter(append(all, result.Findings...), isError)
 }
 
 func isError(f Finding) bool { return f.Severity == Error }
 
-// identity is what an error keeps when lines move or its folder is renamed.
-type identity struct{ rule, file, subject string }
+// errorIdentity is what stays the same about an error when lines move or its folder is
+// renamed.
+type errorIdentity struct{ rule, file, subject string }
 
-type instance struct {
-	identity
+type errorInstance struct {
+	errorIdentity
 	line string // its text, which tells instances of one identity apart
 }
 
-func instancesOf(f *spec.Feature, findings []Finding) []instance {
+func instancesOf(f *spec.Feature, findings []Finding) []errorInstance {
 	lines := map[string][]string{}
-	for _, d := range documents(f) {
+	for _, d := range allDocuments(f) {
 		lines[d.Path] = strings.Split(d.Text, "\n")
 	}
-	instances := make([]instance, len(findings))
+	instances := make([]errorInstance, len(findings))
 	for i, finding := range findings {
-		instances[i].identity = identity{finding.Rule, strings.TrimPrefix(finding.File, f.Dir), finding.Subject}
+		instances[i].errorIdentity = errorIdentity{finding.Rule, strings.TrimPrefix(finding.File, f.Dir), finding.Subject}
 		if text := lines[finding.File]; finding.Line <= len(text) {
 			instances[i].line = strings.TrimSpace(text[finding.Line-1])
 		}
@@ -62,14 +63,15 @@ func instancesOf(f *spec.Feature, findings []Finding) []instance {
 	return instances
 }
 
-// introduced returns the standing errors of head that base, which may be nil,
-// does not account for. Each old error accounts for one, so a second instance is new.
-func introduced(head *Result, base *review) []Finding {
-	unchanged, left := map[instance]int{}, map[identity]int{}
+// introducedErrors returns the errors of head that are not waived and that base, which
+// may be nil, did not have. Each old error matches one at the head, so a second
+// instance is new.
+func introducedErrors(head *Result, base *run) []Finding {
+	unchanged, left := map[errorInstance]int{}, map[errorIdentity]int{}
 	if base != nil {
-		for _, old := range instancesOf(base.Feature, lists.Filter(base.findings, isError)) {
+		for _, old := range instancesOf(base.in.Feature, lists.Filter(base.findings, isError)) {
 			unchanged[old]++
-			left[old.identity]++
+			left[old.errorIdentity]++
 		}
 	}
 	errs := allErrors(head)
@@ -78,7 +80,7 @@ func introduced(head *Result, base *review) []Finding {
 	for i, now := range instances {
 		if unchanged[now] > 0 {
 			unchanged[now]--
-			left[now.identity]--
+			left[now.errorIdentity]--
 		} else {
 			changed = append(changed, i)
 		}
@@ -86,7 +88,8 @@ func introduced(head *Result, base *review) []Finding {
 	waived := lists.Count(head.Waived, func(w Waiver) bool { return isError(w.Finding) })
 	var fresh []Finding
 	for _, i := range changed {
-		if left[instances[i].identity]--; left[instances[i].identity] < 0 && i >= waived {
+		left[instances[i].errorIdentity]--
+		if left[instances[i].errorIdentity] < 0 && i >= waived {
 			fresh = append(fresh, errs[i])
 		}
 	}

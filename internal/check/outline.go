@@ -8,7 +8,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-// section is a heading of a spec, or a bold line that stands for one.
+// section is a heading of a spec, or a bold line used as one, with the blocks under
+// it.
 type section struct {
 	spec.Place
 	title  string // in lower case
@@ -17,17 +18,19 @@ type section struct {
 
 type outline []section
 
-func outlineOf(f *spec.Feature) outline {
-	// "User Story 2 - Narrow the scope" is no section on scope.
-	isEntry := make(map[spec.Place]bool, len(f.Stories)+len(f.Requirements))
-	for _, s := range f.Stories {
-		isEntry[opening(s.Place)] = true
+// outlineOf returns the sections of a feature's specs.
+var outlineOf = cached(func(in *input) outline {
+	// Stories and requirements are left out, or "User Story 2 - Narrow the scope"
+	// would count as a section on scope.
+	isEntry := make(map[spec.Place]bool, len(in.Stories)+len(in.Requirements))
+	for _, s := range in.Stories {
+		isEntry[firstLine(s.Place)] = true
 	}
-	for _, req := range f.Requirements {
-		isEntry[opening(req.Place)] = true
+	for _, req := range in.Requirements {
+		isEntry[firstLine(req.Place)] = true
 	}
 	var o outline
-	for _, d := range f.Specs {
+	for _, d := range in.Specs {
 		for i := range d.Blocks {
 			b := &d.Blocks[i]
 			s := section{Place: spec.Place{File: d.Path, Line: b.Line, EndLine: b.Last}}
@@ -47,9 +50,10 @@ func outlineOf(f *spec.Feature) outline {
 		}
 	}
 	return o
-}
+})
 
-// Words that name a section, in the languages that specs are most often written in.
+// Words, and starts of words, that identify a section by its title, in the languages
+// that specs are most often written in.
 var (
 	storyWords   = []string{"scenario", "stories", "story", "use case", "journey", "acceptance"}
 	successWords = []string{"success", "outcome", "acceptance criteria", "metric", "definition of done"}
@@ -61,8 +65,8 @@ var (
 		"supuesto", "premissa", "suposi", "допущен"}
 )
 
-// find returns the first section with one of the words in its title, one that
-// states something before one that does not.
+// find returns the first section with one of the words in its title, preferring one
+// that has content.
 func (o outline) find(words []string) (first section, found bool) {
 	for _, s := range o {
 		switch {
@@ -76,11 +80,11 @@ func (o outline) find(words []string) (first section, found bool) {
 	return first, found
 }
 
-// entries counts what a section states.
+// entries counts the section's blocks that have content.
 func (s section) entries() int {
 	n := 0
 	for i := range s.blocks {
-		if states(&s.blocks[i]) {
+		if hasContent(&s.blocks[i]) {
 			n++
 		}
 	}
@@ -88,15 +92,23 @@ func (s section) entries() int {
 }
 
 func (s section) filled() bool {
-	return slices.ContainsFunc(s.blocks, func(b spec.Block) bool { return states(&b) })
+	return slices.ContainsFunc(s.blocks, func(b spec.Block) bool { return hasContent(&b) })
 }
 
-// states reports whether a block says more than a question, a placeholder or "None".
-func states(b *spec.Block) bool {
+// hasContent reports whether a block says more than a question, a placeholder or "None".
+func hasContent(b *spec.Block) bool {
 	if b.Kind == spec.Heading || b.Kind == spec.HeaderRow || b.Quoted {
 		return false
 	}
 	text := strings.ToLower(strings.Trim(b.Text[:min(len(b.Text), 32)], "*_(). "))
 	empty := text == "" || text == "none" || text == "n/a" || text == "tbd" || strs.HasAnyPrefix(text, "none stated", "none yet", "not stated", "[needs clarification")
-	return !empty && blankIn(b.Text) == ""
+	return !empty && firstPlaceholder(b.Text) == ""
+}
+
+// predatesSuccessCriteria reports whether the spec follows Spec Kit's 2025 template,
+// which had no success criteria.
+func predatesSuccessCriteria(in *input) bool {
+	return slices.ContainsFunc(in.Specs[0].Blocks, func(b spec.Block) bool {
+		return b.Kind == spec.Heading && strs.ContainsAny(b.Text, "Primary User Story", "Execution Flow", "Acceptance Checklist", "Execution Status")
+	})
 }

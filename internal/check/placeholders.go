@@ -1,45 +1,46 @@
 package check
 
 import (
-	"path"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-// blank is a block in which something is left to fill in.
-type blank struct {
+// placeholder is the first text in a block that is left to fill in.
+type placeholder struct {
 	line  int
 	text  string
 	title bool // it is the document's title
 }
 
-func blanksOf(f *spec.Feature) map[*spec.Document][]blank {
-	blanks := map[*spec.Document][]blank{}
-	for _, d := range f.Documents() {
+// placeholdersOf returns the placeholders of each document, in order.
+var placeholdersOf = cached(func(in *input) map[*spec.Document][]placeholder {
+	placeholders := map[*spec.Document][]placeholder{}
+	for _, d := range in.Documents() {
 		for i := range d.Blocks {
 			b := &d.Blocks[i]
 			if !b.Authored() {
 				continue
 			}
-			if text := blankIn(b.Text); text != "" {
-				blanks[d] = append(blanks[d], blank{b.LineAt(max(0, strings.Index(b.Text, text))), text, b.Kind == spec.Heading && b.Level == 1})
+			if text := firstPlaceholder(b.Text); text != "" {
+				placeholders[d] = append(placeholders[d], placeholder{b.LineAt(max(0, strings.Index(b.Text, text))), text, b.Kind == spec.Heading && b.Level == 1})
 			}
 		}
 	}
-	return blanks
-}
+	return placeholders
+})
 
 var (
-	blankNames = []string{"FEATURE", "FEATURE NAME", "FEATURE_NAME", "DATE", "PROJECT_NAME", "PROJECT NAME", "TBD", "TODO", "Title", "Brief Title", "###-feature-name"}
-	// blankOpenings start a bracket that tells the writer what to put there.
-	blankOpenings = []string{"e.g.", "describe ", "explain ", "insert ", "add more ", "list ", "your ", "brief ", "specific ", "entity", "if applicable", "measurable ", "what ", "how ", "extract "}
+	placeholderNames = []string{"FEATURE", "FEATURE NAME", "FEATURE_NAME", "DATE", "PROJECT_NAME", "PROJECT NAME", "TBD", "TODO", "Title", "Brief Title", "###-feature-name"}
+	// placeholderPrefixes start bracketed text that tells the writer what to put there.
+	placeholderPrefixes = []string{"e.g.", "describe ", "explain ", "insert ", "add more ", "list ", "your ", "brief ", "specific ", "entity", "if applicable", "measurable ", "what ", "how ", "extract "}
 )
 
-// blankIn returns the first placeholder in text, or "".
-func blankIn(text string) string {
+// firstPlaceholder returns the first placeholder in text, or "".
+func firstPlaceholder(text string) string {
 	if !strings.Contains(text, "[") && !strings.Contains(text, "TBD") && !strings.Contains(text, "TODO") && !strings.Contains(text, "$ARG") {
 		return ""
 	}
@@ -47,7 +48,7 @@ func blankIn(text string) string {
 	for from := 0; ; {
 		open := strings.IndexByte(prose[from:], '[')
 		if open < 0 {
-			return unbracketedBlank(prose)
+			return unbracketedPlaceholder(prose)
 		}
 		open += from
 		size := strings.IndexByte(prose[open:min(len(prose), open+300)], ']')
@@ -56,19 +57,19 @@ func blankIn(text string) string {
 			continue
 		}
 		from = open + size + 1
-		if isBlank(prose[:open], prose[open+1:from-1], prose[from:]) {
+		if isPlaceholder(prose[:open], prose[open+1:from-1], prose[from:]) {
 			return text[open:from]
 		}
 	}
 }
 
-// isBlank tells a placeholder from a link, a label, a citation and a pattern
-// such as "Copied [file name]".
-func isBlank(before, inside, after string) bool {
+// isPlaceholder reports whether the text inside a pair of brackets is a placeholder,
+// and not a link, a label, a citation or a pattern such as "Copied [file name]".
+func isPlaceholder(before, inside, after string) bool {
 	if strs.HasAnyPrefix(after, "(", "[") || strings.HasSuffix(before, "]") || strings.Contains(inside, "NEEDS CLARIFICATION") && !strs.HasAnyPrefix(inside, "e.g.") {
 		return false
 	}
-	if slices.Contains(blankNames, inside) { // as a value, not as a word in a sentence about placeholders
+	if slices.Contains(placeholderNames, inside) { // as a value, not as a word in a sentence about placeholders
 		return !isQuoted(before) && (inside == "TBD" || after == "" || strs.HasAnyPrefix(after, " |", " (", "\n", "*"))
 	}
 	if strs.ContainsAny(inside, "、例:", "，例如", "예: ") || !hasASCII(inside) && strings.HasSuffix(before, ": ") && after == "" && len(before) < 60 {
@@ -77,7 +78,7 @@ func isBlank(before, inside, after string) bool {
 	if !strings.Contains(strings.TrimSpace(inside), " ") || isQuoted(before) || before != "" && !strings.ContainsAny(before[len(before)-1:], " *\n") {
 		return false
 	}
-	if strs.HasAnyPrefix(strings.ToLower(inside), blankOpenings...) || strings.Contains(inside, "e.g.,") {
+	if strs.HasAnyPrefix(strings.ToLower(inside), placeholderPrefixes...) || strings.Contains(inside, "e.g.,") {
 		return true
 	}
 	// Otherwise it must stand where the whole statement should be.
@@ -87,17 +88,22 @@ func isBlank(before, inside, after string) bool {
 	return whole && (rest == "" || strs.HasAnyPrefix(rest, "MUST", ", **When")) && !strings.ContainsAny(inside, "0123456789§\"'=/") && inside != strings.ToUpper(inside)
 }
 
-func hasASCII(s string) bool { return strings.ContainsFunc(s, func(r rune) bool { return r < 0x80 }) }
+func hasASCII(s string) bool {
+	return strings.ContainsFunc(s, func(c rune) bool { return c < utf8.RuneSelf })
+}
 
+// isQuoted reports whether the text before a position leaves a quotation open.
 func isQuoted(before string) bool {
 	before = before[max(0, len(before)-200):]
 	return strings.Count(before, `"`)%2 == 1 || strings.Count(before, "“") > strings.Count(before, "”")
 }
 
-// units follow a TBD that stands for a number.
-var units = []string{"%", " ms", " second", " minute", " hour", " day", " week", " month", " user", " MB", " GB"}
+// unitSuffixes follow a TBD that stands for a number.
+var unitSuffixes = []string{"%", " ms", " second", " minute", " hour", " day", " week", " month", " user", " MB", " GB"}
 
-func unbracketedBlank(prose string) string {
+// unbracketedPlaceholder returns the TBD, TODO or $ARGUMENTS that stands for a value
+// in prose, or "".
+func unbracketedPlaceholder(prose string) string {
 	if strings.Contains(prose, `description: "$ARGUMENTS"`) {
 		return "$ARGUMENTS"
 	}
@@ -109,27 +115,10 @@ func unbracketedBlank(prose string) string {
 		before, after = strings.TrimRight(before, "* "), strings.TrimLeft(after, "*")
 		opens := before == "" || strings.HasSuffix(before, ":") || strings.HasSuffix(before, "|")
 		closes := after == "" || strs.HasAnyPrefix(after, ":", ".", ")", " |", " -", " (", " —") ||
-			word == "TBD" && strings.HasSuffix(prose[:len(prose)-len(after)], " TBD") && strs.HasAnyPrefix(after, units...)
+			word == "TBD" && strings.HasSuffix(prose[:len(prose)-len(after)], " TBD") && strs.HasAnyPrefix(after, unitSuffixes...)
 		if closes && (opens || word == "TBD" && !strings.HasSuffix(before, "no") && !strings.HasSuffix(before, "/")) && !strings.HasSuffix(strings.ToLower(strings.Trim(before, ":* ")), "status") && !strings.HasPrefix(after, ".md") {
 			return word
 		}
 	}
 	return ""
-}
-
-func placeholders(r *review) []Finding {
-	var findings []Finding
-	for _, d := range r.Documents() {
-		if r.unfilled(d) {
-			continue
-		}
-		if r.isTemplate(d) {
-			findings = append(findings, finding(top(d), "template", path.Base(d.Path)+" is still the template, though the work has begun.", "Fill it in, or remove it."))
-			continue
-		}
-		for _, b := range r.blanks[d] {
-			findings = append(findings, finding(line(d.Path, b.line), b.text, "The placeholder "+clip(b.text)+" is left in.", "Replace it with the real content, or remove it."))
-		}
-	}
-	return findings
 }

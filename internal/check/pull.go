@@ -17,7 +17,7 @@ import (
 // Change is a pull request.
 type Change struct {
 	// Base gives the files at the merge base. It costs requests, so it is called
-	// at most once, and only to weigh an error or to confirm a deletion.
+	// at most once, and only to see whether an error is new or to confirm a deletion.
 	Base    func() (fs.FS, error)
 	Head    fs.FS
 	Paths   []ChangedPath
@@ -38,7 +38,14 @@ type Touched struct {
 	Introduced  []Finding // the errors that fail the check
 }
 
-// Pull judges the features that a change touches, sorted by folder.
+// pullContext is what a rule for pull requests knows besides its input.
+type pullContext struct {
+	Change
+	previousDir string   // the feature's folder before the pull request renamed it, or ""
+	gone        []string // the feature folders that the pull request deletes or renames
+}
+
+// Pull checks the features that a change touches, and returns them sorted by folder.
 func Pull(c Change, opts Options) ([]Touched, error) {
 	c.Base = sync.OnceValues(c.Base)
 	touched, deleted, err := c.features()
@@ -50,7 +57,7 @@ func Pull(c Change, opts Options) ([]Touched, error) {
 		gone = append(gone, t.PreviousDir)
 	}
 	for i := range touched {
-		if err := c.judge(&touched[i], gone, opts); err != nil {
+		if err := c.checkFeature(&touched[i], gone, opts); err != nil {
 			return nil, fmt.Errorf("checking %s: %w", touched[i].Dir, err)
 		}
 	}
@@ -67,8 +74,8 @@ func (c Change) includes(dir string) bool { return c.Include == nil || c.Include
 
 // features finds the folders that the change touches, and those that it deletes.
 func (c Change) features() (touched []Touched, deleted []string, err error) {
-	previous := map[string]string{} // by folder at the head
-	var orphans []string            // files that may have gone with their feature
+	previous := map[string]string{} // each touched folder's name before a rename, or ""
+	var orphans []string            // removed files whose whole feature may have been deleted
 	folders := map[string]string{}
 	for _, p := range c.Paths {
 		now, err := c.folderOf(p.Path, folders)
@@ -85,16 +92,17 @@ func (c Change) features() (touched []Touched, deleted []string, err error) {
 			}
 		}
 		switch from := path.Dir(p.Previous); {
-		case isMainFile(p.Previous) && from != was && path.Dir(p.Path) == now && path.Base(p.Path) == path.Base(p.Previous):
+		case isFeatureFile(p.Previous) && from != was && path.Dir(p.Path) == now && path.Base(p.Path) == path.Base(p.Previous):
 			previous[now] = from
-		case isMainFile(p.Previous) && from != was:
+		case isFeatureFile(p.Previous) && from != was:
 			orphans = append(orphans, p.Previous)
 		}
-		if now == "" && isMainFile(p.Path) && lacks(c.Head, p.Path) {
+		if now == "" && isFeatureFile(p.Path) && isMissing(c.Head, p.Path) {
 			orphans = append(orphans, p.Path)
 		}
 	}
-	if deleted, err = c.deletedFolders(orphans, previous); err != nil {
+	deleted, err = c.deletedFolders(orphans, previous)
+	if err != nil {
 		return nil, nil, err
 	}
 	for _, dir := range slices.Sorted(maps.Keys(previous)) {
@@ -105,19 +113,20 @@ func (c Change) features() (touched []Touched, deleted []string, err error) {
 	return touched, deleted, nil
 }
 
-func lacks(fsys fs.FS, name string) bool {
+func isMissing(fsys fs.FS, name string) bool {
 	_, err := fs.Stat(fsys, name)
 	return errors.Is(err, fs.ErrNotExist)
 }
 
-var mainFiles = strs.SetOf("spec.md plan.md tasks.md requirements.md bugfix.md design.md proposal.md")
+var featureFiles = strs.SetOf("spec.md plan.md tasks.md requirements.md bugfix.md design.md proposal.md")
 
-// isMainFile reports whether a file of that name can make its folder a feature.
-func isMainFile(file string) bool {
-	return mainFiles[strings.ToLower(path.Base(file))] && path.Base(path.Dir(file)) != "checklists"
+// isFeatureFile reports whether a file of that name can make its folder a feature.
+func isFeatureFile(file string) bool {
+	return featureFiles[strings.ToLower(path.Base(file))] && path.Base(path.Dir(file)) != "checklists"
 }
 
-// folderOf is spec.FolderOf at the head, asked once for each directory.
+// folderOf returns the feature folder that holds a file at the head. It caches the
+// answer for each directory in known.
 func (c Change) folderOf(file string, known map[string]string) (string, error) {
 	if file == "" {
 		return "", nil
@@ -131,10 +140,11 @@ func (c Change) folderOf(file string, known map[string]string) (string, error) {
 	return dir, err
 }
 
-// deletedFolders returns the features that the orphans belonged to. One that
-// turns up under the same name elsewhere was moved, though git saw no rename.
+// deletedFolders returns the features that the orphans belonged to at the base. If one
+// has the same name as a new folder, it was moved, though git saw no rename; that is
+// recorded in previous instead.
 func (c Change) deletedFolders(orphans []string, previous map[string]string) ([]string, error) {
-	// What lay deeper in a renamed folder went with it.
+	// A file under a renamed folder moved with it.
 	renamed := slices.Collect(maps.Values(previous))
 	orphans = slices.DeleteFunc(orphans, func(file string) bool {
 		return slices.ContainsFunc(renamed, func(dir string) bool { return dir != "" && strings.HasPrefix(file, dir+"/") })
@@ -158,7 +168,7 @@ func (c Change) deletedFolders(orphans []string, previous map[string]string) ([]
 			continue
 		}
 		i := slices.IndexFunc(heads, func(head string) bool {
-			return previous[head] == "" && slug(head) == slug(dir) && lacks(base, head)
+			return previous[head] == "" && slug(head) == slug(dir) && isMissing(base, head)
 		})
 		if i >= 0 {
 			previous[heads[i]] = dir
@@ -172,39 +182,46 @@ func (c Change) deletedFolders(orphans []string, previous map[string]string) ([]
 // slug is a folder's name without its number or date.
 func slug(dir string) string { return strings.TrimLeft(path.Base(dir), "0123456789-") }
 
-func (c Change) judge(t *Touched, gone []string, opts Options) error {
-	head, err := examine(c.Head, t.Dir, opts)
+// checkFeature fills in t's result and the errors that the change introduces.
+func (c Change) checkFeature(t *Touched, gone []string, opts Options) error {
+	head, err := runRules(c.Head, t.Dir, opts)
 	if err != nil {
 		return err
 	}
-	clashes, err := c.numberClashes(head, t.PreviousDir, gone)
-	if err != nil {
-		return err
+	for _, rule := range rules {
+		if rule.findInPull == nil || opts.severity(rule) == Off {
+			continue
+		}
+		findings, err := rule.findInPull(head.in, pullContext{c, t.PreviousDir, gone})
+		if err != nil {
+			return err
+		}
+		head.add(rule, findings)
 	}
-	head.add(ruleNamed(duplicateNumber), clashes)
 	t.Result = head.result()
 	if len(allErrors(t.Result)) == 0 {
 		return nil
 	}
-	base, err := c.examineBase(t, opts)
+	base, err := c.checkBase(t, opts)
 	if err != nil {
 		return err
 	}
-	head.markAddedWaivers(base)
+	markAddedWaivers(head, base)
 	t.Result = head.result()
-	t.Introduced = introduced(t.Result, base)
+	t.Introduced = introducedErrors(t.Result, base)
 	return nil
 }
 
-// examineBase returns nil for a feature that the base lacks.
-func (c Change) examineBase(t *Touched, opts Options) (*review, error) {
+// checkBase runs the rules on the feature at the merge base. It returns nil if the
+// feature is not there.
+func (c Change) checkBase(t *Touched, opts Options) (*run, error) {
 	fsys, err := c.Base()
 	if err != nil {
 		return nil, err
 	}
-	base, err := examine(fsys, t.Dir, opts)
+	base, err := runRules(fsys, t.Dir, opts)
 	if errors.Is(err, spec.ErrNoFeature) && t.PreviousDir != "" {
-		base, err = examine(fsys, t.PreviousDir, opts)
+		base, err = runRules(fsys, t.PreviousDir, opts)
 	}
 	if errors.Is(err, spec.ErrNoFeature) {
 		return nil, nil

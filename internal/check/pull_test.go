@@ -14,7 +14,7 @@ const (
 	one      = "- **FR-001**: The desk MUST log loans.\n"
 	again    = "- **FR-001**: The desk MUST cap renewals.\n"
 	third    = "- **FR-001**: The desk MUST send post.\n"
-	pardon   = "<!-- specbot:ignore duplicate-id kept for the audit -->\n"
+	waived   = "<!-- specbot:ignore duplicate-id kept for the audit -->\n"
 )
 
 // pull shows each touched feature as "dir<previous:rule@line", and counts the calls for the base.
@@ -50,12 +50,12 @@ func TestOnlyIntroducedErrorsFail(t *testing.T) {
 		{"an old error, moved", one + again, "# Loans\n\n" + one + again, ""},
 		{"an old error, reworded", one + again, one + third, ""},
 		{"a second instance, above the first", one + again, one + third + again, ":duplicate-id@2"},
-		{"a new error with its own waiver", one, one + pardon + again, ":duplicate-id@3"},
-		{"an old error with a new waiver", one + again, one + pardon + again, ""},
-		{"an established waiver", one + pardon + again, "\n" + one + pardon + again, ""},
-		{"a second instance beside a waived one", one + pardon + again, one + pardon + again + third, ":duplicate-id@4"},
-		{"a copied waiver", one + pardon + again, one + pardon + again + pardon + third, ":duplicate-id@5"},
-		{"a waiver moved to a new error", one + pardon + "- **FR-002**: B.\n", one + pardon + again, ":duplicate-id@3"},
+		{"a new error with its own waiver", one, one + waived + again, ":duplicate-id@3"},
+		{"an old error with a new waiver", one + again, one + waived + again, ""},
+		{"an established waiver", one + waived + again, "\n" + one + waived + again, ""},
+		{"a second instance beside a waived one", one + waived + again, one + waived + again + third, ":duplicate-id@4"},
+		{"a copied waiver", one + waived + again, one + waived + again + waived + third, ":duplicate-id@5"},
+		{"a waiver moved to a new error", one + waived + "- **FR-002**: B.\n", one + waived + again, ":duplicate-id@3"},
 	} {
 		got, calls := pull(t, files(specFile, c.base), files(specFile, c.head), Options{}, specFile)
 		same(t, c.name, fmt.Sprint(got, " ", calls), dir+c.want+" 1")
@@ -66,11 +66,20 @@ func TestANewWaiverWaivesWarningsOnly(t *testing.T) {
 	head := files(specFile, "- **FR-001**: It MUST be fast. <!-- specbot:ignore vague-wording agreed -->\n")
 	for severity, waived := range map[Severity]int{Warning: 1, Error: 0} {
 		c := Change{Base: func() (fs.FS, error) { return files(), nil }, Head: head, Paths: []ChangedPath{{Path: specFile}}}
-		touched, err := Pull(c, Options{Severities: map[string]Severity{vagueWording: severity}})
+		touched, err := Pull(c, Options{Severities: map[string]Severity{"vague-wording": severity}})
 		if err != nil {
 			t.Fatal(err)
 		}
 		same(t, string(severity), []int{len(touched[0].Result.Waived), len(touched[0].Introduced)}, []int{waived, 1 - waived})
+	}
+}
+
+func TestAnOldInvalidWaiverIsNotIntroduced(t *testing.T) {
+	const invalid = "<!-- specbot:ignore no-such-rule why -->\n"
+	opts := Options{Severities: map[string]Severity{"invalid-waiver": Error}}
+	for base, want := range map[string]string{one + invalid: dir, one: dir + ":invalid-waiver@2"} {
+		got, _ := pull(t, files(specFile, base), files(specFile, one+invalid), opts, specFile)
+		same(t, base, got, want)
 	}
 }
 

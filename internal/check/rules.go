@@ -13,82 +13,80 @@ type Rule struct {
 	Summary string
 }
 
+// rule is a rule with its implementation. Each is declared in rule_NAME.go.
 type rule struct {
-	Rule
-	// find is nil for the rules that judge a pull request or the waivers.
-	find func(*review) []Finding
-	// opensFiles rules cost requests, so they are not run when off.
-	opensFiles bool
-	// wholeFile rules are waived by a comment anywhere in the file.
-	wholeFile bool
-	// apart rules are not grouped: each finding needs its own answer.
-	apart bool
+	name     string
+	severity Severity // unless the policy sets another
+	summary  string
+	// find returns what is wrong with a feature. The caller fills in each finding's
+	// rule and severity, applies waivers, and groups and sorts.
+	find func(*input) []Finding
+	// findInPull replaces find in a rule that applies only to pull requests.
+	findInPull func(*input, pullContext) ([]Finding, error)
+
+	opensFiles   bool // it reads files outside the feature, so it is not run when off
+	wholeFile    bool // a waiver anywhere in the file covers its findings
+	neverGrouped bool // its findings stay separate, because each needs its own answer
+	neverWaived  bool // waivers have no effect on it
 }
 
-// The rules that other code refers to.
-const (
-	duplicateNumber      = "duplicate-number"
-	invalidWaiver        = "invalid-waiver"
-	unfilledTemplate     = "unfilled-template"
-	placeholder          = "placeholder"
-	vagueWording         = "vague-wording"
-	unmeasurable         = "unmeasurable-criterion"
-	implementationDetail = "implementation-detail"
-	missingSection       = "missing-section"
-	storyWithoutScenario = "story-without-scenario"
-)
-
+// rules lists every rule, in the order of docs/rules.md.
 var rules = []rule{
-	{Rule: Rule{"duplicate-id", Error, "An id is defined twice."}, find: duplicateIDs},
-	{Rule: Rule{"unknown-id", Error, "A task cites, or depends on, an id that exists nowhere."}, find: unknownIDs},
-	{Rule: Rule{"dependency-cycle", Error, "Tasks wait for one another in a circle."}, find: dependencyCycles},
-	{Rule: Rule{unfilledTemplate, Error, "A file is still its template."}, find: unfilledTemplates, wholeFile: true},
-	{Rule: Rule{"unreadable-file", Error, "A file, or the tasks in it, cannot be read."}, find: unreadableFiles},
-	{Rule: Rule{duplicateNumber, Error, "A pull request gives a feature a number that another has."}, wholeFile: true},
-	{Rule: Rule{"low-coverage", Error, "Tasks cite fewer requirements than the policy's minimum."}, find: lowCoverage, wholeFile: true},
+	// Errors
+	duplicateIDRule,
+	unknownIDRule,
+	dependencyCycleRule,
+	unfilledTemplateRule,
+	unreadableFileRule,
+	duplicateNumberRule,
+	lowCoverageRule,
 
-	{Rule: Rule{"missing-delta", Error, "An OpenSpec change has no delta, or an empty delta section."}, find: missingDeltas, wholeFile: true},
-	{Rule: Rule{"incomplete-requirement", Error, "An OpenSpec requirement has no text or no scenario."}, find: incompleteRequirements},
-	{Rule: Rule{"conflicting-delta", Error, "An OpenSpec change does two things to one requirement."}, find: conflictingDeltas},
-	{Rule: Rule{"dropped-scenario", Error, "A MODIFIED requirement leaves out a scenario that the main spec has."}, find: droppedScenarios, opensFiles: true},
-	{Rule: Rule{"incomplete-main-spec", Error, "An OpenSpec main spec has no purpose or no requirement."}, find: incompleteMainSpec, wholeFile: true},
-	{Rule: Rule{"unknown-delta-target", Warning, "A change modifies or renames a requirement that the main spec lacks."}, find: unknownDeltaTargets, opensFiles: true},
-	{Rule: Rule{"missing-keyword", Warning, "An OpenSpec requirement says neither SHALL nor MUST."}, find: missingKeywords},
-	{Rule: Rule{"short-purpose", Warning, "An OpenSpec main spec's purpose is under 50 characters."}, find: shortPurpose},
-	{Rule: Rule{"misnumbered-task", Warning, "An OpenSpec task's number is repeated, or belongs to another group."}, find: misnumberedTasks},
+	// OpenSpec
+	missingDeltaRule,
+	incompleteRequirementRule,
+	conflictingDeltaRule,
+	droppedScenarioRule,
+	incompleteMainSpecRule,
+	unknownDeltaTargetRule,
+	missingKeywordRule,
+	shortPurposeRule,
+	misnumberedTaskRule,
 
-	{Rule: Rule{"open-question", Warning, "A NEEDS CLARIFICATION marker is unanswered."}, find: openQuestions, apart: true},
-	{Rule: Rule{placeholder, Warning, "A template's placeholder, or a TBD, is left in."}, find: placeholders},
-	{Rule: Rule{missingSection, Warning, "A part that the format requires is absent."}, find: missingSections, wholeFile: true, apart: true},
-	{Rule: Rule{storyWithoutScenario, Warning, "A user story has no acceptance scenario."}, find: storiesWithoutScenario},
-	{Rule: Rule{vagueWording, Warning, "A requirement rests on a vague word and gives no measure."}, find: vagueRequirements},
-	{Rule: Rule{unmeasurable, Warning, "A success criterion rests on a judgement and gives no measure."}, find: unmeasurableCriteria},
-	{Rule: Rule{"similar-requirements", Warning, "Two requirements say nearly the same."}, find: similarRequirements},
-	{Rule: Rule{implementationDetail, Notice, "A requirement or criterion names a technology."}, find: implementationDetails},
-	{Rule: Rule{"missing-failure-case", Notice, "The spec never says what happens when something goes wrong."}, find: missingFailureCase, wholeFile: true},
+	// The spec
+	openQuestionRule,
+	placeholderRule,
+	missingSectionRule,
+	storyWithoutScenarioRule,
+	vagueWordingRule,
+	unmeasurableCriterionRule,
+	similarRequirementsRule,
+	implementationDetailRule,
+	missingFailureCaseRule,
 
-	{Rule: Rule{"empty-task-list", Warning, "tasks.md holds no task."}, find: emptyTaskList, wholeFile: true},
-	{Rule: Rule{"requirement-without-task", Warning, "No task was found for a requirement."}, find: requirementsWithoutTask},
-	{Rule: Rule{"story-without-task", Warning, "Other stories have tasks, and this one has none."}, find: storiesWithoutTask},
-	{Rule: Rule{"unknown-story", Warning, "A task belongs to a story that the spec does not define."}, find: unknownStories},
-	{Rule: Rule{"task-order", Notice, "A task depends on one further down the list."}, find: tasksOutOfOrder},
-	{Rule: Rule{"parallel-conflict", Warning, "Tasks marked [P] to run together change the same file."}, find: parallelConflicts},
+	// Tasks
+	emptyTaskListRule,
+	requirementWithoutTaskRule,
+	storyWithoutTaskRule,
+	unknownStoryRule,
+	taskOrderRule,
+	parallelConflictRule,
 
-	{Rule: Rule{"constitution-gate", Warning, "The plan has no constitution check, or fails one without a justification."}, find: constitutionGates, opensFiles: true, wholeFile: true},
-	{Rule: Rule{"broken-link", Warning, "A relative link leads to no file."}, find: brokenLinks},
-	{Rule: Rule{"blocking-checklist-item", Warning, "A checklist item marked P0 or P1 is open."}, find: blockingChecklistItems},
-	{Rule: Rule{"open-checklist-item", Notice, "Any other checklist item is open."}, find: openChecklistItems},
-	{Rule: Rule{invalidWaiver, Warning, "A specbot:ignore comment names no rule or gives no reason."}},
+	// Plan, links and checklists
+	constitutionGateRule,
+	brokenLinkRule,
+	blockingChecklistItemRule,
+	openChecklistItemRule,
+	invalidWaiverRule,
 }
 
 // Rules lists every rule.
 func Rules() []Rule {
-	return lists.Map(rules, func(r rule) Rule { return r.Rule })
+	return lists.Map(rules, func(r rule) Rule { return Rule{Name: r.name, Default: r.severity, Summary: r.summary} })
 }
 
-// ruleNamed returns nil for an unknown name.
+// ruleNamed returns the rule with that name, or nil.
 func ruleNamed(name string) *rule {
-	if i := slices.IndexFunc(rules, func(r rule) bool { return r.Name == name }); i >= 0 {
+	if i := slices.IndexFunc(rules, func(r rule) bool { return r.name == name }); i >= 0 {
 		return &rules[i]
 	}
 	return nil

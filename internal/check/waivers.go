@@ -8,7 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-const waiverWord = "specbot:ignore"
+const waiverKeyword = "specbot:ignore"
 
 // Waiver is a finding that a comment in the file sets aside.
 type Waiver struct {
@@ -20,15 +20,16 @@ type Waiver struct {
 type waiver struct {
 	spec.Place
 	rule, reason string
+	known        bool // rule is the name of a rule
 	covers       spec.Place
-	// anchor is how the covered text starts, which outlives a move.
+	// anchor is the start of the covered text, which identifies it when lines move.
 	anchor string
-	// added marks a waiver that the pull request under judgement brings.
+	// added marks a waiver that the pull request being checked adds.
 	added bool
 }
 
-// documents returns every file that was read, checklists included.
-func documents(f *spec.Feature) []*spec.Document {
+// allDocuments returns every file that was read, checklists included.
+func allDocuments(f *spec.Feature) []*spec.Document {
 	docs := f.Documents()
 	for _, list := range f.Checklists {
 		docs = append(docs, list.Document)
@@ -38,17 +39,19 @@ func documents(f *spec.Feature) []*spec.Document {
 
 func readWaivers(f *spec.Feature) []waiver {
 	var waivers []waiver
-	for _, d := range documents(f) {
+	for _, d := range allDocuments(f) {
 		for _, c := range d.Comments {
 			words := strings.Fields(c.Text)
-			if len(words) == 0 || words[0] != waiverWord || len(waivers) >= spec.MaxEntries {
+			if len(words) == 0 || words[0] != waiverKeyword || len(waivers) >= spec.MaxEntries {
 				continue
 			}
 			w := waiver{Place: c.Place, covers: c.Place}
 			if len(words) > 1 {
 				w.rule, w.reason = strings.TrimRight(words[1], ":,"), strings.TrimLeft(strings.Join(words[2:], " "), "-–—: ")
 			}
-			if rule := ruleNamed(w.rule); rule != nil && rule.wholeFile {
+			rule := ruleNamed(w.rule)
+			w.known = rule != nil
+			if w.known && rule.wholeFile {
 				w.covers.Line, w.covers.EndLine = 1, math.MaxInt
 			} else if b := coveredBlock(d, c); b != nil {
 				w.covers.Line, w.covers.EndLine, w.anchor = b.Line, b.Last, anchorOf(b.Text)
@@ -62,9 +65,10 @@ func readWaivers(f *spec.Feature) []waiver {
 	return waivers
 }
 
-// coveredBlock is the block that holds the comment or, for a comment on its own
-// line, the next one. A comment indented under an item, or set straight under a
-// block and apart from the next, belongs to the one above.
+// coveredBlock returns the block that a waiver applies to: the one that holds the
+// comment or, for a comment on its own line, the next one. A comment that is indented
+// under an item, or touches the block above and not the next, applies to the one
+// above.
 func coveredBlock(d *spec.Document, c spec.Comment) *spec.Block {
 	next := sort.Search(len(d.Blocks), func(i int) bool { return d.Blocks[i].Line > c.Line })
 	last := next == len(d.Blocks)
@@ -81,7 +85,7 @@ func coveredBlock(d *spec.Document, c spec.Comment) *spec.Block {
 	return &d.Blocks[next]
 }
 
-// anchorOf is a text up to and including its first word with a digit, which is
+// anchorOf returns a text up to and including its first word with a digit, which is
 // its id if it has one.
 func anchorOf(text string) string {
 	words := strings.Fields(clip(text))
@@ -93,30 +97,33 @@ func anchorOf(text string) string {
 	return strings.Join(words, " ")
 }
 
-func (r *review) applyWaivers() (standing []Finding, waived []Waiver) {
+// applyWaivers splits findings into those that stay and those that a waiver covers.
+func applyWaivers(waivers []waiver, findings []Finding) (active []Finding, waived []Waiver) {
 	byRule := map[[2]string][]waiver{}
-	for _, w := range r.waivers {
-		if key := [2]string{w.File, w.rule}; w.reason != "" {
+	for _, w := range waivers {
+		if w.reason != "" {
+			key := [2]string{w.File, w.rule}
 			byRule[key] = append(byRule[key], w)
 		}
 	}
-	for _, f := range r.findings {
-		w := covering(byRule[[2]string{f.File, f.Rule}], f)
+	for _, f := range findings {
+		w := waiverFor(byRule[[2]string{f.File, f.Rule}], f)
 		switch {
-		case w == nil:
-			standing = append(standing, f)
+		case w == nil || ruleNamed(f.Rule).neverWaived:
+			active = append(active, f)
 		case f.Severity == Error && w.added:
 			f.Message += " A pull request cannot waive its own errors."
-			standing = append(standing, f)
+			active = append(active, f)
 		case f.Severity != Off:
 			waived = append(waived, Waiver{f, w.reason})
 		}
 	}
-	return standing, waived
+	return active, waived
 }
 
-// covering returns the waiver for f, an established one before a new one.
-func covering(waivers []waiver, f Finding) *waiver {
+// waiverFor returns the waiver that covers f, preferring one that was there before the
+// pull request.
+func waiverFor(waivers []waiver, f Finding) *waiver {
 	var found *waiver
 	for i := range waivers {
 		if w := &waivers[i]; w.covers.Line <= f.Line && f.Line <= w.covers.EndLine && (found == nil || found.added) {
@@ -124,23 +131,4 @@ func covering(waivers []waiver, f Finding) *waiver {
 		}
 	}
 	return found
-}
-
-func (r *review) invalidWaivers() []Finding {
-	var findings []Finding
-	for _, w := range r.waivers {
-		var f Finding
-		switch {
-		case ruleNamed(w.rule) == nil:
-			f = finding(w.Place, w.rule, "This waiver has no effect: "+quote(w.rule)+" is not a rule.",
-				"Write <!-- specbot:ignore RULE reason -->, with the rule's name as its finding gives it.")
-		case w.reason == "":
-			f = finding(w.Place, w.rule, "This waiver has no effect: it gives no reason.", "Say why after the rule's name.")
-		default:
-			continue
-		}
-		f.Rule, f.Severity = invalidWaiver, r.opts.severity(ruleNamed(invalidWaiver))
-		findings = append(findings, f)
-	}
-	return findings
 }

@@ -7,33 +7,42 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// dependencyCycles reports each knot of tasks once, with one of its circles.
-func dependencyCycles(r *review) []Finding {
+var dependencyCycleRule = rule{
+	name:     "dependency-cycle",
+	severity: Error,
+	summary:  "Tasks wait for one another in a circle.",
+	find:     findDependencyCycles,
+}
+
+// findDependencyCycles reports each set of tasks that depend on one another once,
+// showing one of its cycles.
+func findDependencyCycles(in *input) []Finding {
 	edges := map[string][]spec.Dependency{}
-	for _, d := range r.Dependencies {
+	for _, d := range in.Dependencies {
 		if d.Stated {
 			edges[d.Task] = append(edges[d.Task], d)
 		}
 	}
 	var findings []Finding
-	for _, knot := range knots(r.Tasks, edges) {
-		circle := circleIn(knot, edges)
-		if circle == nil {
+	for _, component := range stronglyConnected(in.Tasks, edges) {
+		cycle := cycleIn(component, edges)
+		if cycle == nil {
 			continue
 		}
-		names := []string{circle[0].Task}
-		for _, d := range circle {
+		names := []string{cycle[0].Task}
+		for _, d := range cycle {
 			names = append(names, d.On)
 		}
-		findings = append(findings, finding(circle[0].Place, strings.Join(knot, " "),
+		findings = append(findings, finding(cycle[0].Place, strings.Join(component, " "),
 			"These tasks wait for one another, so none can start: "+clipTo(strings.Join(names, " → "), 200)+".",
 			"Remove one of the dependencies."))
 	}
 	return findings
 }
 
-// knots returns the graph's strongly connected components, by Tarjan's method.
-func knots(tasks []spec.Task, edges map[string][]spec.Dependency) [][]string {
+// stronglyConnected returns the graph's strongly connected components, each sorted, by
+// Tarjan's algorithm.
+func stronglyConnected(tasks []spec.Task, edges map[string][]spec.Dependency) [][]string {
 	var all [][]string
 	var stack []string
 	order, placed := map[string]int{}, map[string]bool{}
@@ -53,7 +62,8 @@ func knots(tasks []spec.Task, edges map[string][]spec.Dependency) [][]string {
 			for _, member := range stack[base:] {
 				placed[member] = true
 			}
-			all, stack = append(all, slices.Sorted(slices.Values(stack[base:]))), stack[:base]
+			all = append(all, slices.Sorted(slices.Values(stack[base:])))
+			stack = stack[:base]
 		}
 		return low
 	}
@@ -65,21 +75,23 @@ func knots(tasks []spec.Task, edges map[string][]spec.Dependency) [][]string {
 	return all
 }
 
-// circleIn follows dependencies inside a sorted knot until it meets a task again.
-func circleIn(knot []string, edges map[string][]spec.Dependency) []spec.Dependency {
+// cycleIn returns a cycle of dependencies inside a sorted component, or nil if it has
+// none.
+func cycleIn(component []string, edges map[string][]spec.Dependency) []spec.Dependency {
 	var walk []spec.Dependency
 	step := map[string]int{}
-	for id := knot[0]; ; id = walk[len(walk)-1].On {
+	for id := component[0]; ; id = walk[len(walk)-1].On {
 		if start, met := step[id]; met {
 			return walk[start:]
 		}
 		i := slices.IndexFunc(edges[id], func(d spec.Dependency) bool {
-			_, inside := slices.BinarySearch(knot, d.On)
+			_, inside := slices.BinarySearch(component, d.On)
 			return inside
 		})
 		if i < 0 {
 			return nil
 		}
-		step[id], walk = len(walk), append(walk, edges[id][i])
+		step[id] = len(walk)
+		walk = append(walk, edges[id][i])
 	}
 }

@@ -1,0 +1,69 @@
+package check
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+var duplicateNumberRule = rule{
+	name:       "duplicate-number",
+	severity:   Error,
+	summary:    "A pull request gives a feature a number that another has.",
+	findInPull: findDuplicateNumber,
+	wholeFile:  true,
+}
+
+// findDuplicateNumber reports a feature that the pull request gives the number of a
+// sibling folder, at the head or on the default branch.
+func findDuplicateNumber(in *input, pull pullContext) ([]Finding, error) {
+	name, docs := path.Base(in.Dir), in.Documents()
+	number, ok := spec.Number(name)
+	isDate := strings.IndexByte(name, '-') == 8 && strings.HasPrefix(name, "20")
+	if !ok || isDate || in.Format == spec.OpenSpec || len(docs) == 0 {
+		return nil, nil
+	}
+	if was, ok := spec.Number(path.Base(pull.previousDir)); ok && was == number && path.Dir(pull.previousDir) == path.Dir(in.Dir) {
+		return nil, nil
+	}
+	others, highest, err := foldersNumbered(path.Dir(in.Dir), number, pull.Head, in.opts.Trusted)
+	others = slices.DeleteFunc(others, func(dir string) bool { return dir == in.Dir || slices.Contains(pull.gone, dir) })
+	if err != nil || len(others) == 0 {
+		return nil, err
+	}
+	base, err := pull.Base()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := fs.Stat(base, in.Dir); !errors.Is(err, fs.ErrNotExist) {
+		return nil, err // it had the number already
+	}
+	return []Finding{finding(topOf(docs[0]), "", fmt.Sprintf("The number %03d is taken by %s.", number, enumerate(others, path.Base)),
+		fmt.Sprintf("Rename this folder to a free number, such as %03d-%s.", highest+1, name[strings.IndexByte(name, '-')+1:]))}, nil
+}
+
+// foldersNumbered lists the folders in parent that have the number, and the highest number there.
+func foldersNumbered(parent string, number int64, trees ...fs.FS) (dirs []string, highest int64, err error) {
+	for _, fsys := range trees {
+		if fsys == nil {
+			continue
+		}
+		entries, err := fs.ReadDir(fsys, parent)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, 0, fmt.Errorf("listing %s: %w", parent, err)
+		}
+		for _, e := range entries {
+			n, ok := spec.Number(e.Name())
+			if dir := path.Join(parent, e.Name()); ok && e.IsDir() && n == number && !slices.Contains(dirs, dir) {
+				dirs = append(dirs, dir)
+			}
+			highest = max(highest, n)
+		}
+	}
+	return dirs, highest, nil
+}

@@ -1,0 +1,30 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+var emptyTaskListRule = rule{
+	name:      "empty-task-list",
+	severity:  Warning,
+	summary:   "tasks.md holds no task.",
+	find:      findEmptyTaskList,
+	wholeFile: true,
+}
+
+func findEmptyTaskList(in *input) []Finding {
+	if in.TaskList == nil || len(in.Tasks) > 0 {
+		return nil
+	}
+	if slices.ContainsFunc(in.Problems, func(p spec.Problem) bool { return p.File == in.TaskList.Path }) {
+		return nil // unreadable-file reports it
+	}
+	example := "- [ ] 1.1 Do something"
+	if in.Format == spec.SpecKit {
+		example = "- [ ] T001 Do something in path/to/file"
+	}
+	return []Finding{finding(topOf(in.TaskList), "", "No task could be read from this file, so coverage and progress are unknown.",
+		`Write each task as a checkbox: "`+example+`".`)}
+}

@@ -1,0 +1,27 @@
+package check
+
+import "path"
+
+var placeholderRule = rule{
+	name:     "placeholder",
+	severity: Warning,
+	summary:  "A template's placeholder, or a TBD, is left in.",
+	find:     findPlaceholders,
+}
+
+func findPlaceholders(in *input) []Finding {
+	var findings []Finding
+	for _, d := range in.Documents() {
+		if isUnfilledTemplate(in, d) {
+			continue
+		}
+		if isMostlyTemplate(in, d) {
+			findings = append(findings, finding(topOf(d), "template", path.Base(d.Path)+" is still the template, though the work has begun.", "Fill it in, or remove it."))
+			continue
+		}
+		for _, b := range placeholdersOf(in)[d] {
+			findings = append(findings, finding(line(d.Path, b.line), b.text, "The placeholder "+clip(b.text)+" is left in.", "Replace it with the real content, or remove it."))
+		}
+	}
+	return findings
+}

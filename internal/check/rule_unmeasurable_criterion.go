@@ -1,0 +1,29 @@
+package check
+
+import (
+	"cmp"
+	"fmt"
+)
+
+var unmeasurableCriterionRule = rule{
+	name:     "unmeasurable-criterion",
+	severity: Warning,
+	summary:  "A success criterion rests on a judgement and gives no measure.",
+	find:     findUnmeasurableCriteria,
+}
+
+func findUnmeasurableCriteria(in *input) []Finding {
+	var findings []Finding
+	for _, s := range statementsOf(in).criteria {
+		if !isEnglish(in) || s.measured || s.unfinished {
+			continue
+		}
+		if word := cmp.Or(s.vague, s.opinion, opinionPhrases.first(s.lower)); word != "" {
+			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s rests on %q and gives nothing to count or time.", s.id, word),
+				"State a number, a share or a time that shows whether it is met."))
+		}
+	}
+	return findings
+}
+
+var opinionPhrases = phrasesOf("works well", "work well", "performs well", "users like the", "high quality")

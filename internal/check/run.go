@@ -1,0 +1,46 @@
+package check
+
+import (
+	"io/fs"
+
+	"github.com/specbot-dev/specbot/internal/check/coverage"
+	"github.com/specbot-dev/specbot/internal/spec"
+)
+
+// run is what the rules found in one feature.
+type run struct {
+	in       *input
+	findings []Finding // before waivers, and including those of rules that are off
+}
+
+// runRules reads the feature in dir and runs the rules on it, except those for pull
+// requests.
+func runRules(fsys fs.FS, dir string, opts Options) (*run, error) {
+	f, err := spec.Read(fsys, dir)
+	if err != nil {
+		return nil, err
+	}
+	in := &input{Feature: f, fsys: fsys, opts: opts, coverage: coverage.Of(f), waivers: readWaivers(f), cache: map[*byte]any{}}
+	r := &run{in: in}
+	for _, rule := range rules {
+		if rule.find == nil || rule.opensFiles && opts.severity(rule) == Off {
+			continue
+		}
+		r.add(rule, rule.find(in))
+	}
+	return r, in.err
+}
+
+func (r *run) add(rule rule, findings []Finding) {
+	for _, f := range findings {
+		f.Rule, f.Severity = rule.name, r.in.opts.severity(rule)
+		r.findings = append(r.findings, f)
+	}
+}
+
+// result applies the waivers and assesses the quality checklist.
+func (r *run) result() *Result {
+	active, waived := applyWaivers(r.in.waivers, r.findings)
+	quality := assessQuality(r.in, active)
+	return &Result{Feature: r.in.Feature, Coverage: r.in.coverage, Findings: groupAndSort(active), Waived: waived, Quality: quality}
+}
