@@ -105,7 +105,7 @@ func TestImportThenExport(t *testing.T) {
 	equal(t, string(data), "new\n")
 
 	if _, err := exec.LookPath("git"); err != nil {
-		t.Skip("git is not installed, so it cannot judge the export")
+		t.Skip("git is not installed, so it cannot check the export")
 	}
 	for command, want := range map[string]string{
 		"fsck --strict": "", "status --porcelain": "", "rev-parse HEAD": head + "\n", "branch --format=%(refname:short)": "main\nx/y\n",

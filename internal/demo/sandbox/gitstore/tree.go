@@ -37,6 +37,11 @@ func (m Mode) Type() string {
 	return ""
 }
 
+func (m Mode) fileMode() filemode.FileMode {
+	mode, _ := filemode.New(string(m)) // Edit has checked it
+	return mode
+}
+
 // Entry is a file or folder in a tree. In an edit, an empty SHA deletes the path.
 type Entry struct {
 	Path string
@@ -153,8 +158,7 @@ func (s *Store) byName(tree string) map[string]Entry {
 func (s *Store) putTree(entries []Entry) string {
 	var tree object.Tree
 	for _, e := range entries {
-		mode, _ := filemode.New(string(e.Mode))
-		tree.Entries = append(tree.Entries, object.TreeEntry{Name: e.Path, Mode: mode, Hash: plumbing.NewHash(e.SHA)})
+		tree.Entries = append(tree.Entries, object.TreeEntry{Name: e.Path, Mode: e.Mode.fileMode(), Hash: plumbing.NewHash(e.SHA)})
 	}
 	sha := s.encode(&tree)
 	s.trees[sha] = entries
