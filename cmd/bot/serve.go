@@ -7,7 +7,6 @@ import (
 	"io"
 	"log/slog"
 	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -36,10 +35,6 @@ func serve(ctx context.Context, out, logTo io.Writer) error {
 	cfg, log, err := loadSettings(logTo)
 	if err != nil {
 		return err
-	}
-	// The heap is small and short-lived, so collecting sooner costs little.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
 	}
 	bot, err := server.Start(ctx, cfg, server.Options{Log: log})
 	if err != nil {

@@ -15,8 +15,6 @@ const (
 	storeRetry = 500 * time.Millisecond
 	// windUp is how long interrupted runs get to end.
 	windUp = 2 * time.Second
-	// crowdedPace is the time between starts while Crowded.
-	crowdedPace = 50 * time.Millisecond
 )
 
 var errStopping = errors.New("the server is stopping")
@@ -37,9 +35,6 @@ type Pool struct {
 	Drain time.Duration
 	// FirstRetry is the first delay, which each failure doubles. Zero is 250 ms.
 	FirstRetry time.Duration
-	// Crowded, if set, reports that new items are arriving in a flood. They have
-	// a deadline and stored ones have none, so the pool then starts few.
-	Crowded func() bool
 	// Observe, if set, is told of every run that ends.
 	Observe func(item Item, outcome Outcome, took time.Duration)
 
@@ -85,9 +80,6 @@ func (p *Pool) dispatch(ctx, work context.Context, crew *crew) {
 			continue
 		}
 		crew.start(lease.Record().Item.Tenant, func() { p.work(work, lease) })
-		if p.Crowded != nil && p.Crowded() {
-			time.Sleep(crowdedPace)
-		}
 	}
 }
 

@@ -42,7 +42,6 @@ type Server struct {
 	config  config.Config
 	opts    Options
 	store   queue.Store
-	intake  *intake
 	model   model.Client // nil for the built-in drafter
 	metrics *metrics.Metrics
 
@@ -82,7 +81,6 @@ func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error
 	}
 	s.metrics = metrics.New(s.store.Stats)
 	s.running, s.halt = context.WithCancelCause(context.WithoutCancel(ctx))
-	s.intake = &intake{store: s.store, running: s.running}
 	s.stop = sync.OnceValue(s.shutDown)
 	s.warnOfStore(ctx)
 

@@ -26,7 +26,7 @@ func NewModel(cfg config.Config) (model.Client, error) {
 
 func (s *Server) routes() http.Handler {
 	opts := handlers.Options{
-		Store:         s.intake,
+		Store:         drainingStore{s.store, s.running},
 		Credentials:   s.credentials.Load,
 		IsCommand:     workflow.IsCommand,
 		AllowedOwners: s.config.AllowedOwners,
@@ -38,6 +38,21 @@ func (s *Server) routes() http.Handler {
 		opts.Metrics = s.metrics.Handler()
 	}
 	return handlers.New(opts)
+}
+
+// drainingStore is the store as the routes see it.
+type drainingStore struct {
+	queue.Store
+	running context.Context
+}
+
+// Ping fails while the server drains, so that a load balancer moves on. Put
+// still takes what arrives.
+func (d drainingStore) Ping(ctx context.Context) error {
+	if d.running.Err() != nil {
+		return errStopping
+	}
+	return d.Store.Ping(ctx)
 }
 
 func (s *Server) newApp(credentials config.Credentials) (*github.App, error) {
@@ -72,7 +87,7 @@ func (s *Server) newPool(app *github.App) *queue.Pool {
 	}
 	return &queue.Pool{
 		Store: s.store, Handler: workflow.New(flow), Log: s.opts.Log,
-		Workers: s.config.Workers, Drain: s.config.Drain, FirstRetry: s.opts.FirstRetry, Crowded: s.intake.crowded,
+		Workers: s.config.Workers, Drain: s.config.Drain, FirstRetry: s.opts.FirstRetry,
 		Observe: func(item queue.Item, outcome queue.Outcome, took time.Duration) {
 			s.metrics.Job(gjson.GetBytes(item.Payload, "kind").Str, outcome, took)
 		},

@@ -3,7 +3,6 @@ package boltstore
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -11,6 +10,9 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/queue"
 )
+
+// stillPending stands in seenBucket for the time at which an item ended.
+var stillPending = appendInt(nil, 0)
 
 // Put implements queue.Store.
 func (s *Store) Put(ctx context.Context, item queue.Item) error {
@@ -25,7 +27,7 @@ func (s *Store) Put(ctx context.Context, item queue.Item) error {
 	a := admission{store: s}
 	return a.submit(ctx, func(tx *bolt.Tx) error {
 		id := []byte(item.ID)
-		if !s.pending.has(item.ID) && tx.Bucket(seenBucket).Get(id) == nil {
+		if tx.Bucket(seenBucket).Get(id) == nil {
 			return a.admit(tx, record, data)
 		}
 		if failed := tx.Bucket(failedBucket).Get(id); failed != nil {
@@ -79,8 +81,6 @@ func (a *admission) submit(ctx context.Context, apply func(*bolt.Tx) error) erro
 		}
 		if committed {
 			a.store.schedule.add(a.sequence, a.record)
-		} else {
-			a.store.pending.remove(a.record.Item.ID)
 		}
 		a.store.schedule.unreserve()
 	}})
@@ -93,13 +93,15 @@ func (a *admission) admit(tx *bolt.Tx, record queue.Record, data []byte) (err er
 		return nil
 	}
 	a.record = record
-	a.store.pending.add(record.Item.ID)
 	pending := tx.Bucket(pendingBucket)
 	pending.FillPercent = 1 // keys only ever rise, so a split page never fills again
 	if a.sequence, err = pending.NextSequence(); err != nil {
 		return err
 	}
-	return pending.Put(sequenceKey(a.sequence), data)
+	if err := pending.Put(sequenceKey(a.sequence), data); err != nil {
+		return err
+	}
+	return tx.Bucket(seenBucket).Put([]byte(record.Item.ID), stillPending)
 }
 
 func (a *admission) revive(tx *bolt.Tx, failed []byte) error {
@@ -115,6 +117,5 @@ func (a *admission) revive(tx *bolt.Tx, failed []byte) error {
 	if err := a.admit(tx, record, data); err != nil || !a.reserved {
 		return err
 	}
-	id := []byte(record.Item.ID)
-	return errors.Join(tx.Bucket(failedBucket).Delete(id), tx.Bucket(seenBucket).Delete(id))
+	return tx.Bucket(failedBucket).Delete([]byte(record.Item.ID))
 }

@@ -76,7 +76,7 @@ func (l *lease) Rest(ctx context.Context, progress queue.Progress, delay time.Du
 	if err != nil {
 		return err
 	}
-	if err := l.end(ctx, &change{apply: func(tx *bolt.Tx) error { return tx.Bucket(pendingBucket).Put(l.key, data) }}); err != nil {
+	if err := l.end(ctx, func(tx *bolt.Tx) error { return tx.Bucket(pendingBucket).Put(l.key, data) }); err != nil {
 		return err
 	}
 	l.store.schedule.rest(l.thread, due)
@@ -97,7 +97,7 @@ func (l *lease) Fail(ctx context.Context, progress queue.Progress) error {
 
 // remove takes the item out of the backlog, and lets its thread move on.
 func (l *lease) remove(ctx context.Context, also func(*bolt.Tx) error) error {
-	err := l.end(ctx, &change{apply: func(tx *bolt.Tx) error {
+	err := l.end(ctx, func(tx *bolt.Tx) error {
 		now := time.Now()
 		return errors.Join(
 			tx.Bucket(pendingBucket).Delete(l.key),
@@ -105,19 +105,15 @@ func (l *lease) remove(ctx context.Context, also func(*bolt.Tx) error) error {
 			tx.Bucket(endedBucket).Put(append(appendTime(nil, now), l.id()...), nil),
 			also(tx),
 		)
-	}, after: func(committed bool) {
-		if committed {
-			l.store.pending.remove(l.record.Item.ID)
-		}
-	}})
+	})
 	if err == nil {
 		l.store.schedule.advance(l.thread)
 	}
 	return err
 }
 
-func (l *lease) end(ctx context.Context, c *change) error {
-	if err := l.submit(ctx, c); err != nil {
+func (l *lease) end(ctx context.Context, apply func(*bolt.Tx) error) error {
+	if err := l.write(ctx, apply); err != nil {
 		return err
 	}
 	l.ended.Store(true)
@@ -126,14 +122,10 @@ func (l *lease) end(ctx context.Context, c *change) error {
 }
 
 func (l *lease) write(ctx context.Context, apply func(*bolt.Tx) error) error {
-	return l.submit(ctx, &change{apply: apply})
-}
-
-func (l *lease) submit(ctx context.Context, c *change) error {
 	if l.ended.Load() {
 		return queue.ErrLeaseLost
 	}
-	return l.store.writer.submit(ctx, c)
+	return l.store.writer.write(ctx, apply)
 }
 
 func (l *lease) encode(progress queue.Progress, due time.Time) ([]byte, error) {

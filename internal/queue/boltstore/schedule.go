@@ -4,17 +4,15 @@ import (
 	"slices"
 	"sync"
 	"time"
-	"unique"
 
 	"github.com/specbot-dev/specbot/internal/queue"
 )
 
-// entry is what the schedule knows of a pending record. It is kept small, since
-// a backlog can be long.
+// entry is what the schedule knows of a pending record.
 type entry struct {
 	sequence uint64
-	queuedAt int64 // Unix nanoseconds
-	tenant   unique.Handle[string]
+	queuedAt time.Time
+	tenant   string
 }
 
 // thread is in one of three states: ready, resting, or leased (and then in
@@ -62,7 +60,7 @@ func (s *schedule) add(sequence uint64, r queue.Record) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.pending++
-	e := entry{sequence, r.QueuedAt.UnixNano(), unique.Make(r.Item.Tenant)}
+	e := entry{sequence, r.QueuedAt, r.Item.Tenant}
 	if t := s.threads[r.Item.Thread]; t != nil {
 		t.entries = append(t.entries, e)
 		return
@@ -125,7 +123,7 @@ func (s *schedule) stats() queue.Stats {
 		stats.NextDue = s.resting[0].due
 	}
 	for _, t := range s.threads {
-		if at := time.Unix(0, t.entries[0].queuedAt); stats.Oldest.IsZero() || at.Before(stats.Oldest) {
+		if at := t.entries[0].queuedAt; stats.Oldest.IsZero() || at.Before(stats.Oldest) {
 			stats.Oldest = at
 		}
 	}
@@ -154,7 +152,7 @@ func (s *schedule) rouse(now time.Time) {
 }
 
 func (s *schedule) makeReady(t *thread) {
-	tenant := t.entries[0].tenant.Value()
+	tenant := t.entries[0].tenant
 	if len(s.ready[tenant]) == 0 {
 		s.turns = append(s.turns, tenant)
 	}

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -25,7 +26,7 @@ var (
 	metaBucket     = []byte("meta")     // "format" → version, in decimal
 	pendingBucket  = []byte("pending")  // sequence number → record
 	failedBucket   = []byte("failed")   // id → record
-	seenBucket     = []byte("seen")     // id → when it ended; absent or 0 while pending
+	seenBucket     = []byte("seen")     // id → when it ended; 0 while pending
 	endedBucket    = []byte("ended")    // when it ended, id → nothing; for pruning
 	valuesBucket   = []byte("values")   // id → bucket of saved values
 	countersBucket = []byte("counters") // name → expiry, total
@@ -50,7 +51,6 @@ type Store struct {
 	limits   queue.Limits
 	writer   *writer
 	schedule *schedule
-	pending  pendingIDs
 	locks    locks
 	resumes  time.Time // no item is leased before this
 
@@ -66,7 +66,7 @@ func Open(path string, limits queue.Limits) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the queue %s: %w", path, err)
 	}
-	s := &Store{db: db, limits: limits, schedule: newSchedule(), pending: pendingIDs{}}
+	s := &Store{db: db, limits: limits, schedule: newSchedule()}
 	if err := db.Update(s.load); err != nil {
 		return nil, errors.Join(fmt.Errorf("opening the queue %s: %w", path, err), db.Close())
 	}
@@ -106,7 +106,8 @@ func (s *Store) load(tx *bolt.Tx) error {
 	if err := markFormat(tx); err != nil {
 		return err
 	}
-	return tx.Bucket(pendingBucket).ForEach(func(key, value []byte) error {
+	var ids []string
+	err := tx.Bucket(pendingBucket).ForEach(func(key, value []byte) error {
 		var record queue.Record
 		if err := record.UnmarshalBinary(value); err != nil {
 			return err
@@ -114,10 +115,28 @@ func (s *Store) load(tx *bolt.Tx) error {
 		if record.Progress.Running {
 			s.resumes = time.Now().Add(min(s.limits.Grace, longestRequest))
 		}
-		s.pending.add(record.Item.ID)
+		ids = append(ids, record.Item.ID)
 		s.schedule.add(binary.BigEndian.Uint64(key), record)
 		return nil
 	})
+	if err != nil {
+		return err
+	}
+	return markPending(tx.Bucket(seenBucket), ids)
+}
+
+// markPending adds the ids that seen lacks. Format 1 allows a file to leave its pending ids out.
+func markPending(seen *bolt.Bucket, ids []string) error {
+	slices.Sort(ids) // in any other order, one transaction takes quadratic time over many new keys
+	for _, id := range ids {
+		if seen.Get([]byte(id)) != nil {
+			continue
+		}
+		if err := seen.Put([]byte(id), stillPending); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func markFormat(tx *bolt.Tx) error {

@@ -184,10 +184,6 @@ func TestEverythingIsForgottenInTime(t *testing.T) {
 		if left := dump(t, s.db); len(left) != 1 || left[0].Bucket != string(metaBucket) {
 			t.Errorf("left behind: %+v", left)
 		}
-		qt.Must(t, s.Close()) // so that the writer is done with its ids
-		if len(s.pending) != 0 {
-			t.Errorf("%d ids still count as pending", len(s.pending))
-		}
 	})
 }
 

@@ -10,11 +10,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 )
 
-const (
-	maxGroup = 256
-	// shedEvery is how many changes pass between calls of shedPages.
-	shedEvery = 32
-)
+const maxGroup = 256
 
 var errClosed = errors.New("the queue is closed")
 
@@ -30,7 +26,7 @@ type change struct {
 
 // writer commits together all the changes that arrived during the previous
 // commit. Unlike bbolt's Batch it never waits for more, so a lone change costs
-// one commit and a crowd shares one.
+// one commit and concurrent ones share one.
 type writer struct {
 	db      *bolt.DB
 	changes chan *change
@@ -74,15 +70,10 @@ func (w *writer) submit(ctx context.Context, c *change) error {
 }
 
 func (w *writer) run() {
-	for sinceShed := 0; ; {
+	for {
 		select {
 		case first := <-w.changes:
-			group := w.gather(first)
-			w.commit(group)
-			if sinceShed += len(group); sinceShed >= shedEvery {
-				shedPages(w.db)
-				sinceShed = 0
-			}
+			w.commit(w.gather(first))
 		case <-w.closing:
 			return
 		}

@@ -38,8 +38,9 @@ func WriteFixture(t *testing.T, s queue.Store) {
 func CheckFixture(t *testing.T, s queue.Store) {
 	t.Helper()
 	ctx := t.Context()
-	Put(t, s, "done", "done", "7")
-	Put(t, s, "resting", "a free thread", "7")
+	for _, id := range []string{"done", "resting", "running", "behind"} {
+		Put(t, s, id, "a free thread for "+id, "7") // each is a duplicate, and must be dropped
+	}
 	running := Claim(t, s, "running")
 	got := running.Record()
 	if got.Progress != (queue.Progress{Attempts: 3, Failures: 1, Crashes: 1, Running: true}) ||
