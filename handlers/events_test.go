@@ -182,7 +182,12 @@ func decodeJob(t *testing.T, payload []byte) (j *job.Job) {
 }
 
 func TestEventsBecomeJobs(t *testing.T) {
+	cases := eventCases()
 	for _, c := range eventCases() {
+		c.name, c.body = c.name+", too large to skip decoding", c.body+strings.Repeat(" ", maxSkippable)
+		cases = append(cases, c)
+	}
+	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
 			b := newBot()
 			if got := b.answer(webhookRequest(c.event, c.body)); got.Code != 202 {

@@ -6,92 +6,138 @@ import (
 	"errors"
 	"net/url"
 	"strings"
-	"unsafe"
-
-	"github.com/tidwall/gjson"
 )
 
-// maxQuickCheck bounds what gjson validates. It is several times faster than
-// encoding/json, but sets no limit on nesting.
-const maxQuickCheck = 64 << 10
-
-// payload is a webhook's top-level members, not yet decoded. Most of a payload
-// is links that nobody reads, and most deliveries are dropped after one field.
+// payload holds the fields that the bot reads, of every event that it follows.
+// go-github's event types are not used: they fail on a whole delivery when any
+// of their hundreds of fields has an unexpected type.
 type payload struct {
-	action                           string
-	installation, repository, sender gjson.Result
-	issue, comment, pull, review     gjson.Result
-	checkRun, checkSuite, button     gjson.Result
-	mergeGroup, changes              gjson.Result
-	ref, before, after               string
-	commits                          gjson.Result
-	forced, deleted                  bool
+	Action       string `json:"action"`
+	Installation *struct {
+		ID int64 `json:"id"`
+	} `json:"installation"`
+	Repository repository `json:"repository"`
+	Sender     user       `json:"sender"`
+
+	Issue   thread `json:"issue"`
+	Pull    thread `json:"pull_request"`
+	Comment post   `json:"comment"`
+	Review  post   `json:"review"`
+	// Changes has a field for each thing that was edited. Only their presence matters.
+	Changes struct {
+		Base     json.RawMessage `json:"base"`
+		Body     json.RawMessage `json:"body"`
+		OldIssue json.RawMessage `json:"old_issue"`
+	} `json:"changes"`
+
+	CheckRun   checkRunOrSuite `json:"check_run"`
+	CheckSuite checkRunOrSuite `json:"check_suite"`
+	Button     struct {
+		Identifier string `json:"identifier"`
+	} `json:"requested_action"`
+	MergeGroup struct {
+		HeadSHA string `json:"head_sha"`
+		BaseSHA string `json:"base_sha"`
+	} `json:"merge_group"`
+
+	Ref     string         `json:"ref"`
+	Before  string         `json:"before"`
+	After   string         `json:"after"`
+	Forced  bool           `json:"forced"`
+	Deleted bool           `json:"deleted"`
+	Commits []pushedCommit `json:"commits"`
 }
 
-// readPayload does not copy body, which would be most of what a delivery
-// allocates. No string from the payload may be kept once body is released.
-func readPayload(body []byte, contentType string) (p payload, err error) {
-	// curl calls any body a form unless told otherwise, so the body has a say.
+type repository struct {
+	ID            int64  `json:"id"`
+	Owner         user   `json:"owner"`
+	Name          string `json:"name"`
+	DefaultBranch string `json:"default_branch"`
+	URL           string `json:"html_url"`
+}
+
+type user struct {
+	Login string `json:"login"`
+	Type  string `json:"type"`
+}
+
+func (u user) isBot() bool { return u.Type == "Bot" || strings.HasSuffix(u.Login, "[bot]") }
+
+// post is something that a person wrote: a comment, a review or a description.
+type post struct {
+	ID        int64  `json:"id"`
+	User      user   `json:"user"`
+	Body      string `json:"body"`
+	CreatedAt string `json:"created_at"`
+
+	// These belong to a review.
+	State       string `json:"state"`
+	SubmittedAt string `json:"submitted_at"`
+
+	// These belong to a comment on a line.
+	Path             string `json:"path"`
+	Line             int    `json:"line"`
+	CommitID         string `json:"commit_id"`
+	OriginalLine     int    `json:"original_line"`
+	OriginalCommitID string `json:"original_commit_id"`
+}
+
+// thread is an issue or a pull request.
+type thread struct {
+	post
+	Number int    `json:"number"`
+	Title  string `json:"title"`
+	Head   struct {
+		SHA string `json:"sha"`
+	} `json:"head"`
+	// PullLinks is set on an issue that is a pull request.
+	PullLinks *struct{} `json:"pull_request"`
+}
+
+type checkRunOrSuite struct {
+	ID         int64  `json:"id"`
+	HeadSHA    string `json:"head_sha"`
+	ExternalID string `json:"external_id"`
+	App        struct {
+		ID int64 `json:"id"`
+	} `json:"app"`
+	Pulls []struct {
+		Number int `json:"number"`
+		Base   struct {
+			Repo repository `json:"repo"`
+		} `json:"base"`
+	} `json:"pull_requests"`
+}
+
+type pushedCommit struct {
+	Added    []string `json:"added"`
+	Modified []string `json:"modified"`
+	Removed  []string `json:"removed"`
+}
+
+var errNotAnObject = errors.New("the payload is not a JSON object")
+
+// payloadJSON returns the JSON in a delivery's body, which may be a form.
+func payloadJSON(body []byte, contentType string) ([]byte, error) {
+	// curl labels any body as a form unless told otherwise, so the label alone is not trusted.
 	if strings.HasPrefix(strings.ToLower(contentType), "application/x-www-form-urlencoded") && !bytes.HasPrefix(body, []byte("{")) {
 		form, err := url.ParseQuery(string(body))
 		if err != nil || !form.Has("payload") {
-			return p, errors.New("the form has no readable payload field")
+			return nil, errors.New("the form has no readable payload field")
 		}
 		body = []byte(form.Get("payload"))
 	}
-	valid := gjson.ValidBytes
-	if len(body) > maxQuickCheck {
-		valid = json.Valid
+	if !bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")) {
+		return nil, errNotAnObject
 	}
-	root := gjson.Parse(unsafe.String(unsafe.SliceData(body), len(body)))
-	if !root.IsObject() || !valid(body) {
-		return p, errors.New("the payload is not a JSON object")
-	}
-	for key, value := range root.ForEach {
-		p.set(key.Str, value)
-	}
-	return p, nil
+	return body, nil
 }
 
-func (p *payload) set(key string, value gjson.Result) {
-	switch key {
-	case "action":
-		p.action = value.Str
-	case "installation":
-		p.installation = value
-	case "repository":
-		p.repository = value
-	case "sender":
-		p.sender = value
-	case "issue":
-		p.issue = value
-	case "comment":
-		p.comment = value
-	case "pull_request":
-		p.pull = value
-	case "review":
-		p.review = value
-	case "check_run":
-		p.checkRun = value
-	case "check_suite":
-		p.checkSuite = value
-	case "requested_action":
-		p.button = value
-	case "merge_group":
-		p.mergeGroup = value
-	case "changes":
-		p.changes = value
-	case "ref":
-		p.ref = value.Str
-	case "before":
-		p.before = value.Str
-	case "after":
-		p.after = value.Str
-	case "commits":
-		p.commits = value
-	case "forced":
-		p.forced = value.Bool()
-	case "deleted":
-		p.deleted = value.Bool()
+// decodePayload treats a field of an unexpected type as absent.
+func decodePayload(data []byte) (payload, error) {
+	var p payload
+	if err := json.Unmarshal(data, &p); err != nil && !errors.As(err, new(*json.UnmarshalTypeError)) {
+		return payload{}, errNotAnObject
 	}
+	return p, nil
 }

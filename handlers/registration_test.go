@@ -33,7 +33,7 @@ func TestTheRegistrationNamesTheActionsThatLeadToWork(t *testing.T) {
 			continue
 		}
 		for _, action := range actions {
-			body, err := readPayload(fmt.Appendf(nil, workForAnyEvent, action), "application/json")
+			body, err := decodePayload(fmt.Appendf(nil, workForAnyEvent, action))
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -98,18 +98,18 @@ func (w *webhook) receive(r *http.Request, d *delivery) (outcome, error) {
 	case !isToken(d.event) || !isToken(d.id):
 		return malformed, errors.New("X-GitHub-Event or X-GitHub-Delivery is missing or not valid")
 	}
-	if d.payload, err = readPayload(body, r.Header.Get("Content-Type")); err != nil {
+	data, err := payloadJSON(body, r.Header.Get("Content-Type"))
+	if err != nil {
 		return malformed, err
 	}
 	d.appID = app.AppID
-	j, err := d.job()
+	j, err := d.job(data)
 	switch {
 	case err != nil:
 		return malformed, err
 	case j == nil:
 		return ignored, nil
 	}
-	d.where = j.Where()
 	if !w.AllowedOwners.Allow(j.Repo.Owner) {
 		return strangers, nil
 	}

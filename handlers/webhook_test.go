@@ -108,6 +108,7 @@ func TestStatuses(t *testing.T) {
 		{"JSON called a form", webhookRequest(event, command, "Content-Type", form), 202, true},
 		{"a sender that hung up", webhookRequest(event, command).WithContext(gone), 202, true},
 		{"exactly 25 MB", webhookRequest(event, padded(maxBody)), 202, true},
+		{"a field of another type", webhookRequest(event, with(command, `{"ref":{},"comment":{"line":"7"}}`)), 202, true},
 		{"an unknown event", webhookRequest("telepathy", command), 202, false},
 		{"a ping", webhookRequest("ping", `{"zen":"Keep it simple."}`), 202, false},
 		{"no installation", webhookRequest(event, with(command, `{"installation":null}`)), 202, false},
@@ -122,6 +123,7 @@ func TestStatuses(t *testing.T) {
 
 		{"GitHub's example signature, on text", webhookRequest(event, "Hello, World!", signature, "sha256=757107ea0eb2509fc211221cce984b8a37570b6d7586c22c46f4379c8b043e17"), 400, false},
 		{"cut off", webhookRequest(event, command[:len(command)-1]), 400, false},
+		{"cut off, with no command", webhookRequest(event, strings.TrimSuffix(comment("Thanks."), "}")), 400, false},
 		{"empty", webhookRequest(event, ""), 400, false},
 		{"not an object", webhookRequest(event, "[]"), 400, false},
 		{"endless nesting", webhookRequest(event, `{"a":`+strings.Repeat("[", 20<<20)), 400, false},
