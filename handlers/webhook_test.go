@@ -179,6 +179,14 @@ func TestAFailingStore(t *testing.T) {
 	}
 }
 
+func TestAMalformedDeliveryIsLoggedWithItsRepository(t *testing.T) {
+	b := newBot()
+	b.answer(webhookRequest("issue_comment", with(comment("/plan"), `{"installation":{"id":0}}`)))
+	if !strings.Contains(b.log.String(), `"outcome":"malformed","where":"acme/shop#7"`) {
+		t.Errorf("the log is %s", &b.log)
+	}
+}
+
 func TestAllowedOwners(t *testing.T) {
 	for owner, want := range map[string]int{"ACME": 1, "acme-labs": 0} {
 		b := newBot("other", owner)

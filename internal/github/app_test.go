@@ -46,6 +46,7 @@ func TestMissedDeliveryIsSentAgain(t *testing.T) {
 	}
 	failed := must(w.app.Deliveries(w.ctx, time.Time{}))(t)
 	equal(t, "deliveries", len(failed), pageSize+1)
+	equal(t, "subject", must(w.app.DeliverySubject(w.ctx, failed[0].ID))(t), "acme/shop#1")
 
 	succeeds(t, w.app.Redeliver(w.ctx, failed[0].ID))
 	succeeds(t, w.server.WaitDelivered(w.ctx))

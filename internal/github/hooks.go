@@ -1,6 +1,7 @@
 package github
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -53,6 +54,33 @@ func (a *App) Deliveries(ctx context.Context, since time.Time) ([]Delivery, erro
 		return nil, err
 	}
 	return all, nil
+}
+
+// DeliverySubject reads a delivery's payload, and returns what it is about: "owner/name#7" for an
+// issue or a pull request, "owner/name" for the repository, or "" for neither.
+func (a *App) DeliverySubject(ctx context.Context, id int64) (string, error) {
+	type thread struct {
+		Number int `json:"number"`
+	}
+	var delivery struct {
+		Request struct {
+			Payload struct {
+				Repository struct {
+					FullName string `json:"full_name"`
+				} `json:"repository"`
+				Issue thread `json:"issue"`
+				Pull  thread `json:"pull_request"`
+			} `json:"payload"`
+		} `json:"request"`
+	}
+	if err := a.self.do(ctx, get("reading a webhook delivery", fmt.Sprintf("app/hook/deliveries/%d", id)), &delivery); err != nil {
+		return "", err
+	}
+	p := delivery.Request.Payload
+	if number := cmp.Or(p.Issue.Number, p.Pull.Number); number != 0 {
+		return fmt.Sprintf("%s#%d", p.Repository.FullName, number), nil
+	}
+	return p.Repository.FullName, nil
 }
 
 // Redeliver asks GitHub to send a delivery again.

@@ -58,7 +58,7 @@ func (p *Pool) work(ctx context.Context, lease Lease) {
 	defer cancel(nil)
 	go func() { cancel(lease.Keep(ctx)) }()
 
-	r := newRun(lease, cancel, p.Log)
+	r := newRun(lease, cancel, p.logFor(lease.Record().Item))
 	v := p.attempt(ctx, r)
 	if err := r.settle(ctx, v); err != nil {
 		v = verdict{outcome: Interrupted, cause: err}
@@ -214,6 +214,9 @@ func (r *run) report(ctx context.Context, v verdict, took time.Duration) {
 		slog.String("outcome", string(v.outcome)),
 		slog.Int("attempts", r.progress.Attempts),
 		slog.Int64("took_ms", took.Milliseconds()),
+	}
+	if level == slog.LevelInfo { // the key holds the repository's id, which would only mislead in a warning
+		attrs = append(attrs, slog.String("thread", r.record.Item.Thread))
 	}
 	if v.delay > 0 {
 		attrs = append(attrs, slog.Int64("again_in_ms", v.delay.Milliseconds()))

@@ -35,6 +35,9 @@ type Pool struct {
 	Drain time.Duration
 	// FirstRetry is the first delay, which each failure doubles. Zero is 250 ms.
 	FirstRetry time.Duration
+	// Where, if set, names an item's place for people, as in "acme/shop#7".
+	// Without it the log shows the item's thread key.
+	Where func(item Item) string
 	// Observe, if set, is told of every run that ends.
 	Observe func(item Item, outcome Outcome, took time.Duration)
 
@@ -56,6 +59,15 @@ func (p *Pool) Run(ctx context.Context) {
 		interrupt(errStopping)
 		crew.wait(windUp)
 	}
+}
+
+// logFor returns the logger for lines about one item.
+func (p *Pool) logFor(item Item) *slog.Logger {
+	where := item.Thread
+	if p.Where != nil {
+		where = p.Where(item)
+	}
+	return p.Log.With("delivery", item.ID, "where", where)
 }
 
 func (p *Pool) dispatch(ctx, work context.Context, crew *crew) {

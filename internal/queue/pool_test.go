@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -140,6 +141,28 @@ func TestAPermanentErrorIsNotRetried(t *testing.T) {
 			r.wantBacklog(0, 1)
 		})
 	}
+}
+
+func TestWarningsAndErrorsSayWhereTheJobIs(t *testing.T) {
+	withRig(t, func(r *rig) {
+		var log strings.Builder
+		stop := qt.RunPool(r, &queue.Pool{
+			Store: r.store, Log: slog.New(slog.NewTextHandler(&log, nil)),
+			Where:   func(queue.Item) string { return "acme/shop#7" },
+			Handler: qt.Handler{OnHandle: func(context.Context, queue.Run) error { panic("index out of range") }},
+		})
+		qt.Put(r, r.store, "a", "4#7", "x")
+		r.after(time.Hour)
+		stop()
+		for _, want := range []string{`level=ERROR msg="job panicked"`, `level=WARN msg="job ran"`, `level=ERROR msg="job ran"`} {
+			if !strings.Contains(log.String(), want+" delivery=a where=acme/shop#7 ") {
+				r.Errorf("no line %s names the repository in:\n%s", want, &log)
+			}
+		}
+		if strings.Contains(log.String(), "4#7") {
+			r.Errorf("the repository's id is in:\n%s", &log)
+		}
+	})
 }
 
 func TestWorkOutlivesAnOutage(t *testing.T) {

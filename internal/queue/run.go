@@ -32,7 +32,7 @@ func newRun(lease Lease, cancel context.CancelCauseFunc, log *slog.Logger) *run 
 		cancel:   cancel,
 		record:   record,
 		progress: record.Progress,
-		log:      log.With("delivery", record.Item.ID, "thread", record.Item.Thread),
+		log:      log,
 		locks:    map[string]int{},
 	}
 }

@@ -16,6 +16,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -81,6 +82,17 @@ func start(t *testing.T, cfg config.Config, opts Options) *Server {
 	return s
 }
 
+// receive waits for a value, long enough for a loaded machine.
+func receive[T any](t *testing.T, from <-chan T, what string) (value T) {
+	t.Helper()
+	select {
+	case value = <-from:
+	case <-time.After(time.Minute):
+		t.Fatal("gave up waiting for " + what)
+	}
+	return value
+}
+
 func do(t *testing.T, method, address, body string, headers map[string]string) (int, string) {
 	t.Helper()
 	request, err := http.NewRequestWithContext(t.Context(), method, address, strings.NewReader(body))
@@ -137,14 +149,14 @@ func TestCredentialsCanArriveLater(t *testing.T) {
 		t.Error("the credentials could be replaced")
 	}
 	wantCommand(t, s, "a", 202)
-	<-asked
+	receive(t, asked, "a job's request")
 }
 
 func TestStoppingLosesNothing(t *testing.T) {
 	cfg, asked := settings(t, withApp()...)
 	s := start(t, cfg, Options{})
 	wantCommand(t, s, "running", 202)
-	<-asked
+	receive(t, asked, "a job's request")
 	busy, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
 	defer cancel()
 	if s.Idle(busy) == nil {
@@ -153,13 +165,15 @@ func TestStoppingLosesNothing(t *testing.T) {
 
 	// The test holds the drain open as one more job would.
 	s.workers.Add(1)
-	stopped := make(chan error)
+	endDrain := sync.OnceFunc(s.workers.Done)
+	defer endDrain()
+	stopped := make(chan error, 1)
 	go func() { stopped <- s.Stop() }()
-	<-s.Done()
+	receive(t, s.Done(), "the drain to begin")
 	wantGet(t, s.URL()+"/readyz", 503, "not ready")
 	wantCommand(t, s, "during the drain", 202)
-	s.workers.Done()
-	qt.Must(t, <-stopped)
+	endDrain()
+	qt.Must(t, receive(t, stopped, "the server to stop"))
 
 	store, err := OpenStore(t.Context(), cfg)
 	qt.Must(t, err)
@@ -188,8 +202,13 @@ func TestAFailedJobShowsInMetricsAndLogs(t *testing.T) {
 		t.Error("the metrics name the repository")
 	}
 	qt.Must(t, s.Stop())
-	if got := log.String(); !strings.Contains(got, `"msg":"job ran","delivery":"delivery-1"`) || strings.Contains(got, secret) || strings.Contains(got, privateKey()[:60]) {
-		t.Errorf("the log is:\n%s", got)
+	got := log.String()
+	failure := regexp.MustCompile(`"level":"(WARN|ERROR)","msg":"job ran","delivery":"delivery-1","where":"acme/shop#7".*`).FindString(got)
+	if failure == "" || strings.Contains(failure, `"4#7"`) {
+		t.Errorf("the failure should name the repository and not its id; the log is:\n%s", got)
+	}
+	if strings.Contains(got, secret) || strings.Contains(got, privateKey()[:60]) {
+		t.Errorf("the log holds a secret:\n%s", got)
 	}
 }
 
@@ -205,9 +224,11 @@ func TestReadinessFollowsRedis(t *testing.T) {
 
 	redis.SetError("")
 	wantGet(t, s.URL()+"/readyz", 200, "ok")
-	qt.Must(t, s.Idle(t.Context()))
+	limited, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	qt.Must(t, s.Idle(limited))
 	wantCommand(t, s, "a", 202)
-	<-asked
+	receive(t, asked, "a job's request")
 	if files, err := os.ReadDir(cfg.DataDir); len(files) != 0 || err != nil {
 		t.Errorf("a replica wrote %v, %v", files, err)
 	}

@@ -2,12 +2,12 @@ package server
 
 import (
 	"context"
+	"encoding/json"
 	"net/http"
 	"time"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/specbot-dev/specbot/handlers"
+	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/queue"
@@ -88,12 +88,28 @@ func (s *Server) newPool(app *github.App) *queue.Pool {
 	return &queue.Pool{
 		Store: s.store, Handler: workflow.New(flow), Log: s.opts.Log,
 		Workers: s.config.Workers, Drain: s.config.Drain, FirstRetry: s.opts.FirstRetry,
+		Where: where,
 		Observe: func(item queue.Item, outcome queue.Outcome, took time.Duration) {
-			s.metrics.Job(gjson.GetBytes(item.Payload, "kind").Str, outcome, took)
+			j, _ := decodeJob(item)
+			s.metrics.Job(string(j.Kind), outcome, took)
 		},
 	}
 }
 
+// where names a job's repository and thread. An unreadable job has only its key in the queue.
+func where(item queue.Item) string {
+	if j, ok := decodeJob(item); ok {
+		return j.Where()
+	}
+	return item.Thread
+}
+
+func decodeJob(item queue.Item) (j job.Job, ok bool) {
+	err := json.Unmarshal(item.Payload, &j)
+	return j, err == nil
+}
+
+// countedModel adds each answer's tokens to the metrics.
 type countedModel struct {
 	model.Client
 	metrics *metrics.Metrics

@@ -82,12 +82,38 @@ func listDeliveries(c *call) (reply, error) {
 	return ok(page)
 }
 
-func redeliver(c *call) (reply, error) {
+// delivery returns the delivery that the path names.
+func (c *call) delivery() (Delivery, error) {
 	deliveries := c.keptDeliveries()
 	i, found := findDelivery(deliveries, c.id("id"))
 	if !found {
-		return reply{}, notFound()
+		return Delivery{}, notFound()
 	}
-	c.enqueueDelivery(deliveries[i].repoID, deliveries[i].Webhook, true)
+	return deliveries[i], nil
+}
+
+// getDelivery gives the payload that was sent, but no headers and no response.
+func getDelivery(c *call) (reply, error) {
+	d, err := c.delivery()
+	if err != nil {
+		return reply{}, err
+	}
+	type message struct {
+		Headers struct{} `json:"headers"`
+		Payload *payload `json:"payload"`
+	}
+	return ok(struct {
+		deliveryJSON
+		Request  message `json:"request"`
+		Response message `json:"response"`
+	}{d.view(), message{Payload: d.payload}, message{}})
+}
+
+func redeliver(c *call) (reply, error) {
+	d, err := c.delivery()
+	if err != nil {
+		return reply{}, err
+	}
+	c.enqueueDelivery(d.repoID, d.Webhook, true)
 	return reply{http.StatusAccepted, struct{}{}}, nil
 }

@@ -36,6 +36,7 @@ func routes() []route {
 		{"POST /app/installations/{id}/access_tokens", appOnly, createToken},
 		{"GET /app/hook/config", appOnly, getHookConfig},
 		{"GET /app/hook/deliveries", appOnly, listDeliveries},
+		{"GET /app/hook/deliveries/{id}", appOnly, getDelivery},
 		{"POST /app/hook/deliveries/{id}/attempts", appOnly, redeliver},
 		{"POST /app-manifests/{code}/conversions", anyone, convertManifest},
 		{"GET /orgs/{org}/teams/{team}/members", members, listTeamMembers},

@@ -36,6 +36,7 @@ var pauses = []time.Duration{30 * time.Second, 2 * time.Minute, 15 * time.Minute
 // GitHub is the App's record of its webhooks.
 type GitHub interface {
 	Deliveries(ctx context.Context, since time.Time) ([]github.Delivery, error)
+	DeliverySubject(ctx context.Context, id int64) (string, error)
 	Redeliver(ctx context.Context, id int64) error
 }
 
@@ -158,18 +159,28 @@ func (s Sweeper) pursue(ctx context.Context, missed github.Delivery) (pursuit, e
 	}
 	log := s.Log.With("delivery", missed.GUID, "event", missed.Event, "status", missed.StatusCode)
 	if int(times) == len(pauses) {
-		log.Error("a missed webhook still does not arrive; run specbot doctor, then redeliver it from the App's Advanced page")
+		s.withWhere(ctx, log, missed).Error("a missed webhook still does not arrive; run specbot doctor, then redeliver it from the App's Advanced page")
 		return abandoned, nil
 	}
 	switch err := s.GitHub.Redeliver(ctx, missed.ID); {
 	case github.Transient(err):
 		return waiting, err
 	case err != nil:
-		log.Warn("GitHub will not send a missed webhook again", "error", err)
+		s.withWhere(ctx, log, missed).Warn("GitHub will not send a missed webhook again", "error", err)
 	default:
 		log.Info("asked for a missed webhook again")
 	}
 	return asked, nil
+}
+
+// withWhere adds a delivery's repository and thread to log, if GitHub still has its payload.
+// That costs a request, so it is only for warnings and errors.
+func (s Sweeper) withWhere(ctx context.Context, log *slog.Logger, d github.Delivery) *slog.Logger {
+	where, err := s.GitHub.DeliverySubject(ctx, d.ID)
+	if err != nil || where == "" {
+		return log
+	}
+	return log.With("where", where)
 }
 
 // moveMark lets only one of the sweeps that read the same mark move it, since the store can only add.

@@ -43,6 +43,7 @@ type world struct {
 	mu       sync.Mutex
 	attempts []github.Delivery // oldest first; an attempt's ID is its index
 	answer   int               // the bot's, to a redelivery
+	refusal  error             // GitHub's, to a request for a redelivery
 	listErr  func(since time.Time) error
 	reach    []time.Duration // how far back each listing went
 	asked    []string
@@ -76,9 +77,14 @@ func (w *world) Deliveries(_ context.Context, since time.Time) ([]github.Deliver
 	return list, nil
 }
 
+func (w *world) DeliverySubject(context.Context, int64) (string, error) { return "acme/shop#7", nil }
+
 func (w *world) Redeliver(_ context.Context, id int64) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if w.refusal != nil {
+		return w.refusal
+	}
 	old := w.attempts[id]
 	w.asked = append(w.asked, old.GUID)
 	w.attempt(old.GUID, old.Event+"."+old.Action, w.answer)
@@ -139,11 +145,22 @@ func TestAnEventThatNeverArrivesIsGivenUpAcrossReplicasAndRestarts(t *testing.T)
 		w.run(3, 5*time.Hour)
 		w.run(3, 0)
 		w.wantAsked("a", "a", "a", "a", "a")
-		if strings.Count(w.log.String(), "still does not arrive") != 1 {
+		if strings.Count(w.log.String(), "still does not arrive") != 1 || !strings.HasSuffix(w.log.String(), "where=acme/shop#7\n") {
 			w.t.Errorf("the log is:\n%s", &w.log)
 		}
 		if reach := w.reach[len(w.reach)-1]; reach > lateness+period {
 			w.t.Errorf("sweeps still look %v back", reach)
+		}
+	})
+}
+
+func TestARefusedRedeliveryIsLoggedWithItsRepository(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.refusal = &github.Rejected{Status: 422}
+		w.attempt("a", command, 0)
+		w.run(1, 0)
+		if got := w.log.String(); !strings.Contains(got, "level=WARN") || !strings.Contains(got, "where=acme/shop#7") {
+			w.t.Errorf("the log is:\n%s", got)
 		}
 	})
 }
