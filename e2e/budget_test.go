@@ -8,8 +8,9 @@ import (
 	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
-// cold runs act with every cache empty, and fails if the bot makes more than
-// budget requests: its token, and the echoes of its own writes, included.
+// cold runs act with every cache empty, and fails if the bot makes no request or
+// more than budget. Those for its token, and for the webhooks that its own
+// writes cause, count too. The caller must check that the work was done.
 func (w *world) cold(budget int, act func()) {
 	w.t.Helper()
 	w.restart()
@@ -22,6 +23,9 @@ func (w *world) cold(budget int, act func()) {
 		return r.Path == "/app" || strings.HasPrefix(r.Path, "/app/hook/")
 	})
 	w.t.Logf("%d requests", len(requests))
+	if len(requests) == 0 {
+		w.t.Error("the bot made no request, so the budget was not tested")
+	}
 	if len(requests) > budget {
 		for _, request := range requests {
 			w.t.Log(request)
@@ -60,8 +64,10 @@ func TestRecheckingAPushStaysWithinItsBudget(t *testing.T) {
 
 func TestRecheckingAMergedFeatureStaysWithinItsBudget(t *testing.T) {
 	w := newWorld(t, holds())
-	w.propose("longer", w.edited("", holdsSpec, "7 days", "10 days"))
+	pull := w.propose("longer", w.edited("", holdsSpec, "7 days", "10 days"))
 	w.cold(15, func() { w.edit(w.developer, "longer", holdsSpec, "10 days", "14 days") })
+	w.wantCheck(pull, specCheck, "success")
+	w.wantText(w.report(pull), "Checked at "+w.repo.SHA("longer")[:7])
 }
 
 func TestRecheckingAnApprovedPullRequestStaysWithinItsBudget(t *testing.T) {
