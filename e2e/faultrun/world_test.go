@@ -55,8 +55,8 @@ func newWorld(t testing.TB, kind store) *world {
 	w.gh, err = sandbox.New(sandbox.Options{Fail: func(err error) { t.Errorf("GitHub would refuse this: %v", err) }})
 	qt.Must(t, err)
 	t.Cleanup(w.gh.Close)
-	if _, isTest := t.(*testing.T); isTest && !*full { // validating is too slow for the measured runs
-		conform.Check(t, w.gh)
+	if test, isTest := t.(*testing.T); isTest && !*full { // validating is too slow for the measured runs
+		conform.Check(test, w.gh)
 	}
 
 	patience := 5 * time.Minute

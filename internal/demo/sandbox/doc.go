@@ -4,7 +4,7 @@
 //
 //	gh, err := sandbox.New(sandbox.Options{Fail: func(err error) { t.Fatal(err) }})
 //	defer gh.Close()
-//	conform.Check(t, gh)           // in tests: hold all traffic to GitHub's own descriptions
+//	conform.Check(t, gh)           // in tests: validate all traffic against GitHub's own descriptions
 //	bot := start(gh.URL(), gh.App()) // App has the id, private key and webhook secret
 //	gh.SetWebhookURL(bot + "/webhook")
 //

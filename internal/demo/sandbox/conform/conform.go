@@ -1,8 +1,10 @@
-// Package conform holds a sandbox's traffic to GitHub's own OpenAPI descriptions.
+// Package conform validates a sandbox's traffic against GitHub's own OpenAPI descriptions.
 // It is for tests only, which keeps the validators out of the binary.
 package conform
 
 import (
+	"errors"
+	"fmt"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -12,12 +14,23 @@ import (
 	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
+// recordVariable names a file to which each test that validated traffic adds its package's folder.
+// .ci/run sets it, to prove that the descriptions were used.
+const recordVariable = "CONFORM_RECORD"
+
+// Test is the part of a *testing.T that Check needs.
+type Test interface {
+	testing.TB
+	Run(name string, f func(*testing.T)) bool
+}
+
 // Check fails the test for each request to gh, reply from it or webhook that departs from the descriptions.
-// They are looked for in shared/github beside the project's root. Where they are absent, Check only logs that.
-func Check(t testing.TB, gh *sandbox.Server) {
+// They are looked for in shared/github beside the project's root. Where they are absent, a subtest
+// is skipped to show that, and the test itself goes on.
+func Check(t Test, gh *sandbox.Server) {
 	t.Helper()
-	if !Available() {
-		t.Log("not validating against GitHub's API descriptions: ../shared is absent")
+	if folder() == "" {
+		t.Run("conforms to GitHub's descriptions", skip)
 		return
 	}
 	d, err := load()
@@ -27,15 +40,39 @@ func Check(t testing.TB, gh *sandbox.Server) {
 	i := &inspector{descriptions: d}
 	gh.Inspect(i)
 	t.Cleanup(func() {
-		for _, problem := range i.problems() {
+		validated, problems := i.results()
+		for _, problem := range problems {
 			t.Error(problem)
+		}
+		if validated == 0 {
+			return
+		}
+		if err := recordUse(); err != nil {
+			t.Errorf("recording that the descriptions were used: %v", err)
 		}
 	})
 }
 
-// Available reports whether the descriptions are present.
-func Available() bool { return folder() != "" }
+func skip(t *testing.T) { t.Skip("GitHub's API descriptions are not in ../shared") }
 
+func recordUse() error {
+	path := os.Getenv(recordVariable)
+	if path == "" {
+		return nil
+	}
+	dir, err := os.Getwd()
+	if err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprintln(file, dir)
+	return errors.Join(err, file.Close())
+}
+
+// folder returns where the descriptions are, or "" if they are absent.
 var folder = sync.OnceValue(func() string {
 	dir, _ := os.Getwd()
 	for !exists(filepath.Join(dir, "go.mod")) && dir != filepath.Dir(dir) {
@@ -68,29 +105,31 @@ var load = sync.OnceValues(func() (d descriptions, err error) {
 // inspector keeps problems for the end of the test, because traffic may outlive it.
 type inspector struct {
 	descriptions
-	mu    sync.Mutex
-	found []string
+	mu        sync.Mutex
+	validated int
+	problems  []string
 }
 
 func (i *inspector) Exchange(e sandbox.Exchange) {
-	i.note(e.Request.Method+" "+e.Request.URL.Path, i.rest.check(e))
+	i.record(e.Request.Method+" "+e.Request.URL.Path, i.rest.check(e))
 }
 
 func (i *inspector) Webhook(event string, header http.Header, payload []byte) {
-	i.note("webhook "+event, i.webhooks.check(event, header, payload))
+	i.record("webhook "+event, i.webhooks.check(event, header, payload))
 }
 
-func (i *inspector) note(subject string, err error) {
-	const most = 20
+func (i *inspector) record(subject string, err error) {
+	const maxProblems = 20
 	i.mu.Lock()
 	defer i.mu.Unlock()
-	if err != nil && len(i.found) < most {
-		i.found = append(i.found, subject+" departs from GitHub's description: "+err.Error())
+	i.validated++
+	if err != nil && len(i.problems) < maxProblems {
+		i.problems = append(i.problems, subject+" departs from GitHub's description: "+err.Error())
 	}
 }
 
-func (i *inspector) problems() []string {
+func (i *inspector) results() (validated int, problems []string) {
 	i.mu.Lock()
 	defer i.mu.Unlock()
-	return i.found
+	return i.validated, i.problems
 }

@@ -3,6 +3,8 @@ package conform
 import (
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -11,8 +13,8 @@ import (
 
 func described(t *testing.T) descriptions {
 	t.Helper()
-	if !Available() {
-		t.Skip("GitHub's API descriptions are not in ../shared")
+	if folder() == "" {
+		skip(t)
 	}
 	d, err := load()
 	if err != nil {
@@ -83,7 +85,7 @@ func TestWebhooks(t *testing.T) {
 
 // recorder stands in for a test that is meant to fail.
 type recorder struct {
-	testing.TB
+	*testing.T
 	errors []any
 }
 
@@ -91,9 +93,12 @@ func (r *recorder) Error(args ...any) { r.errors = append(r.errors, args...) }
 
 func TestCheckFailsTheTest(t *testing.T) {
 	described(t)
+	record := filepath.Join(t.TempDir(), "record")
+	t.Setenv(recordVariable, record)
+	t.Run("with no traffic", func(t *testing.T) { Check(t, start(t)) })
 	var r recorder
 	t.Run("with an undescribed request, and one that the sandbox lacks", func(t *testing.T) {
-		r.TB = t
+		r.T = t
 		gh := start(t)
 		Check(&r, gh)
 		for _, path := range []string{"/invented", "/repos/acme/shop/labels"} {
@@ -107,5 +112,8 @@ func TestCheckFailsTheTest(t *testing.T) {
 	})
 	if len(r.errors) != 2 {
 		t.Errorf("reported %q, want two problems", r.errors)
+	}
+	if got, err := os.ReadFile(record); err != nil || strings.Count(string(got), "conform\n") != 1 {
+		t.Errorf("recorded %q, %v; want one line, for the test with traffic", got, err)
 	}
 }
