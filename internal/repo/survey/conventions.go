@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
@@ -18,10 +19,10 @@ func (r *Repository) NewSource(p Project, slug string) string {
 		return ""
 	}
 	code := slices.DeleteFunc(r.code(p.Dir), func(file string) bool {
-		return Language(file) != p.Language || toolFile.MatchString(relative(p.Dir, file))
+		return repo.Language(file) != p.Language || toolFile.MatchString(relative(p.Dir, file))
 	})
 	words := lists.First(strings.Split(slug, "-"), 3)
-	name := spell(words, p.Language, code) + cmp.Or(commonest(code, path.Ext), extensionOf(p.Language))
+	name := spell(words, p.Language, code) + cmp.Or(commonest(code, path.Ext), repo.Extension(p.Language))
 	if p.Language == "Go" {
 		for _, parent := range []string{"internal", "pkg"} {
 			if dir := path.Join(p.Dir, parent); len(r.Under(dir)) > 0 {
@@ -70,20 +71,10 @@ func usualRoot(language string) string {
 	return "src"
 }
 
-func extensionOf(language string) string {
-	var all []string
-	for extension, name := range languages {
-		if name == language {
-			all = append(all, extension)
-		}
-	}
-	return slices.MinFunc(all, func(a, b string) int { return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b)) })
-}
-
 // spell joins words the way that the names of code do.
 func spell(words []string, language string, code []string) string {
 	style := commonest(code, func(file string) string {
-		name := stem(file)
+		name := repo.Stem(file)
 		switch {
 		case strings.Contains(name, "-"):
 			return "kebab"
@@ -121,7 +112,7 @@ var testAffix = lazy.MustCompile(`^(test_)?(.+?)([._-](?:test|spec)|Tests?)?$`)
 
 // subject splits a test's name into what it tests and the affixes around that.
 func subject(test string) (prefix, name, suffix string) {
-	m := testAffix.FindStringSubmatch(stem(test))
+	m := testAffix.FindStringSubmatch(repo.Stem(test))
 	if m == nil {
 		return "", "", ""
 	}
@@ -131,14 +122,14 @@ func subject(test string) (prefix, name, suffix string) {
 // TestFor returns the file that tests source or, if there is none, where the
 // project's other tests suggest that it belongs. It is "" if source is not code.
 func (r *Repository) TestFor(p Project, source string) string {
-	switch Language(source) {
+	switch repo.Language(source) {
 	case "":
 		return ""
 	case "Go":
 		return strings.TrimSuffix(source, ".go") + "_test.go"
 	}
 	tests := r.testsLike(source, p.Dir)
-	if len(tests) == 0 && (Language(source) == "C#" || Language(source) == "F#") {
+	if len(tests) == 0 && (repo.Language(source) == "C#" || repo.Language(source) == "F#") {
 		tests = r.testsLike(source, ".") // they are a project of their own
 	}
 	if len(tests) == 0 {
@@ -147,7 +138,7 @@ func (r *Repository) TestFor(p Project, source string) string {
 	own := lists.Filter(tests, func(test string) bool {
 		_, name, _ := subject(test)
 		// index.test.ts in another folder tests another index.ts.
-		return name == stem(source) && (testFolder.MatchString(test) || path.Dir(test) == path.Dir(source))
+		return name == repo.Stem(source) && (repo.TestRoot(test) != "" || path.Dir(test) == path.Dir(source))
 	})
 	if len(own) > 0 {
 		return nearest(own, source)
@@ -155,20 +146,20 @@ func (r *Repository) TestFor(p Project, source string) string {
 	model := nearest(tests, source)
 	prefix, _, suffix := subject(model)
 	extension := path.Ext(source)
-	if Language(model) != Language(source) {
+	if repo.Language(model) != repo.Language(source) {
 		extension = path.Ext(model)
 	}
-	return path.Join(r.testDir(p, model, source), prefix+stem(source)+suffix+extension)
+	return path.Join(r.testDir(p, model, source), prefix+repo.Stem(source)+suffix+extension)
 }
 
 func (r *Repository) testsLike(source, dir string) []string {
 	return lists.Filter(r.Under(dir), func(file string) bool {
-		sameKind := Language(file) == Language(source) || (slices.Contains(scripts, Language(file)) && slices.Contains(scripts, Language(source)))
-		if !sameKind || !IsTest(file) || sideFolder.MatchString(file) {
+		sameKind := repo.Language(file) == repo.Language(source) || (slices.Contains(scripts, repo.Language(file)) && slices.Contains(scripts, repo.Language(source)))
+		if !sameKind || !repo.IsTest(file) || sideFolder.MatchString(file) {
 			return false
 		}
 		prefix, _, suffix := subject(file)
-		return prefix+suffix != "" || Language(file) == "Rust" // otherwise it is a helper
+		return prefix+suffix != "" || repo.Language(file) == "Rust" // otherwise it is a helper
 	})
 }
 
@@ -193,13 +184,13 @@ func (r *Repository) testDir(p Project, model, source string) string {
 	switch {
 	case strings.Contains("/"+source, "/src/main/"):
 		return strings.Replace(dir, "src/main", "src/test", 1)
-	case !testFolder.MatchString(model):
+	case repo.TestRoot(model) == "":
 		return dir
 	case path.Base(path.Dir(model)) == "__tests__":
 		return path.Join(dir, "__tests__")
 	}
 	// A tree of tests may mirror the code's, less its top folder: app/models, spec/models.
-	root := path.Clean(model[:testFolder.FindStringIndex(model)[1]])
+	root := repo.TestRoot(model)
 	if _, below, nested := strings.Cut(relative(p.Dir, dir), "/"); nested && len(r.Under(path.Join(root, below))) > 0 {
 		return path.Join(root, below)
 	}
@@ -208,8 +199,8 @@ func (r *Repository) testDir(p Project, model, source string) string {
 
 // usualTest follows the language's custom, for a project with no test yet.
 func usualTest(p Project, source string) string {
-	name, extension := stem(source), path.Ext(source)
-	switch language := Language(source); {
+	name, extension := repo.Stem(source), path.Ext(source)
+	switch language := repo.Language(source); {
 	case language == "Python":
 		return path.Join(p.Dir, "tests", "test_"+name+extension)
 	case language == "Rust":

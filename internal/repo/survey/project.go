@@ -8,9 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"github.com/specbot-dev/specbot/internal/repo"
+	"github.com/specbot-dev/specbot/internal/text/charset"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
@@ -81,7 +80,7 @@ func ecosystemOf(file string) int {
 // Manifests returns the manifests of the repository's projects, the shallowest first.
 func (r *Repository) Manifests() []string {
 	found := lists.Filter(r.Files, func(file string) bool {
-		return ecosystemOf(file) >= 0 && !sideFolder.MatchString(file) && !testFolder.MatchString(file)
+		return ecosystemOf(file) >= 0 && !sideFolder.MatchString(file) && repo.TestRoot(file) == ""
 	})
 	slices.SortStableFunc(found, func(a, b string) int {
 		return cmp.Or(cmp.Compare(strings.Count(a, "/"), strings.Count(b, "/")), cmp.Compare(ecosystemOf(a), ecosystemOf(b)))
@@ -94,7 +93,7 @@ func (r *Repository) Manifests() []string {
 // one file, and none twice.
 func (r *Repository) Project(near string) (Project, error) {
 	manifests := r.Manifests()
-	language, file := Language(near), ""
+	language, file := repo.Language(near), ""
 	if language != "" {
 		file = owner(manifests, near)
 	} else {
@@ -130,7 +129,7 @@ func (r *Repository) mainProject(manifests []string, dir string) (language, file
 	if file == "" && len(manifests) > 0 {
 		file = manifests[0]
 	}
-	return commonest(code, Language), file
+	return commonest(code, repo.Language), file
 }
 
 func (r *Repository) code(dir string) []string {
@@ -143,7 +142,7 @@ func owner(manifests []string, source string) string {
 	for _, file := range manifests {
 		dir := path.Dir(file)
 		if (dir == "." || strings.HasPrefix(source, dir+"/")) && (best == "" || dir != path.Dir(best)) &&
-			slices.Contains(ecosystems[ecosystemOf(file)].languages, Language(source)) {
+			slices.Contains(ecosystems[ecosystemOf(file)].languages, repo.Language(source)) {
 			best = file
 		}
 	}
@@ -154,7 +153,7 @@ func (r *Repository) readProject(file string) (Project, error) {
 	kind := ecosystems[ecosystemOf(file)]
 	p := Project{Dir: path.Dir(file), Manifest: file}
 	p.Language = cmp.Or(commonest(r.code(p.Dir), func(source string) string {
-		if language := Language(source); slices.Contains(kind.languages, language) {
+		if language := repo.Language(source); slices.Contains(kind.languages, language) {
 			return language
 		}
 		return ""
@@ -180,11 +179,11 @@ func (r *Repository) readProject(file string) (Project, error) {
 func isLockFile(name string) bool { return strings.Contains(name, "lock") }
 
 func parseManifest(kind ecosystem, raw []byte, beside func(string) bool) (manifest, bool) {
-	text, _, err := transform.String(unicode.BOMOverride(unicode.UTF8.NewDecoder()), string(raw))
+	file, err := charset.Decode(raw)
 	if err != nil {
 		return manifest{}, false
 	}
-	m, err := kind.read(strings.ReplaceAll(text, "\r\n", "\n"), beside)
+	m, err := kind.read(file.Text, beside)
 	return m, err == nil
 }
 

@@ -6,12 +6,11 @@ import (
 	"path"
 	"slices"
 	"strings"
-	"unicode"
 
-	"github.com/kljensen/snowball/english"
-
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 // Match is a file that a text seems to concern.
@@ -31,13 +30,12 @@ const (
 )
 
 var (
-	// humps are where the words of loanList and CSVReader meet.
-	humps    = lazy.MustCompile(`(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll}{2})`)
 	pathLike = lazy.MustCompile(`[\w./@-]+\.[A-Za-z]\w*`)
 	// Words that paths and requests both use without being about the same thing.
-	structural = strings.Fields(`src lib app apps internal pkg cmd main index mod init test tests spec specs util utils common core
+	stopWords = words.NewStopList(`src lib app apps internal pkg cmd main index mod init test tests spec specs util utils common core
 		com org java system must able add new use get set type types file files feature features package packages component components
-		request requirement requirements story issue make like want need one work`)
+		request requirement requirements story issue make like want need one work
+		not all any each both only more some other same own out how you your our after before`)
 )
 
 // Related returns up to limit source files that text names, or whose paths
@@ -47,48 +45,36 @@ func (r *Repository) Related(text string, limit int) []Match { return r.RelatedI
 // RelatedIn is Related for one folder, though a file that is named may be anywhere.
 func (r *Repository) RelatedIn(dir, text string, limit int) []Match {
 	matches := r.Named(text)
-	for _, m := range r.paths().rank(dir, text) {
-		if len(matches) < limit && !holds(matches, m.Path) {
+	if r.stems == nil {
+		r.stems = indexStems(r.Files)
+	}
+	for _, m := range r.stems.rank(dir, text) {
+		if len(matches) < limit && !hasMatch(matches, m.Path) {
 			matches = append(matches, m)
 		}
 	}
 	return lists.First(matches, limit)
 }
 
-func holds(matches []Match, file string) bool {
+func hasMatch(matches []Match, file string) bool {
 	return slices.ContainsFunc(matches, func(m Match) bool { return m.Path == file })
-}
-
-func (r *Repository) paths() *pathIndex {
-	if r.index == nil {
-		r.index = indexPaths(r.Files)
-	}
-	return r.index
 }
 
 // Named returns the files that text spells out, in full or by an ending that only one has.
 func (r *Repository) Named(text string) []Match {
 	var files []Match
 	for _, mention := range pathLike.FindAllString(text, -1) {
-		mention = strings.TrimPrefix(mention, "./")
-		candidates := []string{mention}
-		if !r.Has(mention) {
-			candidates = lists.Filter(r.paths().byName[path.Base(mention)], func(file string) bool {
-				return strings.HasSuffix("/"+file, "/"+mention) || strings.HasSuffix(mention, "/"+file)
-			})
-		}
-		if len(candidates) == 1 && !holds(files, candidates[0]) {
+		candidates := r.index.Locate(".", mention)
+		if len(candidates) == 1 && !hasMatch(files, candidates[0]) {
 			files = append(files, Match{Path: candidates[0], Named: true})
 		}
 	}
 	return files
 }
 
-// pathIndex finds source files by the stems of the words in their paths.
-type pathIndex struct {
+// stemIndex finds source files by the stems of the words in their paths.
+type stemIndex struct {
 	postings map[string][]posting
-	byName   map[string][]string
-	stems    map[string]string
 	sources  int
 }
 
@@ -97,17 +83,16 @@ type posting struct {
 	weight     float64
 }
 
-func indexPaths(files []string) *pathIndex {
-	index := &pathIndex{postings: map[string][]posting{}, byName: map[string][]string{}, stems: map[string]string{}}
+func indexStems(files []string) *stemIndex {
+	index := &stemIndex{postings: map[string][]posting{}}
 	for _, file := range files {
-		index.byName[path.Base(file)] = append(index.byName[path.Base(file)], file)
-		if Language(file) == "" || sideFolder.MatchString(file) {
+		if repo.Language(file) == "" || sideFolder.MatchString(file) {
 			continue
 		}
 		index.sources++
-		name := words(stem(file))
-		for i, word := range append(name, words(path.Dir(file))...) {
-			s := index.stem(word)
+		name := keywords(repo.Stem(file))
+		for i, word := range append(name, keywords(path.Dir(file))...) {
+			s := words.Stem(word)
 			list := index.postings[s]
 			if len(list) > 0 && list[len(list)-1].file == file {
 				continue
@@ -122,11 +107,11 @@ func indexPaths(files []string) *pathIndex {
 	return index
 }
 
-func (index *pathIndex) rank(dir, text string) []Match {
+func (index *stemIndex) rank(dir, text string) []Match {
 	var stems []string
 	uses := map[string]float64{}
-	for _, word := range words(text) {
-		s := index.stem(word)
+	for _, word := range keywords(text) {
+		s := words.Stem(word)
 		if uses[s]++; uses[s] == 1 {
 			stems = append(stems, s)
 		}
@@ -160,24 +145,13 @@ func (index *pathIndex) rank(dir, text string) []Match {
 	return matches
 }
 
-func words(text string) []string {
+// keywords returns the words of a path or a text that could tell files apart.
+func keywords(text string) []string {
 	var kept []string
-	for run := range strings.FieldsFuncSeq(text, func(r rune) bool { return !unicode.IsLetter(r) }) {
-		if rest := run[1:]; rest != strings.ToLower(rest) {
-			run = humps.ReplaceAllString(run, "$1$3 $2$4")
-		}
-		for word := range strings.FieldsSeq(strings.ToLower(run)) {
-			if len(word) > 2 && !english.IsStopWord(word) && !slices.Contains(structural, word) {
-				kept = append(kept, word)
-			}
+	for word := range words.Parts(text) {
+		if isNumber := word[0] <= '9'; len(word) > 2 && !isNumber && !stopWords[word] {
+			kept = append(kept, word)
 		}
 	}
 	return kept
-}
-
-func (index *pathIndex) stem(word string) string {
-	if index.stems[word] == "" {
-		index.stems[word] = english.Stem(word, false)
-	}
-	return index.stems[word]
 }

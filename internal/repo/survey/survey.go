@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
@@ -25,7 +26,8 @@ type Repository struct {
 
 	fsys     fs.FS
 	projects map[string]Project // by manifest
-	index    *pathIndex
+	index    *repo.Index        // of Files
+	stems    *stemIndex         // made on first use
 }
 
 // Scan lists a repository. It opens no file.
@@ -35,34 +37,27 @@ func Scan(fsys fs.FS) (*Repository, error) {
 		switch {
 		case err != nil:
 			return fmt.Errorf("listing the repository: %w", err)
-		case entry.IsDir() && file != "." && foreignFolder(entry.Name()):
+		case entry.IsDir() && file != "." && (repo.IsForeignFolder(entry.Name()) || entry.Name() == "target" || entry.Name() == "obj"):
 			return fs.SkipDir
 		case len(r.Files) == maxFiles:
 			return fs.SkipAll
-		case entry.Type().IsRegular() && !Secret(file) && !generated.MatchString(entry.Name()):
+		case entry.Type().IsRegular() && !Secret(file) && !repo.IsGenerated(file):
 			r.Files = append(r.Files, file)
 		}
 		return nil
 	})
 	slices.Sort(r.Files)
+	r.index = repo.IndexOf(r.Files)
 	return r, err
 }
 
 var (
-	foreignFolders = strings.Fields(`vendor node_modules bower_components third_party third-party thirdparty Pods Carthage
-		venv site-packages __pycache__ dist target obj`)
-	generated = lazy.MustCompile(`(\.min\.(js|css)|\.map|\.pb(\.gw)?\.go|_pb2(_grpc)?\.py|[._]gen(erated)?\.\w+|\.g\.(cs|dart)|\.[Dd]esigner\.cs)$`)
-
 	secretName = lazy.MustCompile(`^(\.env.*|.*\.env|\.(npmrc|pypirc|netrc|pgpass|htpasswd|git-credentials|dockercfg)|id_(rsa|dsa|ecdsa|ed25519).*|kubeconfig.*|` +
 		`.*\.(pem|key|p8|p12|pfx|jks|keystore|kdbx|ppk|gpg|asc|ovpn|tfvars|tfvars\.json|tfstate|tfstate\.backup)|wp-config\.php|auth\.json)$`)
 	secretWord   = lazy.MustCompile(`(^|[^a-z])(secrets?|credentials?|creds|passwords?|passwd|tokens?|api.?keys?|private.?keys?|service.?account)([^a-z]|$)`)
 	secretFolder = lazy.MustCompile(`(^|/)(\.?secrets?|\.?credentials|\.ssh|\.aws|\.gnupg|\.kube)/`)
 	secretModule = lazy.MustCompile(`^(secrets?|credentials|local_settings)\.\w+$`)
 )
-
-func foreignFolder(name string) bool {
-	return (strings.HasPrefix(name, ".") && name != ".github") || slices.Contains(foreignFolders, name)
-}
 
 // Secret reports whether a file's name suggests that it holds keys or
 // passwords. Code that only handles them, such as password_reset.go, does not.
@@ -72,7 +67,7 @@ func Secret(file string) bool {
 	if secretName.MatchString(name) || secretModule.MatchString(name) || secretFolder.MatchString(file) {
 		return true
 	}
-	return Language(file) == "" && secretWord.MatchString(name)
+	return repo.Language(file) == "" && secretWord.MatchString(name)
 }
 
 // Has reports whether file is one of Files.
@@ -101,7 +96,7 @@ type Share struct {
 func (r *Repository) Layout(dir string) []Share {
 	return tally(r.Under(dir), func(file string) string {
 		top, _, nested := strings.Cut(relative(dir, file), "/")
-		if !nested || Language(file) == "" {
+		if !nested || repo.Language(file) == "" {
 			return ""
 		}
 		return path.Join(dir, top)
@@ -134,32 +129,16 @@ func commonest(files []string, key func(string) string) string {
 
 func relative(dir, file string) string { return strings.TrimPrefix(file, dir+"/") }
 
-func stem(file string) string { return strings.TrimSuffix(path.Base(file), path.Ext(file)) }
+// Language is [repo.Language].
+func Language(file string) string { return repo.Language(file) }
 
-var languages = map[string]string{
-	".go": "Go", ".py": "Python", ".rs": "Rust", ".java": "Java", ".kt": "Kotlin", ".scala": "Scala",
-	".js": "JavaScript", ".jsx": "JavaScript", ".mjs": "JavaScript", ".cjs": "JavaScript",
-	".ts": "TypeScript", ".tsx": "TypeScript", ".vue": "Vue", ".svelte": "Svelte",
-	".cs": "C#", ".fs": "F#", ".rb": "Ruby", ".php": "PHP", ".swift": "Swift", ".dart": "Dart",
-	".c": "C", ".h": "C", ".cc": "C++", ".cpp": "C++", ".hpp": "C++", ".ex": "Elixir", ".exs": "Elixir",
-	".lua": "Lua", ".zig": "Zig", ".hs": "Haskell", ".clj": "Clojure", ".sh": "Shell", ".ps1": "PowerShell", ".tf": "Terraform",
-}
+// IsTest is [repo.IsTest].
+func IsTest(file string) bool { return repo.IsTest(file) }
 
-// Language names a source file's language; it is "" for any other file.
-func Language(file string) string { return languages[path.Ext(file)] }
-
-var (
-	testName   = lazy.MustCompile(`^test_|^conftest$|[._-](test|spec|cy)$|[a-z0-9]Tests?$`)
-	testFolder = lazy.MustCompile(`(^|/)(tests?|__tests__|spec|e2e|[^/]+\.(Unit|Integration)?Tests?)/`)
-	sideFolder = lazy.MustCompile(`(^|/)(testdata|fixtures|__mocks__|mocks|testutils?|[a-z]{5,}test|__snapshots__|examples|samples|migrations|migrate)/`)
-)
-
-// IsTest reports whether file is source code that tests other code.
-func IsTest(file string) bool {
-	return Language(file) != "" && (testName.MatchString(stem(file)) || testFolder.MatchString(file))
-}
+// sideFolder holds code that is not the product's own, such as mocks and examples.
+var sideFolder = lazy.MustCompile(`(^|/)(testdata|fixtures|__mocks__|mocks|testutils?|[a-z]{5,}test|__snapshots__|examples|samples|migrations|migrate)/`)
 
 // IsCode reports whether file is source code of the product itself.
 func IsCode(file string) bool {
-	return Language(file) != "" && !IsTest(file) && !sideFolder.MatchString(file)
+	return repo.Language(file) != "" && !repo.IsTest(file) && !sideFolder.MatchString(file)
 }
