@@ -4,12 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"github.com/specbot-dev/specbot/internal/text/charset"
 )
 
 const maxOutlineBytes = 256 << 10
@@ -53,13 +49,9 @@ func readText(fsys fs.FS, file string) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("reading %s: %w", file, err)
 	}
-	unmarked := unicode.UTF8.NewDecoder()
-	if !utf8.Valid(raw) {
-		unmarked = charmap.Windows1252.NewDecoder()
-	}
-	text, _, err := transform.String(unicode.BOMOverride(unmarked), string(raw))
+	decoded, err := charset.Decode(raw)
 	if err != nil {
 		return "", fmt.Errorf("%w: save %s as UTF-8: %w", ErrUnusable, file, err)
 	}
-	return strings.ReplaceAll(text, "\r\n", "\n"), nil
+	return decoded.Text, nil
 }

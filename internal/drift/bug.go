@@ -6,6 +6,8 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Bug is a report in its author's words.
@@ -24,7 +26,7 @@ var (
 	errorStart = lazy.MustCompile(`\b(panic|fatal error|[Ee]rror|ERROR|FATAL)(\[\w+\])?: +\S|[\w.$]*\w(Error|Exception)( \[\w+\])?(: +\S|\s*$)`)
 	// rustPanic has its message on the next line.
 	rustPanic = lazy.MustCompile(`\bpanicked at (?:\S+:\s*\n\s*)?(.+)`)
-	frameLine = lazy.MustCompile(`^\s*(at |File "|goroutine \d|Traceback |\d+: |/\S+:\d+|\S+\(.*\)\s*$|` + "```|~~~)")
+	frameLine = lazy.MustCompile(`^\s*(at |File "|goroutine \d|Traceback |\d+: |/\S+:\d+|\S+\(.*\)\s*$)`)
 )
 
 func (b Bug) text() string {
@@ -36,7 +38,7 @@ func (b Bug) text() string {
 func (b Bug) errorLine() string {
 	text := b.text()
 	if m := rustPanic.FindStringSubmatch(text); m != nil {
-		return prose.Shorten(m[1], errorLength)
+		return markdown.ClipWords(m[1], errorLength)
 	}
 	var found string
 	for line := range strings.Lines(text) {
@@ -46,18 +48,18 @@ func (b Bug) errorLine() string {
 		}
 	}
 	typed, _, _ := strings.Cut(withoutFrames(prose.Visible(b.Typed)), "\n")
-	return prose.Shorten(strings.Join(strings.Fields(cmp.Or(found, typed)), " "), errorLength)
+	return markdown.ClipWords(strs.OneLine(cmp.Or(found, typed)), errorLength)
 }
 
 // withoutFrames leaves the words of a text, which a long trace would drown.
 func withoutFrames(text string) string {
-	var words strings.Builder
+	var kept strings.Builder
 	for line := range strings.Lines(text) {
-		if !frameLine.MatchString(line) {
-			words.WriteString(line)
+		if !frameLine.MatchString(line) && markdown.OpeningFence(line) == "" {
+			kept.WriteString(line)
 		}
 	}
-	return strings.TrimSpace(words.String())
+	return strings.TrimSpace(kept.String())
 }
 
 // varying is what differs between two reports of one error: addresses, ids, times and folders.

@@ -8,9 +8,11 @@ import (
 	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -60,11 +62,7 @@ var convergenceHeading = lazy.MustCompile(`(?i)^(phase \d+\W+|\d+\.? +)?converge
 // Compare counts the gaps between a feature that has a task list and the files
 // of fsys. Open tasks are not gaps, and neither is code that cites no requirement.
 func Compare(fsys fs.FS, f *spec.Feature) (*Comparison, error) {
-	files, err := listTree(fsys)
-	if err != nil {
-		return nil, err
-	}
-	c := &Comparison{feature: f, tree: files, citedAt: map[string]spec.Place{}}
+	c := &Comparison{feature: f, tree: newTree(fsys), citedAt: map[string]spec.Place{}}
 	phases := lists.Filter(f.TaskList.Sections(), func(s spec.Section) bool { return s.Level > 1 && convergenceHeading.MatchString(s.Title) })
 	converging := func(task spec.Task) bool {
 		return slices.ContainsFunc(phases, func(s spec.Section) bool { return s.Line <= task.Line && task.Line <= s.EndLine })
@@ -83,7 +81,7 @@ func Compare(fsys fs.FS, f *spec.Feature) (*Comparison, error) {
 		}
 	}
 	c.findRetired()
-	return c, nil
+	return c, c.tree.index.Err()
 }
 
 func isOpen(task spec.Task) bool { return !task.Done && !task.Retired }
@@ -91,7 +89,7 @@ func isOpen(task spec.Task) bool { return !task.Done && !task.Retired }
 func (c *Comparison) readNamedFiles() error {
 	var named []string
 	for _, task := range c.feature.Tasks {
-		named = strs.AppendNew(named, lists.Filter(c.tree.only(c.feature.Dir, pathsOf(task)), isSource)...)
+		named = strs.AppendNew(named, lists.Filter(c.tree.only(c.feature.Dir, pathsOf(task)), repo.IsSource)...)
 	}
 	c.Read, c.Named = lists.First(named, maxNamedFiles), len(named)
 	for _, file := range c.Read {
@@ -151,7 +149,7 @@ var openMarker = lazy.MustCompile(`\s*\[NEEDS CLARIFICATION[^\]]*\]`)
 
 // quote makes words that are not ours safe inside a task.
 func quote(plain string) string {
-	return prose.Escape(prose.Bare(prose.Shorten(openMarker.ReplaceAllString(plain, " …"), quoteLength)))
+	return prose.Escape(strs.TrimPunctuation(markdown.ClipWords(openMarker.ReplaceAllString(plain, " …"), quoteLength)))
 }
 
 func (c *Comparison) count(evidence Remark, task newTask) {
@@ -170,9 +168,9 @@ func (c *Comparison) checkTick(task spec.Task) {
 	}
 	missing := c.missing(task.Paths)
 	switch {
-	case len(missing) == 0 || trace.RemovesFiles(task):
+	case len(missing) == 0 || coverage.IsRemoval(task):
 		missing = nil
-	case slices.ContainsFunc(task.Paths, func(file string) bool { return isSource(file) && !slices.Contains(missing, file) }):
+	case slices.ContainsFunc(task.Paths, func(file string) bool { return repo.IsSource(file) && !slices.Contains(missing, file) }):
 		c.doubt(task.Place, "%s is ticked and some of its files exist, but not %s.", prose.Capital(subject), code(missing...))
 		missing = nil
 	default:
@@ -192,7 +190,9 @@ func (c *Comparison) checkTick(task spec.Task) {
 }
 
 func (c *Comparison) missing(names []string) []string {
-	return lists.Filter(names, func(name string) bool { return isSource(name) && len(c.tree.locate(c.feature.Dir, name)) == 0 })
+	return lists.Filter(names, func(name string) bool {
+		return repo.IsSource(name) && len(c.tree.index.Locate(c.feature.Dir, name)) == 0
+	})
 }
 
 func (c *Comparison) countMissing(task spec.Task, files []string, evidence, work string) {

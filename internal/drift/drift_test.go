@@ -28,8 +28,8 @@ const (
 
 type files map[string]string
 
-// repo is the tools feature and its code, with more laid over it. An empty text removes a file.
-func repo(more files) fstest.MapFS {
+// repository is the tools feature and its code, with more laid over it. An empty text removes a file.
+func repository(more files) fstest.MapFS {
 	fsys := fstest.MapFS{}
 	for _, layer := range []files{{dir + "/spec.md": toolsSpec, tasksFile: bothDone, "shed/lend.go": "package shed\n", "shed/fine.go": "package shed\n"}, more} {
 		for name, text := range layer {
@@ -147,7 +147,7 @@ func TestConverge(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			fsys, feature := repo(test.files), test.dir
+			fsys, feature := repository(test.files), test.dir
 			if feature == "" {
 				feature = dir
 			}
@@ -168,20 +168,20 @@ func TestConverge(t *testing.T) {
 
 func TestConvergeKeepsUTF16(t *testing.T) {
 	encoding := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	fsys := repo(files{tasksFile: must(encoding.NewEncoder().String(bothDone)), "shed/fine.go": ""})
+	fsys := repository(files{tasksFile: must(encoding.NewEncoder().String(bothDone)), "shed/fine.go": ""})
 	converge(t, fsys, dir)
 	holds(t, must(encoding.NewDecoder().String(string(fsys[tasksFile].Data))), "T003 Finish T002")
 }
 
 func TestATableOfTasksIsNotExtended(t *testing.T) {
-	fsys := repo(files{tasksFile: "| Id | Task |\n|---|---|\n| T001 | Lend (FR-001) |\n| T002 | Paint (FR-001) |\n"})
+	fsys := repository(files{tasksFile: "| Id | Task |\n|---|---|\n| T001 | Lend (FR-001) |\n| T002 | Paint (FR-001) |\n"})
 	if _, err := must(Compare(fsys, must(spec.Read(fsys, dir)))).Append(); !errors.Is(err, ErrListShape) {
 		t.Errorf("got %v, want ErrListShape", err)
 	}
 }
 
 func TestAdviceIsAddedOnlyWhereNoTaskHoldsIt(t *testing.T) {
-	fsys := repo(files{tasksFile: strings.Replace(bothDone, "[x] T001", "[ ] T001", 1)})
+	fsys := repository(files{tasksFile: strings.Replace(bothDone, "[x] T001", "[ ] T001", 1)})
 	added, doubts := converge(t, fsys, dir,
 		Advice{Requirement: "FR-001", Kind: "contradicts", Work: "Stop refusing."},
 		Advice{Requirement: "FR-002", Kind: "partial", Work: "Round it, see FR-077 (depends on T099) <!--", File: "shed/fine.go"})
@@ -198,7 +198,7 @@ func TestFrames(t *testing.T) {
 		src/main/java/org/shed/Queue.java Shed.Api/Loans/LoanService.cs Shed.Api/Till.cs README.md`) {
 		fsys[name] = &fstest.MapFile{}
 	}
-	tree := must(listTree(fsys))
+	tree := newTree(fsys)
 	for name, test := range map[string]struct {
 		text string
 		want []Frame
@@ -261,7 +261,7 @@ func TestRecurrence(t *testing.T) {
 		"the same requirement": {"Error: too high", "FR-002", "the same requirement, FR-002"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			fsys := repo(files{dir + "/fix.md": "# Fixes\r\n\r\n## Bug 6 - by hand\r\n\r\nText.\r\n"})
+			fsys := repository(files{dir + "/fix.md": "# Fixes\r\n\r\n## Bug 6 - by hand\r\n\r\nText.\r\n"})
 			record(t, fsys, Bug{Number: 1, Title: "One", Body: fmt.Sprintf(crash, 0xc0de, 1, "fine", 12)}, "FR-002")
 			second, _ := record(t, fsys, Bug{Number: 2, Title: "Two", Typed: test.text}, test.requirement)
 			same(t, second.Entry.Number, 8)
@@ -275,7 +275,7 @@ func TestRecurrence(t *testing.T) {
 }
 
 func TestErrorTextStaysText(t *testing.T) {
-	fsys := repo(nil)
+	fsys := repository(nil)
 	bug := Bug{Number: 5, Title: "``` <img src=x> #7", Typed: "Error: ## Fix 9 **Issue**: #8 [x](y) <script> FR-099 [NEEDS CLARIFICATION: z] ```"}
 	_, added := record(t, fsys, bug)
 	for _, markup := range []string{"<img", "<script", "[x](y)", "```"} {
@@ -315,7 +315,7 @@ func TestSearchFindsAFeatureByItsTasksAndOpensLittle(t *testing.T) {
 		more[other+"/spec.md"], more[other+"/plan.md"] = "- **FR-001**: It MUST hum.\n", "# Plan\n"
 		more[other+"/tasks.md"] = "- [x] T001 Hum in hum.go (FR-001)\n"
 	}
-	fsys := counting{repo(more), map[string]bool{}}
+	fsys := counting{repository(more), map[string]bool{}}
 	found := must(Search(fsys, must(spec.Discover(fsys, ".")), Bug{Title: "Crash", Body: "/app/shed/fine.go:3"}))
 	same(t, found.Leader().Feature.Dir, dir)
 	same(t, found.Leader().Likeliest(), []string{"FR-002"})
@@ -323,7 +323,7 @@ func TestSearchFindsAFeatureByItsTasksAndOpensLittle(t *testing.T) {
 }
 
 func TestTheReferenceAboveTheFailingLineLeads(t *testing.T) {
-	fsys := repo(files{"shed/both.go": "// @req 004/FR-002\nfunc a() {}\n// @req 004/FR-001\nfunc b() {}\n"})
+	fsys := repository(files{"shed/both.go": "// @req 004/FR-002\nfunc a() {}\n// @req 004/FR-001\nfunc b() {}\n"})
 	for line, want := range map[int]string{2: "FR-002", 4: "FR-001"} {
 		found := must(Search(fsys, []string{dir}, Bug{Body: fmt.Sprintf("shed/both.go:%d", line)}))
 		same(t, found.Leader().Likeliest(), []string{want})

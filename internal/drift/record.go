@@ -10,10 +10,11 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
-	"github.com/specbot-dev/specbot/internal/trace"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
 
 // Verdict is what a recorded bug is.
@@ -82,7 +83,7 @@ func (f *Findings) Record(fsys fs.FS, feature *spec.Feature, ruling Ruling, date
 func (b Bug) link() string { return fmt.Sprintf("[#%d](%s)", b.Number, b.URL) }
 
 func (f *Findings) entry(record Record, ruling Ruling, task newTask, date string) string {
-	lines := []string{fmt.Sprintf("## Fix %d: %s", record.Entry.Number, prose.Escape(prose.Shorten(f.Bug.Title, 120))), ""}
+	lines := []string{fmt.Sprintf("## Fix %d: %s", record.Entry.Number, prose.Escape(markdown.ClipWords(f.Bug.Title, 120))), ""}
 	field := func(name, value string) {
 		if value != "" {
 			lines = append(lines, "- **"+name+"**: "+value)
@@ -156,14 +157,14 @@ func (f *Findings) testFile(fsys fs.FS, feature *spec.Feature, requirements []st
 		failing = append(failing, frame.File)
 	}
 	both := lists.Filter(failing, func(file string) bool { return slices.Contains(served, file) })
-	sources := lists.Filter(slices.Concat(both, failing, served), func(file string) bool { return trace.KindOf(file) == trace.Code })
-	if len(sources) == 0 {
-		return "", nil
+	sources := lists.Filter(slices.Concat(both, failing, served), func(file string) bool { return repo.KindOf(file) == repo.Code })
+	if err := f.tree.index.Err(); err != nil || len(sources) == 0 {
+		return "", err
 	}
-	repo, err := survey.Scan(fsys)
+	layout, err := survey.Scan(fsys)
 	if err != nil {
 		return "", err
 	}
-	project, err := repo.Project(sources[0])
-	return repo.TestFor(project, sources[0]), err
+	project, err := layout.Project(sources[0])
+	return layout.TestFor(project, sources[0]), err
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/similar"
@@ -38,11 +39,7 @@ type Findings struct {
 
 // Search ranks the requirements of the features in dirs by what ties them to a bug.
 func Search(fsys fs.FS, dirs []string, bug Bug) (*Findings, error) {
-	files, err := listTree(fsys)
-	if err != nil {
-		return nil, err
-	}
-	text := bug.text()
+	files, text := newTree(fsys), bug.text()
 	f := &Findings{
 		Bug: bug, Frames: lists.First(files.frames(text), maxFrames), Features: len(dirs), tree: files,
 		named: trace.Scan("report.c", text), // as source code, where a bare id counts too
@@ -54,7 +51,8 @@ func Search(fsys fs.FS, dirs []string, bug Bug) (*Findings, error) {
 		}
 		f.refs = append(f.refs, refs)
 	}
-	if dirs, err = f.shortlist(dirs); err != nil {
+	dirs, err := f.shortlist(dirs)
+	if err != nil {
 		return nil, err
 	}
 	for _, dir := range dirs {
@@ -65,7 +63,7 @@ func Search(fsys fs.FS, dirs []string, bug Bug) (*Findings, error) {
 		f.Suspects = append(f.Suspects, newSuspect(feature))
 	}
 	f.weigh()
-	return f, nil
+	return f, files.index.Err()
 }
 
 // shortlist chooses the features to read: those that a reference names, then
@@ -102,7 +100,7 @@ func (f *Findings) shortlist(dirs []string) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		named := f.tree.only(dir, lists.Filter(pathsIn(tasks), isSource))
+		named := f.tree.only(dir, lists.Filter(pathsIn(tasks), repo.IsSource))
 		if depth := slices.IndexFunc(f.Frames, func(frame Frame) bool { return slices.Contains(named, frame.File) }); depth >= 0 {
 			score[dir] += mentioned * (1 + nearness(depth)) / 2
 		}

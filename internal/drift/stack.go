@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
-	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // Frame is a file of the repository that a report names. Line is 0 if unknown.
@@ -28,12 +28,7 @@ var (
 	// clrFrame is from a .NET build without symbols: at Acme.Holds.Queue.Place(Book book).
 	clrFrame = lazy.MustCompile("^\\s*at ((?:[A-Z]\\w*\\.)+)([A-Z]\\w*)(?:`\\d+)?[.+][^\\s(]+\\([^():]*\\)\\s*$")
 
-	runtimeFolder = lazy.MustCompile(`(?i)(^|/)(usr/(local|lib)/go[\d.-]*/src|libexec/src|hostedtoolcache/go|rustc|\.cargo/(registry|git)|\.rustup|lib/python[\d.]+|python\d+/lib)/`)
-	// packageFolder holds installed packages, of which this repository may be one.
-	packageFolder = lazy.MustCompile(`^.*(^|/)(node_modules|site-packages|dist-packages|vendor|pkg/mod)/`)
-	buildFolder   = lazy.MustCompile(`(^|/)(dist|build|out|lib)/`)
-	// workFolders are where images commonly put a project's root.
-	workFolders = []string{"app", "src", "code", "build", "workspace", "srv", "task"}
+	buildFolder = lazy.MustCompile(`(^|/)(dist|build|out|lib)/`)
 )
 
 // frames returns the source files that a text names, once each, starting where the error was raised.
@@ -92,7 +87,7 @@ func mentionsIn(line string) []Frame {
 	}
 	var mentions []Frame
 	for _, m := range pathMention.FindAllStringSubmatch(line, maxMentions) {
-		if mention := frame(strings.TrimLeft(m[1], "["), m[2]); isSource(path.Base(mention.File)) {
+		if mention := frame(strings.TrimLeft(m[1], "["), m[2]); repo.IsSource(path.Base(mention.File)) {
 			mentions = append(mentions, mention)
 		}
 	}
@@ -102,60 +97,17 @@ func mentionsIn(line string) []Frame {
 // resolve finds a mention in the repository, or the TypeScript that it was compiled from.
 func (t *tree) resolve(mention Frame) (Frame, bool) {
 	name := path.Clean(mention.File)
-	if file := t.match(name); file != "" {
+	if file, ok := t.index.LocateFrame(name); ok {
 		return Frame{file, mention.Line}, true
 	}
 	if stem, compiled := strings.CutSuffix(name, ".js"); compiled {
 		for _, stem := range []string{buildFolder.ReplaceAllString(stem, "${1}src/"), stem} {
 			for _, extension := range []string{".ts", ".tsx"} {
-				if file := t.match(stem + extension); file != "" {
+				if file, ok := t.index.LocateFrame(stem + extension); ok {
 					return Frame{File: file}, true
 				}
 			}
 		}
 	}
 	return Frame{}, false
-}
-
-// match returns the one source file that shares the longest ending with name, if that is enough to go by.
-func (t *tree) match(name string) string {
-	installed := packageFolder.FindString(name)
-	if installed == "" && runtimeFolder.MatchString(name) {
-		return ""
-	}
-	parts := strings.Split(strings.TrimLeft(name[len(installed):], "./"), "/")
-	// A Go build with -trimpath prints its module's path where others print a folder.
-	rooted := installed == "" && (strings.HasPrefix(name, "/") || len(parts) > 1 && strings.Contains(parts[0], "."))
-	best, longest := "", 0
-	for _, file := range lists.Filter(t.index[path.Base(name)], isSource) {
-		own := strings.Split(file, "/")
-		shared := sharedEnding(own, parts)
-		var fits bool
-		switch {
-		case installed != "":
-			fits = shared == len(parts) && shared > 1
-		case rooted:
-			fits = shared > 1 || shared == len(own) || len(parts) > 1 && slices.Contains(workFolders, parts[len(parts)-2])
-		default:
-			fits = shared == len(parts) || shared == len(own) && shared > 1
-		}
-		// Of two that share as much, one that is named whole wins.
-		if shared *= 2; shared == 2*len(own) {
-			shared++
-		}
-		if fits && shared > longest {
-			best, longest = file, shared
-		} else if fits && shared == longest {
-			best = ""
-		}
-	}
-	return best
-}
-
-func sharedEnding(a, b []string) int {
-	n := 0
-	for n < min(len(a), len(b)) && a[len(a)-1-n] == b[len(b)-1-n] {
-		n++
-	}
-	return n
 }

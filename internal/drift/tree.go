@@ -12,10 +12,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"path"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/repo"
+	"github.com/specbot-dev/specbot/internal/text/charset"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
@@ -23,36 +24,16 @@ import (
 // tree finds a commit's files and folders by the ends of their paths.
 type tree struct {
 	fsys  fs.FS
-	index trace.Index
+	index *repo.Index
 }
 
-func listTree(fsys fs.FS) (*tree, error) {
-	index, err := trace.NewIndex(fsys)
-	return &tree{fsys: fsys, index: index}, err
-}
-
-// locate returns what a feature's documents may mean by name. They often give
-// only the end of a path, or the whole of it on somebody's machine.
-func (t *tree) locate(dir, name string) []string {
-	name = strings.Trim(path.Clean("/"+name), "/")
-	found := t.index.Matching(name)
-	// In a monorepo, the feature's own project comes first.
-	for project := path.Dir(dir); len(found) > 1; project = path.Dir(project) {
-		if own := path.Join(project, name); slices.Contains(found, own) {
-			return []string{own}
-		}
-		if project == "." {
-			break
-		}
-	}
-	return found
-}
+func newTree(fsys fs.FS) *tree { return &tree{fsys: fsys, index: repo.NewIndex(fsys)} }
 
 // only returns the files that names stand for beyond doubt.
 func (t *tree) only(dir string, names []string) []string {
 	var files []string
 	for _, name := range names {
-		if found := t.locate(dir, name); len(found) == 1 {
+		if found := t.index.Locate(dir, name); len(found) == 1 {
 			files = strs.AppendNew(files, found[0])
 		}
 	}
@@ -78,12 +59,8 @@ func (t *tree) text(file string) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("reading %s: %w", file, err)
 	}
-	return trace.Text(raw), nil
+	return charset.Text(raw), nil
 }
-
-// isSource tells code and tests from documents, settings and build output, which
-// may well be missing from a commit.
-func isSource(file string) bool { return trace.KindOf(file) >= trace.Code }
 
 func containsAll(list, items []string) bool {
 	return !slices.ContainsFunc(items, func(item string) bool { return !slices.Contains(list, item) })

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -53,6 +54,9 @@ func IndexOf(paths []string) *Index {
 		byName: func() map[string][]string { return byName },
 	}
 }
+
+// Paths returns every path in the index, in no order.
+func (x *Index) Paths() []string { return slices.Concat(slices.Collect(maps.Values(x.byName()))...) }
 
 // Err returns the first failure of the file system.
 func (x *Index) Err() error { return x.err }

@@ -75,8 +75,8 @@ func TestKindOf(t *testing.T) {
 	for want, names := range map[Kind]string{
 		Skipped: "README.md docs/sample.yml vendor/x/x.go .tool/x.go a/testdata/x.go api.pb.go api.gen.ts api_generated.py Form.designer.cs app.js.map",
 		Support: "config.yml .github/workflows/ci.yml tests/data.json",
-		Code:    "main.go docs/conf.py id_gen.go target/deploy.go contest.py policy.rb model.jl",
-		Test:    "a_test.go tests/a.py a.spec.ts LoanTest.java test/runtests.jl loans.feature",
+		Code:    "main.go docs/conf.py id_gen.go target/deploy.go contest.py latest/a.py agency.js inspect.rb model.jl",
+		Test:    "a_test.go tests/a.py test_a.py a.spec.ts a.cy.js src/__tests__/a.tsx LoanTests.cs spec/a_spec.rb e2e/a.ts test/runtests.jl loans.feature",
 	} {
 		for file := range strings.FieldsSeq(names) {
 			if got := KindOf(file); got != want || IsSource(file) != (want >= Code) {

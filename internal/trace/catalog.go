@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/specbot-dev/specbot/internal/check/coverage"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
@@ -19,7 +20,7 @@ import (
 type catalog struct {
 	fsys  fs.FS
 	dirs  func() []string // every feature's folder
-	index func() Index
+	index *repo.Index
 
 	features map[string]*spec.Feature
 	byName   map[string][]string
@@ -28,16 +29,11 @@ type catalog struct {
 }
 
 func newCatalog(fsys fs.FS, include func(dir string) bool) *catalog {
-	c := &catalog{fsys: fsys, features: map[string]*spec.Feature{}, byName: map[string][]string{}, opened: map[string]bool{}}
+	c := &catalog{fsys: fsys, index: repo.NewIndex(fsys), features: map[string]*spec.Feature{}, byName: map[string][]string{}, opened: map[string]bool{}}
 	c.dirs = sync.OnceValue(func() []string {
 		dirs, err := spec.Discover(fsys, ".")
 		c.fail(err)
 		return slices.DeleteFunc(dirs, func(dir string) bool { return !include(dir) })
-	})
-	c.index = sync.OnceValue(func() Index {
-		index, err := NewIndex(fsys)
-		c.fail(err)
-		return index
 	})
 	return c
 }
@@ -137,6 +133,15 @@ func (c *catalog) owns(file string) bool {
 	return false
 }
 
+// partOfFeature reports whether a file is one of the documents in a feature's
+// folder. Where a spec is kept beside its code, that code is not.
+func partOfFeature(dir, file string) bool {
+	if !repo.Within(dir, file) {
+		return false
+	}
+	return repo.KindOf(file) == repo.Skipped || strings.Contains(path.Dir(dir), "spec")
+}
+
 func (c *catalog) stat(name string) (fs.FileInfo, bool) {
 	if !fs.ValidPath(name) {
 		return nil, false
@@ -153,21 +158,11 @@ func (c *catalog) exists(name string) bool {
 	return ok
 }
 
-// spellings are the paths that a feature's task may mean by name.
-func spellings(dir, name string) []string {
-	name = strings.Trim(name, "/")
-	return slices.Compact([]string{path.Join(projectOf(dir), name), path.Clean(name), path.Join(dir, name)})
-}
-
-// locate returns what a feature's task may mean by name, among the files and
-// folders that exist. Tasks often give only the end of a path.
+// locate is [repo.Index.Locate] for the feature in dir.
 func (c *catalog) locate(dir, name string) []string {
-	for _, spelling := range spellings(dir, name) {
-		if c.exists(spelling) {
-			return []string{spelling}
-		}
-	}
-	return c.index().Matching(strings.Trim(name, "/"))
+	found := c.index.Locate(dir, name)
+	c.fail(c.index.Err())
+	return found
 }
 
 // filesOf returns the existing code and tests that a task names beyond doubt.
@@ -175,10 +170,10 @@ func (c *catalog) filesOf(dir string, task spec.Task) []string {
 	var files []string
 	for _, name := range slices.Concat(task.Paths, spec.Paths(task.Verify)) {
 		found := c.locate(dir, name)
-		if len(found) != 1 || isSkipped(found[0]) || partOfFeature(dir, found[0]) {
+		if len(found) != 1 || repo.KindOf(found[0]) == repo.Skipped || partOfFeature(dir, found[0]) {
 			continue
 		}
-		if isProgram(found[0]) || !c.isFolder(found[0]) {
+		if repo.IsProgram(found[0]) || !c.isFolder(found[0]) {
 			files = strs.AppendNew(files, found[0])
 		}
 	}
@@ -206,6 +201,6 @@ func (c *catalog) unreadable() []string {
 
 func (c *catalog) linkFiles(row *Row, dir string, task spec.Task) {
 	for _, file := range c.filesOf(dir, task) {
-		row.add(Link{File: file, Task: coverage.Name(task)}, KindOf(file))
+		row.add(Link{File: file, Task: coverage.Name(task)}, repo.KindOf(file))
 	}
 }

@@ -7,8 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 const maxMentions = 5000 // in one change
@@ -107,8 +110,8 @@ func suggests(segment, folder string) bool {
 	if strings.Contains(folder, "-") && strings.HasPrefix(segment, folder+"-") {
 		return true
 	}
-	ours, theirs := words(folder), words(segment)
-	if _, numbered := spec.Number(folder); !numbered || len(theirs) == 0 || theirs[0] != ours[0] {
+	ours, theirs := words.Lower(folder), words.Lower(segment)
+	if !spec.ParseFeatureName(folder).Numbered || len(theirs) == 0 || theirs[0] != ours[0] {
 		return false
 	}
 	return segment[0] == '0' || slices.ContainsFunc(theirs[1:], func(word string) bool { return len(word) > 3 && slices.Contains(ours, word) })
@@ -132,7 +135,7 @@ func (p *pull) fromIssues() {
 
 // fromFolderNames takes a description that links to a spec at its word.
 func (p *pull) fromFolderNames() {
-	description := Spoken(p.Description)
+	description := markdown.StripFencesAndQuotes(p.Description)
 	for _, dir := range p.dirs() {
 		_, after, found := strings.Cut(description, dir)
 		if found && strings.Contains(dir, "/") && (after == "" || !isAlnum(after[0]) && after[0] != '-') {
@@ -170,7 +173,7 @@ func (p *pull) collectMentions() {
 }
 
 func (p *pull) collectMessage(name, text string) {
-	for _, ref := range scanAs(Code, "", Spoken(text)) {
+	for _, ref := range scanAs(repo.Code, "", markdown.StripFencesAndQuotes(text)) {
 		// A message may speak of a ticket, or of a requirement that the change removes.
 		excused := !ref.deliberate()
 		for _, on := range p.concerned {

@@ -1,12 +1,13 @@
 package trace
 
 import (
-	"path"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
-	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Status is what a change does to a file.
@@ -31,22 +32,22 @@ type File struct {
 
 // diff indexes a change's files.
 type diff struct {
-	files  map[string]File     // under both names of a rename
-	byBase map[string][]string // those names, by their last element
+	files map[string]File // under both names of a rename
+	index *repo.Index     // of those names
 	// inlineTests are the source files whose own tests gain lines.
 	inlineTests map[string]bool
 }
 
 func newDiff(files []File) *diff {
-	d := &diff{files: map[string]File{}, byBase: map[string][]string{}, inlineTests: map[string]bool{}}
+	d := &diff{files: map[string]File{}, inlineTests: map[string]bool{}}
 	for _, file := range files {
 		for _, name := range []string{file.Path, file.Previous} {
 			if _, taken := d.files[name]; name != "" && (!taken || name == file.Path) {
 				d.files[name] = file
-				d.byBase[path.Base(name)] = strs.AppendNew(d.byBase[path.Base(name)], name)
 			}
 		}
 	}
+	d.index = repo.IndexOf(slices.Sorted(maps.Keys(d.files)))
 	return d
 }
 
@@ -54,7 +55,7 @@ var hunkHeader = lazy.MustCompile(`^@@ -\S+ \+(\d+)`)
 
 // scan returns the references on the lines that a file's patch adds and removes.
 func (d *diff) scan(file File) (added, removed []Reference) {
-	kind := KindOf(file.Path)
+	kind := repo.KindOf(file.Path)
 	after, before := scanner{file: file.Path, kind: kind}, scanner{file: file.Path, kind: kind}
 	number := 0
 	for line := range strings.Lines(file.Patch) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-git/go-git/v5/plumbing/format/gitignore"
 
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/checkout"
 )
 
@@ -50,7 +51,7 @@ func (l *listing) walk(ctx context.Context, folders []string, ignored []gitignor
 		l.dirs[dir] = append(l.dirs[dir], entry)
 		switch {
 		case entry.IsDir() && entry.Name() != "node_modules":
-			if err := l.walk(ctx, inner, ignored, searched && !skipsFolder(entry.Name())); err != nil {
+			if err := l.walk(ctx, inner, ignored, searched && !repo.IsSkippedFolder(entry.Name())); err != nil {
 				return err
 			}
 		case entry.Type().IsRegular() && searched:

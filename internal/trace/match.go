@@ -6,8 +6,10 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 // In returns the requirements of f that the reference stands for: none if it
@@ -78,24 +80,11 @@ func looksLikeOwn(f *spec.Feature, id string) bool {
 	return slices.ContainsFunc(f.Requirements, func(req spec.Requirement) bool { return shape(req.ID) == want })
 }
 
-// ordinal is the number, date or timestamp that a folder's name opens with.
-var ordinal = lazy.MustCompile(`^(\d{4}-\d\d-\d\d|\d{8}-\d{6}|\d{3,})-`)
-
 // answersTo reports whether name is the feature's number, its name with or
 // without that, or the end of its path.
 func answersTo(dir, name string) bool {
-	base := path.Base(dir)
-	if isNumber(name) {
-		number, _, _ := strings.Cut(base, "-")
-		_, numbered := spec.Number(base)
-		return base == name || numbered && strings.TrimLeft(number, "0") == strings.TrimLeft(name, "0")
-	}
-	dir, name = "/"+strings.ToLower(dir), strings.ToLower(name)
-	if strings.HasSuffix(dir, "/"+name) || strings.HasSuffix(dir, "/."+name) {
-		return true
-	}
-	prefix := ordinal.FindString(base)
-	return prefix != "" && (name+"-" == prefix || strings.EqualFold(name, base[len(prefix):]))
+	whole, ending := "/"+strings.ToLower(dir), strings.ToLower(name)
+	return spec.ParseFeatureName(dir).Matches(name) || strs.HasAnySuffix(whole, "/"+ending, "/."+ending)
 }
 
 func changesCapability(f *spec.Feature, name string) bool {
@@ -104,36 +93,21 @@ func changesCapability(f *spec.Feature, name string) bool {
 
 // handle is the shortest way to name a feature in a reference.
 func handle(dir string) string {
-	base := path.Base(dir)
-	if _, numbered := spec.Number(base); numbered {
-		base, _, _ = strings.Cut(base, "-")
+	if name := spec.ParseFeatureName(dir); name.Numbered {
+		return name.Prefix
 	}
-	return base
+	return path.Base(dir)
 }
 
 // tagFor is the reference to a requirement that a comment should hold.
 func tagFor(dir, id string) string {
-	if !taggedID.MatchString(id) {
+	if !isTaggedID(id) {
 		id = `"` + id + `"`
 	}
 	return tag + " " + handle(dir) + "/" + id
 }
 
-func slug(name string) string { return strings.Join(words(name), "-") }
-
-func words(s string) []string {
-	return strings.FieldsFunc(strings.ToLower(s), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-}
-
-// projectOf is the folder whose code a feature describes: in a monorepo, the one that holds its specs.
-func projectOf(dir string) string {
-	parts := strings.Split(path.Dir(dir), "/")
-	i := slices.IndexFunc(parts, func(part string) bool { return strings.Contains(part, "spec") || part == ".kiro" })
-	if i <= 0 {
-		return "."
-	}
-	return path.Join(parts[:i]...)
-}
+func slug(name string) string { return strings.Join(words.Lower(name), "-") }
 
 // nearest keeps the features whose project most closely holds file; all of them if none holds it.
 func nearest(dirs []string, file string) []string {
@@ -143,8 +117,8 @@ func nearest(dirs []string, file string) []string {
 	var best []string
 	depth := 0
 	for _, dir := range dirs {
-		switch project := projectOf(dir); {
-		case !within(project, file) || len(project) < depth:
+		switch project := repo.ProjectOf(dir); {
+		case !repo.Within(project, file) || len(project) < depth:
 		case len(project) > depth:
 			best, depth = []string{dir}, len(project)
 		default:

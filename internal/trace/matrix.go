@@ -11,6 +11,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/policy"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
@@ -24,7 +25,7 @@ type Scope struct {
 }
 
 // names reports whether the scope is the feature in dir, or a part of it.
-func (s Scope) names(dir string) bool { return dir != "." && within(dir, s.Path) }
+func (s Scope) names(dir string) bool { return dir != "." && repo.Within(dir, s.Path) }
 
 // Matrix traces every requirement in scope. It opens every source file, so it
 // is for a checkout and not for a commit on GitHub.
@@ -136,8 +137,8 @@ func (m *matrix) report(files []swept) *Report {
 
 // shows reports whether the scope holds the feature, one of its files, or code that cites it.
 func (m *matrix) shows(dir string, cited []citation) bool {
-	return within(m.scope.Path, dir) || m.scope.names(dir) ||
-		slices.ContainsFunc(cited, func(c citation) bool { return within(m.scope.Path, c.file) })
+	return repo.Within(m.scope.Path, dir) || m.scope.names(dir) ||
+		slices.ContainsFunc(cited, func(c citation) bool { return repo.Within(m.scope.Path, c.file) })
 }
 
 // resolveFile gives bare ids to the features that the file names or, failing
@@ -159,7 +160,7 @@ func (m *matrix) resolveFile(file swept) {
 	for _, ref := range file.refs {
 		m.resolve(mention{Reference: ref, file: file.file}, inPlay)
 	}
-	if !within(m.scope.Path, file.file) && !slices.ContainsFunc(inPlay, func(dir string) bool { return m.shows(dir, nil) }) {
+	if !repo.Within(m.scope.Path, file.file) && !slices.ContainsFunc(inPlay, func(dir string) bool { return m.shows(dir, nil) }) {
 		m.list = m.list[:found]
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/policy"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
@@ -95,7 +96,7 @@ func Pull(ctx context.Context, c Change, rules policy.Policy) (*Report, error) {
 		p.list = append(p.list, unmet...)
 	}
 	report.Findings, report.Gaps = p.sorted(), slices.Concat(p.capGaps(), p.gaps, p.unreadable())
-	return report, p.err
+	return report, cmp.Or(p.err, p.index.Err())
 }
 
 type pull struct {
@@ -178,7 +179,7 @@ func (p *pull) isNew(touched check.Touched) bool {
 
 // isSource reports whether a changed file may hold references.
 func (p *pull) isSource(file File) bool {
-	return !isSkipped(file.Path) && !p.isDocument(file.Path)
+	return repo.KindOf(file.Path) != repo.Skipped && !p.isDocument(file.Path)
 }
 
 func (p *pull) isDocument(file string) bool {
@@ -231,7 +232,7 @@ func (p *pull) capGaps() []string {
 // For a very large diff GitHub gives neither a patch nor a count of lines.
 func (p *pull) withheld(file File) bool {
 	const large = 64 << 10
-	if file.Patch != "" || file.Status == Removed || KindOf(file.Path) < Code {
+	if file.Patch != "" || file.Status == Removed || !repo.IsSource(file.Path) {
 		return false
 	}
 	info, exists := p.stat(file.Path)

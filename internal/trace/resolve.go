@@ -7,8 +7,10 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/check/coverage"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/words"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
@@ -82,7 +84,7 @@ func (r *resolver) resolve(m mention, inPlay []string) {
 func (r *resolver) resolveQualified(m mention, inPlay []string) {
 	owners := r.owners(m)
 	if len(owners) == 0 {
-		if m.Tagged && taggedID.MatchString(m.ID) {
+		if m.Tagged && isTaggedID(m.ID) {
 			r.report(rule.UnknownReference, m, fmt.Sprintf("There is no feature %s, so %s leads nowhere", m.Feature, m),
 				"Name the feature by its folder's number or name.")
 		}
@@ -169,7 +171,7 @@ func (r *resolver) report(broken check.Rule, m mention, message, fix string) {
 
 // isWorded reports whether an id carries a word, as FR-AUTH-002 does, to be unique in its repository.
 func isWorded(id string) bool {
-	parts := words(id)
+	parts := words.Lower(id)
 	return len(parts) > 2 && !isNumber(parts[1]) && !isDigit(parts[1][0])
 }
 
@@ -177,8 +179,7 @@ func isWorded(id string) bool {
 func (r *resolver) verify(dir string, task spec.Task, matters func(name string) bool) {
 	for _, name := range spec.Paths(task.Verify) {
 		// Anything else there may be an address, or a file that the command writes.
-		kind := KindOf(name)
-		isFile := kind == Code || kind == Test || path.Ext(name) != "" && path.Dir(name) != "." && r.exists(path.Dir(name))
+		isFile := repo.IsSource(name) || path.Ext(name) != "" && path.Dir(name) != "." && r.exists(path.Dir(name))
 		if isFile && name[0] != '/' && matters(name) && len(r.locate(dir, name)) == 0 {
 			r.add(rule.MissingVerifyFile, task.Place, fmt.Sprintf("The Verify line of %s names %s, which does not exist.", coverage.Name(task), name),
 				"Add the file, or correct its path.")

@@ -1,10 +1,11 @@
 package trace
 
 import (
+	"path"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // maxLine is the longest line that is scanned. Longer ones are not written by hand.
@@ -18,9 +19,9 @@ type Reference struct {
 	Line    int
 	Feature string // as written: "012", "012-loan-renewal" or a folder; empty for a bare id
 	ID      string
-	Last    string // the end of a range
-	Tagged  bool   // written after @req
-	Kind    Kind   // of its file, or Test among a source file's own tests
+	Last    string    // the end of a range
+	Tagged  bool      // written after @req
+	Kind    repo.Kind // of its file, or Test among a source file's own tests
 }
 
 // String spells the reference as it was written.
@@ -33,9 +34,9 @@ func (r Reference) String() string {
 
 // Scan returns the references in a file's text: none in a Skipped file, and only
 // tagged ones in a Support file.
-func Scan(file, text string) []Reference { return scanAs(KindOf(file), file, text) }
+func Scan(file, text string) []Reference { return scanAs(repo.KindOf(file), file, text) }
 
-func scanAs(kind Kind, file, text string) []Reference {
+func scanAs(kind repo.Kind, file, text string) []Reference {
 	if !mayRefer(text) {
 		return nil
 	}
@@ -52,23 +53,34 @@ func scanAs(kind Kind, file, text string) []Reference {
 // scanner reads one file's lines in order.
 type scanner struct {
 	file  string
-	kind  Kind
+	kind  repo.Kind
 	found []Reference
 }
 
 // notice follows where in its file the scanner is.
 func (s *scanner) notice(line string) {
-	if s.kind == Code && opensInlineTests(s.file, line) {
-		s.kind = Test
+	if s.kind == repo.Code && opensInlineTests(s.file, line) {
+		s.kind = repo.Test
 	}
 }
 
+// opensInlineTests recognises where the tests start in a Rust or Zig source file.
+func opensInlineTests(file, line string) bool {
+	switch path.Ext(file) {
+	case ".rs":
+		return strings.Contains(line, "#[cfg(test)]") || strings.Contains(line, "test]") && strings.Contains(line, "#[") || strings.Contains(line, "mod tests {")
+	case ".zig":
+		return strings.HasPrefix(line, `test "`)
+	}
+	return false
+}
+
 func (s *scanner) scan(number int, line string) {
-	if s.kind == Skipped || len(line) > maxLine || !mayRefer(line) {
+	if s.kind == repo.Skipped || len(line) > maxLine || !mayRefer(line) {
 		return
 	}
 	for _, ref := range scanLine(line) {
-		if ref.Tagged || s.kind != Support {
+		if ref.Tagged || s.kind != repo.Support {
 			ref.Line, ref.Kind = number, s.kind
 			s.found = append(s.found, ref)
 		}
@@ -89,13 +101,23 @@ func mayRefer(text string) bool {
 	}
 }
 
-var (
-	// bareID needs its hyphen and its capitals: FR-003, FR-003a, FR-A1, FR-AUTH-002.
-	bareID = lazy.MustCompile(`^(?:\w*_)?([A-Z]{1,8}(?:-[A-Z][A-Z0-9]*){0,3}-[A-Z]?\d+[a-zA-Z]?(?:\.\d+)*)(?:$|[-_.])`)
-	// taggedID may be spelled loosely, and may be Kiro's 2.3.
-	taggedID = lazy.MustCompile(`^(?:[A-Za-z]{1,8}(?:-[A-Za-z][A-Za-z0-9]*){0,3}-[A-Z]?|[A-Z]{1,8}|\d+\.)\d+[a-zA-Z]?(?:[.-]\d+)*$`)
-	kiroID   = lazy.MustCompile(`^\d+\.\d+$`)
-)
+// bareID returns the id that a word opens with, or has after an underscore as in
+// test_FR-003_renews. Without a tag an id needs its capitals and its hyphen.
+func bareID(word string) string {
+	for more := true; more; _, word, more = strings.Cut(word, "_") {
+		if id, ok := spec.LeadingID(word); ok && id.Numbered() && id.Hyphenated() {
+			return id.Text
+		}
+	}
+	return ""
+}
+
+// isTaggedID reports whether word is an id when it follows the tag. There it may
+// lack its capitals or its hyphen, but not both as oauth2 does, or be Kiro's 2.3.
+func isTaggedID(word string) bool {
+	id, ok := spec.ParseID(word)
+	return ok && (id.Hyphenated() || strings.HasPrefix(word, id.Family)) || spec.IsDottedID(word)
+}
 
 // lineScanner reads the words of one line. A list, such as "@req 012/FR-003, FR-004",
 // passes its tag and its feature on from one id to the next.
@@ -171,7 +193,7 @@ func (s *lineScanner) read(word string) bool {
 	for i, part := range parts {
 		id := s.id(part)
 		// A feature's own name may be shaped like an id: "@req oauth-2/1.3".
-		if id == "" || i+1 < len(parts) && s.list.Tagged && !bareID.MatchString(part) {
+		if id == "" || i+1 < len(parts) && s.list.Tagged && bareID(part) == "" {
 			continue
 		}
 		switch {
@@ -198,21 +220,21 @@ func (s *lineScanner) read(word string) bool {
 }
 
 func (s *lineScanner) id(part string) string {
-	if s.kiro && kiroID.MatchString(strings.TrimSuffix(part, "_")) {
+	if s.kiro && spec.IsDottedID(strings.TrimSuffix(part, "_")) {
 		return strings.TrimSuffix(part, "_")
 	}
-	if m := bareID.FindStringSubmatch(part); m != nil {
-		return m[1]
+	if id := bareID(part); id != "" {
+		return id
 	}
 	// Past the first id, only its like goes on: in "@req FR-003 1.5 seconds" the list is over.
-	if s.list.Tagged && taggedID.MatchString(part) && (!s.listed || s.continues(part)) {
+	if s.list.Tagged && isTaggedID(part) && (!s.listed || s.continues(part)) {
 		return part
 	}
 	return ""
 }
 
 func (s *lineScanner) continues(id string) bool {
-	return family(id) == family(s.found[len(s.found)-1].ID)
+	return spec.Family(id) == spec.Family(s.found[len(s.found)-1].ID)
 }
 
 // continuation reads the second half of "FR-001/FR-002" or "FR-001/002".
@@ -244,9 +266,9 @@ func (s *lineScanner) readName(parts []string) bool {
 // featureBefore reads the owner in "spec 12 FR-003" or "012-loan-renewal: FR-003".
 func (s *lineScanner) featureBefore() string {
 	word := strings.TrimSuffix(s.before[0], "/spec.md")
-	_, numbered := spec.Number(word[strings.LastIndexByte(word, '/')+1:])
+	_, folder := path.Split(word)
 	introduced := strings.EqualFold(s.before[1], "spec") || strings.EqualFold(s.before[1], "feature")
-	if numbered || isNumber(word) && (introduced || len(word) == 3 && word[0] == '0') {
+	if spec.ParseFeatureName(folder).Numbered || isNumber(word) && (introduced || len(word) == 3 && word[0] == '0') {
 		return word
 	}
 	return ""
@@ -260,11 +282,6 @@ func (s *lineScanner) emit(id string) {
 	ref := s.list
 	ref.ID = id
 	s.found, s.listed = append(s.found, ref), true
-}
-
-// family is an id's leading letters.
-func family(id string) string {
-	return strings.ToUpper(id[:span(id, 0, func(c byte) bool { return isAlnum(c) && !isDigit(c) })])
 }
 
 func span(s string, i int, in func(byte) bool) int {

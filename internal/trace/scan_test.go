@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/specbot-dev/specbot/internal/repo"
 )
 
 // spelled shows references as "@012/FR-001..FR-003 FR-004".
@@ -51,6 +53,9 @@ var scanCases = map[string]string{
 	"// fr-003, FR003, frFR-003 and version 2.3":   "",
 	"@req = Request.new(1.5)":                      "",
 	"handle(@Req() req) // @required me@req.io":    "",
+	"// @req 012/FR-003.b, FR-004ab":               "@012/FR-003.b @012/FR-004ab",
+	"// FR-001-2 and FR-003-renews":                "FR-001-2 FR-003",
+	"// @req oauth2":                               "",
 	"// @req the request":                          "",
 }
 
@@ -94,32 +99,12 @@ func TestWhatAFileMayCite(t *testing.T) {
 	}
 }
 
-func TestKindOf(t *testing.T) {
-	for want, names := range map[Kind]string{
-		Test: "a_test.go tests/a.py test_a.py a.spec.ts a.cy.js src/__tests__/a.tsx LoanTests.cs spec/a_spec.rb e2e/a.ts test/a_SUITE.erl a.bats",
-		Code: "contest.go latest/a.py internal/target/a.go agency.js inspect.rb",
-	} {
-		for name := range strings.FieldsSeq(names) {
-			if got := KindOf(name); got != want {
-				t.Errorf("%s: got %v, want %v", name, got, want)
-			}
-		}
-	}
-}
-
 func TestScanKnowsARustFilesOwnTests(t *testing.T) {
 	var got []string
 	for _, ref := range Scan("src/loan.rs", "// FR-001\r\nfn renew() {}\r\n#[cfg(test)]\r\nmod tests {\r\n// FR-001\r\n}") {
-		got = append(got, fmt.Sprint(ref.Line, ref.Kind == Test))
+		got = append(got, fmt.Sprint(ref.Line, ref.Kind == repo.Test))
 	}
 	if fmt.Sprint(got) != "[1 false 5 true]" {
-		t.Error(got)
-	}
-}
-
-func TestSpoken(t *testing.T) {
-	message := "FR-001\n<!-- e.g.\n@req 012/FR-002 -->\n```go\n// FR-003\n```\n> FR-004\nand `FR-005`\n<!-- FR-006"
-	if got := spelled(Scan("a.go", Spoken(message))); got != "FR-001 FR-005" {
 		t.Error(got)
 	}
 }

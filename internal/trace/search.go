@@ -11,6 +11,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/similar"
 	"github.com/specbot-dev/specbot/internal/text/strs"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 // maxSpecSearch is how many specs on GitHub are opened to find who defines an id.
@@ -23,10 +24,10 @@ func (p *pull) likeliest(text string) []string {
 	slices.Reverse(dirs)
 	names := make([]string, len(dirs))
 	for i, dir := range dirs {
-		names[i] = strings.Join(words(strings.TrimLeft(path.Base(dir), "0123456789")), " ")
+		names[i] = strings.Join(words.Lower(spec.ParseFeatureName(dir).Slug), " ")
 	}
 	score := map[string]float64{}
-	for _, match := range similar.New(names).Rank(strings.Join(words(text), " ")) {
+	for _, match := range similar.New(names).Rank(strings.Join(words.Lower(text), " ")) {
 		score[dirs[match.Doc]] = match.Score
 	}
 	for dir := range p.concerned {
@@ -39,8 +40,8 @@ func (p *pull) likeliest(text string) []string {
 // searchSpecs finds who defines a bare id. Where there are too many specs to
 // open them all, only an id with a word in it is taken to be unique.
 func (p *pull) searchSpecs(ref Reference) (dirs []string, complete bool) {
-	isFamily := func(word string) bool { return word == "fr" || word == "nfr" || word == "req" }
-	if !ref.Tagged && !slices.ContainsFunc(words(ref.ID), isFamily) {
+	isFamily := func(word string) bool { return spec.IsRequirementFamily(strings.ToUpper(word)) }
+	if !ref.Tagged && !slices.ContainsFunc(words.Lower(ref.ID), isFamily) {
 		return nil, false
 	}
 	complete = p.Reads == 0 || len(p.dirs()) <= maxSpecSearch
@@ -72,7 +73,7 @@ func (p *pull) openUntilDefined(ref Reference) {
 	if len(p.specs) == maxSpecSearch || len(p.openedDefiners(ref)) > 0 {
 		return
 	}
-	for _, dir := range p.likeliestFor(words(ref.ID)[1]) {
+	for _, dir := range p.likeliestFor(words.Lower(ref.ID)[1]) {
 		if len(ref.In(p.specOf(dir))) > 0 || len(p.specs) == maxSpecSearch {
 			return
 		}
@@ -87,7 +88,7 @@ func (p *pull) openedDefiners(ref Reference) []string {
 func (p *pull) likeliestFor(word string) []string {
 	var abbreviated, rest []string
 	for _, dir := range p.likeliest(word + " " + p.Branch) {
-		if slices.ContainsFunc(words(path.Base(dir)), func(whole string) bool { return strings.HasPrefix(whole, word) }) {
+		if slices.ContainsFunc(words.Lower(path.Base(dir)), func(whole string) bool { return strings.HasPrefix(whole, word) }) {
 			abbreviated = append(abbreviated, dir)
 		} else {
 			rest = append(rest, dir)

@@ -12,16 +12,13 @@ import (
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+
+	"github.com/specbot-dev/specbot/internal/repo"
+	"github.com/specbot-dev/specbot/internal/text/charset"
 )
 
-const (
-	// MaxFileSize is the largest file that is searched for references.
-	MaxFileSize = 2 << 20
-	// sniffSize is how far git looks for the zero byte that makes a file binary.
-	sniffSize = 8000
-)
+// MaxFileSize is the largest file that is searched for references.
+const MaxFileSize = 2 << 20
 
 // swept is one file's references.
 type swept struct {
@@ -52,8 +49,8 @@ func (c *catalog) sweepSources(ctx context.Context, listed *listing) ([]swept, e
 
 func sweepFile(fsys fs.FS, file string, buffer *bytes.Buffer) (swept, error) {
 	result := swept{file: file}
-	kind := KindOf(file)
-	if kind == Skipped {
+	kind := repo.KindOf(file)
+	if kind == repo.Skipped {
 		return result, nil
 	}
 	f, err := fsys.Open(file)
@@ -66,27 +63,14 @@ func sweepFile(fsys fs.FS, file string, buffer *bytes.Buffer) (swept, error) {
 		return result, fmt.Errorf("reading %s: %w", file, err)
 	}
 	if buffer.Len() > MaxFileSize {
-		result.tooLarge = kind != Support
+		result.tooLarge = kind != repo.Support
 		return result, nil
 	}
-	result.refs = scanAs(kind, file, Text(buffer.Bytes()))
+	result.refs = scanAs(kind, file, charset.Text(buffer.Bytes()))
 	for i := range result.refs {
 		// Otherwise a few ids would keep every file's text in memory.
 		ref := &result.refs[i]
 		ref.Feature, ref.ID, ref.Last = strings.Clone(ref.Feature), strings.Clone(ref.ID), strings.Clone(ref.Last)
 	}
 	return result, nil
-}
-
-// Text decodes a file, which may be UTF-16 with a byte order mark. It is empty for a binary file.
-func Text(raw []byte) string {
-	if len(raw) >= 2 && raw[0] >= 0xef {
-		if decoded, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), raw); err == nil {
-			raw = decoded
-		}
-	}
-	if bytes.IndexByte(raw[:min(len(raw), sniffSize)], 0) >= 0 {
-		return ""
-	}
-	return string(raw)
 }

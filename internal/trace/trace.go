@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
@@ -111,9 +112,9 @@ func plain(req spec.Requirement) spec.Requirement {
 }
 
 // add files a link under code or tests. A whole file adds nothing to a line of it.
-func (r *Row) add(link Link, kind Kind) {
+func (r *Row) add(link Link, kind repo.Kind) {
 	links := &r.Code
-	if kind == Test {
+	if kind == repo.Test {
 		links = &r.Tests
 	}
 	if link.Line > 0 || !slices.ContainsFunc(*links, func(old Link) bool { return old.File == link.File }) {

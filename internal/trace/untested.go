@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
@@ -48,10 +49,10 @@ func (p *pull) companions() *companions {
 	p.tests = &companions{changed: map[string][]string{}, unseen: p.FilesCut || p.mentionsCut}
 	cites := map[string]bool{}
 	for _, c := range p.citations {
-		cites[c.file] = cites[c.file] || c.Kind == Test
+		cites[c.file] = cites[c.file] || c.Kind == repo.Test
 	}
 	for _, file := range p.Files {
-		if file.Status == Removed || KindOf(file.Path) != Test && !p.diff.inlineTests[file.Path] {
+		if file.Status == Removed || repo.KindOf(file.Path) != repo.Test && !p.diff.inlineTests[file.Path] {
 			continue
 		}
 		p.tests.unseen = p.tests.unseen || p.withheld(file)
@@ -72,7 +73,7 @@ func (p *pull) linkCompanions(row *Row) {
 		if covered := unit(code.File); !credited[covered] {
 			credited[covered] = true
 			for _, test := range p.companions().changed[covered] {
-				row.add(Link{File: test}, Test)
+				row.add(Link{File: test}, repo.Test)
 			}
 		}
 	}
@@ -83,7 +84,7 @@ func (p *pull) linkCompanions(row *Row) {
 func (p *pull) judgeUntested(on *concern, row Row, claimed bool) {
 	code, needsTest := firstSource(row.Code)
 	namesTest := func(task Task) bool {
-		return slices.ContainsFunc(p.filesOf(on.Dir, task.Task), func(file string) bool { return KindOf(file) == Test })
+		return slices.ContainsFunc(p.filesOf(on.Dir, task.Task), func(file string) bool { return repo.KindOf(file) == repo.Test })
 	}
 	if !needsTest || p.companions().unseen || slices.ContainsFunc(row.Tasks, namesTest) {
 		return
@@ -105,12 +106,10 @@ func (p *pull) olderTest(code string) string {
 	tests := p.companions()
 	if tests.older == nil {
 		tests.older = map[string]string{}
-		for _, files := range p.index() {
-			for _, file := range files {
-				if KindOf(file) == Test && p.diff.files[file].Status != Added {
-					// The greatest, so that the choice does not depend on a map's order.
-					tests.older[subject(file)] = max(tests.older[subject(file)], file)
-				}
+		for _, file := range p.index.Paths() {
+			if repo.KindOf(file) == repo.Test && p.diff.files[file].Status != Added {
+				// The greatest, so that the choice does not depend on the order.
+				tests.older[subject(file)] = max(tests.older[subject(file)], file)
 			}
 		}
 	}
@@ -123,5 +122,5 @@ func addTest(dir, id string) string {
 
 // firstSource returns the first link to source code, as opposed to configuration.
 func firstSource(links []Link) (Link, bool) {
-	return lists.Find(links, func(link Link) bool { return KindOf(link.File) == Code })
+	return lists.Find(links, func(link Link) bool { return repo.KindOf(link.File) == repo.Code })
 }

@@ -7,8 +7,9 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check/coverage"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
@@ -93,18 +94,13 @@ func hasProblem(f *spec.Feature, in part) bool {
 
 // changedAs returns the changed files that a feature's task may mean by name.
 func (p *pull) changedAs(dir, name string) []string {
-	for _, spelling := range spellings(dir, name) {
-		if file, changed := p.diff.files[spelling]; changed {
-			return []string{file.Path}
+	changed := p.diff.index.Locate(dir, name)
+	if _, exact := p.diff.index.Exact(dir, name); len(changed) > 0 && !exact {
+		if _, unchanged := p.index.Exact(dir, name); unchanged {
+			return nil // it means that file, not a changed one that ends alike
 		}
 	}
-	var found []string
-	for _, changed := range p.diff.byBase[path.Base(name)] {
-		if sameEnding(changed, name) && !slices.ContainsFunc(spellings(dir, name), p.exists) {
-			found = append(found, p.diff.files[changed].Path)
-		}
-	}
-	return found
+	return lists.Map(changed, func(name string) string { return p.diff.files[name].Path })
 }
 
 // changedWork returns the changed files that show work on a task. Every feature
@@ -115,7 +111,7 @@ func (p *pull) changedWork(dir string, task spec.Task) []string {
 		for _, changed := range p.changedAs(dir, name) {
 			file := p.diff.files[changed]
 			distinct := strings.Contains(name, "/") || changed == name || p.concerned[dir] != nil && len(p.locate(dir, name)) == 1
-			if distinct && p.isSource(file) && (KindOf(changed) >= Code || file.Status == Added) {
+			if distinct && p.isSource(file) && (repo.IsSource(changed) || file.Status == Added) {
 				files = strs.AppendNew(files, changed)
 			}
 		}
@@ -123,16 +119,11 @@ func (p *pull) changedWork(dir string, task spec.Task) []string {
 	return files
 }
 
-var removal = lazy.MustCompile(`(?i)\b(remove|delete|drop|rename|move)\b`)
-
-// RemovesFiles reports whether a task's files are meant to be gone.
-func RemovesFiles(task spec.Task) bool { return removal.MatchString(task.Title) }
-
 func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
 	work := Work{Task: Task{task, on.closes[task.ID]}, Ticked: ticked, Changed: p.changedWork(on.Dir, task)}
 	for _, name := range task.Paths {
 		existing := p.locate(on.Dir, name)
-		changed, folders := p.changedAs(on.Dir, name), slices.Concat(existing, spellings(on.Dir, name))
+		changed, folders := p.changedAs(on.Dir, name), slices.Concat(existing, repo.Spellings(on.Dir, name))
 		switch {
 		case len(changed) > 0:
 			work.Changed = strs.AppendNew(work.Changed, changed[0])
@@ -147,7 +138,7 @@ func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
 	}
 	// What has no extension may be a branch, a repository or a build's output.
 	namesFile := slices.ContainsFunc(work.Missing, func(name string) bool { return path.Ext(name) != "" })
-	if ticked && namesFile && len(work.Changed)+len(work.Unchanged) == 0 && !RemovesFiles(task) {
+	if ticked && namesFile && len(work.Changed)+len(work.Unchanged) == 0 && !coverage.IsRemoval(task) {
 		p.add(rule.EmptyTick, task.Place,
 			fmt.Sprintf("%s is ticked here, but none of the files that it names changed or exist: %s.", coverage.Name(task), some(work.Missing)),
 			"Push the work, correct the path in the task, or clear the box.")
@@ -156,7 +147,7 @@ func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
 }
 
 func isUnder(file File, folders []string) bool {
-	return slices.ContainsFunc(folders, func(dir string) bool { return within(dir, file.Path) || within(dir, file.Previous) })
+	return slices.ContainsFunc(folders, func(dir string) bool { return repo.Within(dir, file.Path) || repo.Within(dir, file.Previous) })
 }
 
 // traceRequirement gathers what the change does for a requirement.
@@ -182,7 +173,7 @@ func (p *pull) traceRequirement(on *concern, req spec.Requirement) (row Row, tou
 				touched, started = true, started || !task.Done
 			}
 			if p.diff.files[file].Status != Removed {
-				row.add(Link{File: file, Task: coverage.Name(task.Task)}, KindOf(file))
+				row.add(Link{File: file, Task: coverage.Name(task.Task)}, repo.KindOf(file))
 			}
 		}
 	}

@@ -154,3 +154,17 @@ func TestOpenSpecNamesAndUnnumberedTasks(t *testing.T) {
 	f := read(t, changeDir, "proposal.md", "## Why\n", "specs/loans/spec.md", changeDelta, "tasks.md", "- [ ] Tidy up\n- [ ] Limit loan renewals\n")
 	wantVerdicts(t, Of(f), "Loan renewal | limit likely line 2")
 }
+
+func TestIsRemoval(t *testing.T) {
+	for title, want := range map[string]bool{
+		"Remove the fax sender":      true,
+		"Retire fax.go":              true,
+		"Rename fax.go to mail.go":   true,
+		"Add a dropdown":             false,
+		"Log each deletion in db.go": false,
+	} {
+		if got := IsRemoval(spec.Task{Title: title}); got != want {
+			t.Errorf("%q: got %t, want %t", title, got, want)
+		}
+	}
+}

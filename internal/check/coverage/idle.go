@@ -3,9 +3,10 @@ package coverage
 import (
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/strs"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 // idleShare is the part of the bar that an idle task's best score stays under.
@@ -19,8 +20,6 @@ var (
 	choreWords = strings.Fields("setup prepar scaffold skeleton structure init install configur depend polish clean refactor " +
 		"test fixture verif validat confirm check review audit lint format ci run doc readme changelog quickstart " +
 		"comment release deploy publish migrat bump commit merge archiv benchmark")
-	// removalWords announce the work that withdrawing a requirement calls for.
-	removalWords = strings.Fields("remov delet drop retir deprecat disabl revert")
 )
 
 // idle lists the tasks for which no purpose can be seen. It errs towards silence:
@@ -65,12 +64,21 @@ func idle(f *spec.Feature, g guesses) []string {
 // outlives reports whether a task is still to be done for requirements that are all retired.
 func outlives(task spec.Task, retired map[string]bool) bool {
 	return len(task.Cites) > 0 && !task.Done && !task.Retired &&
-		!slices.ContainsFunc(task.Cites, func(id string) bool { return !retired[id] }) && !mentions(task.Title, removalWords)
+		!slices.ContainsFunc(task.Cites, func(id string) bool { return !retired[id] }) && !IsRemoval(task)
+}
+
+// removalWords are whole words, since adding a dropdown or a deletion log removes nothing.
+var removalWords = strs.SetOf("remove removal delete drop retire deprecate disable revert rename move")
+
+// IsRemoval reports whether a task's title says that it takes something away. Its
+// files may then be gone, and the requirements that it cites may be retired.
+func IsRemoval(task spec.Task) bool {
+	return slices.ContainsFunc(words.Lower(task.Title), func(word string) bool { return removalWords[word] })
 }
 
 func mentions(text string, beginnings []string) bool {
 	text = strings.ReplaceAll(strings.ToLower(text), "set up", "setup")
-	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return r > unicode.MaxASCII || !unicode.IsLetter(r) }) {
+	for word := range words.Parts(text) {
 		if slices.ContainsFunc(beginnings, func(b string) bool { return word == b || len(b) > 2 && strings.HasPrefix(word, b) }) {
 			return true
 		}

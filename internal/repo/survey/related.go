@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kljensen/snowball/english"
+
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
@@ -92,7 +94,7 @@ func indexStems(files []string) *stemIndex {
 		index.sources++
 		name := keywords(repo.Stem(file))
 		for i, word := range append(name, keywords(path.Dir(file))...) {
-			s := words.Stem(word)
+			s := english.Stem(word, false)
 			list := index.postings[s]
 			if len(list) > 0 && list[len(list)-1].file == file {
 				continue
@@ -111,7 +113,7 @@ func (index *stemIndex) rank(dir, text string) []Match {
 	var stems []string
 	uses := map[string]float64{}
 	for _, word := range keywords(text) {
-		s := words.Stem(word)
+		s := english.Stem(word, false)
 		if uses[s]++; uses[s] == 1 {
 			stems = append(stems, s)
 		}

@@ -16,6 +16,7 @@ import (
 	"github.com/bluekeyes/go-gitdiff/gitdiff"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/charset"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
@@ -160,7 +161,7 @@ func (g git) untrackedFiles(head fs.FS) ([]trace.File, error) {
 			if err != nil {
 				return nil, fmt.Errorf("reading %s: %w", name, err)
 			}
-			file.Patch, file.Lines = wholePatch(trace.Text(raw))
+			file.Patch, file.Lines = wholePatch(charset.Text(raw))
 		}
 		files = append(files, file)
 	}
