@@ -72,10 +72,12 @@ func TestLookalikesAreNotFindings(t *testing.T) {
 	for _, c := range []struct{ rule, file, text string }{
 		{"vague-wording", "spec.md", `- **FR-001**: The desk MUST fail fast, and show "Easy returns" and ` + "`fast`."},
 		{"vague-wording", "spec.md", "- **FR-001**: Die Suche muss robust sein und ist nicht mit der Kasse verbunden."},
+		{"vague-wording", "spec.md", "- **FR-001**: The desk MUST show “Easy returns” on the receipt."},
 		{"vague-wording", "spec.md", "- ~~**FR-001**: Search MUST be fast.~~"},
 		{"unmeasurable-criterion", "spec.md", "- **SC-001**: Tests cover the happy path."},
 		{"implementation-detail", "spec.md", "# Move to Redis\n\n- **FR-001**: Sessions MUST live in Redis."},
 		{"similar-requirements", "spec.md", "- **FR-001**: The desk MUST warn when stock < 5.\n- **FR-002**: The desk MUST warn when stock > 5."},
+		{"similar-requirements", "spec.md", "- **FR-001**: The desk MUST warn when stock ≤ 5.\n- **FR-002**: The desk MUST warn when stock ≥ 5."},
 		{"similar-requirements", "spec.md", "- **FR-001**: Guests MUST see the calendar.\n- **FR-002**: Guests MUST NOT see the calendar."},
 		{"placeholder", "spec.md", `- **FR-001**: Show "Lent to [member name]", a [P] mark, [the guide](#g) and each TODO item.`},
 		{"placeholder", "tasks.md", "## Format: `[ID] [P?] [Story] Description`\n\n- **[P]**: parallel\n- [ ] T001 [Setup] Add it [Spec §FR-001]"},
@@ -89,6 +91,10 @@ func TestLookalikesAreNotFindings(t *testing.T) {
 		r := mustCheck(t, files(dir+"/spec.md", "", dir+"/"+c.file, c.text+"\n"), dir, Options{})
 		same(t, c.text, of(r.Findings, c.rule), nil)
 	}
+}
+
+func TestAnyPunctuationEndsAWord(t *testing.T) {
+	same(t, "vague", of(checkSpec(t, "- **FR-001**: Search MUST be fast—and exact.\n").Findings, "vague-wording"), []string{"FR-001@1"})
 }
 
 func TestALinkIntoASubmoduleIsNotChecked(t *testing.T) {
@@ -218,6 +224,7 @@ func TestQualityPoints(t *testing.T) {
 		{"good", goodSpec, "PP?P PPPPPPPP P??P", "1 scenario in 1 story"},
 		{"technology", edit("each loan", "each loan in MySQL", "30 seconds", "30 seconds in Django"), "FP?P PPPFPPPP P???", "FR-001 names MySQL (spec.md:17)"},
 		{"vague", edit("print a receipt", "be fast", "takes under 30 seconds", "feels good"), "PP?P PFFPPPPP P??P", "FR-002 (spec.md:18)"},
+		{"ids in a range", edit("FR-001, FR-002", "FR-001–FR-002"), "PP?P PPPPPPPP P??P", "A scenario names each of 2 requirements"},
 		{"question", edit("a receipt", "[NEEDS CLARIFICATION: what?]"), "PP?P F?PPPPPP P??P", "1 open question: spec.md:18"},
 		{"no scenario", edit("1. **Given** a rake, **When** it is lent, **Then**", "Then"), "PP?P PPPPFPPP ?F?P", "US1 (spec.md:5)"},
 		{"design", edit("## Assumptions", "## Architecture"), "PP?P PPPPPPPF P??F", `"architecture" (spec.md:28)`},

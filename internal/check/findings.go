@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 const (
@@ -91,13 +92,10 @@ func enumerate[T any](items []T, name func(T) string) string {
 // clip shortens a user's text for a message.
 func clip(s string) string { return clipTo(s, 60) }
 
+// clipTo returns s on one line, with an ellipsis after its first runes if it has more.
 func clipTo(s string, runes int) string {
-	for i := range s {
-		runes--
-		if runes < 0 {
-			s = s[:i] + "…"
-			break
-		}
+	if head := strs.Head(s, runes); head != s {
+		s = head + "…"
 	}
 	return strings.ReplaceAll(s, "\n", " ")
 }

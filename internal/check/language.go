@@ -4,7 +4,9 @@ import (
 	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 var (
@@ -30,7 +32,7 @@ var isEnglish = cached(func(in *input) bool {
 	}
 	english, other := 0, 0
 	for _, text := range sample {
-		for word := range words(spec.WithoutCode(clipTo(text, 300))) {
+		for word := range words.Compounds(markdown.BlankCodeSpans(strs.Head(text, 300))) {
 			switch {
 			case englishWords[word]:
 				english++

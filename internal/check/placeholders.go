@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -44,7 +45,7 @@ func firstPlaceholder(text string) string {
 	if !strings.Contains(text, "[") && !strings.Contains(text, "TBD") && !strings.Contains(text, "TODO") && !strings.Contains(text, "$ARG") {
 		return ""
 	}
-	prose := spec.WithoutCode(text)
+	prose := markdown.BlankCodeSpans(text)
 	for from := 0; ; {
 		open := strings.IndexByte(prose[from:], '[')
 		if open < 0 {

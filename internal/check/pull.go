@@ -168,7 +168,7 @@ func (c Change) deletedFolders(orphans []string, previous map[string]string) ([]
 			continue
 		}
 		i := slices.IndexFunc(heads, func(head string) bool {
-			return previous[head] == "" && slug(head) == slug(dir) && isMissing(base, head)
+			return previous[head] == "" && sameSlug(head, dir) && isMissing(base, head)
 		})
 		if i >= 0 {
 			previous[heads[i]] = dir
@@ -179,8 +179,12 @@ func (c Change) deletedFolders(orphans []string, previous map[string]string) ([]
 	return deleted, nil
 }
 
-// slug is a folder's name without its number or date.
-func slug(dir string) string { return strings.TrimLeft(path.Base(dir), "0123456789-") }
+// sameSlug reports whether a folder has the name of an old one, apart from its number
+// or date. Archiving puts a date before the whole of the old name, number included.
+func sameSlug(dir, old string) bool {
+	slug := spec.ParseFeatureName(dir).Slug
+	return slug == spec.ParseFeatureName(old).Slug || slug == path.Base(old)
+}
 
 // checkFeature fills in t's result and the errors that the change introduces.
 func (c Change) checkFeature(t *Touched, gone []string, opts Options) error {

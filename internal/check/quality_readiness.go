@@ -34,10 +34,8 @@ func (a assessment) acceptance() (Verdict, string) {
 	named := map[string]bool{}
 	for _, s := range a.Stories {
 		for _, scenario := range s.Scenarios {
-			if strings.Contains(scenario, "FR") {
-				for word := range words(scenario) {
-					named[word] = true
-				}
+			for _, id := range spec.FindIDs(scenario) {
+				named[id.Text] = true
 			}
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -33,7 +34,7 @@ func findBrokenLinks(in *input) []Finding {
 				continue
 			}
 			at, counted := b.Line, 0
-			for offset, target := range relativeLinks(spec.WithoutCode(text)) {
+			for offset, target := range relativeLinks(markdown.BlankCodeSpans(text)) {
 				at, counted = at+strings.Count(text[counted:offset], "\n"), offset
 				if len(findings) < spec.MaxEntries && resolver.isBroken(path.Dir(d.Path), target) {
 					findings = append(findings, finding(line(d.Path, at), target, "The link to "+clip(target)+" leads to no file.", "Correct the path, or remove the link."))

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -73,7 +74,7 @@ func failsGate(text string) bool {
 	if !strs.ContainsAny(text, "FAIL", "VIOLAT", "❌", "Fail") || strs.ContainsAny(text, "PASS", "✅", "N/A") {
 		return false
 	}
-	text = strings.ReplaceAll(spec.WithoutCode(text), "*", "")
+	text = strings.ReplaceAll(markdown.BlankCodeSpans(text), "*", "")
 	for _, verdict := range [...]string{"FAILED", "FAILS", "FAIL", "VIOLATED", "VIOLATION", "Fail"} {
 		before, after, found := strings.Cut(text, verdict)
 		before = strings.TrimRight(before, " ❌⚠\ufe0f")

@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -22,16 +21,14 @@ var duplicateNumberRule = rule{
 // findDuplicateNumber reports a feature that the pull request gives the number of a
 // sibling folder, at the head or on the default branch.
 func findDuplicateNumber(in *input, pull pullContext) ([]Finding, error) {
-	name, docs := path.Base(in.Dir), in.Documents()
-	number, ok := spec.Number(name)
-	isDate := strings.IndexByte(name, '-') == 8 && strings.HasPrefix(name, "20")
-	if !ok || isDate || in.Format == spec.OpenSpec || len(docs) == 0 {
+	name, docs := spec.ParseFeatureName(in.Dir), in.Documents()
+	if !name.Numbered || name.Dated || in.Format == spec.OpenSpec || len(docs) == 0 {
 		return nil, nil
 	}
-	if was, ok := spec.Number(path.Base(pull.previousDir)); ok && was == number && path.Dir(pull.previousDir) == path.Dir(in.Dir) {
+	if was := spec.ParseFeatureName(pull.previousDir); was.Numbered && was.Number == name.Number && path.Dir(pull.previousDir) == path.Dir(in.Dir) {
 		return nil, nil
 	}
-	others, highest, err := foldersNumbered(path.Dir(in.Dir), number, pull.Head, in.opts.Trusted)
+	others, highest, err := foldersNumbered(path.Dir(in.Dir), name.Number, pull.Head, in.opts.Trusted)
 	others = slices.DeleteFunc(others, func(dir string) bool { return dir == in.Dir || slices.Contains(pull.gone, dir) })
 	if err != nil || len(others) == 0 {
 		return nil, err
@@ -43,8 +40,8 @@ func findDuplicateNumber(in *input, pull pullContext) ([]Finding, error) {
 	if _, err := fs.Stat(base, in.Dir); !errors.Is(err, fs.ErrNotExist) {
 		return nil, err // it had the number already
 	}
-	return []Finding{finding(topOf(docs[0]), "", fmt.Sprintf("The number %03d is taken by %s.", number, enumerate(others, path.Base)),
-		fmt.Sprintf("Rename this folder to a free number, such as %03d-%s.", highest+1, name[strings.IndexByte(name, '-')+1:]))}, nil
+	return []Finding{finding(topOf(docs[0]), "", fmt.Sprintf("The number %s is taken by %s.", spec.NumberPrefix(name.Number), enumerate(others, path.Base)),
+		fmt.Sprintf("Rename this folder to a free number, such as %s-%s.", spec.NumberPrefix(highest+1), name.Slug))}, nil
 }
 
 // foldersNumbered lists the folders in parent that have the number, and the highest number there.
@@ -58,11 +55,11 @@ func foldersNumbered(parent string, number int64, trees ...fs.FS) (dirs []string
 			return nil, 0, fmt.Errorf("listing %s: %w", parent, err)
 		}
 		for _, e := range entries {
-			n, ok := spec.Number(e.Name())
-			if dir := path.Join(parent, e.Name()); ok && e.IsDir() && n == number && !slices.Contains(dirs, dir) {
+			name, dir := spec.ParseFeatureName(e.Name()), path.Join(parent, e.Name())
+			if name.Numbered && name.Number == number && e.IsDir() && !slices.Contains(dirs, dir) {
 				dirs = append(dirs, dir)
 			}
-			highest = max(highest, n)
+			highest = max(highest, name.Number)
 		}
 	}
 	return dirs, highest, nil

@@ -25,7 +25,7 @@ func findImplementationDetails(in *input) []Finding {
 	var findings []Finding
 	subject := strings.ToLower(in.Title + " " + in.Dir + " " + in.Specs[0].Field("Input"))
 	for _, s := range slices.Concat(statementsOf(in).requirements, statementsOf(in).criteria) {
-		family, _, _ := strings.Cut(s.id, "-")
+		family := spec.Family(s.id)
 		constraint := family != "SC" && strings.HasSuffix(family, "C") // such as TC-001, which exists to name a technology
 		if s.technology != "" && !constraint && !strings.Contains(subject, strings.ToLower(s.technology)) {
 			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s names %s, which is a choice for the plan.", s.id, s.technology),

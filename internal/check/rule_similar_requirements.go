@@ -5,9 +5,12 @@ import (
 	"fmt"
 	"hash/maphash"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/strs"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 var similarRequirementsRule = rule{
@@ -64,7 +67,8 @@ func findSimilarRequirements(in *input) []Finding {
 }
 
 var (
-	// fillerWords do not change a requirement's meaning. The "s" is what follows an apostrophe.
+	// fillerWords do not change a requirement's meaning. They are not the usual stop words,
+	// because "and" and "or", or "from" and "into", do. The "s" follows an apostrophe.
 	fillerWords = strs.SetOf(`a an the system must shall should will be is are able to of can that their its his her it allow allows let lets
 		enable enables permit also application app own each every all automatically successfully correctly properly s`)
 	numerals = map[string]string{"one": "1", "two": "2", "three": "3", "four": "4", "five": "5", "six": "6", "seven": "7", "eight": "8", "nine": "9", "ten": "10"}
@@ -83,7 +87,7 @@ var hashSeed = maphash.MakeSeed()
 // word in constant time.
 type wordHash struct {
 	sum      uint64
-	words    []uint64 // each word's hash, after the file's and before that of the comparison signs
+	words    []uint64 // each word's hash, after the file's and before that of the signs
 	optional []int    // indexes in words of those that a near match may lack
 }
 
@@ -93,7 +97,7 @@ func hashPair(a, b uint64) uint64 { return (a ^ a>>29) * (b<<1 | 1) }
 func (h *wordHash) read(req *spec.Requirement) {
 	h.sum, h.words, h.optional = 0, append(h.words[:0], maphash.String(hashSeed, req.File)), h.optional[:0]
 	hasCode := strings.Contains(req.Text, "`")
-	for typed := range words(req.Text) {
+	for typed := range words.Compounds(req.Text) {
 		word := strings.ToLower(typed)
 		if fillerWords[word] {
 			continue
@@ -105,8 +109,8 @@ func (h *wordHash) read(req *spec.Requirement) {
 		h.words = append(h.words, maphash.String(hashSeed, word))
 	}
 	signs := uint64(1)
-	for i := range len(req.Text) { // words() drops these, but "< 5" differs from "> 5"
-		if c := req.Text[i]; c == '<' || c == '>' || c == '=' {
+	for _, c := range req.Text {
+		if isSign(c) {
 			signs = signs*67 + uint64(c)
 		}
 	}
@@ -114,6 +118,12 @@ func (h *wordHash) read(req *spec.Requirement) {
 	for i, word := range h.words[1:] {
 		h.sum += hashPair(h.words[i], word)
 	}
+}
+
+// isSign reports whether c is part of no word but changes the meaning, as in
+// "< 5" and "≥ 5", or "m²" and "m³".
+func isSign(c rune) bool {
+	return c == '<' || c == '>' || c == '=' || c >= utf8.RuneSelf && unicode.In(c, unicode.Symbol, unicode.No)
 }
 
 // without returns the hash with the word at i left out.

@@ -8,6 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -77,7 +78,7 @@ func countUnfilledEntries(in *input, d *spec.Document, placeholders []placeholde
 	}
 	if d == in.TaskList {
 		for _, t := range in.Tasks {
-			add(t.Place, placeholders[0].title && taskPlaceholder.MatchString(spec.WithoutCode(t.Title)))
+			add(t.Place, placeholders[0].title && taskPlaceholder.MatchString(markdown.BlankCodeSpans(t.Title)))
 		}
 	}
 	return unfilled, all

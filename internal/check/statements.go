@@ -5,7 +5,9 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 // statement is a requirement or a success criterion, with what was found in its
@@ -76,9 +78,9 @@ func readStatement(at spec.Place, id, text string) statement {
 	text, _, hasQuestion := strings.Cut(text, "[NEEDS CLARIFICATION")
 	s.unfinished = hasQuestion || firstPlaceholder(text) != ""
 	s.technical = strings.Contains(text, "`") && strs.ContainsAny(text, sourceCodeMarks...)
-	prose := withoutQuotations(spec.WithoutCode(text))
+	prose := withoutQuotations(markdown.BlankCodeSpans(text))
 	s.lower = strings.ToLower(prose)
-	for word := range words(prose) {
+	for word := range words.Compounds(prose) {
 		if word[0] < 'A' || word[0] > 'Z' && len(word) < 4 {
 			continue // a number or a short word in lower case is in neither list
 		}
@@ -103,7 +105,7 @@ func readStatement(at spec.Place, id, text string) statement {
 // scanWords records the first vague word and the first word of opinion in text, and
 // any measure.
 func (s *statement) scanWords(text string) {
-	for word := range words(text) {
+	for word := range words.Compounds(text) {
 		switch {
 		case word[0] >= '0' && word[0] <= '9' || measureWords[word] || isPercentile(word):
 			s.measured = true
@@ -120,7 +122,9 @@ func (s *statement) scanWords(text string) {
 // isPercentile reports whether word is one such as "p50" or "p99".
 func isPercentile(word string) bool { return len(word) == 3 && strs.HasAnyPrefix(word, "p5", "p9") }
 
+// withoutQuotations replaces each text in straight or curly double quotes with a space.
 func withoutQuotations(text string) string {
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "“", `"`), "”", `"`)
 	parts := strings.Split(text, `"`)
 	if len(parts) < 3 {
 		return text

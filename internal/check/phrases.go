@@ -1,9 +1,6 @@
 package check
 
-import (
-	"iter"
-	"strings"
-)
+import "strings"
 
 // phrases is a set of lower-case phrases that can all be searched for in one pass. It
 // is a hash table keyed by their first two letters.
@@ -30,24 +27,4 @@ func (p *phrases) first(text string) string {
 		}
 	}
 	return ""
-}
-
-func inWord(c byte) bool {
-	return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' || c == '-' || c == '_' || c >= 0x80
-}
-
-// words yields the words of text; a hyphenated one stays whole.
-func words(text string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		start := 0
-		for i := 0; i <= len(text); i++ {
-			if i < len(text) && inWord(text[i]) {
-				continue
-			}
-			if i > start && !yield(text[start:i]) {
-				return
-			}
-			start = i + 1
-		}
-	}
 }
