@@ -18,8 +18,14 @@ type Message interface {
 	Template() string
 }
 
+// Template makes Markdown a [Message] that needs no template, and renders as it is.
+func (Markdown) Template() string { return "" }
+
 // Render fills in a message's template. Every value is escaped unless it is Markdown.
 func Render(m Message) (Markdown, error) {
+	if text, ok := m.(Markdown); ok {
+		return text, nil
+	}
 	var out strings.Builder
 	if err := loadTemplates().ExecuteTemplate(&out, m.Template()+".tmpl", m); err != nil {
 		return "", fmt.Errorf("rendering the %s comment: %w", m.Template(), err)

@@ -2,120 +2,33 @@ package workflow
 
 import (
 	"context"
-	"slices"
-	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot"
+	"github.com/specbot-dev/specbot/internal/bot/branch"
+	"github.com/specbot-dev/specbot/internal/bot/drafting"
+	"github.com/specbot-dev/specbot/internal/bot/feature"
 	"github.com/specbot-dev/specbot/internal/bot/questions"
-	"github.com/specbot-dev/specbot/internal/bot/report"
+	"github.com/specbot-dev/specbot/internal/bot/slash"
+	"github.com/specbot-dev/specbot/internal/bot/usererr"
+	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
-func clarifyCommand() command {
-	return command{
-		name: "clarify", args: "[Q1: answer, Q2: later]", flags: []flag{featureFlag}, run: runClarify,
-		summary: "Asks up to five questions about the spec. With answers, records them and replaces their markers in one commit.",
-	}
+var clarifyCommand = bot.Command{
+	Name: "clarify", Args: "[Q1: answer, Q2: later]", Flags: []slash.Flag{slash.FeatureFlag}, Run: bot.OnFeature(runClarify),
+	Summary: "Asks up to five questions about the spec. With answers, records them and replaces their markers in one commit.",
 }
 
-func runClarify(ctx context.Context, c *call) (comments.Markdown, error) {
-	ws, err := c.openFeature(ctx)
-	if err != nil {
-		return "", err
-	}
-	if typed := refine.ReadAnswers(c.text); len(typed.Replies) > 0 || typed.Rest != "" {
-		return c.recordAnswers(ctx, ws, typed)
-	}
-	return c.askQuestions(ctx, ws)
-}
-
-// roundMarker is on a reply that asks questions. It says which ones "recommended" stands for.
-type roundMarker struct {
-	Dir     string `json:"dir"` // a digest, as in numberedQuestion
-	Numbers []int  `json:"n"`
-}
-
-func (roundMarker) MarkerKind() string { return "round" }
-
-// questionList is the part of a reply that asks.
-type questionList struct {
-	comments.Snapshot
-	Questions []shownQuestion
-	Unlisted  int    // open markers beyond these
-	Command   string // how the answers begin; empty where specbot cannot commit them
-}
-
-type shownQuestion struct {
-	questions.Asked
-	Place spec.Place // of its marker, if it has one
-}
-
-type option struct {
-	Letter, Text string
-	Recommended  bool
-}
-
-// Choices are the options under the letters that answer them.
-func (q shownQuestion) Choices() []option {
-	options := make([]option, len(q.Options))
-	for i, text := range q.Options {
-		options[i] = option{letter(i), text, text == q.Recommended}
-	}
-	return options
-}
-
-func letter(option int) string { return string(rune('A' + option)) }
-
-// Example is a command that answers the first questions.
-func (l questionList) Example() comments.Markdown {
-	var answers []string
-	for _, q := range lists.First(l.Questions, 2) {
-		answer := questions.Placeholder
-		if len(q.Options) > 0 {
-			answer = letter(max(0, slices.Index(q.Options, q.Recommended)))
-		}
-		answers = append(answers, questions.Label(q.Number)+": "+answer)
-	}
-	return comments.Code(l.Command + " " + strings.Join(answers, ", "))
-}
-
-// Recommends reports whether any question has a recommendation.
-func (l questionList) Recommends() bool {
-	return slices.ContainsFunc(l.Questions, func(q shownQuestion) bool { return q.Recommended != "" })
-}
-
-// listQuestions numbers questions for the reply, and records them as shown.
-func (c *call) listQuestions(ctx context.Context, ws *workspace, feature *spec.Feature, toAsk []refine.Question) (questionList, error) {
-	list := questionList{Snapshot: c.snapshot(ws.head.SHA)}
-	if ws.readOnly == nil {
-		list.Command = c.prefix() + report.Aimed("clarify", ws.selector)
-	}
-	asked := roundMarker{Dir: refine.Digest(ws.dir)}
-	err := c.showQuestions(ctx, ws, func(numbers *questions.Numbers) {
-		list.Unlisted = len(numbers.Number(feature))
-		for _, question := range toAsk {
-			shown, ok := numbers.Show(ws.dir, question)
-			if !ok {
-				continue
-			}
-			marker, open := question.Marker(feature)
-			if open {
-				list.Unlisted--
-			}
-			list.Questions = append(list.Questions, shownQuestion{shown, marker.Place})
-			asked.Numbers = append(asked.Numbers, shown.Number)
-		}
-	})
-	if len(asked.Numbers) > 0 {
-		c.marks += comments.Mark(asked)
-	}
-	return list, err
-}
+const (
+	maxAnswers   = 50 // that one command may give
+	maxStillOpen = 10 // questions that the reply to them lists
+)
 
 type questionsReply struct {
-	List        questionList
+	List        questions.View
 	Name        string
 	Assumptions []string
 	Unread      string // text after the command that is not an answer
@@ -124,45 +37,103 @@ type questionsReply struct {
 
 func (questionsReply) Template() string { return "clarify" }
 
-func (c *call) askQuestions(ctx context.Context, ws *workspace) (comments.Markdown, error) {
-	feature, err := c.specifiedFeature(ws)
-	if err != nil {
-		return "", err
-	}
-	toAsk, err := c.chooseQuestions(ctx, ws, feature)
-	if err != nil {
-		return "", err
-	}
-	reply := questionsReply{Name: ws.name(), Assumptions: refine.Assumptions(feature), Unread: c.text, Model: c.Model != nil}
-	if reply.List, err = c.listQuestions(ctx, ws, feature, toAsk); err != nil {
-		return "", err
-	}
-	return comments.Render(reply)
+type answersReply struct {
+	Drafted bot.CommitReply
+	Open    []questions.Open
+	At      comments.Snapshot
 }
 
-func (c *call) chooseQuestions(ctx context.Context, ws *workspace, feature *spec.Feature) ([]refine.Question, error) {
-	if c.Model == nil {
-		return refine.Questions(feature), nil
+func (answersReply) Template() string { return "clarified" }
+
+func runClarify(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace) (bot.Result, error) {
+	if typed := refine.ReadAnswers(args.Text); len(typed.Replies) > 0 || typed.Rest != "" {
+		return recordAnswers(ctx, b, args, ws, typed)
 	}
-	req, err := c.request(ws)
+	session := b.Drafting(args)
+	req, f, err := session.SpecRequest(ctx, ws)
 	if err != nil {
-		return nil, err
+		return bot.Result{}, err
 	}
-	proposed, err := c.assistant().Questions(ctx, req)
+	toAsk, err := chooseQuestions(ctx, session, req, f)
+	if err != nil {
+		return bot.Result{}, err
+	}
+	list, err := questions.Assign(ctx, b.Threads, ws, f, toAsk)
+	return bot.Result{Markers: list.Markers, Reply: questionsReply{
+		List: list.View(ws, b.Job.Repo, b.Default.Prefix()), Name: ws.Name(), Assumptions: refine.Assumptions(f), Unread: args.Text, Model: session.HasModel(),
+	}}, err
+}
+
+func chooseQuestions(ctx context.Context, session *drafting.Session, req draft.Request, f *spec.Feature) ([]refine.Question, error) {
+	if !session.HasModel() {
+		return refine.Questions(f), nil
+	}
+	proposed, err := session.Model().Questions(ctx, req)
 	if err != nil {
 		return nil, err
 	}
 	var toAsk []refine.Question
 	for _, p := range proposed {
-		q := refine.NewQuestion(feature, p.Text)
+		q := refine.NewQuestion(f, p.Text)
 		if p.Settles != nil {
-			q = refine.FromMarker(feature, *p.Settles)
-			q.Text = refine.NewQuestion(feature, p.Text).Text // the options answer the model's wording
-		} else if refine.Settled(feature, q) {
+			wording := q.Text // the options answer the model's
+			q = refine.FromMarker(f, *p.Settles)
+			q.Text = wording
+		} else if refine.Settled(f, q) {
 			continue
 		}
 		q.Category, q.Options, q.Recommended, q.Why = p.Category, p.Options, p.Recommended, p.Why
 		toAsk = append(toAsk, q)
 	}
 	return toAsk, nil
+}
+
+func recordAnswers(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace, typed refine.Typed) (bot.Result, error) {
+	threads, err := feature.Conversation(ctx, b.Threads, ws)
+	if err != nil {
+		return bot.Result{}, err
+	}
+	numbers, round := questions.ShownIn(threads...), questions.LatestRound(threads, ws.Dir)
+	// A follow-up pull request goes on with the same numbers.
+	ws.NewPull.Body = string(numbers.Mark()) + ws.NewPull.Body
+	done, err := b.Workspaces.Commit(ctx, ws, branch.Edit{
+		Key: args.StepKey("clarify"), Subject: "Clarify " + ws.Name(),
+		Write: func() (draft.Result, error) {
+			f, err := feature.ReadSpec(ws, b.Default)
+			if err != nil {
+				return draft.Result{}, err
+			}
+			req := b.Drafting(args).PlainRequest(ws)
+			sheet := questions.Sheet{Copy: refine.Open(req.Repo, f), Feature: f, Numbers: numbers, Date: req.Date(), Revise: b.Default.Prefix().Text("", "revise")}
+			replies := sheet.Replies(typed, round)
+			if len(replies) > maxAnswers {
+				return draft.Result{}, &usererr.Error{Reason: usererr.TooManyAnswers, Number: len(replies), Limit: maxAnswers}
+			}
+			if err := sheet.FillIn(typed, replies); err != nil {
+				return draft.Result{}, err
+			}
+			files, err := drafting.WithChecklist(req, f, sheet.Copy.Files())
+			return draft.Result{Files: files, Notes: sheet.Notes}, err
+		},
+	})
+	if err != nil {
+		return bot.Result{}, err
+	}
+	checked, err := feature.Check(ws, b.Default)
+	if err != nil {
+		return bot.Result{}, err
+	}
+	list, err := questions.Assign(ctx, b.Threads, ws, checked.Feature, nil)
+	if err != nil {
+		return bot.Result{}, err
+	}
+	reply := answersReply{Drafted: bot.NewCommitReply(b, ws, done), Open: lists.First(list.Open, maxStillOpen), At: b.Job.Repo.At(ws.Head.SHA)}
+	reply.Drafted.Lead = "Nothing was committed."
+	if done.SHA != "" {
+		reply.Drafted.Lead = "Updated the spec."
+		if len(reply.Open) == 0 {
+			reply.Drafted.Next = bot.NextAfterSpecChange(ctx, b, ws, checked.Feature)
+		}
+	}
+	return bot.Result{Reply: reply, Markers: list.Markers}, nil
 }

@@ -17,8 +17,8 @@ func TestTheDocsListEveryCommand(t *testing.T) {
 	for _, row := range regexp.MustCompile("(?m)^\\| `(/[^`]+)` \\|").FindAllStringSubmatch(string(page), -1) {
 		documented = append(documented, strings.ReplaceAll(row[1], `\|`, "|"))
 	}
-	for _, command := range commands() {
-		offered = append(offered, strings.TrimSpace("/"+command.name+" "+command.args))
+	for _, command := range commands {
+		offered = append(offered, "/"+command.Usage())
 	}
 	if !slices.Equal(documented, offered) {
 		t.Errorf("docs/commands.md lists\n%s\nbut /help lists\n%s", strings.Join(documented, "\n"), strings.Join(offered, "\n"))

@@ -8,6 +8,10 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot"
+	"github.com/specbot-dev/specbot/internal/bot/branch"
+	"github.com/specbot-dev/specbot/internal/bot/slash"
+	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/constitution"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
@@ -17,110 +21,104 @@ import (
 )
 
 var (
-	bumpFlag    = flag{name: "bump", example: "patch"}
-	projectFlag = flag{name: "project", example: "services/billing"}
+	bumpFlag    = slash.Flag{Name: "bump", Example: "patch"}
+	projectFlag = slash.Flag{Name: "project", Example: "services/billing"}
 )
 
-func constitutionCommand() command {
-	return command{
-		name: "constitution", args: "[principles] [--bump part] [--project folder]", run: runConstitution,
-		flags:   []flag{bumpFlag, projectFlag},
-		summary: "Creates or amends the constitution in a pull request of its own, with its version and impact.",
-	}
+var constitutionCommand = bot.Command{
+	Name: "constitution", Args: "[principles] [--bump part] [--project folder]", Run: runConstitution,
+	Flags:   []slash.Flag{bumpFlag, projectFlag},
+	Summary: "Creates or amends the constitution in a pull request of its own, with its version and impact.",
 }
 
-func runConstitution(ctx context.Context, c *call) (comments.Markdown, error) {
-	if c.trust.empty() {
-		return "", errEmptyRepository
-	}
-	if c.has(bumpFlag) && constitution.BumpNamed(c.value(bumpFlag)) == constitution.None {
-		return "", refuse("`--bump` takes `patch`, `minor` or `major`, not %s.", comments.Code(c.value(bumpFlag)))
-	}
-	project, err := c.project()
-	if err != nil {
-		return "", err
-	}
-	ws, project, err := c.constitutionWorkspace(ctx, project)
-	if err != nil {
-		return "", err
-	}
-	ratified, err := constitution.Read(c.trust.files, project)
-	if err != nil {
-		return "", err
-	}
-	subject := "Amend the constitution"
-	if ratified.Document == nil {
-		subject = "Add a constitution"
-	}
-	ws.dir, ws.proposal.Title = project, subject
-	if err := c.describeAmendment(ws, ratified.Path, nil); err != nil {
-		return "", err
-	}
-	done, err := c.commit(ctx, ws, edit{
-		key: c.stepKey("constitution"), subject: subject, drafter: c.drafterName(), within: []string{ratified.Path},
-		write: func() (draft.Result, error) {
-			result, err := c.amend(ctx, ws, ratified)
-			if err != nil {
-				return result, err
-			}
-			return result, c.describeAmendment(ws, ratified.Path, result.Notes)
-		},
-	})
-	if err != nil {
-		return "", err
-	}
-	if done.SHA == "" {
-		return "The constitution says that already, so nothing was committed.", nil
-	}
-	c.checkAfterReply(ws)
-	reply := commitReply{
-		Snapshot: c.snapshot(done.SHA), Dir: path.Dir(ratified.Path), Done: done,
-		Lead: comments.Format("The constitution is ready to review in %s.", pullLink(ws.pull)),
-		Next: "have it reviewed and merged. It applies once it is on the default branch.",
-	}
-	return comments.Render(reply)
+// constitutionPull is the description of an amendment's pull request, written once.
+type constitutionPull struct {
+	File, Sender string
+	Prefix       slash.Prefix
+	Thread       int
+	Summary      []string
 }
 
-// project is the folder whose constitution is meant.
-func (c *call) project() (string, error) {
-	dir := path.Clean(strings.Trim(c.value(projectFlag), "/"))
-	if dir == "." {
-		return dir, nil
-	}
-	_, err := fs.Stat(c.trust.files, path.Join(dir, ".specify"))
-	if errors.Is(err, fs.ErrNotExist) || !fs.ValidPath(dir) {
-		return "", refuse("%s is not a project: it has no `.specify` folder on the default branch.", comments.Code(dir))
-	}
-	return dir, err
+func (constitutionPull) Template() string { return "constitution-pull" }
+
+// principlesReply asks for the principles to add or change.
+type principlesReply struct {
+	constitution.Constitution
+	Prefix slash.Prefix
 }
 
-// constitutionWorkspace is the pull request that the command is typed on, if it
-// changes a constitution and nothing else, and otherwise the App's own.
-func (c *call) constitutionWorkspace(ctx context.Context, project string) (_ *workspace, dir string, err error) {
-	if c.job.OnPull {
-		pull, err := c.repo.Pull(ctx, c.job.Number)
-		if err != nil {
-			return nil, "", err
+func (principlesReply) Template() string { return "principles" }
+
+func runConstitution(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, error) {
+	if err := b.Default.RequireCommits(); err != nil {
+		return bot.Result{}, err
+	}
+	if args.Has(bumpFlag) && constitution.BumpNamed(args.Value(bumpFlag)) == constitution.None {
+		return bot.Refuse("`--bump` takes `patch`, `minor` or `major`, not %s.", comments.Code(args.Value(bumpFlag))), nil
+	}
+	project := path.Clean(strings.Trim(args.Value(projectFlag), "/"))
+	if project != "." {
+		_, err := fs.Stat(b.Default.Files, path.Join(project, ".specify"))
+		if errors.Is(err, fs.ErrNotExist) || !fs.ValidPath(project) {
+			return bot.Refuse("%s is not a project: it has no `.specify` folder on the default branch.", comments.Code(project)), nil
 		}
-		if pull.Open {
-			ws, err := c.pullWorkspace(ctx, pull)
-			if err != nil {
-				return nil, "", err
-			}
-			if its, ok := c.amendedProject(ws.change.Files); ok && ws.readOnly == nil && (its == project || !c.has(projectFlag)) {
-				return ws, its, nil
-			}
+		if err != nil {
+			return bot.Result{}, err
+		}
+	}
+	ws, err := openConstitution(ctx, b, args, project)
+	if err != nil {
+		return bot.Result{}, err
+	}
+	ratified, err := constitution.Read(b.Default.Files, ws.Dir)
+	if err != nil {
+		return bot.Result{}, err
+	}
+	done, err := commitAmendment(ctx, b, args, ws, ratified)
+	if err != nil {
+		return bot.Result{}, err
+	}
+	if done.SHA != "" {
+		return bot.Result{Recheck: ws.PullHead(), Reply: bot.CommitReply{
+			Snapshot: b.Job.Repo.At(done.SHA), Dir: path.Dir(ratified.Path), Done: done,
+			Lead: comments.Format("The constitution is ready to review in %s.", thread.PullLink(ws.Pull)),
+			Next: "have it reviewed and merged. It applies once it is on the default branch.",
+		}}, nil
+	}
+	current, err := constitution.Read(ws.Files, ws.Dir)
+	if err != nil || needsPrinciples(args, b.Drafting(args).HasModel(), current) {
+		return bot.Result{Reply: principlesReply{current, b.Default.Prefix()}, Refused: true}, err
+	}
+	return bot.Reply("The constitution says that already, so nothing was committed."), nil
+}
+
+// openConstitution opens the pull request that the command is typed on, if that changes a
+// constitution and nothing else, and otherwise the App's own. The workspace's folder is the project's.
+func openConstitution(ctx context.Context, b *bot.Bot, args slash.Args, project string) (*branch.Workspace, error) {
+	if b.Job.OnPull {
+		ws, err := b.Workspaces.ForPullOrDefault(ctx, project, b.Job.Number)
+		if err != nil {
+			return nil, err
+		}
+		if its, ok := amendedProject(b.Default.Files, ws.Change.Files); ok && ws.ReadOnly == nil && (its == project || !args.Has(projectFlag)) {
+			ws.Dir = its
+			return ws, nil
 		}
 	}
 	topic := "constitution"
 	if project != "." {
 		topic += "-" + refine.Digest(project)
 	}
-	ws, err := c.proposalWorkspace(ctx, topic, c.key, github.NewPull{})
-	return ws, project, err
+	ws, err := b.Workspaces.ForTopic(ctx, topic, args.Key, github.NewPull{})
+	if err != nil {
+		return nil, err
+	}
+	ws.Dir = project
+	return ws, nil
 }
 
-func (c *call) amendedProject(changed []github.ChangedFile) (dir string, ok bool) {
+// amendedProject returns the project whose constitution is the one changed file.
+func amendedProject(onDefault fs.FS, changed []github.ChangedFile) (dir string, ok bool) {
 	if len(changed) != 1 {
 		return "", false
 	}
@@ -128,64 +126,58 @@ func (c *call) amendedProject(changed []github.ChangedFile) (dir string, ok bool
 	if !nested {
 		dir = "."
 	}
-	file, _ := spec.ConstitutionPath(c.trust.files, dir)
+	file, _ := spec.ConstitutionPath(onDefault, dir)
 	return dir, file == changed[0].Path
 }
 
-// constitutionPull is the description of an amendment's pull request, written once.
-type constitutionPull struct {
-	File, Sender, Prefix string
-	Thread               int
-	Summary              []string
+func commitAmendment(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace, ratified constitution.Constitution) (branch.Outcome, error) {
+	subject := "Amend the constitution"
+	if ratified.Document == nil {
+		subject = "Add a constitution"
+	}
+	ws.NewPull.Title = subject
+	return b.Workspaces.Commit(ctx, ws, branch.Edit{
+		Key: args.StepKey("constitution"), Subject: subject, Drafter: b.Drafting(args).Name(), Within: []string{ratified.Path},
+		Write: func() (draft.Result, error) { return writeAmendment(ctx, b, args, ws, ratified) },
+		PullBody: func(done branch.Outcome) comments.Message {
+			return constitutionPull{File: ratified.Path, Sender: b.Job.Sender, Prefix: b.Default.Prefix(), Thread: b.Job.Number, Summary: done.Notes}
+		},
+	})
 }
 
-func (constitutionPull) Template() string { return "constitution-pull" }
-
-func (c *call) describeAmendment(ws *workspace, file string, summary []string) error {
-	body, err := comments.Render(constitutionPull{File: file, Sender: c.job.Sender, Prefix: c.prefix(), Thread: c.job.Number, Summary: summary})
-	ws.proposal.Body = string(body)
-	return err
+// needsPrinciples reports whether the command gives nothing to work from. A
+// model can propose the first principles, and --bump alone corrects a version.
+func needsPrinciples(args slash.Args, hasModel bool, current constitution.Constitution) bool {
+	return prose.Visible(args.Text) == "" && !bumpsOnly(args, current) && (!hasModel || len(current.Principles) > 0)
 }
 
-func (c *call) amend(ctx context.Context, ws *workspace, ratified constitution.Constitution) (draft.Result, error) {
-	req := c.plainRequest(ws)
+func bumpsOnly(args slash.Args, current constitution.Constitution) bool {
+	return prose.Visible(args.Text) == "" && args.Has(bumpFlag) && current.Document != nil
+}
+
+func writeAmendment(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace, ratified constitution.Constitution) (draft.Result, error) {
+	session := b.Drafting(args)
+	req := session.PlainRequest(ws)
 	current, err := constitution.Read(req.Repo, req.Dir)
-	if err != nil {
+	if err != nil || needsPrinciples(args, session.HasModel(), current) {
 		return draft.Result{}, err
 	}
 	var amendment constitution.Amendment
-	switch wordless := prose.Visible(c.text) == ""; {
-	case wordless && c.has(bumpFlag) && current.Document != nil:
-	case wordless && (c.Model == nil || len(current.Principles) > 0):
-		return draft.Result{}, c.askForPrinciples(current)
-	case c.Model == nil:
-		amendment, err = constitution.ReadOrders(c.text, current.Principles)
+	switch {
+	case bumpsOnly(args, current):
+	case session.HasModel():
+		amendment, err = session.Model().Amendment(ctx, req)
 	default:
-		amendment, err = c.assistant().Amendment(ctx, req)
+		amendment, err = constitution.ReadOrders(args.Text, current.Principles)
 	}
 	if err != nil {
 		return draft.Result{}, err
 	}
-	amendment.Insist = constitution.BumpNamed(c.value(bumpFlag))
-	name := path.Base(path.Join(c.job.Repo.Name, ws.dir))
+	amendment.Insist = constitution.BumpNamed(args.Value(bumpFlag))
+	name := path.Base(path.Join(b.Job.Repo.Name, ws.Dir))
 	result, err := constitution.Amend(req, prose.Capital(name), ratified, current, amendment)
-	if c.Model == nil && amendment.Rewriting == constitution.Major && !c.has(bumpFlag) && ratified.Document != nil && len(amendment.Removed) == 0 {
-		result.Notes = append(result.Notes, "New words in a principle count as redefining it. If its meaning is the same, run `"+c.prefix()+"constitution --bump patch`.")
+	if !session.HasModel() && amendment.Rewriting == constitution.Major && !args.Has(bumpFlag) && ratified.Document != nil && len(amendment.Removed) == 0 {
+		result.Notes = append(result.Notes, "New words in a principle count as redefining it. If its meaning is the same, run `"+b.Default.Prefix().Text("", "constitution --bump patch")+"`.")
 	}
 	return result, err
-}
-
-type principlesReply struct {
-	constitution.Constitution
-	Prefix string
-}
-
-func (principlesReply) Template() string { return "principles" }
-
-func (c *call) askForPrinciples(current constitution.Constitution) error {
-	reply, err := comments.Render(principlesReply{current, c.prefix()})
-	if err != nil {
-		return err
-	}
-	return refusal(reply)
 }

@@ -6,18 +6,27 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot"
+	"github.com/specbot-dev/specbot/internal/bot/branch"
+	"github.com/specbot-dev/specbot/internal/bot/checks"
+	"github.com/specbot-dev/specbot/internal/bot/feature"
+	"github.com/specbot-dev/specbot/internal/bot/next"
+	"github.com/specbot-dev/specbot/internal/bot/questions"
 	"github.com/specbot-dev/specbot/internal/bot/report"
+	"github.com/specbot-dev/specbot/internal/bot/slash"
+	"github.com/specbot-dev/specbot/internal/bot/thread"
+	"github.com/specbot-dev/specbot/internal/bot/usererr"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/refine"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/trace"
 )
 
-func fastSpecCommand() command {
-	return command{
-		name: "fast-spec", args: "[text] [--name slug] [--base branch] [--template name]", run: runFastSpec,
-		flags:   []flag{nameFlag, baseFlag, templateFlag, featureFlag},
-		summary: "Runs specify, plan, tasks and analyze. Stops at an open question or a gate; run again, it carries on.",
-	}
+var fastSpecCommand = bot.Command{
+	Name: "fast-spec", Args: "[text] [--name slug] [--base branch] [--template name]", Run: runFastSpec,
+	Flags:   []slash.Flag{nameFlag, baseFlag, templateFlag, slash.FeatureFlag},
+	Summary: "Runs specify, plan, tasks and analyze. Stops at an open question or a gate; run again, it carries on.",
 }
 
 // fastSpecReply is how far one /fast-spec came.
@@ -28,13 +37,15 @@ type fastSpecReply struct {
 	Again comments.Markdown
 
 	// One of these says where it ended.
-	Questions *questionList
+	Questions *questions.View
 	Gated     *report.Report
 	Obstacle  comments.Markdown
 	Analysis  comments.Markdown
 	Next      comments.Markdown // after the analysis
 	// Stopped is the step that it did not take.
 	Stopped string
+
+	markers []comments.Marker
 }
 
 func (fastSpecReply) Template() string { return "fast-spec" }
@@ -42,119 +53,118 @@ func (fastSpecReply) Template() string { return "fast-spec" }
 // fastSpecStep is one file of the feature. Done.SHA is empty if it was there already.
 type fastSpecStep struct {
 	Title string
-	commitReply
+	bot.CommitReply
 }
 
-func runFastSpec(ctx context.Context, c *call) (comments.Markdown, error) {
-	ws, done, err := c.specifyOrOpen(ctx)
+func runFastSpec(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, error) {
+	s, err := ensureSpecUnlessMerged(ctx, b, args)
 	if err != nil {
-		return "", err
+		return bot.Result{}, err
 	}
-	reply := fastSpecReply{Name: ws.name(), Again: c.slashOn(ws, "fast-spec"), Steps: []fastSpecStep{{"Spec", c.committed(ws, done)}}}
-	if done.SHA != "" {
-		c.text = "" // it described the feature, and is no guidance for the plan
+	result, ws := s.result(b.Job), s.ws
+	if s.done.SHA != "" && s.pull.Open {
+		err = b.Workspaces.Refresh(ctx, ws) // an earlier attempt may have gone further on this branch
+	} else {
+		ws, err = b.Features.OpenToWrite(ctx, args)
 	}
-	err = c.takeSteps(ctx, ws, &reply)
-	// What has been committed stands, so a refusal is told with it.
+	if err != nil {
+		return result, err
+	}
+	if s.done.SHA != "" {
+		args.Text = "" // it described the feature, and is no guidance for the plan
+	}
+	specStep := fastSpecStep{"Spec", bot.NewCommitReply(b, ws, s.done)}
+	reply, err := takeSteps(ctx, b, args, ws)
+	// What has been committed stands, so the reply tells of it beside an error that the sender can fix.
 	if why, ok := errors.AsType[draft.Refusal](err); ok {
 		reply.Obstacle = comments.Escape(string(why))
-	} else if why, ok := errors.AsType[refusal](err); ok {
-		reply.Obstacle = comments.Markdown(why)
+	} else if e, ok := errors.AsType[*usererr.Error](err); ok {
+		reply.Obstacle = usererr.Explain(e, b.Setting(args.Command))
 	} else if err != nil {
-		return "", err
+		return result, err
 	}
-	if ws.pull.Number != 0 && ws.pull.Number != c.job.Number {
-		reply.Pull = pullLink(ws.pull)
+	reply.Name, reply.Again, reply.Steps = ws.Name(), b.SlashOn(ws, "fast-spec"), slices.Insert(reply.Steps, 0, specStep)
+	if ws.Pull.Number != 0 && ws.Pull.Number != b.Job.Number {
+		reply.Pull = thread.PullLink(ws.Pull)
 	}
-	return comments.Render(reply)
+	return bot.Result{Reply: reply, Markers: append(result.Markers, reply.markers...), Recheck: ws.PullHead()}, nil
 }
 
-// specifyOrOpen returns a whole workspace for the thread's feature, new or not.
-func (c *call) specifyOrOpen(ctx context.Context) (ws *workspace, done outcome, err error) {
-	merged := false
-	if c.job.OnPull {
-		pull, err := c.repo.Pull(ctx, c.job.Number)
-		if err != nil {
-			return nil, done, err
-		}
-		merged = pull.Merged
-	}
-	if !merged {
-		if ws, done, err = c.specify(ctx); err != nil {
-			return nil, done, err
+// ensureSpecUnlessMerged is ensureSpec, but zero on a merged pull request, whose feature is on the default branch.
+func ensureSpecUnlessMerged(ctx context.Context, b *bot.Bot, args slash.Args) (threadSpec, error) {
+	if b.Job.OnPull {
+		pull, err := b.GitHub.Pull(ctx, b.Job.Number)
+		if err != nil || pull.Merged {
+			return threadSpec{}, err
 		}
 	}
-	if done.SHA != "" && ws.pull.Open {
-		// An earlier attempt may have gone further on this branch.
-		return ws, done, c.refresh(ctx, ws)
-	}
-	ws, err = c.openFeature(ctx)
-	return ws, done, err
+	return ensureSpec(ctx, b, args)
 }
 
-// takeSteps takes each step whose file is missing, and then analyses.
-func (c *call) takeSteps(ctx context.Context, ws *workspace, reply *fastSpecReply) error {
+// takeSteps drafts each file that is missing, and then analyses. It returns how far it came, even with an error.
+func takeSteps(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace) (reply fastSpecReply, err error) {
 	for _, step := range []struct {
 		command, title string
+		document       trace.Step
 		present        func(*spec.Feature) bool
-		write          func(context.Context, *workspace) (outcome, error)
+		commit         func(context.Context, *bot.Bot, slash.Args, *branch.Workspace) (branch.Outcome, error)
 	}{
 		// A small change goes straight from its spec to its tasks.
-		{"plan", "Plan", func(f *spec.Feature) bool { return f.Plan != nil || f.TaskList != nil }, c.writePlan},
-		{"tasks", "Tasks", func(f *spec.Feature) bool { return f.TaskList != nil }, c.writeTasks},
+		{"plan", "Plan", trace.Plan, func(f *spec.Feature) bool { return f.Plan != nil || f.TaskList != nil }, commitPlan},
+		{"tasks", "Tasks", trace.Tasks, func(f *spec.Feature) bool { return f.TaskList != nil }, commitTasks},
 	} {
 		reply.Stopped = step.command
-		feature, err := c.specifiedFeature(ws)
+		f, err := feature.ReadSpec(ws, b.Default)
 		if err != nil {
-			return err
+			return reply, err
 		}
-		ours := c.committedStep(ws.change.Commits, step.command)
-		if !ours && step.present(feature) {
-			continue
-		}
-		if !ours {
-			if stop, err := c.stopsAtQuestions(ctx, ws, feature, reply); stop || err != nil {
-				return err
+		// A commit that an earlier attempt landed is reported, whatever has happened since.
+		if !ws.HasCommit(args.StepKey(step.command)) {
+			if step.present(f) {
+				continue
 			}
-			if stop, err := c.stopsAtGate(ctx, ws, step.command, reply); stop || err != nil {
-				return err
+			if len(f.OpenQuestions) > 0 {
+				return reply.withQuestions(ctx, b, ws, f)
+			}
+			reply.Gated, err = b.Checks.Gate(ctx, ws, step.command)
+			if err != nil || reply.Gated != nil {
+				return reply, err
 			}
 		}
-		done, err := step.write(ctx, ws)
+		done, err := step.commit(ctx, b, args, ws)
+		if err == nil {
+			f, err = spec.Read(ws.Files, ws.Dir)
+		}
 		if err != nil {
-			return err
+			return reply, err
 		}
-		reply.Steps = append(reply.Steps, fastSpecStep{step.title, c.committed(ws, done)})
+		reply.Steps = append(reply.Steps, fastSpecStep{step.title, bot.NewCommitReply(b, ws, done)})
+		reply.markers = append(reply.markers, checks.UpToDate(f, step.document))
 	}
-	reply.Stopped = "analyze"
-	feature, err := c.specifiedFeature(ws)
+	return reply.withAnalysis(ctx, b, args, ws)
+}
+
+func (r fastSpecReply) withAnalysis(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace) (fastSpecReply, error) {
+	r.Stopped = "analyze"
+	f, err := feature.ReadSpec(ws, b.Default)
 	if err != nil {
-		return err
+		return r, err
 	}
-	if stop, err := c.stopsAtQuestions(ctx, ws, feature, reply); stop || err != nil {
-		return err
+	if len(f.OpenQuestions) > 0 {
+		return r.withQuestions(ctx, b, ws, f)
 	}
-	reply.Next = "read the files, then " + c.nextStep(ctx, ws, feature)
-	reply.Analysis, err = c.analyze(ctx, ws)
-	return err
+	r.Next = bot.NextStep(ctx, b, ws, "read the files", next.State{Feature: f})
+	analysis, err := runAnalyze(ctx, b, args, ws)
+	if err == nil {
+		r.Analysis, err = comments.Render(analysis.Reply)
+	}
+	return r, err
 }
 
-// stopsAtGate drops the gate's own reply, which says that nothing was done.
-func (c *call) stopsAtGate(ctx context.Context, ws *workspace, command string, reply *fastSpecReply) (bool, error) {
-	err := c.gate(ctx, ws, command)
-	if gate, ok := errors.AsType[unapproved](err); ok {
-		reply.Gated = &gate.report
-		return true, nil
-	}
-	return false, err
-}
-
-func (c *call) stopsAtQuestions(ctx context.Context, ws *workspace, feature *spec.Feature, reply *fastSpecReply) (bool, error) {
-	if len(feature.OpenQuestions) == 0 {
-		return false, nil
-	}
-	open := slices.DeleteFunc(refine.Questions(feature), func(q refine.Question) bool { return !q.Marked })
-	list, err := c.listQuestions(ctx, ws, feature, open)
-	reply.Questions = &list
-	return true, err
+func (r fastSpecReply) withQuestions(ctx context.Context, b *bot.Bot, ws *branch.Workspace, f *spec.Feature) (fastSpecReply, error) {
+	marked := lists.Filter(refine.Questions(f), func(q refine.Question) bool { return q.Marked })
+	list, err := questions.Assign(ctx, b.Threads, ws, f, marked)
+	r.Questions = new(list.View(ws, b.Job.Repo, b.Default.Prefix()))
+	r.markers = append(r.markers, list.Markers...)
+	return r, err
 }

@@ -8,21 +8,27 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot"
+	"github.com/specbot-dev/specbot/internal/bot/branch"
+	"github.com/specbot-dev/specbot/internal/bot/drafting"
+	"github.com/specbot-dev/specbot/internal/bot/feature"
+	"github.com/specbot-dev/specbot/internal/bot/job"
+	"github.com/specbot-dev/specbot/internal/bot/slash"
+	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/assisted"
 	"github.com/specbot-dev/specbot/internal/drift"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
-// maxCandidates is how many requirements a model judges a report against.
-const maxCandidates = 60
-
-func fixCommand() command {
-	return command{
-		name: "fix", args: "[error text]", flags: []flag{featureFlag}, run: runFix,
-		summary: "On a bug report, finds the requirements concerned, and records the bug with a task for a regression test.",
-	}
+var fixCommand = bot.Command{
+	Name: "fix", Args: "[error text]", Flags: []slash.Flag{slash.FeatureFlag}, Run: runFix,
+	Summary: "On a bug report, finds the requirements concerned, and records the bug with a task for a regression test.",
 }
+
+// maxCandidates is how many requirements a model compares a report with.
+const maxCandidates = 60
 
 // fixMarker is on the reply that recorded a bug, so that a second run looks there first.
 type fixMarker struct {
@@ -31,80 +37,105 @@ type fixMarker struct {
 
 func (fixMarker) MarkerKind() string { return "fix" }
 
-// fixReply is the reply to /fix.
+// fixDecision is where to record a bug, and as what.
+type fixDecision struct {
+	Dir    string       `json:"dir"` // empty if nowhere
+	Ruling drift.Ruling `json:"ruling"`
+}
+
 type fixReply struct {
 	comments.Snapshot // the default branch, which was searched
 	*drift.Findings
-	Prefix string
+	fixDecision
+	Prefix slash.Prefix
 	Chosen bool // --feature left one feature to search
 
-	Dir       string // the feature that it is recorded in; empty if none
-	Ruling    drift.Ruling
 	Record    drift.Record
-	Outcome   commitReply
+	Outcome   bot.CommitReply
 	Elsewhere string // another feature that it was recorded in before
 }
 
 func (fixReply) Template() string { return "fix" }
 
-func runFix(ctx context.Context, c *call) (comments.Markdown, error) {
-	if c.job.OnPull {
-		return "", refuse("%s works on a bug report. Run it on the issue that describes the bug.", c.slash("fix"))
+func runFix(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, error) {
+	if b.Job.OnPull {
+		return bot.Refuse("%s works on a bug report. Run it on the issue that describes the bug.", b.Slash("fix")), nil
 	}
-	dirs, err := c.featuresToSearch()
+	dirs, err := featuresToSearch(b.Default, feature.WantedBy(args))
 	if err != nil {
-		return "", err
+		return bot.Result{}, err
 	}
-	here, err := c.thread(ctx, c.job.Number)
+	if len(dirs) == 0 {
+		return bot.Refuse("There is no spec on %s to judge this report by. Run %s to say how it should work, or %s to describe the code as it is.",
+			comments.Code(b.Default.Name), b.Slash("specify"), b.Slash("baseline PATH")), nil
+	}
+	here, err := b.Threads.Current(ctx)
 	if err != nil {
-		return "", err
+		return bot.Result{}, err
 	}
-	if from, _ := newest[origin](here, nil); from.Dir != "" && c.text == "" {
-		return "", refuse("This issue asked for %s, and is no bug report. Run %s on the issue that describes the bug, or give the error after the command.",
-			comments.Code(path.Base(from.Dir)), c.slash("fix"))
+	if from, _ := thread.Newest[feature.Origin](here, nil); from.Dir != "" && args.Text == "" {
+		return bot.Refuse("This issue asked for %s, and is no bug report. Run %s on the issue that describes the bug, or give the error after the command.",
+			comments.Code(path.Base(from.Dir)), b.Slash("fix")), nil
 	}
-	reply := fixReply{Snapshot: c.snapshot(c.trust.branch.SHA), Prefix: c.prefix(), Chosen: c.has(featureFlag)}
-	if earlier, _ := newest[fixMarker](here, nil); !slices.Contains(dirs, earlier.Dir) {
-		reply.Elsewhere = earlier.Dir
-	} else if answer, err := c.recordedIn(ctx, earlier.Dir); answer != "" || err != nil {
-		return answer, err
+	earlier, _ := thread.Newest[fixMarker](here, nil)
+	if !slices.Contains(dirs, earlier.Dir) {
+		return triage(ctx, b, args, dirs, earlier.Dir)
 	}
-	req, err := c.request(&workspace{files: c.trust.files, issue: c.job.Number})
+	ws, err := openFixWorkspace(ctx, b, args, earlier.Dir)
 	if err != nil {
-		return "", err
+		return bot.Result{}, err
 	}
-	if reply.Findings, err = drift.Search(c.trust.files, dirs, bugOf(req)); err != nil {
-		return "", err
-	}
-	// Once chosen, the feature must not change between attempts.
-	decided, err := remember(ctx, c.run, c.key+"/decision", func() (decision, error) { return c.decide(ctx, req, reply.Findings) })
+	log, err := drift.ReadLog(ws.Files, ws.Dir)
 	if err != nil {
-		return "", err
+		return bot.Result{}, err
 	}
-	if reply.Dir, reply.Ruling = decided.Dir, decided.Ruling; reply.Dir != "" {
-		if err := c.record(ctx, &reply, req.Date()); err != nil {
-			return "", err
-		}
+	if entry, known := log.Of(b.Job.Number); known {
+		return bot.Result{Reply: alreadyRecorded(b, ws, entry)}, nil
 	}
-	return comments.Render(reply)
+	return triage(ctx, b, args, dirs, "")
 }
 
-func (c *call) featuresToSearch() ([]string, error) {
-	if c.trust.empty() {
-		return nil, errEmptyRepository
-	}
-	dirs, err := c.mergedFeatures()
-	switch {
-	case err != nil:
+func featuresToSearch(def *branch.Default, wanted feature.Wanted) ([]string, error) {
+	if err := def.RequireCommits(); err != nil {
 		return nil, err
-	case len(dirs) == 0:
-		return nil, refuse("There is no spec on %s to judge this report by. Run %s to say how it should work, or %s to describe the code as it is.",
-			comments.Code(c.trust.branch.Name), c.slash("specify"), c.slash("baseline PATH"))
-	case c.has(featureFlag):
-		dir, err := c.flaggedFeature(dirs)
-		return []string{dir}, err
 	}
-	return dirs, nil
+	dirs, err := def.Features()
+	if err != nil || len(dirs) == 0 || !wanted.Given {
+		return dirs, err
+	}
+	dir, err := wanted.OnDefault(dirs)
+	return []string{dir}, err
+}
+
+// triage searches some features for the bug, and records it if one is found. elsewhere is as in [fixReply].
+func triage(ctx context.Context, b *bot.Bot, args slash.Args, dirs []string, elsewhere string) (bot.Result, error) {
+	session := b.Drafting(args)
+	req, err := session.Request(ctx, &branch.Workspace{Files: b.Default.Files, Issue: b.Job.Number})
+	if err != nil {
+		return bot.Result{}, err
+	}
+	reply := fixReply{Snapshot: b.Job.Repo.At(b.Default.SHA), Prefix: b.Default.Prefix(), Chosen: args.Has(slash.FeatureFlag), Elsewhere: elsewhere}
+	reply.Findings, err = drift.Search(b.Default.Files, dirs, bugOf(req))
+	if err != nil {
+		return bot.Result{}, err
+	}
+	// Once chosen, the feature must not change between attempts.
+	reply.fixDecision, err = job.Once(ctx, b.Job, args.StepKey("decision"), func() (fixDecision, error) {
+		if session.HasModel() {
+			return askForVerdict(ctx, session, req, reply.Findings)
+		}
+		return likeliestFeature(reply.Findings, reply.Chosen), nil
+	})
+	if err != nil || reply.Dir == "" {
+		return bot.Result{Reply: reply}, err
+	}
+	ws, err := openFixWorkspace(ctx, b, args, reply.Dir)
+	if err != nil {
+		return bot.Result{}, err
+	}
+	result, err := recordBug(ctx, b, args, ws, reply, req.Date())
+	result.Recheck = ws.PullHead()
+	return result, err
 }
 
 func bugOf(req draft.Request) drift.Bug {
@@ -115,67 +146,19 @@ func bugOf(req draft.Request) drift.Bug {
 	return drift.Bug{Number: req.Issue.Number, URL: req.Issue.URL, Title: req.Issue.Title, Typed: req.Guidance, Body: strings.Join(said, "\n\n")}
 }
 
-// recordedIn is the reply if the feature in dir still has an entry for this issue.
-func (c *call) recordedIn(ctx context.Context, dir string) (comments.Markdown, error) {
-	ws, err := c.fixWorkspace(ctx, dir)
-	if err != nil {
-		return "", err
-	}
-	log, err := drift.ReadLog(ws.files, dir)
-	if err != nil {
-		return "", err
-	}
-	entry, known := log.Of(c.job.Number)
-	if !known {
-		return "", nil
-	}
-	return c.alreadyRecorded(ws, entry), nil
-}
-
-// fixWorkspace shares the feature's open follow-up, so that two bugs never get
-// one number. The bug does not become the feature's issue.
-func (c *call) fixWorkspace(ctx context.Context, dir string) (*workspace, error) {
-	ws, err := c.followUp(ctx, origin{Dir: dir})
-	if err != nil {
-		return nil, err
-	}
-	ws.proposal.Title = pullTitle(fmt.Sprintf("Bug in %s: %s", path.Base(dir), draft.Title(c.job.Issue.Title)))
-	ws.proposal.Body = string(comments.Mark(origin{Dir: dir}) + comments.Format(
-		"Records the bug reported in #%d against %s, with a task for a regression test. It changes no code, and merging it leaves the issue open.",
-		c.job.Number, comments.Code(dir)))
-	return ws, nil
-}
-
-func (c *call) alreadyRecorded(ws *workspace, entry drift.Entry) comments.Markdown {
-	where := c.snapshot(ws.head.SHA).At(entry.File, entry.Line)
-	if ws.pull.Number != 0 {
-		where += ", in " + pullLink(ws.pull)
-	}
-	return comments.Format("This report is already fix %d of %s (%s), so nothing was added. For a different bug, open another issue.",
-		entry.Number, comments.Code(ws.name()), where)
-}
-
-// decision is where to record a bug, and as what. Dir is empty if nowhere.
-type decision struct {
-	Dir    string       `json:"dir"`
-	Ruling drift.Ruling `json:"ruling"`
-}
-
-func (c *call) decide(ctx context.Context, req draft.Request, found *drift.Findings) (decision, error) {
-	if c.Model != nil {
-		return c.askVerdict(ctx, req, found)
-	}
+// likeliestFeature decides without a model: the one that was chosen, or that clearly leads.
+func likeliestFeature(found *drift.Findings, chosen bool) fixDecision {
 	leader := found.Leader()
-	if c.has(featureFlag) {
+	if chosen {
 		leader = found.Suspects[0]
 	}
 	if leader == nil {
-		return decision{}, nil
+		return fixDecision{}
 	}
-	return decision{leader.Feature.Dir, drift.Ruling{Verdict: drift.Open, Requirements: leader.Likeliest()}}, nil
+	return fixDecision{leader.Feature.Dir, drift.Ruling{Verdict: drift.Open, Requirements: leader.Likeliest()}}
 }
 
-func (c *call) askVerdict(ctx context.Context, req draft.Request, found *drift.Findings) (decision, error) {
+func askForVerdict(ctx context.Context, session *drafting.Session, req draft.Request, found *drift.Findings) (fixDecision, error) {
 	var candidates []assisted.Candidate
 	for _, best := range found.Best(maxCandidates) {
 		candidates = append(candidates, assisted.Candidate{Dir: best.Dir, Requirement: best.Requirement})
@@ -183,11 +166,11 @@ func (c *call) askVerdict(ctx context.Context, req draft.Request, found *drift.F
 	if len(found.Frames) > 0 {
 		req.Guidance = "In this repository, the report points at " + strings.Join(found.Places(), ", ") + "\n\n" + req.Guidance
 	}
-	diagnosis, err := c.assistant().Triage(ctx, req, candidates)
+	diagnosis, err := session.Model().Triage(ctx, req, candidates)
 	if err != nil {
-		return decision{}, err
+		return fixDecision{}, err
 	}
-	decided := decision{Ruling: drift.Ruling{Model: c.Model.Name(), Reason: diagnosis.Reason}}
+	decided := fixDecision{Ruling: drift.Ruling{Model: session.Name(), Reason: diagnosis.Reason}}
 	switch diagnosis.Verdict {
 	case assisted.NewBehaviour:
 		return decided, nil
@@ -205,45 +188,62 @@ func (c *call) askVerdict(ctx context.Context, req draft.Request, found *drift.F
 	return decided, nil
 }
 
-// record commits the entry and its task, and completes the reply.
-func (c *call) record(ctx context.Context, reply *fixReply, date string) error {
-	ws, err := c.fixWorkspace(ctx, reply.Dir)
+// openFixWorkspace opens the feature's follow-up pull request, which bugs share so
+// that two never get one number. The bug does not become the feature's issue.
+func openFixWorkspace(ctx context.Context, b *bot.Bot, args slash.Args, dir string) (*branch.Workspace, error) {
+	ws, err := b.Features.FollowUp(ctx, args.Key, feature.Origin{Dir: dir})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	done, err := c.commitStep(ctx, ws, "fix", edit{
-		subject: "Record a bug in " + ws.name(), drafter: c.drafterName(),
-		write: func() (draft.Result, error) {
-			record, err := c.draftRecord(ws, reply, date)
+	ws.NewPull.Title = branch.PullTitle(fmt.Sprintf("Bug in %s: %s", ws.Name(), draft.Title(b.Job.Issue.Title)))
+	ws.NewPull.Body = string(comments.Mark(feature.Origin{Dir: dir}) + comments.Format(
+		"Records the bug reported in #%d against %s, with a task for a regression test. It changes no code, and merging it leaves the issue open.",
+		b.Job.Number, comments.Code(dir)))
+	return ws, nil
+}
+
+// recordBug commits the bug's entry and its task.
+func recordBug(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace, reply fixReply, date string) (bot.Result, error) {
+	recordKey := args.StepKey("record")
+	draftRecord := func() (drift.Record, error) {
+		f, err := feature.Read(ws, b.Default)
+		if err != nil {
+			return drift.Record{}, err
+		}
+		// The open pull request may have dropped a requirement that the default branch has.
+		reply.Ruling.Requirements = lists.Filter(reply.Ruling.Requirements, func(id string) bool {
+			return slices.ContainsFunc(f.Requirements, func(r spec.Requirement) bool { return r.ID == id })
+		})
+		return reply.Findings.Record(ws.Files, f, reply.Ruling, date)
+	}
+	done, err := b.Workspaces.Commit(ctx, ws, branch.Edit{
+		Key: args.StepKey("fix"), Subject: "Record a bug in " + ws.Name(), Drafter: b.Drafting(args).Name(),
+		Write: func() (draft.Result, error) {
+			record, err := draftRecord()
 			if err != nil {
 				return draft.Result{}, err
 			}
-			return draft.Result{Files: record.Files}, save(ctx, c.run, c.key+"/record", record)
+			return draft.Result{Files: record.Files}, job.Save(ctx, b.Job, recordKey, record)
 		},
 	})
 	if err != nil {
-		return err
+		return bot.Result{}, err
 	}
-	c.marks += comments.Mark(fixMarker{Dir: ws.dir})
-	reply.Outcome = c.committed(ws, done)
-	var kept bool
-	if reply.Record, kept, err = load[drift.Record](ctx, c.run, c.key+"/record"); err == nil && !kept {
-		reply.Record, err = c.draftRecord(ws, reply, date) // finds the entry that landed
+	// If the checkpoint was lost, drafting again finds the entry that landed.
+	record, err := job.Once(ctx, b.Job, recordKey, draftRecord)
+	reply.Record, reply.Outcome = record, bot.NewCommitReply(b, ws, done)
+	result := bot.Result{Reply: reply, Markers: []comments.Marker{fixMarker{Dir: ws.Dir}}}
+	if record.Known {
+		result.Reply = alreadyRecorded(b, ws, record.Entry)
 	}
-	if err == nil && reply.Record.Known {
-		return refusal(c.alreadyRecorded(ws, reply.Record.Entry))
-	}
-	return err
+	return result, err
 }
 
-func (c *call) draftRecord(ws *workspace, reply *fixReply, date string) (drift.Record, error) {
-	result, err := c.readableFeature(ws)
-	if err != nil {
-		return drift.Record{}, err
+func alreadyRecorded(b *bot.Bot, ws *branch.Workspace, entry drift.Entry) comments.Markdown {
+	where := b.Job.Repo.At(ws.Head.SHA).At(entry.File, entry.Line)
+	if ws.Pull.Number != 0 {
+		where += ", in " + thread.PullLink(ws.Pull)
 	}
-	// The open pull request may have dropped a requirement that the default branch has.
-	reply.Ruling.Requirements = slices.DeleteFunc(reply.Ruling.Requirements, func(id string) bool {
-		return !slices.ContainsFunc(result.Feature.Requirements, func(r spec.Requirement) bool { return r.ID == id })
-	})
-	return reply.Findings.Record(ws.files, result.Feature, reply.Ruling, date)
+	return comments.Format("This report is already fix %d of %s (%s), so nothing was added. For a different bug, open another issue.",
+		entry.Number, comments.Code(ws.Name()), where)
 }

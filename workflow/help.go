@@ -5,11 +5,11 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/bot"
+	"github.com/specbot-dev/specbot/internal/bot/slash"
 )
 
-func helpCommand() command {
-	return command{name: "help", summary: "Lists the commands.", run: runHelp}
-}
+var helpCommand = bot.Command{Name: "help", Summary: "Lists the commands.", Run: runHelp}
 
 type helpReply struct {
 	Commands    []helpRow
@@ -23,13 +23,12 @@ type helpRow struct {
 
 func (helpReply) Template() string { return "help" }
 
-func runHelp(_ context.Context, c *call) (comments.Markdown, error) {
-	message := helpReply{Bare: c.trust.policy.Commands.Bare, Model: c.Model != nil}
-	for _, command := range commands() {
-		usage := strings.TrimSpace(c.prefix() + command.name + " " + command.args)
+func runHelp(_ context.Context, b *bot.Bot, args slash.Args) (bot.Result, error) {
+	reply := helpReply{Bare: b.Default.Policy.Commands.Bare, Model: b.Drafting(args).HasModel()}
+	for _, command := range b.Commands {
 		// A table needs its bars escaped even inside code.
-		usage = "`" + strings.ReplaceAll(usage, "|", `\|`) + "`"
-		message.Commands = append(message.Commands, helpRow{comments.Markdown(usage), command.summary})
+		usage := strings.ReplaceAll(b.Default.Prefix().Text("", command.Usage()), "|", `\|`)
+		reply.Commands = append(reply.Commands, helpRow{comments.Markdown("`" + usage + "`"), command.Summary})
 	}
-	return comments.Render(message)
+	return bot.Result{Reply: reply}, nil
 }

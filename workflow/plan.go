@@ -4,36 +4,32 @@ import (
 	"context"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/bot/report"
+	"github.com/specbot-dev/specbot/internal/bot"
+	"github.com/specbot-dev/specbot/internal/bot/branch"
+	"github.com/specbot-dev/specbot/internal/bot/checks"
+	"github.com/specbot-dev/specbot/internal/bot/feature"
+	"github.com/specbot-dev/specbot/internal/bot/next"
+	"github.com/specbot-dev/specbot/internal/bot/slash"
 	"github.com/specbot-dev/specbot/internal/draft"
-	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
-func planCommand() command {
-	return command{
-		name: "plan", args: "[guidance]", flags: []flag{featureFlag}, run: runPlan,
-		summary: "Drafts the plan from the spec and the repository. Run again, it keeps your edits.",
-	}
+var planCommand = bot.Command{
+	Name: "plan", Args: "[guidance]", Flags: []slash.Flag{slash.FeatureFlag}, Run: bot.OnFeature(runPlan),
+	Summary: "Drafts the plan from the spec and the repository. Run again, it keeps your edits.",
 }
 
-func runPlan(ctx context.Context, c *call) (comments.Markdown, error) {
-	ws, err := c.openFeature(ctx)
+func runPlan(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace) (bot.Result, error) {
+	done, err := commitPlan(ctx, b, args, ws)
 	if err != nil {
-		return "", err
+		return bot.Result{}, err
 	}
-	done, err := c.writePlan(ctx, ws)
+	checked, err := feature.Check(ws, b.Default)
 	if err != nil {
-		return "", err
+		return bot.Result{}, err
 	}
-	result, err := c.inspectFeature(ws)
-	if err != nil {
-		return "", err
-	}
-	reply := c.drafted(ctx, ws, done, result)
-	if report.Draftable(result.Feature) {
-		reply.Next = c.runNext(ctx, ws, "tasks") // even where there are tasks: they follow from the plan
-	}
+	f := checked.Feature
+	reply := bot.NewCommitReply(b, ws, done).WithFindings(b, ws, checked)
 	switch {
 	case done.SHA != "":
 		reply.Lead = "The plan is ready to read."
@@ -42,34 +38,21 @@ func runPlan(ctx context.Context, c *call) (comments.Markdown, error) {
 	default:
 		reply.Lead = "The plan is up to date, so nothing was committed."
 	}
-	return comments.Render(reply)
+	// Tasks follow from the plan, so any that there are need another look.
+	reply.Next = bot.NextStep(ctx, b, ws, "", next.State{Feature: f, StaleTasks: next.Draftable(f)})
+	return bot.Result{Reply: reply, Markers: []comments.Marker{checks.UpToDate(f, trace.Plan)}}, nil
 }
 
-func (c *call) writePlan(ctx context.Context, ws *workspace) (outcome, error) {
-	return c.writeFromSpec(ctx, ws, trace.Plan, "Plan "+ws.name(), func(req draft.Request, _ *spec.Feature) (draft.Result, error) {
-		return c.drafter().Plan(ctx, req)
-	})
-}
-
-// writeFromSpec commits a plan or a task list. The reply says that the document
-// is up to date, which clears a stale mark even where nothing was committed.
-func (c *call) writeFromSpec(ctx context.Context, ws *workspace, step trace.Step, subject string, write func(draft.Request, *spec.Feature) (draft.Result, error)) (outcome, error) {
-	done, err := c.commitStep(ctx, ws, string(step), edit{
-		subject: subject, drafter: c.drafterName(),
-		write: func() (draft.Result, error) {
-			req, feature, err := c.specifiedRequest(ws)
+func commitPlan(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace) (branch.Outcome, error) {
+	session := b.Drafting(args)
+	return b.Workspaces.Commit(ctx, ws, branch.Edit{
+		Key: args.StepKey("plan"), Subject: "Plan " + ws.Name(), Drafter: session.Name(),
+		Write: func() (draft.Result, error) {
+			req, _, err := session.SpecRequest(ctx, ws)
 			if err != nil {
 				return draft.Result{}, err
 			}
-			return write(req, feature)
+			return session.Drafter().Plan(ctx, req)
 		},
 	})
-	if err != nil {
-		return done, err
-	}
-	feature, err := spec.Read(ws.files, ws.dir)
-	if err == nil {
-		c.marks += markBases([]trace.Basis{trace.BasisOf(feature, step)})
-	}
-	return done, err
 }

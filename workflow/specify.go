@@ -5,164 +5,213 @@ import (
 	"context"
 	"path"
 	"strings"
-	"sync"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/bot/numbering"
+	"github.com/specbot-dev/specbot/internal/bot"
+	"github.com/specbot-dev/specbot/internal/bot/branch"
+	"github.com/specbot-dev/specbot/internal/bot/drafting"
+	"github.com/specbot-dev/specbot/internal/bot/feature"
+	"github.com/specbot-dev/specbot/internal/bot/job"
+	"github.com/specbot-dev/specbot/internal/bot/next"
+	"github.com/specbot-dev/specbot/internal/bot/slash"
+	"github.com/specbot-dev/specbot/internal/bot/thread"
+	"github.com/specbot-dev/specbot/internal/bot/usererr"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
-	"github.com/specbot-dev/specbot/templates"
+	"github.com/specbot-dev/specbot/internal/spec"
 )
 
 var (
-	nameFlag     = flag{name: "name", example: "loan-renewal"}
-	baseFlag     = flag{name: "base", example: "develop"}
-	templateFlag = flag{name: "template", example: "small"}
+	nameFlag     = slash.Flag{Name: "name", Example: "loan-renewal"}
+	baseFlag     = slash.Flag{Name: "base", Example: "develop"}
+	templateFlag = slash.Flag{Name: "template", Example: "small"}
 )
 
-func specifyCommand() command {
-	return command{
-		name: "specify", args: "[text] [--name slug] [--base branch] [--template name]", run: runSpecify,
-		flags:   []flag{nameFlag, baseFlag, templateFlag},
-		summary: "Drafts a spec on a new numbered branch and opens its pull request. On a pull request, works on its branch.",
-	}
+var specifyCommand = bot.Command{
+	Name: "specify", Args: "[text] [--name slug] [--base branch] [--template name]", Run: runSpecify,
+	Flags:   []slash.Flag{nameFlag, baseFlag, templateFlag},
+	Summary: "Drafts a spec on a new numbered branch and opens its pull request. On a pull request, works on its branch.",
 }
 
-func runSpecify(ctx context.Context, c *call) (comments.Markdown, error) {
-	ws, done, err := c.specify(ctx)
+// threadSpec is the spec that a thread has.
+type threadSpec struct {
+	dir  string
+	pull github.Pull
+	head string
+	// These two are zero unless this command drafted it.
+	ws   *branch.Workspace
+	done branch.Outcome
+}
+
+// result is what any reply about the spec needs: the marker that ties an issue to it, and a recheck.
+func (s threadSpec) result(j *job.Context) (result bot.Result) {
+	if !j.OnPull {
+		result.Markers = []comments.Marker{feature.Origin{Dir: s.dir, Issue: j.Number, Pull: s.pull.Number}}
+	}
+	if s.pull.Open {
+		result.Recheck = thread.PullHead{Pull: s.pull.Number, Head: s.head}
+	}
+	return result
+}
+
+func runSpecify(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, error) {
+	s, err := ensureSpec(ctx, b, args)
 	if err != nil {
-		return "", err
+		return bot.Result{}, err
 	}
-	if done.SHA == "" {
-		return c.alreadySpecified(ws), nil
+	result := s.result(b.Job)
+	if s.done.SHA == "" {
+		result.Reply = alreadySpecified(b, args, s)
+		return result, nil
 	}
-	result, err := c.inspectFeature(ws)
+	checked, err := feature.Check(s.ws, b.Default)
 	if err != nil {
-		return "", err
+		return result, err
 	}
-	reply := c.drafted(ctx, ws, done, result)
-	reply.Lead = comments.Format("Drafted the spec of %s.", comments.Code(ws.name()))
-	if !c.job.OnPull {
-		reply.Lead = comments.Format("Opened %s with the spec of %s.", pullLink(ws.pull), comments.Code(ws.name()))
+	reply := bot.NewCommitReply(b, s.ws, s.done).WithFindings(b, s.ws, checked)
+	reply.Lead = comments.Format("Drafted the spec of %s.", comments.Code(s.ws.Name()))
+	if !b.Job.OnPull {
+		reply.Lead = comments.Format("Opened %s with the spec of %s.", thread.PullLink(s.pull), comments.Code(s.ws.Name()))
 		reply.Pull = 0
 	}
-	read := comments.Markdown("read the spec")
+	first := comments.Markdown("read the spec")
 	if reply.Questions > 0 {
-		read += " and answer what you can"
+		first += " and answer what you can"
 	}
-	reply.Next = read + ", then " + reply.Next
-	return comments.Render(reply)
+	reply.Next = bot.NextStep(ctx, b, s.ws, first, next.State{Feature: checked.Feature})
+	result.Reply = reply
+	return result, nil
 }
 
-func (c *call) alreadySpecified(ws *workspace) comments.Markdown {
-	has := comments.Format("This issue already has the spec %s, in %s", comments.Code(ws.dir), pullLink(ws.pull))
-	var another comments.Markdown
-	if c.job.OnPull {
-		has = comments.Format("This pull request already has the spec %s", comments.Code(ws.dir))
-		another = comments.Format(" For a second feature here, name it: %s.", c.slash("specify --name its-name"))
+func alreadySpecified(b *bot.Bot, args slash.Args, s threadSpec) comments.Markdown {
+	has := comments.Format("This issue already has the spec %s, in %s", comments.Code(s.dir), thread.PullLink(s.pull))
+	var more comments.Markdown
+	if args.Text != "" {
+		more = " Your text was not used."
 	}
-	if c.text != "" {
-		another = " Your text was not used." + another
+	if b.Job.OnPull {
+		has = comments.Format("This pull request already has the spec %s", comments.Code(s.dir))
+		more += comments.Format(" For a second feature here, name it: %s.", b.Slash("specify --name its-name"))
 	}
-	return comments.Format("%s, so nothing new was made. Change it with %s, or see where it stands with %s.%s", has, c.slash("revise"), c.slash("status"), another)
+	return comments.Format("%s, so nothing new was made. Change it with %s, or see where it stands with %s.%s", has, b.Slash("revise"), b.Slash("status"), more)
 }
 
-func pullLink(pull github.Pull) comments.Markdown {
-	return comments.Format("[#%d](%s)", pull.Number, comments.Markdown(pull.URL))
-}
-
-// specify makes sure that the thread has a spec. The outcome's SHA is empty if
-// an earlier command made it, and ws then holds only the folder and pull request.
-func (c *call) specify(ctx context.Context) (ws *workspace, done outcome, err error) {
-	if c.trust.empty() {
-		return nil, done, errEmptyRepository
+// ensureSpec returns the thread's spec, and drafts it if there is none.
+func ensureSpec(ctx context.Context, b *bot.Bot, args slash.Args) (threadSpec, error) {
+	if err := b.Default.RequireCommits(); err != nil {
+		return threadSpec{}, err
 	}
-	if c.job.OnPull {
-		return c.specifyOnPull(ctx)
+	if b.Job.OnPull {
+		return specifyOnPull(ctx, b, args)
 	}
-	if task, ok := c.taskHere(); ok {
-		return nil, done, refuse("This issue is a task of %s, which has its spec. Change that with %s, or open another issue for a new feature.",
-			comments.Code(path.Base(task.Task.Dir)), c.slash("revise"))
+	if task, ok := b.Features.Task(); ok {
+		return threadSpec{}, &usererr.Error{Reason: usererr.TaskIssue, Name: path.Base(task.Task.Dir)}
 	}
-	wait := c.readAhead()
-	from, pull, err := c.pullOfIssue(ctx, c.job.Number)
+	wait := b.Drafting(args).Prefetch(ctx, args.Value(templateFlag))
+	from, pull, err := b.Features.PullOfIssue(ctx)
 	wait()
 	if err != nil {
-		return nil, done, err
+		return threadSpec{}, err
 	}
-	begun, err := c.begunBranch(ctx)
-	if err != nil {
-		return nil, done, err
+	begun, err := b.NewFeatures.BegunBranch(ctx, args.Key)
+	if err != nil || (pull.Open || pull.Merged) && pull.HeadRef != begun {
+		return threadSpec{dir: from.Dir, pull: pull, head: pull.HeadSHA}, err
 	}
-	if (pull.Open || pull.Merged) && pull.HeadRef != begun {
-		ws = &workspace{dir: from.Dir, issue: c.job.Number, pull: pull, head: github.Branch{SHA: pull.HeadSHA}}
-	} else if ws, done, err = c.specifyOnIssue(ctx); err != nil {
-		return nil, done, err
-	}
-	c.marks += comments.Mark(origin{Dir: ws.dir, Issue: ws.issue, Pull: ws.pull.Number})
-	if ws.pull.Open {
-		c.checkAfterReply(ws)
-	}
-	return ws, done, nil
-}
-
-// readAhead fills the caches, side by side, with what drafting a spec reads one
-// by one. A failure here is met again, and handled, where the answer is needed.
-func (c *call) readAhead() (wait func()) {
-	var reading sync.WaitGroup
-	files, root := c.trust.files, c.trust.policy.NewRoot()
-	template := cmp.Or(c.value(templateFlag), c.trust.policy.Drafting.Template, "spec")
-	reading.Go(func() { _, _ = c.discussion() })
-	reading.Go(func() { _, _ = numbering.SchemeOf(files, root) })
-	reading.Go(func() { _, _, _ = templates.Lookup(files, root, template) })
-	return reading.Wait
-}
-
-// begunBranch is the branch that an earlier attempt at this call set out to create.
-func (c *call) begunBranch(ctx context.Context) (string, error) {
-	name, _, err := load[string](ctx, c.run, c.key+"/branch")
-	return name, err
-}
-
-func (c *call) slug() (string, error) {
-	if c.has(nameFlag) {
-		return draft.CleanName(c.value(nameFlag))
-	}
-	return draft.Slug(c.title()), nil
-}
-
-// title is what the feature is called. An issue's title names its request, but
-// a pull request's may be as little as "WIP".
-func (c *call) title() string {
-	if c.job.OnPull {
-		return cmp.Or(c.text, c.job.Issue.Title)
-	}
-	return cmp.Or(strings.TrimSpace(c.job.Issue.Title), c.text)
-}
-
-func (c *call) specifyOnIssue(ctx context.Context) (*workspace, outcome, error) {
-	slug, err := c.slug()
-	if err != nil {
-		return nil, outcome{}, err
-	}
-	return c.startFeature(ctx, newFeature{
-		slug: slug, verb: "Specify", title: "Spec: " + cmp.Or(draft.Title(c.title()), slug), draft: c.draftSpec,
-		describe: func(dir string) (comments.Markdown, error) {
-			body, err := comments.Render(specPull{Dir: dir, Issue: c.job.Number, Sender: c.job.Sender, Prefix: c.prefix()})
-			return comments.Mark(origin{Dir: dir, Issue: c.job.Number, By: c.job.Sender}) + body, err
-		},
-	})
+	return specifyOnIssue(ctx, b, args)
 }
 
 // specPull is the description of a new feature's pull request, written once.
 type specPull struct {
-	Dir, Sender, Prefix string
-	Issue               int
+	Dir, Sender string
+	Prefix      slash.Prefix
+	Issue       int
 }
 
 func (specPull) Template() string { return "spec-pull" }
 
-func (c *call) draftSpec(ctx context.Context, req draft.Request) (draft.Result, error) {
-	req.Template = cmp.Or(c.value(templateFlag), req.Template)
-	return c.drafter().Spec(ctx, req)
+// specifyOnIssue drafts the spec on a new branch.
+func specifyOnIssue(ctx context.Context, b *bot.Bot, args slash.Args) (threadSpec, error) {
+	j, session := b.Job, b.Drafting(args)
+	title := cmp.Or(strings.TrimSpace(j.Issue.Title), args.Text)
+	slug, err := chooseSlug(args, draft.Slug(title))
+	if err != nil {
+		return threadSpec{}, err
+	}
+	ws, done, err := b.NewFeatures.Create(ctx, feature.New{
+		Key: args.Key, Slug: slug, Base: args.Value(baseFlag), Verb: "Specify", Drafter: session.Name(),
+		Draft: func(ws *branch.Workspace) (draft.Result, error) {
+			req, err := specRequest(ctx, session, args, ws)
+			if err != nil {
+				return draft.Result{}, err
+			}
+			return session.Drafter().Spec(ctx, req)
+		},
+		PullTitle: "Spec: " + cmp.Or(draft.Title(title), slug),
+		PullBody: func(dir string) (comments.Markdown, error) {
+			origin := feature.Origin{Dir: dir, Issue: j.Number, By: j.Sender}
+			return thread.Body([]comments.Marker{origin}, specPull{Dir: dir, Issue: j.Number, Sender: j.Sender, Prefix: b.Default.Prefix()})
+		},
+	})
+	if err != nil {
+		return threadSpec{}, err
+	}
+	return threadSpec{dir: ws.Dir, pull: ws.Pull, head: ws.Head.SHA, ws: ws, done: done}, nil
+}
+
+// specifyOnPull drafts the spec on a branch that someone else made.
+func specifyOnPull(ctx context.Context, b *bot.Bot, args slash.Args) (threadSpec, error) {
+	pull, err := b.GitHub.Pull(ctx, b.Job.Number)
+	switch {
+	case err != nil:
+		return threadSpec{}, err
+	case !pull.Open:
+		return threadSpec{}, usererr.New(usererr.PullClosed)
+	case args.Has(baseFlag):
+		return threadSpec{}, usererr.New(usererr.BaseOnPull)
+	}
+	// The command's text comes first, since a pull request's title may be as little as "WIP".
+	slug, err := chooseSlug(args, draft.Slug(cmp.Or(args.Text, b.Job.Issue.Title)))
+	if err != nil {
+		return threadSpec{}, err
+	}
+	ws, hasSpec, err := b.NewFeatures.OnPull(ctx, pull, slug, args.Has(nameFlag))
+	if err != nil {
+		return threadSpec{}, err
+	}
+	session, key := b.Drafting(args), args.StepKey(feature.SpecStep)
+	if hasSpec && !ws.HasCommit(key) {
+		return threadSpec{dir: ws.Dir, pull: pull, head: ws.Head.SHA}, nil
+	}
+	done, err := b.Workspaces.Commit(ctx, ws, branch.Edit{
+		Key: key, Subject: "Specify " + ws.Name(), Drafter: session.Name(),
+		Write: func() (draft.Result, error) {
+			if _, appeared := ws.Files.BlobSHA(path.Join(ws.Dir, "spec.md")); appeared {
+				return draft.Result{}, nil
+			}
+			req, err := specRequest(ctx, session, args, ws)
+			if err != nil {
+				return draft.Result{}, err
+			}
+			if ws.Selector != "" && args.Text != "" {
+				// The thread is about another feature.
+				req.Issue, req.Discussion = draft.Issue{Title: strings.ReplaceAll(spec.ParseFeatureName(ws.Dir).Slug, "-", " ")}, nil
+			}
+			return session.Drafter().Spec(ctx, req)
+		},
+	})
+	return threadSpec{dir: ws.Dir, pull: pull, head: ws.Head.SHA, ws: ws, done: done}, err
+}
+
+// chooseSlug returns the value of --name as a slug, or fallback if it was not given.
+func chooseSlug(args slash.Args, fallback string) (string, error) {
+	if args.Has(nameFlag) {
+		return draft.CleanName(args.Value(nameFlag))
+	}
+	return fallback, nil
+}
+
+func specRequest(ctx context.Context, session *drafting.Session, args slash.Args, ws *branch.Workspace) (draft.Request, error) {
+	req, err := session.Request(ctx, ws)
+	req.Template = cmp.Or(args.Value(templateFlag), req.Template)
+	return req, err
 }

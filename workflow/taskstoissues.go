@@ -1,130 +1,59 @@
 package workflow
 
 import (
-	"cmp"
 	"context"
-	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/bot/job"
+	"github.com/specbot-dev/specbot/internal/bot"
+	"github.com/specbot-dev/specbot/internal/bot/branch"
+	"github.com/specbot-dev/specbot/internal/bot/slash"
 	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 )
 
 var (
-	dryRunFlag = flag{name: "dry-run"}
-	byFlag     = flag{name: "by", example: "story"}
+	dryRunFlag = slash.Flag{Name: "dry-run"}
+	byFlag     = slash.Flag{Name: "by", Example: "story"}
 )
 
-const (
-	// A run this small is done at once, on the allowance that commands have, so
-	// it never waits behind another feature's long one.
-	maxQuickWrites, maxQuickIssues = 30, 60
-	maxNewIssues                   = 1000
-)
-
-func tasksToIssuesCommand() command {
-	return command{
-		name: "taskstoissues", args: "[--dry-run] [--by task|story] [feature]", flags: []flag{dryRunFlag, byFlag, featureFlag}, run: runTasksToIssues,
-		summary: "Opens an issue for each open task, or each story. Run again, it changes only what differs.",
-	}
+var tasksToIssuesCommand = bot.Command{
+	Name: "taskstoissues", Args: "[--dry-run] [--by task|story] [feature]", Run: runTasksToIssues,
+	Flags:   []slash.Flag{dryRunFlag, byFlag, slash.FeatureFlag},
+	Summary: "Opens an issue for each open task, or each story. Run again, it changes only what differs.",
 }
 
-func runTasksToIssues(ctx context.Context, c *call) (comments.Markdown, error) {
-	f, err := c.beginFiling(ctx)
-	if err != nil {
-		return "", err
+func runTasksToIssues(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, error) {
+	// The arguments are read strictly, since a mistyped --dry-run must not open issues.
+	if strings.IndexAny(args.Line, "-–—") != 0 {
+		args = args.WithFeatureWord()
 	}
-	if c.has(dryRunFlag) {
-		return comments.Render(f.preview())
+	if args.Line != "" {
+		return bot.NotUnderstood(b, args, args.Line), nil
 	}
-	var answer comments.Markdown
-	if f.writesLeft() > maxQuickWrites || len(f.changes) > maxQuickIssues {
-		answer, err = c.fileLater(ctx, f)
-	} else {
-		answer, err = f.finish(ctx)
-	}
-	c.marks += f.mark()
-	return answer, err
+	return bot.OnTasks(makeIssues)(ctx, b, args)
 }
 
-// beginFiling works out what the call asks for, and what that would change.
-func (c *call) beginFiling(ctx context.Context) (*filing, error) {
-	if err := c.readFilingArguments(); err != nil {
-		return nil, err
+func makeIssues(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace) (bot.Result, error) {
+	unit := taskissue.Unit(strings.ToLower(args.Value(byFlag)))
+	if args.Has(byFlag) && unit != taskissue.ByTask && unit != taskissue.ByStory {
+		return bot.Refuse("`--by` takes `task` or `story`, not %s.", comments.Code(args.Value(byFlag))), nil
 	}
-	ws, list, err := c.openTaskList(ctx)
+	_, onTask := b.Features.Task()
+	batch, err := b.Tasks.Plan(ctx, args.Key, ws, unit, !onTask && !b.Job.OnPull)
 	if err != nil {
-		return nil, err
+		return bot.Result{}, err
 	}
-	existing, err := c.holdIssues(ctx, ws.dir)
-	if err != nil {
-		return nil, err
-	}
-	by, err := c.chooseUnit(existing)
-	if err != nil {
-		return nil, err
-	}
-	order := job.Tasks{Dir: ws.dir, Pull: ws.pull.Number, By: string(by), Reply: c.key, Selector: ws.selector}
-	if order.Issue, err = c.chooseParent(ctx, ws, list, existing); err != nil {
-		return nil, err
-	}
-	return c.newFiling(ctx, order, ws, list, existing)
-}
-
-// readFilingArguments is strict, since a mistyped --dry-run must not open issues.
-func (c *call) readFilingArguments() error {
-	switch words := strings.Fields(c.line); {
-	case len(words) == 0:
-	case len(words) > 1, c.has(featureFlag), strings.IndexAny(words[0], "-–—") == 0:
-		return c.notUnderstood(c.line)
+	var reply comments.Message
+	switch {
+	case args.Has(dryRunFlag):
+		return bot.Result{Reply: batch.Preview()}, nil
+	case batch.IsLong():
+		reply, err = batch.Enqueue(ctx)
 	default:
-		c.takeAsFeature(words[0])
+		reply, err = batch.Apply(ctx)
 	}
-	return nil
+	return bot.Result{Reply: reply, Markers: batch.Markers()}, err
 }
 
-// chooseUnit keeps to the unit of a feature's open issues, so that no task has two.
-func (c *call) chooseUnit(existing taskissue.Filed) (taskissue.Unit, error) {
-	by := taskissue.Unit(strings.ToLower(c.value(byFlag)))
-	if c.has(byFlag) && by != taskissue.ByTask && by != taskissue.ByStory {
-		return "", refuse("`--by` takes `task` or `story`, not %s.", comments.Code(c.value(byFlag)))
-	}
-	for _, issue := range existing.Tasks {
-		if !issue.Open {
-			continue
-		}
-		if by = cmp.Or(by, issue.Unit()); by != issue.Unit() {
-			return "", refuse("%s has open issues by %s, such as #%d, so nothing was done. Close them as not planned before you change to `--by %s`.",
-				comments.Code(issue.Task.Dir), issue.Unit(), issue.Number, by)
-		}
-	}
-	if by == "" && len(existing.Tasks) > 0 {
-		by = existing.Tasks[len(existing.Tasks)-1].Unit()
-	}
-	return cmp.Or(by, taskissue.ByTask), nil
-}
-
-// chooseParent finds the feature's issue. A feature that has none adopts the
-// issue that the command was typed on, unless that is another feature's.
-func (c *call) chooseParent(ctx context.Context, ws *workspace, list *taskissue.List, existing taskissue.Filed) (int, error) {
-	earlier, _ := existing.Home()
-	candidates := []int{ws.issue, c.issueInHeader(list.Feature), earlier}
-	if closes := closingNumbers(c.job.Repo.Owner+"/"+c.job.Repo.Name, []string{ws.pull.Body}); len(closes) == 1 {
-		candidates = append(candidates, closes[0])
-	}
-	parent, err := c.firstIssue(ctx, candidates...)
-	if _, onTask := c.taskHere(); err != nil || parent != 0 || onTask || c.job.OnPull {
-		return parent, err
-	}
-	here, err := c.thread(ctx, c.job.Number)
-	if err != nil {
-		return 0, err
-	}
-	from, _ := newest[origin](here, nil)
-	filed, _ := newest(here, func(m issuesMarker) bool { return m.Dir != ws.dir })
-	if slices.ContainsFunc([]string{from.Dir, filed.Dir}, func(dir string) bool { return dir != "" && dir != ws.dir }) {
-		return 0, nil
-	}
-	return c.job.Number, nil
-}
+// continueTasksToIssues is the job that a long batch is left to.
+func continueTasksToIssues(ctx context.Context, b *bot.Bot) error { return b.Tasks.Continue(ctx) }

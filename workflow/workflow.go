@@ -1,12 +1,14 @@
+// Package workflow says what each command and event does. It is a table of
+// contents: commands.go and events.go are the two lists, each command has a file
+// of its name, and each event a file that begins with "on_". The machinery is in
+// internal/bot. plan.go is a good command to read first.
 package workflow
 
 import (
-	"context"
-	"errors"
-	"fmt"
 	"log/slog"
-	"time"
 
+	"github.com/specbot-dev/specbot/internal/bot"
+	"github.com/specbot-dev/specbot/internal/bot/drafting"
 	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/model"
@@ -16,7 +18,7 @@ import (
 // Options are what the workflow is wired to.
 type Options struct {
 	GitHub *github.App
-	Store  store
+	Store  job.Store
 	Limits queue.Limits // the store's, to say when long work will end
 	Log    *slog.Logger
 
@@ -26,53 +28,13 @@ type Options struct {
 	TokensPerCommand, TokensPerDay int
 }
 
-// store is the part of the queue's store that jobs use.
-type store interface {
-	Put(ctx context.Context, item queue.Item) error
-	Add(ctx context.Context, counter string, n int64, ttl time.Duration) (total int64, err error)
-}
-
 // New returns the handler of jobs whose payload is a job.Job in JSON.
-func New(opts Options) queue.Handler { return handler{opts} }
-
-type handler struct{ opts Options }
-
-func (h handler) Handle(ctx context.Context, run queue.Run) error {
-	a, err := begin(ctx, h.opts, run)
-	if err != nil {
-		return forQueue(err)
-	}
-	return forQueue(a.dispatch(ctx))
+func New(opts Options) queue.Handler {
+	return bot.NewHandler(bot.Config{
+		App: opts.GitHub, Store: opts.Store, Limits: opts.Limits, Log: opts.Log, Commands: commands, Events: events,
+		Drafting: drafting.Config{Model: opts.Model, TokensPerCommand: opts.TokensPerCommand, TokensPerDay: opts.TokensPerDay},
+	})
 }
 
-func (h handler) GiveUp(ctx context.Context, run queue.Run, cause error) error {
-	a, err := begin(ctx, h.opts, run)
-	if err != nil {
-		return forQueue(err)
-	}
-	if errors.Is(cause, errUnweighed) || a.job.Kind == job.Pull && a.job.Action == "edited" {
-		a.suspendApproval(ctx)
-	}
-	return forQueue(a.apologise(ctx, cause))
-}
-
-func (a *attempt) dispatch(ctx context.Context) error {
-	switch a.job.Kind {
-	case job.Commands:
-		return a.runCommands(ctx)
-	case job.Review:
-		return a.followReview(ctx)
-	case job.Pull:
-		return a.followPull(ctx)
-	case job.Rerun:
-		return a.rerun(ctx)
-	case job.MergeGroup:
-		return a.checkMergeGroup(ctx)
-	case job.Push, job.TaskIssueState:
-		return a.keepInStep(ctx)
-	case job.TaskIssues:
-		return a.continueTaskIssues(ctx)
-	default:
-		return queue.Permanent(fmt.Errorf("this version does not know jobs of the kind %q", a.job.Kind))
-	}
-}
+// IsCommand reports whether name, in lower case and without its slash, is a command.
+func IsCommand(name string) bool { return commands.Has(name) }

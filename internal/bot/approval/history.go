@@ -2,7 +2,10 @@ package approval
 
 import (
 	"slices"
+	"strings"
 
+	"github.com/specbot-dev/specbot/comments"
+	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
@@ -15,7 +18,7 @@ const maxPushes = 300
 // So it is kept as a marker in the approval check run, which only the App can write.
 //
 // A head's run holds the pushes that led to it. Earlier ones are fetched from
-// earlier heads' runs only once there is an approval to weigh.
+// earlier heads' runs only once there is an approval to evaluate.
 type History struct {
 	Pushes []Push `json:"pushes"`
 	// Commanders had the App change the spec.
@@ -91,7 +94,20 @@ func (h *History) unfollowed() (head string) {
 	return ""
 }
 
-// Fitted is as much of the history as a check run has room for.
-func (h *History) Fitted() History {
-	return History{Pushes: lists.First(h.Pushes, maxPushes), Commanders: h.Commanders}
+// RecordedIn returns the history that a commit's check runs hold.
+func RecordedIn(runs []github.CheckRun) (history History) {
+	for _, run := range runs {
+		if recorded, ok := comments.Marked[History](run.Text); ok && run.Name == CheckName {
+			history.Merge(recorded)
+		}
+	}
+	return history
+}
+
+// Text is the text of a check run that records the history, or as much as fits.
+func (h *History) Text() string {
+	if len(h.Pushes)+len(h.Commanders) == 0 {
+		return ""
+	}
+	return strings.TrimSpace(string(comments.Mark(History{Pushes: lists.First(h.Pushes, maxPushes), Commanders: h.Commanders})))
 }

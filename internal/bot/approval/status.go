@@ -1,34 +1,40 @@
-// Package approval holds the rules by which GitHub's reviews approve a spec: the
-// text that an approval is bound to ([Scope]), who has had a hand in that text
-// ([History]), and what the reviews add up to ([Status]).
+// Package approval decides whether GitHub's reviews approve a spec. [Evaluate]
+// is the decision, and makes no request. [Scope.Subjects] and [AddReviews] gather
+// its [Evidence]: the text that an approval is bound to, and who has had a hand
+// in that text ([History]).
 package approval
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
-// Standing is what a reviewer's latest verdict amounts to.
-type Standing string
+// CheckName is the name of the check run that shows a [Status] and records a [History].
+const CheckName = "specbot/approval"
 
-// The standings.
+// Effect is what a review amounts to.
+type Effect string
+
+// The effects.
 const (
-	Counts    Standing = "counts"
-	Blocks    Standing = "blocks"    // requested changes
-	Lapsed    Standing = "lapsed"    // the text has changed since
-	Dismissed Standing = "dismissed" // by a person, or by branch protection
-	Author    Standing = "author"    // they changed the spec in this pull request
-	Outsider  Standing = "outsider"  // no write permission
-	Unlisted  Standing = "unlisted"  // not among the policy's users and teams
+	Counts    Effect = "counts"
+	Blocks    Effect = "blocks"    // requested changes
+	Lapsed    Effect = "lapsed"    // the text has changed since
+	Dismissed Effect = "dismissed" // by a person, or by branch protection
+	Author    Effect = "author"    // they changed the spec in this pull request
+	Outsider  Effect = "outsider"  // no write permission
+	Unlisted  Effect = "unlisted"  // not among the policy's users and teams
 )
 
-// Verdict is one reviewer's latest approval, request for changes or dismissal.
-type Verdict struct {
+// ReviewStatus is one reviewer's latest approval, request for changes or dismissal.
+type ReviewStatus struct {
 	Reviewer string
-	Review   int64
+	ID       int64
 	Commit   string // the commit reviewed; empty if GitHub no longer has it
-	Standing Standing
+	Effect   Effect
 	// Since is what a Lapsed approval has not seen, where that can be known.
 	Since []Change
 }
@@ -50,7 +56,7 @@ type Status struct {
 	Users, Teams []string // who may approve; anyone with write permission if both are empty
 	AllowSelf    bool
 	Scope        Scope
-	Verdicts     []Verdict
+	Reviews      []ReviewStatus
 
 	// Obstacle, if set, is why nothing can count: approval fails closed.
 	Obstacle string
@@ -58,9 +64,9 @@ type Status struct {
 	HiddenTeams []string
 }
 
-// With lists the verdicts of one standing.
-func (s Status) With(standing Standing) []Verdict {
-	return slices.DeleteFunc(slices.Clone(s.Verdicts), func(v Verdict) bool { return v.Standing != standing })
+// With lists the reviews that have one effect.
+func (s Status) With(effect Effect) []ReviewStatus {
+	return lists.Filter(s.Reviews, func(r ReviewStatus) bool { return r.Effect == effect })
 }
 
 // Given is the number of approvals that count.
@@ -74,10 +80,34 @@ func (s Status) Approved() bool {
 	return len(s.Subjects) == 0 || s.Obstacle == "" && s.Missing() == 0 && len(s.With(Blocks)) == 0
 }
 
-// Settles reports whether one feature's spec stands approved.
-func (s Status) Settles(dir string) bool {
+// Approves reports whether one feature's spec stands approved.
+func (s Status) Approves(dir string) bool {
 	return slices.Contains(s.Merged, dir) || slices.Contains(s.Subjects, dir) && s.Approved()
 }
 
 // CoversPlan reports whether the plan needs approval too.
 func (s Status) CoversPlan() bool { return s.Scope == SpecAndPlan }
+
+// whyNot says, for the log, why a review with an effect is not an approval that counts.
+var whyNot = map[Effect]string{
+	Blocks:    "requested changes",
+	Lapsed:    "the text has changed since",
+	Dismissed: "the review was dismissed",
+	Author:    "changed the spec in this pull request",
+	Outsider:  "no write permission",
+	Unlisted:  "not in approval.users or approval.teams",
+}
+
+// NotCounted says which reviews do not count and why, in one line. It is empty if all do.
+func (s Status) NotCounted() string {
+	var reasons []string
+	if s.Obstacle != "" && len(s.Subjects) > 0 {
+		reasons = append(reasons, "all: the approval settings have a mistake")
+	}
+	for _, review := range s.Reviews {
+		if review.Effect != Counts {
+			reasons = append(reasons, review.Reviewer+": "+whyNot[review.Effect])
+		}
+	}
+	return strings.Join(reasons, "; ")
+}

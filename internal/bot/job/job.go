@@ -1,5 +1,6 @@
-// Package job defines the small record that a webhook is boiled down to. It is
-// stored as JSON, so a field may be added but never renamed or given a new meaning.
+// Package job defines the record that a webhook becomes, [Job], and what that
+// has while it runs, [Context]. A job is stored as JSON, so a field may be added
+// but never renamed or given a new meaning.
 package job
 
 import (
@@ -75,6 +76,14 @@ type Repo struct {
 	URL           string `json:"url"` // its web page
 }
 
+// FullName is OWNER/NAME.
+func (r Repo) FullName() string { return r.Owner + "/" + r.Name }
+
+// At is the repository at a commit, for links.
+func (r Repo) At(commit string) comments.Snapshot {
+	return comments.Snapshot{RepoURL: r.URL, Commit: commit}
+}
+
 // Issue is the webhook's copy of an issue or pull request.
 type Issue struct {
 	ID     int64  `json:"id"`
@@ -120,4 +129,12 @@ func (j Job) Thread() string {
 	default:
 		return repo + "#" + strconv.Itoa(j.Number)
 	}
+}
+
+// Where names the job's repository and thread for an operator, such as acme/library#7.
+func (j Job) Where() string {
+	if j.Number == 0 {
+		return j.Repo.FullName()
+	}
+	return j.Repo.FullName() + "#" + strconv.Itoa(j.Number)
 }

@@ -1,6 +1,6 @@
 // Package questions gives a spec's questions the numbers that people answer them
-// by, and takes those answers to the spec. It makes no requests: the numbers are
-// kept in a marker, which the caller reads from comments and writes to them.
+// by, and takes those answers to the spec. The numbers are kept in
+// markers on the replies and the report.
 package questions
 
 import (
@@ -70,8 +70,8 @@ func (n entry) detail() int {
 	return keyOnly
 }
 
-// Absorb adds another copy. Should the two disagree about a number, the receiver's stands.
-func (q *Numbers) Absorb(other Numbers) {
+// Merge adds another copy. Should the two disagree about a number, the receiver's stands.
+func (q *Numbers) Merge(other Numbers) {
 	for _, shown := range other.Shown {
 		switch known := q.numbered(shown.Number); {
 		case known == nil:
@@ -94,6 +94,7 @@ func (q *Numbers) numbered(number int) *entry {
 type Asked struct {
 	Number int
 	refine.Question
+	Place spec.Place // of its marker in the spec, if it has one
 }
 
 // Show gives a question its number, a new one the next free. Options that were
@@ -101,7 +102,8 @@ type Asked struct {
 func (q *Numbers) Show(dir string, question refine.Question) (asked Asked, ok bool) {
 	at := slices.IndexFunc(q.Shown, func(shown entry) bool { return shown.Key == question.Key })
 	if at < 0 {
-		if at = len(q.Shown); at >= maxNumbered {
+		at = len(q.Shown)
+		if at >= maxNumbered {
 			return asked, false
 		}
 		q.Shown = append(q.Shown, entry{Number: q.highest() + 1, Key: question.Key})
@@ -112,7 +114,7 @@ func (q *Numbers) Show(dir string, question refine.Question) (asked Asked, ok bo
 	if now.detail() > shown.detail() {
 		*shown = now
 	}
-	return Asked{shown.Number, shown.question()}, true
+	return Asked{Number: shown.Number, Question: shown.question()}, true
 }
 
 // Open is an open question of a spec, and the number that it is answered by.
@@ -141,12 +143,17 @@ func (q *Numbers) highest() (n int) {
 	return n
 }
 
-// Mark is the marker. It keeps every number, and as much wording as fits: first of
-// the questions that a reply asked, which the spec cannot supply, and the newest first.
+// Mark is the marker's line, or empty if no question has been shown.
 func (q *Numbers) Mark() comments.Markdown {
 	if len(q.Shown) == 0 {
 		return ""
 	}
+	return comments.Mark(q.fitted())
+}
+
+// fitted returns a copy with every number, and as much wording as fits: first of
+// the questions that a reply asked, which the spec cannot supply, and the newest first.
+func (q *Numbers) fitted() Numbers {
 	const bytesEach = 60
 	kept := slices.Clone(q.Shown)
 	room := maxQuestionBytes - bytesEach*len(kept)
@@ -155,10 +162,11 @@ func (q *Numbers) Mark() comments.Markdown {
 			if (shown.detail() >= asAsked) != inReply {
 				continue
 			}
-			if room -= base64.StdEncoding.EncodedLen(len(shown.Wording)); room < 0 {
+			room -= base64.StdEncoding.EncodedLen(len(shown.Wording))
+			if room < 0 {
 				kept[i].Wording = nil
 			}
 		}
 	}
-	return comments.Mark(Numbers{Shown: kept})
+	return Numbers{Shown: kept}
 }

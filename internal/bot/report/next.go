@@ -6,9 +6,10 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/approval"
+	"github.com/specbot-dev/specbot/internal/bot/next"
 	"github.com/specbot-dev/specbot/internal/bot/questions"
 	"github.com/specbot-dev/specbot/internal/check"
-	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/trace"
 )
 
 // Next is the one step to take now, or empty.
@@ -34,11 +35,11 @@ func (s Section) Next() comments.Markdown {
 	case s.awaitsApproval() && len(s.Approval.With(approval.Blocks)) > 0:
 		return "make the requested changes, then ask for another review."
 	}
-	command, work := s.nextWork()
+	step, work := s.nextWork()
 	switch {
 	case s.awaitsApproval() && work == "":
 		return "ask a reviewer to approve."
-	case s.awaitsApproval() && (command == "taskstoissues" || slices.Contains(s.Gates, command)):
+	case s.awaitsApproval() && (step == next.Issues || slices.Contains(s.Gates, string(step))):
 		return comments.Format("ask a reviewer to approve, then %s.", work)
 	case work != "":
 		return work + then
@@ -46,37 +47,30 @@ func (s Section) Next() comments.Markdown {
 	return s.lastStep()
 }
 
-// nextWork is what the feature's files need next, and the command that does it, if one does.
-func (s Section) nextWork() (command string, work comments.Markdown) {
-	if s.Result == nil || s.Fork || s.feature().Current || len(s.feature().Specs) == 0 {
+// nextWork returns what the feature's files need next, and says it.
+func (s Section) nextWork() (next.Step, comments.Markdown) {
+	if s.Result == nil || s.Fork || len(s.feature().Specs) == 0 {
 		return "", ""
 	}
-	feature, stale := s.feature(), s.stale()
-	done, total := feature.Progress()
-	// A later pull request on a merged feature cannot tell whether it has issues.
-	unfiled := s.Issues == 0 && (s.Pull == 0 || !slices.Contains(s.Approval.Merged, s.Dir))
-	switch {
-	case len(stale) > 0 && !Draftable(feature):
-		return "", comments.Format("bring %s up to date", comments.Code(path.Base(stale[0].File)))
-	case len(stale) > 0:
-		command = string(stale[0].Step)
-	case feature.TaskList == nil && !Draftable(feature):
-		return "", "write its task list"
-	case feature.TaskList == nil && feature.Plan == nil:
-		command = "plan"
-	case feature.TaskList == nil:
-		command = "tasks"
-	case unfiled && done == 0 && total > 0:
-		command = "taskstoissues"
+	stale := s.stale()
+	isStale := func(step trace.Step) bool {
+		return slices.ContainsFunc(stale, func(file trace.Stale) bool { return file.Step == step })
+	}
+	// Issues are not suggested once work has begun without them, nor by a later
+	// pull request on a merged feature, which cannot tell whether there are any.
+	done, _ := s.feature().Progress()
+	hasIssues := s.Issues > 0 || done > 0 || s.Pull != 0 && slices.Contains(s.Approval.Merged, s.Dir)
+	switch step := next.First(next.State{Feature: s.feature(), StalePlan: isStale(trace.Plan), StaleTasks: isStale(trace.Tasks), HasIssues: hasIssues}); step {
+	case "":
+		return step, ""
+	case next.UpdateFile:
+		return step, comments.Format("bring %s up to date", comments.Code(path.Base(stale[0].File)))
+	case next.WriteTasks:
+		return step, "write its task list"
 	default:
-		return "", ""
+		return step, comments.Format("run %s", s.command(string(step)))
 	}
-	return command, comments.Format("run %s", s.command(command))
 }
-
-// Draftable reports whether /plan and /tasks are worth offering: new files are
-// drafted in Spec Kit's format only.
-func Draftable(feature *spec.Feature) bool { return feature.Format == spec.SpecKit }
 
 // lastStep is for a feature that needs nothing more, where nothing else holds up its pull request.
 func (s Section) lastStep() comments.Markdown {

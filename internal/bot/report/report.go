@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/approval"
 	"github.com/specbot-dev/specbot/internal/bot/questions"
+	"github.com/specbot-dev/specbot/internal/bot/slash"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
@@ -20,9 +21,9 @@ type Report struct {
 	Approval approval.Status
 	Trace    Trace
 
-	Prefix string   // what commands start with in this repository
-	Gates  []string // the commands that wait for approval
-	Pull   int      // 0 where the feature is on the default branch alone
+	Prefix slash.Prefix // what commands start with in this repository
+	Gates  []string     // the commands that wait for approval
+	Pull   int          // 0 where the feature is on the default branch alone
 	Fork   bool
 	// Selector is what --feature needs for a report that shows one feature, where its thread would not find that.
 	Selector string

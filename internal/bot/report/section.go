@@ -8,6 +8,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/approval"
+	"github.com/specbot-dev/specbot/internal/bot/slash"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
@@ -30,9 +31,9 @@ func (s Section) feature() *spec.Feature { return s.Result.Feature }
 func (s Section) command(text string) comments.Markdown {
 	selector := s.Selector
 	if len(s.Features) > 1 {
-		selector = Selector(s.Dir, lists.Map(s.Features, func(feature Feature) string { return feature.Dir }))
+		selector = slash.Selector(s.Dir, lists.Map(s.Features, func(feature Feature) string { return feature.Dir }))
 	}
-	return comments.Code(s.Prefix + Aimed(text, selector))
+	return s.Prefix.On(selector, text)
 }
 
 func (s Section) awaitsApproval() bool {

@@ -22,7 +22,7 @@ func (r Report) Stage() string {
 		if feature.Result == nil {
 			continue
 		}
-		stage := feature.stage(r.Approval.Settles(feature.Dir))
+		stage := feature.stage(r.Approval.Approves(feature.Dir))
 		if least == "" || slices.Index(Stages, stage) < slices.Index(Stages, least) {
 			least = stage
 		}

@@ -39,8 +39,8 @@ func ByNumber(a, b github.Issue) int { return a.Number - b.Number }
 // Count is how many issues there are, of any kind.
 func (f Filed) Count() int { return len(f.Tasks) + len(f.Groups) }
 
-// Unsettled reports whether an issue has moved since it was last seen, or did not agree with its box then.
-func (f Filed) Unsettled() bool {
+// OutOfSync reports whether an issue has moved since it was last seen, or did not agree with its box then.
+func (f Filed) OutOfSync() bool {
 	return slices.ContainsFunc(f.Tasks, func(issue *Issue) bool { return issue.State() != issue.Sync.Seen.State || !issue.Sync.Seen.Agree() })
 }
 

@@ -94,7 +94,8 @@ func (i *Issue) TextWithTicks(list *List) string {
 	boxes := map[string]string{}
 	for _, task := range i.TasksIn(list) {
 		label := "[" + string(comments.Escape(task.ID))
-		if boxes[label] = "- [ ] "; task.Done {
+		boxes[label] = "- [ ] "
+		if task.Done {
 			boxes[label] = "- [x] "
 		}
 	}

@@ -97,7 +97,8 @@ func inOrder(items []Item) []Item {
 		for _, t := range item.Tasks {
 			for _, id := range t.DependsOn {
 				other := itemOf[id]
-				if place(other); placed[other] && !slices.Contains(item.Waits, items[other].ID) {
+				place(other)
+				if placed[other] && !slices.Contains(item.Waits, items[other].ID) {
 					item.Waits = append(item.Waits, items[other].ID)
 				}
 			}

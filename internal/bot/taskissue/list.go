@@ -4,7 +4,7 @@
 //
 // A [List] is the work in a task list, and its [Item] values are what gets an
 // issue each. An [Issue] is one that exists, with its markers. [Diff] compares
-// the two for /taskstoissues, and [Follow] and [Boxes] keep them in step after.
+// the two for /taskstoissues, and [PlanMoves], [Follow] and [PlanTicks] keep them in agreement after.
 package taskissue
 
 import (
@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
@@ -77,7 +78,7 @@ func Read(f *spec.Feature) *List {
 		l.Tasks = append(l.Tasks, task)
 	}
 	for i, t := range l.Tasks {
-		l.Tasks[i].DependsOn = l.workBehind(t)
+		l.Tasks[i].DependsOn = l.resolveDependencies(t)
 	}
 	l.inferStories()
 	return l
@@ -117,7 +118,8 @@ func identify(tasks []spec.Task) []spec.Task {
 			if id == "" || taken[id] > 0 {
 				id = "task-" + digest(t.Title)
 			}
-			if taken[id]++; taken[id] > 1 {
+			taken[id]++
+			if taken[id] > 1 {
 				id = fmt.Sprintf("%s-%d", id, taken[id])
 			}
 			keyed[i].ID = id
@@ -163,8 +165,8 @@ func (t *Task) inherit(parent spec.Task) {
 	t.Optional, t.Retired = t.Optional || parent.Optional, t.Retired || parent.Retired
 }
 
-// workBehind resolves a task's dependencies to the work that they stand for.
-func (l *List) workBehind(t Task) []string {
+// resolveDependencies returns the work that a task's dependencies stand for.
+func (l *List) resolveDependencies(t Task) []string {
 	var ids []string
 	for _, id := range t.DependsOn {
 		if _, isWork := l.places[id]; isWork {
@@ -230,3 +232,10 @@ func Open(tasks []Task) []Task { return lists.Filter(tasks, func(t Task) bool { 
 
 // Finished reports whether there are tasks, and the required ones are all ticked.
 func Finished(tasks []Task) bool { return len(tasks) > 0 && len(Open(Required(tasks))) == 0 }
+
+// Row is a task as a reply lists it.
+type Row struct {
+	Task
+	Issue int
+	Note  comments.Markdown
+}

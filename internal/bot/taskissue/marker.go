@@ -32,3 +32,12 @@ func (SyncMarker) MarkerKind() string { return "sync" }
 
 // MarkerKind implements comments.Marker.
 func (GroupMarker) MarkerKind() string { return "group" }
+
+// CountMarker is on a reply or a report, and says that a feature's tasks have been made into issues.
+type CountMarker struct {
+	Dir   string `json:"dir"`
+	Count int    `json:"count"`
+}
+
+// MarkerKind implements comments.Marker.
+func (CountMarker) MarkerKind() string { return "issues" }

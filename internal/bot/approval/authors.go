@@ -1,0 +1,97 @@
+package approval
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/bot/failure"
+	"github.com/specbot-dev/specbot/internal/github"
+)
+
+// changedSpec reports whether someone changed the spec in this pull request: by
+// a push, by a command, or as the author of a commit.
+func (g *gatherer) changedSpec(ctx context.Context, login string) (bool, error) {
+	history := g.pull.History
+	err := history.Complete(func(head string) (History, error) {
+		runs, err := g.github.CheckRuns(ctx, head)
+		if failure.IsCommitGone(err) {
+			err = nil
+		}
+		return RecordedIn(runs), err
+	})
+	if err != nil {
+		return false, err
+	}
+	if history.Commanded(login) {
+		return true, nil
+	}
+	var harmless []string
+	for _, p := range history.Pushes {
+		if !strings.EqualFold(p.By, login) {
+			continue
+		}
+		changed, err := g.pushChangedSpec(ctx, p)
+		if err != nil || changed {
+			return true, err
+		}
+		// Whoever squashes others' work becomes the commit's author, and changed nothing.
+		harmless = append(harmless, p.To)
+	}
+	for _, commit := range g.pull.Commits {
+		if !strings.EqualFold(commit.Author, login) || len(commit.Parents) != 1 || slices.Contains(harmless, commit.SHA) {
+			continue
+		}
+		differs, err := g.differs(ctx, Spec, commit.Parents[0], commit.SHA)
+		if err != nil || differs {
+			return true, err
+		}
+	}
+	return false, nil
+}
+
+// pushChangedSpec reports whether a push changed the spec. What a rebase, or a
+// merge from the base branch, brought in is not held against the pusher.
+func (g *gatherer) pushChangedSpec(ctx context.Context, p Push) (bool, error) {
+	differs, err := g.differs(ctx, Spec, p.From, p.To)
+	if err != nil || !differs {
+		return differs, err
+	}
+	var sides [2]github.Comparison
+	for i, commit := range []string{p.From, p.To} {
+		sides[i], err = g.github.Compare(ctx, g.pull.BaseRef, commit)
+		if failure.IsCommitGone(err) {
+			return true, nil
+		}
+		if err != nil {
+			return true, err
+		}
+	}
+	before, knownBefore := specEdits(sides[0], g.evidence.Subjects)
+	after, knownAfter := specEdits(sides[1], g.evidence.Subjects)
+	return !knownBefore || !knownAfter || !slices.Equal(before, after), nil
+}
+
+// specEdits returns the lines that a change adds to and removes from the specs
+// in dirs. known is false where GitHub has left some out.
+func specEdits(change github.Comparison, dirs []string) (edits []string, known bool) {
+	for _, file := range change.Files {
+		covered := slices.ContainsFunc(dirs, func(dir string) bool {
+			name, inside := strings.CutPrefix(file.Path, dir+"/")
+			return inside && Spec.Covers(name)
+		})
+		if !covered {
+			continue
+		}
+		if file.Patch == "" {
+			return nil, false
+		}
+		for line := range strings.Lines(file.Patch) {
+			if line[0] == '+' || line[0] == '-' {
+				edits = append(edits, file.Path+":"+strings.TrimRight(line, "\r\n"))
+			}
+		}
+	}
+	// No edits at all is how a spec looks under the folder's former name.
+	return edits, len(edits) > 0 && !change.FilesCut
+}

@@ -1,0 +1,83 @@
+package checks
+
+import (
+	"context"
+	"slices"
+
+	"github.com/specbot-dev/specbot/internal/bot/approval"
+	"github.com/specbot-dev/specbot/internal/bot/branch"
+	"github.com/specbot-dev/specbot/internal/bot/failure"
+	"github.com/specbot-dev/specbot/internal/bot/report"
+	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/text/lists"
+)
+
+// maxStack is how far down a stack of pull requests a spec is looked for.
+const maxStack = 10
+
+// Gate is [Runner.Unapproved] for a command that policy makes wait for approval, and nil for any other.
+func (r *Runner) Gate(ctx context.Context, ws *branch.Workspace, command string) (*report.Report, error) {
+	if !slices.Contains(r.Default.Policy.Approval.Gates, command) {
+		return nil, nil
+	}
+	return r.Unapproved(ctx, ws, command)
+}
+
+// Unapproved returns the report of the pull request whose approval a command
+// waits for. It is nil if the workspace's spec is approved or on the default branch.
+func (r *Runner) Unapproved(ctx context.Context, ws *branch.Workspace, command string) (*report.Report, error) {
+	if ws.Pull.Number == 0 {
+		return nil, nil
+	}
+	scope := r.approvalScope()
+	if command == "plan" {
+		scope = approval.Spec // a plan cannot wait for its own approval
+	}
+	rep, err := r.reportOfSource(ctx, ws, scope)
+	if err != nil || !slices.Contains(rep.Approval.Subjects, ws.Dir) || rep.Approval.Approved() {
+		return nil, err
+	}
+	return &rep, nil
+}
+
+// reportOfSource evaluates the reviews of the pull request that brings the
+// workspace's spec: its own or, in a stack, one that it is based on.
+func (r *Runner) reportOfSource(ctx context.Context, ws *branch.Workspace, scope approval.Scope) (report.Report, error) {
+	pull, head := ws.Pull, ws.Head.SHA
+	for range maxStack {
+		_, rep, err := r.inspectApproval(ctx, pull, head, scope, "")
+		if err != nil || slices.Contains(rep.Approval.Subjects, ws.Dir) || rep.Approval.Approves(ws.Dir) {
+			return rep, err
+		}
+		pulls, err := r.GitHub.PullsFrom(ctx, pull.BaseRef)
+		if err != nil {
+			return rep, err
+		}
+		below, ok := lists.Find(pulls, func(pull github.Pull) bool { return pull.Open })
+		if !ok {
+			break
+		}
+		pull, head = below, below.HeadSHA
+	}
+	// No open pull request brings it, so it is for this one's reviewers to approve.
+	_, rep, err := r.inspectApproval(ctx, ws.Pull, ws.Head.SHA, scope, ws.Dir)
+	return rep, err
+}
+
+// inspectApproval inspects a pull request and evaluates its reviews, and posts nothing.
+func (r *Runner) inspectApproval(ctx context.Context, pull github.Pull, head string, scope approval.Scope, also string) (in inspection, rep report.Report, err error) {
+	in, err = r.inspect(ctx, pull, pull.BaseRef, head)
+	if err != nil {
+		return in, rep, err
+	}
+	_, in.justOpened = r.GitHub.JustOpened(pull.Number, head)
+	if !in.justOpened {
+		in.runs, err = r.GitHub.CheckRuns(ctx, head)
+		if err != nil && !failure.IsDenied(err) {
+			return in, rep, err
+		}
+	}
+	rep = r.newReport(in)
+	rep.Approval, _, err = r.approvalOf(ctx, in, scope, also)
+	return in, rep, err
+}
