@@ -5,14 +5,10 @@
 package comments
 
 import (
-	"bytes"
-	"regexp"
 	"strings"
 	"unicode"
 
-	"github.com/yuin/goldmark"
-	"github.com/yuin/goldmark/ast"
-	"github.com/yuin/goldmark/text"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
 
 // Call is one slash command as typed. It is stored with its job, as JSON.
@@ -83,7 +79,7 @@ func findCommands(lines []string, known func(string) bool) []commandLine {
 		}
 		// Most comments hold no command, and never pay for parsing Markdown.
 		if live == nil {
-			live = strings.Split(blankInert(strings.Join(lines, "\n")), "\n")
+			live = strings.Split(markdown.BlankCodeAndHTML(strings.Join(lines, "\n")), "\n")
 		}
 		if strings.HasPrefix(strings.TrimLeftFunc(live[i], isBlank), "/") {
 			found = append(found, commandLine{call, i})
@@ -119,42 +115,4 @@ func cutWord(s string) (word, rest string) {
 
 func isBlank(r rune) bool {
 	return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b'
-}
-
-var (
-	markdown  = goldmark.DefaultParser()
-	inertHTML = regexp.MustCompile(`(?is)<!--.*?(?:-->|\z)|<pre\b.*?</pre>|<code\b.*?</code>|<blockquote\b.*?</blockquote>`)
-)
-
-// blankInert overwrites code, HTML comments and HTML quotes, keeping every line
-// where it was. Markdown quotes need nothing: their lines begin with ">".
-func blankInert(comment string) string {
-	source := []byte(comment)
-	if !bytes.ContainsAny(source, "`~<\t") && !bytes.Contains(source, []byte("    ")) {
-		return comment
-	}
-	blank := func(start, stop int) {
-		for i := start; i < stop; i++ {
-			if source[i] != '\n' {
-				source[i] = '.'
-			}
-		}
-	}
-	_ = ast.Walk(markdown.Parse(text.NewReader(source)), func(node ast.Node, entering bool) (ast.WalkStatus, error) {
-		switch node := node.(type) {
-		case *ast.CodeBlock, *ast.FencedCodeBlock:
-			for _, line := range node.Lines().Sliced(0, node.Lines().Len()) {
-				blank(line.Start, line.Stop)
-			}
-		case *ast.Text:
-			if entering && node.Parent().Kind() == ast.KindCodeSpan {
-				blank(node.Segment.Start, node.Segment.Stop)
-			}
-		}
-		return ast.WalkContinue, nil
-	})
-	for _, span := range inertHTML.FindAllIndex(source, -1) {
-		blank(span[0], span[1])
-	}
-	return string(source)
 }

@@ -9,6 +9,7 @@ import (
 	"text/template"
 	"text/template/parse"
 
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/templates"
 )
@@ -116,12 +117,5 @@ func (s Snapshot) At(file string, line int) Markdown {
 
 // Clip shortens text to at most limit characters. It closes a code span that it cuts into.
 func Clip(limit int, s string) string {
-	clipped := strs.Clip(s, limit)
-	if clipped == s || strings.Count(clipped, "`")%2 == 0 {
-		return clipped
-	}
-	if clipped = strs.Clip(s, limit-1); strings.Count(clipped, "`")%2 == 1 {
-		clipped += "`"
-	}
-	return clipped
+	return markdown.Clip(s, limit)
 }

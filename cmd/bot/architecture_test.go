@@ -15,7 +15,7 @@ const (
 	module      = "github.com/specbot-dev/specbot/"
 )
 
-// layers is each package's group in the architecture page, counted from the top.
+// layers is each package's row in the architecture page, counted from the top.
 type layers map[string]int
 
 func readLayers(t *testing.T) layers {
@@ -26,20 +26,16 @@ func readLayers(t *testing.T) layers {
 	}
 	_, section, _ := strings.Cut(string(page), "## Packages")
 	section, _, _ = strings.Cut(section, "\n## ")
-	found, group := layers{}, 0
-	for _, row := range regexp.MustCompile(`(?m)^\| (.*?) \|`).FindAllStringSubmatch(section, -1) {
-		if strings.HasPrefix(row[1], "**") {
-			group++
-		} else if strings.HasPrefix(row[1], "`") {
-			for name := range strings.SplitSeq(row[1], ", ") {
-				found[strings.Trim(name, "`")] = group
-			}
+	found := layers{}
+	for i, row := range regexp.MustCompile("(?m)^\\| (`.*?) \\|").FindAllStringSubmatch(section, -1) {
+		for name := range strings.SplitSeq(row[1], ", ") {
+			found[strings.Trim(name, "`")] = i + 1
 		}
 	}
 	return found
 }
 
-// of is 0 for a package that the page leaves out.
+// of returns a package's row, or 0 if the page leaves it out.
 func (l layers) of(dir string) int {
 	name := strings.TrimPrefix(dir, "internal/")
 	for name != "." && l[name] == 0 {
@@ -49,11 +45,11 @@ func (l layers) of(dir string) int {
 }
 
 func TestImportsPointTheWayThatTheDocsSay(t *testing.T) {
-	groups := readLayers(t)
+	rows := readLayers(t)
 	for _, top := range []string{"cmd", "comments", "handlers", "internal", "templates", "workflow"} {
 		err := fs.WalkDir(os.DirFS(projectRoot), top, func(dir string, entry fs.DirEntry, err error) error {
 			if err == nil && entry.IsDir() {
-				checkImports(t, groups, dir)
+				checkImports(t, rows, dir)
 			}
 			return err
 		})
@@ -63,18 +59,18 @@ func TestImportsPointTheWayThatTheDocsSay(t *testing.T) {
 	}
 }
 
-func checkImports(t *testing.T, groups layers, dir string) {
+func checkImports(t *testing.T, rows layers, dir string) {
 	t.Helper()
 	pkg, err := build.ImportDir(path.Join(projectRoot, dir), 0)
 	if err != nil || strings.Contains(dir, "testdata") {
 		return // not a package
 	}
-	if groups.of(dir) == 0 {
+	if rows.of(dir) == 0 {
 		t.Errorf("docs/architecture.md does not name %s", dir)
 	}
 	for _, imported := range pkg.Imports {
-		if other, ours := strings.CutPrefix(imported, module); ours && groups.of(other) < groups.of(dir) {
-			t.Errorf("%s imports %s, which is in a group above it", dir, other)
+		if other, ours := strings.CutPrefix(imported, module); ours && rows.of(other) < rows.of(dir) {
+			t.Errorf("%s imports %s, which is in a row above it", dir, other)
 		}
 	}
 }

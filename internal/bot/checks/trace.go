@@ -39,7 +39,7 @@ func (r *Runner) traceOf(ctx context.Context, in inspection) (report.Trace, erro
 		return report.Trace{}, err
 	}
 	traced.Gaps = append(traced.Gaps, issues.gaps...)
-	result := report.Trace{Report: *traced, Memory: markBases(traced.Bases) + issues.marker, WaiverLabel: rules.SpecFirst.WaiverLabel}
+	result := report.Trace{Report: *traced, Markers: markBases(traced.Bases) + issues.marker, WaiverLabel: rules.SpecFirst.WaiverLabel}
 	if len(traced.Waived) > 0 {
 		result.WaivedBy, err = r.whoLabelled(ctx, in.pull.Number, rules.SpecFirst.WaiverLabel)
 	}

@@ -57,7 +57,7 @@ func (s *Sheet) Replies(typed refine.Typed, round []int) []refine.Reply {
 // FillIn records the replies that were made of what was typed.
 func (s *Sheet) FillIn(typed refine.Typed, replies []refine.Reply) error {
 	for i, reply := range replies {
-		err := s.take(reply, replies[i+1:])
+		err := s.record(reply, replies[i+1:])
 		if why, declined := errors.AsType[refine.Declined](err); declined {
 			s.note("%s was not recorded: %s. You wrote “%s”.", Label(reply.Number), why, comments.Clip(300, reply.Text))
 		} else if err != nil {
@@ -73,7 +73,7 @@ func (s *Sheet) FillIn(typed refine.Typed, replies []refine.Reply) error {
 	return nil
 }
 
-func (s *Sheet) take(reply refine.Reply, following []refine.Reply) error {
+func (s *Sheet) record(reply refine.Reply, following []refine.Reply) error {
 	shown := s.Numbers.numbered(reply.Number)
 	switch {
 	case shown == nil:

@@ -26,7 +26,7 @@ const (
 // Trace is the report's part about code and about changes in meaning.
 type Trace struct {
 	trace.Report
-	Memory comments.Markdown // markers for the report to carry
+	Markers comments.Markdown // for the report to carry
 
 	WaiverLabel string
 	WaivedBy    string // empty if GitHub does not say
@@ -78,21 +78,21 @@ type TraceView struct {
 	Trace
 }
 
-// leads picks the findings that go with the change in meaning, at the top of the
+// isAboutMeaning reports whether a finding goes with the change in meaning, at the top of the
 // report. Where there is no such change to show, nothing stands above the verdict.
-func (v TraceView) leads(f check.Finding) bool {
+func (v TraceView) isAboutMeaning(f check.Finding) bool {
 	return slices.Contains([]string{rule.Renumbered.Name, rule.Stale.Name, rule.Frozen.Name}, f.Rule) &&
 		slices.ContainsFunc(v.Features, func(feature *trace.Feature) bool { return len(feature.Edits) > 0 })
 }
 
 // MeaningFindings are those about the change to the spec.
 func (v TraceView) MeaningFindings() []comments.Markdown {
-	return v.findings(v.leads, maxTraceFindings)
+	return v.findings(v.isAboutMeaning, maxTraceFindings)
 }
 
 // CodeFindings are the others.
 func (v TraceView) CodeFindings() []comments.Markdown {
-	return v.findings(func(f check.Finding) bool { return !v.leads(f) }, maxTraceFindings)
+	return v.findings(func(f check.Finding) bool { return !v.isAboutMeaning(f) }, maxTraceFindings)
 }
 
 // AllFindings leaves none out.
@@ -116,7 +116,7 @@ func (v TraceView) findings(wanted func(check.Finding) bool, limit int) []commen
 	return firstOf(lines, limit, "…and %d more, on the page of the `specbot/trace` check.")
 }
 
-// Notes say what the picture leaves out.
+// Notes say what the trace did not search.
 func (v TraceView) Notes() comments.Markdown { return joined(v.Gaps, " ", advice.Escape) }
 
 // TraceTable is one feature's table, a line for each row.
