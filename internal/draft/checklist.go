@@ -11,7 +11,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 )
 
 // QualityFile is where a feature keeps its quality checklist.
@@ -52,7 +52,7 @@ func newChecklist(req Request, result *check.Result) File {
 			group = point.Group
 			fmt.Fprintf(&b, "\n## %s\n\n", group)
 		}
-		b.WriteString("- " + box(point.Verdict == check.Pass) + " " + point.Title + "\n" + evidence(point))
+		b.WriteString("- [" + mark(point.Verdict == check.Pass) + "] " + point.Title + "\n" + evidence(point))
 	}
 	b.WriteString("\n## Notes\n\nspecbot ticks what it can verify. A point that needs a reader is yours to tick, and your tick is kept when the spec is revised.\n")
 	return File{Path: path.Join(req.Dir, QualityFile), Content: []byte(b.String())}
@@ -63,11 +63,11 @@ const (
 	readerLabel = "  - Needs a reader"
 )
 
-func box(ticked bool) string {
+func mark(ticked bool) string {
 	if ticked {
-		return "[x]"
+		return "x"
 	}
-	return "[ ]"
+	return " "
 }
 
 // evidence is the line under a point that says why it is not ticked.
@@ -81,14 +81,12 @@ func evidence(point check.Point) string {
 	return ""
 }
 
-var checkbox = lazy.MustCompile(`\[[ xX]\]`)
-
 // RefreshChecklist brings a quality checklist's ticks up to date. A tick on a
 // point that specbot had left open is a reader's, and stays; so does any item
 // in other words. It returns no file if nothing changed.
 func RefreshChecklist(doc *spec.Document, points []check.Point) []File {
 	lines := strings.Split(doc.Text+"\n", "\n")
-	editor := Edit(doc)
+	editor := edit.New(doc)
 	for _, block := range doc.Blocks {
 		at := slices.IndexFunc(points, func(p check.Point) bool { return strings.EqualFold(block.Text, p.Title) })
 		if !block.Boxed || block.Quoted || at < 0 {
@@ -102,9 +100,7 @@ func RefreshChecklist(doc *spec.Document, points []check.Point) []File {
 		}
 		line := lines[block.Line-1]
 		if ticked := point.Verdict == check.Pass || (block.Ticked && leftOpen); ticked != block.Ticked {
-			if mark := checkbox.FindStringIndex(line); mark != nil {
-				line = line[:mark[0]] + box(ticked) + line[mark[1]:]
-			}
+			line = spec.SetCheckbox(line, mark(ticked))
 		}
 		if text := strings.TrimSuffix(line+"\n"+evidence(point), "\n"); text != strings.Join(lines[place.Line-1:place.EndLine], "\n") {
 			editor.Replace(place, text)

@@ -2,7 +2,7 @@
 // only reads; the caller commits the result.
 //
 // This package holds what the drafters share: reading the feature, templates,
-// names, new ids, line edits and the quality checklist. Below it,
+// names and the quality checklist. Below it,
 //
 //   - builtin and assisted are the drafters, without and with a model;
 //   - refine, topic and constitution make the conversation's edits;
@@ -17,7 +17,7 @@ import (
 	"time"
 
 	"github.com/specbot-dev/specbot/internal/check"
-	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 )
 
 // Drafter writes a feature's files. Spec refuses a feature that has a spec.
@@ -48,14 +48,8 @@ type Request struct {
 	Check    check.Options
 }
 
-// Overlay is the repository as it would be with files committed.
-func (r Request) Overlay(files []File) fs.FS {
-	contents := make(map[string][]byte, len(files))
-	for _, file := range files {
-		contents[file.Path] = file.Content
-	}
-	return spec.Overlay(r.Repo, contents)
-}
+// Overlay returns the repository as it would be with files committed.
+func (r Request) Overlay(files []File) fs.FS { return edit.Overlay(r.Repo, files) }
 
 // Date is the day of the request, as files spell it.
 func (r Request) Date() string { return r.Today.Format("2006-01-02") }
@@ -86,11 +80,8 @@ type Result struct {
 	Notes []string `json:"notes"`
 }
 
-// File is a file's whole new content, in the encoding that it should have on disk.
-type File struct {
-	Path    string `json:"path"`
-	Content []byte `json:"content"`
-}
+// File is a file's whole new content.
+type File = edit.File
 
 // Refusal is a failure that trying again will not cure. Its text is plain, is
 // safe to show on GitHub, and names the cause and the fix.

@@ -9,7 +9,6 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
-	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // Feature reads the feature as it stands, which is empty if its folder holds
@@ -59,12 +58,6 @@ func RefuseUnreadable(err error) error {
 
 func unreadable(p spec.Problem) Refusal {
 	return Refusal(fmt.Sprintf("%s cannot be read: %s. %s", p.File, strings.TrimSuffix(p.Cause, "."), p.Fix))
-}
-
-// DocumentAt returns the one of docs that has the given path, or nil.
-func DocumentAt(docs []*spec.Document, file string) *spec.Document {
-	doc, _ := lists.Find(docs, func(doc *spec.Document) bool { return doc.Path == file })
-	return doc
 }
 
 // Tool names the tool whose format a feature is in.

@@ -74,7 +74,7 @@ func Compare(fsys fs.FS, f *spec.Feature) (*Comparison, error) {
 	if err := c.readNamedFiles(); err != nil {
 		return nil, err
 	}
-	c.findUntasked()
+	c.findUntasked(original.TasksUsuallyCite())
 	for _, task := range original.Tasks {
 		if task.Done && !task.Retired {
 			c.checkTick(task)
@@ -121,10 +121,7 @@ func (c *Comparison) doubt(at spec.Place, format string, args ...any) {
 	c.Doubts = append(c.Doubts, Remark{at, fmt.Sprintf(format, args...)})
 }
 
-func (c *Comparison) findUntasked() {
-	// Where tasks cite as a rule, a likeness is chance; where they seldom do, it is all there is to go by.
-	live := c.guesses.Live()
-	citesAsARule := 2*c.guesses.Count(coverage.Cited) >= live
+func (c *Comparison) findUntasked(citesAsARule bool) {
 	tasked := coverage.Of(c.feature)
 	for i, r := range c.feature.Requirements {
 		guess := c.guesses.Requirements[i]

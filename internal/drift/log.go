@@ -12,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
@@ -110,7 +111,7 @@ func (l *Log) recurrences(errorLine string, frames []Frame, requirements []strin
 func (l *Log) add(feature *spec.Feature, entry string, issue int) (draft.File, Entry, error) {
 	file := draft.File{Path: l.Path, Content: []byte("# Fixes: " + prose.Escape(prose.Plain(feature.Title)) + "\n\n" + entry + "\n")}
 	if l.doc != nil {
-		editor := draft.Edit(l.doc)
+		editor := edit.New(l.doc)
 		editor.Append(entry)
 		file = editor.Files()[0]
 	}

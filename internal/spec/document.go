@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"sort"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // Document is one decoded Markdown file.
@@ -57,6 +59,11 @@ type Block struct {
 // LineAt returns the file's line for an offset into Text.
 func (b *Block) LineAt(offset int) int {
 	return b.Line + strings.Count(b.Text[:offset], "\n")
+}
+
+// OwnLines returns the lines of the block's own text, without what is nested under it.
+func (b *Block) OwnLines() Place {
+	return Place{Line: b.Line, EndLine: b.Line + strings.Count(strings.TrimRight(b.Text, "\n"), "\n")}
 }
 
 // Comment is an HTML comment outside code.
@@ -153,6 +160,14 @@ func (d *Document) Sections() []Section {
 		}
 	}
 	return sections
+}
+
+// FindSection returns the first section below the title whose heading contains
+// name, in any letter case.
+func (d *Document) FindSection(name string) (Section, bool) {
+	return lists.Find(d.Sections(), func(s Section) bool {
+		return s.Level > 1 && strings.Contains(strings.ToLower(s.Title), strings.ToLower(name))
+	})
 }
 
 // Within returns the blocks that start on the lines of p.

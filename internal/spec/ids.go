@@ -48,16 +48,27 @@ func ParseID(s string) (ID, bool) {
 	return ID{Text: s, Family: id.Family}, true
 }
 
-// FindIDs yields each numbered id in text, of whatever family, with its offset.
-// Of a range it yields the two ends.
-func FindIDs(text string) iter.Seq2[int, ID] {
+// AllIDs yields each id in text, of whatever family, with its offset. Of a range
+// it yields the two ends.
+func AllIDs(text string) iter.Seq2[int, ID] {
 	return func(yield func(int, ID) bool) {
 		for from := 0; ; {
 			start, id, ok := nextID(text, from)
-			if !ok || id.Numbered() && !yield(start, id) {
+			if !ok || !yield(start, id) {
 				return
 			}
 			from = start + len(id.Text)
+		}
+	}
+}
+
+// FindIDs is [AllIDs] for the numbered ids alone, so it passes over words such as READ-ONLY.
+func FindIDs(text string) iter.Seq2[int, ID] {
+	return func(yield func(int, ID) bool) {
+		for start, id := range AllIDs(text) {
+			if id.Numbered() && !yield(start, id) {
+				return
+			}
 		}
 	}
 }

@@ -110,6 +110,12 @@ func (f *Feature) Documents() []*Document {
 	return slices.DeleteFunc(append(slices.Clone(f.Specs), f.Plan, f.TaskList), func(d *Document) bool { return d == nil })
 }
 
+// Document returns the one of [Feature.Documents] that has the given path, or nil.
+func (f *Feature) Document(file string) *Document {
+	doc, _ := lists.Find(f.Documents(), func(d *Document) bool { return d.Path == file })
+	return doc
+}
+
 // Definitions lists the requirements, and then the success criteria in the same shape.
 func (f *Feature) Definitions() []Requirement {
 	all := slices.Clone(f.Requirements)
@@ -123,6 +129,20 @@ func (f *Feature) Definitions() []Requirement {
 func (f *Feature) Progress() (done, total int) {
 	return lists.Count(f.Tasks, func(t Task) bool { return t.Done && !t.Retired }),
 		lists.Count(f.Tasks, func(t Task) bool { return !t.Retired })
+}
+
+// TasksUsuallyCite reports whether tasks cite at least half of the requirements
+// that are not retired. If they do, a requirement that none cites probably has
+// no task, and a task with similar words is a coincidence.
+func (f *Feature) TasksUsuallyCite() bool {
+	cited := map[string]bool{}
+	for _, t := range f.Tasks {
+		for _, id := range t.Cites {
+			cited[id] = true
+		}
+	}
+	live := lists.Filter(f.Requirements, func(r Requirement) bool { return !r.Retired })
+	return 2*lists.Count(live, func(r Requirement) bool { return cited[r.ID] }) >= len(live)
 }
 
 func (f *Feature) tooMany(d *Document, n int, what string) bool {

@@ -190,14 +190,10 @@ func (d *Document) gherkin(p Place) []string {
 
 // findPriority returns the first "P0" to "P9" in s.
 func findPriority(s string) string {
-	for i := 0; ; {
-		start, id, ok := nextID(s, i)
-		if !ok {
-			return ""
-		}
+	for _, id := range FindIDs(s) {
 		if id.Family == "P" && len(id.Text) == 2 {
 			return id.Text
 		}
-		i = start + len(id.Text)
 	}
+	return ""
 }

@@ -6,11 +6,11 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/draft/assisted"
 	"github.com/specbot-dev/specbot/internal/draft/constitution"
 	"github.com/specbot-dev/specbot/internal/draft/topic"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 )
 
 // goldenTask pins the first prompt: the names of its blocks, and its task in full.
@@ -136,7 +136,7 @@ func TestLinks(t *testing.T) {
 		{"requirement": "FR-001", "tasks": ["T002"]}, {"requirement": "FR-004", "tasks": ["T002"]}, {"requirement": "FR-099", "tasks": ["T002"]}]}`,
 	).put("spec.md", specWith(fr(1, renew), fr(2, limit), fr(3, reserved), retired(4, receipt))).
 		put("tasks.md", "- [ ] T001 Add the route (FR-001)\n- [ ] T002 Count\n- [ ] T003 Check the queue\n- [ ] ~~T004 Fax~~\n")
-	same(t, must(b.Links(t.Context(), b.req))(t), []coverage.Pair{
+	same(t, must(b.Links(t.Context(), b.req))(t), []edit.Link{
 		{Requirement: "FR-002", Tasks: []string{"T002", "T003"}},
 		{Requirement: "FR-003", Tasks: []string{"T003"}},
 	})
@@ -221,7 +221,7 @@ func TestBaselineVerifiesEveryReference(t *testing.T) {
 	)
 	b := newBench(t,
 		with(fr(1, period), fr(2, overdue+" (`internal/loan/loan.go:22`)."), fr(3, receipt), fr(4, "Fines MUST apply (`internal/store/loans.go:3`).")),
-		edit("loan.go:22", "loan.go:21"), "NO CHANGES: sure of it")
+		searchReplace("loan.go:22", "loan.go:21"), "NO CHANGES: sure of it")
 	b.req.Issue.Number = 0
 	result := b.commit(b.Baseline(t.Context(), b.req, "./internal/loan/"))
 	holds(t, b.file("spec.md"), strings.Join([]string{

@@ -10,12 +10,12 @@ import (
 // part is what an answer has for one file: edits to it, or its text.
 type part struct {
 	name  string // as the model wrote it; empty if it named none
-	edits []edit
+	edits []searchReplace
 	lines []string
 }
 
-// edit replaces the one run of lines that matches search.
-type edit struct{ search, replace []string }
+// searchReplace replaces the one run of lines that matches search.
+type searchReplace struct{ search, replace []string }
 
 var (
 	fileMarker   = lazy.MustCompile("^[\\s*#`]*(?:[=-]{3,}\\s*(?i:file:)\\s*(\\S.*?)\\s*[=-]*|={3,}\\s*(\\S+\\.\\w+)\\s*={3,}|FILE:\\s*(\\S+))[\\s*`]*$")
@@ -74,8 +74,8 @@ func splitFiles(lines []string) []part {
 	return parts
 }
 
-func readEdits(lines []string) ([]edit, error) {
-	var edits []edit
+func readEdits(lines []string) ([]searchReplace, error) {
+	var edits []searchReplace
 	for {
 		start := slices.IndexFunc(lines, searchMarker.MatchString)
 		if start < 0 {
@@ -86,7 +86,7 @@ func readEdits(lines []string) ([]edit, error) {
 		if divider < 0 || end < divider || slices.ContainsFunc(lines[:end], searchMarker.MatchString) {
 			return nil, unusable("an edit lacks its ======= or >>>>>>> REPLACE line")
 		}
-		edits = append(edits, edit{search: lines[:divider], replace: lines[divider+1 : end]})
+		edits = append(edits, searchReplace{search: lines[:divider], replace: lines[divider+1 : end]})
 		lines = lines[end+1:]
 	}
 }

@@ -123,7 +123,7 @@ func (d *Drafter) Revise(ctx context.Context, req draft.Request, comments ...Com
 		j.main = comments[0].File
 	}
 	j.editsOnly = true
-	j.mayWrite = func(name string) bool { return draft.DocumentAt(docs, path.Join(req.Dir, name)) != nil }
+	j.mayWrite = func(name string) bool { return documentAt(docs, path.Join(req.Dir, name)) != nil }
 
 	material.need("review comments", remarks)
 	var others []string

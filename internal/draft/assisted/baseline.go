@@ -12,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
@@ -94,8 +95,12 @@ func (c lineCounts) questionUnfounded(v *version) error {
 	if err != nil {
 		return err
 	}
-	var patches []patch
-	for _, finding := range c.unfounded(f) {
+	findings := c.unfounded(f)
+	if len(findings) == 0 {
+		return nil
+	}
+	editor := edit.New(f.Specs[0])
+	for _, finding := range findings {
 		text := sourceReference.ReplaceAllStringFunc(strings.Join(linesAt(f, finding.Place), "\n"), func(reference string) string {
 			if c.holds(reference) {
 				return reference
@@ -103,11 +108,10 @@ func (c lineCounts) questionUnfounded(v *version) error {
 			return ""
 		})
 		text = strings.TrimRight(emptyBrackets.ReplaceAllString(text, ""), " ") + " " + unfoundedMarker
-		patches = append(patches, patch{finding.File, finding.Line - 1, finding.EndLine, strings.Split(text, "\n")})
+		editor.Replace(finding.Place, text)
 	}
-	if v.patch(patches); len(patches) > 0 {
-		v.note("Requirements that could not be traced to lines of code are marked with an open question: %d.", len(patches))
-	}
+	v.Apply(editor)
+	v.note("Requirements that could not be traced to lines of code are marked with an open question: %d.", len(findings))
 	return nil
 }
 

@@ -6,7 +6,7 @@ import (
 )
 
 // applyEdits changes text only where the edits say.
-func applyEdits(text string, edits []edit) (string, error) {
+func applyEdits(text string, edits []searchReplace) (string, error) {
 	for _, e := range edits {
 		var err error
 		if text, err = e.apply(text); err != nil {
@@ -16,7 +16,7 @@ func applyEdits(text string, edits []edit) (string, error) {
 	return text, nil
 }
 
-func (e edit) apply(text string) (string, error) {
+func (e searchReplace) apply(text string) (string, error) {
 	search := trimBlank(e.search)
 	if len(search) == 0 {
 		return strings.TrimLeft(strings.TrimRight(text, "\n")+"\n\n", "\n") + joinLines(trimBlank(e.replace)), nil
@@ -40,7 +40,7 @@ func (e edit) apply(text string) (string, error) {
 }
 
 // find returns each index at which lines match the search, spacing aside.
-func (e edit) find(lines []string) []int {
+func (e searchReplace) find(lines []string) []int {
 	search := trimBlank(e.search)
 	var starts []int
 	for i := 0; i+len(search) <= len(lines); i++ {
@@ -53,7 +53,7 @@ func (e edit) find(lines []string) []int {
 
 // replacement drops the blank lines that mirror those around the search, which
 // take no part in the match.
-func (e edit) replacement() []string {
+func (e searchReplace) replacement() []string {
 	search, replace := e.search, e.replace
 	for len(replace) > 0 && isBlank(search[0]) && isBlank(replace[0]) {
 		search, replace = search[1:], replace[1:]

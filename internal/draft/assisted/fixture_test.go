@@ -188,8 +188,8 @@ func wantRefusal(t *testing.T, err error, want string) {
 	}
 }
 
-// edit is one edit as a model writes it.
-func edit(search, replace string) string {
+// searchReplace is one edit as a model writes it.
+func searchReplace(search, replace string) string {
 	if replace != "" {
 		replace += "\n"
 	}

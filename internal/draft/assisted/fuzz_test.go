@@ -20,7 +20,7 @@ func FuzzRevise(f *testing.F) {
 	for _, seed := range []string{
 		specWith(fr(1, limit), fr(1, receipt)),
 		"```md\n## Requirements\r- **FR-002**: x\n```\n=== FILE: tasks.md ===\n# Tasks\n\n- [x] T001 Route it\n",
-		edit(fr(1, renew), "<!-- specbot:ignore duplicate-id x -->") + "=== FILE: tasks.md ===\n" + edit("- [x] T001 Add the column (FR-001)", "```"),
+		searchReplace(fr(1, renew), "<!-- specbot:ignore duplicate-id x -->") + "=== FILE: tasks.md ===\n" + searchReplace("- [x] T001 Add the column (FR-001)", "```"),
 		"=== FILE: ../x.md ===\n# x\n",
 	} {
 		f.Add(seed)

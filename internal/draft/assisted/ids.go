@@ -1,11 +1,13 @@
 package assisted
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
@@ -30,7 +32,7 @@ func (v *version) keepIDs(of family) error {
 	if after, err = v.items(of); err != nil {
 		return err
 	}
-	if err := v.putBackDropped(before, after); err != nil {
+	if err := v.restoreDropped(before, after); err != nil {
 		return err
 	}
 	return v.confirmIDs(of, before)
@@ -64,21 +66,21 @@ func (v *version) mayVanish(it item) bool {
 // rightIDs returns the id that each new item must have.
 func (j *job) rightIDs(before, after []item, origin []int) []string {
 	ids := make([]string, len(after))
-	old := j.taken(before)
+	old := j.idsInUse(before)
 	all := maps.Clone(old)
 	for n, it := range after {
 		taken := slices.ContainsFunc(before, func(was item) bool { return spec.Key(was.id) == spec.Key(it.id) })
 		switch {
 		case origin[n] >= 0:
 			ids[n] = before[origin[n]].id
-		case !taken && (old.unused(it.id) || j.licence.names(it.id)) && !slices.Contains(ids, it.id):
+		case !taken && (old.IsFree(it.id) || j.licence.names(it.id)) && !slices.Contains(ids, it.id):
 			ids[n] = it.id
-			all.note(it.id)
+			all.Reserve(it.id)
 		}
 	}
 	for n, it := range after {
 		if ids[n] == "" {
-			ids[n] = all.next(it.id)
+			ids[n] = all.NextLike(it.id)
 		}
 	}
 	return ids
@@ -94,7 +96,7 @@ func (v *version) renumber(items []item, ids []string) error {
 		if it.id == ids[j] {
 			continue
 		}
-		if !idParts.MatchString(it.id) || !idParts.MatchString(ids[j]) {
+		if !edit.IsSerial(it.id) || !edit.IsSerial(ids[j]) {
 			return unusable("%q is not the item that had that id before; leave existing items under their ids, and add new ones after them", shorten(it.id))
 		}
 		definitions[spec.Place{File: it.File, Line: it.Line}] = j
@@ -106,17 +108,17 @@ func (v *version) renumber(items []item, ids []string) error {
 	if len(changes) == 0 {
 		return nil
 	}
-	for file, text := range v.files {
-		old := strings.Split(v.job.original(file), "\n")
-		lines := strings.Split(text, "\n")
+	for _, file := range v.Written() {
+		old := strings.Split(v.OriginalText(file), "\n")
+		lines := strings.Split(v.Text(file), "\n")
 		for i, line := range lines {
 			if j, defines := definitions[spec.Place{File: file, Line: i + 1}]; defines {
 				lines[i] = redefine(line, items[j].id, ids[j], references)
 			} else if !slices.Contains(old, line) {
-				lines[i] = respell(line, references)
+				lines[i] = replaceReferences(line, references)
 			}
 		}
-		v.files[file] = strings.Join(lines, "\n")
+		v.SetText(file, strings.Join(lines, "\n"))
 	}
 	v.note("The model misnumbered some items, and their ids were put right: its %s.", strings.Join(changes, ", "))
 	return nil
@@ -125,26 +127,57 @@ func (v *version) renumber(items []item, ids []string) error {
 // redefine changes the id that opens a line. A story's heading has only the number.
 func redefine(line, from, to string, references map[string]string) string {
 	if !strings.Contains(line, from) {
-		from, to = idParts.FindStringSubmatch(from)[2], idParts.FindStringSubmatch(to)[2]
+		from, to = strings.TrimLeft(from, "US-"), strings.TrimLeft(to, "US-")
 	}
 	start, rest, found := strings.Cut(line, from)
 	if !found {
 		return line
 	}
-	return start + to + respell(rest, references)
+	return start + to + replaceReferences(rest, references)
 }
 
-var reference = lazy.MustCompile(`\b[Ss]tory \d+\b|` + anyID.String())
+var storyMention = lazy.MustCompile(`\b[Ss]tory \d+\b`)
 
-func respell(text string, references map[string]string) string {
-	return reference.ReplaceAllStringFunc(text, func(found string) string {
-		word, number, spelledOut := strings.Cut(found, " ")
-		if id, ok := references["US"+number]; ok && spelledOut {
-			return word + " " + strings.TrimPrefix(id, "US")
-		}
-		if id, ok := references[found]; ok {
-			return id
-		}
-		return found
+// replaceReferences replaces the ids in text that have an entry in references,
+// and the "Story 2" that stands for US2.
+func replaceReferences(text string, references map[string]string) string {
+	text = spec.ReplaceIDs(text, func(id spec.ID) string { return cmp.Or(references[id.Text], id.Text) })
+	return storyMention.ReplaceAllStringFunc(text, func(found string) string {
+		word, number, _ := strings.Cut(found, " ")
+		return word + " " + cmp.Or(strings.TrimPrefix(references["US"+number], "US"), number)
 	})
+}
+
+// idsInUse returns an allocator that starts above items. An id that was deleted
+// by hand is in use too while a task cites it or a comment records it.
+func (j *job) idsInUse(items []item) edit.IDs {
+	ids := edit.NewIDs()
+	for _, it := range items {
+		ids.Reserve(it.id)
+	}
+	for _, ref := range j.before.Unknown {
+		ids.Reserve(ref.ID)
+	}
+	for _, doc := range j.before.Documents() {
+		for _, comment := range doc.Comments {
+			ids.Reserve(comment.Text)
+		}
+	}
+	return ids
+}
+
+// nextIDs tells the model where to go on numbering in the files that it may write.
+func (j *job) nextIDs() string {
+	var next []string
+	for _, of := range families {
+		items := of(j.before)
+		inUse := j.idsInUse(items)
+		for _, it := range items {
+			_, writable := j.resolve(it.File)
+			if id := maps.Clone(inUse).NextLike(it.id); writable && id != "" && !slices.Contains(next, id) {
+				next = append(next, id)
+			}
+		}
+	}
+	return strings.Join(next, ", ")
 }

@@ -14,18 +14,19 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // job is one piece of writing: the feature as it stands, and what may be done to it.
 type job struct {
-	req       draft.Request
-	material  *dossier
-	before    *spec.Feature
-	originals map[string]*spec.Document // by path; nil for a file known to be absent
-	main      string                    // the file that an answer is for unless it names another
-	outline   string                    // that main is started from; empty if it exists
+	req      draft.Request
+	material *dossier
+	before   *spec.Feature
+	files    *edit.Buffer // without changes; each version starts as a clone of it
+	main     string       // the file that an answer is for unless it names another
+	outline  string       // that main is started from; empty if it exists
 
 	instruction string
 	licence     licence
@@ -49,10 +50,8 @@ func newJob(req draft.Request, read func(draft.Request) (*spec.Feature, error)) 
 
 func (j *job) start(f *spec.Feature, err error) {
 	j.material.fail(err)
-	j.before, j.originals = cmp.Or(f, &spec.Feature{}), map[string]*spec.Document{}
-	for _, doc := range j.before.Documents() {
-		j.originals[doc.Path] = doc
-	}
+	j.before = cmp.Or(f, &spec.Feature{})
+	j.files = edit.NewBuffer(j.req.Repo, j.before)
 }
 
 // aim makes existing the file to revise or, if that is nil, starts one called
@@ -70,7 +69,7 @@ func (j *job) aim(name string, existing *spec.Document, lookup func() (outline s
 		// Spec Kit's scripts start a file as a copy of its template, whose sample ids are nobody's.
 		j.req.Repo = spec.Overlay(j.req.Repo, map[string][]byte{j.main: {}})
 		j.start(j.req.Feature())
-		j.originals[j.main] = nil
+		j.files.Forget(j.main)
 	}
 	if j.before.Format != spec.SpecKit {
 		j.material.fail(draft.Refusal(fmt.Sprintf("%s is in %s's format, and specbot starts files in Spec Kit's format only. Write this one with its own tool; specbot can then check and revise it.", j.req.Dir, draft.Tool(j.before))))
@@ -79,29 +78,7 @@ func (j *job) aim(name string, existing *spec.Document, lookup func() (outline s
 	j.material.need("outline", outline)
 }
 
-func (j *job) revising() bool { return j.originals[j.main] != nil }
-
-// original is a loaded file's text before the job, or "" if it had none.
-func (j *job) original(file string) string {
-	if doc := j.originals[file]; doc != nil {
-		return doc.Text
-	}
-	return ""
-}
-
-// load reads a file of the feature once. It returns nil if there is none.
-func (j *job) load(file string) (*spec.Document, error) {
-	doc, known := j.originals[file]
-	if known {
-		return doc, nil
-	}
-	doc, err := spec.Open(j.req.Repo, file)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, draft.RefuseUnreadable(err)
-	}
-	j.originals[file] = doc
-	return doc, nil
-}
+func (j *job) revising() bool { return j.files.Original(j.main) != nil }
 
 const maxContracts = 5
 
@@ -126,8 +103,8 @@ func (j *job) supportingFiles() []*spec.Document {
 	}
 	var docs []*spec.Document
 	for _, name := range lists.First(names, len(supportingNames)+maxContracts) {
-		doc, err := j.load(path.Join(j.req.Dir, name))
-		if _, unreadable := errors.AsType[draft.Refusal](err); !unreadable {
+		doc, err := j.files.Load(path.Join(j.req.Dir, name))
+		if _, unreadable := errors.AsType[*spec.UnreadableError](err); !unreadable {
 			j.material.fail(err)
 		}
 		if doc != nil && !survey.Secret(name) && !secretContent.MatchString(doc.Text) {
@@ -156,7 +133,7 @@ func (j *job) resolve(name string) (file string, ok bool) {
 func (j *job) addComments(comments []Comment, docs []*spec.Document) string {
 	var text strings.Builder
 	for _, c := range comments {
-		doc := draft.DocumentAt(docs, c.File)
+		doc := documentAt(docs, c.File)
 		if doc == nil {
 			j.material.fail(draft.Refusal(fmt.Sprintf("%s is not this feature's spec, plan, tasks or one of their supporting files, so /revise leaves it alone. Edit it by hand.", c.File)))
 			break
@@ -178,4 +155,10 @@ func (j *job) addComments(comments []Comment, docs []*spec.Document) string {
 		}
 	}
 	return text.String()
+}
+
+// documentAt returns the one of docs that has the given path, or nil.
+func documentAt(docs []*spec.Document, file string) *spec.Document {
+	doc, _ := lists.Find(docs, func(doc *spec.Document) bool { return doc.Path == file })
+	return doc
 }

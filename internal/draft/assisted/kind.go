@@ -35,7 +35,7 @@ func (j *job) checkKind(answer []string) error {
 	if err != nil {
 		return err
 	}
-	wanted, err := splitSections(cmp.Or(j.outline, j.original(j.main)))
+	wanted, err := splitSections(cmp.Or(j.outline, j.files.OriginalText(j.main)))
 	if err != nil {
 		return err
 	}

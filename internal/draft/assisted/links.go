@@ -6,11 +6,12 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 )
 
 // Links returns the tasks that serve each requirement that no task cites yet,
 // in the spec's order. Ids that the feature does not define are dropped.
-func (d *Drafter) Links(ctx context.Context, req draft.Request) ([]coverage.Pair, error) {
+func (d *Drafter) Links(ctx context.Context, req draft.Request) ([]edit.Link, error) {
 	f, err := req.Specified()
 	if err != nil {
 		return nil, err
@@ -35,22 +36,22 @@ func (d *Drafter) Links(ctx context.Context, req draft.Request) ([]coverage.Pair
 	material.need("requirements", listing(uncited))
 	material.need("tasks", listing(tasks))
 	return consult(ctx, d, material, task{name: "links", purpose: "Linking requirements to tasks"}, "links",
-		func(reply struct{ Links []coverage.Pair }) ([]coverage.Pair, error) {
+		func(reply struct{ Links []edit.Link }) ([]edit.Link, error) {
 			return knownPairs(reply.Links, uncited, tasks), nil
 		})
 }
 
-func knownPairs(links []coverage.Pair, requirements, tasks []item) []coverage.Pair {
+func knownPairs(links []edit.Link, requirements, tasks []item) []edit.Link {
 	named := map[string][]string{}
 	for _, link := range links {
 		for _, id := range knownIDs([]string{link.Requirement}, requirements) {
 			named[id] = slices.Concat(named[id], link.Tasks)
 		}
 	}
-	var pairs []coverage.Pair
+	var pairs []edit.Link
 	for _, r := range requirements {
 		if ids := knownIDs(named[r.id], tasks); len(ids) > 0 {
-			pairs = append(pairs, coverage.Pair{Requirement: r.id, Tasks: ids})
+			pairs = append(pairs, edit.Link{Requirement: r.id, Tasks: ids})
 		}
 	}
 	return pairs

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
@@ -70,7 +69,7 @@ func withDuplicates(f *spec.Feature, items []item) []item {
 
 // linesAt returns the lines of a place in one of f's documents, or one empty line.
 func linesAt(f *spec.Feature, p spec.Place) []string {
-	if doc := draft.DocumentAt(f.Documents(), p.File); doc != nil {
+	if doc := f.Document(p.File); doc != nil {
 		if lines := strings.Split(doc.Text, "\n"); p.Line >= 1 && p.Line <= len(lines) {
 			return lines[p.Line-1 : min(max(p.Line, p.EndLine), len(lines))]
 		}
@@ -92,8 +91,9 @@ var (
 
 func licenceOf(instruction string) licence {
 	l := licence{removes: removalWords.MatchString(instruction), translating: translationWords.MatchString(instruction)}
-	for _, id := range anyID.FindAllString(strings.ToUpper(instruction), -1) {
-		l.named = append(l.named, spec.Key(id))
+	// Capitals find "fr-3", but would make one id of "FR-003-related".
+	for _, id := range spec.FindIDs(instruction + "\n" + strings.ToUpper(instruction)) {
+		l.named = append(l.named, spec.Key(id.Text))
 	}
 	return l
 }
@@ -144,7 +144,7 @@ func match(before, after []item, l licence) ([]int, error) {
 
 // sameButForIDs sees through the references that were renumbered with an item.
 func sameButForIDs(a, b item) bool {
-	return anyID.ReplaceAllString(a.text, "") == anyID.ReplaceAllString(b.text, "")
+	return withoutIDs(a.text) == withoutIDs(b.text)
 }
 
 // guess is that an old item and a new one are the same.

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
@@ -23,7 +24,7 @@ var sameSection = []func(a, b section) bool{
 // it, into edits of those sections that differ. A section that the answer leaves
 // out stays, unless the answer is whole and the instruction names it.
 func (v *version) mergeSections(file string, answer []string) (string, error) {
-	old, err := splitSections(v.text(file))
+	old, err := splitSections(v.Text(file))
 	if err != nil {
 		return "", err
 	}
@@ -59,7 +60,7 @@ func (v *version) withDroppedLines(file string, old, given section) section {
 	if !isBlank(v.job.instruction) || len(given.body()) == 0 || slices.ContainsFunc(old.lines, codeFence.MatchString) {
 		return given
 	}
-	original := strings.Split(v.job.original(file), "\n")
+	original := strings.Split(v.OriginalText(file), "\n")
 	lines, answer := slices.Clone(trimBlank(given.lines)), wordingOf(given.text())
 	at := 0 // just after the last line that the two have in common
 	for i, line := range old.lines {
@@ -82,10 +83,15 @@ func (v *version) withDroppedLines(file string, old, given section) section {
 	return given
 }
 
-var ownedLine = lazy.MustCompile(`^(\s|[-*+] +\[.\]|\W*` + anyID.String() + `)`)
+var (
+	indentOrBox  = lazy.MustCompile(`^(\s|[-*+] +\[.\])`)
+	leadingMarks = lazy.MustCompile(`^\W*`)
+)
 
+// isFreeText reports whether a line has words, and is not part of an item that has an id or a box.
 func isFreeText(line string) bool {
-	return len(wordingOf(line)) > 0 && !ownedLine.MatchString(line) && !isIssueField(line)
+	id, _ := spec.LeadingID(leadingMarks.ReplaceAllString(line, ""))
+	return len(wordingOf(line)) > 0 && !id.Numbered() && !indentOrBox.MatchString(line) && !isIssueField(line)
 }
 
 // placeNew returns the answer's new sections by the old section that they follow.

@@ -24,7 +24,7 @@ func isIssueField(line string) bool { return strings.HasPrefix(line, issueField)
 
 // keepOrigin undoes whatever the model did to a file's issue link and original request.
 func (v *version) keepOrigin(file string) error {
-	old, err := splitSections(v.job.original(file))
+	old, err := splitSections(v.OriginalText(file))
 	if err != nil {
 		return err
 	}
@@ -58,19 +58,19 @@ func introduceSpec(v *version) error {
 	if name := req.TemplateName(); name != draft.DefaultTemplate {
 		fields = append(fields, [2]string{"**Template**:", name})
 	}
-	sections, err := splitSections(v.text(v.job.main))
+	sections, err := splitSections(v.Text(v.job.main))
 	if err != nil {
 		return err
 	}
 	for _, field := range fields {
 		sections[titleOf(sections)].setField(field[0], field[0]+" "+field[1])
 	}
-	v.files[v.job.main] = joinSections(sections)
+	v.SetText(v.job.main, joinSections(sections))
 	return nil
 }
 
 func (v *version) setOrigin(file, link string, request []string) error {
-	sections, err := splitSections(v.text(file))
+	sections, err := splitSections(v.Text(file))
 	if err != nil {
 		return err
 	}
@@ -86,7 +86,7 @@ func (v *version) setOrigin(file, link string, request []string) error {
 	default:
 		sections = append(sections, section{level: added, lines: request})
 	}
-	v.files[file] = joinSections(sections)
+	v.SetText(file, joinSections(sections))
 	return nil
 }
 
@@ -101,10 +101,10 @@ func (v *version) fillPlaceholders() {
 		"specs/[###-feature]", req.Dir,
 		": [link]", ": [spec.md](spec.md)",
 	)
-	for file, text := range v.files {
+	for _, file := range v.Written() {
 		// A file that had such a placeholder before may mean it.
-		if original := v.job.original(file); values.Replace(original) == original {
-			v.files[file] = values.Replace(text)
+		if original := v.OriginalText(file); values.Replace(original) == original {
+			v.SetText(file, values.Replace(v.Text(file)))
 		}
 	}
 }

@@ -61,7 +61,7 @@ func (j *job) standingFindings() (tally, error) {
 }
 
 func (v *version) review(standing tally) (*reviewed, error) {
-	result, findings, err := v.job.check(v.tree())
+	result, findings, err := v.job.check(v.FS())
 	if err != nil {
 		return nil, err
 	}
@@ -86,9 +86,9 @@ func (v *version) couldFix(finding check.Finding, f *spec.Feature) bool {
 		return false
 	}
 	if slices.Contains(coverageRules, finding.Rule) {
-		return f.TaskList != nil && v.files[f.TaskList.Path] != ""
+		return f.TaskList != nil && v.IsWritten(f.TaskList.Path)
 	}
-	return v.files[finding.File] != ""
+	return v.IsWritten(finding.File)
 }
 
 func advice(at spec.Place, message, fix string) check.Finding {

@@ -118,7 +118,7 @@ func TestIDsAreNeverRenumberedReusedOrDropped(t *testing.T) {
 			if tc.want == nil {
 				tc.want = tc.answer
 			}
-			asEdit := edit(strings.Join(tc.before, "\n"), strings.Join(tc.answer, "\n"))
+			asEdit := searchReplace(strings.Join(tc.before, "\n"), strings.Join(tc.answer, "\n"))
 			for _, answer := range []string{specWith(tc.answer...), asEdit} {
 				b := newBench(t, answer).put("spec.md", specWith(tc.before...))
 				result := b.revise("change it: " + tc.instruction)
@@ -140,7 +140,7 @@ func TestAnUnclearRenumberingIsAskedAboutThenRefused(t *testing.T) {
 		wantRefusal(t, err, "FR-002 now reads much like the old FR-003")
 		b.wantCalls(4)
 
-		b.say(unclear, edit(fr(2, limit), ""))
+		b.say(unclear, searchReplace(fr(2, limit), ""))
 		b.revise("tidy up")
 		same(t, b.file("spec.md"), specWith(fr(1, renew), retired(2, limit), fr(3, reserved)))
 	}
@@ -254,9 +254,9 @@ func TestPlanningAgainKeepsHandEditsThatTheModelForgets(t *testing.T) {
 func TestTheModelAddsNoWaiverAndLeavesTheOriginAlone(t *testing.T) {
 	const waiver = "<!-- specbot:ignore vague-wording agreed with the desk -->"
 	before := swap(t, testdata(t, "drafted/spec.md"), "- **FR-002**", waiver+"\n- **FR-002**")
-	b := newBench(t, edit("- Text messages about renewals.", "- Text messages. <!-- specbot:ignore duplicate-id fine -->\n"+waiver)+
-		edit("> - Three times at most", "> - Twice at most")+
-		edit("**Issue**: [#41](https://github.example/acme/toolshed/issues/41)", ""),
+	b := newBench(t, searchReplace("- Text messages about renewals.", "- Text messages. <!-- specbot:ignore duplicate-id fine -->\n"+waiver)+
+		searchReplace("> - Three times at most", "> - Twice at most")+
+		searchReplace("**Issue**: [#41](https://github.example/acme/toolshed/issues/41)", ""),
 	).put("spec.md", before)
 	b.revise("shorter")
 	same(t, b.file("spec.md"), swap(t, before, "Text messages about renewals.", "Text messages."))
@@ -268,9 +268,9 @@ func TestUntouchedSectionsKeepTheirBytes(t *testing.T) {
 		byHand = "# Spec\n\n## Background\n\nThe desk’s phone  \nrings\u00a0all day.\n\n\n## Requirements\n\n- **FR-001**: A loan MUST last 14 days.\n\n## By hand\n\nOurs.\n\n## Notes\n\n-   Ask the café."
 	)
 	answers := map[string]string{
-		"edit":        edit("- **FR-001**: A loan MUST last 14 days.", "- **FR-001**: A loan MUST last 21 days."),
-		"phrase":      "```diff\n" + edit("last 14", "last 21") + "```",
-		"loose edit":  edit("rings all day.\n\n\n## Requirements\n\n- **FR-001**: A loan MUST last 14 days. \n", "rings all day.\n\n\n## Requirements\n\n- **FR-001**: A loan MUST last 21 days.\n"),
+		"edit":        searchReplace("- **FR-001**: A loan MUST last 14 days.", "- **FR-001**: A loan MUST last 21 days."),
+		"phrase":      "```diff\n" + searchReplace("last 14", "last 21") + "```",
+		"loose edit":  searchReplace("rings all day.\n\n\n## Requirements\n\n- **FR-001**: A loan MUST last 14 days. \n", "rings all day.\n\n\n## Requirements\n\n- **FR-001**: A loan MUST last 21 days.\n"),
 		"whole":       swap(t, clean, "14", "21"),
 		"elided":      swap(t, clean, "14", "21", "The desk's phone rings all day.", "(unchanged)"),
 		"one section": "## Requirements\n\n- **FR-001**: A loan MUST last 21 days.",
@@ -309,15 +309,15 @@ func TestARevisionThatChangesNothingWritesNothing(t *testing.T) {
 
 func TestEditsThatDoNotFitGoBack(t *testing.T) {
 	for want, answer := range map[string]string{
-		"is not in the file":    edit("- No such line.", "- x"),
-		"matches 4 places":      edit("The system MUST", "We MUST"),
+		"is not in the file":    searchReplace("- No such line.", "- x"),
+		"matches 4 places":      searchReplace("The system MUST", "We MUST"),
 		"lacks its =======":     "<<<<<<< SEARCH\n## Background\n>>>>>>> REPLACE",
 		"instead of giving its": "### Functional Requirements\n\n... (the others are unchanged)\n" + fr(6, receipt),
 	} {
 		t.Run(want, func(t *testing.T) {
-			b := newBench(t, edit("## Out of Scope", "## Lost")+answer, edit("- Text messages about renewals.", "- Faxes.")).drafted("spec.md")
+			b := newBench(t, searchReplace("## Out of Scope", "## Lost")+answer, searchReplace("- Text messages about renewals.", "- Faxes.")).drafted("spec.md")
 			if !strings.Contains(answer, "SEARCH") {
-				b.say(answer, edit("- Text messages about renewals.", "- Faxes."))
+				b.say(answer, searchReplace("- Text messages about renewals.", "- Faxes."))
 			}
 			b.revise("change it")
 			holds(t, b.lastPrompt(), want)
@@ -328,8 +328,8 @@ func TestEditsThatDoNotFitGoBack(t *testing.T) {
 
 func TestReviewCommentsGoToTheirFilesAndLines(t *testing.T) {
 	b := newBench(t,
-		edit("Route `POST /loans/{id}/renew`", "Route `PUT /loans/{id}/renewal`")+"=== FILE: spec.md ===\n"+
-			edit("- **FR-002**: The system MUST refuse a third renewal of the same loan.", "- **FR-002**: Borrowing MUST end within 42 days."),
+		searchReplace("Route `POST /loans/{id}/renew`", "Route `PUT /loans/{id}/renewal`")+"=== FILE: spec.md ===\n"+
+			searchReplace("- **FR-002**: The system MUST refuse a third renewal of the same loan.", "- **FR-002**: Borrowing MUST end within 42 days."),
 	).drafted("spec.md", "plan.md", "tasks.md")
 	b.revise("",
 		assisted.Comment{File: dir + "/tasks.md", Line: 10, Text: "Use PUT."},
@@ -338,7 +338,7 @@ func TestReviewCommentsGoToTheirFilesAndLines(t *testing.T) {
 	holds(t, b.file("tasks.md"), "T006 [US1] Route `PUT")
 	holds(t, b.file("spec.md"), "- **FR-002**: Borrowing MUST end")
 
-	b.say(edit("**Storage**: PostgreSQL", "**Storage**: PostgreSQL 17")) // it forgets to name the file
+	b.say(searchReplace("**Storage**: PostgreSQL", "**Storage**: PostgreSQL 17")) // it forgets to name the file
 	b.revise("in the plan, name the version")
 	holds(t, b.file("plan.md"), "PostgreSQL 17")
 }
@@ -365,13 +365,13 @@ func TestPositionalIDsMayNotShift(t *testing.T) {
 
 func TestAnIDThatWasDeletedByHandIsNotGivenOutAgain(t *testing.T) {
 	const last = "- [ ] T002 Count renewals in `internal/loan/loan.go` (FR-002)"
-	b := newBench(t, edit(last, last+"\n- [ ] T003 Print a receipt in `internal/loan/loan.go` (FR-001)")).
+	b := newBench(t, searchReplace(last, last+"\n- [ ] T003 Print a receipt in `internal/loan/loan.go` (FR-001)")).
 		put("spec.md", specWith(fr(1, renew), fr(2, limit))).
 		put("tasks.md", "# Tasks\n\n- [ ] T001 Add the route (FR-001, FR-003)\n"+last+"\n\n<!-- Ids up to T004 have been used. -->\n")
 	b.commit(b.Tasks(t.Context(), b.req))
 	holds(t, b.file("tasks.md"), "T005 Print a receipt")
 
-	b.say(edit(fr(2, limit), fr(2, limit)+"\n"+fr(3, receipt)))
+	b.say(searchReplace(fr(2, limit), fr(2, limit)+"\n"+fr(3, receipt)))
 	b.revise("add a receipt")
 	holds(t, b.file("spec.md"), fr(4, receipt)) // T001 still cites the FR-003 that is gone
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/kljensen/snowball/english"
 
-	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -33,8 +33,9 @@ const (
 	copied  = 0.98 // has no words of its own
 )
 
-// anyID finds FR-001, FR-AUTH-002a, T012, US1 and their like.
-var anyID = lazy.MustCompile(`\b[A-Z]+(?:-[A-Z]+)*-?\d+(?:\.\d+)*[a-zA-Z]?\b`)
+func withoutIDs(text string) string {
+	return spec.ReplaceIDs(text, func(spec.ID) string { return " " })
+}
 
 var boilerplate = strings.Fields("system must shall should may able needs clarification depends removed priority")
 
@@ -44,7 +45,7 @@ type wording map[[3]rune]bool
 
 func wordingOf(text string) wording {
 	w := wording{}
-	text = strings.ToLower(anyID.ReplaceAllString(text, " "))
+	text = strings.ToLower(withoutIDs(text))
 	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) }) {
 		if english.IsStopWord(word) || slices.Contains(boilerplate, word) {
 			continue

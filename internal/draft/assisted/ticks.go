@@ -5,25 +5,29 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
-var (
-	checkbox = lazy.MustCompile(`[\[［][^\]］]*[\]］]`)
-	// boxName is what a box keeps when it is reworded: an id, a number or a bold label.
-	boxName     = lazy.MustCompile(`^[~*]*(` + anyID.String() + `|\d+(?:\.\d+)+)|^\*\*([^*]+)\*\*`)
-	htmlComment = lazy.MustCompile(`(?s)<!--.*?-->`)
-)
+var boxLabel = lazy.MustCompile(`^[~*]*(\d+(?:\.\d+)+)|^\*\*([^*]+)\*\*`)
+
+// boxName returns what a checkbox keeps when it is reworded: its id, its dotted
+// number or its bold label. It returns "" if there is none.
+func boxName(text string) string {
+	if id, _ := spec.LeadingID(strings.TrimLeft(text, "~*")); id.Numbered() {
+		return id.Text
+	}
+	if m := boxLabel.FindStringSubmatch(text); m != nil {
+		return m[1] + m[2]
+	}
+	return ""
+}
 
 func boxesOf(doc *spec.Document) []item {
 	var boxes []item
 	for _, b := range doc.Blocks {
 		if b.Boxed && !b.Quoted {
-			box := item{Place: spec.Place{File: doc.Path, Line: b.Line, EndLine: b.Last}, text: b.Text, done: b.Ticked}
-			if m := boxName.FindStringSubmatch(b.Text); m != nil {
-				box.id = m[1] + m[2]
-			}
-			boxes = append(boxes, box)
+			boxes = append(boxes, item{Place: spec.Place{File: doc.Path, Line: b.Line, EndLine: b.Last}, id: boxName(b.Text), text: b.Text, done: b.Ticked})
 		}
 	}
 	return boxes
@@ -37,7 +41,7 @@ func (v *version) keepTicks(file string) error {
 		return err
 	}
 	var before []item
-	if original := v.job.originals[file]; original != nil {
+	if original := v.Original(file); original != nil {
 		before = boxesOf(original)
 	}
 	after := boxesOf(doc)
@@ -48,25 +52,25 @@ func (v *version) keepTicks(file string) error {
 			return a.id == "" && b.id == "" && wordingOf(a.text).likeness(wordingOf(b.text)) >= twins
 		})
 
-	old, lines := strings.Split(v.job.original(file), "\n"), strings.Split(doc.Text, "\n")
-	for j, box := range after {
-		mark := "[ ]"
+	old, lines := strings.Split(v.OriginalText(file), "\n"), strings.Split(doc.Text, "\n")
+	editor := edit.New(doc)
+	for j, now := range after {
+		box := "[ ]"
 		if origin[j] >= 0 {
-			mark = checkbox.FindString(old[before[origin[j]].Line-1])
+			box = spec.Checkbox(old[before[origin[j]].Line-1])
 		}
-		line := lines[box.Line-1]
-		lines[box.Line-1] = strings.Replace(line, checkbox.FindString(line), mark, 1)
+		line := lines[now.Line-1]
+		if written := spec.Checkbox(line); written != box && written != "" && box != "" {
+			editor.Replace(spec.Place{Line: now.Line, EndLine: now.Line}, strings.Replace(line, written, box, 1))
+		}
 	}
-	v.files[file] = strings.Join(lines, "\n")
-
-	var patches []patch
 	for i, was := range before {
 		if was.done && !slices.Contains(origin, i) {
-			patches = append(patches, v.placeFor(i, before, after, origin, old[was.Line-1:was.Line+strings.Count(was.text, "\n")]))
+			v.reinsert(editor, pairing{before, after, origin}, i, old[was.Line-1:was.Line+strings.Count(was.text, "\n")])
 			v.note("The ticked item %q was kept although the model dropped it.", shorten(was.text))
 		}
 	}
-	v.patch(patches)
+	v.Apply(editor)
 	return nil
 }
 
@@ -83,6 +87,10 @@ func (v *version) confirmTicks() error {
 	return err
 }
 
+// htmlComment matches a comment's delimiters. It is applied only to lines on which
+// the spec reader has found a comment, so it need not know about code.
+var htmlComment = lazy.MustCompile(`(?s)<!--.*?-->`)
+
 // dropNewComments removes the HTML comments that the model added. A reviewer
 // would not see them, and one could be a waiver.
 func (v *version) dropNewComments(file string) error {
@@ -90,9 +98,9 @@ func (v *version) dropNewComments(file string) error {
 	if err != nil {
 		return err
 	}
-	allowed := htmlComment.FindAllString(v.job.original(file), -1)
+	allowed := htmlComment.FindAllString(v.OriginalText(file), -1)
 	lines := strings.Split(doc.Text, "\n")
-	var patches []patch
+	editor := edit.New(doc)
 	for _, run := range commentLines(doc) {
 		text := strings.Join(lines[run.Line-1:run.EndLine], "\n")
 		kept := htmlComment.ReplaceAllStringFunc(text, func(comment string) string {
@@ -106,13 +114,13 @@ func (v *version) dropNewComments(file string) error {
 		if kept == text {
 			continue
 		}
-		p := patch{file, run.Line - 1, run.EndLine, trimBlank(strings.Split(strings.TrimRight(kept, " "), "\n"))}
-		if len(p.lines) == 0 && p.start > 0 && isBlank(lines[p.start-1]) && p.end < len(lines) && isBlank(lines[p.end]) {
-			p.end++
+		kept = strings.Join(trimBlank(strings.Split(strings.TrimRight(kept, " "), "\n")), "\n")
+		if kept == "" && run.Line > 1 && isBlank(lines[run.Line-2]) && run.EndLine < len(lines) && isBlank(lines[run.EndLine]) {
+			run.Line-- // so that no two blank lines are left together
 		}
-		patches = append(patches, p)
+		editor.Replace(run, kept)
 	}
-	v.patch(patches)
+	v.Apply(editor)
 	return nil
 }
 

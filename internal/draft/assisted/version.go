@@ -1,11 +1,8 @@
 package assisted
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
-	"io/fs"
-	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -13,18 +10,15 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
-// version is the feature with some answers applied.
+// version is the feature with some of the model's answers applied.
 type version struct {
+	*edit.Buffer
 	job   *job
-	files map[string]string // the new text, by path
 	notes []string
-
-	// The guards read the feature many times, and seldom change it.
-	read     *spec.Feature
-	readFrom map[string]string
 }
 
 func (v *version) note(format string, args ...any) {
@@ -33,68 +27,37 @@ func (v *version) note(format string, args ...any) {
 	}
 }
 
-func (v *version) paths() []string { return slices.Sorted(maps.Keys(v.files)) }
-
-func (v *version) text(file string) string { return cmp.Or(v.files[file], v.job.original(file)) }
-
 func (v *version) document(file string) (*spec.Document, error) {
-	doc, err := spec.Parse(file, []byte(v.text(file)))
+	doc, err := spec.Parse(file, []byte(v.Text(file)))
 	if err != nil {
 		return nil, unusable("it is not readable text (%v)", err)
 	}
 	return doc, nil
 }
 
-// tree is the repository as it would be with this version committed.
-func (v *version) tree() fs.FS {
-	files := map[string][]byte{}
-	for file, text := range v.files {
-		files[file] = []byte(text)
-	}
-	return spec.Overlay(v.job.req.Repo, files)
-}
-
+// feature reads the feature, and rejects it if a file that the model wrote cannot be read.
 func (v *version) feature() (*spec.Feature, error) {
-	if v.read != nil && maps.Equal(v.files, v.readFrom) {
-		return v.read, nil
-	}
-	f, err := spec.Read(v.tree(), v.job.req.Dir)
+	f, err := v.Feature()
 	if err != nil {
 		return nil, err
 	}
 	for _, problem := range f.Problems {
-		if v.files[problem.File] != "" {
+		if v.IsWritten(problem.File) {
 			return nil, unusable("%s cannot be read: %s", path.Base(problem.File), problem.Cause)
 		}
 	}
-	v.read, v.readFrom = f, maps.Clone(v.files)
 	return f, nil
-}
-
-// changed returns the files that differ from the repository's, each in its own encoding.
-func (v *version) changed() []draft.File {
-	var files []draft.File
-	for _, file := range v.paths() {
-		content := []byte(v.files[file])
-		if original := v.job.originals[file]; original != nil {
-			if content = original.Encode(v.files[file]); bytes.Equal(content, original.Encode(original.Text)) {
-				continue
-			}
-		}
-		files = append(files, draft.File{Path: file, Content: content})
-	}
-	return files
 }
 
 // with returns the version that an answer makes of v, which stays as it is.
 func (v *version) with(answer string) (*version, error) {
-	next := &version{job: v.job, files: maps.Clone(v.files), notes: slices.Clone(v.notes)}
+	next := &version{Buffer: v.Clone(), job: v.job, notes: slices.Clone(v.notes)}
 	parts, err := readAnswer(answer)
 	if err != nil {
 		return nil, err
 	}
-	if m := noChanges.FindStringSubmatch(answer); m != nil && len(parts) == 0 && v.text(v.job.main) != "" {
-		if len(v.files) == 0 {
+	if m := noChanges.FindStringSubmatch(answer); m != nil && len(parts) == 0 && v.Text(v.job.main) != "" {
+		if len(v.Written()) == 0 {
 			next.note("The model changed nothing: %s", cmp.Or(prose.Shorten(oneLine(m[1]), 300), "it gave no reason."))
 		}
 		return next, nil
@@ -125,9 +88,9 @@ func (v *version) applyAll(parts []part) error {
 	switch main := path.Base(v.job.main); {
 	case applied == 0 && stray != "":
 		return unusable("it writes %q instead of %s", stray, main)
-	case v.text(v.job.main) == "":
+	case v.Text(v.job.main) == "":
 		return unusable("it holds no Markdown document for %s", main)
-	case v.job.outline != "" && wordingOf(v.job.outline).share(wordingOf(v.text(v.job.main))) >= copied:
+	case v.job.outline != "" && wordingOf(v.job.outline).share(wordingOf(v.Text(v.job.main))) >= copied:
 		return unusable("it repeats the outline instead of filling it in")
 	case applied == 0:
 		return unusable("it holds neither edits nor a Markdown document")
@@ -136,22 +99,22 @@ func (v *version) applyAll(parts []part) error {
 }
 
 func (v *version) tooManyFiles(file string) bool {
-	return v.text(file) == "" && file != v.job.main && len(v.files) > len(supportingNames)+maxContracts
+	return v.Text(file) == "" && file != v.job.main && len(v.Written()) > len(supportingNames)+maxContracts
 }
 
 // likelyFile finds the file for a part that names none, in case the model
 // forgot to: the main one, unless the part fits only another.
 func (v *version) likelyFile(p part) string {
-	candidates := slices.Concat([]string{v.job.main}, v.paths(), slices.Sorted(maps.Keys(v.job.originals)))
+	candidates := slices.Concat([]string{v.job.main}, v.Written(), v.Loaded())
 	for _, file := range candidates {
 		if _, ok := v.job.resolve(file); !ok {
 			continue
 		}
 		if len(p.edits) > 0 {
-			if _, err := applyEdits(v.text(file), p.edits); err == nil {
+			if _, err := applyEdits(v.Text(file), p.edits); err == nil {
 				return file
 			}
-		} else if slices.Contains(strings.Split(v.text(file), "\n"), p.lines[0]) {
+		} else if slices.Contains(strings.Split(v.Text(file), "\n"), p.lines[0]) {
 			return file
 		}
 	}
@@ -159,14 +122,14 @@ func (v *version) likelyFile(p part) string {
 }
 
 func (v *version) apply(file string, p part) error {
-	original, err := v.job.load(file)
+	original, err := v.Load(file)
 	if err != nil {
-		return err
+		return draft.RefuseUnreadable(err)
 	}
 	if original != nil && original.Path != file {
 		return unusable("it writes %s, but the file is called %s", path.Base(file), path.Base(original.Path))
 	}
-	text, markdown := v.text(file), isMarkdown(file)
+	text, markdown := v.Text(file), isMarkdown(file)
 	whole := !markdown || slices.ContainsFunc(lists.First(p.lines, 12), func(line string) bool { return strings.HasPrefix(line, "# ") })
 	if whole && markdown && file == v.job.main {
 		if err := v.job.checkKind(p.lines); err != nil {
@@ -186,7 +149,7 @@ func (v *version) apply(file string, p part) error {
 	if err == nil && isBlank(text) {
 		err = unusable("it leaves %s empty", path.Base(file))
 	}
-	v.files[file] = text
+	v.SetText(file, text)
 	return err
 }
 
@@ -227,14 +190,14 @@ func (v *version) checkClosed(file string) error {
 		sections, err := splitSections(text + "\n\n# End\n")
 		return err != nil || sections[len(sections)-1].title == "End"
 	}
-	if !closed(v.text(file)) && closed(v.job.original(file)) {
+	if !closed(v.Text(file)) && closed(v.OriginalText(file)) {
 		return unusable("it opens a code fence or an HTML comment and does not close it")
 	}
 	return nil
 }
 
 func (v *version) eachMarkdown(steps ...func(file string) error) error {
-	for _, file := range v.paths() {
+	for _, file := range v.Written() {
 		for _, step := range steps {
 			if !isMarkdown(file) {
 				break

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -27,7 +26,7 @@ func (d *Drafter) write(ctx context.Context, j *job, t task) (draft.Result, erro
 	if err != nil {
 		return draft.Result{}, err
 	}
-	best, err := repair(ctx, talk, &version{job: j, files: map[string]string{}}, standing)
+	best, err := repair(ctx, talk, &version{Buffer: j.files.Clone(), job: j}, standing)
 	if err != nil {
 		return draft.Result{}, err
 	}
@@ -40,7 +39,7 @@ func (d *Drafter) write(ctx context.Context, j *job, t task) (draft.Result, erro
 		}
 	}
 
-	result := draft.Result{Files: best.changed(), Notes: slices.Concat(material.notes, best.notes, best.remaining())}
+	result := draft.Result{Files: best.Files(), Notes: slices.Concat(material.notes, best.notes, best.remaining())}
 	if talk.lean {
 		result.Notes = append(result.Notes, "The model's context window is small, so it was not shown the repository's files.")
 	}
@@ -75,7 +74,7 @@ func repair(ctx context.Context, talk *conversation, current *version, standing 
 		if err != nil {
 			return nil, err
 		}
-		if best != nil && maps.Equal(next.files, current.files) {
+		if best != nil && next.Equal(current.Buffer) {
 			return best, nil
 		}
 		latest, err := next.review(standing)
@@ -122,8 +121,8 @@ func (r *reviewed) forRepair() []block {
 	const most = 30
 	var blocks []block
 	var problems strings.Builder
-	for _, file := range r.paths() {
-		blocks = append(blocks, block{name: strings.TrimPrefix(file, r.job.req.Dir+"/"), text: r.files[file]})
+	for _, file := range r.Written() {
+		blocks = append(blocks, block{name: strings.TrimPrefix(file, r.job.req.Dir+"/"), text: r.Text(file)})
 	}
 	for _, f := range lists.First(r.findings, most) {
 		fmt.Fprintf(&problems, "- %s\n  Fix: %s\n", r.describe(f), f.Fix)

@@ -53,7 +53,7 @@ func TestAFlawedDraftIsRepaired(t *testing.T) {
 	for _, provider := range modeltest.Providers {
 		for name, repair := range map[string]string{
 			"whole": good,
-			"edits": edit("- **FR-002**: The system MUST refuse a renewal while", "- **FR-003**: The system MUST refuse a renewal while"),
+			"edits": searchReplace("- **FR-002**: The system MUST refuse a renewal while", "- **FR-003**: The system MUST refuse a renewal while"),
 		} {
 			t.Run(provider+"/"+name, func(t *testing.T) {
 				b := newBenchFor(t, provider, flawed, repair)
@@ -97,12 +97,12 @@ func TestRepairsAreLimitedAndWhatRemainsIsReported(t *testing.T) {
 
 func TestOnlyFindingsOfTheDraftsOwnMakingGoBack(t *testing.T) {
 	const vague = "- **FR-006**: The page MUST be fast.\n"
-	b := newBench(t, edit("- Text messages about renewals.", "- Text messages and e-mail."))
+	b := newBench(t, searchReplace("- Text messages about renewals.", "- Text messages and e-mail."))
 	b.put("spec.md", swap(t, testdata(t, "drafted/spec.md"), "\n## Success Criteria", vague+"\n## Success Criteria"))
 	same(t, b.revise("no e-mail either").Notes, nil)
 	b.wantCalls(1)
 
-	b.say(edit(vague, vague+"- **FR-007**: Renewing MUST be easy.\n- **FR-008**: The list MUST be intuitive.\n"), "NO CHANGES: as asked")
+	b.say(searchReplace(vague, vague+"- **FR-007**: Renewing MUST be easy.\n- **FR-008**: The list MUST be intuitive.\n"), "NO CHANGES: as asked")
 	holds(t, notes(b.revise("make it easy")), "did not fix this warning", "FR-007")
 	b.wantCalls(3)
 }
@@ -124,7 +124,7 @@ func TestWhatThePromptAsksForIsChecked(t *testing.T) {
 	t.Run("a small change gets tasks to verify", func(t *testing.T) {
 		const task = "- [ ] T001 Add `Renew` in `internal/loan/loan.go` (FR-001)"
 		b := newBench(t, "# Feature Specification: Renewal\n\n## Why\n\nMembers phone the desk.\n\n## What\n\n- **FR-001**: A member MUST be able to renew a loan twice.\n",
-			"# Tasks: Renewal\n\n"+task, edit(task, task+"\n  - Verify: `go test ./internal/loan`"))
+			"# Tasks: Renewal\n\n"+task, searchReplace(task, task+"\n  - Verify: `go test ./internal/loan`"))
 		b.req.Template = "small"
 		same(t, b.commit(b.Spec(t.Context(), b.req)).Notes, nil)
 		holds(t, b.file("spec.md"), "# Feature Specification: Renewal\n\n**Issue**: [#41]", "**Template**: small\n\n## Why")
@@ -214,7 +214,7 @@ func TestSupportingFilesThatExistAreNotOverwritten(t *testing.T) {
 	const contract = "openapi: 3.1.0\ninfo: {title: Ours}\n"
 	b := newBench(t,
 		"=== FILE: contracts/api.yaml ===\nopenapi: 3.1.0\n",
-		"=== FILE: contracts/api.yaml ===\n"+edit("openapi: 3.1.0", "openapi: 3.1.1")+"=== FILE: research.md ===\n# Research\n\n## Locking\n\nOptimistic.\n",
+		"=== FILE: contracts/api.yaml ===\n"+searchReplace("openapi: 3.1.0", "openapi: 3.1.1")+"=== FILE: research.md ===\n# Research\n\n## Locking\n\nOptimistic.\n",
 	).drafted("spec.md", "plan.md").put("contracts/api.yaml", contract).put("research.md", "# Research\n\n## By hand\n\nOurs.\n")
 	b.commit(b.Plan(t.Context(), b.req))
 	holds(t, b.lastPrompt(), "give edits to it instead", "info: {title: Ours}")
@@ -340,7 +340,7 @@ func TestAnEchoOfThePromptIsNoDraft(t *testing.T) {
 }
 
 func TestARevisionStartsNoChecklist(t *testing.T) {
-	b := newBench(t, edit("- Text messages about renewals.", "- Text messages and e-mail.")).drafted("spec.md")
+	b := newBench(t, searchReplace("- Text messages about renewals.", "- Text messages and e-mail.")).drafted("spec.md")
 	b.revise("no e-mail either")
 	holds(t, b.file("spec.md"), "and e-mail")
 	same(t, b.file(draft.QualityFile), "")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/similar"
 )
@@ -192,8 +193,8 @@ func (d *digest) complete() {
 			e.story = d.stories[0]
 		}
 	}
-	number(d.requirements, draft.NewIDs("FR-"))
-	number(d.criteria, draft.NewIDs("SC-"))
+	number(d.requirements, "FR-")
+	number(d.criteria, "SC-")
 }
 
 // impliedStory tells the author's own wish, where FR-001 has recast it.
@@ -206,9 +207,10 @@ func (d *digest) impliedStory() *story {
 	return s
 }
 
-func number(entries []*entry, ids *draft.IDs) {
+func number(entries []*entry, prefix string) {
+	ids := edit.NewIDs()
 	for _, e := range entries {
-		e.id = ids.Next()
+		e.id = ids.Next(prefix)
 	}
 }
 

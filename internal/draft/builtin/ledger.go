@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
@@ -79,7 +79,7 @@ func quoteDigest(id, quotation string) string {
 }
 
 // save updates the comment where it stands, or starts one at the end.
-func (l *ledger) save(editor *draft.Editor) {
+func (l *ledger) save(editor *edit.Editor) {
 	if l.place.Line > 0 {
 		editor.Replace(l.place, l.String())
 	} else {

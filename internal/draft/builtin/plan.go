@@ -99,7 +99,7 @@ func (t *terrain) summary() string {
 	text := fmt.Sprintf("The spec for %s has %s. This plan says where the work probably belongs, going by the repository's manifests and file names. It makes no design decision.",
 		prose.Escape(quoted(t.title)), series(size))
 	var suggestions []string
-	if section, ok := draft.FindSection(f.Specs[0], requestHeading); ok {
+	if section, ok := f.Specs[0].FindSection(requestHeading); ok {
 		lines := strings.Split(f.Specs[0].Text, "\n")[section.Line:section.EndLine]
 		request := digest{statements: prose.Read(prose.Unquote(strings.Join(lines, "\n")), prose.Proposal)}
 		suggestions = request.texts(isKind(prose.Design))

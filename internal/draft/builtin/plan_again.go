@@ -7,14 +7,14 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/constitution"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // extendPlan adds to a plan what the spec and the constitution have gained since.
 func (t *terrain) extendPlan(req draft.Request, principles []spec.Principle) draft.Result {
 	plan := t.feature.Plan
-	editor := draft.Edit(plan)
+	editor := edit.New(plan)
 	var notes []string
 
 	if missing := constitution.Unmentioned(principles, gatesText(plan)); len(missing) > 0 {
@@ -40,7 +40,7 @@ func (t *terrain) extendPlan(req draft.Request, principles []spec.Principle) dra
 
 // gatesText is the part of a plan that answers to the constitution.
 func gatesText(plan *spec.Document) string {
-	section, ok := draft.FindSection(plan, "constitution")
+	section, ok := plan.FindSection("constitution")
 	if !ok {
 		return plan.Text
 	}
@@ -48,9 +48,9 @@ func gatesText(plan *spec.Document) string {
 }
 
 // placeNewNeeds carries on a plan's list of files, if it keeps one.
-func (t *terrain) placeNewNeeds(editor *draft.Editor) (notes []string) {
+func (t *terrain) placeNewNeeds(editor *edit.Editor) (notes []string) {
 	plan := t.feature.Plan
-	last := lastItem(plan, "", func(b spec.Block) bool { return leadingCode.MatchString(b.Text) && idLike.MatchString(b.Text) })
+	last := lastItem(plan, "", func(b spec.Block) bool { return leadingCode.MatchString(b.Text) && len(keysIn(b.Text)) > 0 })
 	if last == 0 {
 		return nil
 	}
@@ -61,14 +61,20 @@ func (t *terrain) placeNewNeeds(editor *draft.Editor) (notes []string) {
 	}
 	live := lists.Map(needIDs(t.needs), spec.Key)
 	planned := plannedFiles(plan)
-	gone := lists.Filter(requirementID.FindAllString(plan.Text, -1), func(id string) bool { return planned[spec.Key(id)] != "" && !slices.Contains(live, spec.Key(id)) })
+	var gone []string
+	for _, id := range spec.FindIDs(plan.Text) {
+		// FR-003a and FR-003.1 may be clauses of a requirement that is still there.
+		stem, _, clause := spec.SplitID(id.Text)
+		key := spec.Key(id.Text)
+		if (stem == "FR-" || stem == "NFR-") && clause == "" && planned[key] != "" && !slices.Contains(live, key) {
+			gone = append(gone, id.Text)
+		}
+	}
 	if len(gone) > 0 {
 		notes = append(notes, "The plan still lists "+some(slices.Compact(slices.Sorted(slices.Values(gone))))+", which the spec no longer asks for.")
 	}
 	return notes
 }
-
-var requirementID = lazy.MustCompile(`\bN?FR-\d+\b`)
 
 func needIDs(needs []need) []string { return lists.Map(needs, func(n need) string { return n.id }) }
 
@@ -77,7 +83,7 @@ func needIDs(needs []need) []string { return lists.Map(needs, func(n need) strin
 func lastItem(doc *spec.Document, sectionName string, fits func(spec.Block) bool) int {
 	blocks := doc.Blocks
 	if sectionName != "" {
-		section, _ := draft.FindSection(doc, sectionName) // no section has no lines
+		section, _ := doc.FindSection(sectionName) // no section has no lines
 		blocks = doc.Within(section.Place)
 	}
 	last := 0

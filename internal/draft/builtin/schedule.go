@@ -10,6 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/similar"
 )
@@ -21,35 +22,10 @@ const (
 	outcomesFile = "outcomes.md"
 )
 
+// A task is a new task and the files that it works on.
 type task struct {
-	id, story string
-	text      string // Markdown, with its path
-	files     []string
-	cites     []string
-	after     []string
-	parallel  bool
-	verify    string
-}
-
-func (k task) String() string {
-	line := "- [ ] " + k.id
-	if k.parallel {
-		line += " [P]"
-	}
-	if k.story != "" {
-		line += " [" + k.story + "]"
-	}
-	line += " " + k.text
-	if len(k.cites) > 0 {
-		line += " (" + strings.Join(k.cites, ", ") + ")"
-	}
-	if len(k.after) > 0 {
-		line += " (depends on " + strings.Join(k.after, ", ") + ")"
-	}
-	if k.verify != "" {
-		line += "\n  - Verify: " + k.verify
-	}
-	return line
+	edit.Task
+	files []string
 }
 
 type phase struct {
@@ -61,20 +37,18 @@ type phase struct {
 // A scheduler turns needs into phases of tasks.
 type scheduler struct {
 	*terrain
-	ids    *draft.IDs
+	ids    edit.IDs
 	ledger ledger
 	// first is the first task on each file: the one that makes it, if it is new.
 	first map[string]string
 }
 
-var taskID = pattern(`^T-?\d+$`)
-
 func newScheduler(t *terrain) *scheduler {
 	list := t.feature.TaskList
-	s := &scheduler{terrain: t, ids: draft.NewIDs("T", cmp.Or(list, &spec.Document{}).Text), ledger: readLedger(list), first: map[string]string{}}
+	s := &scheduler{terrain: t, ids: edit.NewIDs(cmp.Or(list, &spec.Document{}).Text), ledger: readLedger(list), first: map[string]string{}}
 	for _, k := range t.feature.Tasks {
 		for _, file := range k.Paths {
-			if !k.Retired && taskID.MatchString(k.ID) {
+			if !k.Retired && spec.Family(k.ID) == "T" {
 				s.first[file] = cmp.Or(s.first[file], k.ID)
 			}
 		}
@@ -106,12 +80,12 @@ func (s *scheduler) phases(needs []need, idle []string, criteria []spec.Criterio
 	var built []string
 	for _, p := range append(slices.Clone(phases), last) {
 		if len(p.tasks) > 0 {
-			built = append(built, p.tasks[len(p.tasks)-1].id)
+			built = append(built, p.tasks[len(p.tasks)-1].ID)
 		}
 	}
 	for _, c := range criteria {
 		measure := s.measure(c)
-		measure.after = slices.Compact(slices.Sorted(slices.Values(slices.Concat(measure.after, built))))
+		measure.DependsOn = slices.Compact(slices.Sorted(slices.Values(slices.Concat(measure.DependsOn, built))))
 		last.tasks = append(last.tasks, measure)
 	}
 	if len(last.tasks) > 0 {
@@ -161,9 +135,9 @@ func (s *scheduler) storyOfEach() map[string]string {
 // build returns a task for each need, then one that tests them.
 func (s *scheduler) build(needs []need, story *spec.Story) []task {
 	var tasks []task
-	label := ""
+	var stories []string
 	if story != nil {
-		label = story.ID
+		stories = []string{story.ID}
 	}
 	var opening []int // the tasks that are the first on their file
 	for _, n := range needs {
@@ -171,12 +145,12 @@ func (s *scheduler) build(needs []need, story *spec.Story) []task {
 			opening = append(opening, len(tasks))
 		}
 		k := s.on("Implement "+s.ledger.quote(n.id, n.text)+" in ", n.file)
-		k.story, k.cites = label, nonEmpty(n.id)
+		k.Stories, k.Cites = stories, nonEmpty(n.id)
 		tasks = append(tasks, k)
 	}
 	if len(opening) > 1 {
 		for _, i := range opening {
-			tasks[i].parallel = true
+			tasks[i].Parallel = true
 		}
 	}
 	tests, _ := byFile(needs, func(n need) string { return s.testFor(n.file) })
@@ -184,10 +158,10 @@ func (s *scheduler) build(needs []need, story *spec.Story) []task {
 		return tasks
 	}
 	k := s.on(s.testing(story, needs)+" in ", tests...)
-	k.story = label
+	k.Stories = stories
 	for _, work := range tasks {
 		if s.testFor(work.files[0]) != "" {
-			k.cites, k.after = append(k.cites, work.cites...), append(k.after, work.id)
+			k.Cites, k.DependsOn = append(k.Cites, work.Cites...), append(k.DependsOn, work.ID)
 		}
 	}
 	return append(tasks, k)
@@ -221,23 +195,23 @@ func (s *scheduler) measure(c spec.Criterion) task {
 		lead, file = "Check "+quotation+", and record the result in ", path.Join(s.feature.Dir, outcomesFile)
 	}
 	k := s.on(lead, file)
-	k.cites = []string{c.ID}
+	k.Cites = []string{c.ID}
 	return k
 }
 
 // on starts a task that works on files. It waits for the tasks that make them.
 func (s *scheduler) on(lead string, files ...string) task {
-	k := task{id: s.ids.Next(), files: files, text: lead + series(lists.Map(files, s.show))}
-	s.ledger.lastID = k.id
+	k := task{edit.Task{ID: s.ids.Next("T"), Text: lead + series(lists.Map(files, s.show))}, files}
+	s.ledger.lastID = k.ID
 	for _, file := range files {
 		if maker := s.first[file]; maker == "" {
-			s.first[file] = k.id
-		} else if !s.exists(file) && !slices.Contains(k.after, maker) {
-			k.after = append(k.after, maker)
+			s.first[file] = k.ID
+		} else if !s.exists(file) && !slices.Contains(k.DependsOn, maker) {
+			k.DependsOn = append(k.DependsOn, maker)
 		}
 	}
 	if s.feature.Template == draft.SmallTemplate {
-		k.verify = s.verification(files[0])
+		k.Verify = s.verification(files[0])
 	}
 	return k
 }
@@ -262,4 +236,6 @@ func excerpt(text string) string {
 	return "“" + prose.Escape(prose.Shorten(prose.Bare(text), maxTaskText)) + "”"
 }
 
-func taskLines(tasks []task) string { return strings.Join(lists.Map(tasks, task.String), "\n") }
+func taskLines(tasks []task) string {
+	return strings.Join(lists.Map(tasks, func(k task) string { return k.Markdown(spec.SpecKit) }), "\n")
+}

@@ -172,7 +172,7 @@ func (t *terrain) findHome(guidance, subject string) string {
 	if all := lists.Filter(t.repo.Under(t.scope), survey.IsCode); len(all) == 1 {
 		return all[0]
 	}
-	slug := strings.TrimSuffix(draft.Slug(strings.TrimLeft(path.Base(t.feature.Dir), "0123456789-")), "-feature")
+	slug := strings.TrimSuffix(draft.Slug(spec.ParseFeatureName(t.feature.Dir).Slug), "-feature")
 	return cmp.Or(t.repo.NewSource(t.projects[0], slug), "src/"+slug+"/")
 }
 
@@ -199,10 +199,14 @@ func (t *terrain) distinctive(m survey.Match) bool {
 	return slices.ContainsFunc(m.Words, func(word string) bool { return !strings.Contains(strings.ToLower(t.home), word) })
 }
 
-var idLike = lazy.MustCompile(`\b[A-Z]{1,8}(?:[-‐‑–][A-Z0-9]+[a-z]{0,2}|\d+[A-Za-z]{0,2})(?:[-‐‑.](?:\d+[a-z]?|[A-Z]\d*|[a-z])\b)*`)
-
-// keysIn returns the key of everything in text that looks like an id, of whatever family.
-func keysIn(text string) []string { return lists.Map(idLike.FindAllString(text, -1), spec.Key) }
+// keysIn returns the key of every id in text, of whatever family.
+func keysIn(text string) []string {
+	var keys []string
+	for _, id := range spec.AllIDs(text) {
+		keys = append(keys, spec.Key(id.Text))
+	}
+	return keys
+}
 
 // plannedFiles reads, by the key of each requirement, the file that the plan
 // lists it against. That is how an edit to the plan reaches the tasks.

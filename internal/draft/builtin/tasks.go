@@ -118,11 +118,11 @@ func order(phases []phase) string {
 func parallelWork(phases []phase) string {
 	var lines []string
 	for i, p := range phases {
-		if together := lists.Filter(p.tasks, func(k task) bool { return k.parallel }); len(together) > 0 {
+		if together := lists.Filter(p.tasks, func(k task) bool { return k.Parallel }); len(together) > 0 {
 			lines = append(lines, fmt.Sprintf("In phase %d, %s can be started together.", i+1, series(taskIDs(together))))
 		}
 	}
 	return bullets(lines)
 }
 
-func taskIDs(tasks []task) []string { return lists.Map(tasks, func(k task) string { return k.id }) }
+func taskIDs(tasks []task) []string { return lists.Map(tasks, func(k task) string { return k.ID }) }

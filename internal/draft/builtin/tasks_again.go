@@ -8,6 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
@@ -15,7 +16,7 @@ import (
 // extend adds tasks for what an existing list leaves out, and has its own follow the spec.
 func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
 	f, before := s.feature, s.ledger
-	editor := draft.Edit(f.TaskList)
+	editor := edit.New(f.TaskList)
 	needs, idle, likely := s.gaps()
 	phases := s.phases(needs, idle, s.unmeasured())
 	notes, struck := s.followSpec(editor, &before)
@@ -38,7 +39,7 @@ func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
 	if len(files) == 0 {
 		return draft.Result{Notes: append(notes, "tasks.md was left as it is.")}, nil
 	}
-	return draft.Result{Files: files, Notes: notes}, s.checkKept(req, files, phases)
+	return draft.Result{Files: files, Notes: notes}, s.verify(files[0], phases)
 }
 
 // quotingTask splits a task's line around its quotation from the spec.
@@ -47,7 +48,7 @@ var quotingTask = lazy.MustCompile(`^(- \[.\] )(T-?\d+ (?:\[\S+\] )*(?:Implement
 // followSpec requotes each open task whose requirement has been reworded, and
 // strikes it out if that has been retired. A task that is ticked, or whose
 // quotation or citations are somebody's own, is left as it is.
-func (s *scheduler) followSpec(editor *draft.Editor, before *ledger) (notes, struck []string) {
+func (s *scheduler) followSpec(editor *edit.Editor, before *ledger) (notes, struck []string) {
 	lines := strings.Split(s.feature.TaskList.Text, "\n")
 	definitions := s.feature.Definitions()
 	var requoted, differing []string
@@ -62,7 +63,7 @@ func (s *scheduler) followSpec(editor *draft.Editor, before *ledger) (notes, str
 		switch text := plainText(source.Text); {
 		case !ok:
 		case source.Retired && ours:
-			editor.Replace(line, box+"~~"+lead+strings.TrimSpace(quotation+rest)+"~~ (Removed)")
+			editor.Replace(line, edit.Strike(lines[k.Line-1]))
 			struck = append(struck, k.ID)
 		case source.Retired, quotation == excerpt(text):
 		case ours:
@@ -96,14 +97,12 @@ func (s *scheduler) gaps() (needs []need, idle, likely []string) {
 	theirs := *f
 	theirs.Tasks = lists.Filter(f.Tasks, func(k spec.Task) bool { return !ownTask.MatchString(k.Title) })
 	guessed, report := coverage.Of(&theirs), coverage.Of(f)
-	// In a list that cites as a rule, a likeness is chance; in one that seldom does, it is all there is to go by.
-	citing := lists.Filter(theirs.Tasks, func(k spec.Task) bool { return len(k.Cites) > 0 })
-	citesAsARule := s.ledger.own || len(citing)*2 >= len(theirs.Tasks)
+	usuallyCite := s.ledger.own || theirs.TasksUsuallyCite()
 	for i, r := range report.Requirements {
 		at := slices.IndexFunc(s.needs, func(n need) bool { return n.id == r.ID })
 		switch {
 		case at < 0, r.State == coverage.Cited:
-		case guessed.Requirements[i].State == coverage.Likely && !citesAsARule:
+		case guessed.Requirements[i].State == coverage.Likely && !usuallyCite:
 			likely = append(likely, r.ID)
 		default:
 			needs = append(needs, s.needs[at])
@@ -131,13 +130,13 @@ func (s *scheduler) unmeasured() []spec.Criterion {
 }
 
 // insert puts each phase's tasks at the end of the phase that they belong to, or in a new one after the last.
-func (s *scheduler) insert(editor *draft.Editor, phases []phase) {
-	number := draft.LastPhase(s.feature.TaskList)
+func (s *scheduler) insert(editor *edit.Editor, phases []phase) {
+	number := edit.LastPhase(s.feature.TaskList)
 	var fresh []string
 	latest := 0 // tasks go in the order of their ids, so that none waits for one below it
 	for _, p := range phases {
 		for i := range p.tasks {
-			p.tasks[i].parallel = false
+			p.tasks[i].Parallel = false
 		}
 		if after := s.endOf(p); after >= max(latest, s.lastWaitedFor(p), 1) && len(fresh) == 0 {
 			editor.Insert(after, taskLines(p.tasks))
@@ -161,7 +160,7 @@ func (s *scheduler) endOf(p phase) int {
 		}
 	}
 	// A phase whose tasks were all deleted still has its heading.
-	if emptied, ok := draft.FindSection(s.feature.TaskList, ": "+p.title); ok && end == 0 {
+	if emptied, ok := s.feature.TaskList.FindSection(": " + p.title); ok && end == 0 {
 		return emptied.EndLine
 	}
 	return end
@@ -170,7 +169,7 @@ func (s *scheduler) endOf(p phase) int {
 func (s *scheduler) lastWaitedFor(p phase) int {
 	line := 0
 	for _, old := range s.feature.Tasks {
-		if slices.ContainsFunc(p.tasks, func(k task) bool { return slices.Contains(k.after, old.ID) }) {
+		if slices.ContainsFunc(p.tasks, func(k task) bool { return slices.Contains(k.DependsOn, old.ID) }) {
 			line = max(line, old.EndLine)
 		}
 	}
@@ -195,10 +194,10 @@ func addedNote(phases []phase) string {
 	var ids, served []string
 	for _, p := range phases {
 		for _, k := range p.tasks {
-			ids = append(ids, k.id)
-			reasons := k.cites
+			ids = append(ids, k.ID)
+			reasons := k.Cites
 			if len(reasons) == 0 {
-				reasons = nonEmpty(k.story)
+				reasons = k.Stories
 			}
 			served = append(served, lists.Filter(reasons, func(id string) bool { return !slices.Contains(served, id) })...)
 		}
@@ -227,17 +226,13 @@ func orphanNotes(f *spec.Feature, struck []string) []string {
 	return []string{"Kept, though the spec no longer has the requirement: " + some(orphans) + ". Remove or reword what is not needed."}
 }
 
-// checkKept refuses an addition that would change how the rest of the list is read.
-func (s *scheduler) checkKept(req draft.Request, files []draft.File, phases []phase) error {
-	after, err := spec.Read(req.Overlay(files), req.Dir)
-	if err != nil {
-		return fmt.Errorf("reading the extended task list: %w", err)
-	}
-	want := len(s.feature.Tasks)
+// verify refuses an addition that would not be read as it was written.
+func (s *scheduler) verify(list draft.File, phases []phase) error {
+	var added []edit.Task
 	for _, p := range phases {
-		want += len(p.tasks)
+		added = append(added, lists.Map(p.tasks, func(k task) edit.Task { return k.Task })...)
 	}
-	if len(after.Tasks) != want {
+	if edit.Verify(s.feature, list, added, nil) != nil {
 		return draft.Refusal("tasks.md is not a list of checkboxes with ids such as T001, so tasks cannot be added to it safely. " +
 			"Add them by hand, or delete the file and run /tasks again.")
 	}

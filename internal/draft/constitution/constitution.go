@@ -11,6 +11,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/outline"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
@@ -53,15 +54,11 @@ func Read(fsys fs.FS, dir string) (Constitution, error) {
 		// With no section after it, the last principle runs on over the footer.
 		if line := footerLine(doc); p.Line < line && line <= p.EndLine {
 			blocks := doc.Within(spec.Place{Line: p.Line, EndLine: line - 1})
-			principles[i].EndLine = lastLine(blocks[len(blocks)-1])
+			principles[i].EndLine = blocks[len(blocks)-1].OwnLines().EndLine
 		}
 		principles[i].Text = strings.TrimSpace(footer.ReplaceAllString(p.Text, ""))
 	}
 	return Constitution{file, doc, principles}, nil
-}
-
-func lastLine(b spec.Block) int {
-	return b.Line + strings.Count(strings.TrimRight(b.Text, "\n"), "\n")
 }
 
 // Amend applies a to current. The version and the summary are worked out against
@@ -108,7 +105,7 @@ func (c Constitution) with(req draft.Request, project string, ratified Constitut
 	if c.Document == nil {
 		return start(req, project, added)
 	}
-	editor := draft.Edit(c.Document)
+	editor := edit.New(c.Document)
 	for _, p := range a.Principles {
 		if old := p.Replaces; old != nil {
 			title := numbered.FindString(old.Title) + prose.Escape(p.Title)
@@ -134,7 +131,7 @@ func (c Constitution) with(req draft.Request, project string, ratified Constitut
 	return doc.Text, nil
 }
 
-func (c Constitution) add(editor *draft.Editor, style style, added []outline.Section) {
+func (c Constitution) add(editor *edit.Editor, style style, added []outline.Section) {
 	if len(added) == 0 {
 		return
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // joiner shows as nothing, and keeps a word from being read as an id or a marker.
@@ -16,8 +17,7 @@ const joiner = "&#8288;"
 
 var (
 	codeRun      = lazy.MustCompile("`[^`]+`")
-	hyphenedID   = lazy.MustCompile(`\b((?:N?FR|SC|REQ|US|T|CHK)|R?[NF]{1,2})[-‐‑–](\d)`)
-	joinedID     = lazy.MustCompile(`\b(N?FR|SC|REQ|US|T|CHK)(\d)|([(\[]P)(\d)`)
+	priorityMark = lazy.MustCompile(`([(\[]P)(\d)`)
 	marker       = lazy.MustCompile(`(NEEDS)\s+(CLARIFICATION)|(\$)(ARGUMENTS)`)
 	bracketLabel = lazy.MustCompile(`\[\pL[\pL _]{2,30}`)
 	looseMark    = lazy.MustCompile(`(^|[^\pL\pN])_+|_+($|[^\pL\pN])|\*+|~~+|&#?\w+;|<[^\s\d=]`)
@@ -62,10 +62,38 @@ func escapeWords(s string) string {
 	return disarm(entities.Replace(s))
 }
 
+// disarm breaks up whatever the spec reader would take for an id, a priority or a
+// question marker, without changing how the text shows.
 func disarm(s string) string {
-	s = hyphenedID.ReplaceAllString(s, `$1\-$2`)
-	s = joinedID.ReplaceAllString(s, "$1$3"+joiner+"$2$4")
+	s = priorityMark.ReplaceAllString(disarmIDs(s), "${1}"+joiner+"${2}")
 	return bracketLabel.ReplaceAllStringFunc(disarmMarkers(s), disarmLabel)
+}
+
+// The families that specs use for their ids. Those of the second set count only
+// with a hyphen, since F1 is more often a key.
+var (
+	idFamilies         = strs.SetOf("FR NFR SC REQ US T CHK")
+	hyphenatedFamilies = strs.SetOf("F N NF RF RNF")
+)
+
+func disarmIDs(s string) string {
+	return spec.ReplaceIDs(s, func(id spec.ID) string {
+		number, ok := cutFamily(id)
+		switch {
+		case ok && id.Hyphenated() && (idFamilies[id.Family] || hyphenatedFamilies[id.Family]):
+			return id.Family + `\-` + disarmIDs(number)
+		case ok && idFamilies[id.Family]:
+			return id.Family + joiner + disarmIDs(number) // US1-T003 would leave T003
+		}
+		return id.Text
+	})
+}
+
+// cutFamily returns what follows an id's family and hyphen, and reports whether
+// that starts with a digit: it does in US-1, and does not in US-EAST-1.
+func cutFamily(id spec.ID) (number string, ok bool) {
+	number = strings.TrimLeftFunc(id.Text[len(id.Family):], func(r rune) bool { return unicode.Is(unicode.Dash, r) })
+	return number, number != "" && unicode.IsDigit(rune(number[0]))
 }
 
 // disarmLabel parts a bracket from the words after it, if together they would
@@ -87,7 +115,7 @@ func disarmMarkers(s string) string {
 func Plain(markdownLine string) string {
 	// The prefix keeps a leading "1." or "#" from opening a block.
 	src := []byte("x " + oneLine(markdownLine))
-	paragraph := markdown.Parse(text.NewReader(src)).FirstChild()
+	paragraph := gfmParser.Parse(text.NewReader(src)).FirstChild()
 	return oneLine(printable(strings.TrimPrefix(inline(paragraph, src), "x")))
 }
 
@@ -147,7 +175,7 @@ func editHTML(source string, edit func(string) string) string {
 		b.WriteString(source[next:start] + edit(source[start:stop]))
 		next = stop
 	}
-	_ = ast.Walk(markdown.Parse(text.NewReader([]byte(source))), func(node ast.Node, _ bool) (ast.WalkStatus, error) { // the visitor never fails
+	_ = ast.Walk(gfmParser.Parse(text.NewReader([]byte(source))), func(node ast.Node, _ bool) (ast.WalkStatus, error) { // the visitor never fails
 		switch node := node.(type) {
 		case *ast.HTMLBlock:
 			span(node.Lines(), node.ClosureLine.Stop)

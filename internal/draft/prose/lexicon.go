@@ -172,5 +172,4 @@ var (
 	danglingWord    = pattern(`\b(the|a|an|of|to|and|or|with|for|by|from|than|that|is|are|be|must|should|not)$`)
 	indexColumn     = pattern(`^(#|id|no\.?|nr\.?)$`)
 	statementColumn = pattern(`^(requirements?|description|criteri(on|a)|rule|(user )?story)$`)
-	ownID           = lazy.MustCompile(`^\[?(?:N?FR|SC|AC|REQ|US|R)-?\d+[a-z]?\]?\s*[:：.)–—-]\s+|^\[?(?:N?FR|SC|REQ)-\d+\]?\s+`)
 )

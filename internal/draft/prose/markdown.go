@@ -35,7 +35,7 @@ type unit struct {
 const boldLevel = 7
 
 var (
-	markdown = goldmark.New(goldmark.WithExtensions(extension.Table, extension.Strikethrough, extension.TaskList)).Parser()
+	gfmParser = goldmark.New(goldmark.WithExtensions(extension.Table, extension.Strikethrough, extension.TaskList)).Parser()
 
 	layoutTag    = lazy.MustCompile(`(?i)</?(details|summary|img|br|p|b|i|em|strong|sub|sup|kbd|video|a|ul|ol|li|hr|h\d|table|t[rdh]|thead|tbody)(\s[^>]*)?/?>`)
 	slashCommand = lazy.MustCompile(`(?i)^/(specbot\s|speckit\.|(specify|fast-spec|clarify|revise|plan|tasks|analyze|status|help)(\s|$))`)
@@ -47,7 +47,7 @@ var (
 
 func parse(source string) []unit {
 	src := []byte(Visible(source))
-	return blocks(markdown.Parse(text.NewReader(src)), src)
+	return blocks(gfmParser.Parse(text.NewReader(src)), src)
 }
 
 func blocks(parent ast.Node, src []byte) []unit {

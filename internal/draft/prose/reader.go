@@ -4,6 +4,10 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 type reader struct {
@@ -117,9 +121,32 @@ func (r *reader) quotation(u unit, s scope) {
 	}
 }
 
+var (
+	authorFamilies = strs.SetOf("FR NFR SC REQ AC US R")
+	afterOwnID     = lazy.MustCompile(`^\]?\s*([:：.)–—-]\s+)?`)
+)
+
+// withoutOwnID removes the id that an author has put before a sentence, as in
+// "FR-1: It renews". Without punctuation after it, only an id that can be
+// nothing else is removed: "R2 stores the files" keeps its subject.
+func withoutOwnID(text string) string {
+	bare := strings.TrimPrefix(text, "[")
+	id, _ := spec.LeadingID(bare)
+	if _, numbered := cutFamily(id); !numbered || !authorFamilies[id.Family] {
+		return text
+	}
+	rest := bare[len(id.Text):]
+	m := afterOwnID.FindStringSubmatch(rest)
+	certain := id.Hyphenated() && (id.Family == "SC" || spec.IsRequirementFamily(id.Family))
+	if m[1] != "" || certain && strings.HasSuffix(m[0], " ") {
+		return rest[len(m[0]):]
+	}
+	return text
+}
+
 func (r *reader) unit(u unit, s scope) {
 	s.listed = u.item
-	text := ownID.ReplaceAllString(u.text, "")
+	text := withoutOwnID(u.text)
 	if u.checkbox && s.topic != Acceptance && pledge.MatchString(text) {
 		return
 	}

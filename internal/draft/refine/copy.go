@@ -11,12 +11,12 @@ import (
 	"cmp"
 	"fmt"
 	"io/fs"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
@@ -24,61 +24,40 @@ import (
 // Copy is a feature being edited. It is read again after each edit, so its
 // line numbers are always true.
 type Copy struct {
-	repo    fs.FS
-	first   *spec.Feature
-	feature *spec.Feature
-	edited  map[string][]byte
+	buffer  *edit.Buffer
+	feature *spec.Feature // as buffer has it
 }
 
 // Open starts editing f, which was read from repo and has a spec.
 func Open(repo fs.FS, f *spec.Feature) *Copy {
-	return &Copy{repo: repo, first: f, feature: f, edited: map[string][]byte{}}
+	return &Copy{buffer: edit.NewBuffer(repo, f), feature: f}
 }
 
-// Files are those that the edits have changed.
-func (c *Copy) Files() []draft.File {
-	var files []draft.File
-	for _, file := range slices.Sorted(maps.Keys(c.edited)) {
-		if document(c.first, file).Text != document(c.feature, file).Text {
-			files = append(files, draft.File{Path: file, Content: c.edited[file]})
-		}
-	}
-	return files
-}
+// Files returns the files that the edits have changed.
+func (c *Copy) Files() []draft.File { return c.buffer.Files() }
 
 func (c *Copy) spec() *spec.Document { return c.feature.Specs[0] }
 
-// document is the feature's spec, plan or task list at a path, or nil.
-func document(f *spec.Feature, file string) *spec.Document {
-	return draft.DocumentAt(f.Documents(), file)
-}
-
 // edit changes one document by its lines.
-func (c *Copy) edit(doc *spec.Document, change func(*draft.Editor)) error {
-	editor := draft.Edit(doc)
+func (c *Copy) edit(doc *spec.Document, change func(*edit.Editor)) error {
+	editor := edit.New(doc)
 	change(editor)
-	if edited := editor.Files(); len(edited) > 0 {
-		return c.store(doc.Path, edited[0].Content)
-	}
-	return nil
+	return c.rewrite(doc, editor.Text())
 }
 
-// rewrite gives one document a new text.
+// rewrite gives one document a new text. It leaves the old buffer as it was, so
+// that copying the Copy is enough to undo an edit.
 func (c *Copy) rewrite(doc *spec.Document, text string) error {
-	return c.store(doc.Path, doc.Encode(text))
-}
-
-func (c *Copy) store(file string, content []byte) error {
-	edited := maps.Clone(c.edited)
-	edited[file] = content
-	f, err := spec.Read(spec.Overlay(c.repo, edited), c.feature.Dir)
+	buffer := c.buffer.Clone()
+	buffer.SetText(doc.Path, text)
+	f, err := buffer.Feature()
 	if err != nil {
-		return fmt.Errorf("reading the edited feature: %w", err)
+		return err
 	}
-	if document(f, file) == nil {
-		return draft.Refusal(fmt.Sprintf("That would leave %s empty or too large to read. Edit it by hand.", file))
+	if f.Document(doc.Path) == nil {
+		return draft.Refusal(fmt.Sprintf("That would leave %s empty or too large to read. Edit it by hand.", doc.Path))
 	}
-	c.feature, c.edited = f, edited
+	c.buffer, c.feature = buffer, f
 	return nil
 }
 
@@ -119,11 +98,6 @@ func contents(doc *spec.Document, section spec.Section) []spec.Block {
 
 func placeOf(b spec.Block) spec.Place { return spec.Place{Line: b.Line, EndLine: b.Last} }
 
-// opening is the lines of a block's own text, without what is nested under it.
-func opening(b spec.Block) spec.Place {
-	return spec.Place{Line: b.Line, EndLine: b.Line + strings.Count(strings.TrimRight(b.Text, "\n"), "\n")}
-}
-
 // offsets are where a run of lines starts and ends, less its last line end.
 func offsets(text string, p spec.Place) (start, end int) {
 	number := 0
@@ -153,7 +127,7 @@ var silence = lazy.MustCompile(`^(Not stated( in the request)?|None)\.?$`)
 // addEntry adds a list item to the spec's section of that name, which is made if need be.
 func (c *Copy) addEntry(heading, text string) error {
 	doc := c.spec()
-	return c.edit(doc, func(e *draft.Editor) {
+	return c.edit(doc, func(e *edit.Editor) {
 		if section, ok := sectionCalled(doc, heading); ok {
 			addItem(e, doc, section, text)
 		} else if request, ok := sectionCalled(doc, "Original Request"); ok {
@@ -164,7 +138,7 @@ func (c *Copy) addEntry(heading, text string) error {
 	})
 }
 
-func addItem(e *draft.Editor, doc *spec.Document, section spec.Section, text string) {
+func addItem(e *edit.Editor, doc *spec.Document, section spec.Section, text string) {
 	blocks := contents(doc, section)
 	if len(blocks) == 0 {
 		e.InsertBlock(section.Line, "- "+text)
@@ -182,11 +156,8 @@ func addItem(e *draft.Editor, doc *spec.Document, section spec.Section, text str
 
 // nextID is an id that the feature's files have never used.
 func (c *Copy) nextID(prefix string) string {
-	var texts []string
-	for _, doc := range c.feature.Documents() {
-		texts = append(texts, doc.Text)
-	}
-	return draft.NewIDs(prefix, texts...).Next()
+	texts := lists.Map(c.feature.Documents(), func(doc *spec.Document) string { return doc.Text })
+	return edit.NewIDs(texts...).Next(prefix)
 }
 
 // define adds a requirement or a criterion after the last of its kind.
@@ -201,8 +172,8 @@ func (c *Copy) define(prefix, heading, text string) error {
 	if last.ID == "" {
 		return c.addEntry(heading, entry)
 	}
-	doc := document(c.feature, last.File)
-	return c.edit(doc, func(e *draft.Editor) {
+	doc := c.feature.Document(last.File)
+	return c.edit(doc, func(e *edit.Editor) {
 		if blocks := doc.Within(last.Place); len(blocks) > 0 && blocks[0].Kind == spec.Item {
 			e.Insert(last.EndLine, "- "+entry)
 		} else {

@@ -31,12 +31,12 @@ func (c *Copy) place(q Question, a Answer) (bool, error) {
 	if !ok || q.Owner == "" || owner.Retired {
 		return false, nil
 	}
-	doc := document(c.feature, owner.File)
+	doc := c.feature.Document(owner.File)
 	block, ok := lists.Find(doc.Within(owner.Place), func(b spec.Block) bool { return b.Kind == spec.Item || b.Kind == spec.Paragraph })
 	if !ok {
 		return false, nil
 	}
-	_, end := offsets(doc.Text, opening(block))
+	_, end := offsets(doc.Text, block.OwnLines())
 	return c.fill(hole{doc, block, end, end}, q, a)
 }
 
@@ -49,7 +49,7 @@ type hole struct {
 
 func (c *Copy) holeFor(q Question) (hole, bool) {
 	if marker, ok := q.Marker(c.feature); ok {
-		return markerHole(document(c.feature, marker.File), marker)
+		return markerHole(c.feature.Document(marker.File), marker)
 	}
 	for _, doc := range c.feature.Specs {
 		for _, b := range doc.Blocks {
@@ -57,7 +57,7 @@ func (c *Copy) holeFor(q Question) (hole, bool) {
 				continue
 			}
 			if owner, _ := definitionAt(c.feature, doc.Path, b.Line); owner.ID == q.Owner {
-				return holeIn(doc, opening(b), regexp.QuoteMeta(deferral(q)))
+				return holeIn(doc, b.OwnLines(), regexp.QuoteMeta(deferral(q)))
 			}
 		}
 	}
@@ -87,7 +87,7 @@ func holeIn(doc *spec.Document, lines spec.Place, expr string) (hole, bool) {
 	}
 	from, to := offsets(doc.Text, lines)
 	at := wanted.FindStringIndex(doc.Text[from:to])
-	block, ok := lists.Find(doc.Blocks, func(b spec.Block) bool { return b.Line <= lines.Line && lines.Line <= opening(b).EndLine })
+	block, ok := lists.Find(doc.Blocks, func(b spec.Block) bool { return b.Line <= lines.Line && lines.Line <= b.OwnLines().EndLine })
 	if at == nil || !ok {
 		return hole{}, false
 	}
@@ -113,12 +113,12 @@ var (
 // them has no sentence to go into, and is not placed.
 func (c *Copy) fill(h hole, q Question, a Answer) (placed bool, err error) {
 	text := h.doc.Text
-	from, to := offsets(text, opening(h.block))
+	from, to := offsets(text, h.block.OwnLines())
 	before, after := text[from:h.start], text[h.end:max(to, h.end)]
 	alone := listMark.MatchString(before) && strings.Trim(after, " .") == ""
 	var filled string
 	switch title := sectionAt(h.doc, h.block.Line).Title; {
-	case alone && questionsList.MatchString(title) && h.block.Last == opening(h.block).EndLine:
+	case alone && questionsList.MatchString(title) && h.block.Last == h.block.OwnLines().EndLine:
 		return false, c.removeEntry(h.doc, h.block, false)
 	case a.Later:
 		filled = before + deferral(q) + after

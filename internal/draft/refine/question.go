@@ -54,7 +54,7 @@ func FromMarker(f *spec.Feature, marker spec.Question) Question {
 	owner, _ := definitionAt(f, marker.File, marker.Line)
 	place := owner.ID
 	if place == "" {
-		place = sectionAt(document(f, marker.File), marker.Line).Title
+		place = sectionAt(f.Document(marker.File), marker.Line).Title
 	}
 	return Question{
 		Key:  wordsKey(marker) + Digest(f.Dir, place),

@@ -3,9 +3,9 @@ package refine
 import (
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
@@ -94,7 +94,7 @@ func answerTo(doc *spec.Document, q Question) (string, bool) {
 // log adds a line to the day's session under Clarifications.
 func (c *Copy) log(date, line string) error {
 	doc, session := c.spec(), "Session "+date
-	return c.edit(doc, func(e *draft.Editor) {
+	return c.edit(doc, func(e *edit.Editor) {
 		section, ok := sectionCalled(doc, clarifications)
 		if !ok {
 			block := "## " + clarifications + "\n\n### " + session + "\n\n- " + line
@@ -123,7 +123,7 @@ func afterOverview(doc *spec.Document) (spec.Section, bool) {
 // it is only there to hold the list; a template's section says that it is empty.
 func (c *Copy) removeEntry(doc *spec.Document, entry spec.Block, wholeSection bool) error {
 	section := sectionAt(doc, entry.Line)
-	return c.edit(doc, func(e *draft.Editor) {
+	return c.edit(doc, func(e *edit.Editor) {
 		switch {
 		case len(contents(doc, section)) > 1:
 			e.Replace(placeOf(entry), "")

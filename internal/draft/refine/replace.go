@@ -44,9 +44,9 @@ func (c *Copy) reach(id string, at Spot) (*spec.Document, []spec.Place, error) {
 		if !ok {
 			return nil, nil, decline("the spec has no requirement or criterion %s", id)
 		}
-		return document(c.feature, d.File), []spec.Place{d.Place}, nil
+		return c.feature.Document(d.File), []spec.Place{d.Place}, nil
 	}
-	doc := cmp.Or(document(c.feature, at.File), c.spec())
+	doc := cmp.Or(c.feature.Document(at.File), c.spec())
 	if len(at.Lines) > 0 {
 		if place, ok := at.Find(doc); ok {
 			return doc, []spec.Place{place}, nil
@@ -63,7 +63,7 @@ func (c *Copy) reach(id string, at Spot) (*spec.Document, []spec.Place, error) {
 			recorded = record.MatchString(b.Text)
 		}
 		if b.Authored() && !recorded {
-			places = append(places, opening(b))
+			places = append(places, b.OwnLines())
 		}
 	}
 	return doc, places, nil

@@ -10,6 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
@@ -62,7 +63,7 @@ func (c *Copy) Revise(instruction string, at Spot) error {
 }
 
 func (c *Copy) follow(instruction string, at Spot) error {
-	if at.File != "" && document(c.feature, at.File) == nil {
+	if at.File != "" && c.feature.Document(at.File) == nil {
 		return decline("%s is not the spec, the plan or the task list", at.File)
 	}
 	if suggested := suggestionBlock.FindAllStringSubmatch(instruction, 2); len(suggested) == 1 {
@@ -89,15 +90,15 @@ func (c *Copy) follow(instruction string, at Spot) error {
 }
 
 const (
-	anID   = `[A-Za-z][A-Za-z-]*\d+(?:\.\d+)*[a-z]?`
+	// idWord is a word with a digit in it. spec.ParseID decides whether it is an id.
+	idWord = `[A-Za-z][\w.\x{2010}\x{2011}-]*\d[\w.\x{2010}\x{2011}-]*?`
 	quoted = "(?:\"([^\"]*)\"|“([^”]*)”|`([^`]*)`|'([^']*)')"
 )
 
 var (
-	idPattern    = lazy.MustCompile(anID)
-	rewordOrder  = pattern(`^(?:(?:reword|change) )?\**(` + anID + `)\**(?: to)?\s*[:：]\**\s*(.+)$`)
-	removeOrder  = pattern(`^(?:remove|delete|drop|retire)((?:(?:,? and|,)? ` + anID + `)*)(?: this(?: requirement)?| it)?\.?$`)
-	replaceOrder = pattern(`^(?:replace|change) (all )?` + quoted + ` (?:with|by|to) ` + quoted + `(?: in (` + anID + `))?\.?$`)
+	rewordOrder  = pattern(`^(?:(?:reword|change) )?\**(` + idWord + `)\**(?: to)?\s*[:：]\**\s*(.+)$`)
+	removeOrder  = pattern(`^(?:remove|delete|drop|retire)((?:(?:,? and|,)? ` + idWord + `)*)(?: this(?: requirement)?| it)?\.?$`)
+	replaceOrder = pattern(`^(?:replace|change) (all )?` + quoted + ` (?:with|by|to) ` + quoted + `(?: in (` + idWord + `))?\.?$`)
 	addOrder     = pattern(`^add(?:(?: an?)? (requirement|(?:success )?criterion|assumption|edge case|exclusion)(?:\s*[:：]| that)|(\s*[:：]))?\s+(.+)$`)
 	// namesAPart is how an order starts that describes text instead of giving it.
 	namesAPart = pattern(`^(?:an? |the |some |more )?(?:\w+ )?(?:section|note|paragraph|sentence|line|scenario|story|example|detail|requirement|task|something|what|how|why|that)s?\b`)
@@ -108,24 +109,38 @@ func (c *Copy) obey(order string, at Spot) error {
 		return c.replace(strings.Join(m[2:6], ""), strings.Join(m[6:10], ""), m[10], at, m[1] != "")
 	}
 	if m := removeOrder.FindStringSubmatch(order); m != nil {
-		ids := idPattern.FindAllString(m[1], -1)
-		if len(ids) == 0 {
-			return c.retireAt(at)
-		}
-		for _, id := range ids {
-			if err := c.retire(id); err != nil {
-				return err
-			}
-		}
-		return nil
+		return c.remove(m[1], at)
 	}
-	if m := rewordOrder.FindStringSubmatch(order); m != nil {
+	if m := rewordOrder.FindStringSubmatch(order); m != nil && isID(m[1]) {
 		return c.reword(m[1], m[2])
 	}
 	if m := addOrder.FindStringSubmatch(order); m != nil && (m[1]+m[2] != "" || modal.MatchString(m[3]) && !namesAPart.MatchString(m[3])) {
 		return c.add(strings.ToLower(m[1]), m[3])
 	}
 	return ErrInexact
+}
+
+func isID(word string) bool {
+	_, ok := spec.ParseID(word)
+	return ok
+}
+
+// remove retires the ids in a list such as "FR-001, FR-002 and SC-001" or, if
+// the list is empty, the definition that the comment is on.
+func (c *Copy) remove(list string, at Spot) error {
+	ids := slices.DeleteFunc(strings.Fields(strings.ReplaceAll(list, ",", " ")), func(word string) bool { return strings.EqualFold(word, "and") })
+	if len(ids) == 0 {
+		return c.retireAt(at)
+	}
+	for _, id := range ids {
+		if !isID(id) {
+			return ErrInexact
+		}
+		if err := c.retire(id); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // literal is Markdown as its writer typed it, less the power to hide what follows.
@@ -155,13 +170,29 @@ func (c *Copy) add(kind, text string) error {
 // statement is a definition written as an id and its sentence.
 type statement struct {
 	spec.Requirement
-	doc          *spec.Document
-	lines        spec.Place
-	indent, lead string // the list marker; the id and its punctuation
-	words        string
+	doc   *spec.Document
+	lines spec.Place
+	lead  string // the list marker, the id and its punctuation
+	words string
 }
 
-var statementShape = lazy.MustCompile(`(?s)^(\s*(?:(?:[-*+]|\d+[.)])\s+)?(?:\[[ xX]\]\s+)?)(\**` + anID + `(?:\s*\([^)\n]*\))?(?:\**\s*[:：.–—-]\**|\**)\s*)(.*)$`)
+var (
+	beforeID = lazy.MustCompile(`^\s*(?:(?:[-*+]|\d+[.)])\s+)?(?:\[[ xX]\]\s+)?\**`)
+	afterID  = lazy.MustCompile(`^(?:\s*\([^)\n]*\))?(?:\**\s*[:：.–—-]\**|\**)\s*`)
+)
+
+// cutStatement splits "- **FR-001**: Text" into its id, all that stands before
+// the text, and the text.
+func cutStatement(line string) (id, lead, words string, ok bool) {
+	end := len(beforeID.FindString(line))
+	found, ok := spec.LeadingID(line[end:])
+	if !ok {
+		return "", "", "", false
+	}
+	end += len(found.Text)
+	end += len(afterID.FindString(line[end:]))
+	return found.Text, line[:end], line[end:], true
+}
 
 func (c *Copy) statement(id string) (statement, error) {
 	d, ok := definitionOf(c.feature, id)
@@ -171,13 +202,13 @@ func (c *Copy) statement(id string) (statement, error) {
 	case d.Retired:
 		return statement{}, decline("%s is retired, and an id is never used again", d.ID)
 	}
-	doc := document(c.feature, d.File)
+	doc := c.feature.Document(d.File)
 	if blocks := doc.Within(d.Place); len(blocks) > 0 && (blocks[0].Kind == spec.Item || blocks[0].Kind == spec.Paragraph) {
-		lines := opening(blocks[0])
+		lines := blocks[0].OwnLines()
 		lines.EndLine = min(lines.EndLine, d.EndLine)
 		start, end := offsets(doc.Text, lines)
-		if m := statementShape.FindStringSubmatch(doc.Text[start:end]); m != nil {
-			return statement{d, doc, lines, m[1], m[2], m[3]}, nil
+		if _, lead, words, ok := cutStatement(doc.Text[start:end]); ok {
+			return statement{d, doc, lines, lead, words}, nil
 		}
 	}
 	return statement{}, decline("%s is a heading or a table row; use `replace \"old\" with \"new\"` on it", d.ID)
@@ -192,7 +223,7 @@ func (c *Copy) reword(id, text string) error {
 	if modal.MatchString(s.Text) && (!modal.MatchString(text) || aboutTheText.MatchString(text)) {
 		return ErrInexact
 	}
-	return c.edit(s.doc, func(e *draft.Editor) { e.Replace(s.lines, s.indent+s.lead+literal(text)) })
+	return c.edit(s.doc, func(e *edit.Editor) { e.Replace(s.lines, s.lead+literal(text)) })
 }
 
 var aboutTheText = pattern(`^(this|that|should|must|shall)\b|\?$`)
@@ -203,8 +234,7 @@ func (c *Copy) retire(id string) error {
 	if err != nil {
 		return err
 	}
-	struck := strings.Join(strings.Fields(strings.ReplaceAll(s.lead+s.words, "~~", "")), " ")
-	if err := c.edit(s.doc, func(e *draft.Editor) { e.Replace(s.lines, s.indent+"~~"+struck+"~~ (Removed)") }); err != nil {
+	if err := c.edit(s.doc, func(e *edit.Editor) { e.Replace(s.lines, edit.Strike(s.lead+s.words)) }); err != nil {
 		return err
 	}
 	if d, _ := definitionOf(c.feature, id); !d.Retired {
@@ -218,8 +248,8 @@ func (c *Copy) subjectOf(at Spot) (spec.Requirement, bool) {
 	if len(at.Lines) == 0 {
 		return spec.Requirement{}, false
 	}
-	if m := statementShape.FindStringSubmatch(at.Lines[0]); m != nil {
-		return definitionOf(c.feature, idPattern.FindString(m[2]))
+	if id, _, _, ok := cutStatement(at.Lines[0]); ok {
+		return definitionOf(c.feature, id)
 	}
 	return spec.Requirement{}, false
 }
@@ -238,7 +268,7 @@ func (c *Copy) suggest(at Spot, text string) error {
 	if len(at.Lines) == 0 {
 		return decline("a suggested change belongs in a comment on the lines that it replaces")
 	}
-	doc := document(c.feature, at.File)
+	doc := c.feature.Document(at.File)
 	place, ok := at.Find(doc)
 	// GitHub stops saying how many lines a comment is on once it is outdated.
 	if !ok || at.Line == 0 {
@@ -247,7 +277,7 @@ func (c *Copy) suggest(at Spot, text string) error {
 	if _, defines := c.subjectOf(at); defines && strings.TrimSpace(text) == "" {
 		return c.retireAt(at)
 	}
-	return c.edit(doc, func(e *draft.Editor) { e.Replace(place, strings.TrimSuffix(text, "\n")) })
+	return c.edit(doc, func(e *edit.Editor) { e.Replace(place, strings.TrimSuffix(text, "\n")) })
 }
 
 // keptIDs declines an edit that loses, repeats or moves an id.

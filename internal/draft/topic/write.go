@@ -10,6 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/outline"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
@@ -31,7 +32,7 @@ func (t Topic) Write(req draft.Request, f *spec.Feature, items []Item) (draft.Re
 		return draft.Result{}, nil
 	}
 	result := draft.Result{Notes: []string{tally(items)}}
-	sections := byCategory(items, draft.NewIDs("CHK", list.Document.Text))
+	sections := byCategory(items, edit.NewIDs(list.Document.Text))
 	if at >= 0 {
 		result.Files = extend(list.Document, sections)
 		return result, nil
@@ -54,10 +55,10 @@ func tally(items []Item) string {
 }
 
 // byCategory numbers the items, which come with those of a category together.
-func byCategory(items []Item, ids *draft.IDs) []outline.Section {
+func byCategory(items []Item, ids edit.IDs) []outline.Section {
 	var sections []outline.Section
 	for _, item := range items {
-		heading, line := prose.Escape(item.Category), "- [ ] "+ids.Next()+" "+prose.Escape(item.Question)+" "+item.tags()
+		heading, line := prose.Escape(item.Category), "- [ ] "+ids.Next("CHK")+" "+prose.Escape(item.Question)+" "+item.tags()
 		if last := len(sections) - 1; last >= 0 && sections[last].Heading == heading {
 			sections[last].Body += "\n" + line
 		} else {
@@ -101,7 +102,7 @@ func (t Topic) start(req draft.Request, f *spec.Feature, sections []outline.Sect
 }
 
 func extend(doc *spec.Document, sections []outline.Section) []draft.File {
-	editor, existing := draft.Edit(doc), doc.Sections()
+	editor, existing := edit.New(doc), doc.Sections()
 	called := func(title string) int {
 		return slices.IndexFunc(existing, func(s spec.Section) bool { return s.Level > 1 && strings.EqualFold(s.Title, title) })
 	}

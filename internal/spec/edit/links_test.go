@@ -1,19 +1,39 @@
-package coverage
+package edit
 
 import (
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 )
 
-var shedLinks = []Pair{{"FR-005", []string{"T003"}}, {"FR-002", []string{"T004", "T005"}}}
+const shedSpec = `## Requirements
+
+- **FR-001**: The shed MUST record each loan.
+- **FR-002**: The shed MUST email members about overdue loans.
+- **FR-003**: Volunteers MUST be able to print stickers.
+- ~~**FR-004**: The shed MUST fax each loan.~~
+- **FR-005**: Members MUST be able to renew a loan.
+
+## Success Criteria
+
+- **SC-001**: A queue of ten clears in five minutes.
+`
+
+const shedTasks = `## Phase 1: Lending
+
+- [ ] T002 Add the loan table (FR-001)
+- [ ] T003 Add renewals
+- [ ] T004 Find overdue loans
+- [ ] T005 Send the emails
+`
+
+var shedLinks = []Link{{"FR-005", []string{"T003"}}, {"FR-002", []string{"T004", "T005"}}}
 
 const shedRows = "| FR-002 | T004, T005 |\n| FR-005 | T003 |\n"
 
-func TestWriteTable(t *testing.T) {
+func TestAddLinks(t *testing.T) {
 	crlf := func(s string) string { return "\ufeff" + strings.ReplaceAll(s, "\n", "\r\n") }
 	const own = shedTasks + "\n## Coverage\n\n| FR | Tasks | Note |\n|--|--|--|\n| FR-001 | T002 | done |\n"
 	const other = shedTasks + "\n| Task | Owner |\n|--|--|\n| T002 | desk |\n"
@@ -27,7 +47,7 @@ func TestWriteTable(t *testing.T) {
 		"an unclosed fence": {shedTasks + "\n```\n", shedTasks + "\n```\n"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			got, changed := WriteTable(read(t, dir, "spec.md", shedSpec, "tasks.md", c.before), shedLinks)
+			got, changed := AddLinks(read(t, dir, "spec.md", shedSpec, "tasks.md", c.before), shedLinks)
 			if diff := cmp.Diff(c.after, string(got)); diff != "" || changed != (c.before != c.after) {
 				t.Errorf("changed = %v; content (-want +got):\n%s", changed, diff)
 			}
@@ -36,15 +56,15 @@ func TestWriteTable(t *testing.T) {
 }
 
 func TestLinkableLeavesOutWhatARowCannotAdd(t *testing.T) {
-	got := Linkable(read(t, dir, "spec.md", shedSpec, "tasks.md", shedTasks), []Pair{
+	got := Linkable(read(t, dir, "spec.md", shedSpec, "tasks.md", shedTasks), []Link{
 		{"FR-001", []string{"T002", "T003", "T003", "T099", "line 4"}}, {"FR-004", []string{"T002"}}, {"FR-099", []string{"T002"}},
 	})
-	if diff := cmp.Diff([]Pair{{"FR-001", []string{"T003"}}}, got); diff != "" {
+	if diff := cmp.Diff([]Link{{"FR-001", []string{"T003"}}}, got); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
 
-func TestWriteTableInOtherFormats(t *testing.T) {
+func TestAddLinksInOtherFormats(t *testing.T) {
 	const tasks = "- [ ] 1.1 Count them\n- [ ] 1.2 Refuse the third\n"
 	const kiro = "### Requirement 1: Renewal\n\n#### Acceptance Criteria\n\n1. WHEN asked THE shed SHALL renew\n"
 	for _, c := range []struct {
@@ -52,10 +72,11 @@ func TestWriteTableInOtherFormats(t *testing.T) {
 		files   []string
 	}{
 		{".kiro/specs/renewal", "1.1", []string{"requirements.md", kiro}},
-		{changeDir, "Loan renewal | limit", []string{"proposal.md", "## Why\n", "specs/loans/spec.md", changeDelta}},
+		{"openspec/changes/renewal", "Loan renewal | limit", []string{"proposal.md", "## Why\n", "specs/loans/spec.md", "## ADDED Requirements\n\n### Requirement: Loan renewal | limit\n"}},
 	} {
-		content, _ := WriteTable(read(t, c.dir, append(c.files, "tasks.md", tasks)...), []Pair{{c.id, []string{"1.2"}}})
-		wantVerdicts(t, Of(read(t, c.dir, append(c.files, "tasks.md", string(content))...)), c.id+" cited 1.2")
+		content, _ := AddLinks(read(t, c.dir, append(c.files, "tasks.md", tasks)...), []Link{{c.id, []string{"1.2"}}})
+		after := read(t, c.dir, append(c.files, "tasks.md", string(content))...)
+		same(t, c.dir, [][]string{after.Tasks[0].Cites, after.Tasks[1].Cites}, [][]string{nil, {c.id}})
 	}
 }
 
@@ -65,13 +86,13 @@ func TestRepeatedWritesOnlyAppendToOneTable(t *testing.T) {
 	for range 40 {
 		f := read(t, dir, "spec.md", shedSpec, "tasks.md", text)
 		at, task := random.IntN(3), f.Tasks[random.IntN(len(f.Tasks))].ID
-		links := []Pair{{f.Requirements[at].ID, []string{task}}}
-		content, _ := WriteTable(f, links)
+		links := []Link{{f.Requirements[at].ID, []string{task}}}
+		content, _ := AddLinks(f, links)
 		after := read(t, dir, "spec.md", shedSpec, "tasks.md", string(content))
-		if !strings.HasPrefix(string(content), text) || !slices.Contains(Of(after).Requirements[at].CitedBy, task) {
+		if !strings.HasPrefix(string(content), text) || !citations(after.Tasks)[citation{f.Requirements[at].ID, task}] {
 			t.Fatalf("writing %v gave:\n%s", links, content)
 		}
-		if _, changed := WriteTable(after, links); changed {
+		if _, changed := AddLinks(after, links); changed {
 			t.Fatalf("writing %v again changed:\n%s", links, content)
 		}
 		text = string(content)

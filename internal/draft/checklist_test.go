@@ -24,32 +24,6 @@ func wantContent(t *testing.T, files []draft.File, want string) {
 	}
 }
 
-func TestNextID(t *testing.T) {
-	for _, tt := range []struct{ prefix, text, want string }{
-		{"FR-", "", "FR-001"},
-		{"FR-", "FR-002 ~~FR-007a~~ NFR-020", "FR-008"},
-		{"FR-", "FR1 and FR9", "FR10"},
-		{"T", "T-041 <!-- T-099 --> UTF8 GPT5", "T-100"},
-		{"T", "T999", "T1000"},
-	} {
-		if got := draft.NewIDs(tt.prefix, tt.text).Next(); got != tt.want {
-			t.Errorf("after %q comes %s, want %s", tt.text, got, tt.want)
-		}
-	}
-}
-
-func TestEditorKeepsOtherBytes(t *testing.T) {
-	doc := parsed(t, "\ufeff# Notes\r\n\r\n## One\r\nold  \r\n## Two\r\n\r\n> ## Notes\r\n\r\nend")
-	editor := draft.Edit(doc)
-	if files := editor.Files(); files != nil {
-		t.Errorf("nothing was edited, yet there is %q", files)
-	}
-	editor.Replace(spec.Place{Line: 4, EndLine: 4}, "new")
-	editor.AppendTo("one", "more")
-	editor.AppendTo("Notes", "a note")
-	wantContent(t, editor.Files(), "\ufeff# Notes\r\n\r\n## One\r\nnew\r\n\r\nmore\r\n\r\n## Two\r\n\r\n> ## Notes\r\n\r\nend\r\n\r\n## Notes\r\n\r\na note\r\n")
-}
-
 func TestRefreshChecklistKeepsAReadersTicks(t *testing.T) {
 	points := []check.Point{
 		{Title: "Now passes", Verdict: check.Pass},
