@@ -6,7 +6,6 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/specbot-dev/specbot/internal/cli/checkformat"
 )
@@ -72,7 +71,13 @@ func (f *checkFlags) run(cmd *cobra.Command, paths []string) error {
 	return failIfAny(report.Findings(), failOn)
 }
 
+// wantsColor reports whether w is a terminal whose user has not turned colour off.
+// Any character device counts as one, which spares the build golang.org/x/sys.
 func wantsColor(w io.Writer) bool {
 	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+	if !ok || os.Getenv("NO_COLOR") != "" || os.Getenv("TERM") == "dumb" {
+		return false
+	}
+	info, err := file.Stat()
+	return err == nil && info.Mode()&os.ModeCharDevice != 0
 }
