@@ -47,7 +47,7 @@ type Finding struct {
 	Message  string
 	Fix      string
 	// Subject names what the finding is about, such as an id. It stays the same
-	// when lines move.
+	// when lines move, which is how a pull request's new errors are told from old ones.
 	Subject string
 	// Also holds the other places of a finding that stands for several.
 	Also []spec.Place

@@ -73,8 +73,9 @@ func isPlaceholder(before, inside, after string) bool {
 	if slices.Contains(placeholderNames, inside) { // as a value, not as a word in a sentence about placeholders
 		return !isQuoted(before) && (inside == "TBD" || after == "" || strs.HasAnyPrefix(after, " |", " (", "\n", "*"))
 	}
+	// A translated template says "for example", or has a field's whole value in brackets.
 	if strs.ContainsAny(inside, "、例:", "，例如", "예: ") || !hasASCII(inside) && strings.HasSuffix(before, ": ") && after == "" && len(before) < 60 {
-		return !isQuoted(before) // a translated template
+		return !isQuoted(before)
 	}
 	if !strings.Contains(strings.TrimSpace(inside), " ") || isQuoted(before) || before != "" && !strings.ContainsAny(before[len(before)-1:], " *\n") {
 		return false
@@ -117,7 +118,11 @@ func unbracketedPlaceholder(prose string) string {
 		opens := before == "" || strings.HasSuffix(before, ":") || strings.HasSuffix(before, "|")
 		closes := after == "" || strs.HasAnyPrefix(after, ":", ".", ")", " |", " -", " (", " —") ||
 			word == "TBD" && strings.HasSuffix(prose[:len(prose)-len(after)], " TBD") && strs.HasAnyPrefix(after, unitSuffixes...)
-		if closes && (opens || word == "TBD" && !strings.HasSuffix(before, "no") && !strings.HasSuffix(before, "/")) && !strings.HasSuffix(strings.ToLower(strings.Trim(before, ":* ")), "status") && !strings.HasPrefix(after, ".md") {
+		// A TBD can also end a sentence, unless that is about placeholders: "no TBD", "TODO/TBD".
+		inSentence := word == "TBD" && !strs.HasAnySuffix(before, "no", "/")
+		isStatus := strings.HasSuffix(strings.ToLower(strings.Trim(before, ":* ")), "status")
+		isFileName := strings.HasPrefix(after, ".md")
+		if closes && (opens || inSentence) && !isStatus && !isFileName {
 			return word
 		}
 	}
