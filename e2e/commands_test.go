@@ -29,6 +29,7 @@ func TestSilence(t *testing.T) {
 	w.maintainer.EditComment(w.maintainer.Comment(issue, "Soon."), "/specify")
 	w.settle()
 	w.wantCount("replies", len(w.replies(issue)), 0)
+	w.wantText(w.say(w.maintainer, issue, "/help"), "/specify") // it was listening all along
 	w.wantCount("branches", len(w.repo.Branches()), 1)
 }
 

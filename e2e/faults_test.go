@@ -192,6 +192,7 @@ func TestWorkEndsQuietlyWhereNothingCanBeSaid(t *testing.T) {
 			w.settle()
 			stats, err := w.bot.Store().Stats(t.Context())
 			w.must(err)
+			w.wantRefusal(http.StatusForbidden, http.StatusNotFound)
 			w.wantCount("pending jobs", stats.Pending, 0)
 			w.wantCount("branches", len(w.repo.Branches()), 1)
 		})

@@ -236,12 +236,24 @@ func (w *world) wantText(text string, parts ...string) {
 	}
 }
 
+// wantNoText also fails on empty text, which is what a bot that did nothing leaves.
 func (w *world) wantNoText(text string, parts ...string) {
 	w.t.Helper()
+	if text == "" {
+		w.t.Fatalf("there is no text to search for %q", parts)
+	}
 	for _, part := range parts {
 		if strings.Contains(text, part) {
 			w.t.Fatalf("unwanted %q in:\n%s", part, text)
 		}
+	}
+}
+
+// wantRefusal fails unless GitHub answered one of the bot's requests with one of the statuses.
+func (w *world) wantRefusal(statuses ...int) {
+	w.t.Helper()
+	if !slices.ContainsFunc(w.gh.Requests(), func(r sandbox.Request) bool { return slices.Contains(statuses, r.Status) }) {
+		w.t.Fatalf("no request was answered with %v, so the bot never met the refusal", statuses)
 	}
 }
 

@@ -269,6 +269,7 @@ func TestStepIsSilentWhereIssuesAreTurnedOff(t *testing.T) {
 	pull := w.propose("email", w.edited("main", holdsTasks, "[ ] T002", "[x] T002"))
 	w.maintainer.Merge(pull)
 	w.settle()
+	w.wantRefusal(http.StatusGone)
 	w.wantCount("replies", len(w.replies(pull)), 0)
 }
 
