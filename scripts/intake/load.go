@@ -66,7 +66,7 @@ func (l *load) sendUntil(ctx context.Context, end time.Time) error {
 	answers := bufio.NewReader(conn)
 	var request []byte
 	for time.Now().Before(end) && ctx.Err() == nil {
-		// Random ids are the store's worst case: each lands on a different page.
+		// Random ids are the store's worst case: each is marked on a different page.
 		request = fmt.Appendf(request[:0], "POST /webhook HTTP/1.1\r\nX-GitHub-Delivery: %018x%018x\r\n", rand.Uint64(), rand.Uint64())
 		request = append(request, l.requests[l.sent.Add(1)%threads]...)
 		if _, err := conn.Write(request); err != nil {
