@@ -23,36 +23,39 @@ func createRepo(gh *sandbox.Server, dir string) (*sandbox.Repo, error) {
 		return nil, fmt.Errorf("--repo needs a folder: %w", err)
 	}
 	defer root.Close()
-	repo, err := gh.ImportRepo("example/project", &tracked{FS: root.FS()})
+	repo, err := gh.ImportRepo("example/project", &filteredFS{FS: root.FS()})
 	if err != nil {
 		return nil, fmt.Errorf("--repo %s: %w", dir, err)
 	}
 	return repo, nil
 }
 
-// The copy is held in memory.
+// Limits on a copy of the user's checkout, which is held in memory.
 const (
 	maxCopiedFile  = 8 << 20
 	maxCopiedBytes = 512 << 20
 	maxCopiedFiles = 100_000
 )
 
-// tracked shows a checkout without what git ignores, other repositories and
+// filteredFS is a checkout without ignored files, nested repositories and
 // very large files. It must be walked from the top, once.
-type tracked struct {
+type filteredFS struct {
 	fs.FS
 	ignored []gitignore.Pattern
 	files   int
 	bytes   int64
 }
 
-func (t *tracked) ReadLink(name string) (string, error)   { return fs.ReadLink(t.FS, name) }
-func (t *tracked) Lstat(name string) (fs.FileInfo, error) { return fs.Lstat(t.FS, name) }
+func (t *filteredFS) ReadLink(name string) (string, error)   { return fs.ReadLink(t.FS, name) }
+func (t *filteredFS) Lstat(name string) (fs.FileInfo, error) { return fs.Lstat(t.FS, name) }
 
-func (t *tracked) ReadDir(dir string) ([]fs.DirEntry, error) {
+func (t *filteredFS) ReadDir(dir string) ([]fs.DirEntry, error) {
 	entries, err := fs.ReadDir(t.FS, dir)
-	if err != nil || dir != "." && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".git" }) {
+	if err != nil {
 		return nil, err
+	}
+	if dir != "." && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".git" }) {
+		return nil, nil // a nested repository
 	}
 	var parents []string
 	if dir != "." {
@@ -72,7 +75,9 @@ func (t *tracked) ReadDir(dir string) ([]fs.DirEntry, error) {
 		if info.Size() > maxCopiedFile || gitignore.NewMatcher(t.ignored).Match(append(slices.Clone(parents), entry.Name()), entry.IsDir()) {
 			continue
 		}
-		kept, t.files, t.bytes = append(kept, entry), t.files+1, t.bytes+info.Size()
+		kept = append(kept, entry)
+		t.files++
+		t.bytes += info.Size()
 	}
 	if t.files > maxCopiedFiles || t.bytes > maxCopiedBytes {
 		return nil, fmt.Errorf("it has over %d files or %d MiB that git does not ignore; name a smaller folder in it", maxCopiedFiles, maxCopiedBytes>>20)

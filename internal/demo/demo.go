@@ -1,8 +1,9 @@
 // Package demo runs the real server against the sandbox and plays the people
 // around it, so that specbot can be tried with no account, key or service.
 //
-// It starts from an issue and a checkout, or the sample. The script has people act on them, the
-// transcript prints what follows as it happens, and the page shows the threads afterwards.
+// It starts from the user's issue and checkout, or from a sample. script.go plays the people,
+// transcript.go prints each event as it happens, and page.go writes the threads as HTML afterwards.
+// docs/guide.md quotes the sample's run; go test ./internal/demo -update refreshes it.
 package demo
 
 import (
@@ -36,7 +37,7 @@ type Options struct {
 
 // Run plays the demo, and leaves a git repository and a page of the threads.
 func Run(ctx context.Context, opts Options) error {
-	s, err := newStage()
+	s, err := newScript()
 	if err != nil {
 		return err
 	}
@@ -44,13 +45,14 @@ func Run(ctx context.Context, opts Options) error {
 	return s.run(ctx, opts)
 }
 
-func newStage() (s *stage, err error) {
-	s = &stage{}
-	s.gh, err = sandbox.New(sandbox.Options{Fail: s.fail})
+func newScript() (*script, error) {
+	s := &script{}
+	gh, err := sandbox.New(sandbox.Options{Fail: s.fail})
+	s.gh = gh
 	return s, err
 }
 
-func (s *stage) run(ctx context.Context, opts Options) error {
+func (s *script) run(ctx context.Context, opts Options) error {
 	request, err := loadIssue(opts.IssueFile)
 	if err != nil {
 		return err
@@ -59,7 +61,8 @@ func (s *stage) run(ctx context.Context, opts Options) error {
 		return err
 	}
 	s.sample = opts.IssueFile == "" && opts.RepoDir == ""
-	if s.repo, err = createRepo(s.gh, opts.RepoDir); err != nil {
+	s.repo, err = createRepo(s.gh, opts.RepoDir)
+	if err != nil {
 		return err
 	}
 	queueDir, err := os.MkdirTemp("", "specbot-queue-")
@@ -71,7 +74,8 @@ func (s *stage) run(ctx context.Context, opts Options) error {
 	if err != nil {
 		return err
 	}
-	if s.bot, err = server.Start(ctx, cfg, server.Options{Log: opts.Log}); err != nil {
+	s.bot, err = server.Start(ctx, cfg, server.Options{Log: opts.Log})
+	if err != nil {
 		return err
 	}
 	s.gh.SetWebhookURL(s.bot.URL() + "/webhook")
@@ -79,10 +83,11 @@ func (s *stage) run(ctx context.Context, opts Options) error {
 	s.transcript.begin(cfg.Model)
 	s.gh.Observe(s.transcript.show)
 
-	// What happened before a failure is worth keeping too.
-	return errors.Join(s.play(ctx, request), s.bot.Stop(), s.leave(opts.OutDir))
+	// The results are written even after a failure, to show what led to it.
+	return errors.Join(s.play(ctx, request), s.bot.Stop(), s.writeResults(opts.OutDir))
 }
 
+// settings returns the server's environment: the sandbox's App, and the user's model if any.
 func settings(gh *sandbox.Server, queueDir string, environ []string) []string {
 	app := gh.App()
 	model := slices.DeleteFunc(slices.Clone(environ), func(setting string) bool { return !strings.HasPrefix(setting, "SPECBOT_MODEL") })
@@ -103,8 +108,8 @@ func checkOutDir(dir string) error {
 	return nil
 }
 
-// leave writes the repository and the page.
-func (s *stage) leave(dir string) (err error) {
+// writeResults exports the repository and writes the page, in dir or a temporary folder.
+func (s *script) writeResults(dir string) (err error) {
 	if dir == "" {
 		dir, err = os.MkdirTemp("", "specbot-demo-")
 	} else {

@@ -30,17 +30,17 @@ func write(t *testing.T, dir string, files map[string]string) string {
 func play(t *testing.T, opts Options) (printed, page, repo string) {
 	t.Helper()
 	opts.OutDir = t.TempDir()
-	printed, err := try(t, opts)
+	printed, err := runValidated(t, opts)
 	if err != nil {
 		t.Fatalf("%v, after:\n%s", err, printed)
 	}
 	return printed, read(t, opts.OutDir, "threads.html"), filepath.Join(opts.OutDir, "repo")
 }
 
-// try is Run with all traffic held to GitHub's API descriptions.
-func try(t *testing.T, opts Options) (printed string, err error) {
+// runValidated is Run with all traffic validated against GitHub's API descriptions.
+func runValidated(t *testing.T, opts Options) (printed string, err error) {
 	t.Helper()
-	s, err := newStage()
+	s, err := newScript()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -136,7 +136,7 @@ func TestBadInputNamesItsFlag(t *testing.T) {
 }
 
 func TestTheTranscriptShowsCommentsAsPlainText(t *testing.T) {
-	got := unfolded(`<!-- m -->**Fix** \[NAME\] &lt;here&gt; in [a\_b.md](http://127.0.0.1/a)<details>more</details>`)
+	got := visibleText(`<!-- m -->**Fix** \[NAME\] &lt;here&gt; in [a\_b.md](http://127.0.0.1/a)<details>more</details>`)
 	if want := "Fix [NAME] <here> in a_b.md"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}

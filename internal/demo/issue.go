@@ -19,7 +19,7 @@ import (
 //go:embed sample.txtar
 var sampleArchive []byte
 
-// sample is the sample's files under a prefix, named without it.
+// sample returns the files in sample.txtar whose names begin with prefix, with that removed.
 func sample(prefix string) sandbox.Files {
 	files := sandbox.Files{}
 	for _, file := range txtar.Parse(sampleArchive).Files {

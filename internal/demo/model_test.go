@@ -85,7 +85,7 @@ func TestAModelsFailureEndsTheDemoAndKeepsWhatCameBefore(t *testing.T) {
 	t.Parallel()
 	scripted := modeltest.New(t, model.OpenAI, modeltest.Say(modelSpec), modeltest.Reply{Status: http.StatusUnauthorized, Text: "bad key"})
 	opts := Options{Environ: scripted.Environ(), OutDir: t.TempDir()}
-	printed, err := try(t, opts)
+	printed, err := runValidated(t, opts)
 	if err == nil || !strings.Contains(err.Error(), "ends early") || strings.Contains(printed, "A reviewer approves") {
 		t.Errorf("got %v, want the demo to end at /plan, after:\n%s", err, printed)
 	}

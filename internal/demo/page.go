@@ -41,7 +41,7 @@ type pageEntry struct {
 	Actor   string
 	Bot     bool
 	Body    template.HTML
-	Seen    bool // it has a reaction
+	Seen    bool // it has a reaction, which is the bot's 👀
 	Edited  bool
 	Did     string
 	Comment bool
@@ -106,7 +106,7 @@ func newRenderer(bot string, threads []sandbox.Thread) *renderer {
 	}
 }
 
-// featureTag starts the title of every task issue, and would fill the page's narrow index.
+// featureTag matches the "[001-name] " that starts a task issue's title. The page's narrow index leaves it out.
 var featureTag = lazy.MustCompile(`^\[[^\]]*\] `)
 
 func (r *renderer) thread(repo *sandbox.Repo, thread sandbox.Thread) pageThread {
@@ -142,7 +142,7 @@ func (r *renderer) comment(comment sandbox.Comment) pageEntry {
 	return entry
 }
 
-// The sandbox is gone when the page is read, so links to it lead within the page.
+// These match links to the sandbox. It is gone when the page is read, so they are pointed within the page or removed.
 var (
 	fileLink   = lazy.MustCompile(`href="http://127\.0\.0\.1[^"]*/blob/[0-9a-f]+/([^"?#]*)[^"]*"`)
 	threadLink = lazy.MustCompile(`href="http://127\.0\.0\.1[^"]*/(?:issues|pull)/(\d+)[^"]*"`)
@@ -157,11 +157,11 @@ func (r *renderer) markdown(engine goldmark.Markdown, source string) template.HT
 	return template.HTML(mention.ReplaceAllStringFunc(otherLink.ReplaceAllString(rendered, ""), r.linkMention))
 }
 
-// mention matches a thread's number, alone in a list item or not. It also matches, so as to pass
-// over them, the links, code, tags and entities in which a number mentions nothing.
+// mention matches a number such as #12, alone in a list item or in text. It also matches links,
+// code, tags and entities, so that numbers inside those are skipped.
 var mention = lazy.MustCompile(`(?s)<li>#\d+</li>|<a\b.*?</a>|<code\b.*?</code>|<[^>]*>|&#|\B#\d+\b`)
 
-// linkMention does what GitHub does: it links a number, and adds the title to one that is a list item.
+// linkMention links a number to its thread and, in a list item, adds the thread's title, as GitHub does.
 func (r *renderer) linkMention(match string) string {
 	item, listed := strings.CutPrefix(match, "<li>")
 	number := strings.TrimPrefix(strings.TrimSuffix(item, "</li>"), "#")

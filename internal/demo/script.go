@@ -16,17 +16,17 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// stage is the sandbox, the bot and the people at work in it.
-type stage struct {
+// script plays the demo's people against the sandbox and the bot.
+type script struct {
 	gh         *sandbox.Server
 	repo       *sandbox.Repo
 	bot        *server.Server
 	transcript *transcript
-	// sample says that the issue and the project are ours. On a user's own, the
-	// demo invents no answers and no code.
+	// sample is true when the user gave no issue and no checkout. Only then does
+	// the script answer a question and write code.
 	sample bool
 
-	rules                 policy.Policy
+	policy                policy.Policy
 	maintainer, developer *sandbox.Actor
 	issue, pull           int
 	branch, dir           string // where the feature is now
@@ -34,27 +34,27 @@ type stage struct {
 	err error // the first thing that went wrong; later steps then do nothing
 }
 
-func (s *stage) fail(err error) { s.err = cmp.Or(s.err, err) }
+func (s *script) fail(err error) { s.err = cmp.Or(s.err, err) }
 
-func (s *stage) play(ctx context.Context, request issue) error {
-	s.rules, _, s.err = policy.Load(s.files(""))
+func (s *script) play(ctx context.Context, request issue) error {
+	s.policy, _, s.err = policy.Load(s.files(""))
 	s.maintainer, s.developer = s.repo.User("maintainer", sandbox.Admin), s.repo.User("developer", sandbox.Write)
 
-	s.scene("An issue becomes a spec")
+	s.heading("An issue becomes a spec")
 	s.do(ctx, func() { s.issue = s.repo.User("requester", sandbox.Read).OpenIssue(request.title, request.body) })
 	s.command(ctx, s.issue, "specify", "")
 	s.do(ctx, s.findFeature)
 	s.answerQuestion(ctx)
 
-	s.scene("The spec gets a plan and tasks")
+	s.heading("The spec gets a plan and tasks")
 	s.command(ctx, s.pull, "plan", "")
 	s.command(ctx, s.pull, "tasks", "")
 
-	s.scene("A reviewer approves, and the tasks become issues")
+	s.heading("A reviewer approves, and the tasks become issues")
 	s.approve(ctx)
 	s.command(ctx, s.pull, "taskstoissues", "")
 	if s.sample {
-		s.scene("Code is traced back to the spec")
+		s.heading("Code is traced back to the spec")
 		s.do(ctx, func() { s.maintainer.Merge(s.pull); s.branch = "" })
 		s.writeCode(ctx)
 		s.command(ctx, s.issue, "status", "")
@@ -62,18 +62,19 @@ func (s *stage) play(ctx context.Context, request issue) error {
 	return s.err
 }
 
-func (s *stage) scene(title string) {
+func (s *script) heading(title string) {
 	if s.err == nil {
 		s.transcript.heading(title)
 	}
 }
 
-// do has someone act, and waits until the bot has dealt with all that follows.
-func (s *stage) do(ctx context.Context, act func()) {
+// do runs one person's action, and waits until the bot has handled every webhook that results.
+func (s *script) do(ctx context.Context, act func()) {
 	if s.err != nil {
 		return
 	}
 	act()
+	// The bot's own writes cause more webhooks, so wait until a round adds none.
 	for seen := -1; s.err == nil && seen != len(s.gh.Deliveries()); {
 		seen = len(s.gh.Deliveries())
 		s.fail(errors.Join(s.gh.WaitDelivered(ctx), s.bot.Idle(ctx), s.gh.WaitDelivered(ctx)))
@@ -85,29 +86,30 @@ func (s *stage) do(ctx context.Context, act func()) {
 	s.fail(err)
 }
 
-func (s *stage) command(ctx context.Context, thread int, name, args string) {
-	if slices.Contains(s.rules.Approval.Gates, name) {
+// command has the maintainer type a command, after an approval if the policy gates it.
+func (s *script) command(ctx context.Context, thread int, name, args string) {
+	if slices.Contains(s.policy.Approval.Gates, name) {
 		s.approve(ctx)
 	}
 	prefix := "/"
-	if !s.rules.Commands.Bare {
+	if !s.policy.Commands.Bare {
 		prefix = "/specbot "
 	}
 	s.do(ctx, func() { s.maintainer.Comment(thread, strings.TrimSpace(prefix+name+" "+args)) })
 }
 
-func (s *stage) findFeature() {
+func (s *script) findFeature() {
 	pulls := s.repo.Pulls()
 	if len(pulls) == 0 {
 		s.fail(errors.New("/specify opened no pull request; the bot's reply above says why"))
 		return
 	}
 	s.pull, s.branch = pulls[0].Number, pulls[0].Head
-	s.dir = path.Join(s.rules.NewRoot(), s.branch)
+	s.dir = path.Join(s.policy.NewRoot(), s.branch)
 }
 
-// answerQuestion settles what the sample's issue leaves open. A model may not have asked it.
-func (s *stage) answerQuestion(ctx context.Context) {
+// answerQuestion answers the sample's open question, if the spec has it: a model may not have asked.
+func (s *script) answerQuestion(ctx context.Context) {
 	if !s.sample || s.err != nil {
 		return
 	}
@@ -118,28 +120,28 @@ func (s *stage) answerQuestion(ctx context.Context) {
 }
 
 // approve has as many reviewers approve as the repository's policy asks for.
-func (s *stage) approve(ctx context.Context) {
+func (s *script) approve(ctx context.Context) {
 	if s.err != nil || s.repo.CheckRun(s.branch, "specbot/approval").Conclusion == "success" {
 		return
 	}
-	rules := s.rules.Approval
-	reviewers := append(slices.Clone(rules.Users), "reviewer")
-	for len(reviewers) < rules.Required {
+	approval := s.policy.Approval
+	reviewers := append(slices.Clone(approval.Users), "reviewer")
+	for len(reviewers) < approval.Required {
 		reviewers = append(reviewers, fmt.Sprintf("reviewer-%d", len(reviewers)+1))
 	}
-	for _, team := range rules.Teams {
+	for _, team := range approval.Teams {
 		if !strings.Contains(team, "/") {
 			team = path.Dir(s.repo.FullName()) + "/" + team
 		}
 		s.gh.SetTeam(team, reviewers...)
 	}
-	for _, login := range reviewers[:rules.Required] {
+	for _, login := range reviewers[:approval.Required] {
 		s.do(ctx, func() { s.repo.User(login, sandbox.Write).Approve(s.pull) })
 	}
 }
 
 // writeCode has the developer do the first task, in a pull request that closes its issue.
-func (s *stage) writeCode(ctx context.Context) {
+func (s *script) writeCode(ctx context.Context) {
 	issues := s.repo.Issues()
 	if s.err != nil || len(issues) < 2 {
 		return
@@ -157,7 +159,7 @@ func (s *stage) writeCode(ctx context.Context) {
 	s.do(ctx, func() { s.maintainer.Merge(pull) })
 }
 
-func (s *stage) feature() *spec.Feature {
+func (s *script) feature() *spec.Feature {
 	feature, err := spec.Read(s.files(s.branch), s.dir)
 	if err != nil {
 		s.fail(err)
@@ -166,7 +168,7 @@ func (s *stage) feature() *spec.Feature {
 	return feature
 }
 
-func (s *stage) files(ref string) fs.FS {
+func (s *script) files(ref string) fs.FS {
 	files := map[string][]byte{}
 	for name, content := range s.repo.Files(ref) {
 		files[name] = []byte(content)

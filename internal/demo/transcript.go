@@ -18,13 +18,13 @@ import (
 
 // transcript prints the conversation as it happens.
 type transcript struct {
-	mu      sync.Mutex
-	out     io.Writer
-	bot     string
-	request string           // the text of the first issue
-	shown   map[int64]string // each comment as last printed
-	checks  map[check]string // each check's last title
-	spaced  bool             // the last line printed is blank
+	mu         sync.Mutex
+	out        io.Writer
+	bot        string
+	request    string           // the text of the first issue
+	shown      map[int64]string // each comment as last printed
+	checks     map[check]string // each check's last title
+	afterBlank bool             // the last line printed is blank
 }
 
 type check struct {
@@ -39,7 +39,7 @@ func newTranscript(out io.Writer, bot, request string) *transcript {
 	return &transcript{out: out, bot: bot, request: request, shown: map[int64]string{}, checks: map[check]string{}}
 }
 
-// printf drops what could steer a terminal, and never leaves two blank lines.
+// printf prints without control characters, which could steer a terminal, and without doubled blank lines.
 func (t *transcript) printf(format string, args ...any) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -49,10 +49,10 @@ func (t *transcript) printf(format string, args ...any) {
 		}
 		return r
 	}, fmt.Sprintf(format, args...))
-	if t.spaced {
+	if t.afterBlank {
 		text = strings.TrimPrefix(text, "\n")
 	}
-	t.spaced = strings.HasSuffix(text, "\n\n")
+	t.afterBlank = strings.HasSuffix(text, "\n\n")
 	fmt.Fprint(t.out, text)
 }
 
@@ -112,7 +112,7 @@ func (t *transcript) showRequest() {
 func (t *transcript) comment(event sandbox.Event) {
 	text := event.Comment.Body
 	if event.Actor == t.bot {
-		text = unfolded(text)
+		text = visibleText(text)
 	}
 	before, edited := t.shown[event.Comment.ID]
 	t.shown[event.Comment.ID] = text
@@ -127,7 +127,7 @@ func (t *transcript) comment(event sandbox.Event) {
 	t.printf("\n%s %s on #%d\n%s\n", event.Actor, verb, event.Number, quote(lines))
 }
 
-// newLines are the lines of text that are neither blank nor in before.
+// newLines returns the lines of text that are neither blank nor in before.
 func newLines(text, before string) []string {
 	old := strings.Split(before, "\n")
 	return slices.DeleteFunc(strings.Split(text, "\n"), func(line string) bool {
@@ -144,15 +144,16 @@ func quote(lines []string) string {
 }
 
 var (
-	// A list of bare issue numbers is hidden too: GitHub adds their titles, and here they were just printed.
+	// hidden matches markup and what GitHub hides or folds. It also matches a list of bare issue
+	// numbers, since the transcript has just printed those issues.
 	hidden = lazy.MustCompile(`(?s)<!--.*?-->|<details>.*?</details>|<sub>Checked at .*?</sub>|</?sub>|\*\*|(?m)^#+ |(?m)^\|[-|]+\|$|(?m)^- #\d+$`)
-	// An escape is matched too, so that an escaped bracket opens no link.
+	// linkText matches a link, or a backslash escape so that an escaped bracket opens no link.
 	linkText = lazy.MustCompile(`(\\.)|\[((?:\\.|[^\]\\])*)\]\([^)]*\)`)
 	escaped  = lazy.MustCompile(`\\([[:punct:]])`)
 )
 
-// unfolded is what one of the bot's comments shows before anything is clicked, as plain text.
-func unfolded(markdown string) string {
+// visibleText returns one of the bot's comments as plain text, without its hidden and folded parts.
+func visibleText(markdown string) string {
 	text := linkText.ReplaceAllString(hidden.ReplaceAllString(markdown, ""), "$1$2")
 	text = strings.ReplaceAll(text, "<br>", ", ")
 	return html.UnescapeString(escaped.ReplaceAllString(text, "$1"))
@@ -168,7 +169,7 @@ func checkMark(run sandbox.CheckRun) string {
 	return "✗"
 }
 
-// describe says what an event's actor did, or nothing for one that is not worth a line.
+// describe says what an event's actor did, or returns "" for an event that is not shown.
 func describe(event sandbox.Event) string {
 	switch event.Kind {
 	case sandbox.Opened:
