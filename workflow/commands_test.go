@@ -2,7 +2,6 @@ package workflow
 
 import (
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -14,12 +13,18 @@ func TestTheDocsListEveryCommand(t *testing.T) {
 		t.Fatal(err)
 	}
 	var documented, offered []string
-	for _, row := range regexp.MustCompile("(?m)^\\| `(/[^`]+)` \\|").FindAllStringSubmatch(string(page), -1) {
-		documented = append(documented, strings.ReplaceAll(row[1], `\|`, "|"))
+	for _, section := range strings.Split(strings.ReplaceAll(string(page), "\r\n", "\n"), "\n### `")[1:] {
+		usage, text, _ := strings.Cut(section, "`\n")
+		documented = append(documented, usage)
+		if name, _, _ := strings.Cut(usage, " "); !strings.Contains(text, "\n```\n"+name) {
+			t.Errorf("docs/commands.md has no example of %s", name)
+		}
 	}
 	for _, command := range commands {
 		offered = append(offered, "/"+command.Usage())
 	}
+	slices.Sort(documented)
+	slices.Sort(offered)
 	if !slices.Equal(documented, offered) {
 		t.Errorf("docs/commands.md lists\n%s\nbut /help lists\n%s", strings.Join(documented, "\n"), strings.Join(offered, "\n"))
 	}

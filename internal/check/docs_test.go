@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	exampleBlock = regexp.MustCompile("(?s)(Fails|Passes):\n\n(?:````markdown\n(.*?)\n````|```markdown\n(.*?)\n```)")
+	exampleBlock = regexp.MustCompile("(?ms)^````diff\n(.*?)^````$|^```diff\n(.*?)^```$")
 	exampleFile  = regexp.MustCompile(`(?m)^== (.+)\n`)
 )
 
@@ -23,6 +23,20 @@ func rulesPage(t *testing.T) string {
 		t.Fatal(err)
 	}
 	return strings.ReplaceAll(string(page), "\r\n", "\n")
+}
+
+// An example is a diff from files that break its rule to files that do not.
+const failing, passing = "-", "+"
+
+// sideOf returns a diff's text before or after the change.
+func sideOf(diff, side string) string {
+	var text strings.Builder
+	for line := range strings.Lines(diff) {
+		if line[:1] == " " || line[:1] == side {
+			text.WriteString(line[1:])
+		}
+	}
+	return text.String()
 }
 
 // example returns an example's files and the feature that they make.
@@ -58,12 +72,17 @@ func TestDocumentedExamples(t *testing.T) {
 			if strings.Contains(before, "\n## OpenSpec\n") && !strings.Contains(before, "\n## The spec\n") {
 				home = "openspec/changes/renew"
 			}
-			for i, block := range exampleBlock.FindAllStringSubmatch(entry, 2) {
-				fsys, dir := example(block[2]+block[3], home)
+			entry, _, _ = strings.Cut(entry, "\n### ")
+			diff := exampleBlock.FindStringSubmatch(entry)
+			if diff == nil {
+				t.Fatal("its entry has no example")
+			}
+			for _, side := range []string{failing, passing} {
+				fsys, dir := example(sideOf(diff[1]+diff[2], side), home)
 				findings := asNewFeature(t, fsys, dir)
 				at := slices.IndexFunc(findings, func(f Finding) bool { return f.Rule == rule.Name })
-				if block[1] != []string{"Fails", "Passes"}[i] || (at >= 0) != (i == 0) {
-					t.Fatalf("%q gives %v", block[1], findings)
+				if (at >= 0) != (side == failing) {
+					t.Fatalf("the %q side gives %v", side, findings)
 				}
 				if at >= 0 && (fsys[findings[at].File] == nil || findings[at].Line < 1 || findings[at].Message == "" || findings[at].Fix == "") {
 					t.Errorf("incomplete finding: %+v", findings[at])
