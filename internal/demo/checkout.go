@@ -4,10 +4,8 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path"
 	"slices"
-	"strings"
-
-	"github.com/go-git/go-git/v5/plumbing/format/gitignore"
 
 	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 	"github.com/specbot-dev/specbot/internal/repo/checkout"
@@ -41,7 +39,7 @@ const (
 // very large files. It must be walked from the top, once.
 type filteredFS struct {
 	fs.FS
-	ignored []gitignore.Pattern
+	ignored checkout.Ignored
 	files   int
 	bytes   int64
 }
@@ -57,22 +55,17 @@ func (t *filteredFS) ReadDir(dir string) ([]fs.DirEntry, error) {
 	if dir != "." && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".git" }) {
 		return nil, nil // a nested repository
 	}
-	var parents []string
-	if dir != "." {
-		parents = strings.Split(dir, "/")
-	}
-	patterns, err := checkout.IgnorePatterns(t.FS, parents, entries)
+	t.ignored, err = t.ignored.With(t.FS, dir, entries)
 	if err != nil {
 		return nil, err
 	}
-	t.ignored = append(t.ignored, patterns...)
 	var kept []fs.DirEntry
 	for _, entry := range entries {
 		info, err := entry.Info()
 		if err != nil {
 			return nil, err
 		}
-		if info.Size() > maxCopiedFile || gitignore.NewMatcher(t.ignored).Match(append(slices.Clone(parents), entry.Name()), entry.IsDir()) {
+		if info.Size() > maxCopiedFile || t.ignored.Has(path.Join(dir, entry.Name()), entry.IsDir()) {
 			continue
 		}
 		kept = append(kept, entry)

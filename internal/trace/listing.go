@@ -9,8 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-git/go-git/v5/plumbing/format/gitignore"
-
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/checkout"
 )
@@ -25,37 +23,36 @@ type listing struct {
 
 func list(ctx context.Context, fsys fs.FS) (*listing, error) {
 	l := &listing{FS: fsys, dirs: map[string][]fs.DirEntry{}}
-	return l, l.walk(ctx, nil, nil, true)
+	return l, l.walk(ctx, ".", nil, true)
 }
 
-func (l *listing) walk(ctx context.Context, folders []string, ignored []gitignore.Pattern, searched bool) error {
-	dir := path.Join(".", path.Join(folders...))
+// walk lists dir and the folders below it. Their files are added to files only if searched is set.
+func (l *listing) walk(ctx context.Context, dir string, ignored checkout.Ignored, searched bool) error {
 	entries, err := fs.ReadDir(l.FS, dir)
-	if err = errors.Join(err, ctx.Err()); err != nil {
+	if err := errors.Join(err, ctx.Err()); err != nil {
 		return fmt.Errorf("listing %s: %w", dir, err)
 	}
 	l.dirs[dir] = nil
 	if dir != "." && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".git" }) {
 		return nil // another repository, which is listed as empty
 	}
-	patterns, err := checkout.IgnorePatterns(l.FS, folders, entries)
+	ignored, err = ignored.With(l.FS, dir, entries)
 	if err != nil {
 		return err
 	}
-	ignored = append(slices.Clip(ignored), patterns...)
-	matcher, inner := gitignore.NewMatcher(ignored), append(slices.Clone(folders), "")
 	for _, entry := range entries {
-		if inner[len(folders)] = entry.Name(); entry.Name() == ".git" || matcher.Match(inner, entry.IsDir()) {
+		name := path.Join(dir, entry.Name())
+		if entry.Name() == ".git" || ignored.Has(name, entry.IsDir()) {
 			continue
 		}
 		l.dirs[dir] = append(l.dirs[dir], entry)
 		switch {
 		case entry.IsDir() && entry.Name() != "node_modules":
-			if err := l.walk(ctx, inner, ignored, searched && !repo.IsSkippedFolder(entry.Name())); err != nil {
+			if err := l.walk(ctx, name, ignored, searched && !repo.IsSkippedFolder(entry.Name())); err != nil {
 				return err
 			}
 		case entry.Type().IsRegular() && searched:
-			l.files = append(l.files, path.Join(dir, entry.Name()))
+			l.files = append(l.files, name)
 		}
 	}
 	return nil

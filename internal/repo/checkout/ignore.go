@@ -7,30 +7,78 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-git/go-git/v5/plumbing/format/gitignore"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/specbot-dev/specbot/internal/text/charset"
 )
 
-// IgnorePatterns reads the .gitignore among a folder's entries, if there is
-// one. folders is the folder's path, and is empty for the root.
-func IgnorePatterns(fsys fs.FS, folders []string, entries []fs.DirEntry) ([]gitignore.Pattern, error) {
+// Ignored is the rules of the .gitignore files that a walk has met on its way
+// down. The walk must not enter a folder that is ignored, as git does not.
+//
+// It is built on globs because go-git's matcher would bring fifteen more
+// packages into the command line's build.
+type Ignored []ignoreRule
+
+// An ignoreRule is one line of a .gitignore.
+type ignoreRule struct {
+	prefix      string // the file's folder and a slash; empty at the root
+	glob        string
+	anchored    bool // glob is a path from that folder, not a name at any depth
+	foldersOnly bool
+	negated     bool
+}
+
+// With adds the rules of the .gitignore among a folder's entries, if there is one.
+func (ig Ignored) With(fsys fs.FS, dir string, entries []fs.DirEntry) (Ignored, error) {
 	const name = ".gitignore"
 	if !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == name && e.Type().IsRegular() }) {
-		return nil, nil
+		return ig, nil
 	}
-	raw, err := fs.ReadFile(fsys, path.Join(path.Join(folders...), name))
-	if err == nil {
-		raw, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
-	}
+	file := path.Join(dir, name)
+	raw, err := fs.ReadFile(fsys, file)
 	if err != nil {
 		return nil, fmt.Errorf("reading what git ignores: %w", err)
 	}
-	var patterns []gitignore.Pattern
-	for line := range strings.Lines(string(raw)) {
-		if line = strings.TrimRight(line, "\r\n"); strings.TrimSpace(line) != "" && line[0] != '#' {
-			patterns = append(patterns, gitignore.ParsePattern(line, folders))
+	ig = slices.Clip(ig)
+	for line := range strings.SplitSeq(charset.Text(raw), "\n") {
+		if line != "" && line[0] != '#' {
+			ig = append(ig, parseIgnoreRule(strings.TrimSuffix(file, name), line))
 		}
 	}
-	return patterns, nil
+	return ig, nil
+}
+
+// literalBraces escapes the one part of a glob that git does not have.
+var literalBraces = strings.NewReplacer(`\{`, `\{`, `\}`, `\}`, "{", `\{`, "}", `\}`)
+
+func parseIgnoreRule(prefix, line string) ignoreRule {
+	if !strings.HasSuffix(line, `\ `) {
+		line = strings.TrimRight(line, " ")
+	}
+	rule := ignoreRule{prefix: prefix}
+	line, rule.negated = strings.CutPrefix(line, "!")
+	line, rule.foldersOnly = strings.CutSuffix(line, "/")
+	rule.anchored = strings.Contains(line, "/")
+	if strings.HasSuffix(line, "/**") {
+		line += "/*" // what the folder holds, and not the folder itself
+	}
+	rule.glob = literalBraces.Replace(strings.TrimPrefix(line, "/"))
+	return rule
+}
+
+// Has reports whether git ignores a file or a folder. The last rule that matches decides.
+func (ig Ignored) Has(name string, isFolder bool) bool {
+	for _, rule := range slices.Backward(ig) {
+		below, applies := strings.CutPrefix(name, rule.prefix)
+		if !applies || rule.foldersOnly && !isFolder {
+			continue
+		}
+		if !rule.anchored {
+			below = path.Base(below)
+		}
+		if doublestar.MatchUnvalidated(rule.glob, below) {
+			return !rule.negated
+		}
+	}
+	return false
 }
