@@ -35,12 +35,13 @@ func statIfPresent(fsys fs.FS, file string) (fs.FileInfo, error) {
 	return info, nil
 }
 
-// isFile is false for a symbolic link, which could lead out of the repository.
+// isFile reports whether file is a regular file. A symbolic link is not: it could lead out of the repository.
 func isFile(fsys fs.FS, file string) (bool, error) {
 	info, err := statIfPresent(fsys, file)
 	return info != nil && info.Mode().IsRegular(), err
 }
 
+// readText returns a file's text as UTF-8 with LF line ends.
 func readText(fsys fs.FS, file string) (string, error) {
 	if info, err := fs.Stat(fsys, file); err == nil && info.Size() > maxOutlineBytes {
 		return "", fmt.Errorf("%w: %s is over %d KB; shorten it", ErrUnusable, file, maxOutlineBytes>>10)

@@ -27,6 +27,7 @@ type layer struct {
 
 func (l layer) replaces() bool { return l.strategy == "" || l.strategy == "replace" }
 
+// over returns the outline that results from applying the layer to the one below it.
 func (l layer) over(fsys fs.FS, lower string) (string, error) {
 	text, err := readText(fsys, l.file)
 	switch {
@@ -74,7 +75,8 @@ func findLayers(fsys fs.FS, featureDir, name string) ([]layer, error) {
 		if !ok {
 			continue
 		}
-		if found = append(found, l); l.replaces() {
+		found = append(found, l)
+		if l.replaces() {
 			break
 		}
 	}

@@ -28,9 +28,9 @@ func (c *Comparison) Advise(a Advice) {
 	if a.Evidence.File == "" {
 		a.Evidence = c.feature.Requirements[at].Place
 	}
-	if holder, worthSaying := c.holder(at, a.Kind); holder != "" {
+	if existing, worthSaying := c.existingTask(at, a.Kind); existing != "" {
 		if worthSaying {
-			c.doubt(a.Evidence, "The model reads %s as “%s”: %s %s", a.Requirement, a.Kind, prose.Sentence(a.Work), holder)
+			c.addDoubt(a.Evidence, "The model reads %s as “%s”: %s %s", a.Requirement, a.Kind, prose.Sentence(a.Work), existing)
 		}
 		return
 	}
@@ -45,9 +45,9 @@ func (c *Comparison) Advise(a Advice) {
 	})
 }
 
-// holder says which task has a requirement's remaining work, if any does. That
-// code is missing while its task is open is no news.
-func (c *Comparison) holder(requirement int, kind string) (sentence string, worthSaying bool) {
+// existingTask returns a sentence about the task that already holds a requirement's
+// remaining work, or "". That code is missing while its task is open is not worth saying.
+func (c *Comparison) existingTask(requirement int, kind string) (sentence string, worthSaying bool) {
 	id, likely := c.feature.Requirements[requirement].ID, c.guesses.Requirements[requirement].Likely
 	if slices.ContainsFunc(c.Counted, func(g Gap) bool { return slices.Contains(g.Requirements, id) }) {
 		return "A counted gap holds that work.", kind != "missing"

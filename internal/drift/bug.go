@@ -51,7 +51,7 @@ func (b Bug) errorLine() string {
 	return markdown.ClipWords(strs.OneLine(cmp.Or(found, typed)), errorLength)
 }
 
-// withoutFrames leaves the words of a text, which a long trace would drown.
+// withoutFrames removes the lines of stack traces, which would outnumber the words of a report.
 func withoutFrames(text string) string {
 	var kept strings.Builder
 	for line := range strings.Lines(text) {

@@ -42,7 +42,7 @@ type Gap struct {
 type Comparison struct {
 	Counted []Gap
 	Advised []Gap // by a model
-	// Doubts deserve a look, but prove too little for a task or have had one.
+	// Doubts are for a person to look at: the evidence is too weak for a task, or one was added before.
 	Doubts []Remark
 	Open   int // tasks that were open already
 	// Read are the files that were searched, out of the Named that tasks name.
@@ -52,7 +52,7 @@ type Comparison struct {
 	feature *spec.Feature
 	tree    *tree
 	earlier []spec.Task // those that a convergence added
-	// guesses leave the earlier tasks out, or each run would guess anew.
+	// guesses is the coverage without the earlier tasks, so that it is the same on every run.
 	guesses coverage.Report
 	citedAt map[string]spec.Place // where code cites each requirement
 }
@@ -64,17 +64,17 @@ var convergenceHeading = lazy.MustCompile(`(?i)^(phase \d+\W+|\d+\.? +)?converge
 func Compare(fsys fs.FS, f *spec.Feature) (*Comparison, error) {
 	c := &Comparison{feature: f, tree: newTree(fsys), citedAt: map[string]spec.Place{}}
 	phases := lists.Filter(f.TaskList.Sections(), func(s spec.Section) bool { return s.Level > 1 && convergenceHeading.MatchString(s.Title) })
-	converging := func(task spec.Task) bool {
+	isConvergence := func(task spec.Task) bool {
 		return slices.ContainsFunc(phases, func(s spec.Section) bool { return s.Line <= task.Line && task.Line <= s.EndLine })
 	}
 	original := *f
-	original.Tasks = slices.DeleteFunc(slices.Clone(f.Tasks), converging)
-	c.earlier, c.guesses, c.Open = lists.Filter(f.Tasks, converging), coverage.Of(&original), lists.Count(f.Tasks, isOpen)
+	original.Tasks = slices.DeleteFunc(slices.Clone(f.Tasks), isConvergence)
+	c.earlier, c.guesses, c.Open = lists.Filter(f.Tasks, isConvergence), coverage.Of(&original), lists.Count(f.Tasks, isOpen)
 
 	if err := c.readNamedFiles(); err != nil {
 		return nil, err
 	}
-	c.findUntasked(original.TasksUsuallyCite())
+	c.findUncited(original.TasksUsuallyCite())
 	for _, task := range original.Tasks {
 		if task.Done && !task.Retired {
 			c.checkTick(task)
@@ -89,7 +89,7 @@ func isOpen(task spec.Task) bool { return !task.Done && !task.Retired }
 func (c *Comparison) readNamedFiles() error {
 	var named []string
 	for _, task := range c.feature.Tasks {
-		named = strs.AppendNew(named, lists.Filter(c.tree.only(c.feature.Dir, pathsOf(task)), repo.IsSource)...)
+		named = strs.AppendNew(named, lists.Filter(c.tree.locateAll(c.feature.Dir, pathsOf(task)), repo.IsSource)...)
 	}
 	c.Read, c.Named = lists.First(named, maxNamedFiles), len(named)
 	for _, file := range c.Read {
@@ -98,7 +98,7 @@ func (c *Comparison) readNamedFiles() error {
 			return err
 		}
 		for _, ref := range refs {
-			c.note(file, ref)
+			c.addReference(file, ref)
 		}
 	}
 	return nil
@@ -106,7 +106,8 @@ func (c *Comparison) readNamedFiles() error {
 
 func pathsOf(task spec.Task) []string { return slices.Concat(task.Paths, spec.Paths(task.Verify)) }
 
-func (c *Comparison) note(file string, ref trace.Reference) {
+// addReference records the first place where code cites each requirement.
+func (c *Comparison) addReference(file string, ref trace.Reference) {
 	cited := ref.In(c.feature)
 	for _, r := range cited {
 		// A bare id may be another feature's, and a range steps over what is retired.
@@ -117,11 +118,13 @@ func (c *Comparison) note(file string, ref trace.Reference) {
 	}
 }
 
-func (c *Comparison) doubt(at spec.Place, format string, args ...any) {
+func (c *Comparison) addDoubt(at spec.Place, format string, args ...any) {
 	c.Doubts = append(c.Doubts, Remark{at, fmt.Sprintf(format, args...)})
 }
 
-func (c *Comparison) findUntasked(citesAsARule bool) {
+// findUncited adds a gap, or a doubt, for each requirement that no task cites. Where
+// tasks usually cite, shared words are chance; elsewhere they are the only evidence.
+func (c *Comparison) findUncited(usuallyCite bool) {
 	tasked := coverage.Of(c.feature)
 	for i, r := range c.feature.Requirements {
 		guess := c.guesses.Requirements[i]
@@ -129,13 +132,13 @@ func (c *Comparison) findUntasked(citesAsARule bool) {
 		switch {
 		case r.Retired || tasked.Requirements[i].State == coverage.Cited:
 		case inCode:
-			c.doubt(at, "No task cites %s, but the code does.", r.ID)
-		case !citesAsARule && guess.State == coverage.Likely:
-			c.doubt(r.Place, "No task cites %s, but %s seems to serve it.", r.ID, guess.Likely[0].Task)
-		case !citesAsARule && c.guesses.Translated:
-			c.doubt(r.Place, "No task cites %s, and the tasks are in another language than the spec, so their words cannot be compared.", r.ID)
+			c.addDoubt(at, "No task cites %s, but the code does.", r.ID)
+		case !usuallyCite && guess.State == coverage.Likely:
+			c.addDoubt(r.Place, "No task cites %s, but %s seems to serve it.", r.ID, guess.Likely[0].Task)
+		case !usuallyCite && c.guesses.Translated:
+			c.addDoubt(r.Place, "No task cites %s, and the tasks are in another language than the spec, so their words cannot be compared.", r.ID)
 		default:
-			c.count(Remark{r.Place, "No task was found for it."}, newTask{
+			c.addGap(Remark{r.Place, "No task was found for it."}, newTask{
 				text: "Implement and test, unless the code does it already: " + quote(prose.Plain(r.Text)), cites: []string{r.ID},
 			})
 		}
@@ -144,12 +147,12 @@ func (c *Comparison) findUntasked(citesAsARule bool) {
 
 var openMarker = lazy.MustCompile(`\s*\[NEEDS CLARIFICATION[^\]]*\]`)
 
-// quote makes words that are not ours safe inside a task.
+// quote escapes and shortens a requirement's or a model's words for use in a task.
 func quote(plain string) string {
 	return prose.Escape(strs.TrimPunctuation(markdown.ClipWords(openMarker.ReplaceAllString(plain, " …"), quoteLength)))
 }
 
-func (c *Comparison) count(evidence Remark, task newTask) {
+func (c *Comparison) addGap(evidence Remark, task newTask) {
 	c.Counted = append(c.Counted, Gap{Remark: evidence, Requirements: task.cites, task: task})
 }
 
@@ -168,10 +171,10 @@ func (c *Comparison) checkTick(task spec.Task) {
 	case len(missing) == 0 || coverage.IsRemoval(task):
 		missing = nil
 	case slices.ContainsFunc(task.Paths, func(file string) bool { return repo.IsSource(file) && !slices.Contains(missing, file) }):
-		c.doubt(task.Place, "%s is ticked and some of its files exist, but not %s.", prose.Capital(subject), code(missing...))
+		c.addDoubt(task.Place, "%s is ticked and some of its files exist, but not %s.", prose.Capital(subject), code(missing...))
 		missing = nil
 	default:
-		c.countMissing(task, missing, fmt.Sprintf("%s is ticked, but there is no %s.", prose.Capital(subject), code(missing...)),
+		c.addMissingFiles(task, missing, fmt.Sprintf("%s is ticked, but there is no %s.", prose.Capital(subject), code(missing...)),
 			fmt.Sprintf("Finish %s in %s, or correct its path", subject, code(missing...)))
 	}
 	// An open task may be the one that writes the test.
@@ -181,7 +184,7 @@ func (c *Comparison) checkTick(task spec.Task) {
 		})
 	})
 	if len(unverified) > 0 {
-		c.countMissing(task, unverified, fmt.Sprintf("The Verify line of %s names %s, which does not exist.", subject, code(unverified...)),
+		c.addMissingFiles(task, unverified, fmt.Sprintf("The Verify line of %s names %s, which does not exist.", subject, code(unverified...)),
 			fmt.Sprintf("Add %s, which verifies %s, or correct its path", code(unverified...), subject))
 	}
 }
@@ -192,28 +195,30 @@ func (c *Comparison) missing(names []string) []string {
 	})
 }
 
-func (c *Comparison) countMissing(task spec.Task, files []string, evidence, work string) {
-	c.countOnce(Remark{task.Place, evidence}, files, newTask{text: work, cites: task.Cites, stories: task.Stories})
+func (c *Comparison) addMissingFiles(task spec.Task, files []string, evidence, work string) {
+	c.addGapOnce(Remark{task.Place, evidence}, files, newTask{text: work, cites: task.Cites, stories: task.Stories})
 }
 
-// countOnce knows an earlier task by its files and requirements, which outlast a change of wording.
-func (c *Comparison) countOnce(evidence Remark, files []string, task newTask) {
+// addGapOnce adds a gap unless an earlier run added its task. That task is found
+// by its files and requirements, since people may reword it.
+func (c *Comparison) addGapOnce(evidence Remark, files []string, task newTask) {
 	at := slices.IndexFunc(c.earlier, func(old spec.Task) bool {
 		return containsAll(old.Paths, spec.Paths(code(files...))) && containsAll(old.Cites, task.cites)
 	})
 	switch {
 	case at < 0:
-		c.count(evidence, task)
+		c.addGap(evidence, task)
 	case c.earlier[at].Done:
-		c.doubt(evidence.Place, "%s %s was added for that and is ticked: clear its box if the work is not done.", evidence.Text, coverage.Name(c.earlier[at]))
+		c.addDoubt(evidence.Place, "%s %s was added for that and is ticked: clear its box if the work is not done.", evidence.Text, coverage.Name(c.earlier[at]))
 	}
 }
 
+// findRetired adds a gap for each retired requirement that code still cites.
 func (c *Comparison) findRetired() {
 	for _, r := range c.feature.Requirements {
 		planned := func(task spec.Task) bool { return isOpen(task) && slices.Contains(task.Cites, r.ID) }
 		if at, cited := c.citedAt[r.ID]; cited && r.Retired && !slices.ContainsFunc(c.feature.Tasks, planned) {
-			c.countOnce(Remark{at, fmt.Sprintf("%s is retired, but %s still cites it.", r.ID, code(at.File))}, []string{at.File}, newTask{
+			c.addGapOnce(Remark{at, fmt.Sprintf("%s is retired, but %s still cites it.", r.ID, code(at.File))}, []string{at.File}, newTask{
 				text: "Remove what " + code(at.File) + " still does for a retired requirement, or cite the one that replaced it", cites: []string{r.ID},
 			})
 		}

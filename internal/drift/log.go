@@ -88,8 +88,9 @@ type Recurrence struct {
 	Shares string // "the same error", or "the same requirement, FR-002"
 }
 
-// recurrences returns the latest few. An error as common as a nil pointer is
-// the same only if it is raised in the same file, where both files are known.
+// recurrences returns the latest few entries with the same error or requirement.
+// An error as common as a nil pointer is the same only if it is raised in the same
+// file, where both files are known.
 func (l *Log) recurrences(errorLine string, frames []Frame, requirements []string) []Recurrence {
 	var sameError, sameRequirement []Recurrence
 	for _, e := range slices.Backward(l.Entries) {
@@ -108,6 +109,7 @@ func (l *Log) recurrences(errorLine string, frames []Frame, requirements []strin
 	return lists.First(append(sameError, sameRequirement...), 3)
 }
 
+// add returns fix.md with an entry appended, and that entry as it reads back.
 func (l *Log) add(feature *spec.Feature, entry string, issue int) (draft.File, Entry, error) {
 	file := draft.File{Path: l.Path, Content: []byte("# Fixes: " + prose.Escape(prose.Plain(feature.Title)) + "\n\n" + entry + "\n")}
 	if l.doc != nil {

@@ -37,7 +37,7 @@ type Ruling struct {
 	Question     string // what the spec must answer
 }
 
-// Record is a bug written down.
+// Record is the result of recording a bug.
 type Record struct {
 	Entry       Entry
 	Known       bool   // the entry was there already, so there are no files
@@ -82,6 +82,7 @@ func (f *Findings) Record(fsys fs.FS, feature *spec.Feature, ruling Ruling, date
 
 func (b Bug) link() string { return fmt.Sprintf("[#%d](%s)", b.Number, b.URL) }
 
+// entry returns the Markdown of a bug's section in fix.md.
 func (f *Findings) entry(record Record, ruling Ruling, task newTask, date string) string {
 	lines := []string{fmt.Sprintf("## Fix %d: %s", record.Entry.Number, prose.Escape(markdown.ClipWords(f.Bug.Title, 120))), ""}
 	field := func(name, value string) {
@@ -117,14 +118,16 @@ func (f *Findings) entry(record Record, ruling Ruling, task newTask, date string
 func (f *Findings) Places() []string {
 	places := make([]string, len(f.Frames))
 	for i, frame := range f.Frames {
-		if places[i] = frame.File; frame.Line > 0 {
+		places[i] = frame.File
+		if frame.Line > 0 {
 			places[i] += ":" + strconv.Itoa(frame.Line)
 		}
 	}
 	return places
 }
 
-// regressionTask never puts "fix" before the issue's number: copied into a pull request, that would close it.
+// regressionTask returns the task to add a test. Its text never has "fix" before
+// the issue's number: copied into a pull request, that would close the issue.
 func (f *Findings) regressionTask(fsys fs.FS, feature *spec.Feature, ruling Ruling) (newTask, error) {
 	test, err := f.testFile(fsys, feature, ruling.Requirements)
 	if test != "" {
@@ -150,7 +153,7 @@ func (f *Findings) testFile(fsys fs.FS, feature *spec.Feature, requirements []st
 	var served, failing []string
 	for _, task := range feature.Tasks {
 		if slices.ContainsFunc(task.Cites, func(id string) bool { return slices.Contains(requirements, id) }) {
-			served = append(served, f.tree.only(feature.Dir, task.Paths)...)
+			served = append(served, f.tree.locateAll(feature.Dir, task.Paths)...)
 		}
 	}
 	for _, frame := range f.Frames {

@@ -17,9 +17,9 @@ import (
 
 // What one search may open.
 const (
-	maxFrames   = 5  // source files, for their references
-	maxSkimmed  = 30 // task lists, for the files that they name
-	maxFeatures = 10 // features, for their specs and task lists
+	maxFrames    = 5  // source files, for their references
+	maxTaskLists = 30 // task lists, for the files that they name
+	maxFeatures  = 10 // features, for their specs and task lists
 )
 
 // Findings are the features that a bug report may concern.
@@ -56,20 +56,20 @@ func Search(fsys fs.FS, dirs []string, bug Bug) (*Findings, error) {
 		return nil, err
 	}
 	for _, dir := range dirs {
-		feature, err := readBriefly(fsys, dir)
+		feature, err := readSpecAndTasks(fsys, dir)
 		if err != nil {
 			return nil, err
 		}
 		f.Suspects = append(f.Suspects, newSuspect(feature))
 	}
-	f.weigh()
+	f.rank()
 	return f, files.index.Err()
 }
 
 // shortlist chooses the features to read: those that a reference names, then
 // those whose tasks mention a frame's file, then by their names, then the newest.
 func (f *Findings) shortlist(dirs []string) ([]string, error) {
-	const referenced, mentioned = 4, 2 // above any likeness, which is at most 1
+	const referenced, mentioned = 4, 2 // above any similarity, which is at most 1
 	dirs = slices.Clone(dirs)
 	slices.Reverse(dirs)
 	if len(dirs) <= maxFeatures {
@@ -95,21 +95,21 @@ func (f *Findings) shortlist(dirs []string) ([]string, error) {
 	if len(f.Frames) == 0 {
 		return dirs[:maxFeatures], nil
 	}
-	for _, dir := range lists.First(dirs, maxSkimmed) {
+	for _, dir := range lists.First(dirs, maxTaskLists) {
 		tasks, err := f.tree.text(path.Join(dir, "tasks.md"))
 		if err != nil {
 			return nil, err
 		}
-		named := f.tree.only(dir, lists.Filter(pathsIn(tasks), repo.IsSource))
+		named := f.tree.locateAll(dir, lists.Filter(pathsIn(tasks), repo.IsSource))
 		if depth := slices.IndexFunc(f.Frames, func(frame Frame) bool { return slices.Contains(named, frame.File) }); depth >= 0 {
-			score[dir] += mentioned * (1 + nearness(depth)) / 2
+			score[dir] += mentioned * (1 + frameWeight(depth)) / 2
 		}
 	}
 	slices.SortStableFunc(dirs, best)
 	return dirs[:maxFeatures], nil
 }
 
-// pathsIn goes line by line, since spec.Paths stops at a hundred.
+// pathsIn returns all the paths in a text. It goes line by line, since spec.Paths stops at a hundred.
 func pathsIn(text string) []string {
 	var paths []string
 	for line := range strings.Lines(text) {
@@ -123,8 +123,8 @@ func namesFolder(ref trace.Reference, dir string) bool {
 	return ref.Feature != "" && len(ref.In(&spec.Feature{Dir: dir, Requirements: []spec.Requirement{{ID: ref.ID}}})) > 0
 }
 
-// readBriefly reads a feature with its plan and checklists blank, which saves opening them.
-func readBriefly(fsys fs.FS, dir string) (*spec.Feature, error) {
+// readSpecAndTasks reads a feature with its plan and checklists blank, which saves opening them.
+func readSpecAndTasks(fsys fs.FS, dir string) (*spec.Feature, error) {
 	brief, err := spec.Blank(fsys, dir, func(below string) bool {
 		below = strings.ToLower(below)
 		return below == "plan.md" || below == "design.md" || strings.HasPrefix(below, "checklists/")

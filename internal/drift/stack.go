@@ -41,7 +41,8 @@ func (t *tree) frames(text string) []Frame {
 			python = len(found)
 		}
 		for _, mention := range mentionsIn(line) {
-			if mentions++; mentions > maxMentions {
+			mentions++
+			if mentions > maxMentions {
 				return unique(found)
 			}
 			frame, ok := t.resolve(mention)

@@ -1,10 +1,10 @@
-// Package drift finds where a feature and its code have parted: the work that is
+// Package drift finds where a feature and its code differ: the work that is
 // left (Compare), and the requirements that a bug report concerns (Search). It
 // also writes both down. Listing files is free and opening one may cost a
 // request, so every search is bounded and says what it left out.
 //
 // Compare is in converge.go, and takes a model's gaps through advice.go. Search
-// reads a report (bug.go, stack.go) and weighs the evidence (weigh.go); record.go
+// reads a report (bug.go, stack.go) and scores the evidence (rank.go); record.go
 // adds the outcome to the feature's fix.md (log.go). Both append tasks by tasks.go.
 package drift
 
@@ -21,7 +21,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
-// tree finds a commit's files and folders by the ends of their paths.
+// tree finds and reads a commit's files.
 type tree struct {
 	fsys  fs.FS
 	index *repo.Index
@@ -29,8 +29,8 @@ type tree struct {
 
 func newTree(fsys fs.FS) *tree { return &tree{fsys: fsys, index: repo.NewIndex(fsys)} }
 
-// only returns the files that names stand for beyond doubt.
-func (t *tree) only(dir string, names []string) []string {
+// locateAll returns the files that names mean, leaving out those that are missing or in doubt.
+func (t *tree) locateAll(dir string, names []string) []string {
 	var files []string
 	for _, name := range names {
 		if found := t.index.Locate(dir, name); len(found) == 1 {
@@ -40,13 +40,13 @@ func (t *tree) only(dir string, names []string) []string {
 	return files
 }
 
-// references opens a file.
+// references returns the references in a file.
 func (t *tree) references(file string) ([]trace.Reference, error) {
 	text, err := t.text(file)
 	return trace.Scan(file, text), err
 }
 
-// text is empty for anything but a text file of a size worth searching.
+// text returns a file's text, or "" if it is missing, binary or too large to search.
 func (t *tree) text(file string) (string, error) {
 	info, err := fs.Stat(t.fsys, file)
 	if errors.Is(err, fs.ErrNotExist) || err == nil && (!info.Mode().IsRegular() || info.Size() > trace.MaxFileSize) {

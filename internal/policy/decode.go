@@ -73,6 +73,7 @@ func (d *decoder) entry(section string, keys []key, label, value *yaml.Node) {
 	d.value(name, k, value)
 }
 
+// unknown reports a key that the section does not have, with the likeliest fix.
 func (d *decoder) unknown(section string, keys []key, label *yaml.Node) {
 	message := "unknown key " + describe(label)
 	switch section {
@@ -84,18 +85,18 @@ func (d *decoder) unknown(section string, keys []key, label *yaml.Node) {
 	}
 	fix := suggest(label.Value, names(keys))
 
-	// Blame the section that the writer probably meant, so that a slip in
-	// "approval" fails closed and a slip in "labels" does not.
+	// Blame the section that the writer probably meant, so that a typo in
+	// "approval" fails closed and a typo in "labels" does not.
 	meant := section
 	outer, inner, dotted := strings.Cut(label.Value, ".")
 	parent, _ := find(keys, outer)
-	switch home, misplaced := d.home(label.Value); {
-	case section == "rules" && ownSettings[label.Value] != "":
-		message, fix = label.Value+" has no severity to set", "It is turned on and off by "+ownSettings[label.Value]+"."
-	case misplaced && home == "":
+	switch sectionOf, misplaced := d.sectionOf(label.Value); {
+	case section == "rules" && ruleSwitches[label.Value] != "":
+		message, fix = label.Value+" has no severity to set", "It is turned on and off by "+ruleSwitches[label.Value]+"."
+	case misplaced && sectionOf == "":
 		meant, fix = label.Value, "It belongs at the top level, with no indent."
 	case misplaced:
-		meant, fix = home, fmt.Sprintf("Indent it under %q.", home+":")
+		meant, fix = sectionOf, fmt.Sprintf("Indent it under %q.", sectionOf+":")
 	case dotted && parent.keys != nil: // as the manual's tables spell it
 		meant, fix = outer, fmt.Sprintf("Write %.60q on a line of its own, indented under %q.", inner+":", outer+":")
 	case section == "":
@@ -107,8 +108,8 @@ func (d *decoder) unknown(section string, keys []key, label *yaml.Node) {
 	}
 }
 
-// home finds the section that a misplaced key belongs in; "" is the top level.
-func (d *decoder) home(name string) (section string, ok bool) {
+// sectionOf finds the section that a misplaced key belongs in; "" is the top level.
+func (d *decoder) sectionOf(name string) (section string, ok bool) {
 	for _, k := range d.schema {
 		if k.name == name {
 			return "", true
@@ -154,8 +155,8 @@ func resolve(node *yaml.Node) *yaml.Node {
 	return node
 }
 
-// written is a scalar as it was typed: YAML takes an unquoted "!docs" for a tag.
-func written(node *yaml.Node) string {
+// asTyped is a scalar as it was typed: YAML takes an unquoted "!docs" for a tag.
+func asTyped(node *yaml.Node) string {
 	if node.Style&yaml.TaggedStyle != 0 && !strings.HasPrefix(node.Tag, "!!") {
 		return node.Tag + node.Value
 	}

@@ -18,8 +18,8 @@ const (
 // gates are the commands that can be made to wait for approval.
 var gates = []string{"plan", "tasks", "taskstoissues", "implement", "converge", "link", "checklist"}
 
-// ownSettings names the key that governs each rule which is not set under "rules".
-var ownSettings = map[string]string{rule.SpecFirst.Name: "spec_first.paths", rule.Frozen.Name: "lifecycle"}
+// ruleSwitches names the key that governs each rule which is not set under "rules".
+var ruleSwitches = map[string]string{rule.SpecFirst.Name: "spec_first.paths", rule.Frozen.Name: "lifecycle"}
 
 // key is one name in the file: either a section of further keys, or a value
 // that read stores in the policy.

@@ -49,7 +49,7 @@ func Load(fsys fs.FS) (Policy, []Mistake, error) {
 	info, err := fs.Stat(fsys, Path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return absent(fsys)
+		return loadWithoutFile(fsys)
 	case err != nil:
 		return failed(err)
 	case !info.Mode().IsRegular():
@@ -72,9 +72,9 @@ func Load(fsys fs.FS) (Policy, []Mistake, error) {
 	return policy, mistakes, nil
 }
 
-// absent looks for a policy under a name that is nearly right, since its
-// writer believes that it is in force.
-func absent(fsys fs.FS) (Policy, []Mistake, error) {
+// loadWithoutFile returns the default policy, with a mistake if there is a file whose
+// name is nearly right: its writer believes that it is in force.
+func loadWithoutFile(fsys fs.FS) (Policy, []Mistake, error) {
 	for _, dir := range []string{path.Dir(Path), "."} {
 		entries, err := fs.ReadDir(fsys, dir)
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -99,6 +99,7 @@ func Misnamed(file string) bool {
 	return false
 }
 
+// unreadable returns the default policy with approvals blocked, for a file that cannot be used.
 func unreadable(mistake Mistake) (Policy, []Mistake, error) {
 	policy := Default()
 	policy.Approval.failClosed()

@@ -10,16 +10,16 @@ import (
 
 const defaultRoot = "specs"
 
-// borrowed names the folders that hold other people's specs, or specs that are
+// foreignFolders names the folders that hold other people's specs, or specs that are
 // broken or blank on purpose.
-var borrowed = []string{
+var foreignFolders = []string{
 	"testdata", "fixtures", "__fixtures__", "test-fixtures", "test_fixtures", "templates",
 	"node_modules", "vendor", "third_party", "third-party", "site-packages", ".venv",
 }
 
-// Includes reports whether the feature in featureDir is the repository's to judge.
+// Includes reports whether the feature in featureDir is to be checked.
 func (p Policy) Includes(featureDir string) bool {
-	if matchesAny(p.Specs.Ignore, featureDir) || p.isBorrowed(path.Dir(featureDir)) {
+	if matchesAny(p.Specs.Ignore, featureDir) || p.isForeign(path.Dir(featureDir)) {
 		return false
 	}
 	return len(p.Specs.Roots) == 0 || matchesAny(p.Specs.Roots, featureDir) || matches(p.NewRoot(), featureDir)
@@ -40,15 +40,15 @@ func (s SpecFirst) Covers(file string) bool {
 	return matchesAny(s.Paths, file)
 }
 
-// isBorrowed reports whether dir is in a borrowed tree that no root names.
-func (p Policy) isBorrowed(dir string) bool {
+// isForeign reports whether dir is in one of foreignFolders that no root names.
+func (p Policy) isForeign(dir string) bool {
 	for name := range strings.SplitSeq(dir, "/") {
 		if name == defaultRoot {
 			// From here on a name is a subject: specs/vendor/004-onboarding.
 			return false
 		}
 		namedBy := func(root string) bool { return slices.Contains(strings.Split(root, "/"), name) }
-		if slices.Contains(borrowed, name) && !slices.ContainsFunc(p.Specs.Roots, namedBy) {
+		if slices.Contains(foreignFolders, name) && !slices.ContainsFunc(p.Specs.Roots, namedBy) {
 			return true
 		}
 	}

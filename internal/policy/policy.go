@@ -75,6 +75,7 @@ type Approval struct {
 	Unreadable bool
 }
 
+// failClosed makes every command that can wait for approval wait, and nothing count as approved.
 func (a *Approval) failClosed() {
 	a.Unreadable, a.Gates = true, slices.Clone(gates)
 }

@@ -17,7 +17,7 @@ func suggest[T ~string](word string, valid []T) string {
 	return fix
 }
 
-// closest finds the name that word is a slip for, or the start of.
+// closest finds the name that word is a typo of, or the start of.
 func closest(word string, names []string) (best string, ok bool) {
 	word = strings.ToLower(word)
 	least := 2 + len(word)/4

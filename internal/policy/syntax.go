@@ -10,7 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// syntaxMistake words an error from the YAML parser, at the line that causes it.
+// syntaxMistake turns an error from the YAML parser into a Mistake at the line that causes it.
 func syntaxMistake(text string, err error) Mistake {
 	// The parser names the line where the enclosing block starts, or none, so
 	// find the shortest run of lines that fails in the same way.

@@ -32,7 +32,7 @@ func scalar[T any](parse parser[T], store func(T)) reader {
 			_, fix := parse("")
 			return []Mistake{mistakeAt(node.Line, fmt.Sprintf("%s takes a single value here, not %s", name, describe(node)), fix)}
 		}
-		value, fix := parse(strings.TrimSpace(written(node)))
+		value, fix := parse(strings.TrimSpace(asTyped(node)))
 		if fix != "" {
 			return []Mistake{mistakeAt(node.Line, fmt.Sprintf("%s is not a valid value for %s", describe(node), name), fix)}
 		}
@@ -69,7 +69,7 @@ func describe(node *yaml.Node) string {
 	case yaml.MappingNode:
 		return "a set of keys"
 	default:
-		return fmt.Sprintf("%.60q", written(node))
+		return fmt.Sprintf("%.60q", asTyped(node))
 	}
 }
 

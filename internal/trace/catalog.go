@@ -24,7 +24,7 @@ type catalog struct {
 
 	features map[string]*spec.Feature
 	byName   map[string][]string
-	opened   map[string]bool
+	opened   map[string]bool // the files read so far, for the request budget
 	err      error
 }
 
@@ -44,39 +44,39 @@ func (c *catalog) fail(err error) {
 	}
 }
 
-// part chooses the files of a feature that are worth opening.
-type part func(file string) bool
+// A fileFilter chooses the files of a feature to open.
+type fileFilter func(file string) bool
 
-func taskList(file string) bool { return strings.EqualFold(path.Base(file), "tasks.md") }
+func isTaskList(file string) bool { return strings.EqualFold(path.Base(file), "tasks.md") }
 
-func requirements(file string) bool {
+func isSpecFile(file string) bool {
 	name := strings.ToLower(path.Base(file))
 	return path.Base(path.Dir(file)) != "checklists" && slices.Contains([]string{"spec.md", "requirements.md", "bugfix.md"}, name)
 }
 
-func requirementsAndTasks(file string) bool { return requirements(file) || taskList(file) }
+func isSpecOrTasks(file string) bool { return isSpecFile(file) || isTaskList(file) }
 
-func allButChecklists(file string) bool { return path.Base(path.Dir(file)) != "checklists" }
+func isNotChecklist(file string) bool { return path.Base(path.Dir(file)) != "checklists" }
 
-// partial lists every file but opens only some, since each may cost a request.
-type partial struct {
+// filteredFS lists every file, and opens only the wanted ones.
+type filteredFS struct {
 	fs.FS
-	wanted part
+	wanted fileFilter
 }
 
-func (p partial) Open(name string) (fs.File, error) {
+func (p filteredFS) Open(name string) (fs.File, error) {
 	if !p.wanted(name) {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
 	}
 	return p.FS.Open(name)
 }
 
-func (p partial) ReadDir(name string) ([]fs.DirEntry, error) { return fs.ReadDir(p.FS, name) }
-func (p partial) Stat(name string) (fs.FileInfo, error)      { return fs.Stat(p.FS, name) }
+func (p filteredFS) ReadDir(name string) ([]fs.DirEntry, error) { return fs.ReadDir(p.FS, name) }
+func (p filteredFS) Stat(name string) (fs.FileInfo, error)      { return fs.Stat(p.FS, name) }
 
-// readPart returns nil where dir holds no feature.
-func readPart(fsys fs.FS, dir string, wanted part) (*spec.Feature, error) {
-	f, err := spec.Read(partial{fsys, wanted}, dir)
+// readFiltered reads the wanted files of the feature in dir. It returns nil if dir holds no feature.
+func readFiltered(fsys fs.FS, dir string, wanted fileFilter) (*spec.Feature, error) {
+	f, err := spec.Read(filteredFS{fsys, wanted}, dir)
 	if errors.Is(err, spec.ErrNoFeature) {
 		return nil, nil
 	}
@@ -85,16 +85,16 @@ func readPart(fsys fs.FS, dir string, wanted part) (*spec.Feature, error) {
 
 // feature reads the requirements and the tasks in dir.
 func (c *catalog) feature(dir string) *spec.Feature {
-	f := c.peek(dir, requirementsAndTasks)
+	f := c.peek(dir, isSpecOrTasks)
 	c.features[dir] = f
 	return f
 }
 
-// peek reads part of a feature, unless it is known already.
-func (c *catalog) peek(dir string, wanted part) *spec.Feature {
+// peek reads the wanted files of a feature without caching it, unless it is cached already.
+func (c *catalog) peek(dir string, wanted fileFilter) *spec.Feature {
 	f := c.features[dir]
 	if f == nil && c.err == nil {
-		f, c.err = readPart(c.fsys, dir, wanted)
+		f, c.err = readFiltered(c.fsys, dir, wanted)
 	}
 	if f == nil {
 		return &spec.Feature{Dir: dir}
@@ -115,7 +115,7 @@ func (c *catalog) named(name string) []string {
 	for _, dir := range c.dirs() {
 		_, below, openSpec := spec.OpenSpecRoot(dir)
 		pending := openSpec && strings.HasPrefix(below, "changes/") && !spec.Archived(dir)
-		if answersTo(dir, name) || pending && c.exists(path.Join(dir, "specs", name, "spec.md")) {
+		if hasName(dir, name) || pending && c.exists(path.Join(dir, "specs", name, "spec.md")) {
 			dirs = append(dirs, dir)
 		}
 	}
@@ -123,8 +123,8 @@ func (c *catalog) named(name string) []string {
 	return dirs
 }
 
-// owns reports whether a file is a document of some feature.
-func (c *catalog) owns(file string) bool {
+// isFeatureFile reports whether a file is a document of some feature.
+func (c *catalog) isFeatureFile(file string) bool {
 	for dir := path.Dir(file); dir != "."; dir = path.Dir(dir) {
 		if _, found := slices.BinarySearch(c.dirs(), dir); found && partOfFeature(dir, file) {
 			return true
@@ -190,7 +190,7 @@ func (c *catalog) unreadable() []string {
 	var gaps []string
 	for _, f := range c.features {
 		for _, problem := range f.Problems {
-			if requirementsAndTasks(problem.File) {
+			if isSpecOrTasks(problem.File) {
 				gaps = append(gaps, fmt.Sprintf("%s was not read: %s.", problem.File, problem.Cause))
 			}
 		}
@@ -199,6 +199,7 @@ func (c *catalog) unreadable() []string {
 	return gaps
 }
 
+// linkFiles adds to a row the files that a task names.
 func (c *catalog) linkFiles(row *Row, dir string, task spec.Task) {
 	for _, file := range c.filesOf(dir, task) {
 		row.add(Link{File: file, Task: coverage.Name(task)}, repo.KindOf(file))

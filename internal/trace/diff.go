@@ -63,17 +63,17 @@ func (d *diff) scan(file File) (added, removed []Reference) {
 		case '@':
 			if m := hunkHeader.FindStringSubmatch(line); m != nil {
 				number, _ = strconv.Atoi(m[1])
-				after.notice(line) // git names the enclosing block here
+				after.trackInlineTests(line) // git names the enclosing block here
 			}
 		case '-':
 			before.scan(0, line[1:])
 		case '+':
-			after.notice(line[1:])
+			after.trackInlineTests(line[1:])
 			after.scan(number, line[1:])
 			d.inlineTests[file.Path] = after.kind != kind
 			number++
 		case ' ':
-			after.notice(line[1:])
+			after.trackInlineTests(line[1:])
 			number++
 		}
 	}

@@ -21,7 +21,7 @@ func (f *findings) add(r check.Rule, at spec.Place, message, fix string) {
 	}
 }
 
-// sorted puts the gravest first, and drops repeats.
+// sorted returns the findings, the most severe first, without repeats.
 func (f *findings) sorted() []check.Finding {
 	slices.SortStableFunc(f.list, func(a, b check.Finding) int { return cmp.Or(check.Compare(a, b), cmp.Compare(a.Message, b.Message)) })
 	return slices.CompactFunc(f.list, func(a, b check.Finding) bool { return a.Place == b.Place && a.Message == b.Message })
@@ -31,15 +31,15 @@ func lineOf(file string, line int) spec.Place {
 	return spec.Place{File: file, Line: line, EndLine: line}
 }
 
-// some names the first few of a list.
-func some(names []string) string {
+// listSome joins up to three names, or two and how many more there are.
+func listSome(names []string) string {
 	switch len(names) {
 	case 1:
 		return names[0]
 	case 2:
 		return names[0] + " and " + names[1]
 	case 3:
-		return names[0] + ", " + some(names[1:])
+		return names[0] + ", " + listSome(names[1:])
 	}
 	return fmt.Sprintf("%s, %s and %d more", names[0], names[1], len(names)-2)
 }

@@ -143,7 +143,7 @@ func traceOf(t *testing.T, c Change, rules policy.Policy) *Report {
 func rowsOf(r *Report) (rows []string) {
 	for _, f := range r.Features {
 		for _, row := range f.Rows {
-			rows = append(rows, fmt.Sprint(handle(f.Dir), " ", row.ID, " ", row.State, linksOf(row)))
+			rows = append(rows, fmt.Sprint(shortName(f.Dir), " ", row.ID, " ", row.State, linksOf(row)))
 		}
 	}
 	return rows
@@ -168,7 +168,7 @@ func findingsOf(r *Report, except ...check.Rule) (found []string) {
 
 func concernedBy(r *Report) (names []string) {
 	for _, f := range r.Features {
-		names = append(names, handle(f.Dir))
+		names = append(names, shortName(f.Dir))
 	}
 	return names
 }

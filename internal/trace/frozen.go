@@ -16,36 +16,36 @@ import (
 
 const frozenFix = `Restore it. Append the change under an "Amendments" heading at the end, or write a new spec and add a "Superseded by" link to this one.`
 
-// guardFrozen lets a merged spec gain amendments and a link to its successor, and
-// nothing else. OpenSpec's main specs are exempt: archiving a change rewrites them.
-func (p *pull) guardFrozen(on *concern) {
-	if p.rules.Lifecycle != policy.Frozen || on.before == nil || on.before.Current || !p.isMerged(on.before.Dir) {
+// checkFrozen reports any change to a merged spec other than amendments and a link
+// to its successor. OpenSpec's main specs are exempt: archiving a change rewrites them.
+func (p *pull) checkFrozen(pf *pullFeature) {
+	if p.rules.Lifecycle != policy.Frozen || pf.before == nil || pf.before.Current || !p.isMerged(pf.before.Dir) {
 		return
 	}
-	refuse := func(at spec.Place, what string) {
-		p.add(rule.Frozen, at, fmt.Sprintf("%s is merged and frozen, but %s.", path.Base(on.before.Dir), what), frozenFix)
+	report := func(at spec.Place, what string) {
+		p.add(rule.Frozen, at, fmt.Sprintf("%s is merged and frozen, but %s.", path.Base(pf.before.Dir), what), frozenFix)
 	}
-	was, now := specsByName(on.before), specsByName(on.Feature.Feature)
+	was, now := specsByName(pf.before), specsByName(pf.Feature.Feature)
 	for name, old := range was {
 		if current, kept := now[name]; !kept {
-			refuse(lineOf(old.Path, 1), "its "+name+" is removed or can no longer be read")
+			report(lineOf(old.Path, 1), "its "+name+" is removed or can no longer be read")
 		} else if line, altered := firstAlteration(old, current); altered {
-			refuse(lineOf(current.Path, line), "its "+name+" is changed here")
+			report(lineOf(current.Path, line), "its "+name+" is changed here")
 		}
 	}
 	for name, current := range now {
 		if was[name] == nil && len(was) > 0 {
-			refuse(lineOf(current.Path, 1), "it gains "+name)
+			report(lineOf(current.Path, 1), "it gains "+name)
 		}
 	}
-	for _, problem := range on.before.Problems {
-		if _, changed := p.diff.files[problem.File]; requirements(problem.File) && (changed || p.FilesCut) {
-			refuse(problem.Place, "its "+path.Base(problem.File)+" is changed and cannot be compared")
+	for _, problem := range pf.before.Problems {
+		if _, changed := p.diff.files[problem.File]; isSpecFile(problem.File) && (changed || p.FilesCut) {
+			report(problem.Place, "its "+path.Base(problem.File)+" is changed and cannot be compared")
 		}
 	}
 }
 
-// isMerged tells a spec on the default branch from one on the branch below a stacked pull request.
+// isMerged reports whether a feature is on the default branch, and not only on the base of a stacked pull request.
 func (p *pull) isMerged(dir string) bool {
 	_, err := fs.Stat(p.Merged, dir)
 	if !errors.Is(err, fs.ErrNotExist) {
@@ -63,7 +63,7 @@ func specsByName(f *spec.Feature) map[string]*spec.Document {
 }
 
 var (
-	// supersededBy holds one link or name, and so cannot carry a new requirement.
+	// supersededBy matches a line with one link or name, which cannot carry a new requirement.
 	supersededBy = lazy.MustCompile(`(?i)^[\s>*_-]*(?:status[*_:\s]+)?superseded[ -]by[*_:\s]+(?:(?:spec|feature) )?(?:\[[^\]]{1,80}\]\(\S+\)|\S+)[*_.]*$`)
 	statusField  = lazy.MustCompile(`(?i)^[\s>*_-]*status[*_]*:`)
 )
@@ -73,11 +73,12 @@ type numberedLine struct {
 	text   string
 }
 
-// wording is a document's lines, blank ones and ticks aside.
-func wording(doc *spec.Document) []numberedLine {
+// contentLines returns a document's lines, without blank ones and with its boxes cleared.
+func contentLines(doc *spec.Document) []numberedLine {
 	var lines []numberedLine
 	for i, text := range strings.Split(withoutTicks(doc.Text), "\n") {
-		if text = strings.TrimRight(text, " \t"); text != "" {
+		text = strings.TrimRight(text, " \t")
+		if text != "" {
 			lines = append(lines, numberedLine{i + 1, text})
 		}
 	}
@@ -86,9 +87,9 @@ func wording(doc *spec.Document) []numberedLine {
 
 // firstAlteration returns the first line of current that a frozen spec does not allow.
 func firstAlteration(old, current *spec.Document) (line int, altered bool) {
-	kept := wording(old)
+	kept := contentLines(old)
 	line = 1
-	for _, next := range wording(current) {
+	for _, next := range contentLines(current) {
 		line = next.number
 		switch {
 		case len(kept) > 0 && kept[0].text == next.text:

@@ -15,23 +15,24 @@ import (
 // In returns the requirements of f that the reference stands for: none if it
 // names another feature, or an id that f lacks. A bare id is taken to be f's.
 func (r Reference) In(f *spec.Feature) []spec.Requirement {
-	if r.Feature != "" && !answersTo(f.Dir, r.Feature) && !changesCapability(f, r.Feature) {
+	if r.Feature != "" && !hasName(f.Dir, r.Feature) && !changesCapability(f, r.Feature) {
 		return nil
 	}
 	first := r.indexIn(f, r.ID)
 	if first < 0 {
-		return r.relativesIn(f)
+		return r.clausesIn(f)
 	}
 	return f.Requirements[first : max(first, r.indexIn(f, r.Last))+1]
 }
 
-// deliberate reports whether the writer surely meant a requirement.
-func (r Reference) deliberate() bool { return r.Tagged || r.Feature != "" }
+// isExplicit reports whether the reference has a tag or a feature, so that its writer surely meant a requirement.
+func (r Reference) isExplicit() bool { return r.Tagged || r.Feature != "" }
 
-// indexIn wants a bare id spelled as its definition is: FR-01 is a place in France.
+// indexIn returns the position of id among f's requirements, or -1. Unless the
+// reference is explicit the spelling must be exact: FR-01 is also a place in France.
 func (r Reference) indexIn(f *spec.Feature, id string) int {
 	i := slices.IndexFunc(f.Requirements, func(req spec.Requirement) bool { return req.ID == id })
-	if i >= 0 || id == "" || !r.deliberate() {
+	if i >= 0 || id == "" || !r.isExplicit() {
 		return i
 	}
 	key := spec.Key
@@ -42,8 +43,9 @@ func (r Reference) indexIn(f *spec.Feature, id string) int {
 	return slices.IndexFunc(f.Requirements, func(req spec.Requirement) bool { return key(req.ID) == want })
 }
 
-// relativesIn reads FR-003b as a clause of FR-003, and FR-003 as FR-003a and FR-003b.
-func (r Reference) relativesIn(f *spec.Feature) []spec.Requirement {
+// clausesIn returns the requirements that the id is a clause of, or that are its
+// clauses: FR-003 for FR-003b, and FR-003a and FR-003b for FR-003.
+func (r Reference) clausesIn(f *spec.Feature) []spec.Requirement {
 	var relatives []spec.Requirement
 	for _, req := range f.Requirements {
 		if f.Format != spec.OpenSpec && (isClause(r.ID, req.ID) || isClause(req.ID, r.ID)) {
@@ -66,8 +68,8 @@ func isOtherID(f *spec.Feature, id string) bool {
 		slices.ContainsFunc(f.Tasks, func(t spec.Task) bool { return spec.Key(t.ID) == key }))
 }
 
-// looksLikeOwn reports whether id differs from one of f's only in its digits.
-func looksLikeOwn(f *spec.Feature, id string) bool {
+// matchesIDPattern reports whether id differs from one of f's only in its digits.
+func matchesIDPattern(f *spec.Feature, id string) bool {
 	shape := func(id string) string {
 		return strings.Map(func(r rune) rune {
 			if unicode.IsDigit(r) {
@@ -80,9 +82,9 @@ func looksLikeOwn(f *spec.Feature, id string) bool {
 	return slices.ContainsFunc(f.Requirements, func(req spec.Requirement) bool { return shape(req.ID) == want })
 }
 
-// answersTo reports whether name is the feature's number, its name with or
+// hasName reports whether name is the feature's number, its name with or
 // without that, or the end of its path.
-func answersTo(dir, name string) bool {
+func hasName(dir, name string) bool {
 	whole, ending := "/"+strings.ToLower(dir), strings.ToLower(name)
 	return spec.ParseFeatureName(dir).Matches(name) || strs.HasAnySuffix(whole, "/"+ending, "/."+ending)
 }
@@ -91,8 +93,8 @@ func changesCapability(f *spec.Feature, name string) bool {
 	return slices.ContainsFunc(f.Deltas, func(d spec.Delta) bool { return d.Capability == name })
 }
 
-// handle is the shortest way to name a feature in a reference.
-func handle(dir string) string {
+// shortName is the shortest way to name a feature in a reference.
+func shortName(dir string) string {
 	if name := spec.ParseFeatureName(dir); name.Numbered {
 		return name.Prefix
 	}
@@ -104,7 +106,7 @@ func tagFor(dir, id string) string {
 	if !isTaggedID(id) {
 		id = `"` + id + `"`
 	}
-	return tag + " " + handle(dir) + "/" + id
+	return tag + " " + shortName(dir) + "/" + id
 }
 
 func slug(name string) string { return strings.Join(words.Lower(name), "-") }

@@ -24,8 +24,8 @@ type Scope struct {
 	All  bool   // with the features that are archived or left out by policy
 }
 
-// names reports whether the scope is the feature in dir, or a part of it.
-func (s Scope) names(dir string) bool { return dir != "." && repo.Within(dir, s.Path) }
+// isInside reports whether the scope is the feature in dir, or a part of it.
+func (s Scope) isInside(dir string) bool { return dir != "." && repo.Within(dir, s.Path) }
 
 // Matrix traces every requirement in scope. It opens every source file, so it
 // is for a checkout and not for a commit on GitHub.
@@ -36,13 +36,13 @@ func Matrix(ctx context.Context, fsys fs.FS, rules policy.Policy, scope Scope) (
 	}
 	m := matrix{scope: scope, defined: map[Reference][]string{}}
 	m.resolver = resolver{
-		catalog:  newCatalog(listed, func(dir string) bool { return scope.All || scope.names(dir) || rules.Includes(dir) }),
+		catalog:  newCatalog(listed, func(dir string) bool { return scope.All || scope.isInside(dir) || rules.Includes(dir) }),
 		findings: &findings{severities: rules.Rules}, definers: m.definersOf, ambiguous: map[string]bool{},
 	}
 	if err := m.readFeatures(); err != nil {
 		return nil, err
 	}
-	files, err := m.sweepSources(ctx, listed)
+	files, err := m.scanSources(ctx, listed)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +54,7 @@ type matrix struct {
 	resolver
 	scope   Scope
 	defined map[Reference][]string // the features that define a bare id
-	namedBy map[string][]string    // see naming
+	namedBy map[string][]string    // the features whose tasks name a file
 }
 
 func (m *matrix) readFeatures() error {
@@ -64,7 +64,7 @@ func (m *matrix) readFeatures() error {
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, dir := range dirs {
 		group.Go(func() (err error) {
-			features[i], err = spec.Read(partial{m.fsys, requirementsAndTasks}, dir)
+			features[i], err = spec.Read(filteredFS{m.fsys, isSpecOrTasks}, dir)
 			return err
 		})
 	}
@@ -77,8 +77,8 @@ func (m *matrix) readFeatures() error {
 	return m.err
 }
 
-// naming returns the features whose tasks name a file.
-func (m *matrix) naming(file string) []string {
+// featuresNaming returns the features whose tasks name a file.
+func (m *matrix) featuresNaming(file string) []string {
 	if m.namedBy == nil {
 		m.namedBy = map[string][]string{}
 		for _, dir := range m.dirs() {
@@ -102,7 +102,7 @@ func (m *matrix) definersOf(ref Reference) ([]string, bool) {
 	return dirs, true
 }
 
-func (m *matrix) report(files []swept) *Report {
+func (m *matrix) report(files []scannedFile) *Report {
 	report := &Report{}
 	var tooLarge []string
 	for _, file := range files {
@@ -118,16 +118,16 @@ func (m *matrix) report(files []swept) *Report {
 	archived := 0
 	for _, dir := range m.dirs() {
 		switch {
-		case !m.shows(dir, cited[dir]):
-		case spec.Archived(dir) && !m.scope.All && !m.scope.names(dir):
+		case !m.isInScope(dir, cited[dir]):
+		case spec.Archived(dir) && !m.scope.All && !m.scope.isInside(dir):
 			archived++
 		default:
-			report.Features = append(report.Features, m.trace(m.feature(dir), cited[dir]))
+			report.Features = append(report.Features, m.traceFeature(m.feature(dir), cited[dir]))
 		}
 	}
 	report.Findings, report.Gaps = m.sorted(), m.unreadable()
 	if len(tooLarge) > 0 {
-		report.Gaps = append(report.Gaps, fmt.Sprintf("Files over %d MiB were not searched: %s.", MaxFileSize>>20, some(tooLarge)))
+		report.Gaps = append(report.Gaps, fmt.Sprintf("Files over %d MiB were not searched: %s.", MaxFileSize>>20, listSome(tooLarge)))
 	}
 	if archived > 0 {
 		report.Gaps = append(report.Gaps, fmt.Sprintf("Left out %s; --all shows them.", strs.Count(archived, "archived feature")))
@@ -135,37 +135,37 @@ func (m *matrix) report(files []swept) *Report {
 	return report
 }
 
-// shows reports whether the scope holds the feature, one of its files, or code that cites it.
-func (m *matrix) shows(dir string, cited []citation) bool {
-	return repo.Within(m.scope.Path, dir) || m.scope.names(dir) ||
+// isInScope reports whether the scope holds the feature, one of its files, or code that cites it.
+func (m *matrix) isInScope(dir string, cited []citation) bool {
+	return repo.Within(m.scope.Path, dir) || m.scope.isInside(dir) ||
 		slices.ContainsFunc(cited, func(c citation) bool { return repo.Within(m.scope.Path, c.file) })
 }
 
-// resolveFile gives bare ids to the features that the file names or, failing
-// that, to those whose tasks name the file.
-func (m *matrix) resolveFile(file swept) {
-	var inPlay []string
+// resolveFile resolves a file's references. A bare id goes to the features that the
+// file names or, failing that, to those whose tasks name the file.
+func (m *matrix) resolveFile(file scannedFile) {
+	var candidates []string
 	for _, ref := range file.refs {
 		for _, dir := range m.owners(mention{Reference: ref, file: file.file}) {
-			inPlay = strs.AppendNew(inPlay, dir)
+			candidates = strs.AppendNew(candidates, dir)
 		}
 	}
-	if inPlay == nil && len(file.refs) > 0 {
-		inPlay = m.naming(file.file)
+	if candidates == nil && len(file.refs) > 0 {
+		candidates = m.featuresNaming(file.file)
 	}
-	if inPlay == nil && len(m.dirs()) == 1 {
-		inPlay = m.dirs()
+	if candidates == nil && len(m.dirs()) == 1 {
+		candidates = m.dirs()
 	}
 	found := len(m.list)
 	for _, ref := range file.refs {
-		m.resolve(mention{Reference: ref, file: file.file}, inPlay)
+		m.resolve(mention{Reference: ref, file: file.file}, candidates)
 	}
-	if !repo.Within(m.scope.Path, file.file) && !slices.ContainsFunc(inPlay, func(dir string) bool { return m.shows(dir, nil) }) {
+	if !repo.Within(m.scope.Path, file.file) && !slices.ContainsFunc(candidates, func(dir string) bool { return m.isInScope(dir, nil) }) {
 		m.list = m.list[:found]
 	}
 }
 
-func (m *matrix) trace(f *spec.Feature, cited []citation) *Feature {
+func (m *matrix) traceFeature(f *spec.Feature, cited []citation) *Feature {
 	traced := &Feature{Feature: f}
 	for _, req := range f.Requirements {
 		row := newRow(f, req)
@@ -180,8 +180,8 @@ func (m *matrix) trace(f *spec.Feature, cited []citation) *Feature {
 				m.linkFiles(&row, f.Dir, task.Task)
 			}
 		}
-		row.settle()
-		m.judge(f.Dir, row)
+		row.finish()
+		m.reportRow(f.Dir, row)
 		traced.Rows = append(traced.Rows, row)
 	}
 	for _, task := range f.Tasks {
@@ -192,13 +192,15 @@ func (m *matrix) trace(f *spec.Feature, cited []citation) *Feature {
 	return traced
 }
 
-func (m *matrix) judge(dir string, row Row) {
-	switch _, needsTest := firstSource(row.Code); {
+// reportRow adds a finding for a requirement that lacks code or a test.
+func (m *matrix) reportRow(dir string, row Row) {
+	_, needsTest := firstSource(row.Code)
+	switch {
 	case row.State == Unimplemented:
 		m.add(rule.Unimplemented, row.Place, fmt.Sprintf("No code or test was found for %s.", row.ID),
 			fmt.Sprintf("Implement it, or mark the code that does with `%s`.", tagFor(dir, row.ID)))
 	case row.State == Untested && needsTest:
-		// Only in a change is this news, and worth a warning.
+		// It is a warning only in the change that brings the code.
 		quiet := rule.Untested
 		quiet.Default = check.Notice
 		m.add(quiet, row.Place, fmt.Sprintf("%s has code and no test.", row.ID), addTest(dir, row.ID))

@@ -45,7 +45,7 @@ func TestWhichFeaturesAChangeConcerns(t *testing.T) {
 	}
 }
 
-func TestOnlyAddedLinesAreJudged(t *testing.T) {
+func TestOnlyAddedLinesAreChecked(t *testing.T) {
 	base := merged(loans, signIn, files{"old.go": "// @req 012/FR-008\n\n// @req 012/FR-009\n"})
 	c := changeOf(t, base, files{
 		"old.go":      "// @req 012/FR-008\n\n// FR-001\n// FR-004\n// FR-077\n",
@@ -59,7 +59,7 @@ func TestOnlyAddedLinesAreJudged(t *testing.T) {
 	says(t, report.Findings[0].Message, "FR-066 is not a requirement of 012-loan-renewal (in commit 0123456)")
 }
 
-func TestABareIDWithTwoFeaturesInPlay(t *testing.T) {
+func TestABareIDWithTwoCandidateFeatures(t *testing.T) {
 	report := traceOf(t, changeOf(t, merged(loans, signIn), files{
 		"a.go": "// @req 012/FR-002\n// FR-001\n", "b.go": "// @req 007/FR-AUTH-002\n", "c.go": "// FR-001\n",
 	}), defaults)
@@ -70,15 +70,15 @@ func TestABareIDWithTwoFeaturesInPlay(t *testing.T) {
 func TestTicks(t *testing.T) {
 	tick := loans.with(loansTasks, "[ ] T003", "[x] T003")
 	confirm := files{"mail/confirm.go": "package mail\n"}
-	judge := func(c Change) *Report { return traceOf(t, c, defaults) }
+	run := func(c Change) *Report { return traceOf(t, c, defaults) }
 
-	empty := judge(changeOf(t, loans, tick))
+	empty := run(changeOf(t, loans, tick))
 	same(t, findingsOf(empty), "warning empty-tick tasks.md:6")
 	says(t, empty.Findings[0].Message, "T003 is ticked here, but none of the files that it names changed or exist: mail/confirm.go")
 
-	same(t, judge(changeOf(t, loans, tick, confirm)).Features[0].Work[0].Changed, "mail/confirm.go")
+	same(t, run(changeOf(t, loans, tick, confirm)).Features[0].Work[0].Changed, "mail/confirm.go")
 
-	earlier := judge(changeOf(t, merged(loans, confirm), tick))
+	earlier := run(changeOf(t, merged(loans, confirm), tick))
 	same(t, earlier.Features[0].Work[0].Unchanged, "mail/confirm.go")
 	same(t, findingsOf(earlier))
 
@@ -92,7 +92,7 @@ func TestTicks(t *testing.T) {
 		"no file":          changeOf(t, loans, loans.with(loansTasks, "[ ] T003", "[x] T003", " in mail/confirm.go", "")),
 		"a task to delete": changeOf(t, loans, loans.with(loansTasks, "[ ] T003 Send", "[x] T003 Delete")),
 	} {
-		t.Run(name, func(t *testing.T) { same(t, findingsOf(judge(c), rule.Untested)) })
+		t.Run(name, func(t *testing.T) { same(t, findingsOf(run(c), rule.Untested)) })
 	}
 }
 
@@ -165,7 +165,7 @@ func TestAFloodOfReferencesIsCutShort(t *testing.T) {
 	says(t, report.Gaps, "Only the first 5000 ids")
 }
 
-func TestALargeRepositoryIsNotSwept(t *testing.T) {
+func TestALargeRepositoryIsNotReadWhole(t *testing.T) {
 	base := merged(loans, signIn, others(200))
 	for name, tc := range map[string]struct {
 		edits     files

@@ -19,8 +19,8 @@ type mention struct {
 	Reference
 	file    string // empty in a message
 	message string // "the description", or "commit 3f2a1c9"
-	// excused mentions are followed but give no finding, as when a change only moves one.
-	excused bool
+	// quiet is set if the mention is to give no finding, as when a change only moves it.
+	quiet bool
 }
 
 // rangeEnd is the last id of a range, as a mention of its own. Its ID is empty if there is no range.
@@ -54,20 +54,20 @@ func (r *resolver) owners(m mention) []string {
 	return nearest(r.named(m.Feature), m.file)
 }
 
-// resolve follows one mention. inPlay are the features that a bare id most likely belongs to.
-func (r *resolver) resolve(m mention, inPlay []string) {
+// resolve follows one mention. candidates are the features that a bare id most likely belongs to.
+func (r *resolver) resolve(m mention, candidates []string) {
 	if m.Feature != "" {
-		r.resolveQualified(m, inPlay)
+		r.resolveQualified(m, candidates)
 		return
 	}
-	dirs := r.defining(m.Reference, inPlay)
+	dirs := r.defining(m.Reference, candidates)
 	if len(dirs) > 0 {
-		r.choose(m, dirs)
+		r.cite(m, dirs)
 		return
 	}
-	seemsOurs := slices.ContainsFunc(inPlay, func(dir string) bool { return looksLikeOwn(r.feature(dir), m.ID) })
-	if seemsOurs && !isWorded(m.ID) {
-		r.unknown(m, inPlay) // that some other feature has as many requirements means nothing
+	looksLocal := slices.ContainsFunc(candidates, func(dir string) bool { return matchesIDPattern(r.feature(dir), m.ID) })
+	if looksLocal && !hasWord(m.ID) {
+		r.unknown(m, candidates) // another feature that has this number has it by chance
 		return
 	}
 	if isDigit(m.ID[0]) && !m.Tagged {
@@ -75,13 +75,13 @@ func (r *resolver) resolve(m mention, inPlay []string) {
 	}
 	switch dirs, complete := r.definers(m.Reference); {
 	case len(dirs) > 0:
-		r.choose(m, nearest(dirs, m.file))
-	case complete && (m.Tagged || seemsOurs):
-		r.unknown(m, inPlay)
+		r.cite(m, nearest(dirs, m.file))
+	case complete && (m.Tagged || looksLocal):
+		r.unknown(m, candidates)
 	}
 }
 
-func (r *resolver) resolveQualified(m mention, inPlay []string) {
+func (r *resolver) resolveQualified(m mention, candidates []string) {
 	owners := r.owners(m)
 	if len(owners) == 0 {
 		if m.Tagged && isTaggedID(m.ID) {
@@ -91,17 +91,18 @@ func (r *resolver) resolveQualified(m mention, inPlay []string) {
 		return
 	}
 	dirs := r.defining(m.Reference, owners)
-	if played := slices.DeleteFunc(slices.Clone(dirs), func(dir string) bool { return !slices.Contains(inPlay, dir) }); len(played) > 0 {
-		dirs = played
+	if preferred := slices.DeleteFunc(slices.Clone(dirs), func(dir string) bool { return !slices.Contains(candidates, dir) }); len(preferred) > 0 {
+		dirs = preferred
 	}
 	switch {
 	case len(dirs) > 0:
-		r.choose(m, dirs)
-	case m.Tagged || looksLikeOwn(r.feature(owners[0]), m.ID):
+		r.cite(m, dirs)
+	case m.Tagged || matchesIDPattern(r.feature(owners[0]), m.ID):
 		r.unknown(m, owners)
 	}
 }
 
+// defining returns the features among dirs that define ref.
 func (r *resolver) defining(ref Reference, dirs []string) []string {
 	var defining []string
 	for _, dir := range dirs {
@@ -112,20 +113,20 @@ func (r *resolver) defining(ref Reference, dirs []string) []string {
 	return defining
 }
 
-// choose cites the one feature that a mention can mean. In OpenSpec a
-// capability and the changes to it share their requirements, so it cites them all.
-func (r *resolver) choose(m mention, dirs []string) {
+// cite records a citation of the one feature in dirs, or reports that there are
+// several. An OpenSpec capability and its changes share requirements, so all are cited.
+func (r *resolver) cite(m mention, dirs []string) {
 	if _, _, shared := spec.OpenSpecRoot(dirs[0]); len(dirs) > 1 && !shared {
 		if where := m.file + m.message; !r.ambiguous[where] {
 			r.ambiguous[where] = true
-			r.report(rule.AmbiguousReference, m, fmt.Sprintf("%s could belong to %s, so it is not traced", m, some(lists.Map(dirs, path.Base))),
+			r.report(rule.AmbiguousReference, m, fmt.Sprintf("%s could belong to %s, so it is not traced", m, listSome(lists.Map(dirs, path.Base))),
 				fmt.Sprintf("Name its feature, as in `%s %s/%s`.", tag, path.Base(dirs[0]), m.ID))
 		}
 		return
 	}
 	for _, dir := range dirs {
 		cited := m.In(r.feature(dir))
-		if end := m.rangeEnd(); end.ID != "" && m.deliberate() && len(end.In(r.feature(dir))) == 0 {
+		if end := m.rangeEnd(); end.ID != "" && m.isExplicit() && len(end.In(r.feature(dir))) == 0 {
 			r.unknown(end, []string{dir})
 		}
 		for _, req := range cited {
@@ -142,16 +143,17 @@ func (r *resolver) choose(m mention, dirs []string) {
 	}
 }
 
+// unknown reports a mention that none of the features in dirs defines.
 func (r *resolver) unknown(m mention, dirs []string) {
 	for _, dir := range dirs {
 		f := r.feature(dir)
-		if isOtherID(f, m.ID) || hasProblem(f, requirements) {
+		if isOtherID(f, m.ID) || hasProblem(f, isSpecFile) {
 			return
 		}
 	}
 	message, fix := m.ID+" is not a requirement of any feature", "Correct the id, or add the requirement to the spec."
 	if len(dirs) > 0 {
-		message = fmt.Sprintf("%s is not a requirement of %s", m.ID, some(lists.Map(dirs, path.Base)))
+		message = fmt.Sprintf("%s is not a requirement of %s", m.ID, listSome(lists.Map(dirs, path.Base)))
 	}
 	if len(dirs) > 0 && m.Feature == "" {
 		fix = fmt.Sprintf("Correct the id or, if it is another feature's, write `%s FEATURE/%s`.", tag, m.ID)
@@ -159,18 +161,18 @@ func (r *resolver) unknown(m mention, dirs []string) {
 	r.report(rule.UnknownReference, m, message, fix)
 }
 
-func (r *resolver) report(broken check.Rule, m mention, message, fix string) {
+func (r *resolver) report(which check.Rule, m mention, message, fix string) {
 	switch {
-	case m.excused:
+	case m.quiet:
 	case m.file == "":
-		r.add(broken, spec.Place{}, fmt.Sprintf("%s (in %s).", message, m.message), fix)
+		r.add(which, spec.Place{}, fmt.Sprintf("%s (in %s).", message, m.message), fix)
 	default:
-		r.add(broken, lineOf(m.file, m.Line), message+".", fix)
+		r.add(which, lineOf(m.file, m.Line), message+".", fix)
 	}
 }
 
-// isWorded reports whether an id carries a word, as FR-AUTH-002 does, to be unique in its repository.
-func isWorded(id string) bool {
+// hasWord reports whether an id carries a word, as FR-AUTH-002 does, to be unique in its repository.
+func hasWord(id string) bool {
 	parts := words.Lower(id)
 	return len(parts) > 2 && !isNumber(parts[1]) && !isDigit(parts[1][0])
 }

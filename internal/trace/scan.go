@@ -13,8 +13,8 @@ const maxLine = 2000
 
 const tag = "@req"
 
-// Reference is an id in a text. Most things shaped like one, such as UTF-8, are
-// none: In says what it means to a feature.
+// Reference is something in a text that is shaped like an id. Most, such as UTF-8,
+// are not requirements: [Reference.In] tells which are.
 type Reference struct {
 	Line    int
 	Feature string // as written: "012", "012-loan-renewal" or a folder; empty for a bare id
@@ -33,18 +33,18 @@ func (r Reference) String() string {
 }
 
 // Scan returns the references in a file's text: none in a Skipped file, and only
-// tagged ones in a Support file.
+// tagged ones in a Support file, where FR-75 is as likely to be Paris.
 func Scan(file, text string) []Reference { return scanAs(repo.KindOf(file), file, text) }
 
 func scanAs(kind repo.Kind, file, text string) []Reference {
-	if !mayRefer(text) {
+	if !mayHoldID(text) {
 		return nil
 	}
 	s := scanner{file: file, kind: kind}
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
-		s.notice(line)
+		s.trackInlineTests(line)
 		s.scan(number, line)
 	}
 	return s.found
@@ -57,8 +57,8 @@ type scanner struct {
 	found []Reference
 }
 
-// notice follows where in its file the scanner is.
-func (s *scanner) notice(line string) {
+// trackInlineTests changes the scanner's kind to Test where a source file's own tests begin.
+func (s *scanner) trackInlineTests(line string) {
 	if s.kind == repo.Code && opensInlineTests(s.file, line) {
 		s.kind = repo.Test
 	}
@@ -76,7 +76,7 @@ func opensInlineTests(file, line string) bool {
 }
 
 func (s *scanner) scan(number int, line string) {
-	if s.kind == repo.Skipped || len(line) > maxLine || !mayRefer(line) {
+	if s.kind == repo.Skipped || len(line) > maxLine || !mayHoldID(line) {
 		return
 	}
 	for _, ref := range scanLine(line) {
@@ -87,8 +87,8 @@ func (s *scanner) scan(number int, line string) {
 	}
 }
 
-// mayRefer quickly turns away nearly every file, line and word.
-func mayRefer(text string) bool {
+// mayHoldID is a quick test that rules out nearly every file, line and word.
+func mayHoldID(text string) bool {
 	for rest := text; ; {
 		i := strings.IndexByte(rest, '-')
 		if i < 0 {
@@ -138,7 +138,7 @@ func scanLine(line string) []Reference {
 		if word == "" {
 			return s.found
 		}
-		s.cross(gap)
+		s.readGap(gap)
 		switch {
 		case word == tag:
 			s.endList()
@@ -165,8 +165,8 @@ func (s *lineScanner) next() (gap, word string) {
 	return gap, word
 }
 
-// cross decides whether a list goes on past the punctuation between two words.
-func (s *lineScanner) cross(gap string) {
+// readGap decides whether a list goes on past the punctuation between two words.
+func (s *lineScanner) readGap(gap string) {
 	switch strings.Trim(gap, " \t`*") {
 	case "", ",", "&", "+", "/", "、", "，":
 	case "..", "...", "…", "–":
@@ -186,7 +186,7 @@ func (s *lineScanner) endList() {
 
 // read takes the ids out of a word such as "012/FR-003/FR-004", and reports whether it had any.
 func (s *lineScanner) read(word string) bool {
-	if !s.list.Tagged && !s.kiro && !mayRefer(word) {
+	if !s.list.Tagged && !s.kiro && !mayHoldID(word) {
 		return false
 	}
 	parts := strings.Split(word, "/")
@@ -209,7 +209,8 @@ func (s *lineScanner) read(word string) bool {
 			s.found[len(s.found)-1].Last = last
 		}
 		for _, more := range parts[i+1:] {
-			if id = s.continuation(id, more); id == "" {
+			id = s.continuation(id, more)
+			if id == "" {
 				break
 			}
 			s.emit(id)
@@ -219,6 +220,7 @@ func (s *lineScanner) read(word string) bool {
 	return s.readName(parts)
 }
 
+// id returns the id in one part of a word, or "".
 func (s *lineScanner) id(part string) string {
 	if s.kiro && spec.IsDottedID(strings.TrimSuffix(part, "_")) {
 		return strings.TrimSuffix(part, "_")
@@ -226,13 +228,14 @@ func (s *lineScanner) id(part string) string {
 	if id := bareID(part); id != "" {
 		return id
 	}
-	// Past the first id, only its like goes on: in "@req FR-003 1.5 seconds" the list is over.
+	// A list holds ids of one family: in "@req FR-003 1.5 seconds" the list is over.
 	if s.list.Tagged && isTaggedID(part) && (!s.listed || s.continues(part)) {
 		return part
 	}
 	return ""
 }
 
+// continues reports whether id is of the same family as the last one found.
 func (s *lineScanner) continues(id string) bool {
 	return spec.Family(id) == spec.Family(s.found[len(s.found)-1].ID)
 }

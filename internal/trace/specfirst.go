@@ -19,7 +19,7 @@ import (
 // decisionRecord matches a path in a folder of such records, or a file named as one.
 var decisionRecord = lazy.MustCompile(`(?i)(^|/)(adrs?|decisions?|decision-records|architecture-decisions)(/.+|[-_][^/]+)?\.(md|rst|adoc)$`)
 
-// specFirst returns what policy asks of a change of this size and does not get.
+// specFirst returns a finding for each document that policy requires of a change of this size, and that is missing.
 func (p *pull) specFirst() []check.Finding {
 	rules := p.rules.SpecFirst
 	lines, size := p.guardedSize()
@@ -32,9 +32,9 @@ func (p *pull) specFirst() []check.Finding {
 			fmt.Sprintf("%s A maintainer can waive this with the label `%s`.", fix, rules.WaiverLabel))
 	}
 	var dirs []string
-	for dir, on := range p.concerned {
-		// That a file was once built for a feature does not specify today's change to it.
-		if on.evidence >= byOpenTask && len(on.Specs) > 0 {
+	for dir, pf := range p.concerned {
+		// A task that is done does not specify a later change to its file.
+		if pf.evidence >= byOpenTask && len(pf.Specs) > 0 {
 			dirs = append(dirs, dir)
 		}
 	}
@@ -43,7 +43,7 @@ func (p *pull) specFirst() []check.Finding {
 		return unmet.list
 	}
 	slices.Sort(dirs)
-	names, files := some(lists.Map(dirs, path.Base)), p.documentNames(dirs)
+	names, files := listSome(lists.Map(dirs, path.Base)), p.documentNames(dirs)
 	reaches := func(threshold int) bool { return threshold > 0 && lines >= threshold }
 	if reaches(rules.PlanLines) && !slices.Contains(files, "plan.md") && !slices.Contains(files, "design.md") {
 		lacks("needs a plan for "+names, fmt.Sprintf("Run `%s`.", p.command(Plan)))
@@ -68,7 +68,7 @@ func (p *pull) guardedSize() (lines int, size string) {
 	for _, file := range p.Files {
 		if (rules.Covers(file.Path) || file.Previous != "" && rules.Covers(file.Previous)) && !p.isDocument(file.Path) {
 			guarded, lines = true, lines+file.Lines
-			unknown = unknown || file.Lines == 0 && p.withheld(file)
+			unknown = unknown || file.Lines == 0 && p.lacksPatch(file)
 		}
 	}
 	switch {

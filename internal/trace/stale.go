@@ -37,7 +37,7 @@ type Basis struct {
 	Requirements string `json:"requirements"`
 }
 
-// BasisOf declares a feature's document to be up to date with its requirements.
+// BasisOf returns the basis that says a feature's document is up to date with its requirements.
 func BasisOf(f *spec.Feature, step Step) Basis {
 	basis := Basis{Dir: f.Dir, Step: step}
 	var meanings []string
@@ -69,7 +69,7 @@ var (
 
 func withoutTicks(text string) string { return tick.ReplaceAllString(text, "$1[ ]") }
 
-// digest is blind to wrapping, line ends and bold type.
+// digest hashes texts, ignoring wrapping, line ends and bold type.
 func digest(texts ...string) string {
 	sum := sha256.New()
 	for _, text := range texts {
@@ -78,10 +78,11 @@ func digest(texts ...string) string {
 	return fmt.Sprintf("%.6x", sum.Sum(nil))
 }
 
-// findStale marks the documents that the change has left behind, and returns what to remember.
-func (p *pull) findStale(on *concern) []Basis {
-	f := on.Feature.Feature
-	if on.deleted || f.Current || hasProblem(f, allButChecklists) {
+// findStale reports the documents that are older than the change's requirements,
+// and returns the bases to keep for the next trace.
+func (p *pull) findStale(pf *pullFeature) []Basis {
+	f := pf.Feature.Feature
+	if pf.deleted || f.Current || hasProblem(f, isNotChecklist) {
 		return nil
 	}
 	var bases []Basis
@@ -92,11 +93,11 @@ func (p *pull) findStale(on *concern) []Basis {
 		now := BasisOf(f, step.Step)
 		basis := now
 		// Requirements that changed on the base branch are not this change's doing.
-		if step.doc != nil && (on.before == nil || len(on.Edits) > 0) {
-			basis = p.writtenFrom(on, now, step.doc.Path)
+		if step.doc != nil && (pf.before == nil || len(pf.Edits) > 0) {
+			basis = p.writtenFrom(pf, now, step.doc.Path)
 		}
 		if basis != now {
-			on.Stale = append(on.Stale, Stale{step.Step, step.doc.Path})
+			pf.Stale = append(pf.Stale, Stale{step.Step, step.doc.Path})
 			p.add(rule.Stale, lineOf(step.doc.Path, 1), fmt.Sprintf("%s is stale: the requirements changed after it was written.", path.Base(step.doc.Path)),
 				fmt.Sprintf("Run `%s`, or bring it up to date by hand.", p.command(step.Step)))
 		}
@@ -105,6 +106,7 @@ func (p *pull) findStale(on *concern) []Basis {
 	return bases
 }
 
+// command spells the slash command for a step as the policy allows.
 func (p *pull) command(step Step) string {
 	if p.rules.Commands.Bare {
 		return "/" + string(step)
@@ -114,20 +116,21 @@ func (p *pull) command(step Step) string {
 
 // writtenFrom returns the basis of a document as it is now. Where that cannot
 // be told, the document counts as up to date.
-func (p *pull) writtenFrom(on *concern, now Basis, file string) Basis {
+func (p *pull) writtenFrom(pf *pullFeature, now Basis, file string) Basis {
 	if slices.Contains(p.Bases, now) {
 		return now
 	}
 	seen := false
 	for _, basis := range p.Bases {
 		if basis.Dir == now.Dir && basis.Step == now.Step {
-			if seen = true; basis.Document == now.Document {
+			seen = true
+			if basis.Document == now.Document {
 				return basis
 			}
 		}
 	}
-	if on.before != nil {
-		if basis := BasisOf(on.before, now.Step); basis.Document == now.Document {
+	if pf.before != nil {
+		if basis := BasisOf(pf.before, now.Step); basis.Document == now.Document {
 			basis.Dir = now.Dir
 			return basis
 		}
@@ -138,15 +141,16 @@ func (p *pull) writtenFrom(on *concern, now Basis, file string) Basis {
 	return p.fromHistory(now, file)
 }
 
-// fromHistory goes back past the commits that only ticked the document, to the one that wrote it.
+// fromHistory returns the basis at the commit that wrote the document, going back past those that only ticked it.
 func (p *pull) fromHistory(now Basis, file string) Basis {
 	written := now
 	for files, err := range p.History(file) {
 		var then *spec.Feature
 		if err == nil {
-			then, err = readPart(files, now.Dir, func(name string) bool { return name == file || requirements(name) })
+			then, err = readFiltered(files, now.Dir, func(name string) bool { return name == file || isSpecFile(name) })
 		}
-		if p.fail(err); then == nil || len(then.Problems) > 0 {
+		p.fail(err)
+		if then == nil || len(then.Problems) > 0 {
 			break
 		}
 		basis := BasisOf(then, now.Step)

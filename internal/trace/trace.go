@@ -1,12 +1,15 @@
 // Package trace follows requirements to tasks, issues, code and tests: across a
-// whole checkout ([Matrix]), or within one change ([Pull]). It is pure, so the
-// command line and the bot give the same answer for the same files.
+// whole checkout ([Matrix]), or within one change ([Pull]).
 //
 // Both scan text for references (scan.go) and resolve them (resolve.go, match.go)
 // against features that are read on first use (catalog.go). Pull first finds the
-// features concerned (concern.go). For each it then reports the change in meaning
+// features concerned (features.go). For each it then reports the change in meaning
 // (meaning.go), stale documents (stale.go) and the work done (work.go), and applies
 // the policy (frozen.go, specfirst.go).
+//
+// The package has no client of its own, but in the bot the file systems and the
+// functions of a [Change] make requests to GitHub. budget.go limits how many, and
+// the report says what that left out.
 package trace
 
 import (
@@ -17,6 +20,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // Report is what a trace found.
@@ -25,9 +29,9 @@ type Report struct {
 	Findings []check.Finding
 	// Waived are the spec-first findings that a label set aside.
 	Waived []check.Finding
-	// Gaps say, in plain sentences, what the picture leaves out.
+	// Gaps say, in plain sentences, what the report leaves out.
 	Gaps []string
-	// Bases are for the next look at the same change; see Change.Bases.
+	// Bases are to be passed to the next trace of the same change, as Change.Bases.
 	Bases []Basis
 }
 
@@ -84,17 +88,11 @@ type Work struct {
 
 // Count returns how many of the feature's rows are in the given state.
 func (f *Feature) Count(state State) int {
-	n := 0
-	for _, row := range f.Rows {
-		if row.State == state {
-			n++
-		}
-	}
-	return n
+	return lists.Count(f.Rows, func(row Row) bool { return row.State == state })
 }
 
 func newRow(f *spec.Feature, req spec.Requirement) Row {
-	row := Row{Requirement: plain(req)}
+	row := Row{Requirement: withoutMarks(req)}
 	for _, task := range f.Tasks {
 		if !task.Retired && slices.Contains(task.Cites, req.ID) {
 			row.Tasks = append(row.Tasks, Task{Task: task})
@@ -105,13 +103,13 @@ func newRow(f *spec.Feature, req spec.Requirement) Row {
 
 var boldOrStruck = strings.NewReplacer("**", "", "~~", "")
 
-// plain drops the marks that would show as such in a table.
-func plain(req spec.Requirement) spec.Requirement {
+// withoutMarks removes bold and strikethrough marks, which a table would show as typed.
+func withoutMarks(req spec.Requirement) spec.Requirement {
 	req.Text = boldOrStruck.Replace(req.Text)
 	return req
 }
 
-// add files a link under code or tests. A whole file adds nothing to a line of it.
+// add puts a link under code or tests. A link to a whole file is dropped if the row has that file already.
 func (r *Row) add(link Link, kind repo.Kind) {
 	links := &r.Code
 	if kind == repo.Test {
@@ -122,8 +120,8 @@ func (r *Row) add(link Link, kind repo.Kind) {
 	}
 }
 
-// settle orders the links and works out the state.
-func (r *Row) settle() {
+// finish sorts the links and sets the state.
+func (r *Row) finish() {
 	for _, links := range []*[]Link{&r.Code, &r.Tests} {
 		slices.SortFunc(*links, func(a, b Link) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line)) })
 		*links = slices.Compact(*links)

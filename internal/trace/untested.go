@@ -12,8 +12,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
-// companions are the tests that go with source files by their names alone.
-type companions struct {
+// namedTests are the tests that go with source files by their names alone.
+type namedTests struct {
 	// changed are those of the change that do not say which requirements they test, by unit.
 	changed map[string][]string
 	unseen  bool              // the change may hold tests that are not shown
@@ -42,11 +42,11 @@ func unit(file string) string {
 	return subject(file)
 }
 
-func (p *pull) companions() *companions {
+func (p *pull) namedTests() *namedTests {
 	if p.tests != nil {
 		return p.tests
 	}
-	p.tests = &companions{changed: map[string][]string{}, unseen: p.FilesCut || p.mentionsCut}
+	p.tests = &namedTests{changed: map[string][]string{}, unseen: p.FilesCut || p.mentionsCut}
 	cites := map[string]bool{}
 	for _, c := range p.citations {
 		cites[c.file] = cites[c.file] || c.Kind == repo.Test
@@ -55,7 +55,7 @@ func (p *pull) companions() *companions {
 		if file.Status == Removed || repo.KindOf(file.Path) != repo.Test && !p.diff.inlineTests[file.Path] {
 			continue
 		}
-		p.tests.unseen = p.tests.unseen || p.withheld(file)
+		p.tests.unseen = p.tests.unseen || p.lacksPatch(file)
 		if !cites[file.Path] {
 			p.tests.changed[unit(file.Path)] = append(p.tests.changed[unit(file.Path)], file.Path)
 		}
@@ -63,8 +63,8 @@ func (p *pull) companions() *companions {
 	return p.tests
 }
 
-// linkCompanions credits a requirement that no test cites with the changed tests of its changed code.
-func (p *pull) linkCompanions(row *Row) {
+// linkNamedTests adds, to a requirement that no test cites, the changed tests that are named after its code.
+func (p *pull) linkNamedTests(row *Row) {
 	if len(row.Tests) > 0 {
 		return
 	}
@@ -72,38 +72,40 @@ func (p *pull) linkCompanions(row *Row) {
 	for _, code := range row.Code {
 		if covered := unit(code.File); !credited[covered] {
 			credited[covered] = true
-			for _, test := range p.companions().changed[covered] {
+			for _, test := range p.namedTests().changed[covered] {
 				row.add(Link{File: test}, repo.Test)
 			}
 		}
 	}
 }
 
-// judgeUntested warns only where the change claims the requirement and no test
-// is in sight. Tests that it leaves alone are not opened, so they get the benefit of the doubt.
-func (p *pull) judgeUntested(on *concern, row Row, claimed bool) {
+// reportUntested adds a finding for a requirement with code and no test. It is a
+// warning only if the change claims the requirement and no older test is named
+// after the code: older tests are not opened, so they may cover it.
+func (p *pull) reportUntested(pf *pullFeature, row Row, claimed bool) {
 	code, needsTest := firstSource(row.Code)
 	namesTest := func(task Task) bool {
-		return slices.ContainsFunc(p.filesOf(on.Dir, task.Task), func(file string) bool { return repo.KindOf(file) == repo.Test })
+		return slices.ContainsFunc(p.filesOf(pf.Dir, task.Task), func(file string) bool { return repo.KindOf(file) == repo.Test })
 	}
-	if !needsTest || p.companions().unseen || slices.ContainsFunc(row.Tasks, namesTest) {
+	if !needsTest || p.namedTests().unseen || slices.ContainsFunc(row.Tasks, namesTest) {
 		return
 	}
-	broken, message := rule.Untested, fmt.Sprintf("%s has code and no test.", row.ID)
-	switch older := p.olderTest(code.File); {
+	which, message := rule.Untested, fmt.Sprintf("%s has code and no test.", row.ID)
+	older := p.olderTest(code.File)
+	switch {
 	case older != "" && !claimed:
 		return
 	case older != "":
-		broken.Default, message = check.Notice, fmt.Sprintf("%s has new code and no new test; %s may cover it already.", row.ID, older)
+		which.Default, message = check.Notice, fmt.Sprintf("%s has new code and no new test; %s may cover it already.", row.ID, older)
 	case !claimed:
-		broken.Default = check.Notice
+		which.Default = check.Notice
 	}
-	p.add(broken, lineOf(code.File, max(code.Line, 1)), message, addTest(on.Dir, row.ID))
+	p.add(which, lineOf(code.File, max(code.Line, 1)), message, addTest(pf.Dir, row.ID))
 }
 
 // olderTest returns a test, from before the change, that is named after code.
 func (p *pull) olderTest(code string) string {
-	tests := p.companions()
+	tests := p.namedTests()
 	if tests.older == nil {
 		tests.older = map[string]string{}
 		for _, file := range p.index.Paths() {

@@ -14,40 +14,40 @@ import (
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
-// traceWork finds the tasks and the requirements that the change works on, and judges them.
-func (p *pull) traceWork(on *concern) {
+// traceWork finds the tasks and the requirements that the change works on, and reports what they lack.
+func (p *pull) traceWork(pf *pullFeature) {
 	earlier := map[string][]spec.Task{}
-	if on.before != nil {
-		for _, task := range on.before.Tasks {
-			earlier[identity(task)] = append(earlier[identity(task)], task)
+	if pf.before != nil {
+		for _, task := range pf.before.Tasks {
+			earlier[taskKey(task)] = append(earlier[taskKey(task)], task)
 		}
 	}
 	// Without the list as it was, there is no telling which ticks are new.
-	knowable := on.Touched && (on.before == nil || !hasProblem(on.before, taskList))
+	ticksKnown := pf.Touched && (pf.before == nil || !hasProblem(pf.before, isTaskList))
 	ticked := func(task spec.Task) bool {
-		return knowable && task.Done && !slices.ContainsFunc(earlier[identity(task)], func(t spec.Task) bool { return t.Done })
+		return ticksKnown && task.Done && !slices.ContainsFunc(earlier[taskKey(task)], func(t spec.Task) bool { return t.Done })
 	}
-	finished := func(task spec.Task) bool { return ticked(task) || on.closes[task.ID] != 0 }
-	on.purposes = p.purposes(on, finished)
-	for _, task := range on.Tasks {
+	finished := func(task spec.Task) bool { return ticked(task) || pf.closes[task.ID] != 0 }
+	pf.purposes = p.purposes(pf, finished)
+	for _, task := range pf.Tasks {
 		if task.Retired {
 			continue
 		}
-		was := earlier[identity(task)]
-		started := slices.ContainsFunc(p.changedWork(on.Dir, task), func(file string) bool { return on.purposes.allow(file, task.Cites...) })
+		was := earlier[taskKey(task)]
+		started := slices.ContainsFunc(p.changedWork(pf.Dir, task), func(file string) bool { return pf.purposes.allow(file, task.Cites...) })
 		worked := finished(task) || !task.Done && started
 		if worked {
-			on.Work = append(on.Work, p.inspectTask(on, task, ticked(task)))
+			pf.Work = append(pf.Work, p.inspectTask(pf, task, ticked(task)))
 		}
-		rewritten := knowable && !slices.ContainsFunc(was, func(t spec.Task) bool { return t.Verify == task.Verify })
-		// An open task's test is not there yet, and that is no news until work on the task starts.
-		p.verify(on.Dir, task, func(name string) bool {
-			return worked || task.Done && (rewritten || len(p.changedAs(on.Dir, name)) > 0)
+		rewritten := ticksKnown && !slices.ContainsFunc(was, func(t spec.Task) bool { return t.Verify == task.Verify })
+		// An open task's test is not there yet, so it is looked for only once work on the task starts.
+		p.verify(pf.Dir, task, func(name string) bool {
+			return worked || task.Done && (rewritten || len(p.changedAs(pf.Dir, name)) > 0)
 		})
 	}
-	for _, req := range on.Requirements {
-		if row, touched := p.traceRequirement(on, req); touched {
-			on.Rows = append(on.Rows, row)
+	for _, req := range pf.Requirements {
+		if row, touched := p.traceRequirement(pf, req); touched {
+			pf.Rows = append(pf.Rows, row)
 		}
 	}
 }
@@ -57,15 +57,15 @@ func (p *pull) traceWork(on *concern) {
 // of them is no evidence for the rest.
 type purposes map[string][]string
 
-func (p *pull) purposes(on *concern, finished func(spec.Task) bool) purposes {
+func (p *pull) purposes(pf *pullFeature, finished func(spec.Task) bool) purposes {
 	stated := purposes{}
-	for _, task := range on.Tasks {
-		for _, file := range p.changedWork(on.Dir, task) {
+	for _, task := range pf.Tasks {
+		for _, file := range p.changedWork(pf.Dir, task) {
 			if finished(task) {
 				stated[file] = append(stated[file], task.Cites...)
 			}
 			for _, c := range p.citations {
-				if c.dir == on.Dir && c.file == file && slices.Contains(task.Cites, c.id) {
+				if c.dir == pf.Dir && c.file == file && slices.Contains(task.Cites, c.id) {
 					stated[file] = append(stated[file], c.id)
 				}
 			}
@@ -80,15 +80,16 @@ func (p purposes) allow(file string, requirements ...string) bool {
 	return len(stated) == 0 || slices.ContainsFunc(requirements, func(id string) bool { return slices.Contains(stated, id) })
 }
 
-// identity finds a task again in another version of its list.
-func identity(task spec.Task) string {
+// taskKey identifies a task across versions of its list.
+func taskKey(task spec.Task) string {
 	if task.ID != "" {
 		return task.ID
 	}
 	return task.Title
 }
 
-func hasProblem(f *spec.Feature, in part) bool {
+// hasProblem reports whether one of the chosen files of f could not be read.
+func hasProblem(f *spec.Feature, in fileFilter) bool {
 	return slices.ContainsFunc(f.Problems, func(p spec.Problem) bool { return in(p.File) })
 }
 
@@ -119,11 +120,12 @@ func (p *pull) changedWork(dir string, task spec.Task) []string {
 	return files
 }
 
-func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
-	work := Work{Task: Task{task, on.closes[task.ID]}, Ticked: ticked, Changed: p.changedWork(on.Dir, task)}
+// inspectTask sorts a task's files by what the change does to them, and reports a tick with no work behind it.
+func (p *pull) inspectTask(pf *pullFeature, task spec.Task, ticked bool) Work {
+	work := Work{Task: Task{task, pf.closes[task.ID]}, Ticked: ticked, Changed: p.changedWork(pf.Dir, task)}
 	for _, name := range task.Paths {
-		existing := p.locate(on.Dir, name)
-		changed, folders := p.changedAs(on.Dir, name), slices.Concat(existing, repo.Spellings(on.Dir, name))
+		existing := p.locate(pf.Dir, name)
+		changed, folders := p.changedAs(pf.Dir, name), slices.Concat(existing, repo.Spellings(pf.Dir, name))
 		switch {
 		case len(changed) > 0:
 			work.Changed = strs.AppendNew(work.Changed, changed[0])
@@ -140,7 +142,7 @@ func (p *pull) inspectTask(on *concern, task spec.Task, ticked bool) Work {
 	namesFile := slices.ContainsFunc(work.Missing, func(name string) bool { return path.Ext(name) != "" })
 	if ticked && namesFile && len(work.Changed)+len(work.Unchanged) == 0 && !coverage.IsRemoval(task) {
 		p.add(rule.EmptyTick, task.Place,
-			fmt.Sprintf("%s is ticked here, but none of the files that it names changed or exist: %s.", coverage.Name(task), some(work.Missing)),
+			fmt.Sprintf("%s is ticked here, but none of the files that it names changed or exist: %s.", coverage.Name(task), listSome(work.Missing)),
 			"Push the work, correct the path in the task, or clear the box.")
 	}
 	return work
@@ -151,25 +153,25 @@ func isUnder(file File, folders []string) bool {
 }
 
 // traceRequirement gathers what the change does for a requirement.
-func (p *pull) traceRequirement(on *concern, req spec.Requirement) (row Row, touched bool) {
-	row = newRow(on.Feature.Feature, req)
+func (p *pull) traceRequirement(pf *pullFeature, req spec.Requirement) (row Row, touched bool) {
+	row = newRow(pf.Feature.Feature, req)
 	claimed, started := false, false // the change says that it implements it; it changes an open task's file
 	for _, c := range p.citations {
-		if c.dir != on.Dir || c.id != req.ID {
+		if c.dir != pf.Dir || c.id != req.ID {
 			continue
 		}
 		touched = true
 		if c.file != "" {
 			row.add(Link{File: c.file, Line: c.Line}, c.Kind)
-			claimed = claimed || !c.excused
+			claimed = claimed || !c.quiet
 		}
 	}
 	for i, task := range row.Tasks {
-		row.Tasks[i].Issue = on.closes[task.ID]
-		finished := row.Tasks[i].Issue != 0 || slices.ContainsFunc(on.Work, func(w Work) bool { return w.Ticked && w.Place == task.Place })
+		row.Tasks[i].Issue = pf.closes[task.ID]
+		finished := row.Tasks[i].Issue != 0 || slices.ContainsFunc(pf.Work, func(w Work) bool { return w.Ticked && w.Place == task.Place })
 		touched, claimed = touched || finished, claimed || finished
-		for _, file := range p.changedWork(on.Dir, task.Task) {
-			if on.purposes.allow(file, req.ID) {
+		for _, file := range p.changedWork(pf.Dir, task.Task) {
+			if pf.purposes.allow(file, req.ID) {
 				touched, started = true, started || !task.Done
 			}
 			if p.diff.files[file].Status != Removed {
@@ -177,10 +179,10 @@ func (p *pull) traceRequirement(on *concern, req spec.Requirement) (row Row, tou
 			}
 		}
 	}
-	p.linkCompanions(&row)
-	row.settle()
+	p.linkNamedTests(&row)
+	row.finish()
 	if row.State == Untested && (claimed || started) {
-		p.judgeUntested(on, row, claimed)
+		p.reportUntested(pf, row, claimed)
 	}
 	return row, touched
 }

@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // State is how well a requirement is served. Only Cited counts as covered.
@@ -41,8 +42,8 @@ type Requirement struct {
 	State   State
 	CitedBy []string
 	Likely  []Link // best first; only in the state Likely
-	// Unechoed is the surest kind of None: the tasks echo the rest of the spec,
-	// and next to nothing of this requirement.
+	// Unechoed is the surest kind of None: the tasks share words with the rest of the
+	// spec, and next to none with this requirement.
 	Unechoed bool
 }
 
@@ -63,13 +64,7 @@ func (r Report) Live() int { return len(r.Requirements) - r.Count(Retired) }
 
 // Count returns how many requirements are in the given state.
 func (r Report) Count(state State) int {
-	n := 0
-	for _, req := range r.Requirements {
-		if req.State == state {
-			n++
-		}
-	}
-	return n
+	return lists.Count(r.Requirements, func(req Requirement) bool { return req.State == state })
 }
 
 // Of works out the coverage of f.
@@ -103,7 +98,8 @@ func Of(f *spec.Feature) Report {
 		case len(row.CitedBy) > 0:
 			row.State = Cited
 		default:
-			if row.Likely = guessed.links(i, f.Tasks); len(row.Likely) > 0 {
+			row.Likely = guessed.links(i, f.Tasks)
+			if len(row.Likely) > 0 {
 				row.State = Likely
 			}
 		}
@@ -118,7 +114,7 @@ func Of(f *spec.Feature) Report {
 	return report
 }
 
-// appendTask lists a task once, even if a mistake has given two tasks its id.
+// appendTask adds a task's name, unless the task before it has the same id by mistake.
 func appendTask(names []string, task spec.Task) []string {
 	if name := Name(task); len(names) == 0 || names[len(names)-1] != name {
 		return append(names, name)

@@ -9,21 +9,22 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
-// idleShare is the part of the bar that an idle task's best score stays under.
+// idleShare is the part of the threshold that an idle task's best score stays under.
 const idleShare = 0.25
 
-// Every feature has work that no requirement asks for. These are the beginnings
-// of the words that announce it, in a phase's title or in the task itself.
+// Every feature has work that no requirement asks for. These are the prefixes of
+// the words for it, in a phase's title or in the task itself: "prepar" for prepare
+// and preparation. One of two letters must be the whole word.
 var (
-	chorePhases = strings.Fields("cross final wrap finish foundation prerequisite infra shared common integration " +
+	routinePhases = strings.Fields("cross final wrap finish foundation prerequisite infra shared common integration " +
 		"harden quality qa review maint housekeep")
-	choreWords = strings.Fields("setup prepar scaffold skeleton structure init install configur depend polish clean refactor " +
+	routineWords = strings.Fields("setup prepar scaffold skeleton structure init install configur depend polish clean refactor " +
 		"test fixture verif validat confirm check review audit lint format ci run doc readme changelog quickstart " +
 		"comment release deploy publish migrat bump commit merge archiv benchmark")
 )
 
-// idle lists the tasks for which no purpose can be seen. It errs towards silence:
-// a label, a citation in force, a dependent task or a hint of routine work is a purpose.
+// idle lists the tasks that seem to serve no requirement. A task is not idle if it has a
+// story label, a citation, a task that depends on it, or a word for routine work.
 func idle(f *spec.Feature, g guesses) []string {
 	if g.translated {
 		return nil
@@ -46,11 +47,11 @@ func idle(f *spec.Feature, g guesses) []string {
 	var names []string
 	for i, task := range f.Tasks {
 		switch {
-		case outlives(task, retired):
+		case servesOnlyRetired(task, retired):
 			names = append(names, Name(task))
-		case g.closest[i] >= idleShare*g.bar, task.Retired, len(task.Cites)+len(task.Stories) > 0:
+		case g.closest[i] >= idleShare*g.threshold, task.Retired, len(task.Cites)+len(task.Stories) > 0:
 		case task.Parent != "", task.ID != "" && needed[task.ID]:
-		case mentions(task.Phase, chorePhases), mentions(task.Phase, choreWords), mentions(task.Text, choreWords):
+		case hasWordWithPrefix(task.Phase, routinePhases), hasWordWithPrefix(task.Phase, routineWords), hasWordWithPrefix(task.Text, routineWords):
 		case g.foreign && first != last && (task.Phase == first || task.Phase == last):
 			// The lists above are English; in any language, routine work opens and closes a plan.
 		case strings.Contains(task.Text, "SC") && slices.ContainsFunc(f.Criteria, func(c spec.Criterion) bool { return strings.Contains(task.Text, c.ID) }):
@@ -61,8 +62,8 @@ func idle(f *spec.Feature, g guesses) []string {
 	return names
 }
 
-// outlives reports whether a task is still to be done for requirements that are all retired.
-func outlives(task spec.Task, retired map[string]bool) bool {
+// servesOnlyRetired reports whether a task is still to be done for requirements that are all retired.
+func servesOnlyRetired(task spec.Task, retired map[string]bool) bool {
 	return len(task.Cites) > 0 && !task.Done && !task.Retired &&
 		!slices.ContainsFunc(task.Cites, func(id string) bool { return !retired[id] }) && !IsRemoval(task)
 }
@@ -76,10 +77,10 @@ func IsRemoval(task spec.Task) bool {
 	return slices.ContainsFunc(words.Lower(task.Title), func(word string) bool { return removalWords[word] })
 }
 
-func mentions(text string, beginnings []string) bool {
+func hasWordWithPrefix(text string, prefixes []string) bool {
 	text = strings.ReplaceAll(strings.ToLower(text), "set up", "setup")
 	for word := range words.Parts(text) {
-		if slices.ContainsFunc(beginnings, func(b string) bool { return word == b || len(b) > 2 && strings.HasPrefix(word, b) }) {
+		if slices.ContainsFunc(prefixes, func(p string) bool { return word == p || len(p) > 2 && strings.HasPrefix(word, p) }) {
 			return true
 		}
 	}

@@ -51,7 +51,7 @@ func newIndex(f *spec.Feature) *index {
 	x.addTasks(f.Tasks)
 	x.addStories(f.Stories)
 	for i := range x.terms {
-		x.terms[i].weigh(len(f.Requirements), len(f.Tasks))
+		x.terms[i].setWeight(len(f.Requirements), len(f.Tasks))
 	}
 	return x
 }
@@ -62,7 +62,7 @@ func (x *index) addRequirements(f *spec.Feature) {
 		if req.Retired {
 			continue
 		}
-		x.text.Read(wording(f.Format, req))
+		x.text.Read(requirementText(f.Format, req))
 		x.specLanguage.add(x.text)
 		ids := make([]int32, len(x.text.Terms))
 		for n, t := range x.text.Terms {
@@ -81,8 +81,8 @@ func (x *index) addRequirements(f *spec.Feature) {
 	}
 }
 
-// wording is what a requirement says. In OpenSpec the name says the most.
-func wording(format spec.Format, req spec.Requirement) string {
+// requirementText is the text to match. In OpenSpec it includes the name, which says the most.
+func requirementText(format spec.Format, req spec.Requirement) string {
 	if format != spec.OpenSpec {
 		return req.Text
 	}
@@ -104,7 +104,12 @@ func (x *index) addTasks(tasks []spec.Task) {
 		x.text.Read(task.Text)
 		x.taskLanguage.add(x.text)
 		for _, t := range x.text.Terms {
-			if id, known := x.ids[t]; known && post(&x.terms[id].inTasks, i, 1) {
+			id, known := x.ids[t]
+			if !known {
+				continue
+			}
+			first := addPosting(&x.terms[id].inTasks, i, 1)
+			if first {
 				x.terms[id].tasks++
 			}
 		}
@@ -117,7 +122,7 @@ func (x *index) addTasks(tasks []spec.Task) {
 			context, contextTerms = above, x.known(above)
 		}
 		for _, id := range contextTerms {
-			post(&x.terms[id].inTasks, i, contextWeight)
+			addPosting(&x.terms[id].inTasks, i, contextWeight)
 		}
 		titles[task.ID] = task.Title
 	}
@@ -129,7 +134,7 @@ func (x *index) addStories(stories []spec.Story) {
 			x.text.Read(text)
 			for _, t := range x.text.Terms {
 				if id, known := x.ids[t]; known {
-					post(&x.terms[id].inStories, i, 1)
+					addPosting(&x.terms[id].inStories, i, 1)
 				}
 			}
 		}
@@ -149,9 +154,9 @@ func (x *index) known(heading string) []int32 {
 	return ids
 }
 
-// post counts a use, and reports whether it is the first at that position.
+// addPosting counts a use, and reports whether it is the first at that position.
 // Positions must not decrease.
-func post(postings *[]posting, at int, count float32) (first bool) {
+func addPosting(postings *[]posting, at int, count float32) (first bool) {
 	if n := len(*postings); n > 0 && (*postings)[n-1].at == int32(at) {
 		(*postings)[n-1].count += count
 		return false
@@ -160,18 +165,18 @@ func post(postings *[]posting, at int, count float32) (first bool) {
 	return true
 }
 
-// weigh favours the terms that tell one requirement from the others over those
-// that name the feature's topic. Rarity among tasks counts for much less, since
-// several tasks often serve one requirement.
-func (t *term) weigh(requirements, tasks int) {
+// setWeight sets how much a term counts. Terms that tell one requirement from the
+// others count for more than those that name the feature's topic. Rarity among
+// tasks matters much less, since several tasks often serve one requirement.
+func (t *term) setWeight(requirements, tasks int) {
 	t.weight = rarity(t.requirements, requirements) * math.Sqrt(math.Sqrt(rarity(t.tasks, tasks)))
 	if t.pair {
 		t.weight *= pairWeight
 	}
-	t.inTasks, t.inStories = thinned(t.inTasks), thinned(t.inStories)
+	t.inTasks, t.inStories = capPostings(t.inTasks), capPostings(t.inStories)
 }
 
-func thinned(postings []posting) []posting {
+func capPostings(postings []posting) []posting {
 	if len(postings) > commonFrom {
 		return postings[:commonKept]
 	}

@@ -7,18 +7,18 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// Where the bar for a likely link is set. docs/performance.md has the accuracy
+// Where the threshold for a likely link is set. docs/performance.md has the accuracy
 // that these and the weights in score.go give on real features.
 const (
-	typicalScore  = 0.5  // of a real requirement's best task
-	typicalWeight = 4    // how many requirements' worth of evidence that counts for
-	barShare      = 0.47 // of the feature's usual best score
+	typicalScore   = 0.5  // of a real requirement's best task
+	typicalWeight  = 4    // how many requirements' worth of evidence that counts for
+	thresholdShare = 0.47 // of the feature's usual best score
 	// Bounds on that usual score: a task list about something else does not make
 	// one shared word enough, and one that quotes its spec does not rule out paraphrase.
 	leastUsual, mostUsual = 0.45, 1
 	// Across languages only names and numbers match, so a low score means little.
 	translatedShare = 0.25
-	unechoedShare   = 0.1 // of the bar: what one common word scores
+	unechoedShare   = 0.1 // of the threshold: what one common word scores
 )
 
 const (
@@ -36,7 +36,7 @@ type candidate struct {
 type guesses struct {
 	candidates [][]candidate // by requirement, best first
 	closest    []float64     // by task: its best score for any requirement
-	bar        float64       // the least score that makes a link likely
+	threshold  float64       // the least score that makes a link likely
 	translated bool          // only one of spec and task list is in English
 	foreign    bool          // the task list is not in English
 }
@@ -53,14 +53,14 @@ func infer(f *spec.Feature) guesses {
 			g.candidates[i] = keepBest(g.candidates[i], c)
 		}
 	}
-	g.discountTaken()
-	g.setBar(f.Requirements)
+	g.discountShared()
+	g.setThreshold(f.Requirements)
 	return g
 }
 
-// discountTaken lowers the score of a task that suits another requirement
+// discountShared lowers the score of a task that suits another requirement
 // better, since it is probably there for that one.
-func (g *guesses) discountTaken() {
+func (g *guesses) discountShared() {
 	for i, candidates := range g.candidates {
 		ranked := candidates[:0]
 		for _, c := range candidates {
@@ -71,10 +71,10 @@ func (g *guesses) discountTaken() {
 	}
 }
 
-// setBar judges a requirement by how well the others match, because some task
-// lists echo their spec and some paraphrase it. A short spec says little about
-// its own habits, so it leans on what is typical.
-func (g *guesses) setBar(requirements []spec.Requirement) {
+// setThreshold sets the least score of a likely link from how well the feature's
+// requirements match, because some task lists repeat their spec's words and some
+// paraphrase them. For a short spec the typical score counts for more.
+func (g *guesses) setThreshold(requirements []spec.Requirement) {
 	total, count := typicalScore*typicalWeight, float64(typicalWeight)
 	for i, req := range requirements {
 		if !req.Retired {
@@ -84,9 +84,9 @@ func (g *guesses) setBar(requirements []spec.Requirement) {
 			total += g.candidates[i][0].score
 		}
 	}
-	g.bar = barShare * min(max(total/count, leastUsual), mostUsual)
+	g.threshold = thresholdShare * min(max(total/count, leastUsual), mostUsual)
 	if g.translated {
-		g.bar *= translatedShare
+		g.threshold *= translatedShare
 	}
 }
 
@@ -94,7 +94,7 @@ func (g *guesses) links(requirement int, tasks []spec.Task) []Link {
 	var links []Link
 	candidates := g.candidates[requirement]
 	for _, c := range candidates[:min(len(candidates), maxLinks)] {
-		if c.score < max(g.bar, runnerUpShare*candidates[0].score) {
+		if c.score < max(g.threshold, runnerUpShare*candidates[0].score) {
 			break
 		}
 		links = append(links, Link{Task: Name(tasks[c.task]), Score: c.score / (c.score + typicalScore)})
@@ -102,9 +102,10 @@ func (g *guesses) links(requirement int, tasks []spec.Task) []Link {
 	return links
 }
 
+// unechoed reports whether the tasks share next to none of a requirement's words.
 func (g *guesses) unechoed(requirement int) bool {
 	candidates := g.candidates[requirement]
-	return !g.translated && !g.foreign && (len(candidates) == 0 || candidates[0].score < unechoedShare*g.bar)
+	return !g.translated && !g.foreign && (len(candidates) == 0 || candidates[0].score < unechoedShare*g.threshold)
 }
 
 // keepBest adds c to a short list that is ordered by score, then by position.

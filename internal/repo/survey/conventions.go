@@ -22,7 +22,7 @@ func (r *Repository) NewSource(p Project, slug string) string {
 		return repo.Language(file) != p.Language || toolFile.MatchString(relative(p.Dir, file))
 	})
 	words := lists.First(strings.Split(slug, "-"), 3)
-	name := spell(words, p.Language, code) + cmp.Or(commonest(code, path.Ext), repo.Extension(p.Language))
+	name := fileName(words, p.Language, code) + cmp.Or(mostCommon(code, path.Ext), repo.Extension(p.Language))
 	if p.Language == "Go" {
 		for _, parent := range []string{"internal", "pkg"} {
 			if dir := path.Join(p.Dir, parent); len(r.Under(dir)) > 0 {
@@ -42,7 +42,7 @@ func sourceRoot(dir string, code []string) string {
 		return ""
 	}
 	for {
-		below := tally(code, func(file string) string {
+		below := countBy(code, func(file string) string {
 			if dir != "." && !strings.HasPrefix(file, dir+"/") {
 				return ""
 			}
@@ -71,9 +71,9 @@ func usualRoot(language string) string {
 	return "src"
 }
 
-// spell joins words the way that the names of code do.
-func spell(words []string, language string, code []string) string {
-	style := commonest(code, func(file string) string {
+// fileName joins words in the style of the project's other file names.
+func fileName(words []string, language string, code []string) string {
+	style := mostCommon(code, func(file string) string {
 		name := repo.Stem(file)
 		switch {
 		case strings.Contains(name, "-"):
@@ -88,11 +88,11 @@ func spell(words []string, language string, code []string) string {
 		return "camel"
 	})
 	switch {
-	case style == "kebab", style == "" && slices.Contains(scripts, language):
+	case style == "kebab", style == "" && slices.Contains(webLanguages, language):
 		return strings.Join(words, "-")
 	case style == "camel":
 		return words[0] + capitalised(words[1:])
-	case style == "pascal", style == "" && (slices.Contains(jvm, language) || slices.Contains([]string{"C#", "F#", "PHP", "Swift"}, language)):
+	case style == "pascal", style == "" && (slices.Contains(jvmLanguages, language) || slices.Contains([]string{"C#", "F#", "PHP", "Swift"}, language)):
 		return capitalised(words)
 	}
 	return strings.Join(words, "_")
@@ -110,8 +110,8 @@ func capitalised(words []string) string {
 
 var testAffix = lazy.MustCompile(`^(test_)?(.+?)([._-](?:test|spec)|Tests?)?$`)
 
-// subject splits a test's name into what it tests and the affixes around that.
-func subject(test string) (prefix, name, suffix string) {
+// splitTestName splits a test's name into what it tests and the affixes around that.
+func splitTestName(test string) (prefix, name, suffix string) {
 	m := testAffix.FindStringSubmatch(repo.Stem(test))
 	if m == nil {
 		return "", "", ""
@@ -136,7 +136,7 @@ func (r *Repository) TestFor(p Project, source string) string {
 		return usualTest(p, source)
 	}
 	own := lists.Filter(tests, func(test string) bool {
-		_, name, _ := subject(test)
+		_, name, _ := splitTestName(test)
 		// index.test.ts in another folder tests another index.ts.
 		return name == repo.Stem(source) && (repo.TestRoot(test) != "" || path.Dir(test) == path.Dir(source))
 	})
@@ -144,7 +144,7 @@ func (r *Repository) TestFor(p Project, source string) string {
 		return nearest(own, source)
 	}
 	model := nearest(tests, source)
-	prefix, _, suffix := subject(model)
+	prefix, _, suffix := splitTestName(model)
 	extension := path.Ext(source)
 	if repo.Language(model) != repo.Language(source) {
 		extension = path.Ext(model)
@@ -154,11 +154,11 @@ func (r *Repository) TestFor(p Project, source string) string {
 
 func (r *Repository) testsLike(source, dir string) []string {
 	return lists.Filter(r.Under(dir), func(file string) bool {
-		sameKind := repo.Language(file) == repo.Language(source) || (slices.Contains(scripts, repo.Language(file)) && slices.Contains(scripts, repo.Language(source)))
-		if !sameKind || !repo.IsTest(file) || sideFolder.MatchString(file) {
+		sameKind := repo.Language(file) == repo.Language(source) || (slices.Contains(webLanguages, repo.Language(file)) && slices.Contains(webLanguages, repo.Language(source)))
+		if !sameKind || !repo.IsTest(file) || auxiliaryFolder.MatchString(file) {
 			return false
 		}
-		prefix, _, suffix := subject(file)
+		prefix, _, suffix := splitTestName(file)
 		return prefix+suffix != "" || repo.Language(file) == "Rust" // otherwise it is a helper
 	})
 }
@@ -211,9 +211,9 @@ func usualTest(p Project, source string) string {
 		return path.Join(p.Dir, "test", name+"_test.rb")
 	case language == "JavaScript", language == "TypeScript":
 		return path.Join(path.Dir(source), name+".test"+extension)
-	case slices.Contains(scripts, language):
+	case slices.Contains(webLanguages, language):
 		return path.Join(path.Dir(source), name+".test.js")
-	case slices.Contains(jvm, language):
+	case slices.Contains(jvmLanguages, language):
 		return path.Join(strings.Replace(path.Dir(source), "src/main", "src/test", 1), name+"Test"+extension)
 	case language == "PHP":
 		return path.Join(p.Dir, "tests", name+"Test.php")

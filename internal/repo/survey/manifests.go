@@ -31,7 +31,7 @@ func (m manifest) firstTool(tools ...string) string {
 	return ""
 }
 
-func (m *manifest) depend(name string, development bool) {
+func (m *manifest) addDependency(name string, development bool) {
 	switch {
 	case development:
 		m.development = append(m.development, name)
@@ -40,7 +40,7 @@ func (m *manifest) depend(name string, development bool) {
 	}
 }
 
-func runtime(name, version string) string {
+func runtimeVersion(name, version string) string {
 	if version == "" {
 		return ""
 	}
@@ -65,7 +65,7 @@ func readGoMod(text string, _ func(string) bool) (manifest, error) {
 	}
 	for _, require := range file.Require {
 		if !require.Indirect {
-			m.depend(require.Mod.Path, false)
+			m.addDependency(require.Mod.Path, false)
 		}
 	}
 	return m, nil
@@ -80,14 +80,14 @@ func readCargo(text string, _ func(string) bool) (manifest, error) {
 	err := toml.Unmarshal([]byte(text), &file)
 	version, _ := file.Package["rust-version"].(string)
 	edition, _ := file.Package["edition"].(string)
-	m := manifest{version: cmp.Or(version, runtime("edition", edition)), testTool: "cargo test", testCommand: "cargo test"}
+	m := manifest{version: cmp.Or(version, runtimeVersion("edition", edition)), testTool: "cargo test", testCommand: "cargo test"}
 	for _, name := range append(file.Dependencies.sorted(), file.Workspace.Dependencies.sorted()...) {
-		m.depend(name, false)
+		m.addDependency(name, false)
 	}
 	return m, err
 }
 
-func readPackageJSON(text string, beside func(string) bool) (manifest, error) {
+func readPackageJSON(text string, hasFile func(string) bool) (manifest, error) {
 	var file struct {
 		Engines                       struct{ Node string }
 		Scripts                       struct{ Test string }
@@ -97,18 +97,18 @@ func readPackageJSON(text string, beside func(string) bool) (manifest, error) {
 	if err := json.Unmarshal([]byte(text), &file); err != nil {
 		return manifest{}, err
 	}
-	m := manifest{version: runtime("Node.js", file.Engines.Node), dependencies: file.Dependencies.sorted(), development: file.DevDependencies.sorted()}
+	m := manifest{version: runtimeVersion("Node.js", file.Engines.Node), dependencies: file.Dependencies.sorted(), development: file.DevDependencies.sorted()}
 	tools := []string{"Vitest", "Jest", "Mocha", "Jasmine", "node --test", "bun test", "Playwright", "Cypress"}
 	m.testTool = cmp.Or(manifest{development: []string{file.Scripts.Test}}.firstTool(tools...), m.firstTool(tools...))
 	if file.Scripts.Test == "" || strings.Contains(file.Scripts.Test, "no test specified") {
 		return m, nil
 	}
 	switch {
-	case beside("pnpm-lock.yaml") || strings.HasPrefix(file.PackageManager, "pnpm"):
+	case hasFile("pnpm-lock.yaml") || strings.HasPrefix(file.PackageManager, "pnpm"):
 		m.testCommand = "pnpm test"
-	case beside("yarn.lock") || strings.HasPrefix(file.PackageManager, "yarn"):
+	case hasFile("yarn.lock") || strings.HasPrefix(file.PackageManager, "yarn"):
 		m.testCommand = "yarn test"
-	case beside("bun.lock") || beside("bun.lockb"):
+	case hasFile("bun.lock") || hasFile("bun.lockb"):
 		m.testCommand = "bun run test"
 	default:
 		m.testCommand = "npm test"
@@ -123,23 +123,23 @@ var (
 	quoted        = lazy.MustCompile(`["']([^"'\n]+)["']`)
 )
 
-func pythonProject(text, version string, requirements []string, beside func(string) bool) manifest {
+func pythonProject(text, version string, requirements []string, hasFile func(string) bool) manifest {
 	m := manifest{version: version}
 	for _, line := range requirements {
 		if name := capture(pythonPackage, line); name != "" && name != "python" {
-			m.depend(name, strings.HasPrefix(name, "pytest"))
+			m.addDependency(name, strings.HasPrefix(name, "pytest"))
 		}
 	}
 	switch {
-	case strings.Contains(text, "pytest") || slices.ContainsFunc([]string{"pytest.ini", "conftest.py", "tests/conftest.py"}, beside):
+	case strings.Contains(text, "pytest") || slices.ContainsFunc([]string{"pytest.ini", "conftest.py", "tests/conftest.py"}, hasFile):
 		m.testTool, m.testCommand = "pytest", "pytest"
-	case beside("manage.py"):
+	case hasFile("manage.py"):
 		m.testTool, m.testCommand = "Django's test runner", "python manage.py test"
 	}
 	return m
 }
 
-func readPyproject(text string, beside func(string) bool) (manifest, error) {
+func readPyproject(text string, hasFile func(string) bool) (manifest, error) {
 	var file struct {
 		Project struct {
 			Python       string `toml:"requires-python"`
@@ -150,19 +150,19 @@ func readPyproject(text string, beside func(string) bool) (manifest, error) {
 	err := toml.Unmarshal([]byte(text), &file)
 	poetry := file.Tool.Poetry.Dependencies
 	version, _ := poetry["python"].(string)
-	return pythonProject(text, cmp.Or(file.Project.Python, version), append(file.Project.Dependencies, poetry.sorted()...), beside), err
+	return pythonProject(text, cmp.Or(file.Project.Python, version), append(file.Project.Dependencies, poetry.sorted()...), hasFile), err
 }
 
-func readRequirements(text string, beside func(string) bool) (manifest, error) {
-	return pythonProject(text, "", strings.Split(text, "\n"), beside), nil
+func readRequirements(text string, hasFile func(string) bool) (manifest, error) {
+	return pythonProject(text, "", strings.Split(text, "\n"), hasFile), nil
 }
 
-func readSetup(text string, beside func(string) bool) (manifest, error) {
+func readSetup(text string, hasFile func(string) bool) (manifest, error) {
 	var requirements []string
 	for _, m := range quoted.FindAllStringSubmatch(capture(setupRequires, text), -1) {
 		requirements = append(requirements, m[1])
 	}
-	return pythonProject(text, capture(setupVersion, text), requirements, beside), nil
+	return pythonProject(text, capture(setupVersion, text), requirements, hasFile), nil
 }
 
 // decodeXML ignores the encoding that the file declares, since text is decoded already.
@@ -179,7 +179,7 @@ var (
 	jvmTestTools     = []string{"Kotest", "TestNG", "Spock", "JUnit"}
 )
 
-func readPOM(text string, beside func(string) bool) (manifest, error) {
+func readPOM(text string, hasFile func(string) bool) (manifest, error) {
 	var file struct {
 		Dependencies []struct {
 			Name  string `xml:"artifactId"`
@@ -187,23 +187,23 @@ func readPOM(text string, beside func(string) bool) (manifest, error) {
 		} `xml:"dependencies>dependency"`
 	}
 	err := decodeXML(text, &file)
-	m := manifest{version: runtime("JDK", capture(mavenVersion, text)), testCommand: "mvn test"}
+	m := manifest{version: runtimeVersion("JDK", capture(mavenVersion, text)), testCommand: "mvn test"}
 	for _, d := range file.Dependencies {
-		m.depend(d.Name, d.Scope == "test")
+		m.addDependency(d.Name, d.Scope == "test")
 	}
-	if beside("mvnw") {
+	if hasFile("mvnw") {
 		m.testCommand = "./mvnw test"
 	}
 	m.testTool = m.firstTool(jvmTestTools...)
 	return m, err
 }
 
-func readGradle(text string, beside func(string) bool) (manifest, error) {
-	m := manifest{version: runtime("JDK", strings.ReplaceAll(capture(gradleVersion, text), "_", ".")), testCommand: "gradle test"}
+func readGradle(text string, hasFile func(string) bool) (manifest, error) {
+	m := manifest{version: runtimeVersion("JDK", strings.ReplaceAll(capture(gradleVersion, text), "_", ".")), testCommand: "gradle test"}
 	for _, d := range gradleDependency.FindAllStringSubmatch(text, -1) {
-		m.depend(d[2]+d[3], d[1] == "testImplementation")
+		m.addDependency(d[2]+d[3], d[1] == "testImplementation")
 	}
-	if beside("gradlew") {
+	if hasFile("gradlew") {
 		m.testCommand = "./gradlew test"
 	}
 	m.testTool = m.firstTool(jvmTestTools...)
@@ -219,9 +219,9 @@ func readDotNet(text string, _ func(string) bool) (manifest, error) {
 		} `xml:"ItemGroup>PackageReference"`
 	}
 	err := decodeXML(text, &file)
-	m := manifest{version: runtime("targeting", capture(targetFramework, text)), testCommand: "dotnet test"}
+	m := manifest{version: runtimeVersion("targeting", capture(targetFramework, text)), testCommand: "dotnet test"}
 	for _, p := range file.Packages {
-		m.depend(p.Name, p.Name == "")
+		m.addDependency(p.Name, p.Name == "")
 	}
 	m.testTool = m.firstTool("xUnit", "NUnit", "MSTest")
 	return m, err
@@ -233,13 +233,13 @@ var (
 	gemGroup    = lazy.MustCompile(`\bgroups?\b.*:(development|test)\b`)
 )
 
-func readGemfile(text string, beside func(string) bool) (manifest, error) {
+func readGemfile(text string, hasFile func(string) bool) (manifest, error) {
 	m := manifest{version: capture(rubyVersion, text)}
 	inGroup := false
 	for line := range strings.Lines(text) {
 		switch name := capture(gemName, line); {
 		case name != "":
-			m.depend(name, inGroup || gemGroup.MatchString(line))
+			m.addDependency(name, inGroup || gemGroup.MatchString(line))
 		case gemGroup.MatchString(line):
 			inGroup = true
 		case strings.TrimSpace(line) == "end":
@@ -249,7 +249,7 @@ func readGemfile(text string, beside func(string) bool) (manifest, error) {
 	switch {
 	case m.firstTool("RSpec") != "":
 		m.testTool, m.testCommand = "RSpec", "bundle exec rspec"
-	case beside("bin/rails"):
+	case hasFile("bin/rails"):
 		m.testTool, m.testCommand = "Minitest", "bin/rails test"
 	default:
 		m.testTool = m.firstTool("Minitest")
@@ -266,7 +266,7 @@ func readComposer(text string, _ func(string) bool) (manifest, error) {
 	m := manifest{version: file.Require["php"], development: file.Development.sorted()}
 	for _, name := range slices.Sorted(maps.Keys(file.Require)) {
 		if strings.Contains(name, "/") {
-			m.depend(name, false)
+			m.addDependency(name, false)
 		}
 	}
 	if m.testTool = m.firstTool("Pest", "PHPUnit"); m.testTool != "" {

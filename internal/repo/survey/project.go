@@ -45,12 +45,12 @@ type manifest struct {
 type ecosystem struct {
 	pattern   string
 	languages []string
-	read      func(text string, beside func(name string) bool) (manifest, error)
+	read      func(text string, hasFile func(name string) bool) (manifest, error)
 }
 
 var (
-	scripts = []string{"JavaScript", "TypeScript", "Vue", "Svelte"}
-	jvm     = []string{"Java", "Kotlin", "Scala"}
+	webLanguages = []string{"JavaScript", "TypeScript", "Vue", "Svelte"}
+	jvmLanguages = []string{"Java", "Kotlin", "Scala"}
 
 	// Where a folder has two manifests for one language, the earlier wins.
 	ecosystems = []ecosystem{
@@ -59,14 +59,14 @@ var (
 		{"pyproject.toml", []string{"Python"}, readPyproject},
 		{"requirements.txt", []string{"Python"}, readRequirements},
 		{"setup.py", []string{"Python"}, readSetup},
-		{"pom.xml", jvm, readPOM},
-		{"build.gradle.kts", jvm, readGradle},
-		{"build.gradle", jvm, readGradle},
+		{"pom.xml", jvmLanguages, readPOM},
+		{"build.gradle.kts", jvmLanguages, readGradle},
+		{"build.gradle", jvmLanguages, readGradle},
 		{"*.csproj", []string{"C#"}, readDotNet},
 		{"*.fsproj", []string{"F#"}, readDotNet},
 		{"Gemfile", []string{"Ruby"}, readGemfile},
 		{"composer.json", []string{"PHP"}, readComposer},
-		{"package.json", scripts, readPackageJSON},
+		{"package.json", webLanguages, readPackageJSON},
 	}
 )
 
@@ -80,7 +80,7 @@ func ecosystemOf(file string) int {
 // Manifests returns the manifests of the repository's projects, the shallowest first.
 func (r *Repository) Manifests() []string {
 	found := lists.Filter(r.Files, func(file string) bool {
-		return ecosystemOf(file) >= 0 && !sideFolder.MatchString(file) && repo.TestRoot(file) == ""
+		return ecosystemOf(file) >= 0 && !auxiliaryFolder.MatchString(file) && repo.TestRoot(file) == ""
 	})
 	slices.SortStableFunc(found, func(a, b string) int {
 		return cmp.Or(cmp.Compare(strings.Count(a, "/"), strings.Count(b, "/")), cmp.Compare(ecosystemOf(a), ecosystemOf(b)))
@@ -95,7 +95,7 @@ func (r *Repository) Project(near string) (Project, error) {
 	manifests := r.Manifests()
 	language, file := repo.Language(near), ""
 	if language != "" {
-		file = owner(manifests, near)
+		file = manifestFor(manifests, near)
 	} else {
 		language, file = r.mainProject(manifests, near)
 	}
@@ -119,25 +119,25 @@ func (r *Repository) mainProject(manifests []string, dir string) (language, file
 		code = r.code(".")
 	}
 	owners := map[string]string{} // files of one kind in one folder share an owner
-	file = commonest(code, func(source string) string {
+	file = mostCommon(code, func(source string) string {
 		key := path.Dir(source) + path.Ext(source)
 		if _, known := owners[key]; !known {
-			owners[key] = owner(manifests, source)
+			owners[key] = manifestFor(manifests, source)
 		}
 		return owners[key]
 	})
 	if file == "" && len(manifests) > 0 {
 		file = manifests[0]
 	}
-	return commonest(code, repo.Language), file
+	return mostCommon(code, repo.Language), file
 }
 
 func (r *Repository) code(dir string) []string {
 	return lists.Filter(r.Under(dir), IsCode)
 }
 
-// owner is the nearest manifest above source that builds its language.
-func owner(manifests []string, source string) string {
+// manifestFor is the nearest manifest above source that builds its language.
+func manifestFor(manifests []string, source string) string {
 	best := ""
 	for _, file := range manifests {
 		dir := path.Dir(file)
@@ -152,7 +152,7 @@ func owner(manifests []string, source string) string {
 func (r *Repository) readProject(file string) (Project, error) {
 	kind := ecosystems[ecosystemOf(file)]
 	p := Project{Dir: path.Dir(file), Manifest: file}
-	p.Language = cmp.Or(commonest(r.code(p.Dir), func(source string) string {
+	p.Language = cmp.Or(mostCommon(r.code(p.Dir), func(source string) string {
 		if language := repo.Language(source); slices.Contains(kind.languages, language) {
 			return language
 		}
@@ -168,8 +168,8 @@ func (r *Repository) readProject(file string) (Project, error) {
 		return Project{}, fmt.Errorf("reading %s: %w", file, err)
 	}
 	// Lock files and wrappers sit at the root of a workspace.
-	beside := func(name string) bool { return r.Has(path.Join(p.Dir, name)) || (isLockFile(name) && r.Has(name)) }
-	m, ok := parseManifest(kind, raw, beside)
+	hasFile := func(name string) bool { return r.Has(path.Join(p.Dir, name)) || (isLockFile(name) && r.Has(name)) }
+	m, ok := parseManifest(kind, raw, hasFile)
 	p.Unreadable = !ok
 	p.Version, p.Dependencies, p.TestTool, p.TestCommand = m.version, m.dependencies, m.testTool, m.testCommand
 	p.Storage = storesOf(m.dependencies)
@@ -178,12 +178,12 @@ func (r *Repository) readProject(file string) (Project, error) {
 
 func isLockFile(name string) bool { return strings.Contains(name, "lock") }
 
-func parseManifest(kind ecosystem, raw []byte, beside func(string) bool) (manifest, bool) {
+func parseManifest(kind ecosystem, raw []byte, hasFile func(string) bool) (manifest, bool) {
 	file, err := charset.Decode(raw)
 	if err != nil {
 		return manifest{}, false
 	}
-	m, err := kind.read(file.Text, beside)
+	m, err := kind.read(file.Text, hasFile)
 	return m, err == nil
 }
 

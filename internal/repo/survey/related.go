@@ -33,7 +33,7 @@ const (
 
 var (
 	pathLike = lazy.MustCompile(`[\w./@-]+\.[A-Za-z]\w*`)
-	// Words that paths and requests both use without being about the same thing.
+	// stopWords adds those that paths and requests both use without being about the same thing.
 	stopWords = words.NewStopList(`src lib app apps internal pkg cmd main index mod init test tests spec specs util utils common core
 		com org java system must able add new use get set type types file files feature features package packages component components
 		request requirement requirements story issue make like want need one work
@@ -88,7 +88,7 @@ type posting struct {
 func indexStems(files []string) *stemIndex {
 	index := &stemIndex{postings: map[string][]posting{}}
 	for _, file := range files {
-		if repo.Language(file) == "" || sideFolder.MatchString(file) {
+		if repo.Language(file) == "" || auxiliaryFolder.MatchString(file) {
 			continue
 		}
 		index.sources++

@@ -94,7 +94,7 @@ type Share struct {
 
 // Layout counts the source files in each folder directly under dir, the fullest first.
 func (r *Repository) Layout(dir string) []Share {
-	return tally(r.Under(dir), func(file string) string {
+	return countBy(r.Under(dir), func(file string) string {
 		top, _, nested := strings.Cut(relative(dir, file), "/")
 		if !nested || repo.Language(file) == "" {
 			return ""
@@ -103,8 +103,8 @@ func (r *Repository) Layout(dir string) []Share {
 	})
 }
 
-// tally groups files by key, leaving out those whose key is empty.
-func tally(files []string, key func(string) string) []Share {
+// countBy groups files by key, leaving out those whose key is empty.
+func countBy(files []string, key func(string) string) []Share {
 	counts := map[string]int{}
 	for _, file := range files {
 		if k := key(file); k != "" {
@@ -119,9 +119,9 @@ func tally(files []string, key func(string) string) []Share {
 	return shares
 }
 
-// commonest is the key that most files have, or "" if none has any.
-func commonest(files []string, key func(string) string) string {
-	if shares := tally(files, key); len(shares) > 0 {
+// mostCommon is the key that most files have, or "" if none has any.
+func mostCommon(files []string, key func(string) string) string {
+	if shares := countBy(files, key); len(shares) > 0 {
 		return shares[0].Name
 	}
 	return ""
@@ -135,10 +135,10 @@ func Language(file string) string { return repo.Language(file) }
 // IsTest is [repo.IsTest].
 func IsTest(file string) bool { return repo.IsTest(file) }
 
-// sideFolder holds code that is not the product's own, such as mocks and examples.
-var sideFolder = lazy.MustCompile(`(^|/)(testdata|fixtures|__mocks__|mocks|testutils?|[a-z]{5,}test|__snapshots__|examples|samples|migrations|migrate)/`)
+// auxiliaryFolder holds code that is not the product's own, such as mocks and examples.
+var auxiliaryFolder = lazy.MustCompile(`(^|/)(testdata|fixtures|__mocks__|mocks|testutils?|[a-z]{5,}test|__snapshots__|examples|samples|migrations|migrate)/`)
 
 // IsCode reports whether file is source code of the product itself.
 func IsCode(file string) bool {
-	return repo.Language(file) != "" && !repo.IsTest(file) && !sideFolder.MatchString(file)
+	return repo.Language(file) != "" && !repo.IsTest(file) && !auxiliaryFolder.MatchString(file)
 }

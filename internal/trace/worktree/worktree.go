@@ -4,6 +4,7 @@ package worktree
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -45,9 +46,8 @@ func Change(ctx context.Context, root string, head fs.FS, rev string) (trace.Cha
 	untracked, err := g.untrackedFiles(head)
 	change.Files = append(change.Files, untracked...)
 	// A CI job checks out a commit, and names its branch only in the environment.
-	if change.Branch, _ = g.line("symbolic-ref", "--quiet", "--short", "HEAD"); change.Branch == "" {
-		change.Branch = os.Getenv("GITHUB_HEAD_REF")
-	}
+	branch, _ := g.line("symbolic-ref", "--quiet", "--short", "HEAD")
+	change.Branch = cmp.Or(branch, os.Getenv("GITHUB_HEAD_REF"))
 	return change, err
 }
 
@@ -79,6 +79,7 @@ func (g git) records(args ...string) ([]string, error) {
 	return strings.FieldsFunc(string(out), func(r rune) bool { return r == 0 }), err
 }
 
+// resolve returns the commit that rev names, and its merge base with HEAD.
 func (g git) resolve(rev string) (target, mergeBase string, err error) {
 	if _, err := exec.LookPath("git"); err != nil {
 		return "", "", errors.New("--base needs git, which is not on the PATH; install it, or leave --base out for the whole matrix")
@@ -154,9 +155,11 @@ func (g git) untrackedFiles(head fs.FS) ([]trace.File, error) {
 	var files []trace.File
 	for _, name := range names {
 		file := trace.File{Path: name, Status: trace.Added}
-		if info, err := fs.Stat(head, name); err != nil || !info.Mode().IsRegular() {
+		info, err := fs.Stat(head, name)
+		if err != nil || !info.Mode().IsRegular() {
 			continue // a link, or another repository
-		} else if info.Size() <= trace.MaxFileSize {
+		}
+		if info.Size() <= trace.MaxFileSize {
 			raw, err := fs.ReadFile(head, name)
 			if err != nil {
 				return nil, fmt.Errorf("reading %s: %w", name, err)

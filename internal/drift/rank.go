@@ -13,7 +13,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
-// The weights of evidence, on the scale of a likeness in words, which runs from 0 to 1.
+// The weights of evidence, on the scale of a similarity in words, which runs from 0 to 1.
 const (
 	namedInReport = 3.0
 	citedAbove    = 2.0 // the nearest reference above the failing line
@@ -22,8 +22,8 @@ const (
 
 	// reach is how many lines above the failing one a reference may stand.
 	reach = 60
-	// faintLikeness is what chance gives; less is no evidence.
-	faintLikeness = 0.12
+	// minSimilarity is what chance gives, so less is no evidence.
+	minSimilarity = 0.12
 	// A feature leads if it has enoughToLead, and leadFactor times the next one's score.
 	enoughToLead, leadFactor = 0.3, 1.5
 )
@@ -36,7 +36,7 @@ type Suspect struct {
 	// Because says what ties the feature, and no one requirement, to the bug.
 	Because []string
 
-	own float64
+	own float64 // the score for Because
 }
 
 // Candidate is a requirement and what ties it to a bug.
@@ -84,8 +84,8 @@ func (s *Suspect) Likeliest() []string {
 	return ids
 }
 
-// credit counts a reason once.
-func (s *Suspect) credit(id string, weight float64, because string) {
+// addEvidence adds to a requirement's score, once for each reason.
+func (s *Suspect) addEvidence(id string, weight float64, because string) {
 	for _, c := range s.Candidates {
 		if c.ID == id && !slices.Contains(c.Because, because) {
 			c.score, c.Because = c.score+weight, append(c.Because, because)
@@ -114,60 +114,62 @@ func (f *Findings) Best(n int) []*Candidate {
 	for _, s := range f.Suspects {
 		all = append(all, s.Candidates...)
 	}
-	slices.SortStableFunc(all, likelier)
+	slices.SortStableFunc(all, byScore)
 	return lists.First(all, n)
 }
 
-func likelier(a, b *Candidate) int { return cmp.Compare(b.score, a.score) }
+func byScore(a, b *Candidate) int { return cmp.Compare(b.score, a.score) }
 
-// nearness weighs a frame: the one that raised the error says more than its callers.
-func nearness(depth int) float64 { return 1 / float64(1+depth) }
+// frameWeight falls with depth: the frame that raised the error says more than its callers.
+func frameWeight(depth int) float64 { return 1 / float64(1+depth) }
 
-func (f *Findings) weigh() {
+// rank scores the suspects and their requirements, and sorts both by score.
+func (f *Findings) rank() {
 	for _, s := range f.Suspects {
 		for _, ref := range f.named {
-			for _, r := range f.meaning(ref, s, false) {
-				s.credit(r.ID, namedInReport, "the report names it")
+			for _, r := range f.requirementsFor(ref, s, false) {
+				s.addEvidence(r.ID, namedInReport, "the report names it")
 			}
 		}
 		for depth := range f.Frames {
-			f.weighReferences(s, depth, f.weighDocuments(s, depth))
+			ownFile := f.scoreDocuments(s, depth)
+			f.scoreReferences(s, depth, ownFile)
 		}
 	}
-	f.weighWords()
+	f.scoreWords()
 	for _, s := range f.Suspects {
-		slices.SortStableFunc(s.Candidates, likelier)
+		slices.SortStableFunc(s.Candidates, byScore)
 	}
 	slices.SortStableFunc(f.Suspects, func(a, b *Suspect) int { return cmp.Compare(b.score(), a.score()) })
 }
 
-// meaning takes a bare id for a suspect's only if it stands in that feature's
-// own file, or no other feature defines it.
-func (f *Findings) meaning(ref trace.Reference, s *Suspect, ownFile bool) []spec.Requirement {
+// requirementsFor returns the suspect's requirements that ref cites. A bare id counts
+// only in a file that the feature names, or if no other suspect defines it.
+func (f *Findings) requirementsFor(ref trace.Reference, s *Suspect, ownFile bool) []spec.Requirement {
 	if ref.Feature == "" && !ownFile && slices.ContainsFunc(f.Suspects, func(other *Suspect) bool { return other != s && len(ref.In(other.Feature)) > 0 }) {
 		return nil
 	}
 	return ref.In(s.Feature)
 }
 
-// weighDocuments credits the tasks and requirements that name a frame's file, and reports whether any does.
-func (f *Findings) weighDocuments(s *Suspect, depth int) (named bool) {
-	file, weight := f.Frames[depth].File, taskNamesFile*nearness(depth)
-	names := func(paths []string) bool { return slices.Contains(f.tree.only(s.Feature.Dir, paths), file) }
+// scoreDocuments scores the requirements whose text or tasks name a frame's file, and reports whether any names it.
+func (f *Findings) scoreDocuments(s *Suspect, depth int) (named bool) {
+	file, weight := f.Frames[depth].File, taskNamesFile*frameWeight(depth)
+	names := func(paths []string) bool { return slices.Contains(f.tree.locateAll(s.Feature.Dir, paths), file) }
 	credited := map[string]bool{} // many tasks on one file say no more than one
 	tasks := lists.Filter(s.Feature.Tasks, func(task spec.Task) bool { return !task.Retired && names(pathsOf(task)) })
 	for _, task := range tasks {
 		for _, id := range task.Cites {
 			if !credited[id] {
 				credited[id] = true
-				s.credit(id, weight, fmt.Sprintf("task %s names %s", coverage.Name(task), code(file)))
+				s.addEvidence(id, weight, fmt.Sprintf("task %s names %s", coverage.Name(task), code(file)))
 			}
 		}
 	}
 	for _, c := range s.Candidates {
 		if !credited[c.ID] && names(spec.Paths(c.Text)) {
 			credited[c.ID] = true
-			s.credit(c.ID, weight, "it names "+code(file))
+			s.addEvidence(c.ID, weight, "it names "+code(file))
 		}
 	}
 	if len(tasks) > 0 && len(credited) == 0 {
@@ -177,7 +179,8 @@ func (f *Findings) weighDocuments(s *Suspect, depth int) (named bool) {
 	return len(tasks)+len(credited) > 0
 }
 
-func (f *Findings) weighReferences(s *Suspect, depth int, ownFile bool) {
+// scoreReferences scores the requirements that a frame's file cites.
+func (f *Findings) scoreReferences(s *Suspect, depth int, ownFile bool) {
 	frame := f.Frames[depth]
 	nearest := 0
 	for _, ref := range f.refs[depth] {
@@ -186,17 +189,18 @@ func (f *Findings) weighReferences(s *Suspect, depth int, ownFile bool) {
 		}
 	}
 	for _, ref := range f.refs[depth] {
-		for _, r := range f.meaning(ref, s, ownFile) {
+		for _, r := range f.requirementsFor(ref, s, ownFile) {
 			if ref.Line == nearest {
-				s.credit(r.ID, citedAbove*nearness(depth), fmt.Sprintf("%s cites it just above line %d", code(frame.File), frame.Line))
+				s.addEvidence(r.ID, citedAbove*frameWeight(depth), fmt.Sprintf("%s cites it just above line %d", code(frame.File), frame.Line))
 			} else {
-				s.credit(r.ID, citedInFile*nearness(depth), code(frame.File)+" cites it")
+				s.addEvidence(r.ID, citedInFile*frameWeight(depth), code(frame.File)+" cites it")
 			}
 		}
 	}
 }
 
-func (f *Findings) weighWords() {
+// scoreWords scores the requirements by the words that they share with the report.
+func (f *Findings) scoreWords() {
 	var (
 		candidates []*Candidate
 		texts      []string
@@ -210,16 +214,16 @@ func (f *Findings) weighWords() {
 			candidates, texts = append(candidates, c), append(texts, text)
 		}
 	}
-	index, likeness := similar.New(texts), make([]float64, len(texts))
+	index, similarity := similar.New(texts), make([]float64, len(texts))
 	// A long description dilutes a telling title, and the other way round a title may say nothing.
 	for _, query := range []string{f.Bug.Title + "\n" + f.Bug.errorLine(), withoutFrames(f.Bug.text())} {
 		for _, match := range index.Rank(query) {
-			likeness[match.Doc] = max(likeness[match.Doc], match.Score)
+			similarity[match.Doc] = max(similarity[match.Doc], match.Score)
 		}
 	}
 	for i, c := range candidates {
-		if likeness[i] >= faintLikeness {
-			c.score, c.Because = c.score+likeness[i], append(c.Because, "it shares words with the report")
+		if similarity[i] >= minSimilarity {
+			c.score, c.Because = c.score+similarity[i], append(c.Because, "it shares words with the report")
 		}
 	}
 }

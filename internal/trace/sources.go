@@ -20,35 +20,40 @@ import (
 // MaxFileSize is the largest file that is searched for references.
 const MaxFileSize = 2 << 20
 
-// swept is one file's references.
-type swept struct {
+// scannedFile is one file's references.
+type scannedFile struct {
 	file     string
 	refs     []Reference
 	tooLarge bool
 }
 
-// sweepSources scans all but the features' own files, on every core, and returns the results in the files' order.
-func (c *catalog) sweepSources(ctx context.Context, listed *listing) ([]swept, error) {
-	files := slices.DeleteFunc(slices.Clone(listed.files), c.owns)
-	results := make([]swept, len(files))
+// scanSources scans all but the features' own files, on every core, and returns the results in the files' order.
+func (c *catalog) scanSources(ctx context.Context, listed *listing) ([]scannedFile, error) {
+	files := slices.DeleteFunc(slices.Clone(listed.files), c.isFeatureFile)
+	results := make([]scannedFile, len(files))
 	var next atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)
 	for range runtime.GOMAXPROCS(0) {
 		group.Go(func() (err error) {
 			var buffer bytes.Buffer
-			for i := next.Add(1) - 1; i < int64(len(files)) && err == nil; i = next.Add(1) - 1 {
-				if err = ctx.Err(); err == nil {
-					results[i], err = sweepFile(listed, files[i], &buffer)
+			for ctx.Err() == nil {
+				i := int(next.Add(1)) - 1
+				if i >= len(files) {
+					return nil
+				}
+				results[i], err = scanFile(listed, files[i], &buffer)
+				if err != nil {
+					return err
 				}
 			}
-			return err
+			return ctx.Err()
 		})
 	}
 	return results, group.Wait()
 }
 
-func sweepFile(fsys fs.FS, file string, buffer *bytes.Buffer) (swept, error) {
-	result := swept{file: file}
+func scanFile(fsys fs.FS, file string, buffer *bytes.Buffer) (scannedFile, error) {
+	result := scannedFile{file: file}
 	kind := repo.KindOf(file)
 	if kind == repo.Skipped {
 		return result, nil

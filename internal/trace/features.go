@@ -1,12 +1,14 @@
 package trace
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/markdown"
@@ -15,6 +17,56 @@ import (
 )
 
 const maxMentions = 5000 // in one change
+
+// evidence is how surely a change belongs to a feature.
+type evidence int
+
+const (
+	byDoneTask evidence = iota + 1 // it changes a file that was once built for the feature
+	byOpenTask
+	byAuthor // a branch, an issue, a reference or the spec's own files say so
+)
+
+// pullFeature is a feature that the change concerns, with what is known of it so far.
+type pullFeature struct {
+	*Feature
+	evidence evidence
+	closes   map[string]int // issue numbers, by task
+
+	deleted  bool
+	before   *spec.Feature // of a touched feature; nil if it is new
+	mentions []mention     // see mentionsOf
+	purposes purposes
+}
+
+// addFeature records that the change concerns the feature in dir, and why.
+func (p *pull) addFeature(dir string, strength evidence, because string) *pullFeature {
+	pf := p.concerned[dir]
+	if pf == nil {
+		pf = &pullFeature{Feature: &Feature{Feature: p.feature(dir)}, closes: map[string]int{}}
+		p.concerned[dir] = pf
+	}
+	pf.evidence, pf.Because = max(pf.evidence, strength), strs.AppendNew(pf.Because, because)
+	return pf
+}
+
+// addTouched adds a feature whose files are changed, and reads its version at the merge base.
+func (p *pull) addTouched(touched check.Touched) {
+	p.features[touched.Dir] = &spec.Feature{Dir: touched.Dir}
+	if touched.Result != nil {
+		p.features[touched.Dir] = touched.Result.Feature
+	}
+	pf := p.addFeature(touched.Dir, byAuthor, "its files change")
+	pf.Touched, pf.deleted = true, touched.Result == nil
+	if p.err != nil || p.isNew(touched) {
+		return
+	}
+	base, err := p.Base()
+	if err == nil {
+		pf.before, err = readFiltered(base, cmp.Or(touched.PreviousDir, touched.Dir), isNotChecklist)
+	}
+	p.fail(err)
+}
 
 // findFeatures works out which features the change concerns, from the surest
 // evidence to the least, and follows its references.
@@ -26,22 +78,22 @@ func (p *pull) findFeatures() {
 	inFile := map[string][]string{}
 	for _, m := range p.mentions {
 		if m.Feature != "" {
-			p.follow(m, p.inPlay())
+			p.follow(m, p.surestFeatures())
 		}
 		for _, dir := range p.owners(m) {
 			inFile[m.file] = strs.AppendNew(inFile[m.file], dir)
 		}
 	}
 	followBare := func(worded bool) {
-		inPlay := p.inPlay()
+		candidates := p.surestFeatures()
 		for _, m := range p.mentions {
-			if m.Feature != "" || isWorded(m.ID) != worded {
+			if m.Feature != "" || hasWord(m.ID) != worded {
 				continue
 			}
 			if own := inFile[m.file]; len(own) > 0 {
 				p.follow(m, own)
 			} else {
-				p.follow(m, inPlay)
+				p.follow(m, candidates)
 			}
 		}
 	}
@@ -50,44 +102,45 @@ func (p *pull) findFeatures() {
 	followBare(false)
 }
 
-// follow resolves a mention, and takes in the features that it leads to.
-func (p *pull) follow(m mention, inPlay []string) {
+// follow resolves a mention, and adds the features that it leads to.
+func (p *pull) follow(m mention, candidates []string) {
 	known := len(p.citations)
-	p.resolve(m, inPlay)
+	p.resolve(m, candidates)
 	because := "changed code cites it"
 	if m.file == "" {
 		because = "the description or a commit cites it"
 	}
 	for _, c := range p.citations[known:] {
-		p.concern(c.dir, byAuthor, because)
+		p.addFeature(c.dir, byAuthor, because)
 	}
 	if owners := p.owners(m); m.Tagged && len(owners) == 1 {
-		p.concern(owners[0], byAuthor, because)
+		p.addFeature(owners[0], byAuthor, because)
 	}
 }
 
-// inPlay returns the features with the best evidence.
-func (p *pull) inPlay() []string {
+// candidates returns the features with the best evidence.
+func (p *pull) surestFeatures() []string {
 	var dirs []string
 	best := byDoneTask
 	for _, dir := range slices.Sorted(maps.Keys(p.concerned)) {
-		switch sure := p.concerned[dir].evidence; {
-		case sure > best:
-			dirs, best = []string{dir}, sure
-		case sure == best:
+		switch strength := p.concerned[dir].evidence; {
+		case strength > best:
+			dirs, best = []string{dir}, strength
+		case strength == best:
 			dirs = append(dirs, dir)
 		}
 	}
 	return dirs
 }
 
+// fromBranch adds the feature that the branch is named after.
 func (p *pull) fromBranch() {
 	for segment := range strings.SplitSeq(strings.ToLower(p.Branch), "/") {
 		var exact, likely []string
 		for _, dir := range p.dirs() {
 			if name := strings.ToLower(path.Base(dir)); name == segment {
 				exact = append(exact, dir)
-			} else if !spec.Archived(dir) && suggests(segment, name) {
+			} else if !spec.Archived(dir) && branchSuggests(segment, name) {
 				likely = append(likely, dir)
 			}
 		}
@@ -98,15 +151,15 @@ func (p *pull) fromBranch() {
 			likely = nearest(likely, p.Files[i].Path)
 		}
 		if len(likely) == 1 {
-			p.concern(likely[0], byAuthor, "the branch is named after it")
+			p.addFeature(likely[0], byAuthor, "the branch is named after it")
 		}
 	}
 }
 
-// suggests reports whether part of a branch's name points at a feature's folder.
+// branchSuggests reports whether part of a branch's name points at a feature's folder.
 // GitHub names a branch "123-fix-typo" after issue 123, so a number that is not
 // padded needs one of the folder's words as well.
-func suggests(segment, folder string) bool {
+func branchSuggests(segment, folder string) bool {
 	if strings.Contains(folder, "-") && strings.HasPrefix(segment, folder+"-") {
 		return true
 	}
@@ -117,6 +170,7 @@ func suggests(segment, folder string) bool {
 	return segment[0] == '0' || slices.ContainsFunc(theirs[1:], func(word string) bool { return len(word) > 3 && slices.Contains(ours, word) })
 }
 
+// fromIssues adds the features whose task issues the change closes.
 func (p *pull) fromIssues() {
 	if p.Closes == nil || len(p.dirs()) == 0 {
 		return
@@ -125,21 +179,21 @@ func (p *pull) fromIssues() {
 	p.fail(err)
 	for _, issue := range issues {
 		if slices.Contains(p.dirs(), issue.Dir) {
-			on := p.concern(issue.Dir, byAuthor, "the change closes a task's issue")
+			pf := p.addFeature(issue.Dir, byAuthor, "the change closes a task's issue")
 			for _, task := range issue.Tasks {
-				on.closes[task] = issue.Number
+				pf.closes[task] = issue.Number
 			}
 		}
 	}
 }
 
-// fromFolderNames takes a description that links to a spec at its word.
+// fromFolderNames adds the features whose folders the description names.
 func (p *pull) fromFolderNames() {
 	description := markdown.StripFencesAndQuotes(p.Description)
 	for _, dir := range p.dirs() {
 		_, after, found := strings.Cut(description, dir)
 		if found && strings.Contains(dir, "/") && (after == "" || !isAlnum(after[0]) && after[0] != '-') {
-			p.concern(dir, byAuthor, "the description names it")
+			p.addFeature(dir, byAuthor, "the description names it")
 		}
 	}
 }
@@ -160,7 +214,7 @@ func (p *pull) collectMentions() {
 		}
 	}
 	for i, m := range p.mentions {
-		p.mentions[i].excused = removed[m.String()]
+		p.mentions[i].quiet = removed[m.String()]
 	}
 	p.collectMessage("the description", p.Description)
 	for _, commit := range p.Commits {
@@ -175,15 +229,15 @@ func (p *pull) collectMentions() {
 func (p *pull) collectMessage(name, text string) {
 	for _, ref := range scanAs(repo.Code, "", markdown.StripFencesAndQuotes(text)) {
 		// A message may speak of a ticket, or of a requirement that the change removes.
-		excused := !ref.deliberate()
-		for _, on := range p.concerned {
-			excused = excused || on.before != nil && len(ref.In(on.before)) > 0
+		quiet := !ref.isExplicit()
+		for _, pf := range p.concerned {
+			quiet = quiet || pf.before != nil && len(ref.In(pf.before)) > 0
 		}
-		p.mentions = append(p.mentions, mention{Reference: ref, message: name, excused: excused})
+		p.mentions = append(p.mentions, mention{Reference: ref, message: name, quiet: quiet})
 	}
 }
 
-// fromTasks finds the features whose tasks name a changed file.
+// fromTasks adds the features whose tasks name a changed file.
 func (p *pull) fromTasks() {
 	if !slices.ContainsFunc(p.Files, p.isSource) {
 		return
@@ -200,27 +254,23 @@ func (p *pull) fromTasks() {
 		}
 	}
 	for i, dir := range lists {
-		if p.concerned[dir] == nil && p.isSpent() {
+		if p.concerned[dir] == nil && p.outOfRequests() {
 			p.gaps = append(p.gaps, fmt.Sprintf("The tasks of %s were not searched for the changed files, to spare GitHub's request limit.", strs.Count(len(lists)-i, "other feature")))
 			return
 		}
-		if p.concerned[dir] != nil || p.namesChangedFile(p.peek(dir, taskList), func(spec.Task) bool { return true }) {
-			p.weighTasks(p.feature(dir))
+		if p.concerned[dir] != nil || p.namesChangedFile(p.peek(dir, isTaskList), func(spec.Task) bool { return true }) {
+			p.addByTasks(p.feature(dir))
 		}
 	}
 }
 
-// isSpent counts the comment that a concerned feature brings as a request too.
-func (p *pull) isSpent() bool {
-	return p.Reads > 0 && len(p.opened)+min(len(p.concerned), 1) >= p.Reads
-}
-
-func (p *pull) weighTasks(f *spec.Feature) {
+// addByTasks adds a feature if an open task, or a done one that cites a requirement, names a changed file.
+func (p *pull) addByTasks(f *spec.Feature) {
 	const because = "its tasks name changed files"
 	if p.namesChangedFile(f, func(task spec.Task) bool { return !task.Done }) {
-		p.concern(f.Dir, byOpenTask, because)
+		p.addFeature(f.Dir, byOpenTask, because)
 	} else if p.namesChangedFile(f, func(task spec.Task) bool { return len(task.Cites) > 0 }) {
-		p.concern(f.Dir, byDoneTask, because)
+		p.addFeature(f.Dir, byDoneTask, because)
 	}
 }
 
