@@ -41,7 +41,8 @@ func Lookup(trusted fs.FS, featureDir, name string) (text string, own bool, err 
 		return "", false, fmt.Errorf("%w %q", ErrUnknown, name)
 	}
 	for _, l := range slices.Backward(layers) {
-		if text, err = l.over(trusted, text); err != nil {
+		text, err = l.over(trusted, text)
+		if err != nil {
 			return "", false, err
 		}
 	}

@@ -33,7 +33,8 @@ func repository(more files) fstest.MapFS {
 	fsys := fstest.MapFS{}
 	for _, layer := range []files{{dir + "/spec.md": toolsSpec, tasksFile: bothDone, "shed/lend.go": "package shed\n", "shed/fine.go": "package shed\n"}, more} {
 		for name, text := range layer {
-			if fsys[name] = (&fstest.MapFile{Data: []byte(text)}); text == "" {
+			fsys[name] = &fstest.MapFile{Data: []byte(text)}
+			if text == "" {
 				delete(fsys, name)
 			}
 		}

@@ -144,7 +144,8 @@ func TestMistakes(t *testing.T) {
 			t.Errorf("%.60q: got %+v, want one on line %d that says %q", c.text, mistakes, c.line, c.says)
 		}
 		want := Default()
-		if want.SpecFirst.PlanLines = got.SpecFirst.PlanLines; c.unreadable {
+		want.SpecFirst.PlanLines = got.SpecFirst.PlanLines
+		if c.unreadable {
 			want.Approval.Unreadable, want.Approval.Gates = true, gates
 		}
 		if diff := cmp.Diff(want, got); diff != "" {

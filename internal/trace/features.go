@@ -147,7 +147,7 @@ func (p *pull) fromBranch() {
 		if exact != nil {
 			likely = exact
 		}
-		if i := slices.IndexFunc(p.Files, p.isSource); i >= 0 {
+		if i := slices.IndexFunc(p.Files, p.mayCite); i >= 0 {
 			likely = nearest(likely, p.Files[i].Path)
 		}
 		if len(likely) == 1 {
@@ -202,7 +202,7 @@ func (p *pull) fromFolderNames() {
 func (p *pull) collectMentions() {
 	removed := map[string]bool{}
 	for _, file := range p.Files {
-		if !p.isSource(file) {
+		if !p.mayCite(file) {
 			continue
 		}
 		added, gone := p.diff.scan(file)
@@ -239,7 +239,7 @@ func (p *pull) collectMessage(name, text string) {
 
 // fromTasks adds the features whose tasks name a changed file.
 func (p *pull) fromTasks() {
-	if !slices.ContainsFunc(p.Files, p.isSource) {
+	if !slices.ContainsFunc(p.Files, p.mayCite) {
 		return
 	}
 	var paths strings.Builder

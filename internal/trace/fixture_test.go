@@ -124,7 +124,8 @@ func changeOf(t *testing.T, base files, edits ...files) Change {
 		c.Files, paths = append(c.Files, file), append(paths, check.ChangedPath{Path: name})
 	}
 	var err error
-	if c.Touched, err = check.Pull(check.Change{Base: c.Base, Head: c.Head, Paths: paths}, check.Options{}); err != nil {
+	c.Touched, err = check.Pull(check.Change{Base: c.Base, Head: c.Head, Paths: paths}, check.Options{})
+	if err != nil {
 		t.Fatal(err)
 	}
 	return c

@@ -21,14 +21,14 @@ func TestFrozenSpecs(t *testing.T) {
 		base, edits files
 		line        string // of the finding, if any
 	}{
-		"amendment":             {edits: appended(amendment)},
-		"amendment after a bar": {edits: appended("\n---\n" + amendment)},
-		"second amendment":      {base: appended(amendment), edits: appended(amendment + "- **FR-006**: Staff MUST be told.\n")},
-		"superseded":            {edits: loans.with(loansSpec, "Approved\n", "Approved\n**Superseded by**: [013-loans](../013-loans/spec.md)\n")},
-		"superseded status":     {edits: loans.with(loansSpec, "Approved", "Superseded by 013-loans")},
-		"line ends":             {edits: loans.with(loansSpec, "\n", "\r\n")},
-		"plan and tasks":        {edits: merged(loans.with(loansPlan, "Extend", "Rewrite"), loans.with(loansTasks, "[ ]", "[x]"))},
-		"archived":              {edits: files{loansSpec: gone, loansPlan: gone, loansTasks: gone, archive + "spec.md": loans[loansSpec]}},
+		"amendment":              {edits: appended(amendment)},
+		"amendment after a rule": {edits: appended("\n---\n" + amendment)},
+		"second amendment":       {base: appended(amendment), edits: appended(amendment + "- **FR-006**: Staff MUST be told.\n")},
+		"superseded":             {edits: loans.with(loansSpec, "Approved\n", "Approved\n**Superseded by**: [013-loans](../013-loans/spec.md)\n")},
+		"superseded status":      {edits: loans.with(loansSpec, "Approved", "Superseded by 013-loans")},
+		"line ends":              {edits: loans.with(loansSpec, "\n", "\r\n")},
+		"plan and tasks":         {edits: merged(loans.with(loansPlan, "Extend", "Rewrite"), loans.with(loansTasks, "[ ]", "[x]"))},
+		"archived":               {edits: files{loansSpec: gone, loansPlan: gone, loansTasks: gone, archive + "spec.md": loans[loansSpec]}},
 
 		"reworded":            {edits: onlyOnce, line: "8"},
 		"reworded, amended":   {edits: files{loansSpec: onlyOnce[loansSpec] + amendment}, line: "8"},
@@ -98,7 +98,8 @@ func TestSpecFirst(t *testing.T) {
 
 			c.Waived = true
 			waived := traceOf(t, c, rules)
-			if same(t, errorsOf(waived)); len(waived.Waived) != len(tc.want) {
+			same(t, errorsOf(waived))
+			if len(waived.Waived) != len(tc.want) {
 				t.Errorf("waived %v", waived.Waived)
 			}
 		})

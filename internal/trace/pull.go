@@ -72,7 +72,7 @@ func Pull(ctx context.Context, c Change, rules policy.Policy) (*Report, error) {
 		p.addTouched(touched)
 	}
 	// A change to specs alone concerns the features that it changes, so there is nothing to look for.
-	if len(c.Touched) == 0 || slices.ContainsFunc(c.Files, p.isSource) {
+	if len(c.Touched) == 0 || slices.ContainsFunc(c.Files, p.mayCite) {
 		p.findFeatures()
 	}
 	report := &Report{}
@@ -115,8 +115,8 @@ type pull struct {
 	checkout []mention                // every reference in a checkout, once scanned
 }
 
-// isSource reports whether a changed file may hold references.
-func (p *pull) isSource(file File) bool {
+// mayCite reports whether a changed file may hold references.
+func (p *pull) mayCite(file File) bool {
 	return repo.KindOf(file.Path) != repo.Skipped && !p.isDocument(file.Path)
 }
 

@@ -112,7 +112,7 @@ func (p *pull) changedWork(dir string, task spec.Task) []string {
 		for _, changed := range p.changedAs(dir, name) {
 			file := p.diff.files[changed]
 			distinct := strings.Contains(name, "/") || changed == name || p.concerned[dir] != nil && len(p.locate(dir, name)) == 1
-			if distinct && p.isSource(file) && (repo.IsSource(changed) || file.Status == Added) {
+			if distinct && p.mayCite(file) && (repo.IsSource(changed) || file.Status == Added) {
 				files = strs.AppendNew(files, changed)
 			}
 		}

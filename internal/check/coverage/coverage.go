@@ -2,7 +2,7 @@
 // by citation where the task list has one, and by a guess from the words where
 // it does not.
 //
-// For a guess, index.go weighs the words, score.go scores each task against a
+// For a guess, index.go indexes the words, score.go scores each task against a
 // requirement, and infer.go decides which scores are high enough. table.go writes
 // guesses into the task list as citations.
 package coverage

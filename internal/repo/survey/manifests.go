@@ -269,7 +269,8 @@ func readComposer(text string, _ func(string) bool) (manifest, error) {
 			m.addDependency(name, false)
 		}
 	}
-	if m.testTool = m.firstTool("Pest", "PHPUnit"); m.testTool != "" {
+	m.testTool = m.firstTool("Pest", "PHPUnit")
+	if m.testTool != "" {
 		m.testCommand = "vendor/bin/" + strings.ToLower(m.testTool)
 	}
 	return m, err

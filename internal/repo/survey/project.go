@@ -105,7 +105,8 @@ func (r *Repository) Project(near string) (Project, error) {
 	p, known := r.projects[file]
 	if !known {
 		var err error
-		if p, err = r.readProject(file); err != nil {
+		p, err = r.readProject(file)
+		if err != nil {
 			return Project{}, err
 		}
 		r.projects[file] = p

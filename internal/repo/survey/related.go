@@ -114,7 +114,8 @@ func (index *stemIndex) rank(dir, text string) []Match {
 	uses := map[string]float64{}
 	for _, word := range keywords(text) {
 		s := english.Stem(word, false)
-		if uses[s]++; uses[s] == 1 {
+		uses[s]++
+		if uses[s] == 1 {
 			stems = append(stems, s)
 		}
 	}

@@ -37,7 +37,7 @@ func Scan(fsys fs.FS) (*Repository, error) {
 		switch {
 		case err != nil:
 			return fmt.Errorf("listing the repository: %w", err)
-		case entry.IsDir() && file != "." && (repo.IsForeignFolder(entry.Name()) || entry.Name() == "target" || entry.Name() == "obj"):
+		case entry.IsDir() && file != "." && isLeftOut(entry.Name()):
 			return fs.SkipDir
 		case len(r.Files) == maxFiles:
 			return fs.SkipAll
@@ -49,6 +49,12 @@ func Scan(fsys fs.FS) (*Repository, error) {
 	slices.Sort(r.Files)
 	r.index = repo.IndexOf(r.Files)
 	return r, err
+}
+
+// isLeftOut adds two folders of build output to the foreign ones. A trace searches
+// them, since a package may have such a name, but they are poor places to suggest.
+func isLeftOut(folder string) bool {
+	return repo.IsForeignFolder(folder) || folder == "target" || folder == "obj"
 }
 
 var (

@@ -9,7 +9,7 @@ import (
 	"sync"
 )
 
-// Regexp stands in for a [regexp.Regexp].
+// Regexp has the methods of a [regexp.Regexp] that this module uses.
 type Regexp struct {
 	expr     string
 	compiled func() *regexp.Regexp
@@ -19,7 +19,7 @@ type Regexp struct {
 // its package's tests even if none of them reaches it.
 var inTest = strings.HasSuffix(strings.TrimSuffix(os.Args[0], ".exe"), ".test")
 
-// MustCompile is [regexp.MustCompile], put off.
+// MustCompile is [regexp.MustCompile], except that it compiles on first use.
 func MustCompile(expr string) *Regexp {
 	r := &Regexp{expr, sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expr) })}
 	if inTest {

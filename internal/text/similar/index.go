@@ -39,7 +39,7 @@ func New(docs []string) *Index {
 }
 
 // Rank returns the documents that share a word with query, closest first. The
-// score is a cosine in which rare words weigh most.
+// score is a cosine in which rare words count most.
 func (x *Index) Rank(query string) []Match {
 	dots, norm := make([]float64, len(x.norms)), 0.0
 	for _, term := range distinctWords(query) {

@@ -164,7 +164,8 @@ func classAt(s string) (c class, size int) {
 }
 
 func classOf(r rune) class {
-	switch r = narrow(r); {
+	r = narrow(r)
+	switch {
 	case r < utf8.RuneSelf:
 		return asciiClasses[r]
 	case '一' <= r && r <= '鿿', r == 'ー',

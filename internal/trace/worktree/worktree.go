@@ -34,13 +34,16 @@ func Change(ctx context.Context, root string, head fs.FS, rev string) (trace.Cha
 		Base:    func() (fs.FS, error) { return g.tree(mergeBase) },
 		History: func(path string) iter.Seq2[fs.FS, error] { return g.history(mergeBase, path) },
 	}
-	if change.Merged, err = g.tree(target); err != nil {
+	change.Merged, err = g.tree(target)
+	if err != nil {
 		return change, err
 	}
-	if change.Commits, err = g.commits(mergeBase); err != nil {
+	change.Commits, err = g.commits(mergeBase)
+	if err != nil {
 		return change, err
 	}
-	if change.Files, err = g.changedFiles(mergeBase); err != nil {
+	change.Files, err = g.changedFiles(mergeBase)
+	if err != nil {
 		return change, err
 	}
 	untracked, err := g.untrackedFiles(head)
@@ -87,14 +90,16 @@ func (g git) resolve(rev string) (target, mergeBase string, err error) {
 	if _, err := g.run("rev-parse", "--git-dir"); err != nil {
 		return "", "", fmt.Errorf("--base needs a git checkout, and git cannot read %s as one (%w)", g.dir, err)
 	}
-	if target, err = g.line("rev-parse", "--verify", "--quiet", "--end-of-options", rev+"^{commit}"); err != nil {
+	target, err = g.line("rev-parse", "--verify", "--quiet", "--end-of-options", rev+"^{commit}")
+	if err != nil {
 		fix := "fetch it first"
 		if !strings.HasPrefix(rev, "origin/") {
 			fix += ", or try origin/" + rev
 		}
 		return "", "", fmt.Errorf("--base %q is not a branch, tag or commit here; %s", rev, fix)
 	}
-	if mergeBase, err = g.line("merge-base", target, "HEAD"); err != nil {
+	mergeBase, err = g.line("merge-base", target, "HEAD")
+	if err != nil {
 		return "", "", fmt.Errorf("%s and HEAD have no commit in common; in a shallow clone, run \"git fetch --unshallow\"", rev)
 	}
 	return target, mergeBase, nil
