@@ -1,7 +1,3 @@
-// Package workflow says what each command and event does. It is a table of
-// contents: commands.go and events.go are the two lists, each command has a file
-// of its name, and each event a file that begins with "on_". The machinery is in
-// internal/bot. plan.go is a good command to read first.
 package workflow
 
 import (

@@ -1,9 +1,3 @@
-// Package cli holds the commands that work on a checkout, and the root command
-// and exit codes that specbot and specbot-cli share.
-//
-// A command is one file and one line in commands below, and both programs then
-// have it. Nothing here may import the server's packages, which take minutes to
-// compile; a test in cmd/specbot-cli checks that.
 package cli
 
 import (

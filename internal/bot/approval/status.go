@@ -2,6 +2,10 @@
 // is the decision, and makes no request. [Scope.Subjects] and [AddReviews] gather
 // its [Evidence]: the text that an approval is bound to, and who has had a hand
 // in that text ([History]).
+//
+// Someone changed the spec if their /specify, /clarify or /revise did, if their push did, or if they are the
+// author of a commit that did. Changing only the plan does not count. Without the permission to read members, a
+// team's approvals do not count, and the report says why.
 package approval
 
 import (

@@ -1,5 +1,9 @@
 // Package checks keeps a pull request's three check runs, its report and its
 // stage label up to date. [Runner.Recheck] is the way in.
+//
+// If GitHub refuses the annotations, the result is posted without them. A worse result from another pull request
+// on the same commit is lifted when that one closes, or on Re-run after it has moved on. A fork's check has no
+// buttons.
 package checks
 
 import (

@@ -1,5 +1,3 @@
-// Package feature works out which feature a command is about ([Finder]), starts
-// new ones ([Creator]), and reads a feature from its workspace.
 package feature
 
 import (

@@ -1,6 +1,8 @@
 // Package questions gives a spec's questions the numbers that people answer them
 // by, and takes those answers to the spec. The numbers are kept in
 // markers on the replies and the report.
+//
+// Numbering starts again only if all of those are deleted, and a follow-up pull request has numbers of its own.
 package questions
 
 import (

@@ -1,4 +1,9 @@
 // Package revise collects what reviewers have asked for on a spec, and makes those changes.
+//
+// Alone, /revise takes the line comments by people with write permission that predate it, are on unchanged lines
+// and were not used before, and the summary of each latest review that requests changes. GitHub's REST API does
+// not say which conversations are resolved, so those count too. In reply to a line comment, it takes that
+// conversation.
 package revise
 
 import (

@@ -1,10 +1,3 @@
-// Package taskissue works out which issues a feature's tasks should have, what
-// is ready to start, and which side moves when a box and its issue disagree.
-// It makes no requests.
-//
-// A [List] is the work in a task list, and its [Item] values are what gets an
-// issue each. An [Issue] is one that exists, with its markers. [Diff] compares
-// the two for /taskstoissues, and [PlanMoves], [Follow] and [PlanTicks] keep them in agreement after.
 package taskissue
 
 import (

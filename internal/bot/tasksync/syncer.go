@@ -1,6 +1,3 @@
-// Package tasksync gives a feature's tasks their issues ([Batch]), and then keeps
-// each issue and its box in agreement ([Syncer.Sync]). Package taskissue decides
-// what must change; this one reads GitHub for it and makes the changes.
 package tasksync
 
 import (
