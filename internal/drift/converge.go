@@ -74,7 +74,7 @@ func Compare(fsys fs.FS, f *spec.Feature) (*Comparison, error) {
 	if err := c.readNamedFiles(); err != nil {
 		return nil, err
 	}
-	c.findUncited(original.TasksUsuallyCite())
+	c.findUncited()
 	for _, task := range original.Tasks {
 		if task.Done && !task.Retired {
 			c.checkTick(task)
@@ -124,7 +124,8 @@ func (c *Comparison) addDoubt(at spec.Place, format string, args ...any) {
 
 // findUncited adds a gap, or a doubt, for each requirement that no task cites. Where
 // tasks usually cite, shared words are chance; elsewhere they are the only evidence.
-func (c *Comparison) findUncited(usuallyCite bool) {
+func (c *Comparison) findUncited() {
+	usuallyCite := 2*c.guesses.Count(coverage.Cited) >= c.guesses.Live()
 	tasked := coverage.Of(c.feature)
 	for i, r := range c.feature.Requirements {
 		guess := c.guesses.Requirements[i]

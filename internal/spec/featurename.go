@@ -75,9 +75,3 @@ func NumberPrefix(number int64) string { return fmt.Sprintf("%03d", number) }
 
 // TimestampPrefix returns the prefix of a feature begun at t: "20260102-093000".
 func TimestampPrefix(t time.Time) string { return t.UTC().Format("20060102-150405") }
-
-// Number is short for the Number and Numbered of [ParseFeatureName].
-func Number(name string) (n int64, ok bool) {
-	parsed := ParseFeatureName(name)
-	return parsed.Number, parsed.Numbered
-}

@@ -109,19 +109,6 @@ func IsDottedID(s string) bool {
 	return strings.Contains(number, ".") && (rest == "" || len(rest) == 1 && isLetter(rest[0]))
 }
 
-// LeadingRange reads the range at the start of s: "FR-001-FR-003", "FR-001..003"
-// or "T001 to T004". A last id that is abbreviated is returned in full.
-func LeadingRange(s string) (first, last ID, ok bool) {
-	if first, ok = LeadingID(s); !ok {
-		return ID{}, ID{}, false
-	}
-	g := group{mentions: []mention{{ID: first}}, end: len(first.Text)}
-	if !g.extend(s) || g.mentions[0].last == "" {
-		return ID{}, ID{}, false
-	}
-	return first, ID{Text: g.mentions[0].last, Family: first.Family}, true
-}
-
 // hyphenAt returns the size of the hyphen at s[i], or 0.
 func hyphenAt(s string, i int) int {
 	switch {

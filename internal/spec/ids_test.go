@@ -65,14 +65,3 @@ func TestIDParts(t *testing.T) {
 		same(t, c.text+": dotted", IsDottedID(c.text), c.dotted)
 	}
 }
-
-func TestLeadingRange(t *testing.T) {
-	for s, want := range map[string]string{
-		"FR-001-FR-003": "FR-001 FR-003", "FR-001..003 hold": "FR-001 FR-003", "T001 to T004": "T001 T004", "FR-001–FR-003": "FR-001 FR-003",
-		"FR-001": " ", "FR-001, FR-003": " ", "FR-001 to SC-003": " ", "FR-001 to 30 seconds": " ",
-	} {
-		first, last, ok := LeadingRange(s)
-		same(t, s, first.Text+" "+last.Text, want)
-		same(t, s+": ok", ok, want != " ")
-	}
-}

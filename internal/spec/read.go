@@ -131,20 +131,6 @@ func (f *Feature) Progress() (done, total int) {
 		lists.Count(f.Tasks, func(t Task) bool { return !t.Retired })
 }
 
-// TasksUsuallyCite reports whether tasks cite at least half of the requirements
-// that are not retired. If they do, a requirement that none cites probably has
-// no task, and a task with similar words is a coincidence.
-func (f *Feature) TasksUsuallyCite() bool {
-	cited := map[string]bool{}
-	for _, t := range f.Tasks {
-		for _, id := range t.Cites {
-			cited[id] = true
-		}
-	}
-	live := lists.Filter(f.Requirements, func(r Requirement) bool { return !r.Retired })
-	return 2*lists.Count(live, func(r Requirement) bool { return cited[r.ID] }) >= len(live)
-}
-
 func (f *Feature) tooMany(d *Document, n int, what string) bool {
 	if n > MaxEntries {
 		f.Problems = append(f.Problems, Problem{d.at(1), fmt.Sprintf("it has %d %s, over the limit of %d", n, what, MaxEntries), "Split the feature."})

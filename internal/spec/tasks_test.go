@@ -191,17 +191,6 @@ func TestCostlyFilesAreRefused(t *testing.T) {
 	}
 }
 
-func TestTasksUsuallyCite(t *testing.T) {
-	const requirements = "- **FR-001**: A\n- **FR-002**: B\n- **FR-003**: C\n- **FR-004**: D\n- ~~**FR-005**: E~~\n"
-	for tasks, want := range map[string]bool{
-		"- [ ] T001 A (FR-001, FR-002)\n- [ ] T002 B\n- [ ] T003 C\n": true, // few tasks, but half of the requirements
-		"- [ ] T001 A (FR-001)\n- [ ] T002 B (FR-001)\n":              false,
-		"- [ ] T001 A (FR-001, FR-005)\n":                             false,
-	} {
-		same(t, tasks, feature(t, dir, "spec.md", requirements, "tasks.md", tasks).TasksUsuallyCite(), want)
-	}
-}
-
 func TestSetCheckbox(t *testing.T) {
 	for line, want := range map[string]string{
 		"- [ ] T001 [P] Parse [ ]": "- [x] T001 [P] Parse [ ]",

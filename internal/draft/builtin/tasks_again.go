@@ -97,12 +97,15 @@ func (s *scheduler) gaps() (needs []need, idle, likely []string) {
 	theirs := *f
 	theirs.Tasks = lists.Filter(f.Tasks, func(k spec.Task) bool { return !ownTask.MatchString(k.Title) })
 	guessed, report := coverage.Of(&theirs), coverage.Of(f)
-	usuallyCite := s.ledger.own || theirs.TasksUsuallyCite()
+	// Where most tasks cite a requirement, similar words in one that does not are a
+	// coincidence. Where few do, such words are the only evidence.
+	citing := lists.Count(theirs.Tasks, func(k spec.Task) bool { return len(k.Cites) > 0 })
+	mostTasksCite := s.ledger.own || 2*citing >= len(theirs.Tasks)
 	for i, r := range report.Requirements {
 		at := slices.IndexFunc(s.needs, func(n need) bool { return n.id == r.ID })
 		switch {
 		case at < 0, r.State == coverage.Cited:
-		case guessed.Requirements[i].State == coverage.Likely && !usuallyCite:
+		case guessed.Requirements[i].State == coverage.Likely && !mostTasksCite:
 			likely = append(likely, r.ID)
 		default:
 			needs = append(needs, s.needs[at])
