@@ -7,6 +7,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 )
 
 // Advice is a model's claim that the code falls short of a requirement.
@@ -41,7 +42,7 @@ func (c *Comparison) Advise(a Advice) {
 	cites := []string{a.Requirement}
 	c.Advised = append(c.Advised, Gap{
 		Remark: Remark{a.Evidence, prose.Capital(a.Kind) + ": " + prose.Sentence(a.Work)}, Requirements: cites,
-		task: newTask{text: text + " (a model's reading: " + a.Kind + ")", cites: cites},
+		task: edit.Task{Text: text + " (a model's reading: " + a.Kind + ")", Cites: cites},
 	})
 }
 

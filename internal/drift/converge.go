@@ -10,6 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/markdown"
@@ -35,7 +36,7 @@ type Gap struct {
 	Requirements []string
 	Task         string // its id, once it is appended to a list that has ids
 
-	task newTask
+	task edit.Task
 }
 
 // Comparison is a feature set against a commit.
@@ -139,8 +140,8 @@ func (c *Comparison) findUncited() {
 		case !usuallyCite && c.guesses.Translated:
 			c.addDoubt(r.Place, "No task cites %s, and the tasks are in another language than the spec, so their words cannot be compared.", r.ID)
 		default:
-			c.addGap(Remark{r.Place, "No task was found for it."}, newTask{
-				text: "Implement and test, unless the code does it already: " + quote(prose.Plain(r.Text)), cites: []string{r.ID},
+			c.addGap(Remark{r.Place, "No task was found for it."}, edit.Task{
+				Text: "Implement and test, unless the code does it already: " + quote(prose.Plain(r.Text)), Cites: []string{r.ID},
 			})
 		}
 	}
@@ -153,8 +154,8 @@ func quote(plain string) string {
 	return prose.Escape(strs.TrimPunctuation(markdown.ClipWords(openMarker.ReplaceAllString(plain, " …"), quoteLength)))
 }
 
-func (c *Comparison) addGap(evidence Remark, task newTask) {
-	c.Counted = append(c.Counted, Gap{Remark: evidence, Requirements: task.cites, task: task})
+func (c *Comparison) addGap(evidence Remark, task edit.Task) {
+	c.Counted = append(c.Counted, Gap{Remark: evidence, Requirements: task.Cites, task: task})
 }
 
 // checkTick looks for the files that a ticked task says are there.
@@ -197,14 +198,14 @@ func (c *Comparison) missing(names []string) []string {
 }
 
 func (c *Comparison) addMissingFiles(task spec.Task, files []string, evidence, work string) {
-	c.addGapOnce(Remark{task.Place, evidence}, files, newTask{text: work, cites: task.Cites, stories: task.Stories})
+	c.addGapOnce(Remark{task.Place, evidence}, files, edit.Task{Text: work, Cites: task.Cites, Stories: task.Stories})
 }
 
 // addGapOnce adds a gap unless an earlier run added its task. That task is found
 // by its files and requirements, since people may reword it.
-func (c *Comparison) addGapOnce(evidence Remark, files []string, task newTask) {
+func (c *Comparison) addGapOnce(evidence Remark, files []string, task edit.Task) {
 	at := slices.IndexFunc(c.earlier, func(old spec.Task) bool {
-		return containsAll(old.Paths, spec.Paths(code(files...))) && containsAll(old.Cites, task.cites)
+		return containsAll(old.Paths, spec.Paths(code(files...))) && containsAll(old.Cites, task.Cites)
 	})
 	switch {
 	case at < 0:
@@ -219,26 +220,29 @@ func (c *Comparison) findRetired() {
 	for _, r := range c.feature.Requirements {
 		planned := func(task spec.Task) bool { return isOpen(task) && slices.Contains(task.Cites, r.ID) }
 		if at, cited := c.citedAt[r.ID]; cited && r.Retired && !slices.ContainsFunc(c.feature.Tasks, planned) {
-			c.addGapOnce(Remark{at, fmt.Sprintf("%s is retired, but %s still cites it.", r.ID, code(at.File))}, []string{at.File}, newTask{
-				text: "Remove what " + code(at.File) + " still does for a retired requirement, or cite the one that replaced it", cites: []string{r.ID},
+			c.addGapOnce(Remark{at, fmt.Sprintf("%s is retired, but %s still cites it.", r.ID, code(at.File))}, []string{at.File}, edit.Task{
+				Text: "Remove what " + code(at.File) + " still does for a retired requirement, or cite the one that replaced it", Cites: []string{r.ID},
 			})
 		}
 	}
 }
 
+// ErrListShape means that new tasks would not be read back as they were written.
+const ErrListShape = draft.Refusal("The task list is laid out in a way that appended checkboxes would upset, or ends inside a code block or a comment.")
+
 // Append returns the task list with a phase that holds the gaps, and gives them
 // their ids. It returns no file if there is no gap.
 func (c *Comparison) Append() ([]draft.File, error) {
-	var tasks []newTask
+	var tasks []edit.Task
 	for _, gap := range slices.Concat(c.Counted, c.Advised) {
 		tasks = append(tasks, gap.task)
 	}
 	if len(tasks) == 0 {
 		return nil, nil
 	}
-	file, ids, err := appendPhase(c.tree.fsys, c.feature, "Convergence", tasks)
+	file, ids, err := edit.AppendPhase(c.feature, "Convergence", tasks)
 	if err != nil {
-		return nil, err
+		return nil, ErrListShape
 	}
 	for i := range c.Counted {
 		c.Counted[i].Task = ids[i]

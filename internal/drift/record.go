@@ -13,6 +13,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
@@ -68,10 +69,10 @@ func (f *Findings) Record(fsys fs.FS, feature *spec.Feature, ruling Ruling, date
 		return Record{}, err
 	}
 	if feature.TaskList != nil {
-		file, ids, err := appendPhase(fsys, feature, fmt.Sprintf("Fix %d", record.Entry.Number), []newTask{task})
+		file, ids, err := edit.AppendPhase(feature, fmt.Sprintf("Fix %d", record.Entry.Number), []edit.Task{task})
 		if err == nil {
 			record.Listed, record.Task, record.Files = true, ids[0], []draft.File{file}
-		} else if !errors.Is(err, ErrListShape) {
+		} else if !errors.Is(err, edit.ErrMisread) {
 			return Record{}, err
 		}
 	}
@@ -83,7 +84,7 @@ func (f *Findings) Record(fsys fs.FS, feature *spec.Feature, ruling Ruling, date
 func (b Bug) link() string { return fmt.Sprintf("[#%d](%s)", b.Number, b.URL) }
 
 // entry returns the Markdown of a bug's section in fix.md.
-func (f *Findings) entry(record Record, ruling Ruling, task newTask, date string) string {
+func (f *Findings) entry(record Record, ruling Ruling, task edit.Task, date string) string {
 	lines := []string{fmt.Sprintf("## Fix %d: %s", record.Entry.Number, prose.Escape(markdown.ClipWords(f.Bug.Title, 120))), ""}
 	field := func(name, value string) {
 		if value != "" {
@@ -109,7 +110,7 @@ func (f *Findings) entry(record Record, ruling Ruling, task newTask, date string
 	field("Recurrence", strings.Join(earlier, "; "))
 	field("Task", record.Task)
 	if !record.Listed {
-		lines = append(lines, "- [ ] "+task.text)
+		lines = append(lines, "- [ ] "+task.Text)
 	}
 	return strings.Join(lines, "\n")
 }
@@ -128,7 +129,7 @@ func (f *Findings) Places() []string {
 
 // regressionTask returns the task to add a test. Its text never has "fix" before
 // the issue's number: copied into a pull request, that would close the issue.
-func (f *Findings) regressionTask(fsys fs.FS, feature *spec.Feature, ruling Ruling) (newTask, error) {
+func (f *Findings) regressionTask(fsys fs.FS, feature *spec.Feature, ruling Ruling) (edit.Task, error) {
 	test, err := f.testFile(fsys, feature, ruling.Requirements)
 	if test != "" {
 		test = " in " + code(test)
@@ -145,7 +146,7 @@ func (f *Findings) regressionTask(fsys fs.FS, feature *spec.Feature, ruling Ruli
 	if ruling.Verdict == Violation && ruling.Test != "" {
 		text += ": " + quote(ruling.Test)
 	}
-	return newTask{text: text, cites: ruling.Requirements}, err
+	return edit.Task{Text: text, Cites: ruling.Requirements}, err
 }
 
 // testFile is where the failing code is tested, or should be. It is empty if no code is known.
