@@ -9,7 +9,10 @@ import (
 	"github.com/gosimple/unidecode"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 const (
@@ -24,18 +27,16 @@ var (
 		`(?:feat|feature|feature request|new feature|request|enhancement|bug|bug report|bugfix|fix|chore|docs|perf|refactor|` +
 		`rfc|proposal|idea|suggestion|epic|story|task|wip|fehler|bogue|ошибка|баг|功能|功能请求|需求|建议|要望|不具合|バグ)` +
 		`(?:\([^)]*\))?!?\s*(?:[:：]|[-–—]\s))\s*`)
-	notASCIIWord = lazy.MustCompile(`[^a-z0-9]+`)
-	apostrophes  = strings.NewReplacer("'s ", " ", "’s ", " ", "'", "", "’", "")
-	elision      = lazy.MustCompile(`\b(?:[ld]|qu)'`) // French and Italian: l'avance
-	address      = lazy.MustCompile(`https?://\S+`)
+	apostrophes = strings.NewReplacer("'s ", " ", "’s ", " ", "'", "", "’", "")
+	elision     = lazy.MustCompile(`\b(?:[ld]|qu)'`) // French and Italian: l'avance
+	address     = lazy.MustCompile(`https?://\S+`)
 	// Hiragana between other scripts is mostly particles and endings.
 	japaneseWord = lazy.MustCompile(`[\p{Katakana}ー]+|\p{Han}{1,2}|\p{Hiragana}+`)
 	chineseGlue  = lazy.MustCompile(`添加|增加|新增|支持|希望|功能|[的了和与请]`)
 
-	fillerWords = strings.Fields(`a an the and or but of to in on at by for from with as into via about when while if so than then
-		is are was were be been being do does did has have it its this that these those there i im we you me my our your their them
-		can could should would will must shall may might please want wants need needs like able ability possible way option
-		add adding allow allows let lets make implement support provide enable create new some any also just very how what why
+	// fillerWords say nothing of a feature's subject. They are spelled as transliterate leaves them.
+	fillerWords = words.NewStopList(`about did i im we you me my our your could might please want wants need needs like able ability possible way option
+		add adding allow allows let lets make implement support provide enable create new some any just very how why
 		der die das den dem des ein eine einen einer und oder fur von zu zum zur mit im am auf aus bei beim als ist soll sollte bitte hinzufugen
 		el la los las un una unos de del al y o para por con en que se es su sus anadir agregar permitir
 		le les une du et ou pour avec dans au aux sur ajouter permettre um uma da dos em com adicionar il di per aggiungere
@@ -45,7 +46,7 @@ var (
 // Title returns an issue's title on one line, without labels such as
 // "[Feature]:" or "feat(api):".
 func Title(typed string) string {
-	title := strings.Join(strings.Fields(typed), " ")
+	title := strs.OneLine(typed)
 	for {
 		label := titleLabel.FindString(title)
 		if label == "" || label == title {
@@ -58,9 +59,10 @@ func Title(typed string) string {
 // Slug names a feature after the first line of text that has words: two to
 // four of them, in a-z and 0-9, whatever the language.
 func Slug(text string) string {
-	var words []string
+	var parts []string
 	for line := range strings.Lines(text) {
-		if words = asciiWords(address.ReplaceAllString(Title(line), " ")); len(words) > 0 {
+		parts = asciiWords(address.ReplaceAllString(Title(line), " "))
+		if len(parts) > 0 {
 			break
 		}
 	}
@@ -71,14 +73,14 @@ func Slug(text string) string {
 			picked = append(picked, word)
 		}
 	}
-	for _, word := range words {
-		if !slices.Contains(fillerWords, word) {
+	for _, word := range parts {
+		if !fillerWords[word] {
 			pick(word)
 		}
 	}
-	if len(picked) < 2 && len(words) <= maxSlugWords {
+	if len(picked) < 2 && len(parts) <= maxSlugWords {
 		picked = nil // "Add search" is better whole than padded
-		for _, word := range words {
+		for _, word := range parts {
 			pick(word)
 		}
 	}
@@ -97,11 +99,12 @@ func CleanName(typed string) (string, error) {
 	if strings.ContainsAny(typed, `/\`) || strings.Contains(typed, "..") {
 		return "", Refusal("The name is a path. Give only words, such as --name loan-renewal; the folder and the number are chosen for you.")
 	}
-	words := strings.Fields(notASCIIWord.ReplaceAllString(transliterate(typed), " "))
-	if len(words) > 1 && len(words[0]) == 3 && words[0][0] == '0' && strings.Trim(words[0], "0123456789") == "" {
-		words = words[1:] // a feature number, which is not the user's to choose
+	parts := words.Lower(transliterate(typed))
+	name := strings.Join(parts, "-")
+	// A feature number is not the user's to choose. The 404 of "404-page" is a word.
+	if parsed := spec.ParseFeatureName(name); len(parsed.Prefix) == len("012") && parsed.Prefix[0] == '0' {
+		name = parsed.Slug
 	}
-	name := strings.Join(words, "-")
 	switch {
 	case name == "":
 		return "", Refusal("The name has no letters or digits. Give a few words, such as --name loan-renewal.")
@@ -122,9 +125,9 @@ func asciiWords(text string) []string {
 		if unicode.Is(unicode.Hiragana, []rune(word)[0]) && !onlyKana {
 			return " "
 		}
-		return " " + notASCIIWord.ReplaceAllString(transliterate(word), "") + " "
+		return " " + strings.Join(words.Lower(transliterate(word)), "") + " "
 	})
-	return strings.Fields(notASCIIWord.ReplaceAllString(transliterate(text), " "))
+	return words.Lower(transliterate(text))
 }
 
 func transliterate(text string) string {

@@ -5,6 +5,7 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/text/charset"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
@@ -18,9 +19,9 @@ type Document struct {
 	Blocks   []Block
 	Comments []Comment
 
-	storage storage
-	source  string // Text as parsed: folded, and without front matter
-	code    []codeBlock
+	file   charset.File
+	source string // Text as parsed: folded, and without front matter
+	code   []codeBlock
 }
 
 // Kind is what a Block is.
@@ -93,7 +94,8 @@ func Parse(path string, raw []byte) (*Document, error) {
 	if len(raw) > MaxFileSize {
 		return nil, tooLarge(path)
 	}
-	text, stored, err := decode(raw)
+	file, err := charset.Decode(raw)
+	text := file.Text
 	switch {
 	case err != nil:
 		return nil, unreadable(path, 1, err.Error(), "Save it as UTF-8.")
@@ -102,7 +104,7 @@ func Parse(path string, raw []byte) (*Document, error) {
 	case strings.Count(text, "\n") > maxLines:
 		return nil, unreadable(path, 1, fmt.Sprintf("it is over the limit of %d lines", maxLines), "Split the feature.")
 	}
-	d := &Document{Path: path, Text: text, storage: stored, source: blankFrontMatter(fold(text))}
+	d := &Document{Path: path, Text: text, file: file, source: blankFrontMatter(fold(text))}
 	if err := d.parse(); err != nil {
 		return nil, err
 	}
@@ -111,6 +113,10 @@ func Parse(path string, raw []byte) (*Document, error) {
 	}
 	return d, nil
 }
+
+// Encode returns text, which is UTF-8 with LF line ends, in the document's own
+// encoding and line ends. Lines that the document already has keep their bytes.
+func (d *Document) Encode(text string) []byte { return d.file.Encode(text) }
 
 // conflictLine finds git's conflict markers outside code; 0 if there are none.
 func (d *Document) conflictLine() int {

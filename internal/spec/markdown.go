@@ -7,6 +7,8 @@ import (
 
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/text"
+
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
 
 // flattener turns goldmark's tree into a Document's blocks.
@@ -271,7 +273,7 @@ func (f *flattener) uncomment(s string, line int) string {
 		return s
 	}
 	var out strings.Builder
-	for prose := WithoutCode(s); ; {
+	for prose := markdown.BlankCodeSpans(s); ; {
 		start := strings.Index(prose, "<!--")
 		if start < 0 {
 			break

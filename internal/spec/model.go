@@ -1,11 +1,11 @@
 // Package spec reads a feature's Markdown files into one model with true line
-// numbers, whichever tool wrote them, and edits them without disturbing the
-// bytes around the edit.
+// numbers, whichever tool wrote them. It is also the one place that parses ids
+// (ids.go) and feature names (featurename.go). Package edit changes the files.
 //
 // [Read] goes through four steps:
 //   - Find the files (locate.go, read.go).
 //   - Make each a [Document], a flat list of blocks that know what their headings
-//     are about (encoding.go, fold.go, parser.go, markdown.go, topics.go).
+//     are about (fold.go, parser.go, markdown.go, topics.go).
 //   - Tell definitions from mentions: definitions.go and stories.go for Spec Kit,
 //     kiro.go, openspec.go, and taskshapes.go and tasks.go for the task list.
 //   - Tie tasks to requirements and to one another (links.go, dependencies.go),

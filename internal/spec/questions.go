@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -30,7 +31,7 @@ func (d *Document) Questions() []Question {
 
 func (d *Document) questionsIn(b *Block, marker string) []Question {
 	var questions []Question
-	prose, line, counted := WithoutCode(b.Text), b.Line, 0
+	prose, line, counted := markdown.BlankCodeSpans(b.Text), b.Line, 0
 	for from := 0; ; {
 		n := strings.Index(prose[from:], marker)
 		if n < 0 {

@@ -33,40 +33,6 @@ func plain(s string) string {
 	return oneLine(s)
 }
 
-// WithoutCode returns s with its code spans blanked. Offsets and lines stay put.
-func WithoutCode(s string) string {
-	var out []byte
-	isTick := func(c byte) bool { return c == '`' }
-	for i := 0; ; {
-		n := strings.IndexByte(s[i:], '`')
-		if n < 0 {
-			break
-		}
-		start := i + n
-		if start > 0 && s[start-1] == '\\' {
-			i = start + 1
-			continue
-		}
-		i = span(s, start, isTick)
-		n = strings.Index(s[i:], s[start:min(i, start+3)])
-		if n < 0 {
-			continue
-		}
-		if out == nil {
-			out = []byte(s)
-		}
-		for i = span(s, i+n, isTick); start < i; start++ {
-			if out[start] != '\n' {
-				out[start] = ' '
-			}
-		}
-	}
-	if out == nil {
-		return s
-	}
-	return string(out)
-}
-
 // cutLabel splits "**Label**: value", "**Label:** value" and "Label: value".
 func cutLabel(s string) (label, value string, ok bool) {
 	colon := strings.IndexByte(head(s, 120), ':')

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
 
 // part is what an answer has for one file: edits to it, or its text.
@@ -23,7 +24,6 @@ var (
 	editDivider  = lazy.MustCompile(`^\s*={5,9}\s*$`)
 	editEnd      = lazy.MustCompile(`^\s*>{4,}\s*REPLACE\s*$`)
 	noChanges    = lazy.MustCompile("(?m)^[\\s*`]*NO CHANGES\\b[*`:.\\s]*(.*)")
-	codeFence    = lazy.MustCompile("^ {0,3}(`{3,}|~{3,})\\s*(\\S*)")
 	heading      = lazy.MustCompile(`^#{1,6}\s+\S`)
 	signOff      = lazy.MustCompile(`(?i)^(let me know|i hope|hope this|would you like|feel free)\b`)
 )
@@ -116,18 +116,20 @@ func unwrapMarkdown(lines []string, named bool) []string {
 
 func unwrapCode(lines []string) []string {
 	lines = trimBlank(lines)
-	if len(lines) > 0 && codeFence.MatchString(lines[0]) {
+	if len(lines) > 0 && isFence(lines[0]) {
 		return trimBlank(insideFence(lines))
 	}
 	return lines
 }
+
+func isFence(line string) bool { return markdown.OpeningFence(line) != "" }
 
 // openFence returns the index of a fence that lines open and do not close, or -1.
 func openFence(lines []string) int {
 	open := -1
 	for i, line := range lines {
 		switch {
-		case !codeFence.MatchString(line):
+		case !isFence(line):
 		case open < 0:
 			open = i
 		default:
@@ -140,7 +142,7 @@ func openFence(lines []string) int {
 // insideFence returns what the fence on the first line wraps. Models nest
 // fences of one length, so it is the last fence that closes it, not the next.
 func insideFence(lines []string) []string {
-	mark := codeFence.FindStringSubmatch(lines[0])[1]
+	mark := markdown.OpeningFence(lines[0])
 	lines = lines[1:]
 	for i, line := range slices.Backward(lines) {
 		if strings.TrimSpace(line) == mark && openFence(lines[:i]) < 0 {

@@ -57,7 +57,7 @@ func (v *version) mergeSections(file string, answer []string) (string, error) {
 // lost although nobody asked for a change: they may be hand edits. Items with
 // an id or a box have their own guards, and code is rewritten as a whole.
 func (v *version) withDroppedLines(file string, old, given section) section {
-	if !isBlank(v.job.instruction) || len(given.body()) == 0 || slices.ContainsFunc(old.lines, codeFence.MatchString) {
+	if !isBlank(v.job.instruction) || len(given.body()) == 0 || slices.ContainsFunc(old.lines, isFence) {
 		return given
 	}
 	original := strings.Split(v.OriginalText(file), "\n")

@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 const maxPoints = 10
@@ -58,7 +59,7 @@ func (d *Drafter) Opinion(ctx context.Context, req draft.Request) ([]Point, erro
 }
 
 func (r pointReply) point(quotable map[string]*spec.Document) (Point, bool) {
-	p := Point{Kind: strings.ToLower(oneLine(r.Kind)), Message: sentence(r.Message), Fix: sentence(r.Fix)}
+	p := Point{Kind: strings.ToLower(strs.OneLine(r.Kind)), Message: sentence(r.Message), Fix: sentence(r.Fix)}
 	for _, q := range r.Quotes {
 		doc := quotable[q.File]
 		if doc == nil {

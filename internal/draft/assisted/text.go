@@ -1,28 +1,23 @@
 package assisted
 
 import (
-	"slices"
 	"strings"
-	"unicode"
-
-	"github.com/kljensen/snowball/english"
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/strs"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 var typography = strings.NewReplacer("‘", "'", "’", "'", "“", `"`, "”", `"`, "–", "-", "—", "-")
 
 // plain evens out what models change without meaning to when they copy text.
-func plain(text string) string { return oneLine(typography.Replace(text)) }
-
-func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
+func plain(text string) string { return strs.OneLine(typography.Replace(text)) }
 
 func joinLines(lines []string) string { return strings.Join(lines, "\n") + "\n" }
 
 // shorten makes text fit to quote in a message.
 func shorten(text string) string {
-	return strs.Clip(oneLine(text), 80)
+	return strs.Clip(strs.OneLine(text), 80)
 }
 
 // How alike two wordings are. The scale is that of likeness.
@@ -37,7 +32,7 @@ func withoutIDs(text string) string {
 	return spec.ReplaceIDs(text, func(spec.ID) string { return " " })
 }
 
-var boilerplate = strings.Fields("system must shall should may able needs clarification depends removed priority")
+var stopWords = words.NewStopList("system able needs clarification depends removed priority")
 
 // wording is the runs of three characters in a text's telling words. Unlike the
 // words themselves, they compare alike in every script and inflection.
@@ -45,9 +40,8 @@ type wording map[[3]rune]bool
 
 func wordingOf(text string) wording {
 	w := wording{}
-	text = strings.ToLower(withoutIDs(text))
-	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) }) {
-		if english.IsStopWord(word) || slices.Contains(boilerplate, word) {
+	for _, word := range words.Lower(withoutIDs(text)) {
+		if stopWords[word] {
 			continue
 		}
 		runes := []rune(" " + word + " ")

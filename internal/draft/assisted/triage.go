@@ -10,6 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Verdict is what a bug report turns out to be.
@@ -47,7 +48,7 @@ type diagnosisReply struct {
 func (d *Drafter) Triage(ctx context.Context, req draft.Request, candidates []Candidate) (Diagnosis, error) {
 	var list strings.Builder
 	for i, c := range candidates {
-		fmt.Fprintf(&list, "%d. %s %s: %s\n", i+1, c.Dir, c.Requirement.ID, oneLine(c.Requirement.Text))
+		fmt.Fprintf(&list, "%d. %s %s: %s\n", i+1, c.Dir, c.Requirement.ID, strs.OneLine(c.Requirement.Text))
 	}
 	// What follows /fix is more of the report, not an instruction.
 	report := req

@@ -8,12 +8,14 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // sentence makes a field of a JSON answer one line of bounded length that hides nothing.
 func sentence(text string) string {
 	const longest = 1000
-	return prose.Shorten(oneLine(prose.Visible(text)), longest)
+	return markdown.ClipWords(strs.OneLine(prose.Visible(text)), longest)
 }
 
 // oneOf returns value as allowed spells it, or else fallback.
@@ -42,7 +44,7 @@ func listing(items []item) string {
 	var text strings.Builder
 	for _, it := range items {
 		if !it.retired {
-			fmt.Fprintf(&text, "%s: %s\n", it.id, oneLine(it.text))
+			fmt.Fprintf(&text, "%s: %s\n", it.id, strs.OneLine(it.text))
 		}
 	}
 	return text.String()
@@ -73,5 +75,5 @@ func findQuote(file, text, quote string) (Quote, bool) {
 	}
 	from, _ := slices.BinarySearch(ends, at+1)
 	to, _ := slices.BinarySearch(ends, at+len(wanted))
-	return Quote{spec.Place{File: file, Line: from + 1, EndLine: to + 1}, oneLine(quote)}, true
+	return Quote{spec.Place{File: file, Line: from + 1, EndLine: to + 1}, strs.OneLine(quote)}, true
 }

@@ -8,10 +8,11 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
-	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // version is the feature with some of the model's answers applied.
@@ -58,7 +59,7 @@ func (v *version) with(answer string) (*version, error) {
 	}
 	if m := noChanges.FindStringSubmatch(answer); m != nil && len(parts) == 0 && v.Text(v.job.main) != "" {
 		if len(v.Written()) == 0 {
-			next.note("The model changed nothing: %s", cmp.Or(prose.Shorten(oneLine(m[1]), 300), "it gave no reason."))
+			next.note("The model changed nothing: %s", cmp.Or(markdown.ClipWords(strs.OneLine(m[1]), 300), "it gave no reason."))
 		}
 		return next, nil
 	}
@@ -129,9 +130,9 @@ func (v *version) apply(file string, p part) error {
 	if original != nil && original.Path != file {
 		return unusable("it writes %s, but the file is called %s", path.Base(file), path.Base(original.Path))
 	}
-	text, markdown := v.Text(file), isMarkdown(file)
-	whole := !markdown || slices.ContainsFunc(lists.First(p.lines, 12), func(line string) bool { return strings.HasPrefix(line, "# ") })
-	if whole && markdown && file == v.job.main {
+	text, isDoc := v.Text(file), isMarkdown(file)
+	whole := !isDoc || slices.ContainsFunc(lists.First(p.lines, 12), func(line string) bool { return strings.HasPrefix(line, "# ") })
+	if whole && isDoc && file == v.job.main {
 		if err := v.job.checkKind(p.lines); err != nil {
 			return err
 		}
@@ -141,7 +142,7 @@ func (v *version) apply(file string, p part) error {
 		text, err = applyEdits(text, p.edits)
 	case original == nil && (whole || text == ""):
 		text = joinLines(p.lines)
-	case markdown:
+	case isDoc:
 		text, err = v.mergeSections(file, p.lines)
 	case plain(text) != plain(joinLines(p.lines)):
 		err = unusable("it replaces %s, which exists and may hold people's work; give edits to it instead", path.Base(file))

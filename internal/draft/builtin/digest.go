@@ -4,13 +4,15 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/similar"
+	"github.com/specbot-dev/specbot/internal/text/strs"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 const (
@@ -70,11 +72,11 @@ func digestOf(req draft.Request) *digest {
 		}
 	}
 	if d.title == "" && len(d.statements) > 0 {
-		d.title = prose.Bare(d.statements[0].Text)
+		d.title = strs.TrimPunctuation(d.statements[0].Text)
 	}
 	d.sort(inBody)
 	d.complete()
-	d.title = prose.Capital(prose.Shorten(cmp.Or(d.title, "Untitled"), maxTitle))
+	d.title = prose.Capital(markdown.ClipWords(cmp.Or(d.title, "Untitled"), maxTitle))
 	return d
 }
 
@@ -200,7 +202,7 @@ func (d *digest) complete() {
 // impliedStory tells the author's own wish, where FR-001 has recast it.
 func (d *digest) impliedStory() *story {
 	first := d.requirements[0]
-	s := &story{title: prose.Capital(prose.Shorten(prose.Bare(cmp.Or(d.title, first.Text)), maxTitle)), text: prose.Sentence(first.Text), implied: true}
+	s := &story{title: prose.Capital(markdown.ClipWords(strs.TrimPunctuation(cmp.Or(d.title, first.Text)), maxTitle)), text: prose.Sentence(first.Text), implied: true}
 	if d.bug || first.Text == d.title || strings.EqualFold(strings.NewReplacer("n't", " not", "n’t", " not").Replace(s.text), first.wording) {
 		s.text = "The request tells no user story, so this one stands for the whole of it."
 	}
@@ -247,11 +249,11 @@ func (d *digest) fromTitle() *entry {
 // restates reports whether text has most of the title's longer words, after the verb that opens it.
 func restates(text, title string) bool {
 	const stemLength = 4
-	words := strings.FieldsFunc(strings.ToLower(title), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	words = lists.Filter(words[min(1, len(words)):], func(word string) bool { return len(word) >= stemLength })
+	all := words.Lower(title)
+	long := lists.Filter(all[min(1, len(all)):], func(word string) bool { return len(word) >= stemLength })
 	text = strings.ToLower(text)
-	shared := lists.Filter(words, func(word string) bool { return strings.Contains(text, word[:stemLength]) })
-	return len(shared)*3 >= len(words)*2
+	shared := lists.Filter(long, func(word string) bool { return strings.Contains(text, word[:stemLength]) })
+	return len(shared)*3 >= len(long)*2
 }
 
 // texts returns, as Markdown sentences, the statements that keep accepts.

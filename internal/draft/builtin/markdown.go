@@ -7,6 +7,8 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // reservedHeading names a section that is read as instructions or quotation, not as content.
@@ -65,7 +67,9 @@ func some(items []string) string {
 	return series(items)
 }
 
-func quoted(text string) string { return "“" + prose.Shorten(prose.Bare(text), maxTitle) + "”" }
+func quoted(text string) string {
+	return "“" + markdown.ClipWords(strs.TrimPunctuation(text), maxTitle) + "”"
+}
 
 func nonEmpty(line string) []string {
 	if line == "" {

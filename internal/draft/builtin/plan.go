@@ -14,6 +14,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -173,7 +174,7 @@ func gate(p spec.Principle) string {
 	text := "[ ] **" + prose.Escape(p.Title) + "**"
 	first, _, _ := strings.Cut(strings.TrimPrefix(p.Text, "- "), "\n")
 	if sentences := prose.Sentences(prose.Plain(first)); len(sentences) > 0 && !strings.HasSuffix(sentences[0], ":") {
-		text += ": " + prose.Escape(prose.Shorten(sentences[0], maxGateText))
+		text += ": " + prose.Escape(markdown.ClipWords(sentences[0], maxGateText))
 	}
 	return text
 }

@@ -12,7 +12,9 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/similar"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 const (
@@ -97,7 +99,7 @@ func (s *scheduler) phases(needs []need, idle []string, criteria []spec.Criterio
 func storyTitle(story *spec.Story) string {
 	title := "User Story " + strings.TrimLeft(story.ID, "US-")
 	if story.Title != "" {
-		title += " - " + heading(prose.Shorten(plainText(story.Title), maxTitle))
+		title += " - " + heading(markdown.ClipWords(plainText(story.Title), maxTitle))
 	}
 	if story.Priority != "" {
 		title += " (Priority: " + story.Priority + ")"
@@ -233,7 +235,7 @@ func (s *scheduler) verification(file string) string {
 }
 
 func excerpt(text string) string {
-	return "“" + prose.Escape(prose.Shorten(prose.Bare(text), maxTaskText)) + "”"
+	return "“" + prose.Escape(markdown.ClipWords(strs.TrimPunctuation(text), maxTaskText)) + "”"
 }
 
 func taskLines(tasks []task) string {

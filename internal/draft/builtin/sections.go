@@ -8,6 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/outline"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // maxBackground is how many sentences are repeated from the request, which is quoted whole below them.
@@ -127,7 +128,7 @@ func (d *digest) edgeCases() []string {
 	cases := d.texts(isKind(prose.Edge))
 	for _, e := range d.requirements {
 		if e.IsEdge() && e.Kind == prose.Requirement && !d.bare && e.Text != d.title {
-			cases = append(cases, prose.Escape(prose.Bare(prose.Capital(e.Text)))+" ("+e.id+").")
+			cases = append(cases, prose.Escape(strs.TrimPunctuation(prose.Capital(e.Text)))+" ("+e.id+").")
 		}
 	}
 	for _, e := range d.scenarios {
@@ -192,7 +193,7 @@ func (d *digest) scenariosOf(s *story, requirements []*entry) [][]prose.Clause {
 			all = append(all, []prose.Clause{
 				{Keyword: "Given", Text: "the situation in the report"},
 				{Keyword: "When", Text: "the steps to reproduce it are followed"},
-				{Keyword: "Then", Text: prose.Uncapital(prose.Bare(prose.AsRequirement(e.Statement)))},
+				{Keyword: "Then", Text: prose.Uncapital(strs.TrimPunctuation(prose.AsRequirement(e.Statement)))},
 			})
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
 
 const (
@@ -72,14 +73,14 @@ func surveyFor(req draft.Request, f *spec.Feature) (*terrain, error) {
 var openMarker = lazy.MustCompile(`\[\s*NEEDS CLARIFICATION[^\]]*\]`)
 
 // plainText is a definition's wording, without markup or open questions.
-func plainText(markdown string) string { return prose.Plain(openMarker.ReplaceAllString(markdown, "")) }
+func plainText(source string) string { return prose.Plain(openMarker.ReplaceAllString(source, "")) }
 
 var actor = pattern(`\bas an? (?:\w+ )??(\w+?)s?,? I\b|\b(\w+?)s? (?:must|should) be able to|\b(?:let|allow) (\w+?)s\b`)
 
 func (t *terrain) findActors() []string {
 	openings := []string{t.title}
 	for _, story := range t.feature.Stories {
-		openings = append(openings, prose.Shorten(story.Text, maxTitle))
+		openings = append(openings, markdown.ClipWords(story.Text, maxTitle))
 	}
 	for _, n := range t.needs {
 		if strings.Contains(n.text, "be able to") {

@@ -9,6 +9,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 const (
@@ -24,7 +26,6 @@ var (
 	numeral   = lazy.MustCompile(`(?i)^(?:principle |article )?([IVXL]+|\d+)\.?$`)
 	// aboutTheText is an order to do something to the constitution, not a rule to put in it.
 	aboutTheText = lazy.MustCompile(`(?i)^(?:please )?(?:add|amend|change|create|draft|generate|make|merge|relax|rename|reword|rewrite|soften|split|tighten|update|write)\b.*\b(?:principles?|constitution|article)\b`)
-	notAWord     = lazy.MustCompile(`[^\pL\pN]+`)
 )
 
 // ReadOrders reads an amendment that needs no model. Each line is a rule, as
@@ -60,7 +61,7 @@ func splitOrders(typed string) []string {
 		switch {
 		case text == "" || strings.HasPrefix(line, ">"):
 		case strings.HasPrefix(line, "#"):
-			orders, open = append(orders, prose.Bare(text)+":"), true
+			orders, open = append(orders, strs.TrimPunctuation(text)+":"), true
 		case len(orders) > 0 && (open || strings.HasPrefix(line, "  ")):
 			orders[len(orders)-1] += " " + text
 		default:
@@ -100,7 +101,7 @@ func (a *Amendment) take(order string, current []spec.Principle) (string, error)
 		}
 	} else if aboutTheText.MatchString(order) {
 		return "", draft.Refusal(fmt.Sprintf("“%s” describes a change, which needs a model, and none is configured. "+
-			"Give the words themselves, one principle to a line, as in `Title: the rule`.", prose.Shorten(order, 200)))
+			"Give the words themselves, one principle to a line, as in `Title: the rule`.", markdown.ClipWords(order, 200)))
 	}
 	if old := p.Replaces; old != nil {
 		p.Title = prose.Plain(BareTitle(old.Title))
@@ -116,9 +117,9 @@ func (a *Amendment) take(order string, current []spec.Principle) (string, error)
 }
 
 func titleFor(rule string) string {
-	words := strings.Fields(prose.Bare(rule))
+	words := strings.Fields(strs.TrimPunctuation(rule))
 	if len(words) > maxTitleWords+2 {
-		return prose.Capital(prose.Bare(strings.Join(words[:maxTitleWords], " "))) + "…"
+		return prose.Capital(strs.TrimPunctuation(strings.Join(words[:maxTitleWords], " "))) + "…"
 	}
-	return prose.Capital(prose.Shorten(strings.Join(words, " "), 80))
+	return prose.Capital(markdown.ClipWords(strings.Join(words, " "), 80))
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 // BareTitle is a principle's title without its number.
@@ -15,17 +16,16 @@ func BareTitle(title string) string { return numbered.ReplaceAllString(title, ""
 
 var aside = lazy.MustCompile(`\s*[(（].*[)）]$`)
 
-func wordsOf(text string) string {
-	return strings.TrimSpace(notAWord.ReplaceAllString(strings.ToLower(prose.Plain(text)), " "))
-}
+// wordsOf returns the words of a line of Markdown in lower case, with single spaces between them.
+func wordsOf(text string) string { return strings.Join(words.Lower(prose.Plain(text)), " ") }
 
 // coreTitle is the words of a title, less any number and any remark in brackets.
 func coreTitle(title string) string { return wordsOf(aside.ReplaceAllString(BareTitle(title), "")) }
 
 // Unmentioned returns the principles whose titles a text, such as a plan's, does not have.
 func Unmentioned(principles []spec.Principle, text string) []spec.Principle {
-	words := wordsOf(text)
-	return lists.Filter(principles, func(p spec.Principle) bool { return !strings.Contains(words, coreTitle(p.Title)) })
+	mentioned := wordsOf(text)
+	return lists.Filter(principles, func(p spec.Principle) bool { return !strings.Contains(mentioned, coreTitle(p.Title)) })
 }
 
 // Titled finds a principle by the core of its title.

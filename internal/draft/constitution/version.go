@@ -10,6 +10,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Bump is the part of the version that an amendment raises.
@@ -150,7 +152,7 @@ func (c *change) summary(impact string) []string {
 	}
 	list := func(label string, titles []string) {
 		if len(titles) > 0 {
-			lines = append(lines, label+": "+prose.Bare(strings.Join(titles, "; "))+".")
+			lines = append(lines, label+": "+strs.TrimPunctuation(strings.Join(titles, "; "))+".")
 		}
 	}
 	list("Added", c.added)
@@ -196,17 +198,18 @@ func stamp(text string, v version, today string, first bool) string {
 const reportTitle = "Sync Impact Report"
 
 var (
-	leadingComment = lazy.MustCompile(`(?s)\A\s*<!--.*?-->\s*`)
-	frontMatter    = lazy.MustCompile(`(?s)\A---\n.*?\n---\n+`)
-	inert          = strings.NewReplacer("<", "‹", ">", "›")
+	frontMatter = lazy.MustCompile(`(?s)\A---\n.*?\n---\n+`)
+	inert       = strings.NewReplacer("<", "‹", ">", "›")
 )
 
 // withReport puts the summary in a comment at the top, in place of the last one.
 func withReport(text string, summary []string) string {
 	front := frontMatter.FindString(text)
 	text = text[len(front):]
-	if old := leadingComment.FindString(text); strings.Contains(strings.ToLower(old), strings.ToLower(reportTitle)) {
-		text = text[len(old):]
+	if comments := markdown.Comments(text); len(comments) > 0 && strings.Contains(strings.ToLower(comments[0]), strings.ToLower(reportTitle)) {
+		if rest, atTop := strings.CutPrefix(strings.TrimLeft(text, " \t\n"), comments[0]); atTop {
+			text = strings.TrimLeft(rest, " \t\n")
+		}
 	}
 	return front + "<!--\n" + reportTitle + "\n- " + inert.Replace(strings.Join(summary, "\n- ")) + "\n-->\n\n" + text
 }

@@ -85,7 +85,7 @@ func paragraphs(lines []string) [][]string {
 			continue
 		}
 		field := fieldLine.MatchString(line) && !listItem.MatchString(line)
-		if !open || field || (inField && (listItem.MatchString(line) || fenceLine.MatchString(line))) {
+		if !open || field || (inField && (listItem.MatchString(line) || isFenced(line))) {
 			all, open, inField = append(all, nil), true, field
 		}
 		all[len(all)-1] = append(all[len(all)-1], line)
@@ -133,7 +133,7 @@ func (f *filler) unfilled(text string) bool {
 // that is being filled, a fenced block is a sample too.
 func (f *filler) keep(paragraph []string, filled bool) string {
 	sample := func(line string) bool {
-		return f.unfilled(line) || sampleID.MatchString(line) || instruction.MatchString(line) || (filled && fenceLine.MatchString(line))
+		return f.unfilled(line) || sampleID.MatchString(line) || instruction.MatchString(line) || (filled && isFenced(line))
 	}
 	var kept []string
 	for _, entry := range entries(paragraph) {
@@ -157,7 +157,7 @@ func entries(paragraph []string) []string {
 	var all []string
 	for _, line := range paragraph {
 		last := len(all) - 1
-		alone := listItem.MatchString(line) || fenceLine.MatchString(line) || strings.HasPrefix(line, "|") || isPrompt(line)
+		alone := listItem.MatchString(line) || isFenced(line) || strings.HasPrefix(line, "|") || isPrompt(line)
 		if last < 0 || alone || strings.ContainsAny(all[last][len(all[last])-1:], ".]`*") {
 			all = append(all, line)
 		} else {

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
 
 // A node is one section of a template.
@@ -26,8 +27,6 @@ var (
 	// unfilledKey has a placeholder for its value, which a YAML list is not.
 	unfilledKey = lazy.MustCompile(`\[(#|[A-Z_ ]+\])|\$ARGUMENTS`)
 	headingLine = lazy.MustCompile(`^ {0,3}(#{1,6})\s+(.*?)(\s+#+)?\s*$`)
-	fenceLine   = lazy.MustCompile("^\\s*(`{3,}|~{3,})")
-	comment     = lazy.MustCompile("(?s)`[^`\n]+`|<!--.*?(-->|\\z)")
 	// directive is a comment meant for a tool, such as "markdownlint-disable".
 	directive = lazy.MustCompile(`^<!--\s*[a-z]+[:-][^\n]*-->$`)
 	remarks   = lazy.MustCompile(`[*_]*[(（].*?[)）][*_]*`)
@@ -43,8 +42,8 @@ func parse(template string) (front string, root *node) {
 			front = "---\n" + strings.Join(keys, "\n") + "\n---"
 		}
 	}
-	template = comment.ReplaceAllStringFunc(template, func(found string) string {
-		if found[0] == '`' || directive.MatchString(found) {
+	template = markdown.ReplaceComments(template, func(found string) string {
+		if directive.MatchString(found) {
 			return found
 		}
 		return ""
@@ -78,20 +77,24 @@ func splitLines(text string) []string {
 	for line := range strings.SplitSeq(text, "\n") {
 		if fence != "" {
 			lines[len(lines)-1] += "\n" + line
-			if strings.HasPrefix(strings.TrimSpace(line), fence) {
+			if markdown.ClosesFence(line, fence) {
 				fence = ""
 			}
 			continue
 		}
-		if m := fenceLine.FindStringSubmatch(line); m != nil && !strings.Contains(line[len(m[0]):], "`") {
-			fence = m[1]
-		}
+		fence = markdown.OpeningFence(line)
 		lines = append(lines, strings.TrimRight(line, " \t"))
 	}
 	if fence != "" {
 		lines[len(lines)-1] += "\n" + fence
 	}
 	return lines
+}
+
+// isFenced reports whether one of the results of splitLines is a fenced block.
+func isFenced(text string) bool {
+	first, _, _ := strings.Cut(text, "\n")
+	return markdown.OpeningFence(first) != ""
 }
 
 // title is the heading in lower case, without numbering, emoji or remarks.

@@ -3,6 +3,8 @@ package prose
 import (
 	"slices"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Chatter is what people say to each other around a request: greetings, thanks,
@@ -70,5 +72,5 @@ func isChatter(words string, listed bool) bool {
 
 // isSignature reports whether a line that follows chatter is just a name or a job title.
 func isSignature(line string) bool {
-	return wordCount(line) <= 3 && Bare(line) == line && !slices.ContainsFunc(strings.Fields(line), startsLower)
+	return wordCount(line) <= 3 && strs.TrimPunctuation(line) == line && !slices.ContainsFunc(strings.Fields(line), startsLower)
 }

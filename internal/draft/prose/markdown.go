@@ -14,6 +14,7 @@ import (
 	"github.com/yuin/goldmark/util"
 
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // A unit is a heading, a line of a paragraph, a list item or a table row.
@@ -216,9 +217,8 @@ const boldMark = "\x01"
 
 var wholeBold = lazy.MustCompile("^\x01[^\x01]+\x01[:：]?$")
 
-func oneLine(s string) string {
-	return strings.Join(strings.Fields(strings.ReplaceAll(s, boldMark, "")), " ")
-}
+// oneLine is [strs.OneLine], and also removes each boldMark.
+func oneLine(s string) string { return strs.OneLine(strings.ReplaceAll(s, boldMark, "")) }
 
 // inline returns a node's words as a reader sees them. Struck-out words were
 // withdrawn, and are left out.

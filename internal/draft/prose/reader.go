@@ -66,14 +66,14 @@ func (r *reader) heading(u unit, outer scope, first bool) scope {
 	case topic != None:
 		s.topic, s.subject = topic, ""
 	case !first && wordCount(u.text) <= 4 && !plainHeading.MatchString(u.text) && !strings.HasSuffix(u.text, "?"):
-		s.subject = Bare(u.text)
+		s.subject = strs.TrimPunctuation(u.text)
 	}
 	return s
 }
 
 // topicOf knows that plain "Steps" reproduce a fault in a report, and nowhere else.
 func (r *reader) topicOf(label string) Topic {
-	if r.voice == Report && strings.EqualFold(Bare(label), "steps") {
+	if r.voice == Report && strings.EqualFold(strs.TrimPunctuation(label), "steps") {
 		return Reproduction
 	}
 	return topicOf(label)
@@ -165,7 +165,7 @@ func (r *reader) unit(u unit, s scope) {
 		s, text = s.under(topic), rest
 	}
 	if u.example && endsInColon(text) {
-		text = Bare(text) + " (see the example in the original request)"
+		text = strs.TrimPunctuation(text) + " (see the example in the original request)"
 	}
 	sentences := Sentences(text)
 	if len(sentences) == 0 {
@@ -204,7 +204,7 @@ var (
 
 // list reads the items that lead introduces.
 func (r *reader) list(lead string, items []unit, s scope) {
-	lead = Bare(lead)
+	lead = strs.TrimPunctuation(lead)
 	if topic := labelTopic(lead); topic != None {
 		r.run(items, s.under(topic))
 		return
@@ -295,9 +295,9 @@ func (r *reader) details(lead string, items []unit, s scope) {
 
 func folded(u unit) string {
 	if len(u.children) == 0 {
-		return Bare(u.text)
+		return strs.TrimPunctuation(u.text)
 	}
-	return Bare(u.text) + " (" + foldedAll(u.children) + ")"
+	return strs.TrimPunctuation(u.text) + " (" + foldedAll(u.children) + ")"
 }
 
 func foldedAll(units []unit) string {
@@ -369,7 +369,7 @@ func (r *reader) objection(text string) (demand string, ok bool) {
 	if m == nil || n < 0 || (r.statements[n].Kind != Background && r.statements[n].Kind != Actual) {
 		return "", false
 	}
-	return "This " + strings.ToLower(m[1]) + " no longer be so: “" + Bare(r.statements[n].Text) + "”", true
+	return "This " + strings.ToLower(m[1]) + " no longer be so: “" + strs.TrimPunctuation(r.statements[n].Text) + "”", true
 }
 
 func (r *reader) emit(kind Kind, text string, s scope) {

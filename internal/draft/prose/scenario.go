@@ -1,6 +1,10 @@
 package prose
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/text/strs"
+)
 
 const (
 	givenWords = `given|angenommen|gegeben sei|dado que|dad[oa]s?|étant donné|дано|допустим`
@@ -37,7 +41,7 @@ func cutClause(line string) (Clause, role) {
 	keywords := m[1 : len(m)-1] // given to and, once for each kind of script
 	for i, keyword := range keywords {
 		if keyword != "" {
-			return Clause{Capital(strings.ToLower(keyword)), Bare(m[len(m)-1])}, given + role(i%4)
+			return Clause{Capital(strings.ToLower(keyword)), strs.TrimPunctuation(m[len(m)-1])}, given + role(i%4)
 		}
 	}
 	return Clause{}, notClause
@@ -98,7 +102,7 @@ func inlineScenario(sentence string) ([]Clause, bool) {
 		if r <= last || strings.HasSuffix(text[:at[0]], " and") {
 			continue
 		}
-		clauses[len(clauses)-1].Text = Bare(text[start:at[0]])
+		clauses[len(clauses)-1].Text = strs.TrimPunctuation(text[start:at[0]])
 		clauses, start, last = append(clauses, next), at[1], r
 	}
 	return clauses, last == then
@@ -120,12 +124,12 @@ func AsScenario(requirement string) ([]Clause, bool) {
 	if at == nil || len(Sentences(requirement)) > 1 {
 		return nil, false
 	}
-	return []Clause{{"When", requirement[at[2]:at[3]]}, {"Then", Bare(requirement[at[4]:at[5]])}}, true
+	return []Clause{{"When", requirement[at[2]:at[3]]}, {"Then", strs.TrimPunctuation(requirement[at[4]:at[5]])}}, true
 }
 
 // story reads "As a member, I want…".
 func story(sentence string) (Statement, bool) {
-	m := englishStory.FindStringSubmatch(Bare(sentence))
+	m := englishStory.FindStringSubmatch(strs.TrimPunctuation(sentence))
 	if m == nil {
 		return Statement{Kind: Story, Text: sentence}, foreignStory.MatchString(sentence)
 	}
@@ -145,7 +149,7 @@ func joinStories(units []unit) []unit {
 				if !strings.HasPrefix(u.text, "I") || strings.HasPrefix(u.text, "In ") {
 					u.text = strings.ToLower(u.text[:1]) + u.text[1:]
 				}
-				joined[n].text, joined[n].children = Bare(joined[n].text)+", "+u.text, u.children
+				joined[n].text, joined[n].children = strs.TrimPunctuation(joined[n].text)+", "+u.text, u.children
 				continue
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 const (
@@ -100,13 +101,10 @@ func wordCount(s string) int {
 	return max(len(strings.Fields(s)), (characters+1)/2)
 }
 
-// Bare removes the punctuation that closes a phrase.
-func Bare(s string) string { return strings.TrimRight(s, " .,;:!。，；：！、") }
-
 // Capital starts s with a capital, unless its first word is a name such as iOS or main.go.
 func Capital(s string) string {
 	word, _, _ := strings.Cut(s, " ")
-	if strings.ContainsFunc(Bare(word), func(r rune) bool { return !unicode.IsLower(r) && !strings.ContainsRune("'’-", r) }) {
+	if strings.ContainsFunc(strs.TrimPunctuation(word), func(r rune) bool { return !unicode.IsLower(r) && !strings.ContainsRune("'’-", r) }) {
 		return s
 	}
 	first, size := utf8.DecodeRuneInString(s)
@@ -139,18 +137,5 @@ func Sentence(s string) string {
 	return s + "."
 }
 
-// Shorten cuts s to about limit characters, between words where it has any.
-func Shorten(s string, limit int) string {
-	runes := []rune(s)
-	if len(runes) <= limit {
-		return s
-	}
-	cut := string(runes[:limit])
-	if space := strings.LastIndex(cut, " "); space > len(cut)/2 {
-		cut = cut[:space]
-	}
-	if strings.Count(cut, "`")%2 == 1 {
-		cut += "`"
-	}
-	return Bare(cut) + "…"
-}
+// Bare is [strs.TrimPunctuation].
+func Bare(s string) string { return strs.TrimPunctuation(s) }

@@ -4,6 +4,8 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // A rewrite restates one way of asking. Each keeps the meaning, or does not match.
@@ -172,11 +174,11 @@ func StoryTitle(s Statement) string {
 	}
 	if s.Actor == "" {
 		title = s.Text
-		if m := foreignWish.FindStringSubmatch(Bare(s.Text)); m != nil {
+		if m := foreignWish.FindStringSubmatch(strs.TrimPunctuation(s.Text)); m != nil {
 			title = m[1]
 		}
 	}
-	return Capital(Shorten(Bare(title), 70))
+	return Capital(markdown.ClipWords(strs.TrimPunctuation(title), 70))
 }
 
 var (

@@ -8,6 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
 
 var (
@@ -49,7 +50,7 @@ func gaps(f *spec.Feature) []Question {
 	if f.Format != spec.SpecKit || f.Template == draft.SmallTemplate {
 		return questions
 	}
-	title := prose.Shorten(prose.Plain(f.Title), 80)
+	title := markdown.ClipWords(prose.Plain(f.Title), 80)
 	if english && !fenceWords.MatchString(said) {
 		ask(scope, "", outOfScope, "What might a reader expect of “%s” that it will not do?", title)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // place puts an answer where its question stood, or where a gap was.
@@ -135,7 +136,7 @@ func (c *Copy) fill(h hole, q Question, a Answer) (placed bool, err error) {
 func exchange(q Question, a Answer) string {
 	asked := prose.Capital(q.Text)
 	if !strings.HasSuffix(asked, "?") && !strings.HasSuffix(asked, "？") {
-		asked = prose.Bare(asked) + ":"
+		asked = strs.TrimPunctuation(asked) + ":"
 	}
 	return escape(asked + " " + prose.Sentence(a.Text))
 }

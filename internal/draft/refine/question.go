@@ -11,6 +11,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
 
 const (
@@ -45,7 +46,7 @@ func Digest(parts ...string) string {
 
 // NewQuestion is a question that has no marker in the spec.
 func NewQuestion(f *spec.Feature, text string) Question {
-	return Question{Key: Digest(f.Dir, text), Text: prose.Shorten(text, maxQuestionLength)}
+	return Question{Key: Digest(f.Dir, text), Text: markdown.ClipWords(text, maxQuestionLength)}
 }
 
 // FromMarker is the question that an open marker asks. It is known by its words
@@ -58,7 +59,7 @@ func FromMarker(f *spec.Feature, marker spec.Question) Question {
 	}
 	return Question{
 		Key:  wordsKey(marker) + Digest(f.Dir, place),
-		Text: prose.Shorten(prose.Plain(marker.Text), maxQuestionLength), Marked: true, Owner: owner.ID,
+		Text: markdown.ClipWords(prose.Plain(marker.Text), maxQuestionLength), Marked: true, Owner: owner.ID,
 	}
 }
 

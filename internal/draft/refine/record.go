@@ -7,6 +7,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
 
 const (
@@ -29,7 +30,7 @@ func (c *Copy) Record(q Question, a Answer, date string) (placed bool, err error
 	case q.Text == "":
 		return false, decline("it is no longer in the spec")
 	case answered:
-		return false, decline("it was answered already, with “%s”; revise the spec to change that", prose.Shorten(earlier, 200))
+		return false, decline("it was answered already, with “%s”; revise the spec to change that", markdown.ClipWords(earlier, 200))
 	case a.Later && deferred:
 		return false, decline("it is deferred already")
 	}
@@ -145,7 +146,7 @@ func withBlankBefore(doc *spec.Document, p spec.Place) spec.Place {
 // escape keeps a person's words text, in a sentence or in a table's cell.
 func escape(plain string) string {
 	escaped := prose.Escape(plain)
-	words := spec.WithoutCode(escaped)
+	words := markdown.BlankCodeSpans(escaped)
 	for i := len(words) - 1; i >= 0; i-- {
 		if words[i] == '|' && !strings.HasSuffix(words[:i], `\`) {
 			escaped = escaped[:i] + `\` + escaped[i:]

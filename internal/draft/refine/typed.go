@@ -7,8 +7,8 @@ import (
 
 	"golang.org/x/text/width"
 
-	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Typed is what someone wrote after /clarify.
@@ -75,7 +75,7 @@ func ReadAnswers(text string) Typed {
 }
 
 func tidy(text string) string {
-	return strings.Join(strings.Fields(joiningWord.ReplaceAllString(text, "")), " ")
+	return strs.OneLine(joiningWord.ReplaceAllString(text, ""))
 }
 
 // Answer is what becomes of a question.
@@ -98,7 +98,7 @@ const maxAnswerLength = 2000
 func (q Question) Answer(reply string) (Answer, error) {
 	folded := strings.Trim(width.Fold.String(reply), "*`")
 	switch {
-	case prose.Bare(folded) == "":
+	case strs.TrimPunctuation(folded) == "":
 		return Answer{}, decline("the answer is empty")
 	case len([]rune(reply)) > maxAnswerLength:
 		return Answer{}, decline("an answer may have %d characters; edit the spec for more", maxAnswerLength)
@@ -118,7 +118,7 @@ func (q Question) Answer(reply string) (Answer, error) {
 	case chosen < len(q.Options) && (remark == "" || strings.EqualFold(remark, q.Options[chosen])):
 		return Answer{Text: q.Options[chosen]}, nil
 	case chosen < len(q.Options) && !lettered.MatchString(remark) && !later.MatchString(remark) && !recommended.MatchString(remark):
-		return Answer{Text: prose.Bare(q.Options[chosen]) + ", " + remark}, nil
+		return Answer{Text: strs.TrimPunctuation(q.Options[chosen]) + ", " + remark}, nil
 	case chosen < len(q.Options):
 		return Answer{}, decline("choose one option, or answer in words")
 	case remark != "":

@@ -7,6 +7,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 const prepositions = `in|on|at|to|by|via|for|from|with|within|without|of|after|before|every|under|over|until|using|through|than|as`
@@ -31,7 +32,7 @@ func weave(before, after, question, answer string) string {
 	if yesOrNo.MatchString(answer) {
 		answer, whole = prose.Capital(question)+" "+prose.Capital(answer), true
 	}
-	phrase := prose.Bare(answer)
+	phrase := strs.TrimPunctuation(answer)
 	if !whole {
 		phrase = prose.Uncapital(phrase)
 	}
@@ -76,7 +77,7 @@ func withoutEchoes(lead, after, phrase string) string {
 	if len(words) > 1 && len(preceding) > 0 && strings.EqualFold(words[0], preceding[len(preceding)-1]) {
 		words = words[1:]
 	}
-	if len(words) > 1 && len(following) > 0 && strings.EqualFold(words[len(words)-1], prose.Bare(following[0])) {
+	if len(words) > 1 && len(following) > 0 && strings.EqualFold(words[len(words)-1], strs.TrimPunctuation(following[0])) {
 		words = words[:len(words)-1]
 	}
 	return strings.Join(words, " ")

@@ -12,6 +12,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // File is a file's whole new content, in the encoding that it should have on disk.
@@ -111,5 +112,5 @@ func Strike(line string) string {
 		id, cells, _ := strings.Cut(text, "|")
 		return prefix + "~~" + strings.TrimSpace(id) + "~~ | (Removed) " + strings.TrimSpace(cells)
 	}
-	return prefix + "~~" + strings.Join(strings.Fields(text), " ") + "~~ (Removed)"
+	return prefix + "~~" + strs.OneLine(text) + "~~ (Removed)"
 }
