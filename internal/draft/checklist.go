@@ -70,7 +70,7 @@ func mark(ticked bool) string {
 	return " "
 }
 
-// evidence is the line under a point that says why it is not ticked.
+// evidence returns the line under a checklist item that says why it is not ticked, or "".
 func evidence(point check.Point) string {
 	switch point.Verdict {
 	case check.Fail:
@@ -81,9 +81,9 @@ func evidence(point check.Point) string {
 	return ""
 }
 
-// RefreshChecklist brings a quality checklist's ticks up to date. A tick on a
-// point that specbot had left open is a reader's, and stays; so does any item
-// in other words. It returns no file if nothing changed.
+// RefreshChecklist brings a quality checklist's ticks up to date, and returns no file if
+// nothing changed. It keeps a person's tick on an item that specbot had left open, and
+// leaves items that it does not know alone.
 func RefreshChecklist(doc *spec.Document, points []check.Point) []File {
 	lines := strings.Split(doc.Text+"\n", "\n")
 	editor := edit.New(doc)

@@ -28,7 +28,7 @@ type Drafter interface {
 	Tasks(ctx context.Context, req Request) (Result, error)
 }
 
-// Request is all that a drafter may know.
+// Request holds everything that a drafter is given.
 type Request struct {
 	// Repo is the commit that the result will be committed on.
 	Repo fs.FS
@@ -51,10 +51,10 @@ type Request struct {
 // Overlay returns the repository as it would be with files committed.
 func (r Request) Overlay(files []File) fs.FS { return edit.Overlay(r.Repo, files) }
 
-// Date is the day of the request, as files spell it.
+// Date returns the day of the request as YYYY-MM-DD.
 func (r Request) Date() string { return r.Today.Format("2006-01-02") }
 
-// BranchName is Branch or, if that is not known, the name that it would have.
+// BranchName returns Branch or, if that is empty, the name of the feature's folder.
 func (r Request) BranchName() string { return cmp.Or(r.Branch, path.Base(r.Dir)) }
 
 // Issue is the request that the feature began as. Number is 0 if there is none.
@@ -66,8 +66,8 @@ type Issue struct {
 	URL    string
 }
 
-// Remark is a comment that stood before the command, by the issue's author or
-// by someone with write permission.
+// Remark is a comment that was made before the command, by the issue's author or by
+// someone with write permission.
 type Remark struct {
 	Author string
 	Body   string
@@ -83,8 +83,8 @@ type Result struct {
 // File is a file's whole new content.
 type File = edit.File
 
-// Refusal is a failure that trying again will not cure. Its text is plain, is
-// safe to show on GitHub, and names the cause and the fix.
+// Refusal is an error that retrying will not fix. Its text is plain, is safe to show on
+// GitHub, and names the cause and the fix.
 type Refusal string
 
 func (r Refusal) Error() string { return string(r) }

@@ -11,8 +11,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
-// Feature reads the feature as it stands, which is empty if its folder holds
-// none. A spec, plan or task list that cannot be read is a Refusal.
+// Feature reads the feature, and returns an empty one if its folder holds none. A spec,
+// plan or task list that cannot be read is a Refusal.
 func (r Request) Feature() (*spec.Feature, error) {
 	f, err := spec.Read(r.Repo, r.Dir)
 	switch {
@@ -29,7 +29,7 @@ func (r Request) Feature() (*spec.Feature, error) {
 	return f, nil
 }
 
-// Specified is Feature for the commands that start from a spec.
+// Specified is [Request.Feature], but refuses a feature that has no spec.
 func (r Request) Specified() (*spec.Feature, error) {
 	f, err := r.Feature()
 	if err == nil && len(f.Specs) == 0 {
@@ -38,7 +38,7 @@ func (r Request) Specified() (*spec.Feature, error) {
 	return f, err
 }
 
-// Unspecified is Feature for the commands that start a spec.
+// Unspecified is [Request.Feature], but refuses a feature that has a spec already.
 func (r Request) Unspecified() (*spec.Feature, error) {
 	f, err := r.Feature()
 	if err == nil && len(f.Specs) > 0 {
@@ -47,8 +47,8 @@ func (r Request) Unspecified() (*spec.Feature, error) {
 	return f, err
 }
 
-// RefuseUnreadable turns the error for a file that cannot be understood into a
-// Refusal. It passes any other on.
+// RefuseUnreadable turns a *spec.UnreadableError into a Refusal, and returns any other
+// error as it is.
 func RefuseUnreadable(err error) error {
 	if bad, ok := errors.AsType[*spec.UnreadableError](err); ok {
 		return unreadable(bad.Problem)
@@ -60,13 +60,13 @@ func unreadable(p spec.Problem) Refusal {
 	return Refusal(fmt.Sprintf("%s cannot be read: %s. %s", p.File, strings.TrimSuffix(p.Cause, "."), p.Fix))
 }
 
-// Tool names the tool whose format a feature is in.
+// Tool returns the name of the tool whose format a feature is in.
 func Tool(f *spec.Feature) string {
 	return map[spec.Format]string{spec.SpecKit: "Spec Kit", spec.Kiro: "Kiro", spec.OpenSpec: "OpenSpec"}[f.Format]
 }
 
 var reservedName = lazy.MustCompile(`(?i)^(spec|plan|tasks|design|requirements|bugfix|proposal|agents|claude|gemini)\.md$`)
 
-// Reserved reports whether tools would take a file by this name for part of a
-// feature, or for their instructions.
+// Reserved reports whether a file's name means something to spec tools or coding agents,
+// as plan.md and AGENTS.md do.
 func Reserved(file string) bool { return reservedName.MatchString(path.Base(file)) }

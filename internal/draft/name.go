@@ -56,7 +56,7 @@ func Title(typed string) string {
 	}
 }
 
-// Slug names a feature after the first line of text that has words: two to
+// Slug returns a feature's name, made from the first line of text that has words: two to
 // four of them, in a-z and 0-9, whatever the language.
 func Slug(text string) string {
 	var parts []string
@@ -114,6 +114,8 @@ func CleanName(typed string) (string, error) {
 	return name, nil
 }
 
+// asciiWords returns the transliterated words of text, without Chinese and Japanese
+// particles.
 func asciiWords(text string) []string {
 	text = norm.NFKC.String(text)
 	japanese := strings.ContainsFunc(text, func(r rune) bool { return unicode.In(r, unicode.Hiragana, unicode.Katakana) })
@@ -130,6 +132,7 @@ func asciiWords(text string) []string {
 	return words.Lower(transliterate(text))
 }
 
+// transliterate returns text in lower-case ASCII, without symbols or apostrophes.
 func transliterate(text string) string {
 	text = strings.Map(func(r rune) rune {
 		if unicode.IsSymbol(r) {

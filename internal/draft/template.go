@@ -18,7 +18,7 @@ const (
 	SmallTemplate = "small"
 )
 
-// TemplateName is the spec outline that was asked for.
+// TemplateName returns the name of the spec template that was asked for.
 func (r Request) TemplateName() string {
 	name := strings.ToLower(strings.TrimSpace(r.Template))
 	if name == "spec" {
@@ -27,12 +27,13 @@ func (r Request) TemplateName() string {
 	return cmp.Or(name, DefaultTemplate)
 }
 
-// SpecOutline is Outline for the template that was asked for. An unknown name
-// is a Refusal that lists the valid ones.
+// SpecOutline is [Request.Outline] for the spec template that was asked for. An unknown
+// name is a Refusal that lists the valid ones.
 func (r Request) SpecOutline() (text string, own bool, err error) {
 	name := r.TemplateName()
 	if !slices.Contains([]string{"plan", "tasks", "checklist", "constitution", "agent-file"}, name) {
-		if text, own, err = r.Outline(name); !errors.Is(err, templates.ErrUnknown) {
+		text, own, err = r.Outline(name)
+		if !errors.Is(err, templates.ErrUnknown) {
 			return text, own, err
 		}
 	}
@@ -43,8 +44,8 @@ func (r Request) SpecOutline() (text string, own bool, err error) {
 	return "", false, Refusal(fmt.Sprintf("There is no spec template called %.40q. Use one of: %s.", name, strings.Join(names, ", ")))
 }
 
-// Outline is templates.Lookup for this feature, with a fault in the
-// repository's own files turned into a Refusal.
+// Outline returns the named template, and whether it is the repository's own. One that
+// cannot be used is a Refusal.
 func (r Request) Outline(name string) (text string, own bool, err error) {
 	text, own, err = templates.Lookup(r.Trusted, r.Dir, name)
 	if errors.Is(err, templates.ErrUnusable) {
@@ -53,8 +54,8 @@ func (r Request) Outline(name string) (text string, own bool, err error) {
 	return text, own, err
 }
 
-// WithTasks adds to a spec's result the tasks that d drafts from it, if its
-// template is the one that asks for both at once.
+// WithTasks adds to result the tasks that d drafts from its spec, if the request is for
+// SmallTemplate.
 func WithTasks(ctx context.Context, d Drafter, req Request, result Result) (Result, error) {
 	if req.TemplateName() != SmallTemplate {
 		return result, nil

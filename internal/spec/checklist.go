@@ -14,7 +14,7 @@ func readChecklist(d *Document, name string) Checklist {
 		if !b.Boxed || b.Quoted {
 			continue
 		}
-		item := ChecklistItem{Place: d.place(i), Text: oneLine(b.Text), Done: b.Ticked, Priority: markedPriority(b.Text)}
+		item := ChecklistItem{Place: d.place(i), Text: unwrap(b.Text), Done: b.Ticked, Priority: markedPriority(b.Text)}
 		if l, ok := cutLead(item.Text); ok && l.Numbered() && l.Family != "P" && !IsRequirementFamily(l.Family) {
 			item.ID, item.Text = l.Text, l.rest
 		}
@@ -34,7 +34,7 @@ func (c Checklist) Ticked() int {
 // markedPriority finds "[P0]", "(P1)" or "**P2**", but not a P1 in a sentence.
 func markedPriority(text string) string {
 	p := findPriority(text)
-	if p != "" && (strs.ContainsAny(text, "["+p+"]", "("+p+")", "*"+p+"*", p+":", "riority: "+p) || strings.HasPrefix(text, p)) {
+	if p != "" && (strs.ContainsAny(text, "["+p+"]", "("+p+")", "*"+p+"*", p+":", "Priority: "+p, "priority: "+p) || strings.HasPrefix(text, p)) {
 		return p
 	}
 	return ""

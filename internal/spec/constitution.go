@@ -61,8 +61,9 @@ func Constitution(fsys fs.FS, featureDir string) (doc *Document, principles []Pr
 
 var numberedPrinciple = regexp.MustCompile(`^(?:(?:Principle|Article) +[IVX\d]+|[IVX]+[.:)])`)
 
-// Principles reads the document as a constitution.
+// Principles returns the principles of a constitution.
 func (d *Document) Principles() []Principle {
+	// "princip" starts the word in English and in the Romance languages.
 	underPrinciples := func(b *Block) bool {
 		return b.heading > 0 && !numberedPrinciple.MatchString(d.Blocks[b.heading].Text) &&
 			strs.ContainsAny(strings.ToLower(d.Blocks[b.heading].Text), "princip", "prinzip", "原則", "原则", "원칙", "принцип")

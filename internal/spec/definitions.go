@@ -20,19 +20,19 @@ const (
 // candidate is a block that opens with an id, and so may define it.
 type candidate struct {
 	lead
-	block int
-	shape shape
-	// home is true in a section meant for such definitions, aside in one that
-	// talks about definitions made elsewhere.
-	home, aside bool
+	block        int
+	shape        shape
+	inOwnSection bool // in a section meant for such definitions
+	inRecap      bool // in a section that discusses definitions made elsewhere
 }
 
+// rank orders the candidates for one id: the highest is its definition.
 func (c candidate) rank() int {
 	rank := int(c.shape)
-	if c.home {
+	if c.inOwnSection {
 		rank += 10
 	}
-	if !c.aside {
+	if !c.inRecap {
 		rank += 20
 	}
 	if !c.struck {
@@ -92,18 +92,19 @@ func (f *Feature) readDefinitions(d *Document) {
 		}
 		switch {
 		case c.Family == "SC":
-			c.situate(d, aboutCriteria)
+			c.classifySection(d, aboutCriteria)
 			criteria = append(criteria, c)
 		case IsRequirementFamily(c.Family):
-			c.situate(d, aboutRequirements)
+			c.classifySection(d, aboutRequirements)
 			requirements = append(requirements, c)
 		case !notRequirements[c.Family] && (c.shape >= boldShape || c.shape == rowShape || len(c.Text) > len(c.Family)+2 && c.punctuated):
-			if c.situate(d, aboutRequirements); c.home && !c.aside && (len(c.Text) > len(c.Family)+1 || c.Family == "R") {
+			c.classifySection(d, aboutRequirements)
+			if c.inOwnSection && !c.inRecap && (len(c.Text) > len(c.Family)+1 || c.Family == "R") {
 				requirements = append(requirements, c)
 			}
 		}
 	}
-	requirements, criteria = f.settle(d, requirements), f.settle(d, criteria)
+	requirements, criteria = f.chooseDefinitions(d, requirements), f.chooseDefinitions(d, criteria)
 	for n, c := range requirements {
 		place, text := d.definition(c, requirements[n+1:])
 		f.Requirements = append(f.Requirements, Requirement{Place: place, ID: c.Text, Text: text, Retired: d.retired(c)})
@@ -114,21 +115,24 @@ func (f *Feature) readDefinitions(d *Document) {
 	}
 }
 
-func (c *candidate) situate(d *Document, home topic) {
+// classifySection records whether the candidate is in a section about the given topic, or
+// in a recap.
+func (c *candidate) classifySection(d *Document, own topic) {
 	b := &d.Blocks[c.block]
 	var topics topic
 	if b.heading >= 0 {
 		topics = d.Blocks[b.heading].topics
 	}
-	c.home = topics&home != 0
+	c.inOwnSection = topics&own != 0
 	// Under "Requirements", "Status display" is a group of them and no recap.
-	c.aside = !c.home && topics&(aboutRecap|aboutCoverage|aboutDependencies) != 0 || topics&aboutCoverage != 0 && c.shape < boldShape
+	c.inRecap = !c.inOwnSection && topics&(aboutRecap|aboutCoverage|aboutDependencies) != 0 || topics&aboutCoverage != 0 && c.shape < boldShape
 }
 
-// settle picks each id's definition, in file order, and records true repeats.
-func (f *Feature) settle(d *Document, candidates []candidate) []candidate {
+// chooseDefinitions returns the candidate that defines each id, in file order, and records
+// second definitions as duplicates.
+func (f *Feature) chooseDefinitions(d *Document, candidates []candidate) []candidate {
 	best := make(map[string]candidate, len(candidates))
-	top := map[string]int{} // by family: the rank of its surest definition
+	top := map[string]int{} // by family: the rank of its best definition
 	for _, c := range candidates {
 		if other, seen := best[c.Text]; !seen || c.rank() > other.rank() {
 			best[c.Text] = c
@@ -155,25 +159,25 @@ func (f *Feature) settle(d *Document, candidates []candidate) []candidate {
 	return defined
 }
 
-// defines reports whether an id's best candidate is a definition at all, given
-// how the rest of its family is defined.
+// defines reports whether an id's best candidate is a definition at all. top is the best
+// rank in its family.
 func (d *Document) defines(c candidate, top int) bool {
 	b := &d.Blocks[c.block]
 	switch {
 	case c.struck:
-		return c.home || !c.aside
+		return c.inOwnSection || !c.inRecap
 	case c.rest == "" && b.end == c.block+1 && c.shape < boldShape:
 		return false
 	case c.shape == bareShape: // "FR-003 covers this" is a sentence
-		return c.home && !c.aside && (c.rank() == top || b.Kind == Paragraph) && (c.rest == "" || !isLower(c.rest[0]))
+		return c.inOwnSection && !c.inRecap && (c.rank() == top || b.Kind == Paragraph) && (c.rest == "" || !isLower(c.rest[0]))
 	case c.shape == boldShape && !c.punctuated && c.rest != "" && isLower(c.rest[0]):
-		return c.home && b.parent < 0
-	case c.aside && c.home && (c.shape == punctuatedShape || obliges(c.rest)): // a group such as "Field mapping"
+		return c.inOwnSection && b.parent < 0
+	case c.inRecap && c.inOwnSection && (c.shape == punctuatedShape || statesObligation(c.rest)): // a group such as "Field mapping"
 		return true
-	case c.aside:
+	case c.inRecap:
 		return c.rank() == top && c.shape > rowShape || c.shape >= boldShape && c.punctuated && !b.about(aboutDependencies|aboutCoverage)
 	}
-	return c.home || c.shape >= boldShape || c.rank() == top || b.parent < 0
+	return c.inOwnSection || c.shape >= boldShape || c.rank() == top || b.parent < 0
 }
 
 // definition returns a definition's lines and text, which run until the next one.
@@ -197,7 +201,8 @@ func (d *Document) definition(c candidate, following []candidate) (Place, string
 	return place, d.join(c.rest, c.block+1, end)
 }
 
-// rowText joins the cells that say something, leaving out "Must" or "Open".
+// rowText joins the cells of a row that hold prose, leaving out short ones such as "Must"
+// or "Open".
 func rowText(row string) string {
 	var kept []string
 	cells := (&Block{Text: row}).Cells()

@@ -29,7 +29,8 @@ func endsWith(text string, words []string) bool {
 	return false
 }
 
-func connective(text string) string {
+// trailingWords returns the end of text in lower case and without marks, for endsWith.
+func trailingWords(text string) string {
 	text = strings.ToLower(strings.TrimRight(tail(text, 48), " \n:*_`[(|"))
 	text = strings.TrimSuffix(strings.TrimSuffix(text, " tasks"), " task")
 	return strings.TrimRight(strings.ReplaceAll(text, "\n", " "), ":*")
@@ -46,10 +47,10 @@ func (l *linker) readOwnDependencies(e *entry, b *Block, groups []group) {
 		if family := g.mentions[0].Family; family != "" && !l.tasks.families[family] {
 			continue
 		}
-		words := connective(b.Text[:g.start])
+		words := trailingWords(b.Text[:g.start])
 		// "T003 (the schema), T004" goes on with the same list.
 		stated := endsWith(words, waitWords) || strings.HasSuffix(words, "(after") ||
-			carried && previousEnd <= g.start && isGloss(b.Text[previousEnd:g.start]) ||
+			carried && previousEnd <= g.start && isParenthetical(b.Text[previousEnd:g.start]) ||
 			column > 0 && strings.Count(b.Text[:g.start], "|") == column
 		carried, previousEnd = stated, g.end
 		switch {
@@ -61,14 +62,14 @@ func (l *linker) readOwnDependencies(e *entry, b *Block, groups []group) {
 			l.depend(b, []string{e.ID}, g, false)
 		case endsWith(words, blockWords) && !hasOtherSubject(b.Text[:g.start], e.ID, l.tasks.families):
 			for _, later := range l.resolveAll(l.tasks, []group{g}) {
-				l.wait(b.LineAt(g.start), later, e.ID, strings.Contains(tail(b.Text[:g.start], 5), ":"))
+				l.addDependency(b.LineAt(g.start), later, e.ID, strings.Contains(tail(b.Text[:g.start], 5), ":"))
 			}
 		}
 	}
 }
 
-// hasOtherSubject reports whether before ends like "T009 depends on", which is
-// about T009 and not about the task that says it.
+// hasOtherSubject reports whether before ends like "T009 depends on", so that the
+// dependency is another task's and not that of self.
 func hasOtherSubject(before, self string, families map[string]bool) bool {
 	before = tail(before, 32)
 	for _, g := range scanGroups(before, families, "") {
@@ -79,12 +80,15 @@ func hasOtherSubject(before, self string, families map[string]bool) bool {
 	return false
 }
 
-func isGloss(between string) bool {
+// isParenthetical reports whether the text between two ids is a remark in brackets
+// followed by a comma or "and".
+func isParenthetical(between string) bool {
 	between = strings.TrimSpace(between)
 	return strings.HasPrefix(between, "(") && strs.HasAnySuffix(between, "),", ") and", "), and", ") +") && strings.Count(between, ")") == 1
 }
 
-// dependencyColumn counts the bars before a row's "Depends on" cell; 0 if it has none.
+// dependencyColumn returns the position of a row's "Depends on" cell, counted from 1, or 0
+// if it has none.
 func (l *linker) dependencyColumn(b *Block) int {
 	if b.Kind != Row {
 		return 0
@@ -95,14 +99,14 @@ func (l *linker) dependencyColumn(b *Block) int {
 // numberedDependencies finds "depends on 2.1, 2.3", where ids are plain numbers.
 func numberedDependencies(text string) []group {
 	var groups []group
-	if !strs.ContainsAny(text, "epend", "locked by", "依") {
+	if !strs.ContainsAny(text, "depend", "Depend", "blocked by", "Blocked by", "依") {
 		return nil
 	}
 	for i := 1; i < len(text) && len(groups) < maxRange; i++ {
 		if !isDigit(text[i]) || !strings.ContainsRune(" :[", rune(text[i-1])) {
 			continue
 		}
-		if words := connective(text[:i]); !endsWith(words, waitWords) || strings.HasSuffix(words, "requires") {
+		if words := trailingWords(text[:i]); !endsWith(words, waitWords) || strings.HasSuffix(words, "requires") {
 			continue
 		}
 		g := numberGroup(text[i:])
@@ -138,7 +142,7 @@ func (l *linker) readDependencyNote(b *Block, groups []group) {
 		if rest := strings.TrimLeft(between, "*` "); strings.HasPrefix(rest, "(") && strings.Contains(rest, ")") {
 			_, between, _ = strings.Cut(rest, ")")
 		}
-		words := connective(between)
+		words := trailingWords(between)
 		if len(between) > 32 || strings.ContainsAny(between, ".;,|)") {
 			continue
 		}
@@ -157,47 +161,52 @@ func (l *linker) readDependencyNote(b *Block, groups []group) {
 	}
 }
 
+// depend records that each of tasks depends on each id of the group.
 func (l *linker) depend(b *Block, tasks []string, on group, stated bool) {
 	if len(tasks) == 0 {
 		return
 	}
 	for _, m := range on.mentions {
 		ids := l.tasks.resolve(m)
-		if l.budget -= len(ids) * len(tasks); l.budget < 0 {
+		l.budget -= len(ids) * len(tasks)
+		if l.budget < 0 {
 			return
 		}
 		if len(ids) == 0 && stated {
-			l.unknown(b, m, tasks[0], true)
+			l.reportUnknown(b, m, tasks[0], true)
 		}
 		line := b.LineAt(m.offset)
 		for _, task := range tasks {
 			for _, id := range ids {
-				// A range or a parent that takes in the task itself is loose talk, not a cycle.
+				// A range or a parent that takes in the task itself is imprecise wording, not a cycle.
 				if exact := m.last == "" && Key(id) == Key(m.Text); exact || id != task {
-					l.wait(line, task, id, stated && (exact || l.tasks.exact[id] < l.tasks.exact[task]))
+					l.addDependency(line, task, id, stated && (exact || l.tasks.exact[id] < l.tasks.exact[task]))
 				}
 			}
 		}
 	}
 }
 
-// dependInOrder keeps an arrow only where it agrees with the file's order,
-// because people draw arrows both ways.
+// dependInOrder is depend for an arrow. It keeps only the pairs that agree with the file's
+// order, because people draw arrows both ways.
 func (l *linker) dependInOrder(b *Block, tasks []string, on group) {
 	line, ids := b.LineAt(on.start), l.resolveAll(l.tasks, []group{on})
-	if l.budget -= len(ids) * len(tasks); l.budget < 0 {
+	l.budget -= len(ids) * len(tasks)
+	if l.budget < 0 {
 		return
 	}
 	for _, id := range ids {
 		for _, task := range tasks {
 			if l.tasks.exact[id] < l.tasks.exact[task] {
-				l.wait(line, task, id, false)
+				l.addDependency(line, task, id, false)
 			}
 		}
 	}
 }
 
-func (l *linker) wait(line int, task, on string, stated bool) {
+// addDependency records that task depends on another. A stated dependency replaces a
+// hinted one.
+func (l *linker) addDependency(line int, task, on string, stated bool) {
 	pair := [2]string{task, on}
 	n, known := l.tasks.exact[task]
 	if !known || on == "" {

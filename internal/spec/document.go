@@ -118,7 +118,7 @@ func Parse(path string, raw []byte) (*Document, error) {
 // encoding and line ends. Lines that the document already has keep their bytes.
 func (d *Document) Encode(text string) []byte { return d.file.Encode(text) }
 
-// conflictLine finds git's conflict markers outside code; 0 if there are none.
+// conflictLine returns the line of git's first conflict marker outside code, or 0.
 func (d *Document) conflictLine() int {
 	if !strings.Contains(d.Text, "\n>>>>>>> ") {
 		return 0
@@ -136,6 +136,7 @@ func tooLarge(path string) error {
 		"Split the feature, or move bulky data to a file of its own.")
 }
 
+// blankFrontMatter replaces YAML front matter with empty lines.
 func blankFrontMatter(text string) string {
 	first, rest, _ := strings.Cut(text, "\n")
 	if strings.TrimSpace(first) != "---" {
@@ -144,7 +145,8 @@ func blankFrontMatter(text string) string {
 	size, keyed := len(first)+1, false
 	for line := range strings.Lines(rest) {
 		size += len(line)
-		switch line = strings.TrimSpace(line); {
+		line = strings.TrimSpace(line)
+		switch {
 		case line == "---" || line == "...":
 			return strings.Repeat("\n", strings.Count(text[:size], "\n")) + text[size:]
 		case line == "" || keyed:
@@ -205,7 +207,7 @@ func (d *Document) place(i int) Place {
 
 func (d *Document) at(line int) Place { return Place{d.Path, line, line} }
 
-// title is the first heading, if that is of the top level.
+// title returns the first heading if it is of level 1, and otherwise "".
 func (d *Document) title() string {
 	for i := range d.Blocks {
 		if b := &d.Blocks[i]; b.Kind == Heading {
@@ -218,9 +220,10 @@ func (d *Document) title() string {
 	return ""
 }
 
-// join returns first, then the blocks from one index up to another, a line each.
+// join returns first and then the text of the blocks from index from up to index to, each
+// on one line.
 func (d *Document) join(first string, from, to int) string {
-	first = oneLine(first)
+	first = unwrap(first)
 	if from >= to {
 		return first
 	}
@@ -234,7 +237,7 @@ func (d *Document) join(first string, from, to int) string {
 			if b.Kind == Item {
 				out.WriteString("- ")
 			}
-			out.WriteString(oneLine(b.Text))
+			out.WriteString(unwrap(b.Text))
 		}
 	}
 	return out.String()

@@ -9,8 +9,9 @@ import (
 
 var colorCode = regexp.MustCompile(`^\x1b\[[0-9;]*[mK]`)
 
-// fold replaces the characters that look like ASCII, or like nothing, so that
-// the readers meet one spelling. It keeps every line where it is.
+// fold replaces full-width and other look-alike characters with ASCII, and removes
+// invisible ones, so that the readers need know only one spelling. Lines keep their
+// numbers.
 func fold(text string) string {
 	var out strings.Builder
 	copied, previous := 0, rune(0)
@@ -21,7 +22,7 @@ func fold(text string) string {
 			continue
 		}
 		r, size := utf8.DecodeRuneInString(text[i:])
-		plain := foldRune(r, previous)
+		plain := foldToASCII(r, previous)
 		if r == '\x1b' { // pasted from a terminal
 			size, plain = max(1, len(colorCode.FindString(head(text[i:], 32)))), -1
 		}
@@ -43,7 +44,7 @@ func fold(text string) string {
 	return out.String()
 }
 
-func foldRune(r, previous rune) rune {
+func foldToASCII(r, previous rune) rune {
 	switch r {
 	case '\r', '\u00a0', '\u2002', '\u2003', '\u2007', '\u2009', '\u202f', '\u3000':
 		return ' '

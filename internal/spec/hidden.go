@@ -2,8 +2,8 @@ package spec
 
 import "strings"
 
-// reportHiddenTasks finds tasks that a stray fence or an unknown layout keeps
-// from being read, so that they never pass as an empty list.
+// reportHiddenTasks records a Problem if a stray fence or an unknown layout keeps tasks
+// from being read, so that they do not pass for an empty list.
 func (f *Feature) reportHiddenTasks(d *Document, read *index) {
 	for _, c := range d.code {
 		hidden := 0
@@ -30,6 +30,8 @@ func (f *Feature) reportHiddenTasks(d *Document, read *index) {
 	}
 }
 
+// reportUnknownLayout records a Problem for the first line that has a task's id but was
+// not read as a task.
 func (f *Feature) reportUnknownLayout(d *Document) {
 	for i := range d.Blocks {
 		b := &d.Blocks[i]

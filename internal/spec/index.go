@@ -37,7 +37,8 @@ func newIndex(ids []string) *index {
 	return x
 }
 
-// parentID is FR-003 for FR-003b and FR-003.1, and empty for FR-003.
+// parentID returns the id that id is a clause of: FR-003 for FR-003b and FR-003.1, and ""
+// for FR-003.
 func parentID(id string) string {
 	stem, digits, suffix := SplitID(id)
 	switch {
@@ -83,13 +84,14 @@ func (x *index) resolve(m mention) []string {
 	return nil
 }
 
-func (x *index) spent() bool { return x.spanned > maxLinks }
+// overLimit reports whether ranges have spanned more numbers than are allowed.
+func (x *index) overLimit() bool { return x.spanned > maxLinks }
 
 // between expands a range by number, with the lettered ids that fall inside it.
 func (x *index) between(first, last string) []string {
 	stem, from, fromSuffix := SplitID(first)
 	lastStem, to, toSuffix := SplitID(last)
-	low, _ := strconv.Atoi(from) // a bad number makes a range that the test below refuses
+	low, _ := strconv.Atoi(from) // a bad number is 0, which the next line rejects
 	high, _ := strconv.Atoi(to)
 	if Key(stem) != Key(lastStem) || low > high || high == 0 || high-low >= maxRange {
 		i, ok := x.find(first)
@@ -99,7 +101,8 @@ func (x *index) between(first, last string) []string {
 		}
 		return append(append([]string(nil), x.resolve(mention{ID: ID{Text: first}})...), x.resolve(mention{ID: ID{Text: last}})...)
 	}
-	if x.spanned += high - low; x.spent() {
+	x.spanned += high - low
+	if x.overLimit() {
 		return nil
 	}
 	var ids []string

@@ -80,7 +80,7 @@ func (f *Feature) readKiroRequirement(d *Document, heading int, number, title st
 		}
 	}
 	if heading+1 < end && d.Blocks[heading+1].Kind == Paragraph {
-		story.Text = oneLine(d.Blocks[heading+1].Text)
+		story.Text = unwrap(d.Blocks[heading+1].Text)
 		if _, value, ok := cutLabel(story.Text); ok {
 			story.Text = value
 		}
@@ -144,17 +144,17 @@ func (l *linker) readKiroCitations(e *entry, b *Block) {
 			if labelled || strings.Contains(m.Text, ".") {
 				l.cite(e, ids...)
 			}
-			if len(ids) == 0 && sure && len(l.Requirements) > 0 && l.Requirements[0].Story != "" && !l.hasBareStory(m.Text) {
-				l.unknown(b, m, e.ID, false)
+			if len(ids) == 0 && sure && len(l.Requirements) > 0 && l.Requirements[0].Story != "" && !l.hasStoryWithoutCriteria(m.Text) {
+				l.reportUnknown(b, m, e.ID, false)
 			}
 		}
 		from = start + g.end
 	}
 }
 
-// hasBareStory reports whether id falls under a requirement heading that has no
+// hasStoryWithoutCriteria reports whether id is under a requirement heading that has no
 // numbered criteria to check it against.
-func (l *linker) hasBareStory(id string) bool {
+func (l *linker) hasStoryWithoutCriteria(id string) bool {
 	number, _, _ := strings.Cut(id, ".")
 	_, exists := l.storyIndex.exact["US"+number]
 	return exists && len(l.requirements.children[Key(number)]) == 0

@@ -8,7 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-// lead is an id that opens a block, and how it is set.
+// lead is an id that opens a block, with its formatting and the text after it.
 type lead struct {
 	ID
 	rest       string
@@ -33,6 +33,7 @@ func trimDecoration(s string) string {
 	})
 }
 
+// cutLead reads the id that opens s, after any formatting.
 func cutLead(s string) (lead, bool) {
 	bare := trimDecoration(s)
 	id, ok := LeadingID(bare)
@@ -63,6 +64,8 @@ func cutLead(s string) (lead, bool) {
 	return l, true
 }
 
+// cutSeparator removes a leading colon, dash or full stop, and reports whether there was
+// one.
 func cutSeparator(s string) (string, bool) {
 	s = strings.TrimLeft(s, " \t")
 	r, size := utf8.DecodeRuneInString(s)

@@ -7,6 +7,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
+// opensComment reports whether an HTML comment is open at the end of line, given whether
+// one was open at its start.
 func opensComment(line string, open bool) bool {
 	if strings.Contains(line, "<!--") {
 		i := strings.LastIndex(line, "<!--")
@@ -15,7 +17,8 @@ func opensComment(line string, open bool) bool {
 	return open && !strings.Contains(line, "-->")
 }
 
-// startsBlock reports whether line stands apart from the line above it.
+// startsBlock reports whether line starts a new block, although no blank line separates it
+// from the line above.
 func startsBlock(line, above string) bool {
 	if _, ok := cutTypedBullet(line); ok || strings.HasPrefix(line, "|") {
 		return true

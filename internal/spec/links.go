@@ -32,7 +32,8 @@ type citation struct {
 	id    string
 }
 
-// columns are the places of a table's telling columns, counted from 1; 0 if absent.
+// columns are the positions of a table's "Depends on" and "Tasks" columns, counted
+// from 1; 0 if absent.
 type columns struct{ waits, tasks int }
 
 func (l *linker) columnsOf(row *Block) columns {
@@ -41,7 +42,7 @@ func (l *linker) columnsOf(row *Block) columns {
 		return c
 	}
 	header := l.doc.Blocks[row.table].Cells()
-	c.waits = 1 + slices.IndexFunc(header, func(cell string) bool { return endsWith(connective(cell), waitWords) })
+	c.waits = 1 + slices.IndexFunc(header, func(cell string) bool { return endsWith(trailingWords(cell), waitWords) })
 	if topicsOf(header[0])&aboutRequirements != 0 {
 		c.tasks = 1 + slices.IndexFunc(header, func(cell string) bool { return strings.HasPrefix(strings.ToLower(plain(cell)), "task") })
 	}
@@ -57,7 +58,8 @@ func (f *Feature) linkTasks(d *Document, kiro *kiroNames) {
 		criteria: newIndex(lists.Map(f.Criteria, func(c Criterion) string { return c.ID })),
 	}
 	l.tasks = newIndex(lists.Map(l.entries, func(e entry) string { return e.ID }))
-	if l.requirements = newIndex(nil); f.Format != OpenSpec {
+	l.requirements = newIndex(nil)
+	if f.Format != OpenSpec {
 		l.requirements = newIndex(lists.Map(f.Requirements, func(r Requirement) string { return r.ID }))
 	}
 	if f.Format != SpecKit {
@@ -83,10 +85,10 @@ func (f *Feature) linkTasks(d *Document, kiro *kiroNames) {
 			l.readNote(b)
 		}
 	}
-	if l.budget < 0 || slices.ContainsFunc([]*index{l.requirements, l.criteria, l.tasks, f.storyIndex}, (*index).spent) {
+	if l.budget < 0 || slices.ContainsFunc([]*index{l.requirements, l.criteria, l.tasks, f.storyIndex}, (*index).overLimit) {
 		f.Problems = append(f.Problems, Problem{d.at(1), fmt.Sprintf("its citations and dependencies are over the limit of %d", maxLinks), "Use narrower ranges."})
 	}
-	l.adoptSubtasks()
+	l.linkSubtasks()
 	f.Tasks = slices.Grow(f.Tasks, len(l.entries))
 	for i := range l.entries {
 		f.Tasks = append(f.Tasks, l.entries[i].Task)
@@ -99,7 +101,8 @@ func (l *linker) groups(text string) []group {
 }
 
 func (l *linker) cite(e *entry, ids ...string) {
-	if l.budget -= len(ids); l.budget < 0 {
+	l.budget -= len(ids)
+	if l.budget < 0 {
 		return
 	}
 	for _, id := range ids {
@@ -125,12 +128,12 @@ func (l *linker) readTaskBlock(e *entry, b *Block) {
 			}
 			ids := l.requirements.resolve(m)
 			if len(ids) == 0 && len(l.criteria.resolve(m)) == 0 {
-				l.unknown(b, m, e.ID, false)
-			} else if len(ids) != 1 || l.names(m, ids[0]) {
+				l.reportUnknown(b, m, e.ID, false)
+			} else if len(ids) != 1 || l.isCitation(m, ids[0]) {
 				l.cite(e, ids...)
 			}
 			if end := (mention{ID: ID{m.last, m.Family}, offset: m.offset}); len(ids) > 0 && len(m.last) == len(m.Text) && len(l.requirements.resolve(end)) == 0 {
-				l.unknown(b, end, e.ID, false)
+				l.reportUnknown(b, end, e.ID, false)
 			}
 		}
 	}
@@ -143,8 +146,9 @@ func (l *linker) readTaskBlock(e *entry, b *Block) {
 	}
 }
 
-// names reports whether m, which resolves to id, is sure enough to be a citation.
-func (l *linker) names(m mention, id string) bool {
+// isCitation reports whether m, which resolves to id, is certain enough to count as a
+// citation.
+func (l *linker) isCitation(m mention, id string) bool {
 	if m.Text == id || m.last != "" {
 		return true
 	}
@@ -185,7 +189,8 @@ func (l *linker) readNote(b *Block) {
 	}
 }
 
-// readCoverage pairs what opens a row or a bullet with the ids in the rest of it.
+// readCoverage records the citations in a coverage row or bullet, pairing the ids that
+// open it with the ids in the rest of it.
 func (l *linker) readCoverage(b *Block, requirements, tasks []group) {
 	opens := func(g group) bool { return trimDecoration(strings.TrimLeft(b.Text[:g.start], "| ")) == "" }
 	firstCell := func(groups []group) []group {
@@ -210,12 +215,12 @@ func (l *linker) readCoverage(b *Block, requirements, tasks []group) {
 	if b.Kind == Row && b.about(aboutCoverage) && opens(requirements[0]) {
 		for _, m := range requirements[0].mentions {
 			if len(l.requirements.resolve(m)) == 0 {
-				l.unknown(b, m, "", false)
+				l.reportUnknown(b, m, "", false)
 			}
 		}
 		for _, m := range tasks[0].mentions {
 			if len(l.tasks.resolve(m)) == 0 {
-				l.unknown(b, m, "", true)
+				l.reportUnknown(b, m, "", true)
 			}
 		}
 	}
@@ -233,9 +238,9 @@ func (l *linker) resolveAll(x *index, groups []group) []string {
 	return ids
 }
 
-// adoptSubtasks makes 2.1 a step of 2 where the file does not indent it, and
+// linkSubtasks makes 2.1 a step of 2 where the file does not indent it, and
 // gives a Kiro task the stories of its criteria.
-func (l *linker) adoptSubtasks() {
+func (l *linker) linkSubtasks() {
 	for n := range l.entries {
 		e := &l.entries[n]
 		if dot := strings.LastIndexByte(e.ID, '.'); e.Parent == "" && dot > 0 {

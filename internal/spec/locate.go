@@ -43,8 +43,8 @@ func (f folder) first(names ...string) fs.DirEntry {
 	return nil
 }
 
-// OpenSpecRoot returns the "openspec" folder that holds a change or a main
-// spec, and the path below it.
+// OpenSpecRoot splits the path of an OpenSpec change or main spec into its "openspec"
+// folder and the path below that.
 func OpenSpecRoot(dir string) (root, below string, ok bool) {
 	for _, kind := range [...]string{"/openspec/changes/", "/openspec/specs/"} {
 		if i := strings.LastIndex("/"+dir, kind); i >= 0 {
@@ -54,7 +54,7 @@ func OpenSpecRoot(dir string) (root, below string, ok bool) {
 	return "", "", false
 }
 
-// format says whose files the folder holds; empty if nobody's.
+// format returns the format of the feature files in the folder, or "" if it has none.
 func (f folder) format() Format {
 	if _, below, ok := OpenSpecRoot(f.path); ok {
 		if isChange(below) && f.has("proposal.md", "tasks.md", "design.md", "specs") || strings.HasPrefix(below, "specs/") && f.has("spec.md") {
@@ -91,8 +91,8 @@ var (
 	tooling = strs.SetOf("template templates _template _templates .template 000-template commands command prompts workflows rules agents skills speckit")
 )
 
-// isFeature is stricter than format: nobody pointed at this folder, and a lone
-// docs/spec.md or tasks.md is not a feature.
+// isFeature reports whether a folder that was found by searching holds a feature. It is
+// stricter than format, since a lone docs/spec.md or tasks.md is not a feature.
 func (f folder) isFeature() bool {
 	format := f.format()
 	if _, _, ok := OpenSpecRoot(f.path); format == "" || ok {
@@ -171,7 +171,7 @@ func Discover(fsys fs.FS, root string) ([]string, error) {
 	return dirs, nil
 }
 
-// Archived reports whether a feature folder has been put away as finished.
+// Archived reports whether a feature folder is in an archive of finished features.
 func Archived(dir string) bool {
 	if _, below, ok := OpenSpecRoot(dir); ok {
 		return strings.HasPrefix(below, "changes/archive/")

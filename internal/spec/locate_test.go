@@ -27,7 +27,8 @@ type watched struct {
 var errNetwork = errors.New("connection reset")
 
 func (w *watched) Open(name string) (fs.File, error) {
-	if w.opened = append(w.opened, name); name == w.broken {
+	w.opened = append(w.opened, name)
+	if name == w.broken {
 		return nil, errNetwork
 	}
 	return w.MapFS.Open(name)

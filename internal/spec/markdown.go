@@ -19,7 +19,7 @@ type flattener struct {
 	last     int   // the last line seen
 }
 
-// nesting is where a node stands.
+// nesting is a node's position among lists and quotes.
 type nesting struct {
 	parent int
 	quoted bool
@@ -51,7 +51,7 @@ func (f *flattener) walk(n ast.Node, in nesting) {
 		case *ast.Heading:
 			f.heading(n.Lines(), n.Level, in)
 		case *rawParagraph:
-			f.paragraph(n.Lines(), f.underlined(n.Lines(), in), in)
+			f.paragraph(n.Lines(), f.setextHeading(n.Lines(), in), in)
 		case *ast.List:
 			f.list(n, in)
 		case *ast.Blockquote:
@@ -103,10 +103,10 @@ func (f *flattener) heading(lines *text.Segments, level int, in nesting) {
 	f.headings = append(f.headings, i)
 }
 
-// underlined adds a paragraph's first line as a heading if a rule stands straight
-// under it, and returns how many lines that took. A bold line above a rule is a
-// heading only by accident.
-func (f *flattener) underlined(lines *text.Segments, in nesting) int {
+// setextHeading adds a paragraph's first line as a heading if it is underlined with = or
+// -, and returns how many lines that took. A bold line above a rule is not meant as a
+// heading.
+func (f *flattener) setextHeading(lines *text.Segments, in nesting) int {
 	below, _, _ := strings.Cut(f.source[lines.At(0).Stop:], "\n")
 	below = strings.TrimRight(below, " \t")
 	if in.quoted || in.parent >= 0 || len(below) < 2 || strings.Trim(below, below[:1]) != "" || strings.HasPrefix(f.segment(lines, 0), "**") {
@@ -179,7 +179,8 @@ func (f *flattener) paragraph(lines *text.Segments, from int, in nesting) {
 			b.Kind = HeaderRow
 			i++
 		}
-		if b.table = len(f.Blocks); table {
+		b.table = len(f.Blocks)
+		if table {
 			b.table = f.Blocks[b.table-1].table
 		}
 		f.add(b, in)
@@ -196,9 +197,9 @@ func (f *flattener) startsTable(lines *text.Segments, i int) bool {
 	return strings.Trim(rule, "|-: \t") == "" && strings.Contains(rule, "|") && strings.Contains(rule, "-")
 }
 
-// run adds one block of prose, and returns its index and the first line left.
-// People put one labelled line under another without a blank line between, so
-// such a line starts a block of its own.
+// run adds one block of prose, and returns its index and the first line after it. A
+// labelled line starts a new block, because people put one under another with no blank
+// line between.
 func (f *flattener) run(lines *text.Segments, from int, kind Kind, in nesting) (index, next int) {
 	body := f.segment(lines, from)
 	commented := opensComment(body, false)

@@ -46,7 +46,7 @@ func scanGroups(s string, wanted map[string]bool, dir string) []group {
 	}
 }
 
-// extend takes in the next id of the list or range, if there is one.
+// extend adds the next id of the list or range to g, and reports whether there was one.
 func (g *group) extend(s string) bool {
 	kind, skip := joinerAt(s[g.end:])
 	if kind == 0 {
@@ -58,9 +58,11 @@ func (g *group) extend(s string) bool {
 	size := len(id.Text)
 	if ok && id.Family == previous.Family {
 		next.ID = id
-	} else if next.Text, size = completeID(previous.Text, s[at:], strings.Contains(s[g.end:at], " ")); size > 0 {
-		next.Family, next.guessed = previous.Family, true
 	} else {
+		next.Text, size = completeID(previous.Text, s[at:], strings.Contains(s[g.end:at], " "))
+		next.Family, next.guessed = previous.Family, true
+	}
+	if size == 0 {
 		return false
 	}
 	g.end = at + size
@@ -98,8 +100,8 @@ var (
 	otherOwners = []string{"parent spec", "parent spec's", "parent", "parent's", "upstream", "prd", "親仕様"}
 )
 
-// isForeign reports whether the words around a list of ids give them to another
-// feature, as in "Spec 012 FR-003", "012/FR-003" or "FR-003 of feature 012".
+// isForeign reports whether the words around a list of ids say that they are another
+// feature's, as in "Spec 012 FR-003", "012/FR-003" or "FR-003 of feature 012".
 func isForeign(before, after, dir string) bool {
 	own := ParseFeatureName(dir)
 	other := func(match []string) bool {

@@ -35,7 +35,8 @@ func numberGroup(s string) group {
 		}
 		if n := len(g.mentions); kind == rangeJoiner {
 			first := g.mentions[n-1].Text
-			if g.mentions[n-1].last = number; !strings.Contains(number, ".") { // 2.3-5
+			g.mentions[n-1].last = number
+			if !strings.Contains(number, ".") { // 2.3-5
 				g.mentions[n-1].last = first[:strings.LastIndexByte(first, '.')+1] + number
 			}
 		} else {
@@ -43,11 +44,12 @@ func numberGroup(s string) group {
 		}
 		g.end = at + len(number)
 		at = g.end
-		if strings.HasPrefix(s[at:], " (") { // a gloss
+		if strings.HasPrefix(s[at:], " (") { // a remark in brackets
 			at += strings.IndexByte(head(s[at:], 200), ')') + 1
 		}
 		var skip int
-		if kind, skip = joinerAt(s[at:]); kind == 0 {
+		kind, skip = joinerAt(s[at:])
+		if kind == 0 {
 			return g
 		}
 		at += skip
@@ -55,8 +57,8 @@ func numberGroup(s string) group {
 	}
 }
 
-// toNumber returns the size of what may stand before a list's next number: a
-// word for it, or an id of another kind, as in "1.1, NFR-2, 3.1".
+// toNumber returns how many bytes to skip before a list's next number: a word such as
+// "Requirement", or an id of another kind, as in "1.1, NFR-2, 3.1".
 func toNumber(s string) int {
 	for _, word := range [...]string{"Requirement ", "Req ", "Task ", "task ", "R"} {
 		if len(s) > len(word) && strings.HasPrefix(s, word) && isDigit(s[len(word)]) {

@@ -112,7 +112,8 @@ func (d *Document) renames(from, to int) []Rename {
 				name = bare
 			}
 			last := len(renames) - 1
-			switch label = strings.ToUpper(label); {
+			label = strings.ToUpper(label)
+			switch {
 			case label == "FROM" || label == "从":
 				renames = append(renames, Rename{Place: d.at(b.Line + n), From: name})
 			case label != "TO" && label != "到":

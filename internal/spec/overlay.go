@@ -13,16 +13,16 @@ import (
 
 // Overlay returns base with files, keyed by path, laid over it. base may be nil.
 func Overlay(base fs.FS, files map[string][]byte) fs.FS {
-	o := overlay{base, files, map[string]map[string]draftInfo{".": {}}}
+	o := overlay{base, files, map[string]map[string]overlayInfo{".": {}}}
 	for name, content := range files {
-		info := draftInfo{name: path.Base(name), size: int64(len(content))}
+		info := overlayInfo{name: path.Base(name), size: int64(len(content))}
 		for fs.ValidPath(name) && name != "." {
 			name = path.Dir(name)
 			if o.dirs[name] == nil {
-				o.dirs[name] = map[string]draftInfo{}
+				o.dirs[name] = map[string]overlayInfo{}
 			}
 			o.dirs[name][info.name] = info
-			info = draftInfo{name: path.Base(name), dir: true}
+			info = overlayInfo{name: path.Base(name), dir: true}
 		}
 	}
 	return o
@@ -44,14 +44,14 @@ func Blank(base fs.FS, dir string, blank func(below string) bool) (fs.FS, error)
 type overlay struct {
 	base  fs.FS
 	files map[string][]byte
-	dirs  map[string]map[string]draftInfo
+	dirs  map[string]map[string]overlayInfo
 }
 
-func (o overlay) own(name string) (draftInfo, bool) {
+func (o overlay) own(name string) (overlayInfo, bool) {
 	if content, ok := o.files[name]; ok {
-		return draftInfo{name: path.Base(name), size: int64(len(content))}, true
+		return overlayInfo{name: path.Base(name), size: int64(len(content))}, true
 	}
-	return draftInfo{name: path.Base(name), dir: true}, o.dirs[name] != nil
+	return overlayInfo{name: path.Base(name), dir: true}, o.dirs[name] != nil
 }
 
 func (o overlay) Open(name string) (fs.File, error) {
@@ -62,16 +62,17 @@ func (o overlay) Open(name string) (fs.File, error) {
 		if err != nil {
 			return nil, err
 		}
-		return &draftFile{Reader: bytes.NewReader(nil), info: info, entries: entries}, nil
+		return &overlayFile{Reader: bytes.NewReader(nil), info: info, entries: entries}, nil
 	case ok:
-		return &draftFile{Reader: bytes.NewReader(o.files[name]), info: info}, nil
+		return &overlayFile{Reader: bytes.NewReader(o.files[name]), info: info}, nil
 	case o.base == nil:
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
 	}
 	return o.base.Open(name)
 }
 
-// Stat keeps fs.Stat from opening a file of base, which may be costly.
+// Stat implements [fs.StatFS], so that fs.Stat does not open a file of base, which may be
+// costly.
 func (o overlay) Stat(name string) (fs.FileInfo, error) {
 	if info, ok := o.own(name); ok {
 		return info, nil
@@ -101,16 +102,16 @@ func (o overlay) ReadDir(name string) ([]fs.DirEntry, error) {
 	return slices.SortedFunc(maps.Values(entries), func(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) }), nil
 }
 
-type draftFile struct {
+type overlayFile struct {
 	*bytes.Reader
-	info    draftInfo
+	info    overlayInfo
 	entries []fs.DirEntry
 }
 
-func (f *draftFile) Stat() (fs.FileInfo, error) { return f.info, nil }
-func (f *draftFile) Close() error               { return nil }
+func (f *overlayFile) Stat() (fs.FileInfo, error) { return f.info, nil }
+func (f *overlayFile) Close() error               { return nil }
 
-func (f *draftFile) ReadDir(n int) ([]fs.DirEntry, error) {
+func (f *overlayFile) ReadDir(n int) ([]fs.DirEntry, error) {
 	if n > 0 && len(f.entries) == 0 {
 		return nil, io.EOF
 	}
@@ -122,19 +123,19 @@ func (f *draftFile) ReadDir(n int) ([]fs.DirEntry, error) {
 	return next, nil
 }
 
-type draftInfo struct {
+type overlayInfo struct {
 	name string
 	size int64
 	dir  bool
 }
 
-func (i draftInfo) Name() string       { return i.name }
-func (i draftInfo) Size() int64        { return i.size }
-func (i draftInfo) ModTime() time.Time { return time.Time{} }
-func (i draftInfo) IsDir() bool        { return i.dir }
-func (i draftInfo) Sys() any           { return nil }
+func (i overlayInfo) Name() string       { return i.name }
+func (i overlayInfo) Size() int64        { return i.size }
+func (i overlayInfo) ModTime() time.Time { return time.Time{} }
+func (i overlayInfo) IsDir() bool        { return i.dir }
+func (i overlayInfo) Sys() any           { return nil }
 
-func (i draftInfo) Mode() fs.FileMode {
+func (i overlayInfo) Mode() fs.FileMode {
 	if i.dir {
 		return fs.ModeDir | 0o555
 	}

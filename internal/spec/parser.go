@@ -14,13 +14,13 @@ import (
 // text as it was typed, so parsing inlines would be wasted.
 var blockParser = parser.NewParser(parser.WithBlockParsers(
 	util.Prioritized(parser.NewThematicBreakParser(), 200),
-	util.Prioritized(shallow{parser.NewListParser()}, 300),
+	util.Prioritized(limitedParser{parser.NewListParser()}, 300),
 	util.Prioritized(parser.NewListItemParser(), 400),
 	util.Prioritized(parser.NewCodeBlockParser(), 500),
 	util.Prioritized(parser.NewATXHeadingParser(), 600),
 	util.Prioritized(parser.NewFencedCodeBlockParser(), 700),
-	util.Prioritized(shallow{parser.NewBlockquoteParser()}, 800),
-	util.Prioritized(hidingHTML{parser.NewHTMLBlockParser()}, 900),
+	util.Prioritized(limitedParser{parser.NewBlockquoteParser()}, 800),
+	util.Prioritized(nonProseHTMLParser{parser.NewHTMLBlockParser()}, 900),
 	util.Prioritized(parser.NewParagraphParser(), 1000),
 ), parser.WithParagraphTransformers(util.Prioritized(keepRaw{}, 100)))
 
@@ -29,6 +29,7 @@ type rawParagraph struct{ ast.Paragraph }
 
 func (*rawParagraph) IsRaw() bool { return true }
 
+// keepRaw turns each paragraph into a rawParagraph.
 type keepRaw struct{}
 
 func (keepRaw) Transform(p *ast.Paragraph, _ text.Reader, _ parser.Context) {
@@ -37,7 +38,7 @@ func (keepRaw) Transform(p *ast.Paragraph, _ text.Reader, _ parser.Context) {
 	p.Parent().ReplaceChild(p.Parent(), p, raw)
 }
 
-// containers is what shallow has seen of one file.
+// containers counts the lists and quotes of one file for limitedParser.
 type containers struct {
 	opened int
 	excess string // the limit that was passed, if any
@@ -46,10 +47,11 @@ type containers struct {
 
 var containersKey = parser.NewContextKey()
 
-// shallow stops lists and quotes at their limits, past which parsing is slow.
-type shallow struct{ parser.BlockParser }
+// limitedParser wraps the parser of lists or of quotes, and stops it at the limits on
+// nesting and number, past which parsing is slow.
+type limitedParser struct{ parser.BlockParser }
 
-func (p shallow) Open(parent ast.Node, r text.Reader, pc parser.Context) (ast.Node, parser.State) {
+func (p limitedParser) Open(parent ast.Node, r text.Reader, pc parser.Context) (ast.Node, parser.State) {
 	seen, ok := pc.Get(containersKey).(*containers)
 	if !ok || seen.excess != "" {
 		return nil, parser.NoChildren
@@ -88,11 +90,11 @@ func (d *Document) parseBlocks() (ast.Node, error) {
 	return root, nil
 }
 
-// hidingHTML opens only the HTML blocks whose content is not prose, so that a
-// list straight after <details> is still read.
-type hidingHTML struct{ parser.BlockParser }
+// nonProseHTMLParser opens an HTML block only for comments, <pre>, <script> and <style>,
+// so that a list straight after <details> is still read.
+type nonProseHTMLParser struct{ parser.BlockParser }
 
-func (p hidingHTML) Open(parent ast.Node, r text.Reader, pc parser.Context) (ast.Node, parser.State) {
+func (p nonProseHTMLParser) Open(parent ast.Node, r text.Reader, pc parser.Context) (ast.Node, parser.State) {
 	line, _ := r.PeekLine()
 	line = bytes.TrimLeft(line, " \t")
 	if proseAfterComments(line) {

@@ -18,8 +18,8 @@ type phaseReader struct {
 	read    map[int]phase
 }
 
-// of names the outermost "Phase" heading at or above heading, or else the
-// nearest, and the stories that those headings name.
+// of returns the phase of the tasks under a heading: the outermost "Phase" heading at or
+// above it, or else the heading itself, with the stories that those headings name.
 func (r phaseReader) of(heading int) phase {
 	if heading < 0 || heading == 0 && r.Blocks[0].Level == 1 {
 		return phase{}
@@ -40,11 +40,13 @@ func (r phaseReader) of(heading int) phase {
 	return p
 }
 
+// storiesInHeading returns the ids of the stories that a heading names.
 func (f *Feature) storiesInHeading(text string) []string {
 	text = head(text, 300)
 	stories := f.storiesIn(text)
+	const initials = "USHRBN" // of the words for a story that storyName knows
 	for i := range len(text) {
-		if i > 0 && !strings.ContainsRune(" :(", rune(text[i-1])) || text[i] < 0x80 && !strings.ContainsRune("USHRBN", rune(text[i])) {
+		if i > 0 && !strings.ContainsRune(" :(", rune(text[i-1])) || text[i] < 0x80 && !strings.ContainsRune(initials, rune(text[i])) {
 			continue
 		}
 		// "User Story 1 & 2" and "User Stories 1, 3" name several.
@@ -52,7 +54,8 @@ func (f *Feature) storiesInHeading(text string) []string {
 			for {
 				stories = strs.AppendNew(stories, f.storiesIn(id)...)
 				kind, skip := joinerAt(rest)
-				if id, rest = cutNumber(rest[skip:]); kind != listJoiner || id == "" {
+				id, rest = cutNumber(rest[skip:])
+				if kind != listJoiner || id == "" {
 					return stories
 				}
 				id = "US" + id

@@ -53,14 +53,14 @@ func (d *Document) questionsIn(b *Block, marker string) []Question {
 	}
 }
 
-// question reads what a marker asks from the text around it, and says how much
-// of the text after it that took.
+// question returns what a marker asks, given the text before and after it, and how many
+// bytes of after that took. The text is empty if the marker asks nothing.
 func question(before, after string) (text string, size int) {
 	bracketed := strs.HasAnySuffix(strings.TrimRight(before, "* "), "[", "【")
 	rest := strings.TrimLeft(after, "* ")
 	if closed, ok := strings.CutPrefix(rest, "]"); ok && bracketed {
 		if asked, ok := strings.CutPrefix(strings.TrimLeft(closed, "*"), ":"); ok {
-			return oneLine(asked), len(after)
+			return unwrap(asked), len(after)
 		}
 		// A bare marker that ends a statement questions that statement.
 		statement := strings.TrimRight(before, "[* ")
@@ -77,7 +77,7 @@ func question(before, after string) (text string, size int) {
 	if bracketed {
 		end = closingBracket(asked)
 	}
-	text = oneLine(strings.Trim(asked[:end], "* "))
+	text = unwrap(strings.Trim(asked[:end], "* "))
 	if lower := strings.ToLower(text); lower == "specific question" || lower == "none" || strings.Trim(text, ".…") == "" || strings.HasPrefix(lower, "resolved") {
 		text = ""
 	}
@@ -91,7 +91,8 @@ func closingBracket(s string) int {
 		case '[', '【':
 			depth++
 		case ']', '】':
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return i
 			}
 		}

@@ -54,10 +54,12 @@ func Read(fsys fs.FS, dir string) (*Feature, error) {
 	default:
 		return nil, fmt.Errorf("%s: %w", dir, ErrNoFeature)
 	}
-	if len(r.Specs) > 0 && r.tooMany(r.Specs[0], max(len(r.Requirements), len(r.Criteria), len(r.Stories)), "requirements, criteria or stories") {
+	if n := max(len(r.Requirements), len(r.Criteria), len(r.Stories)); n > MaxEntries && len(r.Specs) > 0 {
+		r.reportTooMany(r.Specs[0], n, "requirements, criteria or stories")
 		r.Requirements, r.Criteria, r.Stories, r.Deltas, r.Duplicates = nil, nil, nil, nil, nil
 	}
-	if r.TaskList = r.load("tasks.md"); r.TaskList != nil {
+	r.TaskList = r.load("tasks.md")
+	if r.TaskList != nil {
 		r.linkTasks(r.TaskList, kiro)
 	}
 	r.loadEach("checklists", false, func(d *Document, name string) {
@@ -125,17 +127,16 @@ func (f *Feature) Definitions() []Requirement {
 	return all
 }
 
-// Progress counts the ticked tasks, and all of them. A struck task is no work.
+// Progress returns how many tasks are ticked, and how many there are. Retired tasks are
+// not counted.
 func (f *Feature) Progress() (done, total int) {
 	return lists.Count(f.Tasks, func(t Task) bool { return t.Done && !t.Retired }),
 		lists.Count(f.Tasks, func(t Task) bool { return !t.Retired })
 }
 
-func (f *Feature) tooMany(d *Document, n int, what string) bool {
-	if n > MaxEntries {
-		f.Problems = append(f.Problems, Problem{d.at(1), fmt.Sprintf("it has %d %s, over the limit of %d", n, what, MaxEntries), "Split the feature."})
-	}
-	return n > MaxEntries
+// reportTooMany records the Problem that d has n of something, which is over MaxEntries.
+func (f *Feature) reportTooMany(d *Document, n int, what string) {
+	f.Problems = append(f.Problems, Problem{d.at(1), fmt.Sprintf("it has %d %s, over the limit of %d", n, what, MaxEntries), "Split the feature."})
 }
 
 func (r *reader) loadSpec(names ...string) *Document {

@@ -7,13 +7,14 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
+// restatement matches a note such as "(continued)" or "[revised]", by the start of its word.
 var restatement = regexp.MustCompile(`(?i)^[*_ ]*[(\[][^)\]]*\b(?:cont|amend|revis|updat|clarif|modif|extend|addend|EN\b|DE\b|part|detail)`)
 
 // commentary marks the sections that go through the requirements a second time.
 const commentary = aboutRecap | aboutCoverage | aboutScenarios | aboutDependencies
 
-// repeats reports whether c defines again what first defines. It is alone if
-// no other line of its chapter opens with an id that is defined elsewhere.
+// repeats reports whether c is a second definition of the id that first defines. alone
+// says that no other line of c's chapter opens with an id that is defined elsewhere.
 func (d *Document) repeats(first, c candidate, alone bool) bool {
 	a, b := &d.Blocks[first.block], &d.Blocks[c.block]
 	standard := IsRequirementFamily(c.Family) || c.Family == "SC"
@@ -23,29 +24,30 @@ func (d *Document) repeats(first, c candidate, alone bool) bool {
 	case first.block < c.block && c.block < a.end || d.retired(first) || d.retired(c) || restatement.MatchString(c.rest):
 		return false
 	case c.shape == rowShape:
-		return a.table == b.table && c.home && !c.aside
+		return a.table == b.table && c.inOwnSection && !c.inRecap
 	case a.heading == b.heading:
-		return !c.aside
-	case !standard || first.aside:
+		return !c.inRecap
+	case !standard || first.inRecap:
 		return false
-	case c.home && first.home && (a.topics^b.topics)&commentary == 0:
+	case c.inOwnSection && first.inOwnSection && (a.topics^b.topics)&commentary == 0:
 		return c.shape >= boldShape && c.Family != "SC" || d.chapter(c.block) == d.chapter(first.block)
 	case b.about(aboutHistory | aboutCoverage):
 		return false
-	case alone && !b.about(aboutNotes|aboutStories|aboutScenarios) && !isRemark(c.rest):
+	case alone && !b.about(aboutNotes|aboutStories|aboutScenarios) && !isCommentary(c.rest):
 		return first.rest == c.rest || !paraphrases(first.rest, c.rest)
 	}
 	// Among notes, it takes two obligations in different words to be sure.
-	return obliges(first.rest) && obliges(c.rest) && !paraphrases(first.rest, c.rest)
+	return statesObligation(first.rest) && statesObligation(c.rest) && !paraphrases(first.rest, c.rest)
 }
 
-// isRemark reports whether text speaks about its id, and states nothing of its own.
-func isRemark(text string) bool {
+// isCommentary reports whether text is a note about its id, such as "see" or "assumes",
+// and not a requirement.
+func isCommentary(text string) bool {
 	return strings.HasSuffix(text, "?") || strs.HasAnyPrefix(strings.ToLower(head(text, 16)),
 		"assum", "see ", "depend", "requires ", "relies ", "covered ", "deferred", "moved ", "verified ", "tested ", "implemented ")
 }
 
-func obliges(text string) bool { return strs.ContainsAny(head(text, 400), "MUST", "SHALL") }
+func statesObligation(text string) bool { return strs.ContainsAny(head(text, 400), "MUST", "SHALL") }
 
 // paraphrases reports whether half of the shorter text's longer words are in the other.
 func paraphrases(a, b string) bool {
@@ -55,8 +57,10 @@ func paraphrases(a, b string) bool {
 	}
 	words, shared := 0, 0
 	for word := range strings.FieldsSeq(a) {
-		if word = strings.Trim(word, "*`.,:;()[]"); len(word) > 3 && word != "must" && word != "shall" && word != "system" {
-			if words++; strings.Contains(b, head(word, 6)) {
+		word = strings.Trim(word, "*`.,:;()[]")
+		if len(word) > 3 && word != "must" && word != "shall" && word != "system" {
+			words++
+			if strings.Contains(b, head(word, 6)) {
 				shared++
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
+// retiredWords say, at the start of a definition, that it is withdrawn.
 var retiredWords = []string{
 	"removed", "retired", "withdrawn", "deprecated", "superseded", "dropped", "deleted", "obsolete", "descoped",
 	"cancelled", "canceled", "merged into", "reserved", "削除", "廃止", "已删除", "已移除", "已废弃", "삭제",
@@ -28,7 +29,8 @@ func saysRetired(text string) bool {
 	lower := strings.ToLower(head(bare, 40))
 	for _, word := range retiredWords {
 		if rest, ok := strings.CutPrefix(lower, word); ok {
-			// "Deleted items MUST stay in the bin" is alive.
+			// The word must stand alone or go on like a note, as in "Removed in v2",
+			// "in favour of" or "2026-01-02". "Deleted items MUST stay" is a requirement.
 			rest = strings.TrimLeft(rest, "*_")
 			return rest == "" || strings.ContainsAny(rest[:1], ".,:;)]") ||
 				strs.HasAnyPrefix(rest, " -", " –", " —", " (", " |", " by fr", " in v", " in favo", " per ", " 20", " fr-", "済")

@@ -19,7 +19,7 @@ var (
 // cutStory reads "User Story 2 - Title" in its many spellings.
 func cutStory(text string) (id, rest string, ok bool) {
 	text = trimDecoration(text)
-	if !strings.ContainsAny(head(text, 56), "0123456789") {
+	if !strings.ContainsAny(head(text, 56), digitChars) {
 		return "", "", false
 	}
 	m := storyName.FindStringSubmatch(head(text, 64))
@@ -37,7 +37,8 @@ func storyHeading(b *Block) (id, rest string, ok bool) {
 	if number, after := cutNumber(text); number != "" {
 		text = strings.TrimLeft(after, ". ")
 	}
-	if id, rest, ok = cutStory(text); ok || !b.about(aboutStories|aboutScenarios) && !strings.Contains(text, "P") {
+	id, rest, ok = cutStory(text)
+	if ok || !b.about(aboutStories|aboutScenarios) && !strings.Contains(text, "P") {
 		return id, rest, ok
 	}
 	if m := otherStoryName.FindStringSubmatch(text); m != nil && priorityMark.MatchString(text) && !b.about(aboutRequirements|aboutPhase) {
@@ -61,7 +62,7 @@ func (f *Feature) readStories(d *Document) {
 		if !seen {
 			first[id] = i
 			f.Stories = append(f.Stories, d.story(id, rest, i, b.end))
-		} else if a := &d.Blocks[j]; a.heading == b.heading && len(f.Duplicates) < MaxEntries && isRivalStory(a.Text, b.Text) {
+		} else if a := &d.Blocks[j]; a.heading == b.heading && len(f.Duplicates) < MaxEntries && isDuplicateStory(a.Text, b.Text) {
 			f.Duplicates = append(f.Duplicates, Duplicate{d.at(b.Line), id, d.at(a.Line)})
 		}
 	}
@@ -73,9 +74,9 @@ func (f *Feature) readStories(d *Document) {
 	}
 }
 
-// isRivalStory tells a second story with the first one's number from a heading
-// that goes on with the first, or replaces it.
-func isRivalStory(first, second string) bool {
+// isDuplicateStory reports whether the second heading is a different story with the first
+// one's number, and does not continue or replace the first.
+func isDuplicateStory(first, second string) bool {
 	first, second = head(first, 300), head(second, 300)
 	_, title, _ := cutStory(second)
 	if strings.Contains(first+second, "~~") || !strs.HasAnyPrefix(title, " - ", " – ", " — ", ": ") {
@@ -158,10 +159,11 @@ func (d *Document) story(id, title string, i, end int) Story {
 		case labelled && strings.EqualFold(label, "priority") && s.Priority == "":
 			s.Priority = findPriority(value)
 		case labelled && len(label) < 60:
-			if listed = topicsOf(label)&aboutScenarios != 0; listed {
+			listed = topicsOf(label)&aboutScenarios != 0
+			if listed {
 				prose = min(prose, j)
 				if value != "" {
-					s.Scenarios = append(s.Scenarios, oneLine(value))
+					s.Scenarios = append(s.Scenarios, unwrap(value))
 				}
 			}
 		}
@@ -174,7 +176,7 @@ func (d *Document) story(id, title string, i, end int) Story {
 func isScenario(text string) bool {
 	opening := head(text, 120)
 	return (strings.Contains(opening, "Given") || strings.Contains(opening, "GIVEN")) &&
-		(strings.Contains(opening, "**") || strs.ContainsAny(text, "hen ", "HEN "))
+		(strings.Contains(opening, "**") || strs.ContainsAny(text, "when ", "When ", "WHEN ", "then ", "Then ", "THEN "))
 }
 
 // gherkin returns the scenarios written as code within p.

@@ -15,7 +15,8 @@ type entry struct {
 
 func (f *Feature) readTasks(d *Document) []entry {
 	leads := f.dropRecaps(d, d.findTasks(f.Format))
-	if f.tooMany(d, len(leads), "tasks") {
+	if len(leads) > MaxEntries {
+		f.reportTooMany(d, len(leads), "tasks")
 		return nil
 	}
 	isTask := make(map[int]int, len(leads))
@@ -39,14 +40,15 @@ func (f *Feature) readTasks(d *Document) []entry {
 			e.Parallel = strings.Contains(b.Text, "[P]")
 			t.rest = rowText(t.rest)
 		}
-		e.Title = oneLine(f.readLabels(&e.Task, t.rest))
+		e.Title = unwrap(f.readLabels(&e.Task, t.rest))
 		e.Retired = t.struck || strings.HasPrefix(e.Title, "~~") && saysRetired(e.Title)
 		e.readDetails(d)
 		if b.heading >= 0 {
 			e.Heading = d.Blocks[b.heading].Line
 		}
 		p := phases.of(b.heading)
-		if e.Phase = p.title; len(e.Stories) == 0 {
+		e.Phase = p.title
+		if len(e.Stories) == 0 {
 			e.Stories = append(e.Stories, p.stories...)
 		}
 		if parent, ok := isTask[b.parent]; ok {
@@ -56,8 +58,8 @@ func (f *Feature) readTasks(d *Document) []entry {
 	return entries
 }
 
-// dropRecaps records ids that are defined twice, and leaves out the lines that
-// only list a task again.
+// dropRecaps returns leads without the lines that only list a task again, and records the
+// ids that are defined twice.
 func (f *Feature) dropRecaps(d *Document, leads []taskLead) []taskLead {
 	first := make(map[string]taskLead, len(leads))
 	recap := func(t taskLead) bool {
@@ -156,7 +158,8 @@ func (f *Feature) storiesIn(text string) []string {
 
 var storyFamily = map[string]bool{"US": true}
 
-// readStatus finds whether a task without a leading checkbox is done.
+// readStatus sets Done for a task that has no leading checkbox, from a later box, a status
+// word or its steps.
 func (e *entry) readStatus(d *Document) {
 	b := &d.Blocks[e.block]
 	if strs.ContainsAny(b.Text, "[ ]", "[x]", "[X]") {
@@ -180,7 +183,8 @@ func (e *entry) readStatus(d *Document) {
 			return
 		}
 		if step.Boxed {
-			if steps++; step.Ticked {
+			steps++
+			if step.Ticked {
 				ticked++
 			}
 		}
@@ -214,7 +218,7 @@ func (e *entry) readDetails(d *Document) {
 func verifyLine(text string) string {
 	for _, label := range [...]string{"Verify:", "Verify**:", "Verify_:"} {
 		if _, value, ok := strings.Cut(text, label); ok {
-			return oneLine(strings.TrimLeft(value, "*_"))
+			return unwrap(strings.TrimLeft(value, "*_"))
 		}
 	}
 	return ""

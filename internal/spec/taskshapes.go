@@ -13,13 +13,13 @@ type taskLead struct {
 	optional bool
 }
 
-// taskShape orders the ways of writing a task list. Only the surest one in a
-// file is its list; the others are notes about it.
+// taskShape is a way of writing a task, from the least certain to the most. The
+// most certain one in a file is its list, and the others are notes about the list.
 type taskShape int
 
 const (
 	noTask    taskShape = iota
-	asideTask           // in a section that is usually about tasks listed elsewhere
+	recapTask           // in a section that is usually about tasks listed elsewhere
 	plainBox
 	bulletTask
 	rowTask
@@ -36,7 +36,7 @@ var noteOpenings = []string{"→", "->", "depend", "block", "wait", "before", "a
 
 func isTaskFamily(family string) bool { return family == "T" || family == "TASK" }
 
-// taskAt says whether block i is written like a task, and how.
+// taskAt reads block i as a task. The shape is noTask if it is not written like one.
 func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
 	b := &d.Blocks[i]
 	t := taskLead{candidate: candidate{block: i}}
@@ -55,7 +55,7 @@ func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
 		case c.rest == "" || strs.HasAnyPrefix(c.rest, noteOpenings...):
 			return t, noTask
 		case b.about(aboutDependencies|aboutCoverage) && !b.about(aboutPhase):
-			return t, asideTask
+			return t, recapTask
 		case b.Kind == Row:
 			return t, rowTask
 		}
@@ -67,7 +67,8 @@ func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
 		}
 	}
 	if after, named := strings.CutPrefix(trimDecoration(b.Text), "Task "); named && b.Kind == Heading {
-		if t.Text, t.rest = cutTaskNumber(after); t.Text != "" {
+		t.Text, t.rest = cutTaskNumber(after)
+		if t.Text != "" {
 			return t, headingTask
 		}
 	}
@@ -162,11 +163,11 @@ func cutBracket(s string) (label, rest string) {
 func (d *Document) findTasks(format Format) []taskLead {
 	var leads []taskLead
 	var shapes []taskShape
-	surest := noTask
+	bestShape := noTask
 	boxed, phases := map[string]bool{}, map[int]bool{}
 	for i := range d.Blocks {
 		if t, shape := d.taskAt(i, format); shape != noTask {
-			leads, shapes, surest = append(leads, t), append(shapes, shape), max(surest, shape)
+			leads, shapes, bestShape = append(leads, t), append(shapes, shape), max(bestShape, shape)
 			if shape == boxTask {
 				boxed[t.Text], phases[d.Blocks[i].heading] = true, true
 			}
@@ -176,12 +177,12 @@ func (d *Document) findTasks(format Format) []taskLead {
 	for n, t := range leads {
 		b, shape := &d.Blocks[t.block], shapes[n]
 		inside := t.block < end
-		keep := shape == surest && (shape != plainBox || !inside)
+		keep := shape == bestShape && (shape != plainBox || !inside)
 		switch {
-		case shape == surest:
+		case shape == bestShape:
 		case shape == headingTask: // unless it only introduces a checkbox or groups some
 			keep = t.Family != "" && !boxed[t.Text] && !phases[t.block] && !b.about(aboutRecap)
-		case shape == otherBox && surest == boxTask:
+		case shape == otherBox && bestShape == boxTask:
 			keep = !inside && t.Family != "" && (phases[b.heading] || b.about(aboutPhase) && !b.about(aboutRecap))
 		case shape == plainBox:
 			keep = format == OpenSpec && !inside

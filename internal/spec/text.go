@@ -23,14 +23,15 @@ func span(s string, i int, test func(byte) bool) int {
 func head(s string, n int) string { return s[:min(n, len(s))] }
 func tail(s string, n int) string { return s[max(0, len(s)-n):] }
 
-func oneLine(s string) string { return strings.TrimSpace(strings.ReplaceAll(s, "\n", " ")) }
+// unwrap returns s on one line, without space at either end.
+func unwrap(s string) string { return strings.TrimSpace(strings.ReplaceAll(s, "\n", " ")) }
 
 // plain returns s on one line without bold and code marks.
 func plain(s string) string {
 	if strings.ContainsAny(s, "*`") {
 		s = strings.ReplaceAll(strings.ReplaceAll(s, "*", ""), "`", "")
 	}
-	return oneLine(s)
+	return unwrap(s)
 }
 
 // cutLabel splits "**Label**: value", "**Label:** value" and "Label: value".

@@ -22,10 +22,12 @@ const (
 	aboutPhase
 	// aboutGuidance sections are a template's instructions to its writer.
 	aboutGuidance
-	aboutSettled
+	// aboutResolved sections quote the request, or questions that have been answered.
+	aboutResolved
 )
 
-// topicWords are matched against a heading in lower case.
+// topicWords are looked for anywhere in a heading, in lower case. Many are the
+// start of a word, so that "dependenc" finds both "dependency" and "dependencies".
 var topicWords = []struct {
 	topic topic
 	words []string
@@ -63,12 +65,12 @@ var topicWords = []struct {
 			"フェーズ", "阶段", "階段", "단계", "фаза", "этап"}},
 }
 
-// wholeHeadings set a section aside, so they must be all that its heading says:
-// a story may well be about "execution status".
+// wholeHeadings are the topics that count only if they are the whole heading. They
+// make a section be skipped, and a story may well be about "quick guidelines".
 var wholeHeadings = map[string]topic{
 	"quick guidelines": aboutGuidance, "for ai generation": aboutGuidance, "execution flow (main": aboutGuidance,
 	"review & acceptance checklist": aboutGuidance, "task generation rules": aboutGuidance,
-	"original request": aboutSettled, "resolved questions": aboutSettled, "resolved clarifications": aboutSettled,
+	"original request": aboutResolved, "resolved questions": aboutResolved, "resolved clarifications": aboutResolved,
 	"retired": aboutRetired, "withdrawn": aboutRetired,
 }
 
@@ -77,19 +79,22 @@ type topicWord struct {
 	topic topic
 }
 
-// wordsByOpening lets one pass over a heading find all of its topic words.
-var wordsByOpening = func() (index [256][]topicWord) {
+// topicWordsByHash groups the topic words by prefixHash, so that one pass over a heading
+// finds them all.
+var topicWordsByHash = func() (index [256][]topicWord) {
 	for _, t := range topicWords {
 		for _, word := range t.words {
-			slot := openingOf(word)
+			slot := prefixHash(word)
 			index[slot] = append(index[slot], topicWord{word, t.topic})
 		}
 	}
 	return index
 }()
 
-func openingOf(s string) byte { return s[0]*49 + s[1]*7 + s[2] }
+// prefixHash hashes the first three bytes of s.
+func prefixHash(s string) byte { return s[0]*49 + s[1]*7 + s[2] }
 
+// topicsOf returns the topics that a heading's words name.
 func topicsOf(heading string) topic {
 	heading = strings.ToLower(head(heading, 200))
 	whole := strings.TrimRight(trimDecoration(heading), "*:) ")
@@ -98,7 +103,7 @@ func topicsOf(heading string) topic {
 	}
 	topics := wholeHeadings[whole]
 	for rest := heading; len(rest) >= 3; rest = rest[1:] {
-		for _, w := range wordsByOpening[openingOf(rest)] {
+		for _, w := range topicWordsByHash[prefixHash(rest)] {
 			if strings.HasPrefix(rest, w.word) {
 				topics |= w.topic
 			}
@@ -111,4 +116,4 @@ func (b *Block) about(t topic) bool { return b.topics&t != 0 }
 
 // Authored reports whether the block is the author's own statement, rather than
 // a quotation or a template's instructions to its writer.
-func (b *Block) Authored() bool { return !b.Quoted && !b.about(aboutGuidance|aboutSettled) }
+func (b *Block) Authored() bool { return !b.Quoted && !b.about(aboutGuidance|aboutResolved) }

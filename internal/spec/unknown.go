@@ -8,10 +8,10 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-// unknown records a reference that leads nowhere, unless the id may be another
-// feature's, or is written where it may be defined in a shape that was not read.
-func (l *linker) unknown(b *Block, m mention, by string, isTask bool) {
-	if m.guessed || l.requirements.spent() || l.tasks.spent() || !m.Numbered() || len(l.Unknown) >= MaxEntries || strings.ContainsAny(m.Text[len(m.Family):], "xX") {
+// reportUnknown records a reference to an id that is not defined. It stays silent if the
+// id may be another feature's, or may be defined in a layout that was not read.
+func (l *linker) reportUnknown(b *Block, m mention, by string, isTask bool) {
+	if m.guessed || l.requirements.overLimit() || l.tasks.overLimit() || !m.Numbered() || len(l.Unknown) >= MaxEntries || strings.ContainsAny(m.Text[len(m.Family):], "xX") {
 		return
 	}
 	if !isTask && m.Family != "" && m.Family != "SC" && !IsRequirementFamily(m.Family) || namesOtherFeature(b.Text, m.offset, path.Base(l.Dir)) {
@@ -32,6 +32,8 @@ func isNegated(before, after string) bool {
 		strings.HasSuffix(before, "add") && strs.ContainsAny(strings.ToLower(before+head(after, 200)), "spec", "requirement")
 }
 
+// collectWritten gathers the ids that are written where they could be definitions, for
+// reportUnknown.
 func (l *linker) collectWritten() {
 	l.written = map[string]bool{}
 	for _, d := range l.Documents() {

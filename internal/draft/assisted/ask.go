@@ -19,20 +19,23 @@ const maxRepairs = 3
 
 var prompts = template.Must(template.ParseFS(templates.Prompts(), "*.tmpl"))
 
-// flaw is why an answer cannot be used, in words for both the model and a person.
-type flaw string
+// retryableAnswer is the error for an answer that cannot be used, but that the model may
+// correct. Its text is for both the model and a person.
+type retryableAnswer string
 
-func (f flaw) Error() string { return string(f) }
+func (f retryableAnswer) Error() string { return string(f) }
 
-func unusable(format string, args ...any) error { return flaw(fmt.Sprintf(format, args...)) }
+// unusable returns a retryableAnswer.
+func unusable(format string, args ...any) error { return retryableAnswer(fmt.Sprintf(format, args...)) }
 
-func (f flaw) refusal() error {
-	return spoiled{draft.Refusal(fmt.Sprintf("The model's answer could not be used: %s. Run the command again, or word the request differently.", f))}
+// refusal returns the error to report when the repairs have run out.
+func (f retryableAnswer) refusal() error {
+	return fatalAnswer{draft.Refusal(fmt.Sprintf("The model's answer could not be used: %s. Run the command again, or word the request differently.", f))}
 }
 
-// task is what a prompt's template is told. It holds no text of a user's,
-// other than file names and the language.
-type task struct {
+// promptData is the data for a prompt's template. Its exported fields hold no text of a
+// user's, other than file names and the language.
+type promptData struct {
 	name    string // of the template
 	purpose string
 	blocks  []block
@@ -46,30 +49,30 @@ type task struct {
 }
 
 // Has reports whether the prompt holds the named block.
-func (t task) Has(name string) bool {
-	return slices.ContainsFunc(t.blocks, func(b block) bool { return b.name == name })
+func (p promptData) Has(name string) bool {
+	return slices.ContainsFunc(p.blocks, func(b block) bool { return b.name == name })
 }
 
 // render returns the blocks, followed by the named template.
-func (t task) render(name string, blocks ...block) (string, error) {
+func (p promptData) render(name string, blocks ...block) (string, error) {
 	var text strings.Builder
 	for _, b := range blocks {
 		text.WriteString(b.fenced() + "\n")
 	}
-	if err := prompts.ExecuteTemplate(&text, name+".tmpl", t); err != nil {
+	if err := prompts.ExecuteTemplate(&text, name+".tmpl", p); err != nil {
 		return "", fmt.Errorf("writing the %s prompt: %w", name, err)
 	}
 	return strings.TrimSpace(text.String()), nil
 }
 
-// conversation is a task and the latest exchange about it. Earlier exchanges
-// are dropped, so that each repair costs about what the first call did.
+// conversation is a prompt and the latest exchange about it. Earlier exchanges are
+// dropped, so that each repair costs about as much as the first call.
 type conversation struct {
 	client   model.Client
-	task     task
+	data     promptData
 	followUp []model.Message
 	repairs  int
-	lean     bool // the spare blocks had to go
+	reduced  bool // the droppable blocks have been dropped
 }
 
 // ask returns the model's next answer.
@@ -79,41 +82,38 @@ func (c *conversation) ask(ctx context.Context) (string, error) {
 		return "", err
 	}
 	answer, err := c.client.Complete(ctx, prompt)
-	if failure, ok := errors.AsType[*model.Error](err); ok && failure.Overflow && c.dropSpares() {
+	if failure, ok := errors.AsType[*model.Error](err); ok && failure.Overflow && slices.ContainsFunc(c.data.blocks, isDroppable) {
+		c.data.blocks = slices.DeleteFunc(c.data.blocks, isDroppable)
+		c.reduced = true
 		return c.ask(ctx)
 	}
 	if err != nil {
 		return "", fmt.Errorf("asking the model: %w", err)
 	}
 	if err := answer.Err(); err != nil {
-		return "", spoiled{draft.Refusal(err.Error())}
+		return "", fatalAnswer{draft.Refusal(err.Error())}
 	}
 	return answer.Text, nil
 }
 
-// spoiled is an answer that is not worth asking for again: one that was
-// refused, cut off or empty, or still flawed when the repairs ran out.
-type spoiled struct{ draft.Refusal }
+// fatalAnswer is the error for an answer that is not worth asking for again: one that was
+// refused, cut off or empty, or was still unusable when the repairs ran out.
+type fatalAnswer struct{ draft.Refusal }
 
-func (s spoiled) Unwrap() error { return s.Refusal }
+func (s fatalAnswer) Unwrap() error { return s.Refusal }
 
-func (c *conversation) dropSpares() bool {
-	before := len(c.task.blocks)
-	c.task.blocks = slices.DeleteFunc(c.task.blocks, func(b block) bool { return b.spare })
-	c.lean = true
-	return len(c.task.blocks) < before
-}
+func isDroppable(b block) bool { return b.droppable }
 
 func (c *conversation) prompt() (model.Prompt, error) {
-	system, err := c.task.render("system")
+	system, err := c.data.render("system")
 	if err != nil {
 		return model.Prompt{}, err
 	}
-	request, err := c.task.render(c.task.name, c.task.blocks...)
+	request, err := c.data.render(c.data.name, c.data.blocks...)
 	if err != nil {
 		return model.Prompt{}, err
 	}
-	purpose := c.task.purpose
+	purpose := c.data.purpose
 	if c.repairs > 0 {
 		purpose += fmt.Sprintf(" (repair %d of at most %d)", c.repairs, maxRepairs)
 	}
@@ -125,18 +125,19 @@ func (c *conversation) prompt() (model.Prompt, error) {
 	}, nil
 }
 
-// reply follows an answer with the named template, for the next ask.
+// reply records answer, and the named template as the reply to it, for the next call of
+// ask.
 func (c *conversation) reply(answer, name string, blocks ...block) error {
-	text, err := c.task.render(name, blocks...)
+	text, err := c.data.render(name, blocks...)
 	c.followUp = []model.Message{{Role: model.Assistant, Text: answer}, {Role: model.User, Text: text}}
 	c.repairs++
 	return err
 }
 
-// withoutEcho drops what an answer repeats of the prompt, whose outline and
-// examples would pass for a draft.
+// withoutEcho removes the parts of the prompt that an answer repeats, since the template
+// and examples in them would be mistaken for a draft.
 func (c *conversation) withoutEcho(answer string) string {
-	for _, b := range c.task.blocks {
+	for _, b := range c.data.blocks {
 		answer = strings.ReplaceAll(answer, strings.TrimSpace(b.fenced()), "")
 	}
 	for _, message := range c.followUp {
@@ -144,25 +145,26 @@ func (c *conversation) withoutEcho(answer string) string {
 			answer = strings.ReplaceAll(answer, message.Text, "")
 		}
 	}
-	for _, name := range []string{"system", c.task.name} {
-		if text, err := c.task.render(name); err == nil { // it rendered for the prompt
+	for _, name := range []string{"system", c.data.name} {
+		if text, err := c.data.render(name); err == nil { // it rendered for the prompt
 			answer = strings.ReplaceAll(answer, text, "")
 		}
 	}
 	return dataTag.ReplaceAllString(answer, "")
 }
 
-// until asks until accept takes an answer. A flaw goes back to the model.
-func (c *conversation) until(ctx context.Context, accept func(answer string) error) (string, error) {
+// askUntil asks until accept returns nil for an answer. A retryableAnswer from accept is
+// sent back to the model.
+func (c *conversation) askUntil(ctx context.Context, accept func(answer string) error) (string, error) {
 	for {
 		answer, err := c.ask(ctx)
 		if err != nil {
 			return "", err
 		}
 		err = accept(c.withoutEcho(answer))
-		problem, flawed := errors.AsType[flaw](err)
+		problem, retryable := errors.AsType[retryableAnswer](err)
 		switch {
-		case !flawed:
+		case !retryable:
 			return answer, err
 		case c.repairs == maxRepairs:
 			return "", problem.refusal()
@@ -173,15 +175,15 @@ func (c *conversation) until(ctx context.Context, accept func(answer string) err
 	}
 }
 
-// consult asks for a JSON object that has the given key, and returns what
-// verify makes of it. It asks for no structured output, which many servers lack.
-func consult[Reply, Verified any](ctx context.Context, d *Drafter, material *dossier, t task, key string, verify func(Reply) (Verified, error)) (Verified, error) {
+// askForJSON asks for a JSON object that has the given key, and returns what verify makes
+// of it. It does not use structured output, which many servers lack.
+func askForJSON[Reply, Verified any](ctx context.Context, d *Drafter, input *promptContext, data promptData, key string, verify func(Reply) (Verified, error)) (Verified, error) {
 	var verified Verified
-	talk, err := d.open(material, t)
+	conv, err := d.open(input, data)
 	if err != nil {
 		return verified, err
 	}
-	_, err = talk.until(ctx, func(answer string) error {
+	_, err = conv.askUntil(ctx, func(answer string) error {
 		var reply Reply
 		if err := decode(answer, key, &reply); err != nil {
 			return err

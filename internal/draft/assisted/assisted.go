@@ -1,19 +1,19 @@
-// Package assisted drafts and advises with a language model, and trusts it with
-// nothing but words. Code chooses what it reads and which files are written,
-// keeps ids and ticks, and checks every claim that can be checked.
+// Package assisted drafts and advises with a language model. The model supplies
+// only text: code chooses what it reads and which files are written, keeps ids
+// and ticks, and checks every claim that can be checked.
 //
-// A failure that trying again will not cure is a draft.Refusal, or wraps a
+// An error that retrying will not fix is a draft.Refusal, or wraps a
 // *model.Error. The same request always gives the same prompts.
 //
-// Every command gathers a dossier (dossier.go, repository.go) and holds a
+// Every command gathers a promptContext (context.go, repository.go) and holds a
 // conversation about it (ask.go). One that advises, such as Opinion, gets JSON
-// back and verifies it, in a file of its own. One that writes runs a job
-// (job.go, write.go), in which each answer is
+// back and verifies it, in a file of its own. One that writes uses a writer
+// (writer.go, write.go), by which each answer is
 //
-//  1. read (answer.go, kind.go) and applied (edit.go, merge.go), giving a version;
-//  2. made good where it disturbed ids (match.go, ids.go, patch.go), ticks
-//     (ticks.go) or the link to the issue (origin.go);
-//  3. checked, and sent back with what it got wrong (review.go).
+//  1. read (answer.go, kind.go) and applied (replace.go, merge.go), giving a version;
+//  2. corrected where it disturbed ids (match.go, ids.go, restore.go), ticks
+//     (checkboxes.go) or the link to the issue (origin.go);
+//  3. checked, and sent back with what it got wrong (findings.go).
 package assisted
 
 import (
@@ -41,27 +41,28 @@ var _ draft.Drafter = (*Drafter)(nil)
 // New returns a drafter that sends its prompts to client.
 func New(client model.Client) *Drafter { return &Drafter{client} }
 
-// open starts a conversation about what has been gathered.
-func (d *Drafter) open(material *dossier, t task) (*conversation, error) {
-	t.blocks, t.Language = material.arranged(), shorten(material.req.Language)
-	return &conversation{client: d.client, task: t}, material.err
+// open starts a conversation about input. It returns the error, if any, that input met
+// while it was gathered.
+func (d *Drafter) open(input *promptContext, data promptData) (*conversation, error) {
+	data.blocks, data.Language = input.arranged(), excerpt(input.req.Language)
+	return &conversation{client: d.client, data: data}, input.err
 }
 
 // Spec writes spec.md from the issue and its discussion, and the quality
 // checklist beside it. A small change gets its tasks at once.
 func (d *Drafter) Spec(ctx context.Context, req draft.Request) (draft.Result, error) {
-	j := newJob(req, draft.Request.Unspecified)
-	material := j.material
-	j.aim("spec.md", nil, req.SpecOutline)
+	w := newWriter(req, draft.Request.Unspecified)
+	input := w.input
+	w.setTarget("spec.md", nil, req.SpecOutline)
 	if isBlank(requestText(req)) {
-		material.fail(draft.ErrNothingToDraft)
+		input.fail(draft.ErrNothingToDraft)
 	}
-	material.addIssue()
-	material.addConstitution()
-	material.addRepository(requestText(req), filesForSpec)
-	j.finish, j.require, j.advise = introduceSpec, hasRequirements, fewQuestions
-	result, err := d.write(ctx, j, task{name: "spec", purpose: "Drafting the spec"})
-	if err != nil || j.before.TaskList != nil {
+	input.addIssue()
+	input.addConstitution()
+	input.addRepository(requestText(req), filesForSpec)
+	w.finish, w.require, w.advise = addOrigin, hasRequirements, checkQuestionCount
+	result, err := d.write(ctx, w, promptData{name: "spec", purpose: "Drafting the spec"})
+	if err != nil || w.before.TaskList != nil {
 		return result, err
 	}
 	return draft.WithTasks(ctx, d, req, result)
@@ -70,33 +71,34 @@ func (d *Drafter) Spec(ctx context.Context, req draft.Request) (draft.Result, er
 // Plan writes or revises plan.md, and those supporting files that the model
 // finds a need for.
 func (d *Drafter) Plan(ctx context.Context, req draft.Request) (draft.Result, error) {
-	j := newJob(req, draft.Request.Specified)
-	material := j.material
-	material.addDocuments(j.before.Specs...)
-	j.aim("plan.md", j.before.Plan, func() (string, bool, error) { return req.Outline("plan") })
-	_, principles := material.addConstitution()
-	material.addIssue()
-	material.addReferences(fileBudget, j.supportingFiles()...)
-	material.addRepository(subjectOf(req, j.before), filesForPlan)
-	j.mayWrite, j.advise = isSupportingFile, weighsEach(principles)
-	return d.write(ctx, j, task{name: "plan", purpose: "Drafting the plan"})
+	w := newWriter(req, draft.Request.Specified)
+	input := w.input
+	input.addDocuments(w.before.Specs...)
+	w.setTarget("plan.md", w.before.Plan, func() (string, bool, error) { return req.Outline("plan") })
+	_, principles := input.addConstitution()
+	input.addIssue()
+	input.addReferences(fileBudget, w.supportingFiles()...)
+	input.addRepository(subjectOf(req, w.before), filesForPlan)
+	w.mayWrite, w.advise = isSupportingFile, checkPrinciplesMentioned(principles)
+	return d.write(ctx, w, promptData{name: "plan", purpose: "Drafting the plan"})
 }
 
 // Tasks writes or revises tasks.md.
 func (d *Drafter) Tasks(ctx context.Context, req draft.Request) (draft.Result, error) {
-	j := newJob(req, draft.Request.Specified)
-	material := j.material
-	material.addDocuments(j.before.Specs...)
-	material.addDocuments(j.before.Plan)
-	j.aim("tasks.md", j.before.TaskList, func() (string, bool, error) { return req.Outline("tasks") })
-	material.addConstitution()
-	material.addReferences(fileBudget, j.supportingFiles()...)
-	material.addRepository(subjectOf(req, j.before), filesForTasks)
-	t := task{name: "tasks", purpose: "Drafting the tasks", Verify: j.before.Template == draft.SmallTemplate}
-	if j.require = hasTasks; t.Verify {
-		j.advise = verifiesEach
+	w := newWriter(req, draft.Request.Specified)
+	input := w.input
+	input.addDocuments(w.before.Specs...)
+	input.addDocuments(w.before.Plan)
+	w.setTarget("tasks.md", w.before.TaskList, func() (string, bool, error) { return req.Outline("tasks") })
+	input.addConstitution()
+	input.addReferences(fileBudget, w.supportingFiles()...)
+	input.addRepository(subjectOf(req, w.before), filesForTasks)
+	data := promptData{name: "tasks", purpose: "Drafting the tasks", Verify: w.before.Template == draft.SmallTemplate}
+	w.require = hasTasks
+	if data.Verify {
+		w.advise = checkVerifyLines
 	}
-	return d.write(ctx, j, t)
+	return d.write(ctx, w, data)
 }
 
 // Comment is a reviewer's remark on a line of one of the feature's files.
@@ -108,39 +110,40 @@ type Comment struct {
 
 // Revise edits the feature's files as req.Guidance and the comments ask.
 func (d *Drafter) Revise(ctx context.Context, req draft.Request, comments ...Comment) (draft.Result, error) {
-	j := newJob(req, draft.Request.Specified)
-	material := j.material
-	supporting := j.supportingFiles()
-	docs := append(j.before.Documents(), supporting...)
-	remarks := j.addComments(comments, docs)
-	if isBlank(j.instruction) {
-		material.fail(draft.Refusal("Say what to change, as in: /revise limit renewals to two."))
+	w := newWriter(req, draft.Request.Specified)
+	input := w.input
+	supporting := w.supportingFiles()
+	docs := append(w.before.Documents(), supporting...)
+	remarks := w.addComments(comments, docs)
+	if isBlank(w.instruction) {
+		input.fail(draft.Refusal("Say what to change, as in: /revise limit renewals to two."))
 	}
-	if material.err != nil {
-		return draft.Result{}, material.err
+	if input.err != nil {
+		return draft.Result{}, input.err
 	}
-	if j.main = j.before.Specs[0].Path; len(comments) > 0 {
-		j.main = comments[0].File
+	w.main = w.before.Specs[0].Path
+	if len(comments) > 0 {
+		w.main = comments[0].File
 	}
-	j.editsOnly = true
-	j.mayWrite = func(name string) bool { return documentAt(docs, path.Join(req.Dir, name)) != nil }
+	w.editsOnly = true
+	w.mayWrite = func(name string) bool { return documentAt(docs, path.Join(req.Dir, name)) != nil }
 
-	material.need("review comments", remarks)
+	input.addWhole("review comments", remarks)
 	var others []string
 	for _, doc := range docs {
 		switch {
-		case doc == j.before.Specs[0], slices.ContainsFunc(comments, func(c Comment) bool { return c.File == doc.Path }):
-			material.addDocuments(doc)
+		case doc == w.before.Specs[0], slices.ContainsFunc(comments, func(c Comment) bool { return c.File == doc.Path }):
+			input.addDocuments(doc)
 		case slices.Contains(supporting, doc):
-			material.addReferences(fileBudget, doc)
+			input.addReferences(fileBudget, doc)
 		default:
-			material.addReferences(referenceBudget, doc)
+			input.addReferences(referenceBudget, doc)
 		}
-		if doc.Path != j.main {
-			others = append(others, material.nameOf(doc.Path))
+		if doc.Path != w.main {
+			others = append(others, input.nameOf(doc.Path))
 		}
 	}
-	material.addConstitution()
-	material.addRepository(j.instruction+"\n"+j.before.Title, filesForTasks)
-	return d.write(ctx, j, task{name: "revise", purpose: "Revising", Others: strings.Join(others, ", ")})
+	input.addConstitution()
+	input.addRepository(w.instruction+"\n"+w.before.Title, filesForTasks)
+	return d.write(ctx, w, promptData{name: "revise", purpose: "Revising", Others: strings.Join(others, ", ")})
 }

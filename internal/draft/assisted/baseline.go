@@ -20,29 +20,30 @@ import (
 // requirement points at lines that the model was shown, or has an open question
 // that says it does not.
 func (d *Drafter) Baseline(ctx context.Context, req draft.Request, source string) (draft.Result, error) {
-	j := newJob(req, draft.Request.Unspecified)
-	material := j.material
-	j.aim("spec.md", nil, req.SpecOutline)
+	w := newWriter(req, draft.Request.Unspecified)
+	input := w.input
+	w.setTarget("spec.md", nil, req.SpecOutline)
 	source = path.Clean(strings.TrimLeft(source, "/"))
-	files := sourceFiles(material.scan(), source)
-	read := material.addEvidence(files, true)
+	files := sourceFiles(input.scan(), source)
+	read := input.addEvidence(files, true)
 	if len(read) == 0 {
-		material.fail(draft.Refusal(fmt.Sprintf("There is no source code that can be read at %q. Give a file or folder from the repository's root.", shorten(source))))
+		input.fail(draft.Refusal(fmt.Sprintf("There is no source code that can be read at %q. Give a file or folder from the repository's root.", excerpt(source))))
 	}
-	if partial := slices.DeleteFunc(slices.Clone(files), func(file string) bool { return material.whole[file] }); len(partial) > 0 {
-		material.notes = append(material.notes, fmt.Sprintf("Of the %d source files there, the model read %d only in part or not at all, starting with %s. Run /baseline on a smaller folder for those.", len(files), len(partial), partial[0]))
+	if partial := slices.DeleteFunc(slices.Clone(files), func(file string) bool { return input.whole[file] }); len(partial) > 0 {
+		input.notes = append(input.notes, fmt.Sprintf("Of the %d source files there, the model read %d only in part or not at all, starting with %s. Run /baseline on a smaller folder for those.", len(files), len(partial), partial[0]))
 	}
-	material.addTree(read)
+	input.addTree(read)
 
 	lines := lineCounts{}
 	for _, file := range read {
-		lines[file] = strings.Count(strings.TrimSuffix(material.shown[file], "\n"), "\n") + 1
+		lines[file] = strings.Count(strings.TrimSuffix(input.shown[file], "\n"), "\n") + 1
 	}
-	j.finish, j.require, j.advise, j.settle = introduceSpec, hasRequirements, lines.unfounded, lines.questionUnfounded
-	return d.write(ctx, j, task{name: "baseline", purpose: "Describing the code"})
+	w.finish, w.require, w.advise, w.afterRepairs = addOrigin, hasRequirements, lines.findUnsourced, lines.markUnsourced
+	return d.write(ctx, w, promptData{name: "baseline", purpose: "Describing the code"})
 }
 
-// sourceFiles lists the code at source, with tests last since they are the first to give up.
+// sourceFiles lists the code at source. Tests come last, so that they are the first to be
+// left out.
 func sourceFiles(repo *survey.Repository, source string) []string {
 	if repo.Has(source) {
 		return []string{source}
@@ -74,28 +75,30 @@ func (c lineCounts) holds(reference string) bool {
 	})
 }
 
-const unfoundedMarker = "[NEEDS CLARIFICATION: which lines of code does this come from?]"
+const unsourcedMarker = "[NEEDS CLARIFICATION: which lines of code does this come from?]"
 
-func (c lineCounts) unfounded(f *spec.Feature) []check.Finding {
+// findUnsourced returns a finding for each requirement that does not point at lines that
+// were shown.
+func (c lineCounts) findUnsourced(f *spec.Feature) []check.Finding {
 	var findings []check.Finding
 	for _, r := range f.Requirements {
 		references := sourceReference.FindAllString(r.Text, -1)
 		wrong := slices.ContainsFunc(references, func(reference string) bool { return !c.holds(reference) })
-		if wrong || len(references) == 0 && !strings.Contains(r.Text, unfoundedMarker) {
+		if wrong || len(references) == 0 && !strings.Contains(r.Text, unsourcedMarker) {
 			findings = append(findings, advice(r.Place, r.ID+" does not point at lines that were read.", "End it with the path and line numbers that it comes from, or delete it."))
 		}
 	}
 	return findings
 }
 
-// questionUnfounded removes the references that are still wrong, and asks where
-// their requirements come from.
-func (c lineCounts) questionUnfounded(v *version) error {
+// markUnsourced removes the references that are still wrong, and adds an open question to
+// their requirements.
+func (c lineCounts) markUnsourced(v *version) error {
 	f, err := v.feature()
 	if err != nil {
 		return err
 	}
-	findings := c.unfounded(f)
+	findings := c.findUnsourced(f)
 	if len(findings) == 0 {
 		return nil
 	}
@@ -107,7 +110,7 @@ func (c lineCounts) questionUnfounded(v *version) error {
 			}
 			return ""
 		})
-		text = strings.TrimRight(emptyBrackets.ReplaceAllString(text, ""), " ") + " " + unfoundedMarker
+		text = strings.TrimRight(emptyBrackets.ReplaceAllString(text, ""), " ") + " " + unsourcedMarker
 		editor.Replace(finding.Place, text)
 	}
 	v.Apply(editor)

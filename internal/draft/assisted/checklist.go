@@ -22,7 +22,7 @@ var (
 	questionMark = lazy.MustCompile(`[?？؟;]`)
 )
 
-func anchored(c topic.Item) bool { return c.Gap || len(c.Refs) > 0 }
+func isAnchored(c topic.Item) bool { return c.Gap || len(c.Refs) > 0 }
 
 // Checklist returns new questions on a topic, with those of a category together.
 // At least 80% of them have Refs or are a Gap. It returns none only if
@@ -40,13 +40,13 @@ func (d *Drafter) Checklist(ctx context.Context, req draft.Request, name string)
 			}
 		}
 	}
-	material := newDossier(req)
-	material.addDocuments(f.Specs...)
-	material.need("existing checklist", strings.Join(existing, "\n"))
-	material.addReferences(referenceBudget, f.Plan)
-	material.addConstitution()
-	material.need("topic", name)
-	return consult(ctx, d, material, task{name: "checklist", purpose: "Writing the checklist"}, "items",
+	input := newPromptContext(req)
+	input.addDocuments(f.Specs...)
+	input.addWhole("existing checklist", strings.Join(existing, "\n"))
+	input.addReferences(referenceBudget, f.Plan)
+	input.addConstitution()
+	input.addWhole("topic", name)
+	return askForJSON(ctx, d, input, promptData{name: "checklist", purpose: "Writing the checklist"}, "items",
 		func(reply struct{ Items []topic.Item }) ([]topic.Item, error) {
 			return chooseItems(reply.Items, existing, f)
 		})
@@ -58,7 +58,7 @@ func chooseItems(proposed []topic.Item, existing []string, f *spec.Feature) ([]t
 	anchors, repeats := 0, 0
 	for _, c := range lists.First(proposed, maxChecklistItems) {
 		c = topic.Item{
-			Category: shorten(cmp.Or(sentence(c.Category), "General")), Question: sentence(c.Question),
+			Category: excerpt(cmp.Or(cleanField(c.Category), "General")), Question: cleanField(c.Question),
 			Quality: oneOf(c.Quality, qualities, qualities[0]), Refs: knownIDs(c.Refs, known), Gap: c.Gap,
 		}
 		switch {
@@ -67,7 +67,7 @@ func chooseItems(proposed []topic.Item, existing []string, f *spec.Feature) ([]t
 			repeats++
 		default:
 			items, existing = append(items, c), append(existing, c.Question)
-			if anchored(c) {
+			if isAnchored(c) {
 				anchors++
 			}
 		}
@@ -78,8 +78,9 @@ func chooseItems(proposed []topic.Item, existing []string, f *spec.Feature) ([]t
 	room := anchors / 4 // one loose item to four others is 80%
 	var chosen []topic.Item
 	for _, c := range items {
-		if !anchored(c) {
-			if room--; room < 0 {
+		if !isAnchored(c) {
+			room--
+			if room < 0 {
 				continue
 			}
 		}

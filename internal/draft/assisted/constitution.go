@@ -25,31 +25,31 @@ func (d *Drafter) Amendment(ctx context.Context, req draft.Request) (constitutio
 	if err != nil {
 		return constitution.Amendment{}, draft.RefuseUnreadable(err)
 	}
-	material := newDossier(req)
+	input := newPromptContext(req)
 	if len(current) > 0 {
 		if isBlank(req.Guidance) {
 			return constitution.Amendment{}, draft.Refusal("There is a constitution already. Say what to change, as in: /constitution every change has a test.")
 		}
-		material.need("constitution", prose.Visible(doc.Text))
+		input.addWhole("constitution", prose.Visible(doc.Text))
 	}
-	material.addRepository(req.Guidance, filesForSpec)
-	material.addFile("CONTRIBUTING.md", fileBudget)
-	return consult(ctx, d, material, task{name: "constitution", purpose: "Drafting the constitution"}, "principles",
+	input.addRepository(req.Guidance, filesForSpec)
+	input.addFile("CONTRIBUTING.md", fileBudget)
+	return askForJSON(ctx, d, input, promptData{name: "constitution", purpose: "Drafting the constitution"}, "principles",
 		func(reply amendmentReply) (constitution.Amendment, error) { return reply.amendment(current) })
 }
 
 func (r amendmentReply) amendment(current []spec.Principle) (constitution.Amendment, error) {
-	a := constitution.Amendment{Rewriting: cmp.Or(constitution.BumpNamed(strings.TrimSpace(r.Bump)), constitution.Minor), Impact: sentence(r.Impact)}
+	a := constitution.Amendment{Rewriting: cmp.Or(constitution.BumpNamed(strings.TrimSpace(r.Bump)), constitution.Minor), Impact: cleanField(r.Impact)}
 	touched := map[*spec.Principle]bool{}
 	for _, p := range r.Principles {
-		principle := constitution.Principle{Title: shorten(constitution.BareTitle(sentence(p.Title))), Text: sentence(p.Text)}
+		principle := constitution.Principle{Title: excerpt(constitution.BareTitle(cleanField(p.Title))), Text: cleanField(p.Text)}
 		principle.Replaces = constitution.Titled(current, cmp.Or(p.Replaces, p.Title))
 		switch old := principle.Replaces; {
 		case principle.Title == "" || principle.Text == "":
 			return constitution.Amendment{}, unusable("a principle lacks its title or its text")
 		case old == nil && p.Replaces != "" && len(current) > 0, touched[old]:
-			return constitution.Amendment{}, unusable("it replaces %q twice, or the constitution has no such principle", shorten(p.Replaces))
-		case old != nil && constitution.BareTitle(old.Title) == principle.Title && plain(old.Text) == plain(principle.Text):
+			return constitution.Amendment{}, unusable("it replaces %q twice, or the constitution has no such principle", excerpt(p.Replaces))
+		case old != nil && constitution.BareTitle(old.Title) == principle.Title && normalize(old.Text) == normalize(principle.Text):
 			continue
 		}
 		a.Principles, touched[principle.Replaces] = append(a.Principles, principle), principle.Replaces != nil
@@ -57,7 +57,7 @@ func (r amendmentReply) amendment(current []spec.Principle) (constitution.Amendm
 	for _, title := range r.Removed {
 		old := constitution.Titled(current, title)
 		if old == nil || touched[old] {
-			return constitution.Amendment{}, unusable("it removes %q, which the constitution does not have or which it also changes", shorten(title))
+			return constitution.Amendment{}, unusable("it removes %q, which the constitution does not have or which it also changes", excerpt(title))
 		}
 		a.Removed, touched[old] = append(a.Removed, *old), true
 	}

@@ -35,26 +35,26 @@ func (d *Drafter) Gaps(ctx context.Context, req draft.Request, files ...string) 
 	if err != nil {
 		return Reading{}, err
 	}
-	material := newDossier(req)
-	material.need("requirements", listing(requirementsOf(f)))
-	material.addReferences(referenceBudget, f.TaskList)
+	input := newPromptContext(req)
+	input.addWhole("requirements", listing(requirementsOf(f)))
+	input.addReferences(referenceBudget, f.TaskList)
 	files = slices.Clone(files)
 	for _, t := range f.Tasks {
 		files = append(files, t.Paths...)
 	}
-	for _, match := range material.scan().Related(subjectOf(req, f), filesForPlan) {
+	for _, match := range input.scan().Related(subjectOf(req, f), filesForPlan) {
 		files = append(files, match.Path)
 	}
 	files = slices.DeleteFunc(files, func(file string) bool { return strings.HasPrefix(file, req.Dir+"/") })
-	reading := Reading{Files: material.addEvidence(files, false)}
+	reading := Reading{Files: input.addEvidence(files, false)}
 	if len(reading.Files) == 0 || len(f.Requirements) == 0 {
-		return reading, material.err
+		return reading, input.err
 	}
-	material.addTree(reading.Files)
-	return consult(ctx, d, material, task{name: "gaps", purpose: "Comparing the spec with the code"}, "gaps",
+	input.addTree(reading.Files)
+	return askForJSON(ctx, d, input, promptData{name: "gaps", purpose: "Comparing the spec with the code"}, "gaps",
 		func(reply struct{ Gaps []gapReply }) (Reading, error) {
 			for _, r := range reply.Gaps {
-				gap, ok := r.gap(f, material.shown)
+				gap, ok := r.gap(f, input.shown)
 				if ok && !slices.ContainsFunc(reading.Gaps, func(g Gap) bool { return g.Requirement == gap.Requirement }) {
 					reading.Gaps = append(reading.Gaps, gap)
 				}
@@ -67,11 +67,12 @@ var plainPath = lazy.MustCompile(`^[\pL\pN_./@+\[\]()-]+$`)
 
 func (r gapReply) gap(f *spec.Feature, shown map[string]string) (Gap, bool) {
 	ids := knownIDs([]string{r.Requirement}, requirementsOf(f))
-	gap := Gap{Kind: oneOf(r.Kind, []string{"missing", "partial", "contradicts"}, ""), Task: sentence(r.Task)}
+	gap := Gap{Kind: oneOf(r.Kind, []string{"missing", "partial", "contradicts"}, ""), Task: cleanField(r.Task)}
 	if len(ids) == 0 || gap.Kind == "" || gap.Task == "" {
 		return gap, false
 	}
-	if gap.Requirement = ids[0]; fs.ValidPath(r.Path) && plainPath.MatchString(r.Path) {
+	gap.Requirement = ids[0]
+	if fs.ValidPath(r.Path) && plainPath.MatchString(r.Path) {
 		gap.Path = r.Path
 	}
 	if quote, found := findQuote(r.Path, shown[r.Path], r.Quote); found {

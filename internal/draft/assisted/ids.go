@@ -11,10 +11,10 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
-// keepIDs makes good what a revision did to one family of ids: each old item
-// has its old id, each new one an id never used, and none has vanished.
-func (v *version) keepIDs(of family) error {
-	before := of(v.job.before)
+// keepIDs corrects one kind of item's ids, so that each old item has its old id, each new
+// one has an unused id, and none has vanished.
+func (v *version) keepIDs(of itemLister) error {
+	before := of(v.writer.before)
 	if len(before) == 0 {
 		return nil
 	}
@@ -22,11 +22,11 @@ func (v *version) keepIDs(of family) error {
 	if err != nil {
 		return err
 	}
-	origin, err := match(before, after, v.job.licence)
+	origin, err := match(before, after, v.writer.allowed)
 	if err != nil {
 		return err
 	}
-	if err := v.renumber(after, v.job.rightIDs(before, after, origin)); err != nil {
+	if err := v.renumber(after, v.writer.correctIDs(before, after, origin)); err != nil {
 		return err
 	}
 	if after, err = v.items(of); err != nil {
@@ -38,7 +38,7 @@ func (v *version) keepIDs(of family) error {
 	return v.confirmIDs(of, before)
 }
 
-func (v *version) items(of family) ([]item, error) {
+func (v *version) items(of itemLister) ([]item, error) {
 	f, err := v.feature()
 	if err != nil {
 		return nil, err
@@ -46,34 +46,36 @@ func (v *version) items(of family) ([]item, error) {
 	return of(f), nil
 }
 
-// confirmIDs catches the shapes of file that the repairs do not understand.
-func (v *version) confirmIDs(of family, before []item) error {
+// confirmIDs rejects the version if an item is still missing, as it may be in a layout
+// that the corrections do not handle.
+func (v *version) confirmIDs(of itemLister, before []item) error {
 	after, err := v.items(of)
 	for _, was := range before {
-		if err == nil && !slices.ContainsFunc(after, hasID(was.id)) && !v.mayVanish(was) {
+		if err == nil && !slices.ContainsFunc(after, hasID(was.id)) && !v.mayBeDeleted(was) {
 			return unusable("%s is gone; strike it through with ~~ instead, so that its id stays taken", was.id)
 		}
 	}
 	return err
 }
 
-// mayVanish is true of an OpenSpec requirement that was asked to go. Its id is
-// its name, which nothing else can be mistaken for.
-func (v *version) mayVanish(it item) bool {
-	return v.job.before.Format == spec.OpenSpec && strings.Contains(strings.ToLower(v.job.instruction), strings.ToLower(it.id))
+// mayBeDeleted reports whether an item may be deleted outright. That is so only for an
+// OpenSpec requirement that the instruction names, since its id is its name and cannot be
+// reused by mistake.
+func (v *version) mayBeDeleted(it item) bool {
+	return v.writer.before.Format == spec.OpenSpec && strings.Contains(strings.ToLower(v.writer.instruction), strings.ToLower(it.id))
 }
 
-// rightIDs returns the id that each new item must have.
-func (j *job) rightIDs(before, after []item, origin []int) []string {
+// correctIDs returns the id that each new item must have.
+func (w *writer) correctIDs(before, after []item, origin []int) []string {
 	ids := make([]string, len(after))
-	old := j.idsInUse(before)
+	old := w.idsInUse(before)
 	all := maps.Clone(old)
 	for n, it := range after {
 		taken := slices.ContainsFunc(before, func(was item) bool { return spec.Key(was.id) == spec.Key(it.id) })
 		switch {
 		case origin[n] >= 0:
 			ids[n] = before[origin[n]].id
-		case !taken && (old.IsFree(it.id) || j.licence.names(it.id)) && !slices.Contains(ids, it.id):
+		case !taken && (old.IsFree(it.id) || w.allowed.names(it.id)) && !slices.Contains(ids, it.id):
 			ids[n] = it.id
 			all.Reserve(it.id)
 		}
@@ -97,7 +99,7 @@ func (v *version) renumber(items []item, ids []string) error {
 			continue
 		}
 		if !edit.IsSerial(it.id) || !edit.IsSerial(ids[j]) {
-			return unusable("%q is not the item that had that id before; leave existing items under their ids, and add new ones after them", shorten(it.id))
+			return unusable("%q is not the item that had that id before; leave existing items under their ids, and add new ones after them", excerpt(it.id))
 		}
 		definitions[spec.Place{File: it.File, Line: it.Line}] = j
 		changes = append(changes, it.id+" is "+ids[j])
@@ -150,15 +152,15 @@ func replaceReferences(text string, references map[string]string) string {
 
 // idsInUse returns an allocator that starts above items. An id that was deleted
 // by hand is in use too while a task cites it or a comment records it.
-func (j *job) idsInUse(items []item) edit.IDs {
+func (w *writer) idsInUse(items []item) edit.IDs {
 	ids := edit.NewIDs()
 	for _, it := range items {
 		ids.Reserve(it.id)
 	}
-	for _, ref := range j.before.Unknown {
+	for _, ref := range w.before.Unknown {
 		ids.Reserve(ref.ID)
 	}
-	for _, doc := range j.before.Documents() {
+	for _, doc := range w.before.Documents() {
 		for _, comment := range doc.Comments {
 			ids.Reserve(comment.Text)
 		}
@@ -166,14 +168,15 @@ func (j *job) idsInUse(items []item) edit.IDs {
 	return ids
 }
 
-// nextIDs tells the model where to go on numbering in the files that it may write.
-func (j *job) nextIDs() string {
+// nextIDs returns the next unused id of each kind in the files that the model may write,
+// for the prompt.
+func (w *writer) nextIDs() string {
 	var next []string
-	for _, of := range families {
-		items := of(j.before)
-		inUse := j.idsInUse(items)
+	for _, of := range itemListers {
+		items := of(w.before)
+		inUse := w.idsInUse(items)
 		for _, it := range items {
-			_, writable := j.resolve(it.File)
+			_, writable := w.resolve(it.File)
 			if id := maps.Clone(inUse).NextLike(it.id); writable && id != "" && !slices.Contains(next, id) {
 				next = append(next, id)
 			}

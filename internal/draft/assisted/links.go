@@ -32,10 +32,10 @@ func (d *Drafter) Links(ctx context.Context, req draft.Request) ([]edit.Link, er
 	if len(uncited) == 0 || len(tasks) == 0 {
 		return nil, nil
 	}
-	material := newDossier(req)
-	material.need("requirements", listing(uncited))
-	material.need("tasks", listing(tasks))
-	return consult(ctx, d, material, task{name: "links", purpose: "Linking requirements to tasks"}, "links",
+	input := newPromptContext(req)
+	input.addWhole("requirements", listing(uncited))
+	input.addWhole("tasks", listing(tasks))
+	return askForJSON(ctx, d, input, promptData{name: "links", purpose: "Linking requirements to tasks"}, "links",
 		func(reply struct{ Links []edit.Link }) ([]edit.Link, error) {
 			return knownPairs(reply.Links, uncited, tasks), nil
 		})

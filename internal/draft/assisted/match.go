@@ -9,17 +9,17 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
-// item is anything that has an id for others to refer to.
+// item is a requirement, criterion, story, task or checkbox.
 type item struct {
 	spec.Place
 	id, text      string
 	retired, done bool
 }
 
-// A family lists one kind of item, in file order.
-type family func(*spec.Feature) []item
+// A itemLister lists one kind of item, in file order.
+type itemLister func(*spec.Feature) []item
 
-var families = []family{requirementsOf, criteriaOf, storiesOf, tasksOf}
+var itemListers = []itemLister{requirementsOf, criteriaOf, storiesOf, tasksOf}
 
 func requirementsOf(f *spec.Feature) []item {
 	var items []item
@@ -55,7 +55,8 @@ func tasksOf(f *spec.Feature) []item {
 	return items
 }
 
-// withDuplicates adds the second definitions, which the reader lists apart.
+// withDuplicates adds to items their second definitions, which the spec reader lists
+// separately.
 func withDuplicates(f *spec.Feature, items []item) []item {
 	for _, d := range f.Duplicates {
 		if slices.ContainsFunc(items, func(it item) bool { return it.Line == d.First.Line && it.File == d.File }) {
@@ -77,8 +78,9 @@ func linesAt(f *spec.Feature, p spec.Place) []string {
 	return []string{""}
 }
 
-// licence is what an instruction allows that would otherwise look like a mistake.
-type licence struct {
+// allowedEdits are the changes that an instruction asks for and that would otherwise be
+// corrected as mistakes.
+type allowedEdits struct {
 	named       []string // keys of the ids that it mentions or points at
 	removes     bool
 	translating bool
@@ -89,8 +91,8 @@ var (
 	translationWords = lazy.MustCompile(`(?i)translat|übersetz|tradu[ciz]|vertaal|перев[ео]д|翻[訳译譯]|번역`)
 )
 
-func licenceOf(instruction string) licence {
-	l := licence{removes: removalWords.MatchString(instruction), translating: translationWords.MatchString(instruction)}
+func editsAllowedBy(instruction string) allowedEdits {
+	l := allowedEdits{removes: removalWords.MatchString(instruction), translating: translationWords.MatchString(instruction)}
 	// Capitals find "fr-3", but would make one id of "FR-003-related".
 	for _, id := range spec.FindIDs(instruction + "\n" + strings.ToUpper(instruction)) {
 		l.named = append(l.named, spec.Key(id.Text))
@@ -98,85 +100,88 @@ func licenceOf(instruction string) licence {
 	return l
 }
 
-func (l licence) names(id string) bool { return slices.Contains(l.named, spec.Key(id)) }
+func (l allowedEdits) names(id string) bool { return slices.Contains(l.named, spec.Key(id)) }
 
-// rewrites reports whether it may come back under its id in wholly other words.
-func (l licence) rewrites(it item) bool {
+// rewrites reports whether an item may keep its id with completely different words.
+func (l allowedEdits) rewrites(it item) bool {
 	return !it.retired && (l.translating || l.names(it.id) && !l.removes)
 }
 
-// match says which old item each new one is, by its index, or -1 for none. The
-// text decides, since the ids are what a model gets wrong. Where the text
-// leaves doubt, the error says so.
-func match(before, after []item, l licence) ([]int, error) {
+// match returns, for each item of after, its index in before or -1. It goes by the text,
+// since the ids are what a model gets wrong, and returns an error where the text leaves
+// doubt.
+func match(before, after []item, l allowedEdits) ([]int, error) {
 	origin := pairUp(before, after,
 		func(a, b item) bool { return a.id == b.id && a.text == b.text },
 		func(a, b item) bool { return a.text == b.text },
 		func(a, b item) bool { return a.id == b.id && sameButForIDs(a, b) },
 		sameButForIDs)
 
-	var guesses []guess
+	var pairs []candidatePair
 	for j, now := range after {
 		if origin[j] >= 0 {
 			continue
 		}
-		words := wordingOf(now.text)
+		words := trigramsOf(now.text)
 		for i, was := range before {
 			if !slices.Contains(origin, i) {
-				guesses = append(guesses, guess{i, j, was.id == now.id, words.likeness(wordingOf(was.text))})
+				pairs = append(pairs, candidatePair{i, j, was.id == now.id, words.similarity(trigramsOf(was.text))})
 			}
 		}
 	}
-	slices.SortStableFunc(guesses, func(a, b guess) int { return cmp.Compare(b.weight(), a.weight()) })
+	slices.SortStableFunc(pairs, func(a, b candidatePair) int { return cmp.Compare(b.weight(), a.weight()) })
 
-	for _, g := range guesses {
+	for _, g := range pairs {
 		was, now := before[g.before], after[g.after]
 		switch {
 		case origin[g.after] >= 0 || slices.Contains(origin, g.before):
-		case g.likeness >= twins, g.sameID && g.likeness >= least(was, now, l, shifted(before, after, origin)):
+		case g.similarity >= nearlySame, g.sameID && g.similarity >= minSimilarity(was, now, l, shifted(before, after, origin)):
 			origin[g.after] = g.before
-		case !g.sameID && g.likeness >= alike && !was.retired && slices.ContainsFunc(before, hasID(now.id)):
+		case !g.sameID && g.similarity >= similar && !was.retired && slices.ContainsFunc(before, hasID(now.id)):
 			return nil, unusable("%s now reads much like the old %s, and it is unclear which it is; an item keeps its id, and a new one takes a new id", now.id, was.id)
 		}
 	}
 	return origin, nil
 }
 
-// sameButForIDs sees through the references that were renumbered with an item.
+// sameButForIDs reports whether two items have the same text apart from the ids in it,
+// which may have been renumbered.
 func sameButForIDs(a, b item) bool {
 	return withoutIDs(a.text) == withoutIDs(b.text)
 }
 
-// guess is that an old item and a new one are the same.
-type guess struct {
+// candidatePair is an old item and a new one that may be the same.
+type candidatePair struct {
 	before, after int
 	sameID        bool
-	likeness      float64
+	similarity    float64
 }
 
-// weight lets the id break a near tie between two similar items.
-func (g guess) weight() float64 {
+// weight returns the similarity, with a bonus for the same id to break a near tie.
+func (g candidatePair) weight() float64 {
 	if g.sameID {
-		return g.likeness + 0.15
+		return g.similarity + 0.15
 	}
-	return g.likeness
+	return g.similarity
 }
 
-// least is how alike two items with one id must be to count as the same.
-func least(was, now item, l licence, shifted bool) float64 {
+// minSimilarity returns how similar two items with one id must be to count as the same
+// item.
+func minSimilarity(was, now item, l allowedEdits, shifted bool) float64 {
 	switch {
 	case was.retired && now.retired:
 		return 0
 	case was.retired:
-		return twins
+		return nearlySame
 	case shifted: // the ids have moved, so they prove nothing
-		return alike
+		return similar
 	case now.retired, l.rewrites(was), strings.Contains(was.text, "NEEDS CLARIFICATION"):
 		return 0
 	}
 	return related
 }
 
+// shifted reports whether any item that has been matched has a different id than before.
 func shifted(before, after []item, origin []int) bool {
 	for j, i := range origin {
 		if i >= 0 && before[i].id != after[j].id {

@@ -11,12 +11,12 @@ import (
 // elision is a line that stands for text which the model did not repeat.
 var elision = lazy.MustCompile(`(?i)^[\s*_-]*(\.{3}|…|(\.{3}|…|[(\[]|<!--).{0,60}\b(unchanged|as before|the same|omitted|no changes?)\b.{0,30})[\s*_]*$`)
 
-// sameSection holds the ways to recognise a section, the surest first.
+// sameSection holds the ways to recognise a section, the most reliable first.
 var sameSection = []func(a, b section) bool{
 	func(a, b section) bool { return a.level == b.level && a.title == b.title && a.parent == b.parent },
 	func(a, b section) bool { return a.level > 0 && b.level > 0 && a.name() != "" && a.name() == b.name() },
 	func(a, b section) bool { return a.level == 1 && b.level == 1 },
-	func(a, b section) bool { return wordingOf(a.text()).likeness(wordingOf(b.text())) >= alike },
+	func(a, b section) bool { return trigramsOf(a.text()).similarity(trigramsOf(b.text())) >= similar },
 	func(a, b section) bool { return a.label() != "" && a.label() == b.label() },
 }
 
@@ -40,35 +40,36 @@ func (v *version) mergeSections(file string, answer []string) (string, error) {
 	for i, s := range old {
 		switch j := slices.Index(origin, i); {
 		case j >= 0:
-			if s.lines, err = s.rewritten(v.withDroppedLines(file, s, given[j])); err != nil {
+			s.lines, err = s.rewritten(v.withDroppedLines(file, s, given[j]))
+			if err != nil {
 				return "", err
 			}
-		case s.movedTo(answer), whole && s.namedIn(v.job.instruction):
+		case s.movedTo(answer), whole && s.namedIn(v.writer.instruction):
 			s.lines = nil
 		case whole && len(s.body()) > 0 && !isRequest(s):
-			v.note("The model's answer left out the section %q, which was kept.", shorten(s.title))
+			v.note("The model's answer left out the section %q, which was kept.", excerpt(s.title))
 		}
 		out = append(append(out, s), following[i]...)
 	}
 	return joinSections(out), nil
 }
 
-// withDroppedLines puts back the file's own lines that a repeated section has
-// lost although nobody asked for a change: they may be hand edits. Items with
-// an id or a box have their own guards, and code is rewritten as a whole.
+// withDroppedLines returns given with the lines of old that the model dropped although
+// there was no instruction, since they may be hand edits. Items with an id or a checkbox
+// are restored elsewhere, and code is left as rewritten.
 func (v *version) withDroppedLines(file string, old, given section) section {
-	if !isBlank(v.job.instruction) || len(given.body()) == 0 || slices.ContainsFunc(old.lines, isFence) {
+	if !isBlank(v.writer.instruction) || len(given.body()) == 0 || slices.ContainsFunc(old.lines, isFence) {
 		return given
 	}
 	original := strings.Split(v.OriginalText(file), "\n")
-	lines, answer := slices.Clone(trimBlank(given.lines)), wordingOf(given.text())
+	lines, answer := slices.Clone(trimBlank(given.lines)), trigramsOf(given.text())
 	at := 0 // just after the last line that the two have in common
 	for i, line := range old.lines {
 		if same := slices.Index(lines[at:], line); same >= 0 && !isBlank(line) {
 			at += same + 1
 			continue
 		}
-		if i == 0 || !isFreeText(line) || !slices.Contains(original, line) || answer.share(wordingOf(line)) >= alike {
+		if i == 0 || !isFreeText(line) || !slices.Contains(original, line) || answer.share(trigramsOf(line)) >= similar {
 			continue
 		}
 		kept := []string{line}
@@ -77,7 +78,7 @@ func (v *version) withDroppedLines(file string, old, given section) section {
 		}
 		at = max(at, 1)
 		lines, at = slices.Insert(lines, at, kept...), at+len(kept)
-		v.note("The model's answer left out the line %q, which was kept.", shorten(line))
+		v.note("The model's answer left out the line %q, which was kept.", excerpt(line))
 	}
 	given.lines = lines
 	return given
@@ -91,7 +92,7 @@ var (
 // isFreeText reports whether a line has words, and is not part of an item that has an id or a box.
 func isFreeText(line string) bool {
 	id, _ := spec.LeadingID(leadingMarks.ReplaceAllString(line, ""))
-	return len(wordingOf(line)) > 0 && !id.Numbered() && !indentOrBox.MatchString(line) && !isIssueField(line)
+	return len(trigramsOf(line)) > 0 && !id.Numbered() && !indentOrBox.MatchString(line) && !isIssueField(line)
 }
 
 // placeNew returns the answer's new sections by the old section that they follow.
@@ -118,8 +119,8 @@ func placeNew(old, given []section, origin []int) map[int][]section {
 	return following
 }
 
-// lastOfItsKind finds the last story for a story and the last phase for a
-// phase, and the end of the document for anything else.
+// lastOfItsKind returns the index of the last story for a story, of the last phase for a
+// phase, and of the last section for anything else.
 func lastOfItsKind(old []section, s section) int {
 	kind := func(s section) string { return strings.TrimRight(s.label(), "0123456789") }
 	for i := range slices.Backward(old) {
@@ -136,10 +137,10 @@ func (s section) rewritten(given section) ([]string, error) {
 	body := given.body()
 	elided := slices.IndexFunc(body, func(line string) bool { return elision.MatchString(line) && !slices.Contains(s.lines, line) })
 	switch {
-	case plain(s.text()) == plain(given.text()), len(trimBlank(given.lines)) == 0, len(body) == 0 && s.title == given.title, len(body) == 1 && elided == 0:
+	case normalize(s.text()) == normalize(given.text()), len(trimBlank(given.lines)) == 0, len(body) == 0 && s.title == given.title, len(body) == 1 && elided == 0:
 		return s.lines, nil
 	case elided >= 0:
-		return nil, unusable("it shortens the section %q with %q instead of giving its text", shorten(s.title), shorten(body[elided]))
+		return nil, unusable("it shortens the section %q with %q instead of giving its text", excerpt(s.title), excerpt(body[elided]))
 	}
 	end := len(s.lines)
 	for end > 0 && isBlank(s.lines[end-1]) {

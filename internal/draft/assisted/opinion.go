@@ -34,19 +34,19 @@ func (d *Drafter) Opinion(ctx context.Context, req draft.Request) ([]Point, erro
 	if err != nil {
 		return nil, err
 	}
-	material := newDossier(req)
-	material.addDocuments(f.Documents()...)
-	constitution, _ := material.addConstitution()
+	input := newPromptContext(req)
+	input.addDocuments(f.Documents()...)
+	constitution, _ := input.addConstitution()
 	quotable := map[string]*spec.Document{}
 	for _, doc := range f.Documents() {
-		quotable[material.nameOf(doc.Path)], quotable[doc.Path] = doc, doc
+		quotable[input.nameOf(doc.Path)], quotable[doc.Path] = doc, doc
 	}
 	allowed := []string{"contradiction", "terminology"}
 	if constitution != nil {
 		quotable["constitution"], quotable[path.Base(constitution.Path)] = constitution, constitution
 		allowed = append(allowed, "constitution")
 	}
-	return consult(ctx, d, material, task{name: "opinion", purpose: "Reading the feature"}, "points",
+	return askForJSON(ctx, d, input, promptData{name: "opinion", purpose: "Reading the feature"}, "points",
 		func(reply struct{ Points []pointReply }) ([]Point, error) {
 			var points []Point
 			for _, r := range reply.Points {
@@ -59,7 +59,7 @@ func (d *Drafter) Opinion(ctx context.Context, req draft.Request) ([]Point, erro
 }
 
 func (r pointReply) point(quotable map[string]*spec.Document) (Point, bool) {
-	p := Point{Kind: strings.ToLower(strs.OneLine(r.Kind)), Message: sentence(r.Message), Fix: sentence(r.Fix)}
+	p := Point{Kind: strings.ToLower(strs.OneLine(r.Kind)), Message: cleanField(r.Message), Fix: cleanField(r.Fix)}
 	for _, q := range r.Quotes {
 		doc := quotable[q.File]
 		if doc == nil {

@@ -11,8 +11,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 )
 
-// What a spec says about where it came from is written by code alone: the link
-// to the issue, and the request in its author's words.
+// A spec's origin is the link to its issue and the quoted request. Only code
+// writes those, never the model.
 const (
 	requestSection = "original request"
 	issueField     = "**Issue**:"
@@ -39,9 +39,10 @@ func (v *version) keepOrigin(file string) error {
 	return v.setOrigin(file, link, request)
 }
 
-// introduceSpec gives a new spec its origin, and the template's name for later commands to go by.
-func introduceSpec(v *version) error {
-	req := v.job.req
+// addOrigin adds to a new spec its origin and its header fields, among them the template's
+// name for later commands.
+func addOrigin(v *version) error {
+	req := v.writer.req
 	var link string
 	if req.Issue.Number != 0 {
 		link = fmt.Sprintf("%s [#%d](%s)", issueField, req.Issue.Number, cmp.Or(req.Issue.URL, "#original-request"))
@@ -51,21 +52,21 @@ func introduceSpec(v *version) error {
 	if !isBlank(asked) {
 		request = strings.Split("## Original Request\n\n"+prose.Quote(asked)+"\n", "\n")
 	}
-	if err := v.setOrigin(v.job.main, link, request); err != nil {
+	if err := v.setOrigin(v.writer.main, link, request); err != nil {
 		return err
 	}
 	fields := [][2]string{{"**Feature Branch**:", "`" + req.BranchName() + "`"}, {"**Created**:", req.Date()}}
 	if name := req.TemplateName(); name != draft.DefaultTemplate {
 		fields = append(fields, [2]string{"**Template**:", name})
 	}
-	sections, err := splitSections(v.Text(v.job.main))
+	sections, err := splitSections(v.Text(v.writer.main))
 	if err != nil {
 		return err
 	}
 	for _, field := range fields {
 		sections[titleOf(sections)].setField(field[0], field[0]+" "+field[1])
 	}
-	v.SetText(v.job.main, joinSections(sections))
+	v.SetText(v.writer.main, joinSections(sections))
 	return nil
 }
 
@@ -90,10 +91,11 @@ func (v *version) setOrigin(file, link string, request []string) error {
 	return nil
 }
 
-// fillPlaceholders fills in what the model is not told, so that a prompt stays
-// the same when a retry comes a day or a feature number later.
+// fillPlaceholders fills in the date, the branch and the folder. The model is not told
+// those, so that a prompt stays the same when a retry comes a day or a feature number
+// later.
 func (v *version) fillPlaceholders() {
-	req := v.job.req
+	req := v.writer.req
 	values := strings.NewReplacer(
 		"[DATE]", req.Date(),
 		"[###-feature-name]", req.BranchName(),

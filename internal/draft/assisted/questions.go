@@ -48,20 +48,20 @@ func (d *Drafter) Questions(ctx context.Context, req draft.Request) ([]Question,
 	for i, marker := range f.OpenQuestions {
 		fmt.Fprintf(&open, "%d. %s\n", i+1, marker.Text)
 	}
-	material := newDossier(req)
-	material.addDocuments(f.Specs...)
-	material.need("open questions", open.String())
-	material.addIssue()
-	material.addConstitution()
-	material.addRepository(subjectOf(req, f), filesForSpec)
-	return consult(ctx, d, material, task{name: "questions", purpose: "Choosing questions"}, "questions",
+	input := newPromptContext(req)
+	input.addDocuments(f.Specs...)
+	input.addWhole("open questions", open.String())
+	input.addIssue()
+	input.addConstitution()
+	input.addRepository(subjectOf(req, f), filesForSpec)
+	return askForJSON(ctx, d, input, promptData{name: "questions", purpose: "Choosing questions"}, "questions",
 		func(reply struct{ Questions []questionReply }) ([]Question, error) {
 			return chooseQuestions(reply.Questions, f.OpenQuestions), nil
 		})
 }
 
 func chooseQuestions(replies []questionReply, markers []spec.Question) []Question {
-	var settling, own []Question
+	var forMarkers, own []Question
 	asked := map[string]bool{}
 	for _, r := range replies {
 		q := r.question()
@@ -70,22 +70,22 @@ func chooseQuestions(replies []questionReply, markers []spec.Question) []Questio
 		}
 		n := r.Settles - 1
 		if n < 0 || n >= len(markers) {
-			n = slices.IndexFunc(markers, func(m spec.Question) bool { return wordingOf(m.Text).likeness(wordingOf(q.Text)) >= twins })
+			n = slices.IndexFunc(markers, func(m spec.Question) bool { return trigramsOf(m.Text).similarity(trigramsOf(q.Text)) >= nearlySame })
 		}
 		if n < 0 {
 			own = append(own, q)
 		} else if !asked[markers[n].Text] {
 			q.Settles, asked[markers[n].Text] = &markers[n], true
-			settling = append(settling, q)
+			forMarkers = append(forMarkers, q)
 		}
 		asked[q.Text] = true
 	}
 	for i, marker := range markers {
 		if !asked[marker.Text] {
-			settling, asked[marker.Text] = append(settling, Question{Text: marker.Text, Category: categories[0], Settles: &markers[i]}), true
+			forMarkers, asked[marker.Text] = append(forMarkers, Question{Text: marker.Text, Category: categories[0], Settles: &markers[i]}), true
 		}
 	}
-	questions := lists.First(append(settling, own...), maxQuestions)
+	questions := lists.First(append(forMarkers, own...), maxQuestions)
 	slices.SortStableFunc(questions, func(a, b Question) int {
 		return cmp.Compare(slices.Index(categories, a.Category), slices.Index(categories, b.Category))
 	})
@@ -93,16 +93,16 @@ func chooseQuestions(replies []questionReply, markers []spec.Question) []Questio
 }
 
 func (r questionReply) question() Question {
-	q := Question{Text: sentence(r.Text), Category: oneOf(r.Category, categories, "technical")}
+	q := Question{Text: cleanField(r.Text), Category: oneOf(r.Category, categories, "technical")}
 	for i, option := range lists.First(r.Options, maxOptions) {
 		letter := string(rune('A' + i))
-		option = sentence(strings.TrimPrefix(strings.TrimPrefix(option, letter+") "), letter+": "))
+		option = cleanField(strings.TrimPrefix(strings.TrimPrefix(option, letter+") "), letter+": "))
 		if option == "" {
 			continue
 		}
 		q.Options = append(q.Options, option)
-		if choice := sentence(r.Recommended); strings.EqualFold(choice, letter) || choice == option {
-			q.Recommended, q.Why = option, sentence(r.Why)
+		if choice := cleanField(r.Recommended); strings.EqualFold(choice, letter) || choice == option {
+			q.Recommended, q.Why = option, cleanField(r.Why)
 		}
 	}
 	if len(q.Options) < 2 {

@@ -32,91 +32,92 @@ var instructionFiles = []string{"AGENTS.md", "CLAUDE.md", ".github/copilot-instr
 var secretContent = lazy.MustCompile(`-----BEGIN [A-Z ]*PRIVATE KEY|\b(AKIA|ASIA)[0-9A-Z]{16}\b|\bgh[pousr]_\w{30,}|\bgithub_pat_\w{30,}|\bglpat-[\w-]{20,}|` +
 	`\bsk-[\w-]{32,}|\b[sr]k_live_\w{16,}|\bxox[abprs]-[\w-]{16,}|\bAIza[\w-]{35}|\bnpm_\w{36}|://[^\s/:@]+:[^\s/@$<{%]{12,}@`)
 
-// scan lists the repository once. It is empty after a failure.
-func (d *dossier) scan() *survey.Repository {
-	if d.repo == nil && d.err == nil {
-		d.repo, d.err = survey.Scan(d.req.Repo)
+// scan lists the repository's files, once. The listing is empty after an error.
+func (c *promptContext) scan() *survey.Repository {
+	if c.repo == nil && c.err == nil {
+		c.repo, c.err = survey.Scan(c.req.Repo)
 	}
-	return cmp.Or(d.repo, &survey.Repository{})
+	return cmp.Or(c.repo, &survey.Repository{})
 }
 
-// addRepository adds what the repository is like, with up to files of those
-// most related to the text about.
-func (d *dossier) addRepository(about string, files int) {
-	repo := d.scan()
+// addRepository adds the repository's instructions for agents, its tree and manifests, and
+// up to files of the source files most related to about.
+func (c *promptContext) addRepository(about string, files int) {
+	repo := c.scan()
 	var related []string
 	for _, match := range repo.Related(about, 4*files) {
-		if !strings.HasPrefix(match.Path, d.req.Dir+"/") {
+		if !strings.HasPrefix(match.Path, c.req.Dir+"/") {
 			related = append(related, match.Path)
 		}
 	}
-	d.addInstructions()
-	d.addTree(related)
+	c.addInstructions()
+	c.addTree(related)
 	for _, file := range lists.First(nearest(repo.Manifests(), related), maxManifests) {
-		d.addFile(file, manifestBudget)
+		c.addFile(file, manifestBudget)
 	}
 	if len(related) == 0 && repo.Has("README.md") {
 		related = []string{"README.md"}
 	}
 	for _, file := range lists.First(related, files) {
-		d.addFile(file, fileBudget)
+		c.addFile(file, fileBudget)
 	}
 }
 
-// addTree leaves out this feature and those beside it, which crowd the tree
-// and come and go while a command is retried.
-func (d *dossier) addTree(related []string) {
-	features := d.req.Dir + "/"
-	if root := path.Dir(d.req.Dir); root != "." {
+// addTree adds a listing of the repository. It leaves out the feature folders, which would
+// crowd it and may change while a command is retried.
+func (c *promptContext) addTree(related []string) {
+	features := c.req.Dir + "/"
+	if root := path.Dir(c.req.Dir); root != "." {
 		features = root + "/"
 	}
-	files := slices.DeleteFunc(slices.Clone(d.scan().Files), func(file string) bool {
+	files := slices.DeleteFunc(slices.Clone(c.scan().Files), func(file string) bool {
 		return strings.HasPrefix(file, features) && survey.Language(file) == ""
 	})
-	d.offer(block{name: "tree", text: tree(files, related), spare: true}, treeBudget)
+	c.addUpTo(block{name: "tree", text: tree(files, related), droppable: true}, treeBudget)
 }
 
-func (d *dossier) addInstructions() {
-	if d.req.Trusted == nil {
+func (c *promptContext) addInstructions() {
+	if c.req.Trusted == nil {
 		return
 	}
 	for _, file := range instructionFiles {
-		if text := d.read(d.req.Trusted, file); text != "" {
-			d.offer(block{name: "repository file " + file, text: prose.Visible(text), spare: true}, instructionsBudget)
-			d.shown[file] = text
+		if text := c.read(c.req.Trusted, file); text != "" {
+			c.addUpTo(block{name: "repository file " + file, text: prose.Visible(text), droppable: true}, instructionsBudget)
+			c.shown[file] = text
 			return
 		}
 	}
 }
 
-func (d *dossier) addFile(file string, limit int) {
-	if _, done := d.shown[file]; done {
+func (c *promptContext) addFile(file string, limit int) {
+	if _, done := c.shown[file]; done {
 		return
 	}
-	text := d.read(d.req.Repo, file)
+	text := c.read(c.req.Repo, file)
 	if path.Ext(file) == ".md" {
 		text = prose.Visible(text)
 	}
-	d.shown[file] = d.offer(block{name: "repository file " + file, text: text, spare: true}, limit)
+	c.shown[file] = c.addUpTo(block{name: "repository file " + file, text: text, droppable: true}, limit)
 }
 
-// addEvidence adds the code that an answer must rest on, as far as the budget
-// goes, and returns the files of which the model sees at least a part.
-func (d *dossier) addEvidence(files []string, numbered bool) (read []string) {
-	end := d.used + evidenceBudget
+// addEvidence adds the files that an answer must be based on, as far as the budget goes,
+// and returns those of which the model sees at least a part.
+func (c *promptContext) addEvidence(files []string, numbered bool) (read []string) {
+	end := c.used + evidenceBudget
 	for _, file := range files {
-		if _, done := d.shown[file]; done || !d.scan().Has(file) {
+		if _, done := c.shown[file]; done || !c.scan().Has(file) {
 			continue
 		}
-		if len(d.shown) == maxEvidenceFiles || end-d.used < fileBudget/10 {
+		if len(c.shown) == maxEvidenceFiles || end-c.used < fileBudget/10 {
 			break
 		}
-		text := d.read(d.req.Repo, file)
+		text := c.read(c.req.Repo, file)
 		if numbered {
 			text = numberLines(text)
 		}
-		if d.shown[file] = d.offer(block{name: "repository file " + file, text: text}, min(end-d.used, evidenceBudget/3)); d.shown[file] != "" {
-			read, d.whole[file] = append(read, file), d.shown[file] == text
+		c.shown[file] = c.addUpTo(block{name: "repository file " + file, text: text}, min(end-c.used, evidenceBudget/3))
+		if c.shown[file] != "" {
+			read, c.whole[file] = append(read, file), c.shown[file] == text
 		}
 	}
 	return read
@@ -124,13 +125,13 @@ func (d *dossier) addEvidence(files []string, numbered bool) (read []string) {
 
 // read returns a file's text, or "" if it is absent or not to be sent: a link,
 // too large, not text, or like a secret by name or content.
-func (d *dossier) read(fsys fs.FS, file string) string {
-	if d.err != nil || survey.Secret(file) {
+func (c *promptContext) read(fsys fs.FS, file string) string {
+	if c.err != nil || survey.Secret(file) {
 		return ""
 	}
 	doc, err := spec.Open(fsys, file)
 	if _, unreadable := errors.AsType[*spec.UnreadableError](err); !unreadable && !errors.Is(err, fs.ErrNotExist) {
-		d.err = err
+		c.err = err
 	}
 	if err != nil || secretContent.MatchString(doc.Text) {
 		return ""
@@ -148,7 +149,7 @@ func numberLines(text string) string {
 	return numbered.String()
 }
 
-// nearest puts first the manifests that are closest above the best related file.
+// nearest sorts manifests so that those closest above the most related file come first.
 func nearest(manifests, related []string) []string {
 	closeness := func(manifest string) int {
 		if dir := path.Dir(manifest); len(related) > 0 && strings.HasPrefix(related[0], dir+"/") {
@@ -199,7 +200,8 @@ func tree(files, related []string) string {
 	return text.String()
 }
 
-// requestText is all that people have asked for, for finding related files.
+// requestText returns the issue, the guidance and the discussion as one text, for finding
+// related files.
 func requestText(req draft.Request) string {
 	parts := []string{req.Issue.Title, prose.Visible(req.Issue.Body), prose.Visible(req.Guidance)}
 	for _, remark := range req.Discussion {
@@ -208,8 +210,8 @@ func requestText(req draft.Request) string {
 	return strings.Join(parts, "\n")
 }
 
-// subjectOf is what a feature is about, for finding related files. The plan
-// comes first, since the files that it names are the best evidence.
+// subjectOf returns a feature's documents as one text, for finding related files. The plan
+// comes before the specs, since the files that it names are the best evidence.
 func subjectOf(req draft.Request, f *spec.Feature) string {
 	parts := []string{req.Guidance, cmp.Or(f.Plan, &spec.Document{}).Text, f.Title}
 	for _, doc := range f.Specs {

@@ -18,15 +18,15 @@ func (v *version) restoreDropped(before, after []item) error {
 	for _, doc := range f.Documents() {
 		editor := edit.New(doc)
 		for i, was := range before {
-			lines := linesAt(v.job.before, was.Place)
+			lines := linesAt(v.writer.before, was.Place)
 			if j := slices.Index(p.origin, i); j >= 0 {
-				if after[j].File == doc.Path && was.retired && !after[j].retired && !v.job.licence.names(was.id) {
+				if after[j].File == doc.Path && was.retired && !after[j].retired && !v.writer.allowed.names(was.id) {
 					editor.Replace(after[j].Place, strings.Join(lines, "\n"))
 				}
 				continue
 			}
 			switch {
-			case was.File != doc.Path, v.mayVanish(was):
+			case was.File != doc.Path, v.mayBeDeleted(was):
 				continue
 			case was.done:
 				v.note("%s is done, so it was kept although the model dropped it.", was.id)

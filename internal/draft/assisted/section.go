@@ -58,12 +58,12 @@ var (
 	nonLetters  = lazy.MustCompile(`[^\pL]+`)
 )
 
-// name is a title without its number, priority or decoration.
+// name returns the title in lower case, without its number, priority or decoration.
 func (s section) name() string {
 	return strings.TrimSpace(nonLetters.ReplaceAllString(strings.ToLower(titleAside.ReplaceAllString(s.title, "")), " "))
 }
 
-// label is the "user story 2" of "User Story 2 - Renew", or "".
+// label returns the "user story 2" of "User Story 2 - Renew", or "".
 func (s section) label() string { return strings.ToLower(titleNumber.FindString(s.title)) }
 
 // titleOf returns the index of the section that holds the header fields.

@@ -10,22 +10,23 @@ import (
 
 var typography = strings.NewReplacer("‘", "'", "’", "'", "“", `"`, "”", `"`, "–", "-", "—", "-")
 
-// plain evens out what models change without meaning to when they copy text.
-func plain(text string) string { return strs.OneLine(typography.Replace(text)) }
+// normalize evens out quotes, dashes and spacing, which models change by accident when
+// they copy text.
+func normalize(text string) string { return strs.OneLine(typography.Replace(text)) }
 
 func joinLines(lines []string) string { return strings.Join(lines, "\n") + "\n" }
 
-// shorten makes text fit to quote in a message.
-func shorten(text string) string {
+// excerpt shortens text to one line that can be quoted in a message.
+func excerpt(text string) string {
 	return strs.Clip(strs.OneLine(text), 80)
 }
 
-// How alike two wordings are. The scale is that of likeness.
+// Thresholds for trigrams.similarity.
 const (
-	related = 0.3  // could be a rewording
-	alike   = 0.5  // probably is
-	twins   = 0.7  // is, whatever ids they carry
-	copied  = 0.98 // has no words of its own
+	related    = 0.3  // could be a rewording
+	similar    = 0.5  // probably is
+	nearlySame = 0.7  // is, whatever ids they carry
+	copied     = 0.98 // has no words of its own
 )
 
 func withoutIDs(text string) string {
@@ -34,12 +35,12 @@ func withoutIDs(text string) string {
 
 var stopWords = words.NewStopList("system able needs clarification depends removed priority")
 
-// wording is the runs of three characters in a text's telling words. Unlike the
-// words themselves, they compare alike in every script and inflection.
-type wording map[[3]rune]bool
+// trigrams is the set of three-character runs in a text's words, less ids and stop words.
+// Unlike whole words, they can be compared in any script and inflection.
+type trigrams map[[3]rune]bool
 
-func wordingOf(text string) wording {
-	w := wording{}
+func trigramsOf(text string) trigrams {
+	w := trigrams{}
 	for _, word := range words.Lower(withoutIDs(text)) {
 		if stopWords[word] {
 			continue
@@ -52,15 +53,15 @@ func wordingOf(text string) wording {
 	return w
 }
 
-// likeness runs from 0, nothing in common, to 1, the same words.
-func (w wording) likeness(other wording) float64 {
+// similarity returns a score from 0, nothing in common, to 1, the same words.
+func (w trigrams) similarity(other trigrams) float64 {
 	return 2 * w.shared(other) / float64(max(1, len(w)+len(other)))
 }
 
-// share is how much of part is in w, from 0 to 1.
-func (w wording) share(part wording) float64 { return w.shared(part) / float64(max(1, len(part))) }
+// share returns how much of part is in w, from 0 to 1.
+func (w trigrams) share(part trigrams) float64 { return w.shared(part) / float64(max(1, len(part))) }
 
-func (w wording) shared(other wording) float64 {
+func (w trigrams) shared(other trigrams) float64 {
 	shared := 0.0
 	for run := range other {
 		if w[run] {

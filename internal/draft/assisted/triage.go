@@ -43,7 +43,7 @@ type diagnosisReply struct {
 	Candidates                      []int
 }
 
-// Triage judges the bug report in req.Issue and req.Guidance against the
+// Triage decides whether the bug report in req.Issue and req.Guidance violates one of the
 // candidates. It reads the files that the report names; req.Dir may be empty.
 func (d *Drafter) Triage(ctx context.Context, req draft.Request, candidates []Candidate) (Diagnosis, error) {
 	var list strings.Builder
@@ -53,21 +53,21 @@ func (d *Drafter) Triage(ctx context.Context, req draft.Request, candidates []Ca
 	// What follows /fix is more of the report, not an instruction.
 	report := req
 	report.Guidance = ""
-	material := newDossier(report)
-	material.addIssue()
-	material.need("error text", prose.Visible(req.Guidance))
-	material.need("candidates", cmp.Or(list.String(), "None."))
-	for _, match := range material.scan().Related(requestText(req), filesForSpec) {
-		material.addFile(match.Path, fileBudget)
+	input := newPromptContext(report)
+	input.addIssue()
+	input.addWhole("error text", prose.Visible(req.Guidance))
+	input.addWhole("candidates", cmp.Or(list.String(), "None."))
+	for _, match := range input.scan().Related(requestText(req), filesForSpec) {
+		input.addFile(match.Path, fileBudget)
 	}
-	return consult(ctx, d, material, task{name: "triage", purpose: "Judging the report"}, "verdict",
+	return askForJSON(ctx, d, input, promptData{name: "triage", purpose: "Judging the report"}, "verdict",
 		func(reply diagnosisReply) (Diagnosis, error) { return reply.diagnosis(candidates) })
 }
 
 func (r diagnosisReply) diagnosis(candidates []Candidate) (Diagnosis, error) {
 	d := Diagnosis{
 		Verdict: Verdict(oneOf(r.Verdict, []string{string(Violation), string(Ambiguous), string(NewBehaviour)}, "")),
-		Reason:  sentence(r.Reason), Test: sentence(r.Test), Question: sentence(r.Question),
+		Reason:  cleanField(r.Reason), Test: cleanField(r.Test), Question: cleanField(r.Question),
 	}
 	for i, n := range r.Candidates {
 		if n >= 1 && n <= len(candidates) && !slices.Contains(r.Candidates[:i], n) {
@@ -76,7 +76,7 @@ func (r diagnosisReply) diagnosis(candidates []Candidate) (Diagnosis, error) {
 	}
 	switch {
 	case d.Verdict == "":
-		return Diagnosis{}, unusable("its verdict is %q, not violation, ambiguous or new", shorten(r.Verdict))
+		return Diagnosis{}, unusable("its verdict is %q, not violation, ambiguous or new", excerpt(r.Verdict))
 	case d.Reason == "":
 		return Diagnosis{}, unusable("it gives no reason")
 	case d.Verdict != NewBehaviour && len(d.Concerns) == 0:

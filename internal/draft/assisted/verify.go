@@ -12,8 +12,9 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-// sentence makes a field of a JSON answer one line of bounded length that hides nothing.
-func sentence(text string) string {
+// cleanField turns a field of a JSON answer into one line of bounded length, with no
+// hidden text.
+func cleanField(text string) string {
 	const longest = 1000
 	return markdown.ClipWords(strs.OneLine(prose.Visible(text)), longest)
 }
@@ -39,7 +40,7 @@ func knownIDs(ids []string, known []item) []string {
 	return kept
 }
 
-// listing is a line for each item that is not retired.
+// listing returns a line for each item that is not retired.
 func listing(items []item) string {
 	var text strings.Builder
 	for _, it := range items {
@@ -61,7 +62,7 @@ var emphasis = strings.NewReplacer("*", "", "`", "")
 // findQuote looks for quote in a file's text, whatever its emphasis and line breaks.
 func findQuote(file, text, quote string) (Quote, bool) {
 	const shortest = 4 // anything shorter is found by chance
-	bare := func(s string) string { return strings.ReplaceAll(plain(emphasis.Replace(s)), " ", "") }
+	bare := func(s string) string { return strings.ReplaceAll(normalize(emphasis.Replace(s)), " ", "") }
 	wanted := bare(quote)
 	var all strings.Builder
 	var ends []int // of each line, in all

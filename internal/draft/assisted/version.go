@@ -18,8 +18,8 @@ import (
 // version is the feature with some of the model's answers applied.
 type version struct {
 	*edit.Buffer
-	job   *job
-	notes []string
+	writer *writer
+	notes  []string
 }
 
 func (v *version) note(format string, args ...any) {
@@ -50,14 +50,14 @@ func (v *version) feature() (*spec.Feature, error) {
 	return f, nil
 }
 
-// with returns the version that an answer makes of v, which stays as it is.
+// with returns a copy of v with an answer applied.
 func (v *version) with(answer string) (*version, error) {
-	next := &version{Buffer: v.Clone(), job: v.job, notes: slices.Clone(v.notes)}
+	next := &version{Buffer: v.Clone(), writer: v.writer, notes: slices.Clone(v.notes)}
 	parts, err := readAnswer(answer)
 	if err != nil {
 		return nil, err
 	}
-	if m := noChanges.FindStringSubmatch(answer); m != nil && len(parts) == 0 && v.Text(v.job.main) != "" {
+	if m := noChanges.FindStringSubmatch(answer); m != nil && len(parts) == 0 && v.Text(v.writer.main) != "" {
 		if len(v.Written()) == 0 {
 			next.note("The model changed nothing: %s", cmp.Or(markdown.ClipWords(strs.OneLine(m[1]), 300), "it gave no reason."))
 		}
@@ -66,15 +66,15 @@ func (v *version) with(answer string) (*version, error) {
 	if err := next.applyAll(parts); err != nil {
 		return nil, err
 	}
-	return next, next.guard()
+	return next, next.enforceRules()
 }
 
 func (v *version) applyAll(parts []part) error {
 	applied, stray := 0, ""
 	for _, p := range parts {
-		file, ok := v.job.resolve(p.name)
+		file, ok := v.writer.resolve(p.name)
 		if !ok || v.tooManyFiles(file) {
-			stray = shorten(p.name)
+			stray = excerpt(p.name)
 			v.note("The model also wrote %q, which it may not; that part was dropped.", stray)
 			continue
 		}
@@ -86,12 +86,12 @@ func (v *version) applyAll(parts []part) error {
 		}
 		applied++
 	}
-	switch main := path.Base(v.job.main); {
+	switch main := path.Base(v.writer.main); {
 	case applied == 0 && stray != "":
 		return unusable("it writes %q instead of %s", stray, main)
-	case v.Text(v.job.main) == "":
+	case v.Text(v.writer.main) == "":
 		return unusable("it holds no Markdown document for %s", main)
-	case v.job.outline != "" && wordingOf(v.job.outline).share(wordingOf(v.Text(v.job.main))) >= copied:
+	case v.writer.outline != "" && trigramsOf(v.writer.outline).share(trigramsOf(v.Text(v.writer.main))) >= copied:
 		return unusable("it repeats the outline instead of filling it in")
 	case applied == 0:
 		return unusable("it holds neither edits nor a Markdown document")
@@ -100,15 +100,15 @@ func (v *version) applyAll(parts []part) error {
 }
 
 func (v *version) tooManyFiles(file string) bool {
-	return v.Text(file) == "" && file != v.job.main && len(v.Written()) > len(supportingNames)+maxContracts
+	return v.Text(file) == "" && file != v.writer.main && len(v.Written()) > len(supportingNames)+maxContracts
 }
 
-// likelyFile finds the file for a part that names none, in case the model
-// forgot to: the main one, unless the part fits only another.
+// likelyFile returns the file for a part that names none: the main one, unless the part
+// fits only another.
 func (v *version) likelyFile(p part) string {
-	candidates := slices.Concat([]string{v.job.main}, v.Written(), v.Loaded())
+	candidates := slices.Concat([]string{v.writer.main}, v.Written(), v.Loaded())
 	for _, file := range candidates {
-		if _, ok := v.job.resolve(file); !ok {
+		if _, ok := v.writer.resolve(file); !ok {
 			continue
 		}
 		if len(p.edits) > 0 {
@@ -119,7 +119,7 @@ func (v *version) likelyFile(p part) string {
 			return file
 		}
 	}
-	return v.job.main
+	return v.writer.main
 }
 
 func (v *version) apply(file string, p part) error {
@@ -132,8 +132,8 @@ func (v *version) apply(file string, p part) error {
 	}
 	text, isDoc := v.Text(file), isMarkdown(file)
 	whole := !isDoc || slices.ContainsFunc(lists.First(p.lines, 12), func(line string) bool { return strings.HasPrefix(line, "# ") })
-	if whole && isDoc && file == v.job.main {
-		if err := v.job.checkKind(p.lines); err != nil {
+	if whole && isDoc && file == v.writer.main {
+		if err := v.writer.checkKind(p.lines); err != nil {
 			return err
 		}
 	}
@@ -144,7 +144,7 @@ func (v *version) apply(file string, p part) error {
 		text = joinLines(p.lines)
 	case isDoc:
 		text, err = v.mergeSections(file, p.lines)
-	case plain(text) != plain(joinLines(p.lines)):
+	case normalize(text) != normalize(joinLines(p.lines)):
 		err = unusable("it replaces %s, which exists and may hold people's work; give edits to it instead", path.Base(file))
 	}
 	if err == nil && isBlank(text) {
@@ -156,12 +156,13 @@ func (v *version) apply(file string, p part) error {
 
 func isMarkdown(file string) bool { return strings.EqualFold(path.Ext(file), ".md") }
 
-// guard enforces what the prompt can only ask for.
-func (v *version) guard() error {
+// enforceRules corrects or rejects whatever the model did against the prompt's rules: to
+// comments, the origin, ids and ticks.
+func (v *version) enforceRules() error {
 	if err := v.eachMarkdown(v.checkClosed, v.dropNewComments, v.keepOrigin); err != nil {
 		return err
 	}
-	for _, of := range families {
+	for _, of := range itemListers {
 		if err := v.keepIDs(of); err != nil {
 			return err
 		}
@@ -173,16 +174,16 @@ func (v *version) guard() error {
 		return err
 	}
 	v.fillPlaceholders()
-	if v.job.finish != nil {
-		if err := v.job.finish(v); err != nil {
+	if v.writer.finish != nil {
+		if err := v.writer.finish(v); err != nil {
 			return err
 		}
 	}
 	f, err := v.feature()
-	if err != nil || v.job.require == nil {
+	if err != nil || v.writer.require == nil {
 		return err
 	}
-	return v.job.require(f)
+	return v.writer.require(f)
 }
 
 // checkClosed rejects a fence or a comment that would swallow the rest of a file.

@@ -1,10 +1,11 @@
 // Package builtin drafts a feature's files without a model. It organises what
 // people wrote and what the repository shows, and says so where they say nothing.
 //
-// A spec is a digest of the request (digest.go), with its gaps put as questions
-// (questions.go) and laid out in sections (sections.go). A plan and a task list
-// both start from the terrain, which ties each requirement to a file (sites.go);
-// schedule.go turns that into tasks. The *_again.go files add to what exists.
+// For a spec, the request is parsed (request.go), its gaps become questions
+// (questions.go), and both are laid out in sections (sections.go). A plan and a
+// task list start from a repoLayout, which ties each requirement to a file
+// (layout.go); schedule.go turns that into tasks. The *_extend.go files add to a
+// plan or a task list that exists.
 package builtin
 
 import (
@@ -24,7 +25,8 @@ type Drafter struct{}
 
 var _ draft.Drafter = Drafter{}
 
-// writable passes on a feature that has been read, unless it is in another tool's format.
+// writable passes on the result of reading a feature, but refuses one that is not in Spec
+// Kit's format.
 func writable(f *spec.Feature, err error) (*spec.Feature, error) {
 	if err != nil {
 		return nil, err
@@ -36,7 +38,8 @@ func writable(f *spec.Feature, err error) (*spec.Feature, error) {
 	return f, nil
 }
 
-// placeholderValues are what every template may ask for.
+// placeholderValues returns the placeholders that any template may use, each followed by
+// its value.
 func placeholderValues(req draft.Request, title string) []string {
 	folder := path.Base(req.Dir)
 	return []string{
@@ -47,8 +50,8 @@ func placeholderValues(req draft.Request, title string) []string {
 	}
 }
 
-// recordGuidance returns the block that keeps what was typed after a command,
-// or "" if nothing was, or existing holds it already.
+// recordGuidance returns a block that quotes what was typed after the command, or "" if
+// nothing was or existing has it already.
 func recordGuidance(req draft.Request, existing string) string {
 	if strings.TrimSpace(prose.Visible(req.Guidance)) == "" {
 		return ""
@@ -68,7 +71,8 @@ func templateNote(own bool) []string {
 
 func pattern(expr string) *lazy.Regexp { return lazy.MustCompile("(?i)" + expr) }
 
-// untouched reports whether doc holds nobody's work: Spec Kit's scripts start a file as a copy of its template.
+// untouched reports whether doc is absent, blank or still the template, as Spec Kit's
+// scripts leave it.
 func untouched(doc *spec.Document, template string) bool {
 	if doc == nil {
 		return true

@@ -71,7 +71,7 @@ func TestRealSpecsGetCleanPlansAndTasks(t *testing.T) {
 			t.Errorf("%d errors in:\n%s", n, c.read("tasks.md"))
 		}
 		wantAllCited(t, c)
-		wantSettled(t, c)
+		wantNoFurtherChange(t, c)
 	})
 }
 

@@ -224,8 +224,8 @@ func wantAllCited(t testingT, c *checkout) {
 	}
 }
 
-// wantSettled checks that running the commands again changes nothing.
-func wantSettled(t testingT, c *checkout) {
+// wantNoFurtherChange checks that running the commands again changes nothing.
+func wantNoFurtherChange(t testingT, c *checkout) {
 	t.Helper()
 	for _, run := range []command{plan, tasks} {
 		if again := c.run(run); len(again.Files) > 0 {

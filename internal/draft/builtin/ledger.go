@@ -13,8 +13,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-// A ledger is the comment in which a task list remembers what this drafter
-// wrote, so that a later run can tell that from people's work.
+// ledger is the HTML comment in which a task list records what this drafter wrote, so that
+// a later run can tell that from people's edits.
 type ledger struct {
 	place spec.Place // zero until it is in the file
 	// own says that this drafter began the list.
@@ -55,14 +55,15 @@ func (l *ledger) String() string {
 	return "<!-- " + text + " -->"
 }
 
-// quote returns the text under id as a task quotes it, and remembers that.
+// quote returns the quotation of a definition's text for a task, and records it.
 func (l *ledger) quote(id, text string) string {
 	quotation := excerpt(text)
 	l.quotes = strs.AppendNew(l.quotes, quoteDigest(id, quotation))
 	return quotation
 }
 
-// requote is quote for text that replaces old. Whoever puts old back means it.
+// requote is quote for text that replaces the quotation old. It forgets old, so that if a
+// person puts old back it counts as their edit.
 func (l *ledger) requote(id, old, text string) string {
 	l.quotes = lists.Filter(l.quotes, func(digest string) bool { return digest != quoteDigest(id, old) })
 	return l.quote(id, text)
@@ -72,7 +73,8 @@ func (l *ledger) wrote(id, quotation string) bool {
 	return slices.Contains(l.quotes, quoteDigest(id, quotation))
 }
 
-// quoteDigest is long enough that no edit passes for one of a long list's quotations by chance.
+// quoteDigest returns a hash of a quotation, long enough that an edited one does not match
+// another by chance.
 func quoteDigest(id, quotation string) string {
 	sum := sha256.Sum256([]byte(id + quotation))
 	return fmt.Sprintf("%x", sum[:4])

@@ -14,12 +14,13 @@ import (
 // reservedHeading names a section that is read as instructions or quotation, not as content.
 var reservedHeading = pattern(`original request|execution (flow|status)|acceptance checklist|quick guidelines|for ai generation|task generation rules|resolved (question|clarification)`)
 
-// heading is Escape for a story's title, which must not hide the section under it.
+// heading escapes a story's title for use as a heading. It also breaks up the phrases that
+// would make the spec reader skip the section.
 func heading(title string) string {
 	return reservedHeading.ReplaceAllStringFunc(prose.Escape(title), func(words string) string { return strings.ReplaceAll(words, " ", "&#32;") })
 }
 
-// code sets a name or a path as code, whatever is in it.
+// code returns name as a code span, whatever is in it.
 func code(name string) string { return prose.Escape("`" + strings.ReplaceAll(name, "`", "'") + "`") }
 
 func bullets(lines []string) string {
@@ -50,7 +51,7 @@ func labelled(label, body string) string {
 	return label + "\n\n" + body
 }
 
-// series is "a, b and c".
+// series joins items as "a, b and c".
 func series(items []string) string {
 	if len(items) < 2 {
 		return strings.Join(items, "")
@@ -58,8 +59,8 @@ func series(items []string) string {
 	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
 }
 
-// some is series for a list that may be too long to spell out.
-func some(items []string) string {
+// shortSeries is series, but ends a long list with "and 3 more".
+func shortSeries(items []string) string {
 	const most = 8
 	if len(items) > most+1 {
 		items = append(lists.First(items, most), fmt.Sprintf("%d more", len(items)-most))

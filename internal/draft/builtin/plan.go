@@ -43,7 +43,7 @@ func (Drafter) Plan(_ context.Context, req draft.Request) (draft.Result, error) 
 	if untouched(f.Plan, template) {
 		f.Plan = nil
 	}
-	t, err := surveyFor(req, f)
+	t, err := newRepoLayout(req, f)
 	if err != nil {
 		return draft.Result{}, err
 	}
@@ -65,7 +65,7 @@ func readPrinciples(req draft.Request) ([]spec.Principle, error) {
 	return principles, draft.RefuseUnreadable(err)
 }
 
-func (t *terrain) planContent(req draft.Request, principles []spec.Principle) outline.Content {
+func (t *repoLayout) planContent(req draft.Request, principles []spec.Principle) outline.Content {
 	title := prose.Escape(t.title)
 	return outline.Content{
 		Title:  title,
@@ -76,24 +76,24 @@ func (t *terrain) planContent(req draft.Request, principles []spec.Principle) ou
 		},
 		Parts: []outline.Part{
 			{Heading: "Summary", Match: pattern(`^(summary|overview)$`), Body: t.summary()},
-			{Heading: guidanceHeading, Match: pattern(`^guidance$`), Body: recordGuidance(req, ""), Silence: "None was given."},
+			{Heading: guidanceHeading, Match: pattern(`^guidance$`), Body: recordGuidance(req, ""), EmptyText: "None was given."},
 			{Heading: "Technical Context", Match: pattern(`^technical context$`), Sample: pattern(`\*\*Language/Version`), Fields: t.technicalContext()},
 			{
 				Heading: gatesHeading, Match: pattern(`constitution`), Body: bullets(lists.Map(principles, gate)),
-				Silence: "The project has no constitution with principles yet, so there are no gates.",
+				EmptyText: "The project has no constitution with principles yet, so there are no gates.",
 			},
 			{Match: pattern(`^documentation$`), Body: "This feature's documents are in " + code(req.Dir+"/") + ".", Optional: true},
 			{Heading: "Project Structure", Match: pattern(`^project structure$|^source code$`), Body: t.structure(), Fields: t.structureDecision()},
-			{Match: pattern(`^complexity tracking$`), Silence: "No departure from the constitution is recorded.", Optional: true},
+			{Match: pattern(`^complexity tracking$`), EmptyText: "No departure from the constitution is recorded.", Optional: true},
 		},
-		Silence: "Not known from the spec or the repository.",
-		Unknown: "Unknown",
+		EmptyText: "Not known from the spec or the repository.",
+		Unknown:   "Unknown",
 	}
 }
 
-func (t *terrain) summary() string {
+func (t *repoLayout) summary() string {
 	f := t.feature
-	size := []string{strs.Count(len(t.needs), "requirement")}
+	size := []string{strs.Count(len(t.targets), "requirement")}
 	if len(f.Stories) > 0 {
 		size = slices.Insert(size, 0, strs.Count(len(f.Stories), "story"))
 	}
@@ -102,13 +102,13 @@ func (t *terrain) summary() string {
 	var suggestions []string
 	if section, ok := f.Specs[0].FindSection(requestHeading); ok {
 		lines := strings.Split(f.Specs[0].Text, "\n")[section.Line:section.EndLine]
-		request := digest{statements: prose.Read(prose.Unquote(strings.Join(lines, "\n")), prose.Proposal)}
+		request := parsedRequest{statements: prose.Read(prose.Unquote(strings.Join(lines, "\n")), prose.Proposal)}
 		suggestions = request.texts(isKind(prose.Design))
 	}
 	return blocks(text, labelled("The request suggests:", bullets(suggestions)))
 }
 
-func (t *terrain) technicalContext() []outline.Field {
+func (t *repoLayout) technicalContext() []outline.Field {
 	// each answers for every project touched, naming them if there are several.
 	each := func(unknown string, answer func(survey.Project) string) string {
 		var answers []string
@@ -132,14 +132,14 @@ func (t *terrain) technicalContext() []outline.Field {
 		{Label: "Language/Version", Value: each("Unknown: the repository has no source code yet", func(p survey.Project) string {
 			return prose.Escape(p.Language + " " + p.Version)
 		})},
-		{Label: "Primary Dependencies", Value: each(noDependencies, func(p survey.Project) string { return some(lists.Map(p.Dependencies, code)) })},
+		{Label: "Primary Dependencies", Value: each(noDependencies, func(p survey.Project) string { return shortSeries(lists.Map(p.Dependencies, code)) })},
 		{Label: "Storage", Value: each("Unknown: no dependency is a known database client", func(p survey.Project) string { return series(p.Storage) })},
 		{Label: "Testing", Value: each("Unknown: no test tool was found", describeTesting)},
 		{Label: "Project Type", Value: t.projectType()},
 	}
 	if criteria := t.feature.Criteria; len(criteria) > 0 {
 		ids := lists.Map(criteria, func(c spec.Criterion) string { return c.ID })
-		fields = append(fields, outline.Field{Label: "Performance Goals", Value: "See " + some(ids) + " in the spec", Optional: true})
+		fields = append(fields, outline.Field{Label: "Performance Goals", Value: "See " + shortSeries(ids) + " in the spec", Optional: true})
 	}
 	return fields
 }
@@ -154,7 +154,7 @@ func describeTesting(p survey.Project) string {
 	return p.TestTool + ", run with " + code(p.TestCommand)
 }
 
-func (t *terrain) projectType() string {
+func (t *repoLayout) projectType() string {
 	var dirs []string
 	for _, manifest := range t.repo.Manifests() {
 		dirs = append(dirs, path.Dir(manifest))
@@ -170,6 +170,7 @@ func (t *terrain) projectType() string {
 	}
 }
 
+// gate returns the unticked checklist item for a principle.
 func gate(p spec.Principle) string {
 	text := "[ ] **" + prose.Escape(p.Title) + "**"
 	first, _, _ := strings.Cut(strings.TrimPrefix(p.Text, "- "), "\n")
@@ -179,18 +180,18 @@ func gate(p spec.Principle) string {
 	return text
 }
 
-func (t *terrain) structure() string {
-	changed, _ := byFile(t.needs, func(n need) string { return n.file })
+func (t *repoLayout) structure() string {
+	changed, _ := byFile(t.targets, func(n target) string { return n.file })
 	others := lists.Filter(t.related, func(m survey.Match) bool { return !slices.Contains(changed, m.Path) })
 	layout := ""
 	if folders := t.repo.Layout(t.projects[0].Dir); len(folders) > 0 {
-		layout = "The code is in " + some(lists.Map(folders, func(s survey.Share) string {
+		layout = "The code is in " + shortSeries(lists.Map(folders, func(s survey.Share) string {
 			return code(s.Name+"/") + " (" + strs.Count(s.Files, "file") + ")"
 		})) + "."
 	}
-	work := t.placements(t.needs)
+	work := t.fileList(t.targets)
 	if work == "" {
-		work = "- " + t.show(t.home)
+		work = "- " + t.show(t.defaultFile)
 	}
 	return blocks(
 		layout,
@@ -199,9 +200,9 @@ func (t *terrain) structure() string {
 	)
 }
 
-// placements lists each file with the requirements that it is to meet, as plannedFiles reads them.
-func (t *terrain) placements(needs []need) string {
-	files, ids := byFile(needs, func(n need) string { return n.file })
+// fileList lists each file with its requirements, in the form that plannedFiles reads.
+func (t *repoLayout) fileList(targets []target) string {
+	files, ids := byFile(targets, func(n target) string { return n.file })
 	return bullets(lists.Map(files, func(file string) string {
 		line := t.show(file) + ": " + strings.Join(ids[file], ", ")
 		if at := slices.IndexFunc(t.related, func(m survey.Match) bool { return m.Path == file }); at >= 0 {
@@ -221,14 +222,14 @@ func reason(m survey.Match) string {
 	return "its path has " + series(lists.Map(m.Words, quoted))
 }
 
-func (t *terrain) structureDecision() []outline.Field {
+func (t *repoLayout) structureDecision() []outline.Field {
 	return []outline.Field{{Label: "Structure Decision", Value: "Keep to the repository's layout.", Optional: true}}
 }
 
-func (t *terrain) planNotes(req draft.Request, principles []spec.Principle) []string {
+func (t *repoLayout) planNotes(req draft.Request, principles []spec.Principle) []string {
 	note := "The files were chosen by their names, not their content, so check them."
-	if len(t.related) == 0 && !t.exists(t.home) {
-		note = "No file's name matches the spec, so " + t.home + " is proposed; change it in plan.md if the work belongs elsewhere."
+	if len(t.related) == 0 && !t.exists(t.defaultFile) {
+		note = "No file's name matches the spec, so " + t.defaultFile + " is proposed; change it in plan.md if the work belongs elsewhere."
 	}
 	notes := []string{note}
 	if len(principles) > 0 {

@@ -52,7 +52,7 @@ func TestGuidanceChoosesTheFileAndIsKept(t *testing.T) {
 	wantAll(t, c.read("plan.md"), "> Use a queue\n\n## Technical Context")
 	c.run(tasks)
 	wantAll(t, c.read("tasks.md"), "> Use a queue", "in `internal/renew/renew.go` (new) (FR-002) (depends on T001)")
-	wantSettled(t, c)
+	wantNoFurtherChange(t, c)
 }
 
 func TestPlanAgainAddsOnlyWhatIsNew(t *testing.T) {
@@ -139,7 +139,7 @@ func TestOwnTasksFollowTheSpec(t *testing.T) {
 		t.Errorf("T004 is not struck out in:\n%s", c.read("tasks.md"))
 	}
 	c.write("tasks.md", strings.TrimSpace(c.read("tasks.md"))) // as some editors save it
-	wantSettled(t, c)
+	wantNoFurtherChange(t, c)
 
 	c.replace("spec.md", "MUST stop at 20", "MUST stop at 30")
 	c.run(tasks)

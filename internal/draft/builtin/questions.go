@@ -29,9 +29,9 @@ func (q *questions) ask(format string, args ...any) string {
 	return "[NEEDS CLARIFICATION: " + prose.Escape(text) + "]"
 }
 
-// interrogate finds what the request leaves open, the most important first. A
-// question is asked only where the request's own words show the gap.
-func (d *digest) interrogate() questions {
+// findQuestions returns what the request leaves open, asking the most important first. It
+// asks only where the request's own words show a gap.
+func (d *parsedRequest) findQuestions() questions {
 	var q questions
 	first := d.requirements[0]
 	switch {
@@ -80,7 +80,7 @@ func (q *questions) list(marker, otherwise string) {
 }
 
 // verifiable reports whether the request gives some way to tell when it is met.
-func (d *digest) verifiable() bool {
+func (d *parsedRequest) verifiable() bool {
 	return len(d.criteria) > 0 || len(d.scenarios) > 0 || len(d.requirements) > 1 ||
 		slices.ContainsFunc(d.requirements, func(e *entry) bool {
 			return e.Topic == prose.Acceptance || e.Topic == prose.Expected || strings.ContainsAny(e.wording, "0123456789`")

@@ -36,18 +36,18 @@ type phase struct {
 	tasks []task
 }
 
-// A scheduler turns needs into phases of tasks.
+// scheduler turns targets into phases of tasks.
 type scheduler struct {
-	*terrain
+	*repoLayout
 	ids    edit.IDs
 	ledger ledger
 	// first is the first task on each file: the one that makes it, if it is new.
 	first map[string]string
 }
 
-func newScheduler(t *terrain) *scheduler {
+func newScheduler(t *repoLayout) *scheduler {
 	list := t.feature.TaskList
-	s := &scheduler{terrain: t, ids: edit.NewIDs(cmp.Or(list, &spec.Document{}).Text), ledger: readLedger(list), first: map[string]string{}}
+	s := &scheduler{repoLayout: t, ids: edit.NewIDs(cmp.Or(list, &spec.Document{}).Text), ledger: readLedger(list), first: map[string]string{}}
 	for _, k := range t.feature.Tasks {
 		for _, file := range k.Paths {
 			if !k.Retired && spec.Family(k.ID) == "T" {
@@ -58,23 +58,23 @@ func newScheduler(t *terrain) *scheduler {
 	return s
 }
 
-// phases schedules the given work: a phase for each story that has needs or is
-// among idle, then one for the needs of no story and for the criteria.
-func (s *scheduler) phases(needs []need, idle []string, criteria []spec.Criterion) []phase {
+// phases returns a phase for each story that has targets or is among untaskedStories, and
+// then one for the remaining targets and the criteria.
+func (s *scheduler) phases(targets []target, untaskedStories []string, criteria []spec.Criterion) []phase {
 	owner := s.storyOfEach()
 	var phases []phase
 	for i := range s.feature.Stories {
 		story := &s.feature.Stories[i]
-		own := lists.Filter(needs, func(n need) bool { return owner[n.id] == story.ID })
-		if len(own) == 0 && slices.Contains(idle, story.ID) && !story.Retired {
+		own := lists.Filter(targets, func(n target) bool { return owner[n.id] == story.ID })
+		if len(own) == 0 && slices.Contains(untaskedStories, story.ID) && !story.Retired {
 			title := plainText(cmp.Or(story.Title, story.Text))
-			own = []need{{text: title, file: s.fileFor(title)}}
+			own = []target{{text: title, file: s.fileFor(title)}}
 		}
 		if len(own) > 0 {
 			phases = append(phases, phase{title: storyTitle(story), story: story, tasks: s.build(own, story)})
 		}
 	}
-	last := phase{title: polishPhase, tasks: s.build(lists.Filter(needs, func(n need) bool { return owner[n.id] == "" }), nil)}
+	last := phase{title: polishPhase, tasks: s.build(lists.Filter(targets, func(n target) bool { return owner[n.id] == "" }), nil)}
 	if len(s.feature.Stories) == 0 {
 		last.title = onlyPhase
 	}
@@ -107,8 +107,8 @@ func storyTitle(story *spec.Story) string {
 	return title
 }
 
-// storyOfEach says which story each need serves: the one that cites or holds
-// it, the only one, or the one that is clearly nearest in wording.
+// storyOfEach returns the story of each target, by id: the one that cites or holds it, the
+// only one, or the one that is clearly closest in wording.
 func (s *scheduler) storyOfEach() map[string]string {
 	stories, doc := s.feature.Stories, s.feature.Specs[0]
 	texts := lists.Map(stories, func(story spec.Story) string {
@@ -122,7 +122,7 @@ func (s *scheduler) storyOfEach() map[string]string {
 	}
 	index := similar.New(texts)
 	owner := map[string]string{}
-	for _, n := range s.needs {
+	for _, n := range s.targets {
 		if story, ok := cited[spec.Key(n.id)]; ok {
 			owner[n.id] = story
 		} else if len(stories) == 1 {
@@ -134,19 +134,19 @@ func (s *scheduler) storyOfEach() map[string]string {
 	return owner
 }
 
-// build returns a task for each need, then one that tests them.
-func (s *scheduler) build(needs []need, story *spec.Story) []task {
+// build returns a task for each target, and then one that tests them.
+func (s *scheduler) build(targets []target, story *spec.Story) []task {
 	var tasks []task
 	var stories []string
 	if story != nil {
 		stories = []string{story.ID}
 	}
 	var opening []int // the tasks that are the first on their file
-	for _, n := range needs {
+	for _, n := range targets {
 		if s.first[n.file] == "" {
 			opening = append(opening, len(tasks))
 		}
-		k := s.on("Implement "+s.ledger.quote(n.id, n.text)+" in ", n.file)
+		k := s.newTask("Implement "+s.ledger.quote(n.id, n.text)+" in ", n.file)
 		k.Stories, k.Cites = stories, nonEmpty(n.id)
 		tasks = append(tasks, k)
 	}
@@ -155,11 +155,11 @@ func (s *scheduler) build(needs []need, story *spec.Story) []task {
 			tasks[i].Parallel = true
 		}
 	}
-	tests, _ := byFile(needs, func(n need) string { return s.testFor(n.file) })
+	tests, _ := byFile(targets, func(n target) string { return s.testFor(n.file) })
 	if len(tests) == 0 {
 		return tasks
 	}
-	k := s.on(s.testing(story, needs)+" in ", tests...)
+	k := s.newTask(s.testTaskText(story, targets)+" in ", tests...)
 	k.Stories = stories
 	for _, work := range tasks {
 		if s.testFor(work.files[0]) != "" {
@@ -169,24 +169,24 @@ func (s *scheduler) build(needs []need, story *spec.Story) []task {
 	return append(tasks, k)
 }
 
-// testing words the task that tests needs. One that is added later names them,
-// so that it does not read the same as the story's first.
-func (s *scheduler) testing(story *spec.Story, needs []need) string {
+// testTaskText returns the text of the task that tests targets. In an existing list it
+// names them, so that it differs from the story's first such task.
+func (s *scheduler) testTaskText(story *spec.Story, targets []target) string {
 	title := s.title
 	if story != nil {
 		title = plainText(cmp.Or(story.Title, s.title))
 	}
 	text := "Test " + excerpt(title)
 	switch {
-	case len(s.feature.Tasks) > 0 && needs[0].id != "":
-		return text + " for " + some(needIDs(needs))
+	case len(s.feature.Tasks) > 0 && targets[0].id != "":
+		return text + " for " + shortSeries(targetIDs(targets))
 	case story != nil && len(story.Scenarios) > 0:
 		return text + ", acceptance scenarios included,"
 	}
 	return text
 }
 
-// timed is a criterion that a test can measure, unlike a fall in support calls.
+// timed matches a criterion that a test can measure, such as a response time.
 var timed = pattern(`\d\s?(ms|s|milliseconds?|sec\w*|segundos?|sekunden?|rps|fps|[kmg]i?b|concurrent|requests)\b|\bp9\d\b|秒|секунд`)
 
 func (s *scheduler) measure(c spec.Criterion) task {
@@ -196,13 +196,14 @@ func (s *scheduler) measure(c spec.Criterion) task {
 	if file == "" || !timed.MatchString(text) {
 		lead, file = "Check "+quotation+", and record the result in ", path.Join(s.feature.Dir, outcomesFile)
 	}
-	k := s.on(lead, file)
+	k := s.newTask(lead, file)
 	k.Cites = []string{c.ID}
 	return k
 }
 
-// on starts a task that works on files. It waits for the tasks that make them.
-func (s *scheduler) on(lead string, files ...string) task {
+// newTask returns a task that works on files, and that depends on the tasks that create
+// them.
+func (s *scheduler) newTask(lead string, files ...string) task {
 	k := task{edit.Task{ID: s.ids.Next("T"), Text: lead + series(lists.Map(files, s.show))}, files}
 	s.ledger.lastID = k.ID
 	for _, file := range files {
@@ -218,7 +219,8 @@ func (s *scheduler) on(lead string, files ...string) task {
 	return k
 }
 
-// verification is how to see that the work on a file is done, by means that the repository has.
+// verification returns the text of a "Verify:" line for work on file, using the project's
+// test command if it has one.
 func (s *scheduler) verification(file string) string {
 	test := s.testFor(file)
 	if test == "" && path.Ext(file) == ".md" {

@@ -15,7 +15,7 @@ import (
 const maxBackground = 8
 
 // parts lists a spec's sections in their usual order, with the headings that templates give them.
-func (d *digest) parts(q questions) []outline.Part {
+func (d *parsedRequest) parts(q questions) []outline.Part {
 	constraints := pattern(`^constraints$`)
 	return []outline.Part{
 		{Heading: "Background", Match: pattern(`^(background|why|problem( statement)?|motivation|context|overview|summary)$`), Body: d.background()},
@@ -50,7 +50,8 @@ func (d *digest) parts(q questions) []outline.Part {
 	}
 }
 
-// looksRetired is how a withdrawn requirement starts, as in "Removed: see FR-002".
+// looksRetired matches text that the spec reader would take for a withdrawn requirement,
+// such as "Removed: see FR-002".
 var looksRetired = pattern(`^\W*(removed|retired|withdrawn|deprecated|superseded|dropped|deleted|obsolete|descoped|cancell?ed|merged into|reserved|削除|廃止|已删除|已移除|已废弃|삭제)` +
 	`($|[^ \pL]|済| [^a-z]| (by|in|per|fr)\b)`)
 
@@ -62,7 +63,7 @@ func (e *entry) definition() string {
 	return strings.TrimSpace("**" + e.id + "**: " + prose.Escape(wording) + " " + e.question)
 }
 
-func (d *digest) background() string {
+func (d *parsedRequest) background() string {
 	context := d.texts(func(s prose.Statement) bool { return s.Kind == prose.Background && s.Topic != prose.Audience })
 	return blocks(
 		paragraph(context),
@@ -82,13 +83,13 @@ func abridged(sentences []string) []string {
 	return sentences
 }
 
-func (d *digest) clarifications() string {
-	return bullets(lists.Map(d.settled, func(e exchange) string {
+func (d *parsedRequest) clarifications() string {
+	return bullets(lists.Map(d.answered, func(e exchange) string {
 		return "Q: " + prose.Escape(e.question) + " → A: " + prose.Escape(e.answer)
 	}))
 }
 
-func (d *digest) users() string {
+func (d *parsedRequest) users() string {
 	users := d.texts(func(s prose.Statement) bool { return s.Kind == prose.Background && s.Topic == prose.Audience })
 	for _, s := range d.statements {
 		if actor := prose.Escape(prose.Capital(s.Actor)); actor != "" && !slices.Contains(users, actor) {
@@ -98,13 +99,13 @@ func (d *digest) users() string {
 	return bullets(users)
 }
 
-func (d *digest) design(topics ...prose.Topic) []string {
+func (d *parsedRequest) design(topics ...prose.Topic) []string {
 	return d.texts(func(s prose.Statement) bool { return s.Kind == prose.Design && slices.Contains(topics, s.Topic) })
 }
 
 var securityWords = pattern(`\b(secur|permission|authori[sz]|authentic|encrypt|password|token|secret|privacy|audit)`)
 
-func (d *digest) security() string {
+func (d *parsedRequest) security() string {
 	concerned := lists.Filter(d.requirements, func(e *entry) bool { return e.Topic == prose.Security || securityWords.MatchString(e.wording) })
 	if len(concerned) == 0 {
 		return ""
@@ -116,7 +117,7 @@ func idsOf(entries []*entry) []string {
 	return lists.Map(entries, func(e *entry) string { return e.id })
 }
 
-func (d *digest) assumptions() []string {
+func (d *parsedRequest) assumptions() []string {
 	assumptions := d.texts(isKind(prose.Assumption))
 	if len(d.stories) > 1 {
 		assumptions = append(assumptions, "The stories' priorities follow the order in which the request tells them.")
@@ -124,10 +125,10 @@ func (d *digest) assumptions() []string {
 	return assumptions
 }
 
-func (d *digest) edgeCases() []string {
+func (d *parsedRequest) edgeCases() []string {
 	cases := d.texts(isKind(prose.Edge))
 	for _, e := range d.requirements {
-		if e.IsEdge() && e.Kind == prose.Requirement && !d.bare && e.Text != d.title {
+		if e.IsEdge() && e.Kind == prose.Requirement && !d.noRequirement && e.Text != d.title {
 			cases = append(cases, prose.Escape(strs.TrimPunctuation(prose.Capital(e.Text)))+" ("+e.id+").")
 		}
 	}
@@ -139,7 +140,7 @@ func (d *digest) edgeCases() []string {
 	return cases
 }
 
-func (d *digest) storiesPart() outline.Part {
+func (d *parsedRequest) storiesPart() outline.Part {
 	part := outline.Part{
 		Heading:  "User Scenarios & Testing",
 		Match:    pattern(`^user (scenarios|stories)`),
@@ -155,7 +156,7 @@ func (d *digest) storiesPart() outline.Part {
 	return part
 }
 
-func (d *digest) storyBody(s *story) string {
+func (d *parsedRequest) storyBody(s *story) string {
 	own := lists.Filter(d.requirements, func(e *entry) bool { return e.story == s })
 	scenarios := lists.Map(d.scenariosOf(s, own), func(clauses []prose.Clause) string {
 		return strings.Join(lists.Map(clauses, func(c prose.Clause) string { return "**" + c.Keyword + "** " + prose.Escape(c.Text) }), ", ")
@@ -175,7 +176,7 @@ func (d *digest) storyBody(s *story) string {
 
 // scenariosOf returns a story's scenarios. Where it was given none, they are
 // those that its requirements spell out in other words.
-func (d *digest) scenariosOf(s *story, requirements []*entry) [][]prose.Clause {
+func (d *parsedRequest) scenariosOf(s *story, requirements []*entry) [][]prose.Clause {
 	var all [][]prose.Clause
 	for _, e := range d.scenarios {
 		if e.story == s {
@@ -185,7 +186,7 @@ func (d *digest) scenariosOf(s *story, requirements []*entry) [][]prose.Clause {
 	if len(all) > 0 {
 		return all
 	}
-	reproducible := d.bug && !d.bare && slices.ContainsFunc(d.statements, isKind(prose.Step))
+	reproducible := d.bug && !d.noRequirement && slices.ContainsFunc(d.statements, isKind(prose.Step))
 	for _, e := range requirements {
 		if clauses, ok := prose.AsScenario(e.Text); ok {
 			all = append(all, clauses)

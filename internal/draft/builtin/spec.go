@@ -57,7 +57,7 @@ func newSpec(req draft.Request) (draft.Result, error) {
 	if strings.TrimSpace(req.Issue.Title) == "" && len(prose.Read(req.Issue.Body+"\n\n"+req.Guidance, prose.Order)) == 0 {
 		return draft.Result{}, draft.ErrNothingToDraft
 	}
-	d := digestOf(req)
+	d := parseRequest(req)
 	if n := len(d.requirements) + len(d.criteria) + len(d.scenarios); n > maxEntries {
 		return draft.Result{}, draft.Refusal(fmt.Sprintf("The request makes %d demands, and one spec takes at most %d. Split it into several features.", n, maxEntries))
 	}
@@ -66,10 +66,10 @@ func newSpec(req draft.Request) (draft.Result, error) {
 		Title:  title,
 		Values: placeholderValues(req, title),
 		Fields: specFields(req),
-		Parts:  append(d.parts(d.interrogate()), outline.Part{Heading: requestHeading, Match: pattern(`^original request$`), Body: originalRequest(req), Last: true}),
-		// The checker knows these words for an empty section, and ticks nothing for it.
-		Silence: "Not stated in the request.",
-		Unknown: "Not stated",
+		Parts:  append(d.parts(d.findQuestions()), outline.Part{Heading: requestHeading, Match: pattern(`^original request$`), Body: originalRequest(req), Last: true}),
+		// The checker recognises this line as an empty section.
+		EmptyText: "Not stated in the request.",
+		Unknown:   "Not stated",
 	})
 	file := draft.File{Path: path.Join(req.Dir, "spec.md"), Content: []byte(text)}
 	if _, err := spec.Parse(file.Path, file.Content); err != nil {
@@ -81,11 +81,12 @@ func newSpec(req draft.Request) (draft.Result, error) {
 	}, nil
 }
 
-// latest returns as many of the last remarks as are read.
+// latest returns the most recent remarks that fit in maxDiscussionBytes.
 func latest(remarks []draft.Remark) []draft.Remark {
 	size := 0
 	for i, remark := range slices.Backward(remarks) {
-		if size += len(remark.Body); size > maxDiscussionBytes {
+		size += len(remark.Body)
+		if size > maxDiscussionBytes {
 			return remarks[i+1:]
 		}
 	}
@@ -130,12 +131,12 @@ func originalRequest(req draft.Request) string {
 	return blocks(append(quotes, recordGuidance(req, ""))...)
 }
 
-func (d *digest) notes(req draft.Request) []string {
+func (d *parsedRequest) notes(req draft.Request) []string {
 	var notes []string
 	if len(d.statements) >= prose.MaxStatements {
 		notes = append(notes, fmt.Sprintf("Only the first %d sentences were sorted; the rest are under %s.", prose.MaxStatements, requestHeading))
 	}
-	if d.bare {
+	if d.noRequirement {
 		notes = append(notes, "The request states no requirement outright, so FR-001 stands for it as a whole.")
 	}
 	if n := lists.Count(d.statements, isKind(prose.Background)); n > 0 {

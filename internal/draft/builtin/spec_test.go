@@ -51,7 +51,7 @@ func TestEverySampleUnderEveryTemplate(t *testing.T) {
 					t.Errorf("the Template field is %q, want %q", f.Template, want)
 				}
 				wantAllCited(t, c)
-				wantSettled(t, c)
+				wantNoFurtherChange(t, c)
 			})
 		}
 	}

@@ -27,7 +27,7 @@ func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error)
 	if untouched(f.TaskList, template) {
 		f.TaskList, f.Tasks = nil, nil
 	}
-	t, err := surveyFor(req, f)
+	t, err := newRepoLayout(req, f)
 	if err != nil {
 		return draft.Result{}, err
 	}
@@ -35,7 +35,7 @@ func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error)
 	if f.TaskList != nil {
 		return s.extend(req)
 	}
-	phases := s.phases(t.needs, lists.Map(f.Stories, func(story spec.Story) string { return story.ID }), f.Criteria)
+	phases := s.phases(t.targets, lists.Map(f.Stories, func(story spec.Story) string { return story.ID }), f.Criteria)
 	if len(phases) == 0 {
 		return draft.Result{}, draft.Refusal("spec.md has no live requirement and no user story to make tasks from. " +
 			"Add a line such as \"- **FR-001**: Members MUST be able to renew a loan.\" and run /tasks again.")
@@ -69,14 +69,14 @@ func (s *scheduler) content(req draft.Request, phases []phase) outline.Content {
 		Values: placeholderValues(req, title),
 		Fields: []outline.Field{{Label: "Input", Value: sources}, {Label: "Prerequisites", Value: s.prerequisites(), Optional: len(s.feature.OpenQuestions) == 0}},
 		Parts: []outline.Part{
-			{Heading: guidanceHeading, Match: pattern(`^guidance$`), Body: recordGuidance(req, ""), Silence: "None was given."},
+			{Heading: guidanceHeading, Match: pattern(`^guidance$`), Body: recordGuidance(req, ""), EmptyText: "None was given."},
 			work,
 			{Match: pattern(`^dependencies`), Body: order(phases), Optional: true},
 			{Match: pattern(`^implementation strategy$`), Body: "Deliver the phases in order; each ends with its own tests.", Optional: true},
-			{Match: pattern(`^parallel example`), Body: parallelWork(phases), Silence: "No two tasks can be started together.", Optional: true},
+			{Match: pattern(`^parallel example`), Body: parallelWork(phases), EmptyText: "No two tasks can be started together.", Optional: true},
 		},
-		Silence: "Not known from the spec or the plan.",
-		Unknown: "Unknown",
+		EmptyText: "Not known from the spec or the plan.",
+		Unknown:   "Unknown",
 	}
 }
 
@@ -87,7 +87,8 @@ func (s *scheduler) prerequisites() string {
 	return "none"
 }
 
-// order says which phases must take turns because they change the same file.
+// order returns the notes on which phases must be done in turn because they change the
+// same file.
 func order(phases []phase) string {
 	lines := []string{"Within a phase, work down the list."}
 	if parallelWork(phases) != "" {

@@ -65,7 +65,7 @@ func Read(fsys fs.FS, dir string) (Constitution, error) {
 // ratified, the default branch's, so that a pull request raises the version once
 // however often it is amended. project names a new constitution.
 func Amend(req draft.Request, project string, ratified, current Constitution, a Amendment) (draft.Result, error) {
-	text, err := current.with(req, project, ratified, a)
+	text, err := current.amendedText(req, project, ratified, a)
 	if err != nil {
 		return draft.Result{}, err
 	}
@@ -80,9 +80,9 @@ func Amend(req draft.Request, project string, ratified, current Constitution, a 
 		return draft.Result{}, nil
 	}
 	change := compare(ratified, amended.Principles)
-	change.settle(ratified, current, a)
+	change.chooseVersion(ratified, current, a)
 	notes := change.summary(a.Impact)
-	text = withReport(stamp(text, change.to, req.Date(), ratified.Document == nil), notes)
+	text = withReport(setFooter(text, change.to, req.Date(), ratified.Document == nil), notes)
 	content := []byte(text)
 	if current.Document != nil {
 		if text == current.Document.Text {
@@ -93,8 +93,8 @@ func Amend(req draft.Request, project string, ratified, current Constitution, a 
 	return draft.Result{Files: []draft.File{{Path: current.Path, Content: content}}, Notes: notes}, nil
 }
 
-// with is the constitution's text with the amendment's principles.
-func (c Constitution) with(req draft.Request, project string, ratified Constitution, a Amendment) (string, error) {
+// amendedText returns the constitution's text with the amendment's principles.
+func (c Constitution) amendedText(req draft.Request, project string, ratified Constitution, a Amendment) (string, error) {
 	style := styleOf(c, ratified)
 	var added []outline.Section
 	for _, p := range a.Principles {
@@ -165,9 +165,9 @@ func start(req draft.Request, project string, principles []outline.Section) (str
 	// The footer is written afresh by stamp.
 	template = footer.ReplaceAllString(template, "")
 	return outline.Fill(template, outline.Content{
-		Title:   project,
-		Values:  []string{"[PROJECT_NAME]", project},
-		Parts:   []outline.Part{{Heading: "Core Principles", Sections: principles, Repeats: samplePrinciple}},
-		Silence: "Not stated.", Unknown: "Not stated",
+		Title:     project,
+		Values:    []string{"[PROJECT_NAME]", project},
+		Parts:     []outline.Part{{Heading: "Core Principles", Sections: principles, Repeats: samplePrinciple}},
+		EmptyText: "Not stated.", Unknown: "Not stated",
 	}), nil
 }

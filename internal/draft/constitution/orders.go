@@ -39,7 +39,7 @@ func ReadOrders(typed string, current []spec.Principle) (Amendment, error) {
 	}
 	seen := map[string]bool{}
 	for _, order := range orders {
-		subject, err := a.take(order, current)
+		subject, err := a.addOrder(order, current)
 		if err != nil {
 			return a, err
 		}
@@ -51,8 +51,8 @@ func ReadOrders(typed string, current []spec.Principle) (Amendment, error) {
 	return a, nil
 }
 
-// splitOrders takes a line for each, but keeps a wrapped sentence, or the text
-// under a heading, with its start.
+// splitOrders splits what was typed into one order for each line, but keeps a wrapped
+// sentence, or the text under a heading, with its start.
 func splitOrders(typed string) []string {
 	var orders []string
 	open := false
@@ -81,8 +81,8 @@ func titledParts(line string) []string {
 	return parts
 }
 
-// take adds one order to the amendment, and returns the title that it is about.
-func (a *Amendment) take(order string, current []spec.Principle) (string, error) {
+// addOrder adds one order to the amendment, and returns the title that it is about.
+func (a *Amendment) addOrder(order string, current []spec.Principle) (string, error) {
 	if m := removal.FindStringSubmatch(order); m != nil && !withTitle.MatchString(order) {
 		old := named(current, m[2])
 		if old == nil {
@@ -106,7 +106,8 @@ func (a *Amendment) take(order string, current []spec.Principle) (string, error)
 	if old := p.Replaces; old != nil {
 		p.Title = prose.Plain(BareTitle(old.Title))
 		// Only a reader can tell rewording from redefining, so any new word counts as the latter.
-		if a.Rewriting = max(a.Rewriting, Patch); wordsOf(old.Text) != wordsOf(p.Text) {
+		a.Rewriting = max(a.Rewriting, Patch)
+		if wordsOf(old.Text) != wordsOf(p.Text) {
 			a.Rewriting = Major
 		}
 	}

@@ -40,7 +40,8 @@ func (s *style) nextNumber() string {
 	if s.last < 0 {
 		return ""
 	}
-	if s.last++; s.arabic {
+	s.last++
+	if s.arabic {
 		return s.before + strconv.Itoa(s.last) + s.after
 	}
 	return s.before + roman(s.last) + s.after

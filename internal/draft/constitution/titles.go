@@ -11,16 +11,18 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
-// BareTitle is a principle's title without its number.
+// BareTitle returns a principle's title without its number.
 func BareTitle(title string) string { return numbered.ReplaceAllString(title, "") }
 
-var aside = lazy.MustCompile(`\s*[(（].*[)）]$`)
+var trailingRemark = lazy.MustCompile(`\s*[(（].*[)）]$`)
 
 // wordsOf returns the words of a line of Markdown in lower case, with single spaces between them.
 func wordsOf(text string) string { return strings.Join(words.Lower(prose.Plain(text)), " ") }
 
-// coreTitle is the words of a title, less any number and any remark in brackets.
-func coreTitle(title string) string { return wordsOf(aside.ReplaceAllString(BareTitle(title), "")) }
+// coreTitle returns the words of a title, without any number or remark in brackets.
+func coreTitle(title string) string {
+	return wordsOf(trailingRemark.ReplaceAllString(BareTitle(title), ""))
+}
 
 // Unmentioned returns the principles whose titles a text, such as a plan's, does not have.
 func Unmentioned(principles []spec.Principle, text string) []spec.Principle {
@@ -28,7 +30,8 @@ func Unmentioned(principles []spec.Principle, text string) []spec.Principle {
 	return lists.Filter(principles, func(p spec.Principle) bool { return !strings.Contains(mentioned, coreTitle(p.Title)) })
 }
 
-// Titled finds a principle by the core of its title.
+// Titled returns the principle with the given title, or nil. It ignores case, numbers and
+// remarks in brackets.
 func Titled(principles []spec.Principle, title string) *spec.Principle {
 	if at := slices.IndexFunc(principles, func(p spec.Principle) bool { return coreTitle(p.Title) == coreTitle(title) }); at >= 0 {
 		return &principles[at]

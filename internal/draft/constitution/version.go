@@ -29,7 +29,7 @@ var bumpNames = []string{"none", "patch", "minor", "major"}
 
 func (b Bump) String() string { return bumpNames[b] }
 
-// BumpNamed is None for anything but patch, minor or major.
+// BumpNamed returns the bump called patch, minor or major, and None for any other name.
 func BumpNamed(name string) Bump { return Bump(max(0, slices.Index(bumpNames, strings.ToLower(name)))) }
 
 type version struct{ major, minor, patch int }
@@ -68,12 +68,13 @@ func footerLine(doc *spec.Document) int {
 	return strings.Count(doc.Text[:at[0]], "\n") + 1
 }
 
-// Version is the one that the file states, or 1.0.0 if it states none.
+// Version returns the version that the file states, or 1.0.0 if it states none.
 func (c Constitution) Version() string { return c.version().String() }
 
 func (c Constitution) version() version {
 	if m := versionField.FindStringSubmatch(cmp.Or(c.Document, &spec.Document{}).Text); m != nil {
-		if m = semantic.FindStringSubmatch(m[2]); m != nil {
+		m = semantic.FindStringSubmatch(m[2])
+		if m != nil {
 			number := func(digits string) int {
 				n, _ := strconv.Atoi(digits) // a part that is left out is 0
 				return n
@@ -95,7 +96,7 @@ type change struct {
 func compare(ratified Constitution, amended []spec.Principle) change {
 	c := change{first: ratified.Document == nil, from: ratified.version()}
 	for _, p := range amended {
-		switch old := counterpart(ratified.Principles, p); {
+		switch old := samePrinciple(ratified.Principles, p); {
 		case old == nil:
 			c.added = append(c.added, prose.Plain(p.Title))
 		case old.Title != p.Title || old.Text != p.Text:
@@ -103,15 +104,16 @@ func compare(ratified Constitution, amended []spec.Principle) change {
 		}
 	}
 	for _, p := range ratified.Principles {
-		if counterpart(amended, p) == nil {
+		if samePrinciple(amended, p) == nil {
 			c.removed = append(c.removed, prose.Plain(p.Title))
 		}
 	}
 	return c
 }
 
-// counterpart is the principle with the same number or, failing that, the same title.
-func counterpart(principles []spec.Principle, p spec.Principle) *spec.Principle {
+// samePrinciple returns the one of principles that has p's number or, failing that, its
+// title.
+func samePrinciple(principles []spec.Principle, p spec.Principle) *spec.Principle {
 	if number := numbered.FindString(p.Title); number != "" {
 		if at := slices.IndexFunc(principles, func(other spec.Principle) bool { return numbered.FindString(other.Title) == number }); at >= 0 {
 			return &principles[at]
@@ -120,7 +122,8 @@ func counterpart(principles []spec.Principle, p spec.Principle) *spec.Principle 
 	return Titled(principles, p.Title)
 }
 
-func (c *change) settle(ratified, current Constitution, a Amendment) {
+// chooseVersion sets the bump, and the version that it leads to.
+func (c *change) chooseVersion(ratified, current Constitution, a Amendment) {
 	if len(c.rewritten) > 0 {
 		c.bump = max(Patch, a.Rewriting)
 		// An earlier amendment in this pull request may have rewritten more.
@@ -137,12 +140,13 @@ func (c *change) settle(ratified, current Constitution, a Amendment) {
 		c.bump = Major
 	}
 	c.bump = cmp.Or(a.Insist, c.bump)
-	if c.to = c.from; !c.first {
+	c.to = c.from
+	if !c.first {
 		c.to = c.from.raised(c.bump)
 	}
 }
 
-// summary is the change in plain sentences.
+// summary describes the change in plain sentences.
 func (c *change) summary(impact string) []string {
 	lines := []string{fmt.Sprintf("Version: %s → %s (%s).", c.from, c.to, c.bump)}
 	if c.first {
@@ -171,8 +175,8 @@ func (c *change) summary(impact string) []string {
 	return append(lines, "Impact: "+strings.TrimSpace(impact))
 }
 
-// stamp sets the version and the dates, adding the fields that the text lacks.
-func stamp(text string, v version, today string, first bool) string {
+// setFooter sets the version and the dates, adding the fields that the text lacks.
+func setFooter(text string, v version, today string, first bool) string {
 	var missing []string
 	set := func(field *lazy.Regexp, label, value string) {
 		if at := field.FindStringSubmatchIndex(text); at != nil {
@@ -198,8 +202,8 @@ func stamp(text string, v version, today string, first bool) string {
 const reportTitle = "Sync Impact Report"
 
 var (
-	frontMatter = lazy.MustCompile(`(?s)\A---\n.*?\n---\n+`)
-	inert       = strings.NewReplacer("<", "‹", ">", "›")
+	frontMatter          = lazy.MustCompile(`(?s)\A---\n.*?\n---\n+`)
+	replaceAngleBrackets = strings.NewReplacer("<", "‹", ">", "›")
 )
 
 // withReport puts the summary in a comment at the top, in place of the last one.
@@ -211,5 +215,5 @@ func withReport(text string, summary []string) string {
 			text = strings.TrimLeft(rest, " \t\n")
 		}
 	}
-	return front + "<!--\n" + reportTitle + "\n- " + inert.Replace(strings.Join(summary, "\n- ")) + "\n-->\n\n" + text
+	return front + "<!--\n" + reportTitle + "\n- " + replaceAngleBrackets.Replace(strings.Join(summary, "\n- ")) + "\n-->\n\n" + text
 }

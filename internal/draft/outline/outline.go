@@ -1,5 +1,5 @@
 // Package outline fills in a Spec Kit template. It keeps the template's
-// headings, order and standing text, and drops its samples and instructions.
+// headings, order and fixed text, and drops its samples and instructions.
 package outline
 
 import (
@@ -17,9 +17,9 @@ type Content struct {
 	Values []string
 	Fields []Field
 	Parts  []Part
-	// Silence is the line for a section, and Unknown the value for a field,
-	// that the template asks for and nothing here answers.
-	Silence, Unknown string
+	// EmptyText is the line for a section, and Unknown the value for a field,
+	// that the template asks for and that has no content.
+	EmptyText, Unknown string
 }
 
 // Field is a line such as "**Status**: Draft".
@@ -43,9 +43,9 @@ type Part struct {
 	Sections []Section
 	Repeats  *lazy.Regexp
 
-	Silence  string // overrides Content.Silence
-	Optional bool   // given only where the template has a section for it
-	Last     bool   // added at the very end, not after the part before it
+	EmptyText string // overrides Content.EmptyText
+	Optional  bool   // given only where the template has a section for it
+	Last      bool   // added at the very end, not after the part before it
 }
 
 // Section is a heading and its text.
@@ -53,14 +53,14 @@ type Section struct{ Heading, Body string }
 
 func (p *Part) empty() bool { return p.Body == "" && len(p.Sections) == 0 && len(p.Fields) == 0 }
 
-// Fill returns the document that template describes.
+// Fill returns template filled in with c.
 func Fill(template string, c Content) string {
 	front, root := parse(template)
 	root.prune(func(n *node) bool { return instructionHeading.MatchString(n.title()) })
 	f := filler{Content: c, root: root, values: strings.NewReplacer(c.Values...)}
 	f.place()
 
-	blocks := []string{front, "# " + f.heading(root.heading), f.standing(root, c.Fields)}
+	blocks := []string{front, "# " + f.heading(root.heading), f.fixedText(root, c.Fields)}
 	for _, child := range root.children {
 		blocks = append(blocks, f.render(child))
 	}
@@ -85,9 +85,9 @@ func (f *filler) heading(text string) string {
 
 // place gives each part a section, adding one where the template has none.
 func (f *filler) place() {
-	homes := make([]*node, len(f.Parts))
+	nodes := make([]*node, len(f.Parts))
 	for i := range f.Parts {
-		homes[i] = f.replaceSamples(&f.Parts[i])
+		nodes[i] = f.replaceSamples(&f.Parts[i])
 	}
 	f.root.prune(func(n *node) bool { return len(n.parts) == 0 && len(placeholders(f.values.Replace(n.heading))) > 0 })
 	for _, fits := range []func(*Part, *node) bool{
@@ -98,9 +98,10 @@ func (f *filler) place() {
 		func(p *Part, n *node) bool { return matches(p.Shared, n.title()) },
 	} {
 		for i := range f.Parts {
-			if p := &f.Parts[i]; homes[i] == nil {
-				if homes[i] = f.root.innermost(func(n *node) bool { return fits(p, n) }); homes[i] != nil {
-					homes[i].parts = append(homes[i].parts, p)
+			if p := &f.Parts[i]; nodes[i] == nil {
+				nodes[i] = f.root.innermost(func(n *node) bool { return fits(p, n) })
+				if nodes[i] != nil {
+					nodes[i].parts = append(nodes[i].parts, p)
 				}
 			}
 		}
@@ -108,19 +109,20 @@ func (f *filler) place() {
 	next := 0
 	for i := range f.Parts {
 		switch p := &f.Parts[i]; {
-		case homes[i] != nil:
-			next = max(next, slices.IndexFunc(f.root.children, func(n *node) bool { return n.holds(homes[i]) })+1)
+		case nodes[i] != nil:
+			next = max(next, slices.IndexFunc(f.root.children, func(n *node) bool { return n.holds(nodes[i]) })+1)
 		case !p.Optional && !p.empty():
 			if p.Last {
 				next = len(f.root.children)
 			}
-			f.root.children = slices.Insert(f.root.children, next, &node{level: 2, heading: p.Heading, parts: []*Part{p}, standIn: p.Heading == ""})
+			f.root.children = slices.Insert(f.root.children, next, &node{level: 2, heading: p.Heading, parts: []*Part{p}, headless: p.Heading == ""})
 			next++
 		}
 	}
 }
 
-// replaceSamples makes the first of a part's sample sections its home, and removes the rest.
+// replaceSamples replaces the first of a part's sample sections with a node for the part,
+// and removes the rest. It returns that node, or nil.
 func (f *filler) replaceSamples(p *Part) *node {
 	var first *node
 	f.root.prune(func(n *node) bool {
@@ -131,22 +133,22 @@ func (f *filler) replaceSamples(p *Part) *node {
 			return true
 		}
 		first = n
-		*n = node{level: n.level, parts: []*Part{p}, standIn: true}
+		*n = node{level: n.level, parts: []*Part{p}, headless: true}
 		return false
 	})
 	return first
 }
 
 func (f *filler) render(n *node) string {
-	if n.standIn {
+	if n.headless {
 		return sections(n.parts[0], n.level)
 	}
 	var fields []Field
 	var filled []string
-	silence := f.Silence
+	emptyText := f.EmptyText
 	for _, p := range n.parts {
 		fields = append(fields, p.Fields...)
-		silence = cmp.Or(p.Silence, silence)
+		emptyText = cmp.Or(p.EmptyText, emptyText)
 		if p.Body != "" && len(n.parts) > 1 && !matches(p.Match, n.title()) {
 			filled = append(filled, "**"+p.Heading+"**:")
 		}
@@ -155,15 +157,15 @@ func (f *filler) render(n *node) string {
 	for _, child := range n.children {
 		filled = append(filled, f.render(child))
 	}
-	standing, body := f.standing(n, fields), join(filled...)
-	unanswered := len(n.parts) > 0 || standing == "" || slices.ContainsFunc(n.lines, isPrompt)
+	fixedText, body := f.fixedText(n, fields), join(filled...)
+	unanswered := len(n.parts) > 0 || fixedText == "" || slices.ContainsFunc(n.lines, isPlaceholderLine)
 	if body == "" && len(fields) == 0 && unanswered {
-		if standing == "" && conditional.MatchString(n.heading) {
+		if fixedText == "" && conditional.MatchString(n.heading) {
 			return ""
 		}
-		body = silence
+		body = emptyText
 	}
-	return join(strings.Repeat("#", n.level)+" "+f.values.Replace(conditional.ReplaceAllString(n.heading, "")), standing, body)
+	return join(strings.Repeat("#", n.level)+" "+f.values.Replace(conditional.ReplaceAllString(n.heading, "")), fixedText, body)
 }
 
 func sections(p *Part, level int) string {

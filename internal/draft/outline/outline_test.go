@@ -11,7 +11,7 @@ import (
 
 func TestFill(t *testing.T) {
 	content := outline.Content{
-		Title: "Loans [DATE]", Values: []string{"[DATE]", "today"}, Silence: "Nothing.", Unknown: "Unknown",
+		Title: "Loans [DATE]", Values: []string{"[DATE]", "today"}, EmptyText: "Nothing.", Unknown: "Unknown",
 		Parts: []outline.Part{{Heading: "Rules", Match: lazy.MustCompile(`^rules$`), Body: "- Lend"}},
 	}
 	for name, tt := range map[string]struct{ template, want string }{
@@ -27,6 +27,10 @@ func TestFill(t *testing.T) {
 		"questions that nothing answers": {
 			"# [NAME]\n## Rules\n## Cost\nState it in euros.\n\n[the cost]\n## People\n- **Sponsor**: [a name]\n## Extras (optional)\n[any]",
 			"# Loans [DATE]\n\n## Rules\n\n- Lend\n\n## Cost\n\nState it in euros.\n\nNothing.\n\n## People\n\n- **Sponsor**: Unknown\n",
+		},
+		"a comment in a fence is code": {
+			"# [NAME]\n```\n<!-- kept -->\n```\n<!-- dropped -->",
+			"# Loans [DATE]\n\n```\n<!-- kept -->\n```\n\n## Rules\n\n- Lend\n",
 		},
 		"a fence left open": {
 			"# [NAME]\n```\n## Rules",

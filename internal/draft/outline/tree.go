@@ -16,8 +16,8 @@ type node struct {
 	lines    []string // a fenced block is one of them
 	children []*node
 
-	parts   []*Part
-	standIn bool // it is only the place where its part's sections go
+	parts    []*Part
+	headless bool // it has no heading, and only marks where its part's sections go
 }
 
 var (
@@ -32,6 +32,7 @@ var (
 	remarks   = lazy.MustCompile(`[*_]*[(（].*?[)）][*_]*`)
 )
 
+// parse splits a template into the front matter to keep and a tree of sections.
 func parse(template string) (front string, root *node) {
 	if m := frontMatter.FindStringSubmatch(template); m != nil {
 		template = template[len(m[0]):]
@@ -70,7 +71,8 @@ func parse(template string) (front string, root *node) {
 	return front, root
 }
 
-// splitLines keeps each fenced block whole, and closes one that was left open.
+// splitLines splits text into lines, but keeps each fenced block as one, and closes a
+// fence that was left open.
 func splitLines(text string) []string {
 	var lines []string
 	fence := ""
@@ -97,7 +99,7 @@ func isFenced(text string) bool {
 	return markdown.OpeningFence(first) != ""
 }
 
-// title is the heading in lower case, without numbering, emoji or remarks.
+// title returns the heading in lower case, without numbering, emoji or remarks.
 func (n *node) title() string {
 	title := strings.ToLower(remarks.ReplaceAllStringFunc(n.heading, func(remark string) string {
 		if strings.Contains(remark, "P1") || strings.Contains(remark, "P2") || strings.Contains(remark, "P3") {
@@ -127,7 +129,7 @@ func (n *node) innermost(fits func(*node) bool) *node {
 		if found := child.innermost(fits); found != nil {
 			return found
 		}
-		if !child.standIn && fits(child) {
+		if !child.headless && fits(child) {
 			return child
 		}
 	}

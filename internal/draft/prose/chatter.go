@@ -67,7 +67,7 @@ func isChatter(words string, listed bool) bool {
 	case listed && wordCount(words) > 2: // people seldom chat in a list
 		return false
 	}
-	return courtesy.MatchString(words) && !modal.MatchString(words) && !commands(words) && !notThanks.MatchString(words)
+	return courtesy.MatchString(words) && !modal.MatchString(words) && !isCommand(words) && !notThanks.MatchString(words)
 }
 
 // isSignature reports whether a line that follows chatter is just a name or a job title.

@@ -5,25 +5,26 @@ import (
 	"strings"
 )
 
-// settled are the topics under which the wording of a sentence does not matter.
-var settled = map[Topic]Kind{
+// kindByTopic holds the topics under which every sentence is of one kind, whatever its
+// wording.
+var kindByTopic = map[Topic]Kind{
 	Boilerplate: Aside, Excluded: Exclusion, Alternatives: Alternative, Reproduction: Step,
 	Questions: Question, Assumptions: Assumption, Measures: Criterion,
 }
 
-// classify says what one sentence does.
+// classify returns the kind of one sentence.
 func (r *reader) classify(sentence string, s scope) Kind {
 	words := masked(sentence)
 	if !strings.ContainsFunc(sentence, isLetter) || isChatter(words, s.listed) || (r.voice == Order && aboutDraft.MatchString(words)) {
 		return Aside
 	}
-	if s.topic == Boilerplate && (modal.MatchString(words) || commands(words)) {
+	if s.topic == Boilerplate && (modal.MatchString(words) || isCommand(words)) {
 		s.topic = Context
 	}
-	if kind, ok := settled[s.topic]; ok {
+	if kind, ok := kindByTopic[s.topic]; ok {
 		return kind
 	}
-	if statement, ok := formula(sentence); ok && (statement.Kind == Story || !r.tellsOfFault(words, s)) {
+	if statement, ok := storyOrScenario(sentence); ok && (statement.Kind == Story || !r.describesBug(words, s)) {
 		return statement.Kind
 	}
 	switch {
@@ -55,26 +56,27 @@ func (r *reader) classify(sentence string, s scope) Kind {
 	return Background
 }
 
-// tellsOfFault reports whether a Given/When/Then is how a bug shows itself, not what is wanted.
-func (r *reader) tellsOfFault(words string, s scope) bool {
+// describesBug reports whether a Given/When/Then is how a bug shows itself, not what is wanted.
+func (r *reader) describesBug(words string, s scope) bool {
 	return s.topic == Reproduction || ((s.topic == Observed || r.voice == Report && s.topic == None) && !advice.MatchString(words))
 }
 
-func commands(words string) bool {
+func isCommand(words string) bool {
 	return command.MatchString(words) && !nounUse.MatchString(words)
 }
 
-// aboutToday is false for "Show who is currently online", where the demand comes first.
+// aboutToday reports whether a sentence describes how things are now. "Show who is
+// currently online" does not, since its demand comes first.
 func aboutToday(words string) bool {
 	at := today.FindStringIndex(words)
-	return at != nil && !commands(words) && !must.MatchString(words[:at[0]]) && !wish.MatchString(words[:at[0]])
+	return at != nil && !isCommand(words) && !must.MatchString(words[:at[0]]) && !wish.MatchString(words[:at[0]])
 }
 
 var must = pattern(`\b(must|shall)( \w+){3}`)
 
-// promote takes a proposal that neither asks nor complains to be a description
-// of what is wanted: "Members can renew a loan. Each renewal adds 21 days."
-func promote(statements []Statement) {
+// promoteDescriptions turns descriptions into requirements in a proposal that neither asks
+// nor complains: "Members can renew a loan. Each renewal adds 21 days."
+func promoteDescriptions(statements []Statement) {
 	if slices.ContainsFunc(statements, func(s Statement) bool {
 		words := masked(s.Text)
 		return s.Kind == Requirement || s.Kind == Story || (s.Kind == Background && (narrative.MatchString(words) || today.MatchString(words) || lack.MatchString(words)))
@@ -90,12 +92,14 @@ func promote(statements []Statement) {
 	}
 }
 
-// excludes is false for "X must do this; Y can wait", which asks as well.
+// excludes reports whether a sentence only rules something out. "X must do this; Y can
+// wait" asks as well.
 func excludes(words string) bool {
 	at := exclusion.FindStringIndex(words)
 	return (at != nil && !modal.MatchString(words[:at[0]])) || putOff.MatchString(words)
 }
 
+// asks reports whether a sentence asks for something.
 func (r *reader) asks(words string, s scope) bool {
 	if guess.MatchString(words) && !modal.MatchString(guess.ReplaceAllString(words, "")) {
 		return false
@@ -109,8 +113,8 @@ func (r *reader) asks(words string, s scope) bool {
 	case describing:
 		// "I have to" and "I want to, but" tell of today's trouble.
 		binds := s.topic == None && !present && obligation.MatchString(words) && !burden.MatchString(words)
-		return binds || advice.MatchString(words) || (unhindered(words) && !present && s.topic != Problem)
-	case modal.MatchString(words), unhindered(words):
+		return binds || advice.MatchString(words) || (isPlainWish(words) && !present && s.topic != Problem)
+	case modal.MatchString(words), isPlainWish(words):
 		return true
 	}
 	switch s.topic {
@@ -143,11 +147,12 @@ var (
 	hindrance     = pattern(`\b(but|however)\b.*(\bnot\b|n't|\bno\b|cannot|\bonly\b)|\b(when|whenever|every time|if) (i|we) (want|need)\b`)
 )
 
-func unhindered(words string) bool {
+func isPlainWish(words string) bool {
 	return wish.MatchString(words) && !hindrance.MatchString(words)
 }
 
-// asksTersely is true of "need csv export" and "no names pls", but not of "Need help please".
+// asksTersely reports whether a sentence is a clipped request, such as "need csv export"
+// or "no names pls". "Need help please" is not one.
 func asksTersely(words string) bool {
 	return (terseWish.MatchString(words) || closingPlease.MatchString(words)) && !ownNeed.MatchString(words)
 }
@@ -155,7 +160,7 @@ func asksTersely(words string) bool {
 // implied reports whether a sentence with no "must" and no heading asks for something.
 func (r *reader) implied(words string, s scope) bool {
 	switch {
-	case r.voice == Order, commands(words), r.voice == Proposal && asksTersely(words):
+	case r.voice == Order, isCommand(words), r.voice == Proposal && asksTersely(words):
 		return true
 	case r.voice == Comment:
 		return (s.listed || r.asking) && rule.MatchString(words) && !narrative.MatchString(words)
@@ -171,8 +176,8 @@ func (r *reader) implied(words string, s scope) bool {
 	return r.asking && (rule.MatchString(words) || condition.MatchString(words)) && !narrative.MatchString(words)
 }
 
-// formula reads a sentence that has the set form of a story or a scenario.
-func formula(sentence string) (Statement, bool) {
+// storyOrScenario reads a sentence that has the set form of a story or a scenario.
+func storyOrScenario(sentence string) (Statement, bool) {
 	if statement, ok := story(sentence); ok {
 		return statement, true
 	}
@@ -182,10 +187,10 @@ func formula(sentence string) (Statement, bool) {
 	return Statement{}, false
 }
 
-// explicit reports whether a sentence's own wording says what kind it is.
-func explicit(sentence string) bool {
+// isExplicit reports whether a sentence's own wording says what kind it is.
+func isExplicit(sentence string) bool {
 	words := masked(sentence)
-	_, set := formula(sentence)
+	_, set := storyOrScenario(sentence)
 	return set || isQuestion(words) || modal.MatchString(words) || wish.MatchString(words) || exclusion.MatchString(words)
 }
 
@@ -232,10 +237,10 @@ var qualifier = pattern(`^(only|not|never|without)\b`)
 func (s Statement) IsEdge() bool {
 	words := masked(s.Text)
 	if s.Kind == Scenario {
-		return mishap.MatchString(words)
+		return failureWords.MatchString(words)
 	}
 	at := circumstance.FindStringIndex(words)
-	return s.Topic == EdgeCases || (at != nil && mishap.MatchString(words) && !wishfulIf.MatchString(words))
+	return s.Topic == EdgeCases || (at != nil && failureWords.MatchString(words) && !wishfulIf.MatchString(words))
 }
 
 var wishfulIf = pattern(`^` + nicely + ` if `)

@@ -12,8 +12,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-// joiner shows as nothing, and keeps a word from being read as an id or a marker.
-const joiner = "&#8288;"
+// wordJoiner shows as nothing, and keeps a word from being read as an id or a marker.
+const wordJoiner = "&#8288;"
 
 var (
 	codeRun      = lazy.MustCompile("`[^`]+`")
@@ -36,7 +36,8 @@ func Escape(plain string) string {
 	for _, at := range codeRun.FindAllStringIndex(plain, -1) {
 		code := plain[at[0]:at[1]]
 		b.WriteString(escapeWords(plain[next:at[0]]))
-		if next = at[1]; disarm(code) != code || strings.Contains(code, "<!--") || strings.HasSuffix(b.String(), "`") {
+		next = at[1]
+		if breakMarkup(code) != code || strings.Contains(code, "<!--") || strings.HasSuffix(b.String(), "`") {
 			code = escapeWords(strings.Trim(code, "`"))
 		}
 		b.WriteString(code)
@@ -49,24 +50,24 @@ func Escape(plain string) string {
 	return escaped
 }
 
-var disarmedID = lazy.MustCompile(`\b(N?FR|SC|US)(?:\\(-)|` + joiner + `)(\d)`)
+var brokenID = lazy.MustCompile(`\b(N?FR|SC|US)(?:\\(-)|` + wordJoiner + `)(\d)`)
 
 // EscapeKeepingIDs is Escape for specbot's own words about a spec, in a file
 // where the spec's ids count for nothing and should read well in a diff.
 func EscapeKeepingIDs(plain string) string {
-	return disarmedID.ReplaceAllString(Escape(plain), "$1$2$3")
+	return brokenID.ReplaceAllString(Escape(plain), "$1$2$3")
 }
 
 func escapeWords(s string) string {
 	s = looseMark.ReplaceAllStringFunc(brackets.Replace(s), marks.Replace)
-	return disarm(entities.Replace(s))
+	return breakMarkup(entities.Replace(s))
 }
 
-// disarm breaks up whatever the spec reader would take for an id, a priority or a
+// breakMarkup breaks up whatever the spec reader would take for an id, a priority or a
 // question marker, without changing how the text shows.
-func disarm(s string) string {
-	s = priorityMark.ReplaceAllString(disarmIDs(s), "${1}"+joiner+"${2}")
-	return bracketLabel.ReplaceAllStringFunc(disarmMarkers(s), disarmLabel)
+func breakMarkup(s string) string {
+	s = priorityMark.ReplaceAllString(breakIDs(s), "${1}"+wordJoiner+"${2}")
+	return bracketLabel.ReplaceAllStringFunc(breakMarkers(s), breakLabel)
 }
 
 // The families that specs use for their ids. Those of the second set count only
@@ -76,14 +77,14 @@ var (
 	hyphenatedFamilies = strs.SetOf("F N NF RF RNF")
 )
 
-func disarmIDs(s string) string {
+func breakIDs(s string) string {
 	return spec.ReplaceIDs(s, func(id spec.ID) string {
 		number, ok := cutFamily(id)
 		switch {
 		case ok && id.Hyphenated() && (idFamilies[id.Family] || hyphenatedFamilies[id.Family]):
-			return id.Family + `\-` + disarmIDs(number)
+			return id.Family + `\-` + breakIDs(number)
 		case ok && idFamilies[id.Family]:
-			return id.Family + joiner + disarmIDs(number) // US1-T003 would leave T003
+			return id.Family + wordJoiner + breakIDs(number) // US1-T003 would leave T003
 		}
 		return id.Text
 	})
@@ -96,22 +97,22 @@ func cutFamily(id spec.ID) (number string, ok bool) {
 	return number, number != "" && unicode.IsDigit(rune(number[0]))
 }
 
-// disarmLabel parts a bracket from the words after it, if together they would
-// open a question. The reader of specs is asked, since it knows the translations.
-func disarmLabel(opening string) string {
+// breakLabel separates a bracket from the words after it, if together they would open a
+// question. It asks the spec reader, which knows the translations.
+func breakLabel(opening string) string {
 	if doc, err := spec.Parse("", []byte(opening+": why?]")); err == nil && len(doc.Questions()) > 0 {
-		return "[" + joiner + opening[1:]
+		return "[" + wordJoiner + opening[1:]
 	}
 	return opening
 }
 
-func disarmMarkers(s string) string {
+func breakMarkers(s string) string {
 	return marker.ReplaceAllStringFunc(s, func(found string) string {
-		return found[:1] + joiner + found[1:]
+		return found[:1] + wordJoiner + found[1:]
 	})
 }
 
-// Plain is the text of one line of Markdown, as a reader sees it.
+// Plain returns the text of one line of Markdown, as a reader sees it.
 func Plain(markdownLine string) string {
 	// The prefix keeps a leading "1." or "#" from opening a block.
 	src := []byte("x " + oneLine(markdownLine))
@@ -134,7 +135,7 @@ func printable(s string) string {
 	}, strings.ToValidUTF8(s, "\ufffd"))
 }
 
-// maxNesting is short of what the spec reader refuses.
+// maxNesting is a little under the depth that the spec reader refuses.
 const maxNesting = 28
 
 var (
@@ -187,7 +188,7 @@ func editHTML(source string, edit func(string) string) string {
 	return b.String() + source[next:]
 }
 
-// Quote sets a user's Markdown as a block quote that nothing in it can leave.
+// Quote returns a user's Markdown as a block quote that nothing in it can break out of.
 func Quote(source string) string {
 	source = editHTML(Visible(source), func(html string) string {
 		return anyTag.ReplaceAllStringFunc(html, func(tag string) string {
@@ -197,10 +198,11 @@ func Quote(source string) string {
 			return "&lt;" + tag[1:]
 		})
 	})
-	source = waiver.ReplaceAllString(disarmMarkers(source), "&lt;$1")
+	source = waiver.ReplaceAllString(breakMarkers(source), "&lt;$1")
 	lines := strings.Split(source, "\n")
 	for i, line := range lines {
-		if lines[i] = "> " + line; strings.TrimSpace(line) == "" {
+		lines[i] = "> " + line
+		if strings.TrimSpace(line) == "" {
 			lines[i] = ">"
 		}
 	}

@@ -38,12 +38,14 @@ const (
 
 var patternLayout = strings.NewReplacer("\n", "", "\t", "", "'", "['’]")
 
-// pattern ignores case, and the line breaks that make a long one readable.
+// pattern compiles expr to ignore case, and without the line breaks and tabs that make a
+// long one readable.
 func pattern(expr string) *lazy.Regexp {
 	return lazy.MustCompile("(?i)" + patternLayout.Replace(expr))
 }
 
-// topics are tried in order, so the narrower come first.
+// topics are tried in order, so the narrower come first. Many of the words in this
+// file are cut short, so that "reproduc" matches each of its inflections.
 var topics = []struct {
 	topic Topic
 	words *lazy.Regexp
@@ -151,17 +153,17 @@ var (
 		[<≤]\s?\d[\d.,]*\s?(` + units + `)\b|\bp(50|9\d)\b|\d\s?% of\b|\b(drops?|falls?|rises?|reduced?|increased?|cut)\b.* by (at least )?(half|\d+\s?%)|
 		\d[\d,.k]* (concurrent|simultaneous|requests per second|rps|fps)|\d\s?% (uptime|availability)|\d\s?(毫秒|秒)(以内|内|之内)|(менее|быстрее|не более|за|не дольше) (чем за )?\d+ (мс|секунд)`)
 	// timer is a rule about time, as opposed to a target for speed.
-	timer     = pattern(`\b(expir|lock|time.?out|wait|retr[yi]|disappear|dismiss|clos|log(ged)? out)`)
-	lack      = pattern(`\b(only|missing|lacks?|cannot|not?|never|but|too|hard)\b`)
-	condition = pattern(`^(if|when|whenever|once|unless|after|while|in case|wenn|falls|si|cuando|если|когда)\s|^(如果|若|当)|場合`)
-	mishap    = pattern(`\b(fail(s|ed|ure|ing)?|errors?|invalid|unknown|empty|missing|offline|unavailable|unreachable|is down|time[sd]? ?out|exceed(s|ed)?|too (large|big|long|many)|
+	timer        = pattern(`\b(expir|lock|time.?out|wait|retr[yi]|disappear|dismiss|clos|log(ged)? out)`)
+	lack         = pattern(`\b(only|missing|lacks?|cannot|not?|never|but|too|hard)\b`)
+	condition    = pattern(`^(if|when|whenever|once|unless|after|while|in case|wenn|falls|si|cuando|если|когда)\s|^(如果|若|当)|場合`)
+	failureWords = pattern(`\b(fail(s|ed|ure|ing)?|errors?|invalid|unknown|empty|missing|offline|unavailable|unreachable|is down|time[sd]? ?out|exceed(s|ed)?|too (large|big|long|many)|
 		already|duplicates?|expired|malformed|corrupt\w*|(is|are|has|have) no|(does not|doesn't) exist|not found|conflicts?|denied|lost|bounces)\b|
 		fehl|ungültig|falla|inválid|vací|ошибк|недоступ|失败|错误|为空|超过|失敗|エラー`)
 	circumstance = pattern(`\b(if|when|unless|in case|wenn|falls|si|cuando)\b|если|когда|如果|若|时|場合`)
 
 	bugLabel     = pattern(`^[^\pL]*((bug( report)?|bugfix|regression|crash|defect|fehler|bogue|баг|不具合|バグ|缺陷)\s*[\]:：)】(–-]|(fix|ошибка)([^\pL]|$))`)
 	featureLabel = pattern(`^[^\pL]*(feat|feature|enhancement|proposal|rfc|idea|request)\b`)
-	fault        = pattern(`\b(crash(es|ed|ing| (on|when|in|at|after))|panics?|fails?|failing|(is|are) broken|broken$|breaks|hangs|freezes|throws|leaks?|wrong|incorrect(ly)?|exception|off by one|
+	bugWords     = pattern(`\b(crash(es|ed|ing| (on|when|in|at|after))|panics?|fails?|failing|(is|are) broken|broken$|breaks|hangs|freezes|throws|leaks?|wrong|incorrect(ly)?|exception|off by one|
 		(doesn't|does not|don't|do not|won't|not|isn't|stopped) (work|load|open|sav|start|show|updat|respond)\w*|error (when|on|while|after|in))\b|^(can't|cannot|unable to)\b|
 		stürzt|absturz|funktioniert nicht|no funciona|\bfalla\b|ne fonctionne pas|не работает|падает|崩溃|报错|无法|クラッシュ|動かない`)
 

@@ -94,7 +94,8 @@ func attach(units, list []unit) []unit {
 func appendCode(units []unit, code string) []unit {
 	var lines []unit
 	for line := range strings.Lines(code) {
-		if line = oneLine(line); clauseStart.MatchString(line) || scenarioName.MatchString(line) {
+		line = oneLine(line)
+		if clauseStart.MatchString(line) || scenarioName.MatchString(line) {
 			lines = append(lines, unit{text: line})
 		}
 	}
@@ -122,7 +123,7 @@ func appendLines(units []unit, paragraph string) []unit {
 			units = attach(units, []unit{{text: bullet[1], item: true, typed: true}})
 		case bold && isLabel(line):
 			units = append(units, unit{text: line, level: boldLevel})
-		case last >= first && units[last].level == 0 && carriesOn(units[last].text, line):
+		case last >= first && units[last].level == 0 && continuesLine(units[last].text, line):
 			units[last].text += " " + line
 		default:
 			units = append(units, unit{text: line, opens: last < first})
@@ -134,7 +135,7 @@ func appendLines(units []unit, paragraph string) []unit {
 // wrapColumn is the least width at which people and mail programs wrap text.
 const wrapColumn = 60
 
-func carriesOn(previous, line string) bool {
+func continuesLine(previous, line string) bool {
 	if clauseStart.MatchString(line) && clauseStart.MatchString(previous) {
 		return false
 	}
@@ -260,7 +261,8 @@ func codeSpan(span *ast.CodeSpan, src []byte) string {
 	return "`" + strings.ReplaceAll(oneLine(string(code)), "`", "'") + "`"
 }
 
-// emphasisMark keeps the marks that Markdown mistook for emphasis, as in 2*3*4 and __init__.
+// emphasisMark returns what to put around an emphasised text: boldMark, nothing, or the
+// typed marks where Markdown mistook them for emphasis, as in 2*3*4 and __init__.
 func emphasisMark(node *ast.Emphasis, src []byte) string {
 	if t, ok := node.FirstChild().(*ast.Text); ok && t.Segment.Start >= node.Level {
 		at := t.Segment.Start - node.Level

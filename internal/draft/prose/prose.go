@@ -72,7 +72,7 @@ func Read(text string, voice Voice) []Statement {
 	r := reader{voice: voice}
 	r.document(parse(text))
 	if voice == Proposal {
-		promote(r.statements)
+		promoteDescriptions(r.statements)
 	}
 	return r.statements
 }
@@ -88,20 +88,20 @@ func IsBug(title, body string) bool {
 	statements := Read(body, Proposal)
 	// A request may quote a trace too, to say how it should read.
 	onlyTraces := stackTrace.MatchString(body) && !slices.ContainsFunc(statements, Statement.demands)
-	if (fault.MatchString(title) || onlyTraces) && !commands(title) && !modal.MatchString(title) && !wish.MatchString(title) {
+	if (bugWords.MatchString(title) || onlyTraces) && !isCommand(title) && !modal.MatchString(title) && !wish.MatchString(title) {
 		return true
 	}
 	return slices.ContainsFunc(statements, func(s Statement) bool {
-		return s.Topic == Observed || s.Topic == Reproduction || letDown.MatchString(s.Text)
+		return s.Topic == Observed || s.Topic == Reproduction || unmetExpectation.MatchString(s.Text)
 	})
 }
 
 var (
-	stackTrace = lazy.MustCompile(`(?m)^\s*(goroutine \d+ \[|Traceback \(most recent|thread '.*' panicked|at \S.*\.\w+:(line )?\d+(:\d+)?\)?\s*$)`)
-	letDown    = pattern(`^i('d| would)? expect(ed)? .*, (but|instead) (it|i|the \w+)\b`)
+	stackTrace       = lazy.MustCompile(`(?m)^\s*(goroutine \d+ \[|Traceback \(most recent|thread '.*' panicked|at \S.*\.\w+:(line )?\d+(:\d+)?\)?\s*$)`)
+	unmetExpectation = pattern(`^i('d| would)? expect(ed)? .*, (but|instead) (it|i|the \w+)\b`)
 )
 
 // Asks reports whether a title is worded as a request, not just as a subject.
 func Asks(title string) bool {
-	return commands(title) || modal.MatchString(title) || wish.MatchString(title) || permission.MatchString(title)
+	return isCommand(title) || modal.MatchString(title) || wish.MatchString(title) || permission.MatchString(title)
 }

@@ -272,3 +272,30 @@ func TestRisk(t *testing.T) {
 		}
 	}
 }
+
+func TestEscapeBreaksTheIDsThatTheReaderFinds(t *testing.T) {
+	for plain, want := range map[string]string{
+		"FR-001 and FR\u2011002": `FR\-001 and FR\-002`,
+		"_FR-001":                `\_FR\-001`,
+		"US1-T003":               "US" + wordJoiner + "1-T" + wordJoiner + "003",
+		"US-EAST-1, F1, UTF-8":   "US-EAST-1, F1, UTF-8",
+	} {
+		if got := Escape(plain); got != want {
+			t.Errorf("Escape(%q) = %q, want %q", plain, got, want)
+		}
+	}
+}
+
+func TestWithoutOwnID(t *testing.T) {
+	for text, want := range map[string]string{
+		"FR-1: It renews":      "It renews",
+		"[NFR-2] It is quick":  "It is quick",
+		"AC1.2 - It renews":    "It renews",
+		"R2 stores the files":  "R2 stores the files",
+		"US-EAST-1: It is hot": "US-EAST-1: It is hot",
+	} {
+		if got := withoutOwnID(text); got != want {
+			t.Errorf("withoutOwnID(%q) = %q, want %q", text, got, want)
+		}
+	}
+}

@@ -71,7 +71,8 @@ func (r *reader) heading(u unit, outer scope, first bool) scope {
 	return s
 }
 
-// topicOf knows that plain "Steps" reproduce a fault in a report, and nowhere else.
+// topicOf is the function topicOf, except that in a bug report a plain "Steps" means the
+// steps to reproduce it.
 func (r *reader) topicOf(label string) Topic {
 	if r.voice == Report && strings.EqualFold(strs.TrimPunctuation(label), "steps") {
 		return Reproduction
@@ -89,7 +90,7 @@ func (r *reader) run(units []unit, outer scope) {
 			if i > labelAt+1 {
 				s = outer // a label reaches to the end of the paragraph after it
 			}
-			if _, narrow := settled[outer.topic]; (narrow || outer.topic == Optional) && i > 0 && units[i-1].item && !endsInColon(u.text) {
+			if _, narrow := kindByTopic[outer.topic]; (narrow || outer.topic == Optional) && i > 0 && units[i-1].item && !endsInColon(u.text) {
 				outer.topic, s.topic = Context, Context // closing words, after the heading's own list
 			}
 		}
@@ -97,7 +98,7 @@ func (r *reader) run(units []unit, outer scope) {
 			r.quotation(u, s)
 			continue
 		}
-		if clauses, used := scenarioAt(units[i:]); used > 0 && !r.tellsOfFault(scenario(clauses).Text, s) {
+		if clauses, used := scenarioAt(units[i:]); used > 0 && !r.describesBug(scenario(clauses).Text, s) {
 			r.add(scenario(clauses), s)
 			i += used - 1
 			continue
@@ -110,13 +111,13 @@ func (r *reader) run(units []unit, outer scope) {
 	}
 }
 
-// quotation takes only stories and scenarios from a block quote: the rest may
-// be an error message, or someone else's opinion.
+// quotation reads a unit of a block quote. It takes only stories and scenarios, since the
+// rest may be an error message or someone else's opinion.
 func (r *reader) quotation(u unit, s scope) {
 	if r.voice == Comment {
 		return
 	}
-	if statement, ok := formula(u.text); ok {
+	if statement, ok := storyOrScenario(u.text); ok {
 		r.add(statement, s)
 	}
 }
@@ -155,7 +156,7 @@ func (r *reader) unit(u unit, s scope) {
 		return
 	}
 	if m := scenarioName.FindStringSubmatch(text); m != nil {
-		if _, whole := formula(m[1]); !whole {
+		if _, whole := storyOrScenario(m[1]); !whole {
 			r.run(u.children, s)
 			return
 		}
@@ -185,7 +186,7 @@ func (r *reader) unit(u unit, s scope) {
 func (r *reader) line(sentences []string, s scope) {
 	before := len(r.statements)
 	for _, sentence := range sentences {
-		if n := len(r.statements) - 1; s.listed && n >= before && r.statements[n].Kind != Scenario && r.statements[n].Kind != Question && !explicit(sentence) {
+		if n := len(r.statements) - 1; s.listed && n >= before && r.statements[n].Kind != Scenario && r.statements[n].Kind != Question && !isExplicit(sentence) {
 			r.statements[n].Text += " " + sentence
 			continue
 		}
@@ -209,7 +210,7 @@ func (r *reader) list(lead string, items []unit, s scope) {
 		r.run(items, s.under(topic))
 		return
 	}
-	if r.topicOf(lead) == Reproduction && !explicit(lead) {
+	if r.topicOf(lead) == Reproduction && !isExplicit(lead) {
 		r.run(items, s.under(Reproduction))
 		return
 	}
@@ -230,7 +231,7 @@ func (r *reader) list(lead string, items []unit, s scope) {
 		r.together(lead, items, s)
 	case pointerLead.MatchString(mask) && !modal.MatchString(mask), topicOf(lead) == Wanted && wordCount(lead) <= 6 && !s.listed:
 		r.run(items, s.under(cmp.Or(s.topic, Wanted)))
-	case wordCount(lead) <= 3 && !explicit(lead) && !command.MatchString(lead):
+	case wordCount(lead) <= 3 && !isExplicit(lead) && !command.MatchString(lead):
 		s.subject = lead
 		r.run(items, s)
 	default:
@@ -246,7 +247,7 @@ func (r *reader) describes(lead string, kind Kind, s scope) bool {
 	case Background:
 		return s.topic == Problem || today.MatchString(lead) || complaint.MatchString(lead)
 	case Actual, Alternative, Design, Question, Aside:
-		return !explicit(lead) || kind != Actual
+		return !isExplicit(lead) || kind != Actual
 	}
 	return false
 }
@@ -276,7 +277,7 @@ func (r *reader) details(lead string, items []unit, s scope) {
 	var inside, alone []unit
 	for _, item := range items {
 		_, _, labelled := cutLabel(item.text)
-		if (s.listed || terse && explicit(lead)) && !explicit(item.text) && !labelled && clauseRole(item.text) == notClause {
+		if (s.listed || terse && isExplicit(lead)) && !isExplicit(item.text) && !labelled && clauseRole(item.text) == notClause {
 			inside = append(inside, item)
 		} else {
 			alone = append(alone, item)
@@ -287,7 +288,7 @@ func (r *reader) details(lead string, items []unit, s scope) {
 	} else {
 		r.sentence(lead, s)
 	}
-	if explicit(lead) && s.topic == None {
+	if isExplicit(lead) && s.topic == None {
 		s.topic = Wanted
 	}
 	r.run(alone, s)
@@ -308,7 +309,7 @@ func foldedAll(units []unit) string {
 	return strings.Join(parts, "; ")
 }
 
-// answer is how a question is settled by its own author.
+// answer matches the start of an author's answer to their own question.
 var answer = pattern(`^((→ ?)?(a|answer):|(yes|no)([,.!]|$))`)
 
 func (r *reader) sentence(text string, s scope) {
@@ -326,7 +327,7 @@ func (r *reader) sentence(text string, s scope) {
 		r.emit(Requirement, demand, s)
 		return
 	}
-	if statement, ok := formula(text); ok && r.classify(text, s) == statement.Kind {
+	if statement, ok := storyOrScenario(text); ok && r.classify(text, s) == statement.Kind {
 		r.add(statement, s)
 		return
 	}
@@ -363,7 +364,8 @@ func (r *reader) indirectDemand(text string, s scope) (demand string, ok bool) {
 
 var elliptical = pattern(`^(?:but )?(?:it|they|this|that) (should|must)(?:(?:n't| not)(?: happen)?| change)?[.!]*$`)
 
-// objection spells out a "They shouldn't", which means nothing without the sentence before it.
+// objection rewords a "They shouldn't" as a demand that quotes the sentence before it,
+// without which it means nothing.
 func (r *reader) objection(text string) (demand string, ok bool) {
 	m, n := elliptical.FindStringSubmatch(text), len(r.statements)-1
 	if m == nil || n < 0 || (r.statements[n].Kind != Background && r.statements[n].Kind != Actual) {

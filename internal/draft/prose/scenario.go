@@ -77,7 +77,8 @@ func scenarioAt(units []unit) (clauses []Clause, used int) {
 		}
 		clauses = append(clauses, clause)
 		concluded = concluded || r == then
-		if used++; used > maxClauses {
+		used++
+		if used > maxClauses {
 			break
 		}
 	}

@@ -59,13 +59,15 @@ func cutLabel(line string) (topic Topic, rest string, ok bool) {
 	if m == nil {
 		return None, line, false
 	}
-	if topic = labelTopic(m[1]); topic == None {
+	topic = labelTopic(m[1])
+	if topic == None {
 		return None, line, false
 	}
 	return topic, m[2], true
 }
 
-// labelTopic is topicOf for text that may be an ordinary phrase rather than a heading.
+// labelTopic is topicOf for text that may be an ordinary phrase and not a heading. It
+// accepts only a few words that ask for nothing.
 func labelTopic(text string) Topic {
 	if wordCount(text) > 4 || modal.MatchString(text) || (command.MatchString(text) && topicOf(text) != Excluded) {
 		return None
@@ -73,7 +75,7 @@ func labelTopic(text string) Topic {
 	return topicOf(text)
 }
 
-// isLabel tells a bold line that serves as a heading from one that is merely stressed.
+// isLabel reports whether a bold line serves as a heading, and is not merely stressed.
 func isLabel(line string) bool {
 	if clauseStart.MatchString(line) || storyStart.MatchString(line) || wordCount(line) > maxLabelWords {
 		return false
@@ -90,7 +92,8 @@ func isLetter(r rune) bool { return unicode.IsLetter(r) }
 
 func isCJK(r rune) bool { return unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana) }
 
-// wordCount takes two characters for a word in scripts that have no spaces.
+// wordCount counts the words of s. In scripts without spaces, two characters count as a
+// word.
 func wordCount(s string) int {
 	characters := 0
 	for _, r := range s {

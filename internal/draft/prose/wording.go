@@ -67,11 +67,12 @@ var (
 	keyword       = pattern(`\b(must|should|shall)(n't| not| never)?\b([^-]|$)`)
 )
 
-// AsRequirement words a statement the way a spec does. It drops no negation and
-// changes no "should" into a "must"; a sentence that it cannot recast safely stays as it is.
+// AsRequirement returns a statement worded the way a spec words it. It drops no negation
+// and changes no "should" into a "must"; a sentence that it cannot reword safely stays as
+// it is.
 func AsRequirement(s Statement) string {
 	text := preamble.ReplaceAllString(s.Text, "")
-	if m := anecdote.FindStringSubmatch(text); m != nil && !explicit(m[1]) {
+	if m := anecdote.FindStringSubmatch(text); m != nil && !isExplicit(m[1]) {
 		text = m[2]
 	}
 	text = doubted.ReplaceAllString(text, "$1 should not ")
@@ -89,7 +90,7 @@ func AsRequirement(s Statement) string {
 	} else {
 		text = recast
 	}
-	return Sentence(outside(text, keyword, func(word string) string {
+	return Sentence(replaceOutsideQuotes(text, keyword, func(word string) string {
 		return strings.NewReplacer("N'T", " NOT", "N’T", " NOT", "NEVER", "never").Replace(strings.ToUpper(word))
 	}))
 }
@@ -112,8 +113,8 @@ func recast(text string) string {
 	return text
 }
 
-// outside replaces the matches that are not in code or quotation marks.
-func outside(text string, words *lazy.Regexp, replace func(string) string) string {
+// replaceOutsideQuotes replaces the matches that are not in code or quotation marks.
+func replaceOutsideQuotes(text string, words *lazy.Regexp, replace func(string) string) string {
 	var b strings.Builder
 	next := 0
 	for _, at := range words.FindAllStringIndex(masked(text), -1) {
@@ -129,7 +130,7 @@ var pronouns = strings.NewReplacer("i'm", "they're", "i’m", "they’re", "i've
 var ownWords = lazy.MustCompile(`\b(I am|I was|I['’](m|ve|d)|I|me|my|mine|myself)\b(?:[^/]|$)`)
 
 func thirdPerson(text string) string {
-	return outside(text, ownWords, func(word string) string { return pronouns.Replace(strings.ToLower(word)) })
+	return replaceOutsideQuotes(text, ownWords, func(word string) string { return pronouns.Replace(strings.ToLower(word)) })
 }
 
 var (
@@ -166,7 +167,7 @@ func storyRequirement(s Statement) string {
 
 var foreignWish = pattern(`(?:quiero|necesito|quero|je veux|je souhaite|я хочу|我希望|我想|möchte ich|will ich|として[、,]?)\s*(.+?)(?:,? (?:para|afin|damit|um|чтобы) .*|[，,]\s*(?:以便|这样).*)?$`)
 
-// StoryTitle names a story after what its actor wants.
+// StoryTitle returns a story's title, made from what its actor wants.
 func StoryTitle(s Statement) string {
 	title := s.Wish
 	if m := wishToAct.FindStringSubmatch(title); m != nil {

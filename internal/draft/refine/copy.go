@@ -4,7 +4,7 @@
 //
 // All edits go through a Copy. /clarify asks (question.go, gaps.go), reads what
 // was typed (typed.go), and records each answer (record.go) where it belongs
-// (place.go, weave.go). /revise is revise.go and replace.go.
+// (place.go, sentence.go). /revise is revise.go and replace.go.
 package refine
 
 import (
@@ -71,7 +71,7 @@ func definitionAt(f *spec.Feature, file string, line int) (spec.Requirement, boo
 	return lists.Find(all, func(d spec.Requirement) bool { return d.File == file && d.Line <= line && line <= d.EndLine })
 }
 
-// sectionAt is the innermost section that holds a line.
+// sectionAt returns the innermost section that holds a line.
 func sectionAt(doc *spec.Document, line int) spec.Section {
 	var inner spec.Section
 	for _, section := range doc.Sections() {
@@ -82,8 +82,8 @@ func sectionAt(doc *spec.Document, line int) spec.Section {
 	return inner
 }
 
-// sectionCalled finds a section by the start of its heading, so that
-// "Assumptions" is not found in a story about assumptions.
+// sectionCalled returns the section whose heading starts with heading. It matches only the
+// start, so that "Assumptions" is not found in a story about assumptions.
 func sectionCalled(doc *spec.Document, heading string) (spec.Section, bool) {
 	return lists.Find(doc.Sections(), func(s spec.Section) bool {
 		title := strings.TrimLeft(strings.ToLower(s.Title), "0123456789. ")
@@ -91,21 +91,23 @@ func sectionCalled(doc *spec.Document, heading string) (spec.Section, bool) {
 	})
 }
 
-// contents are a section's blocks other than headings.
+// contents returns a section's blocks other than headings.
 func contents(doc *spec.Document, section spec.Section) []spec.Block {
 	return lists.Filter(doc.Within(section.Place), func(b spec.Block) bool { return b.Kind != spec.Heading })
 }
 
 func placeOf(b spec.Block) spec.Place { return spec.Place{Line: b.Line, EndLine: b.Last} }
 
-// offsets are where a run of lines starts and ends, less its last line end.
+// offsets returns where the lines of p start and end in text, without the last line end.
 func offsets(text string, p spec.Place) (start, end int) {
 	number := 0
 	for line := range strings.Lines(text) {
-		if number++; number < p.Line {
+		number++
+		if number < p.Line {
 			start += len(line)
 		}
-		if end += len(line); number == p.EndLine {
+		end += len(line)
+		if number == p.EndLine {
 			break
 		}
 	}
@@ -121,8 +123,8 @@ const (
 	functional  = "Functional Requirements"
 )
 
-// silence is what stands in a section that has nothing in it.
-var silence = lazy.MustCompile(`^(Not stated( in the request)?|None)\.?$`)
+// emptySectionText matches the line that stands in a section with no content.
+var emptySectionText = lazy.MustCompile(`^(Not stated( in the request)?|None)\.?$`)
 
 // addEntry adds a list item to the spec's section of that name, which is made if need be.
 func (c *Copy) addEntry(heading, text string) error {
@@ -145,7 +147,7 @@ func addItem(e *edit.Editor, doc *spec.Document, section spec.Section, text stri
 		return
 	}
 	switch last := blocks[len(blocks)-1]; {
-	case len(blocks) == 1 && silence.MatchString(last.Text):
+	case len(blocks) == 1 && emptySectionText.MatchString(last.Text):
 		e.Replace(placeOf(last), "- "+text)
 	case last.Kind == spec.Item:
 		e.Insert(last.Last, "- "+text)
@@ -154,7 +156,7 @@ func addItem(e *edit.Editor, doc *spec.Document, section spec.Section, text stri
 	}
 }
 
-// nextID is an id that the feature's files have never used.
+// nextID returns an id that the feature's files have never used.
 func (c *Copy) nextID(prefix string) string {
 	texts := lists.Map(c.feature.Documents(), func(doc *spec.Document) string { return doc.Text })
 	return edit.NewIDs(texts...).Next(prefix)

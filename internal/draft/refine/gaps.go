@@ -13,13 +13,13 @@ import (
 
 var (
 	modal         = pattern(`\b(must|shall|should)\b`)
-	fenceWords    = pattern(`out.of.scope|not in scope|non-?goal|exclusions|not included`)
+	scopeWords    = pattern(`out.of.scope|not in scope|non-?goal|exclusions|not included`)
 	failureWords  = pattern(`\b(fail|error|unavailable|retr(y|ie)|invalid|times? out)`)
 	sensitiveVerb = pattern(`\bable to (delete|export|share|approve|refund|invite|download|publish)\b`)
 	anyone        = pattern(`^(the |a |an |all )?(users?|people|anyone|it|system)\b`)
 )
 
-// gaps asks about what the spec's own words show to be missing. The words are
+// gaps returns questions about what the spec's own words show to be missing. It knows only
 // English, so a spec in another language gets fewer questions, not wrong ones.
 func gaps(f *spec.Feature) []Question {
 	var questions []Question
@@ -28,8 +28,8 @@ func gaps(f *spec.Feature) []Question {
 		q.Category, q.Owner, q.Section = category, owner, section
 		questions = append(questions, q)
 	}
-	said := statements(f.Specs[0])
-	english, guarded, fallible := false, securityWords.MatchString(said), failureWords.MatchString(said)
+	said := authoredText(f.Specs[0])
+	english, mentionsSecurity, mentionsFailure := false, securityWords.MatchString(said), failureWords.MatchString(said)
 	for _, d := range f.Definitions() {
 		english = english || modal.MatchString(d.Text)
 		if d.Retired || slices.ContainsFunc(f.OpenQuestions, func(q spec.Question) bool { return q.File == d.File && d.Line <= q.Line && q.Line <= d.EndLine }) {
@@ -39,19 +39,19 @@ func gaps(f *spec.Feature) []Question {
 		if word := prose.Vague(text); word != "" {
 			ask(technical, d.ID, "", "By what measure is “%s” judged in %s?", word, d.ID)
 		}
-		if m := sensitiveVerb.FindStringSubmatch(text); m != nil && anyone.MatchString(text) && !guarded {
+		if m := sensitiveVerb.FindStringSubmatch(text); m != nil && anyone.MatchString(text) && !mentionsSecurity {
 			ask(security, d.ID, "", "Who may %s, in %s, and who may not?", strings.ToLower(m[1]), d.ID)
 		}
-		if risk := prose.Risk(text); risk != "" && !fallible {
+		if risk := prose.Risk(text); risk != "" && !mentionsFailure {
 			ask(experience, "", edgeCases, "What should happen if the %s fails, and who is told?", risk)
-			fallible = true // once is enough
+			mentionsFailure = true // once is enough
 		}
 	}
 	if f.Format != spec.SpecKit || f.Template == draft.SmallTemplate {
 		return questions
 	}
 	title := markdown.ClipWords(prose.Plain(f.Title), 80)
-	if english && !fenceWords.MatchString(said) {
+	if english && !scopeWords.MatchString(said) {
 		ask(scope, "", outOfScope, "What might a reader expect of “%s” that it will not do?", title)
 	}
 	if len(f.Criteria) == 0 && !filledSection(f.Specs[0], criteria) && f.Template != "rfc" {
@@ -60,11 +60,12 @@ func gaps(f *spec.Feature) []Question {
 	return questions
 }
 
-// statements is what the spec itself says: no quotation, and no heading with nothing under it.
-func statements(doc *spec.Document) string {
+// authoredText returns the spec's text without quotations and without the headings of
+// empty sections.
+func authoredText(doc *spec.Document) string {
 	var said strings.Builder
 	for i, b := range doc.Blocks {
-		empty := b.Kind == spec.Heading && (i+1 == len(doc.Blocks) || silence.MatchString(doc.Blocks[i+1].Text))
+		empty := b.Kind == spec.Heading && (i+1 == len(doc.Blocks) || emptySectionText.MatchString(doc.Blocks[i+1].Text))
 		if b.Authored() && !empty {
 			said.WriteString(b.Text + "\n")
 		}
@@ -74,5 +75,5 @@ func statements(doc *spec.Document) string {
 
 func filledSection(doc *spec.Document, heading string) bool {
 	section, ok := sectionCalled(doc, heading)
-	return ok && slices.ContainsFunc(contents(doc, section), func(b spec.Block) bool { return !silence.MatchString(b.Text) })
+	return ok && slices.ContainsFunc(contents(doc, section), func(b spec.Block) bool { return !emptySectionText.MatchString(b.Text) })
 }

@@ -11,9 +11,10 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-// place puts an answer where its question stood, or where a gap was.
+// place puts an answer where its question stood or, for a question about a gap, where it
+// belongs. It reports whether it did.
 func (c *Copy) place(q Question, a Answer) (bool, error) {
-	if h, ok := c.holeFor(q); ok {
+	if h, ok := c.slotFor(q); ok {
 		return c.fill(h, q, a)
 	}
 	if a.Later || q.Marked {
@@ -23,7 +24,7 @@ func (c *Copy) place(q Question, a Answer) (bool, error) {
 		return true, c.define("SC-", criteria, escape(prose.Sentence(a.Text)))
 	}
 	if q.Section == edgeCases {
-		return true, c.addEntry(edgeCases, exchange(q, a))
+		return true, c.addEntry(edgeCases, questionAndAnswer(q, a))
 	}
 	if q.Section != "" {
 		return true, c.addEntry(q.Section, escape(prose.Sentence(a.Text)))
@@ -38,19 +39,19 @@ func (c *Copy) place(q Question, a Answer) (bool, error) {
 		return false, nil
 	}
 	_, end := offsets(doc.Text, block.OwnLines())
-	return c.fill(hole{doc, block, end, end}, q, a)
+	return c.fill(slot{doc, block, end, end}, q, a)
 }
 
-// hole is the bytes of a block that an answer takes the place of.
-type hole struct {
+// slot is the bytes of a block that an answer replaces.
+type slot struct {
 	doc        *spec.Document
 	block      spec.Block
 	start, end int
 }
 
-func (c *Copy) holeFor(q Question) (hole, bool) {
+func (c *Copy) slotFor(q Question) (slot, bool) {
 	if marker, ok := q.Marker(c.feature); ok {
-		return markerHole(c.feature.Document(marker.File), marker)
+		return markerSlot(c.feature.Document(marker.File), marker)
 	}
 	for _, doc := range c.feature.Specs {
 		for _, b := range doc.Blocks {
@@ -58,41 +59,41 @@ func (c *Copy) holeFor(q Question) (hole, bool) {
 				continue
 			}
 			if owner, _ := definitionAt(c.feature, doc.Path, b.Line); owner.ID == q.Owner {
-				return holeIn(doc, b.OwnLines(), regexp.QuoteMeta(deferral(q)))
+				return findSlot(doc, b.OwnLines(), regexp.QuoteMeta(deferral(q)))
 			}
 		}
 	}
-	return hole{}, false
+	return slot{}, false
 }
 
-// deferral stands in a sentence for a question that was put off.
+// deferral returns the text that stands in a sentence for a deferred question.
 func deferral(q Question) string { return "*(deferred: " + escape(q.Text) + ")*" }
 
-func markerHole(doc *spec.Document, marker spec.Question) (hole, bool) {
+func markerSlot(doc *spec.Document, marker spec.Question) (slot, bool) {
 	const (
 		opener = `(?:[\[【][^\[\]【】]{3,30}?(?:\]\**:)?|NEEDS CLARIFICATION\**:)[\s*]*`
 		closer = `(?:[\s*]*[\]】])?`
 		bare   = `\[\**(?i:NEEDS.CLARIFICATION|\p{Han}{3,4}|명확화 필요)\**\]`
 	)
 	words := strings.Fields(regexp.QuoteMeta(marker.Text))
-	if h, ok := holeIn(doc, marker.Place, opener+strings.Join(words, `\s+`)+closer); ok {
+	if h, ok := findSlot(doc, marker.Place, opener+strings.Join(words, `\s+`)+closer); ok {
 		return h, true
 	}
-	return holeIn(doc, marker.Place, bare)
+	return findSlot(doc, marker.Place, bare)
 }
 
-func holeIn(doc *spec.Document, lines spec.Place, expr string) (hole, bool) {
+func findSlot(doc *spec.Document, lines spec.Place, expr string) (slot, bool) {
 	wanted, err := regexp.Compile(expr)
 	if err != nil {
-		return hole{}, false // too long to search for
+		return slot{}, false // too long to search for
 	}
 	from, to := offsets(doc.Text, lines)
 	at := wanted.FindStringIndex(doc.Text[from:to])
 	block, ok := lists.Find(doc.Blocks, func(b spec.Block) bool { return b.Line <= lines.Line && lines.Line <= b.OwnLines().EndLine })
 	if at == nil || !ok {
-		return hole{}, false
+		return slot{}, false
 	}
-	h := hole{doc, block, from + at[0], from + at[1]}
+	h := slot{doc, block, from + at[0], from + at[1]}
 	// The marker's own bold type goes with it.
 	if strings.HasSuffix(doc.Text[:h.start], "**") {
 		if strings.Count(doc.Text[h.start:h.end], "**")%2 == 1 {
@@ -110,9 +111,9 @@ var (
 	criteriaList  = pattern(`^(success criteria|measurable outcomes)`)
 )
 
-// fill puts an answer in a hole. One to a question that stood alone in a list of
-// them has no sentence to go into, and is not placed.
-func (c *Copy) fill(h hole, q Question, a Answer) (placed bool, err error) {
+// fill puts an answer in a slot. A question that stood alone under Open Questions is
+// removed instead, since there is no sentence for its answer to go into.
+func (c *Copy) fill(h slot, q Question, a Answer) (placed bool, err error) {
 	text := h.doc.Text
 	from, to := offsets(text, h.block.OwnLines())
 	before, after := text[from:h.start], text[h.end:max(to, h.end)]
@@ -126,14 +127,14 @@ func (c *Copy) fill(h hole, q Question, a Answer) (placed bool, err error) {
 	case alone && criteriaList.MatchString(title) && !yesOrNo.MatchString(a.Text):
 		filled = before + "**" + c.nextID("SC-") + "**: " + escape(prose.Sentence(a.Text))
 	case alone:
-		filled = before + exchange(q, a)
+		filled = before + questionAndAnswer(q, a)
 	default:
-		filled = weave(before, after, q.Text, a.Text)
+		filled = insertAnswer(before, after, q.Text, a.Text)
 	}
 	return true, c.rewrite(h.doc, text[:from]+filled+text[h.end+len(after):])
 }
 
-func exchange(q Question, a Answer) string {
+func questionAndAnswer(q Question, a Answer) string {
 	asked := prose.Capital(q.Text)
 	if !strings.HasSuffix(asked, "?") && !strings.HasSuffix(asked, "？") {
 		asked = strs.TrimPunctuation(asked) + ":"

@@ -38,19 +38,19 @@ type Question struct {
 	Why         string   `json:"why,omitempty"`
 }
 
-// Digest is a short name for some texts.
+// Digest returns a short hash of parts.
 func Digest(parts ...string) string {
 	digest := sha256.Sum256([]byte(strings.Join(parts, "\n")))
 	return fmt.Sprintf("%x", digest[:4])
 }
 
-// NewQuestion is a question that has no marker in the spec.
+// NewQuestion returns a question that has no marker in the spec.
 func NewQuestion(f *spec.Feature, text string) Question {
 	return Question{Key: Digest(f.Dir, text), Text: markdown.ClipWords(text, maxQuestionLength)}
 }
 
-// FromMarker is the question that an open marker asks. It is known by its words
-// and by the requirement or section that holds it.
+// FromMarker returns the question that an open marker asks. Its key is made from its words
+// and from the requirement or section that holds it.
 func FromMarker(f *spec.Feature, marker spec.Question) Question {
 	owner, _ := definitionAt(f, marker.File, marker.Line)
 	place := owner.ID
@@ -73,12 +73,12 @@ func (q Question) Marker(f *spec.Feature) (spec.Question, bool) {
 
 func wordsKey(marker spec.Question) string { return Digest(strings.Fields(marker.Text)...) }
 
-// Questions are the spec's open markers and then the gaps that its own words
-// show: at most five, the most important first.
+// Questions returns the spec's open markers and then questions about its gaps: at most
+// five, the most important first.
 func Questions(f *spec.Feature) []Question {
-	const mostWeighed = 200
+	const maxConsidered = 200
 	var markers []Question
-	for _, marker := range lists.First(f.OpenQuestions, mostWeighed) {
+	for _, marker := range lists.First(f.OpenQuestions, maxConsidered) {
 		q := FromMarker(f, marker)
 		if !slices.ContainsFunc(markers, func(other Question) bool { return other.Key == q.Key }) {
 			q.Category = categoryOf(q.Text)
@@ -121,7 +121,7 @@ var (
 	technicalWords  = pattern(`\b(measure|latency|throughput|database|storage|protocol|format|api|cache|version|scale|per second|timeout)\b`)
 )
 
-// categoryOf goes by wording. A question that shows no sign is taken to be about scope.
+// categoryOf returns a question's category, going by its words. The default is scope.
 func categoryOf(text string) string {
 	switch {
 	case securityWords.MatchString(text):
@@ -140,18 +140,18 @@ var (
 	choiceBreak  = pattern(`,\s+or\s+|\s+or\s+|,\s+|\s+/\s+|[、，]`)
 	questionEnd  = pattern(`(の(どれ|いずれ|どちら)か)?[?？. ]*$`)
 	openEnded    = pattern(`^(etc\.?|others?|something else|…|\.\.\.)$`)
-	favoured     = pattern(`\s*\((?:the )?(?:default|recommended|suggested)\)`)
+	defaultMark  = pattern(`\s*\((?:the )?(?:default|recommended|suggested)\)`)
 	asksSentence = pattern(`^(who|what|when|where|which|why|how|and|if)\b`)
 	asksYesOrNo  = pattern(`^(can|could|may|must|should|shall|is|are|do|does|will)\b[^?]*\?$`)
 	withUnit     = lazy.MustCompile(`^[\d.,]+( \pL+)$`)
 	bareNumber   = lazy.MustCompile(`^[\d.,]+$`)
 )
 
-// optionsIn finds the choices that a question spells out, and the one that it
-// calls the default. It offers none rather than cut a sentence in the wrong place.
+// optionsIn returns the choices that a question spells out, and the one that it calls the
+// default. It returns none if it is unsure where one choice ends.
 func optionsIn(question string) (options []string, recommended string) {
 	const flag, mostOptions, mostWords = "\x00", 5, 5
-	list := favoured.ReplaceAllString(question, flag)
+	list := defaultMark.ReplaceAllString(question, flag)
 	if m := choicesAfter.FindStringSubmatch(list); m != nil {
 		list = m[1]
 	} else if asksYesOrNo.MatchString(question) {
@@ -175,14 +175,15 @@ func optionsIn(question string) (options []string, recommended string) {
 		if unit != nil && bareNumber.MatchString(choice) {
 			choice += unit[1]
 		}
-		if options = append(options, choice); isDefault {
+		options = append(options, choice)
+		if isDefault {
 			recommended = choice
 		}
 	}
 	return options, recommended
 }
 
-// Assumptions are the entries of the spec's section of that name, as plain text.
+// Assumptions returns the entries of the spec's section of that name, as plain text.
 func Assumptions(f *spec.Feature) []string {
 	section, ok := sectionCalled(f.Specs[0], assumptions)
 	if !ok {

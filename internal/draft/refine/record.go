@@ -51,10 +51,11 @@ func (c *Copy) Record(q Question, a Answer, date string) (placed bool, err error
 			return false, err
 		}
 	}
-	return placed, c.log(date, "Q: "+escape(q.Text)+arrow+escape(a.Text)+q.reference())
+	return placed, c.addClarification(date, "Q: "+escape(q.Text)+arrow+escape(a.Text)+q.reference())
 }
 
-// reference names the requirement, without which "how long?" would mean little.
+// reference returns " (FR-001)" for a question that belongs to a requirement and does not
+// name it.
 func (q Question) reference() string {
 	if q.Owner == "" || strings.Contains(q.Text, q.Owner) {
 		return ""
@@ -92,8 +93,8 @@ func answerTo(doc *spec.Document, q Question) (string, bool) {
 	return "", false
 }
 
-// log adds a line to the day's session under Clarifications.
-func (c *Copy) log(date, line string) error {
+// addClarification adds a line to the day's session under Clarifications.
+func (c *Copy) addClarification(date, line string) error {
 	doc, session := c.spec(), "Session "+date
 	return c.edit(doc, func(e *edit.Editor) {
 		section, ok := sectionCalled(doc, clarifications)
@@ -143,7 +144,8 @@ func withBlankBefore(doc *spec.Document, p spec.Place) spec.Place {
 	return p
 }
 
-// escape keeps a person's words text, in a sentence or in a table's cell.
+// escape is prose.Escape that also escapes bars, so that the text is safe in a table's
+// cell.
 func escape(plain string) string {
 	escaped := prose.Escape(plain)
 	words := markdown.BlankCodeSpans(escaped)

@@ -9,10 +9,10 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
-// replace changes words within one definition, on the commented lines, or
-// anywhere that the spec speaks for itself.
+// replace replaces words within one definition, on the commented lines, or in all of the
+// spec but its quotations and clarifications.
 func (c *Copy) replace(old, replacement, id string, at Spot, all bool) error {
-	doc, places, err := c.reach(id, at)
+	doc, places, err := c.searchScope(id, at)
 	if err != nil {
 		return err
 	}
@@ -31,14 +31,15 @@ func (c *Copy) replace(old, replacement, id string, at Spot, all bool) error {
 	}
 	text := doc.Text
 	for _, i := range slices.Backward(found) {
-		text = text[:i] + literal(replacement) + text[i+len(old):]
+		text = text[:i] + escapeComments(replacement) + text[i+len(old):]
 	}
 	return c.rewrite(doc, text)
 }
 
-var record = pattern(`^(session \d|clarifications)`)
+var clarificationsHeading = pattern(`^(session \d|clarifications)`)
 
-func (c *Copy) reach(id string, at Spot) (*spec.Document, []spec.Place, error) {
+// searchScope returns the places that replace looks in.
+func (c *Copy) searchScope(id string, at Spot) (*spec.Document, []spec.Place, error) {
 	if id != "" {
 		d, ok := definitionOf(c.feature, id)
 		if !ok {
@@ -60,7 +61,7 @@ func (c *Copy) reach(id string, at Spot) (*spec.Document, []spec.Place, error) {
 	recorded := false // what was asked and answered stays as it was said
 	for _, b := range doc.Blocks {
 		if b.Kind == spec.Heading {
-			recorded = record.MatchString(b.Text)
+			recorded = clarificationsHeading.MatchString(b.Text)
 		}
 		if b.Authored() && !recorded {
 			places = append(places, b.OwnLines())
@@ -71,7 +72,8 @@ func (c *Copy) reach(id string, at Spot) (*spec.Document, []spec.Place, error) {
 
 var wordEdge = lazy.MustCompile(`^[0-9A-Za-z]{2}$`)
 
-// wholeWords finds words in text, but not "7 days" in "17 days".
+// wholeWords returns the offsets of words in text where they are not part of a longer
+// word: it does not find "7 days" in "17 days".
 func wholeWords(text, words string) []int {
 	joined := func(at int) bool { return at > 0 && at < len(text) && wordEdge.MatchString(text[at-1:at+1]) }
 	var found []int
@@ -81,7 +83,8 @@ func wholeWords(text, words string) []int {
 			break
 		}
 		start := from + i
-		if from = start + len(words); !joined(start) && !joined(from) {
+		from = start + len(words)
+		if !joined(start) && !joined(from) {
 			found = append(found, start)
 		}
 	}

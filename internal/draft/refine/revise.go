@@ -25,7 +25,8 @@ type Spot struct {
 	Line  int      // where the last of them is thought to be now; 0 if they have changed
 }
 
-// Find is where the lines are in doc: where expected, or else in the one place that has them.
+// Find returns where the lines are in doc: where they were expected, or else the one place
+// that has them.
 func (s Spot) Find(doc *spec.Document) (spec.Place, bool) {
 	lines := strings.Split(doc.Text, "\n")
 	var found []spec.Place
@@ -52,9 +53,9 @@ func IsSuggestion(comment string) bool { return suggestionBlock.MatchString(pros
 // error is ErrInexact or Declined if the feature is merely left as it was.
 func (c *Copy) Revise(instruction string, at Spot) error {
 	before := *c
-	err := c.follow(prose.Visible(instruction), at)
+	err := c.applyInstruction(prose.Visible(instruction), at)
 	if err == nil {
-		err = keptIDs(before.feature, c.feature)
+		err = checkIDsKept(before.feature, c.feature)
 	}
 	if err != nil {
 		*c = before
@@ -62,7 +63,7 @@ func (c *Copy) Revise(instruction string, at Spot) error {
 	return err
 }
 
-func (c *Copy) follow(instruction string, at Spot) error {
+func (c *Copy) applyInstruction(instruction string, at Spot) error {
 	if at.File != "" && c.feature.Document(at.File) == nil {
 		return decline("%s is not the spec, the plan or the task list", at.File)
 	}
@@ -82,7 +83,7 @@ func (c *Copy) follow(instruction string, at Spot) error {
 		return decline("it has %d lines, and the limit is %d", len(lines), most)
 	}
 	for _, line := range lines {
-		if err := c.obey(strings.TrimPrefix(strings.TrimSpace(line), "- "), at); err != nil {
+		if err := c.applyOrder(strings.TrimPrefix(strings.TrimSpace(line), "- "), at); err != nil {
 			return err
 		}
 	}
@@ -104,7 +105,7 @@ var (
 	namesAPart = pattern(`^(?:an? |the |some |more )?(?:\w+ )?(?:section|note|paragraph|sentence|line|scenario|story|example|detail|requirement|task|something|what|how|why|that)s?\b`)
 )
 
-func (c *Copy) obey(order string, at Spot) error {
+func (c *Copy) applyOrder(order string, at Spot) error {
 	if m := replaceOrder.FindStringSubmatch(order); m != nil {
 		return c.replace(strings.Join(m[2:6], ""), strings.Join(m[6:10], ""), m[10], at, m[1] != "")
 	}
@@ -143,14 +144,15 @@ func (c *Copy) remove(list string, at Spot) error {
 	return nil
 }
 
-// literal is Markdown as its writer typed it, less the power to hide what follows.
-func literal(text string) string { return strings.ReplaceAll(text, "<!--", "&lt;!--") }
+// escapeComments keeps Markdown as it was typed, except that it cannot open an HTML
+// comment.
+func escapeComments(text string) string { return strings.ReplaceAll(text, "<!--", "&lt;!--") }
 
 func (c *Copy) add(kind, text string) error {
 	if c.feature.Format != spec.SpecKit {
 		return decline("adding to a spec in %s's format needs a model", draft.Tool(c.feature))
 	}
-	text = literal(prose.Sentence(text))
+	text = escapeComments(prose.Sentence(text))
 	if same, ok := lists.Find(c.feature.Definitions(), func(d spec.Requirement) bool { return !d.Retired && strings.EqualFold(d.Text, text) }); ok {
 		return decline("%s says that already", same.ID)
 	}
@@ -223,7 +225,7 @@ func (c *Copy) reword(id, text string) error {
 	if modal.MatchString(s.Text) && (!modal.MatchString(text) || aboutTheText.MatchString(text)) {
 		return ErrInexact
 	}
-	return c.edit(s.doc, func(e *edit.Editor) { e.Replace(s.lines, s.lead+literal(text)) })
+	return c.edit(s.doc, func(e *edit.Editor) { e.Replace(s.lines, s.lead+escapeComments(text)) })
 }
 
 var aboutTheText = pattern(`^(this|that|should|must|shall)\b|\?$`)
@@ -243,7 +245,8 @@ func (c *Copy) retire(id string) error {
 	return nil
 }
 
-// subjectOf is the definition that a comment is on, even if it has been reworded since.
+// subjectOf returns the definition that a comment is on, even if it has been reworded
+// since.
 func (c *Copy) subjectOf(at Spot) (spec.Requirement, bool) {
 	if len(at.Lines) == 0 {
 		return spec.Requirement{}, false
@@ -280,8 +283,8 @@ func (c *Copy) suggest(at Spot, text string) error {
 	return c.edit(doc, func(e *edit.Editor) { e.Replace(place, strings.TrimSuffix(text, "\n")) })
 }
 
-// keptIDs declines an edit that loses, repeats or moves an id.
-func keptIDs(before, after *spec.Feature) error {
+// checkIDsKept declines an edit that loses, repeats or moves an id.
+func checkIDsKept(before, after *spec.Feature) error {
 	if moved := check.Diff(before, after).Renumbered; len(moved) > 0 {
 		return decline("it would renumber %s, and other files refer to that id", moved[0].Before.ID)
 	}

@@ -91,3 +91,15 @@ func TestARequirementThatWouldLiveOnIsNotCalledRemoved(t *testing.T) {
 		t.Errorf("%v:\n%s", err, c.spec().Text)
 	}
 }
+
+func TestOrdersNameEveryIDThatTheReaderDefines(t *testing.T) {
+	for _, id := range []string{"FR\u2011001", "FR-001-a", "FR-AUTH-1.2"} {
+		c := open(t, head+"- **"+id+"**: Loans MUST last.\n")
+		if err := c.Revise(id+": Loans MUST end.", Spot{}); err != nil {
+			t.Errorf("%s: %v", id, err)
+		}
+		if diff := cmp.Diff(head+"- **"+id+"**: Loans MUST end.\n", c.spec().Text); diff != "" {
+			t.Errorf("%s:\n%s", id, diff)
+		}
+	}
+}

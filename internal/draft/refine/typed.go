@@ -65,7 +65,8 @@ func ReadAnswers(text string) Typed {
 		loose = append(loose, paragraphs[1:]...)
 	}
 	for _, piece := range loose {
-		if piece = tidy(piece); recommended.MatchString(piece) || later.MatchString(piece) {
+		piece = tidy(piece)
+		if recommended.MatchString(piece) || later.MatchString(piece) {
 			typed.Rest = piece
 		} else {
 			typed.Stray = strings.TrimSpace(typed.Stray + " " + piece)
@@ -78,14 +79,15 @@ func tidy(text string) string {
 	return strs.OneLine(joiningWord.ReplaceAllString(text, ""))
 }
 
-// Answer is what becomes of a question.
+// Answer is the reply to a question, as it is to be recorded.
 type Answer struct {
 	Text    string
 	Later   bool
 	Default bool // the recommendation, taken as it came
 }
 
-// Declined says why one answer or instruction was not acted on. Others still can be.
+// Declined is the error for one answer or instruction that was not acted on. It does not
+// stop the others.
 type Declined string
 
 func (d Declined) Error() string { return string(d) }

@@ -66,7 +66,7 @@ var sets = sync.OnceValue(func() []*questionSet {
 	return all
 })
 
-// BuiltIn names the topics that have questions without a model.
+// BuiltIn returns the names of the topics that have questions without a model.
 func BuiltIn() []string {
 	return lists.Map(sets(), func(set *questionSet) string { return set.name })
 }
@@ -101,8 +101,8 @@ func Read(typed string) (t Topic, guidance string, err error) {
 	return Topic{Name: name, Title: prose.Capital(words)}, strings.TrimSpace(guidance), nil
 }
 
-// Items are the topic's built-in questions, each pointing at the requirements
-// whose words touch on it. There are none for a topic that is not built in.
+// Items returns the topic's built-in questions, each with the requirements whose words
+// match it. There are none for a topic that is not built in.
 func (t Topic) Items(f *spec.Feature) []Item {
 	if t.set == nil {
 		return nil

@@ -31,7 +31,7 @@ func (t Topic) Write(req draft.Request, f *spec.Feature, items []Item) (draft.Re
 	if len(items) == 0 {
 		return draft.Result{}, nil
 	}
-	result := draft.Result{Notes: []string{tally(items)}}
+	result := draft.Result{Notes: []string{countsNote(items)}}
 	sections := byCategory(items, edit.NewIDs(list.Document.Text))
 	if at >= 0 {
 		result.Files = extend(list.Document, sections)
@@ -42,7 +42,7 @@ func (t Topic) Write(req draft.Request, f *spec.Feature, items []Item) (draft.Re
 	return result, err
 }
 
-func tally(items []Item) string {
+func countsNote(items []Item) string {
 	pointing, gaps := 0, 0
 	for _, item := range items {
 		if len(item.Refs) > 0 {
@@ -54,7 +54,8 @@ func tally(items []Item) string {
 	return fmt.Sprintf("New questions: %d. Pointing at a requirement: %d. Marked as a gap: %d.", len(items), pointing, gaps)
 }
 
-// byCategory numbers the items, which come with those of a category together.
+// byCategory returns a section for each category, with its items numbered. The items of a
+// category must be adjacent.
 func byCategory(items []Item, ids edit.IDs) []outline.Section {
 	var sections []outline.Section
 	for _, item := range items {
@@ -96,11 +97,13 @@ func (t Topic) start(req draft.Request, f *spec.Feature, sections []outline.Sect
 			{Label: "Created", Value: req.Date()},
 			{Label: "Feature", Value: "[" + file + "](../" + file + ")"},
 		},
-		Parts:   []outline.Part{{Sections: sections, Repeats: sampleCategory}},
-		Silence: "None.", Unknown: "Not stated",
+		Parts:     []outline.Part{{Sections: sections, Repeats: sampleCategory}},
+		EmptyText: "None.", Unknown: "Not stated",
 	}), nil
 }
 
+// extend adds sections to an existing checklist: each to the section of that name, or else
+// before the notes.
 func extend(doc *spec.Document, sections []outline.Section) []draft.File {
 	editor, existing := edit.New(doc), doc.Sections()
 	called := func(title string) int {

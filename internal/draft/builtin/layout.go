@@ -22,14 +22,15 @@ const (
 	candidates  = 40
 )
 
-// A need is a live requirement, or a success criterion, and the file where it is to be met.
-type need struct {
+// target is a requirement that is not retired, or a story without one, and the file in
+// which it is to be implemented.
+type target struct {
 	id, text string
 	file     string
 }
 
-// terrain is a feature set against the repository that it will be built in.
-type terrain struct {
+// repoLayout ties a feature to the files of the repository that it will be built in.
+type repoLayout struct {
 	feature *spec.Feature
 	title   string
 	repo    *survey.Repository
@@ -40,20 +41,20 @@ type terrain struct {
 	// actors are the people in the spec. They are in most of its sentences, and
 	// seldom say where the work goes.
 	actors []string
-	// home is the file for what nothing ties to another.
-	home  string
-	needs []need
+	// defaultFile takes the requirements that match no other file.
+	defaultFile string
+	targets     []target
 }
 
-func surveyFor(req draft.Request, f *spec.Feature) (*terrain, error) {
+func newRepoLayout(req draft.Request, f *spec.Feature) (*repoLayout, error) {
 	repo, err := survey.Scan(req.Repo)
 	if err != nil {
 		return nil, err
 	}
-	t := &terrain{feature: f, repo: repo, title: cmp.Or(prose.Plain(f.Title), path.Base(f.Dir))}
+	t := &repoLayout{feature: f, repo: repo, title: cmp.Or(prose.Plain(f.Title), path.Base(f.Dir))}
 	for _, r := range f.Requirements {
 		if !r.Retired {
-			t.needs = append(t.needs, need{id: r.ID, text: plainText(r.Text)})
+			t.targets = append(t.targets, target{id: r.ID, text: plainText(r.Text)})
 		}
 	}
 	t.actors, t.scope = t.findActors(), scopeOf(repo, f.Dir)
@@ -62,27 +63,27 @@ func surveyFor(req draft.Request, f *spec.Feature) (*terrain, error) {
 	if err := t.findProjects(); err != nil {
 		return nil, err
 	}
-	t.home = t.findHome(req.Guidance, subject)
+	t.defaultFile = t.findDefaultFile(req.Guidance, subject)
 	planned := plannedFiles(f.Plan)
-	for i, n := range t.needs {
-		t.needs[i].file = cmp.Or(planned[spec.Key(n.id)], t.fileFor(n.text))
+	for i, n := range t.targets {
+		t.targets[i].file = cmp.Or(planned[spec.Key(n.id)], t.fileFor(n.text))
 	}
 	return t, nil
 }
 
 var openMarker = lazy.MustCompile(`\[\s*NEEDS CLARIFICATION[^\]]*\]`)
 
-// plainText is a definition's wording, without markup or open questions.
+// plainText returns a definition's text without markup or open questions.
 func plainText(source string) string { return prose.Plain(openMarker.ReplaceAllString(source, "")) }
 
 var actor = pattern(`\bas an? (?:\w+ )??(\w+?)s?,? I\b|\b(\w+?)s? (?:must|should) be able to|\b(?:let|allow) (\w+?)s\b`)
 
-func (t *terrain) findActors() []string {
+func (t *repoLayout) findActors() []string {
 	openings := []string{t.title}
 	for _, story := range t.feature.Stories {
 		openings = append(openings, markdown.ClipWords(story.Text, maxTitle))
 	}
-	for _, n := range t.needs {
+	for _, n := range t.targets {
 		if strings.Contains(n.text, "be able to") {
 			openings = append(openings, n.text)
 		}
@@ -90,13 +91,14 @@ func (t *terrain) findActors() []string {
 	return lists.Map(actor.FindAllStringSubmatch(strings.Join(openings, "\n"), -1), func(m []string) string { return strings.ToLower(strings.Join(m[1:], "")) })
 }
 
-func (t *terrain) withoutActors(text string) string {
+func (t *repoLayout) withoutActors(text string) string {
 	return strings.Join(lists.Filter(strings.Fields(text), func(word string) bool {
 		return !slices.Contains(t.actors, strings.TrimRight(strings.ToLower(word), "s'’.,:;"))
 	}), " ")
 }
 
-// scopeOf is the folder that a feature's specs folder serves: in a monorepo, one project's.
+// scopeOf returns the folder of the project that a feature belongs to, which is "." except
+// in a monorepo.
 func scopeOf(repo *survey.Repository, featureDir string) string {
 	manifests := repo.Manifests()
 	for dir := path.Dir(featureDir); dir != "."; dir = path.Dir(dir) {
@@ -108,12 +110,13 @@ func scopeOf(repo *survey.Repository, featureDir string) string {
 }
 
 // matches returns the files that text concerns: any that it names, and code in scope.
-func (t *terrain) matches(text string) []survey.Match {
-	return lists.Filter(t.repo.RelatedIn(t.scope, t.withoutActors(text), candidates), t.isWork)
+func (t *repoLayout) matches(text string) []survey.Match {
+	return lists.Filter(t.repo.RelatedIn(t.scope, t.withoutActors(text), candidates), t.isWorkFile)
 }
 
-// isWork is false for the specs themselves, and for tests that merely share a word.
-func (t *terrain) isWork(m survey.Match) bool {
+// isWorkFile reports whether a match is a file to work in: code, or a named file other
+// than a feature's own.
+func (t *repoLayout) isWorkFile(m survey.Match) bool {
 	if m.Named {
 		return !strings.HasPrefix(m.Path, path.Dir(t.feature.Dir)+"/") && !isFeatureFile.MatchString(m.Path)
 	}
@@ -122,9 +125,9 @@ func (t *terrain) isWork(m survey.Match) bool {
 
 var isFeatureFile = lazy.MustCompile(`(^|/)(spec|plan|tasks)\.md$`)
 
-func (t *terrain) findRelated(guidance, subject string) {
-	wording := strings.Join(lists.Map(t.needs, func(n need) string { return n.text }), "\n")
-	named := lists.Filter(t.repo.Named(guidance+"\n"+t.feature.Specs[0].Text), t.isWork)
+func (t *repoLayout) findRelated(guidance, subject string) {
+	wording := strings.Join(lists.Map(t.targets, func(n target) string { return n.text }), "\n")
+	named := lists.Filter(t.repo.Named(guidance+"\n"+t.feature.Specs[0].Text), t.isWorkFile)
 	for _, m := range slices.Concat(named, t.matches(strings.Join([]string{subject, subject, guidance, wording}, "\n"))) {
 		if len(t.related) < maxRelated && !t.isRelated(m.Path) {
 			t.related = append(t.related, m)
@@ -132,11 +135,11 @@ func (t *terrain) findRelated(guidance, subject string) {
 	}
 }
 
-func (t *terrain) isRelated(file string) bool {
+func (t *repoLayout) isRelated(file string) bool {
 	return slices.ContainsFunc(t.related, func(m survey.Match) bool { return m.Path == file })
 }
 
-func (t *terrain) findProjects() error {
+func (t *repoLayout) findProjects() error {
 	places := lists.Map(lists.Filter(t.related, func(m survey.Match) bool { return survey.IsCode(m.Path) }), func(m survey.Match) string { return m.Path })
 	if len(places) == 0 {
 		places = []string{t.scope}
@@ -157,8 +160,9 @@ func (t *terrain) findProjects() error {
 	return nil
 }
 
-// findHome prefers a file that someone named, then one that the title points to, then a new one.
-func (t *terrain) findHome(guidance, subject string) string {
+// findDefaultFile chooses the default file: one that someone named, else one that matches
+// the title, else a new one.
+func (t *repoLayout) findDefaultFile(guidance, subject string) string {
 	for _, file := range spec.Paths(guidance) {
 		if survey.IsCode(file) && strings.Contains(file, "/") && isInside(file) && !survey.Secret(file) {
 			return file
@@ -183,21 +187,21 @@ func isInside(file string) bool {
 
 var aboutDocs = pattern(`\b(the readme|be documented|update the (docs|documentation))\b|^document the\b`)
 
-func (t *terrain) fileFor(text string) string {
+func (t *repoLayout) fileFor(text string) string {
 	if readme := path.Join(t.scope, "README.md"); aboutDocs.MatchString(text) && t.repo.Has(readme) {
 		return readme
 	}
 	for _, m := range t.matches(text) {
-		if m.Named || m.Path == t.home || (t.isRelated(m.Path) && t.distinctive(m)) {
+		if m.Named || m.Path == t.defaultFile || (t.isRelated(m.Path) && t.isDistinctive(m)) {
 			return m.Path
 		}
 	}
-	return t.home
+	return t.defaultFile
 }
 
-// distinctive reports whether a match rests on a word that the home file's path lacks.
-func (t *terrain) distinctive(m survey.Match) bool {
-	return slices.ContainsFunc(m.Words, func(word string) bool { return !strings.Contains(strings.ToLower(t.home), word) })
+// isDistinctive reports whether a match has a word that the default file's path lacks.
+func (t *repoLayout) isDistinctive(m survey.Match) bool {
+	return slices.ContainsFunc(m.Words, func(word string) bool { return !strings.Contains(strings.ToLower(t.defaultFile), word) })
 }
 
 // keysIn returns the key of every id in text, of whatever family.
@@ -209,8 +213,8 @@ func keysIn(text string) []string {
 	return keys
 }
 
-// plannedFiles reads, by the key of each requirement, the file that the plan
-// lists it against. That is how an edit to the plan reaches the tasks.
+// plannedFiles returns the file that the plan lists for each requirement, by the key of
+// its id. That is how a person's edit to the plan reaches the tasks.
 func plannedFiles(plan *spec.Document) map[string]string {
 	files := map[string]string{}
 	if plan == nil {
@@ -235,8 +239,8 @@ func plannedFiles(plan *spec.Document) map[string]string {
 
 var leadingCode = lazy.MustCompile("^`([^`\\s]+)`(?: \\(new\\))?:")
 
-// projectOf is the known project that holds file, or else the main one.
-func (t *terrain) projectOf(file string) survey.Project {
+// projectOf returns the known project that holds file, or else the main one.
+func (t *repoLayout) projectOf(file string) survey.Project {
 	best := t.projects[0]
 	holds := func(p survey.Project) bool { return p.Dir == "." || strings.HasPrefix(file, p.Dir+"/") }
 	for _, p := range t.projects[1:] {
@@ -247,8 +251,8 @@ func (t *terrain) projectOf(file string) survey.Project {
 	return best
 }
 
-// testFor is where file's tests go, or "" for a file that has none, such as a manual.
-func (t *terrain) testFor(file string) string {
+// testFor returns the file for file's tests, or "" if it has none, as a manual has not.
+func (t *repoLayout) testFor(file string) string {
 	switch {
 	case strings.HasSuffix(file, "/"):
 		return "tests/" + path.Base(file) + "/"
@@ -258,22 +262,23 @@ func (t *terrain) testFor(file string) string {
 	return t.repo.TestFor(t.projectOf(file), file)
 }
 
-func (t *terrain) exists(file string) bool {
+func (t *repoLayout) exists(file string) bool {
 	return t.repo.Has(file) || len(t.repo.Under(strings.TrimSuffix(file, "/"))) > 0
 }
 
-// show sets a path as code, and says if it is yet to be made.
-func (t *terrain) show(file string) string {
+// show returns a path as code, followed by "(new)" if it does not exist.
+func (t *repoLayout) show(file string) string {
 	if t.exists(file) {
 		return code(file)
 	}
 	return code(file) + " (new)"
 }
 
-// byFile groups needs under their files, in the order that the files first appear.
-func byFile(needs []need, file func(need) string) (files []string, ids map[string][]string) {
+// byFile groups the ids of targets by file, with the files in the order in which they
+// first appear.
+func byFile(targets []target, file func(target) string) (files []string, ids map[string][]string) {
 	ids = map[string][]string{}
-	for _, n := range needs {
+	for _, n := range targets {
 		if f := file(n); f != "" {
 			if ids[f] == nil {
 				files = append(files, f)

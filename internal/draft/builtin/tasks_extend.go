@@ -13,19 +13,20 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
-// extend adds tasks for what an existing list leaves out, and has its own follow the spec.
+// extend adds tasks for what an existing list leaves out, and updates the tasks that this
+// drafter wrote to match the spec.
 func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
 	f, before := s.feature, s.ledger
 	editor := edit.New(f.TaskList)
-	needs, idle, likely := s.gaps()
-	phases := s.phases(needs, idle, s.unmeasured())
-	notes, struck := s.followSpec(editor, &before)
+	targets, untaskedStories, likely := s.gaps()
+	phases := s.phases(targets, untaskedStories, s.unmeasured())
+	notes, struck := s.updateQuotations(editor, &before)
 	if len(phases) > 0 {
 		s.insert(editor, phases)
 		notes = append(notes, addedNote(phases))
 	}
 	if len(likely) > 0 {
-		notes = append(notes, "No task cites "+some(likely)+", but the list seems to cover that work, so nothing was added for it. /link records the likely tasks.")
+		notes = append(notes, "No task cites "+shortSeries(likely)+", but the list seems to cover that work, so nothing was added for it. /link records the likely tasks.")
 	}
 	notes = append(notes, orphanNotes(f, struck)...)
 	if guidance := recordGuidance(req, f.TaskList.Text); guidance != "" {
@@ -45,10 +46,10 @@ func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
 // quotingTask splits a task's line around its quotation from the spec.
 var quotingTask = lazy.MustCompile(`^(- \[.\] )(T-?\d+ (?:\[\S+\] )*(?:Implement|Measure|Check) )(“.*”)((?:, and record the result)? in ` + "`.*)$")
 
-// followSpec requotes each open task whose requirement has been reworded, and
-// strikes it out if that has been retired. A task that is ticked, or whose
-// quotation or citations are somebody's own, is left as it is.
-func (s *scheduler) followSpec(editor *edit.Editor, before *ledger) (notes, struck []string) {
+// updateQuotations updates the quotation in each open task whose requirement has been
+// reworded, and strikes the task through if the requirement is retired. A task that is
+// ticked, or that a person has edited, is left as it is.
+func (s *scheduler) updateQuotations(editor *edit.Editor, before *ledger) (notes, struck []string) {
 	lines := strings.Split(s.feature.TaskList.Text, "\n")
 	definitions := s.feature.Definitions()
 	var requoted, differing []string
@@ -75,7 +76,7 @@ func (s *scheduler) followSpec(editor *edit.Editor, before *ledger) (notes, stru
 	}
 	report := func(label string, tasks []string) {
 		if len(tasks) > 0 {
-			notes = append(notes, label+": "+some(tasks)+".")
+			notes = append(notes, label+": "+shortSeries(tasks)+".")
 		}
 	}
 	report("Reworded to follow the spec", requoted)
@@ -84,41 +85,42 @@ func (s *scheduler) followSpec(editor *edit.Editor, before *ledger) (notes, stru
 	return notes, struck
 }
 
-// sourceOf is the first requirement or criterion that the end of a task's line cites by itself.
+// sourceOf returns the first definition that is cited alone in brackets in rest, the end
+// of a task's line.
 func sourceOf(rest string, definitions []spec.Requirement) (spec.Requirement, bool) {
 	return lists.Find(definitions, func(d spec.Requirement) bool { return strings.Contains(rest, "("+d.ID+")") })
 }
 
-// gaps returns the needs and the stories that have no task, and the needs that
-// only seem to have one.
-func (s *scheduler) gaps() (needs []need, idle, likely []string) {
+// gaps returns the targets and the stories that have no task, and the ids of the targets
+// that only seem to have one.
+func (s *scheduler) gaps() (targets []target, untaskedStories, likely []string) {
 	f := s.feature
 	// Tasks that an earlier run added are left out of the guessing, or each run would guess anew.
-	theirs := *f
-	theirs.Tasks = lists.Filter(f.Tasks, func(k spec.Task) bool { return !ownTask.MatchString(k.Title) })
-	guessed, report := coverage.Of(&theirs), coverage.Of(f)
+	handWritten := *f
+	handWritten.Tasks = lists.Filter(f.Tasks, func(k spec.Task) bool { return !ownTask.MatchString(k.Title) })
+	guessed, report := coverage.Of(&handWritten), coverage.Of(f)
 	// Where most tasks cite a requirement, similar words in one that does not are a
 	// coincidence. Where few do, such words are the only evidence.
-	citing := lists.Count(theirs.Tasks, func(k spec.Task) bool { return len(k.Cites) > 0 })
-	mostTasksCite := s.ledger.own || 2*citing >= len(theirs.Tasks)
+	citing := lists.Count(handWritten.Tasks, func(k spec.Task) bool { return len(k.Cites) > 0 })
+	mostTasksCite := s.ledger.own || 2*citing >= len(handWritten.Tasks)
 	for i, r := range report.Requirements {
-		at := slices.IndexFunc(s.needs, func(n need) bool { return n.id == r.ID })
+		at := slices.IndexFunc(s.targets, func(n target) bool { return n.id == r.ID })
 		switch {
 		case at < 0, r.State == coverage.Cited:
 		case guessed.Requirements[i].State == coverage.Likely && !mostTasksCite:
 			likely = append(likely, r.ID)
 		default:
-			needs = append(needs, s.needs[at])
+			targets = append(targets, s.targets[at])
 		}
 	}
-	if len(theirs.Tasks) == 0 || slices.ContainsFunc(theirs.Tasks, func(k spec.Task) bool { return len(k.Stories) > 0 }) {
+	if len(handWritten.Tasks) == 0 || slices.ContainsFunc(handWritten.Tasks, func(k spec.Task) bool { return len(k.Stories) > 0 }) {
 		for _, story := range report.Stories {
 			if len(story.Tasks) == 0 {
-				idle = append(idle, story.ID)
+				untaskedStories = append(untaskedStories, story.ID)
 			}
 		}
 	}
-	return needs, idle, likely
+	return targets, untaskedStories, likely
 }
 
 var ownTask = lazy.MustCompile(`^(Implement|Test|Measure|Check) “`)
@@ -154,7 +156,7 @@ func (s *scheduler) insert(editor *edit.Editor, phases []phase) {
 	}
 }
 
-// endOf is the last line of the existing phase that p carries on, or 0.
+// endOf returns the last line of the existing phase that p continues, or 0.
 func (s *scheduler) endOf(p phase) int {
 	end := 0
 	for _, k := range s.feature.Tasks {
@@ -169,6 +171,8 @@ func (s *scheduler) endOf(p phase) int {
 	return end
 }
 
+// lastWaitedFor returns the last line of the last existing task that a task of p depends
+// on, or 0.
 func (s *scheduler) lastWaitedFor(p phase) int {
 	line := 0
 	for _, old := range s.feature.Tasks {
@@ -179,7 +183,7 @@ func (s *scheduler) lastWaitedFor(p phase) int {
 	return line
 }
 
-// endOfPhases is the last line of the section that holds the last task.
+// endOfPhases returns the last line of the section that holds the last task.
 func (s *scheduler) endOfPhases() int {
 	doc, tasks := s.feature.TaskList, s.feature.Tasks
 	if len(tasks) > 0 {
@@ -205,10 +209,10 @@ func addedNote(phases []phase) string {
 			served = append(served, lists.Filter(reasons, func(id string) bool { return !slices.Contains(served, id) })...)
 		}
 	}
-	return fmt.Sprintf("Added %s for %s, which had no task. A deleted task comes back unless its requirement is struck out in spec.md.", some(ids), some(served))
+	return fmt.Sprintf("Added %s for %s, which had no task. A deleted task comes back unless its requirement is struck out in spec.md.", shortSeries(ids), shortSeries(served))
 }
 
-// orphanNotes point to the tasks whose requirement has gone.
+// orphanNotes returns a note that lists the tasks whose requirement is retired or gone.
 func orphanNotes(f *spec.Feature, struck []string) []string {
 	var orphans []string
 	for _, ref := range f.Unknown {
@@ -226,7 +230,7 @@ func orphanNotes(f *spec.Feature, struck []string) []string {
 	if len(orphans) == 0 {
 		return nil
 	}
-	return []string{"Kept, though the spec no longer has the requirement: " + some(orphans) + ". Remove or reword what is not needed."}
+	return []string{"Kept, though the spec no longer has the requirement: " + shortSeries(orphans) + ". Remove or reword what is not needed."}
 }
 
 // verify refuses an addition that would not be read as it was written.

@@ -26,7 +26,8 @@ var (
 	listItem  = lazy.MustCompile(`^\s*([-*+]|\d+[.)])\s`)
 )
 
-// placeholders finds what the writer is meant to replace, which links, boxes and labels are not.
+// placeholders returns the positions of the placeholders in line. Links, checkboxes and
+// labels such as [P] are not placeholders.
 func placeholders(line string) [][]int {
 	return slices.DeleteFunc(bracketed.FindAllStringIndex(line, -1), func(at []int) bool {
 		before, after := line[:at[0]], line[at[1]:]
@@ -35,15 +36,17 @@ func placeholders(line string) [][]int {
 	})
 }
 
-// isPrompt reports whether a line is there only to be replaced.
-func isPrompt(line string) bool {
+// isPlaceholderLine reports whether a line or list item is one placeholder and nothing
+// else.
+func isPlaceholderLine(line string) bool {
 	line = listItem.ReplaceAllString(line, "")
 	at := placeholders(line)
 	return len(at) == 1 && at[0][0] == 0 && at[0][1] == len(line)
 }
 
-// standing returns the text of a section that is meant to stay, with its fields filled.
-func (f *filler) standing(n *node, fields []Field) string {
+// fixedText returns a section's own text without samples and instructions, and with its
+// fields filled in.
+func (f *filler) fixedText(n *node, fields []Field) string {
 	missing := slices.DeleteFunc(slices.Clone(fields), func(field Field) bool { return field.Optional })
 	var blocks []string
 	afterFields := 0
@@ -56,7 +59,7 @@ func (f *filler) standing(n *node, fields []Field) string {
 			continue
 		}
 		kept := f.keep(paragraph, len(n.parts) > 0)
-		if last := len(blocks) - 1; kept == "" && last >= afterFields && introduces(blocks[last]) {
+		if last := len(blocks) - 1; kept == "" && last >= afterFields && isLeadIn(blocks[last]) {
 			blocks[last] = ""
 		}
 		blocks = append(blocks, kept)
@@ -71,7 +74,8 @@ func hasLabel(line, label string) bool {
 	return strings.Contains(strings.ToLower(line), "**"+strings.ToLower(label))
 }
 
-func introduces(block string) bool {
+// isLeadIn reports whether block is one line that ends in a colon.
+func isLeadIn(block string) bool {
 	return !strings.Contains(block, "\n") && strings.HasSuffix(strings.TrimRight(block, "*_"), ":")
 }
 
@@ -145,7 +149,7 @@ func (f *filler) keep(paragraph []string, filled bool) string {
 			kept = append(kept, m[1]+" "+f.Unknown)
 		}
 	}
-	if n := len(kept); n > 0 && (tableRule.MatchString(kept[n-1]) || (len(kept) < len(entries(paragraph)) && n == 1 && introduces(kept[0]))) {
+	if n := len(kept); n > 0 && (tableRule.MatchString(kept[n-1]) || (len(kept) < len(entries(paragraph)) && n == 1 && isLeadIn(kept[0]))) {
 		return "" // a table with no rows, or a lead-in with no list
 	}
 	return strings.Join(kept, "\n")
@@ -157,7 +161,7 @@ func entries(paragraph []string) []string {
 	var all []string
 	for _, line := range paragraph {
 		last := len(all) - 1
-		alone := listItem.MatchString(line) || isFenced(line) || strings.HasPrefix(line, "|") || isPrompt(line)
+		alone := listItem.MatchString(line) || isFenced(line) || strings.HasPrefix(line, "|") || isPlaceholderLine(line)
 		if last < 0 || alone || strings.ContainsAny(all[last][len(all[last])-1:], ".]`*") {
 			all = append(all, line)
 		} else {

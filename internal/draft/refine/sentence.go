@@ -14,18 +14,17 @@ const prepositions = `in|on|at|to|by|via|for|from|with|within|without|of|after|b
 
 var (
 	yesOrNo = pattern(`^(yes|no)([,.!]|$)`)
-	// wantsMore is how a sentence ends when the marker stands for its next words.
-	wantsMore    = pattern(`(?:\b(?:` + prepositions + `|a|an|the|is|are|be|and|or|most|least)|\b(?:must|shall|should|may|can)(?: not)?(?: \w+)?|[:：(=|]\**)$`)
-	carriesOn    = pattern(`^(?:` + prepositions + `|only|when|if|unless)\b`)
-	hasVerb      = pattern(`\S\s+(must|shall|should|may|can|cannot|will|is|are|has|have|gets?|does|do)\b`)
-	sentenceStop = lazy.MustCompile(`[.!?。！？]$`)
-	unspaced     = lazy.MustCompile(`[\p{Han}\p{Hiragana}\p{Katakana}]$`)
+	// unfinished is how a sentence ends when the marker stands for its next words.
+	unfinished        = pattern(`(?:\b(?:` + prepositions + `|a|an|the|is|are|be|and|or|most|least)|\b(?:must|shall|should|may|can)(?: not)?(?: \w+)?|[:：(=|]\**)$`)
+	continuesSentence = pattern(`^(?:` + prepositions + `|only|when|if|unless)\b`)
+	hasVerb           = pattern(`\S\s+(must|shall|should|may|can|cannot|will|is|are|has|have|gets?|does|do)\b`)
+	sentenceStop      = lazy.MustCompile(`[.!?。！？]$`)
+	unspaced          = lazy.MustCompile(`[\p{Han}\p{Hiragana}\p{Katakana}]$`)
 )
 
-// weave joins the two halves of a statement with an answer in the marker's
-// place. Where the answer may not fit the grammar it goes in brackets, which
-// always reads right.
-func weave(before, after, question, answer string) string {
+// insertAnswer joins the two halves of a statement with an answer in the marker's place.
+// An answer that may not fit the grammar is put in brackets.
+func insertAnswer(before, after, question, answer string) string {
 	lead := strings.TrimRight(before, " \t\n")
 	ended, last := sentenceStop.FindString(lead), strings.Trim(after, " .。") == ""
 	whole := isSentence(answer)
@@ -46,12 +45,12 @@ func weave(before, after, question, answer string) string {
 			after = ""
 		}
 		return strings.TrimSuffix(lead, ended) + " (" + escape(phrase) + ")" + ended + after
-	case whole && wantsMore.MatchString(lead):
+	case whole && unfinished.MatchString(lead):
 		return before + "(as clarified: " + escape(phrase) + ")" + after
 	case whole && last:
 		return lead + ". " + escape(prose.Sentence(answer))
 	case !whole && fits(lead, after, phrase):
-		return before + escape(withoutEchoes(lead, after, phrase)) + after
+		return before + escape(withoutRepeatedWords(lead, after, phrase)) + after
 	}
 	return lead + " (" + escape(phrase) + ")" + after
 }
@@ -60,19 +59,19 @@ func isSentence(answer string) bool {
 	const fewestWords = 5
 	first, _ := utf8.DecodeRuneInString(answer)
 	punctuated := unicode.IsUpper(first) && sentenceStop.MatchString(answer) && len(strings.Fields(answer)) >= fewestWords
-	return !carriesOn.MatchString(answer) && (punctuated || hasVerb.MatchString(answer))
+	return !continuesSentence.MatchString(answer) && (punctuated || hasVerb.MatchString(answer))
 }
 
 func fits(lead, after, phrase string) bool {
 	next, _ := utf8.DecodeRuneInString(strings.TrimSpace(after))
 	first, _ := utf8.DecodeRuneInString(phrase)
-	return wantsMore.MatchString(lead) || carriesOn.MatchString(phrase) || unspaced.MatchString(lead) ||
+	return unfinished.MatchString(lead) || continuesSentence.MatchString(phrase) || unspaced.MatchString(lead) ||
 		unicode.IsLetter(next) && unicode.IsDigit(first)
 }
 
-// withoutEchoes drops a word that the sentence has already: "for [how long?]"
-// answered "for a year", or "[how many?] days" answered "21 days".
-func withoutEchoes(lead, after, phrase string) string {
+// withoutRepeatedWords drops from phrase a word that the sentence has already: "for [how
+// long?]" answered "for a year", or "[how many?] days" answered "21 days".
+func withoutRepeatedWords(lead, after, phrase string) string {
 	words, preceding, following := strings.Fields(phrase), strings.Fields(lead), strings.Fields(after)
 	if len(words) > 1 && len(preceding) > 0 && strings.EqualFold(words[0], preceding[len(preceding)-1]) {
 		words = words[1:]

@@ -32,11 +32,11 @@ func (e searchReplace) apply(text string) (string, error) {
 	matches := max(len(starts), strings.Count(text, phrase))
 	switch matches {
 	case 0:
-		return "", unusable("the SEARCH text that starts %q is not in the file", shorten(search[0]))
+		return "", unusable("the SEARCH text that starts %q is not in the file", excerpt(search[0]))
 	case 1:
 		return strings.Replace(text, phrase, strings.TrimSpace(strings.Join(e.replace, "\n")), 1), nil
 	}
-	return "", unusable("the SEARCH text that starts %q matches %d places in the file", shorten(search[0]), matches)
+	return "", unusable("the SEARCH text that starts %q matches %d places in the file", excerpt(search[0]), matches)
 }
 
 // find returns each index at which lines match the search, spacing aside.
@@ -69,11 +69,11 @@ func (e searchReplace) replacement() []string {
 func keepSpelling(before, after []string) []string {
 	spellings := make(map[string]string, len(before))
 	for _, line := range before {
-		spellings[indentOf(line)+plain(line)] = line
+		spellings[indentOf(line)+normalize(line)] = line
 	}
 	kept := slices.Clone(after)
 	for i, line := range kept {
-		if old, ok := spellings[indentOf(line)+plain(line)]; ok && !slices.Contains(before, line) {
+		if old, ok := spellings[indentOf(line)+normalize(line)]; ok && !slices.Contains(before, line) {
 			kept[i] = old
 		}
 	}
@@ -82,4 +82,4 @@ func keepSpelling(before, after []string) []string {
 
 func indentOf(line string) string { return line[:len(line)-len(strings.TrimLeft(line, " \t"))] }
 
-func sameLine(a, b string) bool { return a == b || plain(a) == plain(b) }
+func sameLine(a, b string) bool { return a == b || normalize(a) == normalize(b) }

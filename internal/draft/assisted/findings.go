@@ -13,15 +13,16 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
-// These are reported on the spec, but it is the task list that can fix them.
+// coverageRules are reported on the spec, but are fixed in the task list.
 var coverageRules = []string{"low-coverage", "requirement-without-task", "story-without-task"}
 
-// tally counts findings by what an edit elsewhere in the file does not change.
-type tally map[findingKey]int
+// findingCounts counts findings by rule, file and the text of their line, none of which an
+// edit elsewhere in the file changes.
+type findingCounts map[findingKey]int
 
 type findingKey struct{ rule, file, line string }
 
-// keysOf has a key for each place that a finding stands for.
+// keysOf returns a key for each place that a finding is reported at.
 func keysOf(f *spec.Feature, finding check.Finding) []findingKey {
 	var keys []findingKey
 	for _, at := range append([]spec.Place{finding.Place}, finding.Also...) {
@@ -30,42 +31,43 @@ func keysOf(f *spec.Feature, finding check.Finding) []findingKey {
 	return keys
 }
 
-func (j *job) check(tree fs.FS) (*check.Result, []check.Finding, error) {
-	opts := j.req.Check
+func (w *writer) check(tree fs.FS) (*check.Result, []check.Finding, error) {
+	opts := w.req.Check
 	if opts.Trusted == nil {
-		opts.Trusted = j.req.Trusted
+		opts.Trusted = w.req.Trusted
 	}
-	result, err := check.Feature(tree, j.req.Dir, opts)
+	result, err := check.Feature(tree, w.req.Dir, opts)
 	if err != nil {
 		return nil, nil, fmt.Errorf("checking the draft: %w", err)
 	}
-	if j.advise == nil {
+	if w.advise == nil {
 		return result, result.Findings, nil
 	}
-	return result, slices.Concat(result.Findings, j.advise(result.Feature)), nil
+	return result, slices.Concat(result.Findings, w.advise(result.Feature)), nil
 }
 
-// standingFindings are those that the feature has before the model writes.
-func (j *job) standingFindings() (tally, error) {
-	standing := tally{}
-	if len(j.before.Documents()) == 0 {
-		return standing, nil
+// existingFindings counts the findings that the feature has before the model writes.
+func (w *writer) existingFindings() (findingCounts, error) {
+	existing := findingCounts{}
+	if len(w.before.Documents()) == 0 {
+		return existing, nil
 	}
-	result, findings, err := j.check(j.req.Repo)
+	result, findings, err := w.check(w.req.Repo)
 	for _, f := range findings {
 		for _, key := range keysOf(result.Feature, f) {
-			standing[key]++
+			existing[key]++
 		}
 	}
-	return standing, err
+	return existing, err
 }
 
-func (v *version) review(standing tally) (*reviewed, error) {
-	result, findings, err := v.job.check(v.FS())
+// runChecks checks the version, and keeps the findings that are not among existing.
+func (v *version) runChecks(existing findingCounts) (*checkedVersion, error) {
+	result, findings, err := v.writer.check(v.FS())
 	if err != nil {
 		return nil, err
 	}
-	r, left := &reviewed{version: v, result: result}, maps.Clone(standing)
+	r, left := &checkedVersion{version: v, result: result}, maps.Clone(existing)
 	for _, f := range findings {
 		caused := false
 		for _, key := range keysOf(result.Feature, f) {
@@ -79,8 +81,8 @@ func (v *version) review(standing tally) (*reviewed, error) {
 	return r, nil
 }
 
-// couldFix leaves out what only a person can settle, what is not worth a paid
-// repair, and what is in a file that the model did not write.
+// couldFix reports whether a finding should go back to the model. Notices, open questions
+// and findings in files that it did not write do not.
 func (v *version) couldFix(finding check.Finding, f *spec.Feature) bool {
 	if finding.Severity == check.Notice || finding.Rule == "open-question" {
 		return false
@@ -109,7 +111,7 @@ func hasTasks(f *spec.Feature) error {
 	return nil
 }
 
-func fewQuestions(f *spec.Feature) []check.Finding {
+func checkQuestionCount(f *spec.Feature) []check.Finding {
 	const most = 3
 	if len(f.OpenQuestions) <= most {
 		return nil
@@ -118,7 +120,7 @@ func fewQuestions(f *spec.Feature) []check.Finding {
 		"Keep the three that matter most. For the others, choose a default and list it under Assumptions.")}
 }
 
-func weighsEach(principles []spec.Principle) func(*spec.Feature) []check.Finding {
+func checkPrinciplesMentioned(principles []spec.Principle) func(*spec.Feature) []check.Finding {
 	return func(f *spec.Feature) []check.Finding {
 		if f.Plan == nil {
 			return nil
@@ -132,7 +134,7 @@ func weighsEach(principles []spec.Principle) func(*spec.Feature) []check.Finding
 	}
 }
 
-func verifiesEach(f *spec.Feature) []check.Finding {
+func checkVerifyLines(f *spec.Feature) []check.Finding {
 	var findings []check.Finding
 	for _, t := range f.Tasks {
 		if t.Verify == "" && !t.Retired && !t.Done {

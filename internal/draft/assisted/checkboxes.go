@@ -33,8 +33,8 @@ func boxesOf(doc *spec.Document) []item {
 	return boxes
 }
 
-// keepTicks gives every box in a file the mark that it had, clears the new
-// ones, and puts back a ticked one that was dropped. Ids are right by now.
+// keepTicks gives every checkbox in a file the mark that it had, clears the new ones, and
+// restores a ticked one that was dropped. It must run after keepIDs.
 func (v *version) keepTicks(file string) error {
 	doc, err := v.document(file)
 	if err != nil {
@@ -49,7 +49,7 @@ func (v *version) keepTicks(file string) error {
 		func(a, b item) bool { return a.text == b.text },
 		func(a, b item) bool { return a.id != "" && a.id == b.id },
 		func(a, b item) bool {
-			return a.id == "" && b.id == "" && wordingOf(a.text).likeness(wordingOf(b.text)) >= twins
+			return a.id == "" && b.id == "" && trigramsOf(a.text).similarity(trigramsOf(b.text)) >= nearlySame
 		})
 
 	old, lines := strings.Split(v.OriginalText(file), "\n"), strings.Split(doc.Text, "\n")
@@ -67,17 +67,18 @@ func (v *version) keepTicks(file string) error {
 	for i, was := range before {
 		if was.done && !slices.Contains(origin, i) {
 			v.reinsert(editor, pairing{before, after, origin}, i, old[was.Line-1:was.Line+strings.Count(was.text, "\n")])
-			v.note("The ticked item %q was kept although the model dropped it.", shorten(was.text))
+			v.note("The ticked item %q was kept although the model dropped it.", excerpt(was.text))
 		}
 	}
 	v.Apply(editor)
 	return nil
 }
 
-// confirmTicks covers the tasks that are marked done by other means than a box.
+// confirmTicks rejects the version if a task's done state has changed. That catches the
+// tasks that are marked by other means than a checkbox.
 func (v *version) confirmTicks() error {
 	after, err := v.items(tasksOf)
-	before := tasksOf(v.job.before)
+	before := tasksOf(v.writer.before)
 	origin := pairUp(before, after, func(a, b item) bool { return a.id == b.id })
 	for j, now := range after {
 		if now.done != (origin[j] >= 0 && before[origin[j]].done) {

@@ -12,7 +12,7 @@ import (
 )
 
 // extendPlan adds to a plan what the spec and the constitution have gained since.
-func (t *terrain) extendPlan(req draft.Request, principles []spec.Principle) draft.Result {
+func (t *repoLayout) extendPlan(req draft.Request, principles []spec.Principle) draft.Result {
 	plan := t.feature.Plan
 	editor := edit.New(plan)
 	var notes []string
@@ -24,9 +24,9 @@ func (t *terrain) extendPlan(req draft.Request, principles []spec.Principle) dra
 		} else {
 			editor.AppendTo(gatesHeading, "Principles in the constitution as of "+req.Date()+":\n\n"+list)
 		}
-		notes = append(notes, "Added a gate for each principle that had none: "+some(lists.Map(missing, func(p spec.Principle) string { return p.Title }))+".")
+		notes = append(notes, "Added a gate for each principle that had none: "+shortSeries(lists.Map(missing, func(p spec.Principle) string { return p.Title }))+".")
 	}
-	notes = append(notes, t.placeNewNeeds(editor)...)
+	notes = append(notes, t.addNewTargets(editor)...)
 	if guidance := recordGuidance(req, plan.Text); guidance != "" {
 		editor.AppendTo(guidanceHeading, guidance)
 		notes = append(notes, "The guidance is recorded under "+guidanceHeading+". Without a model, what the plan already says is not rewritten to follow it.")
@@ -38,7 +38,8 @@ func (t *terrain) extendPlan(req draft.Request, principles []spec.Principle) dra
 	return draft.Result{Files: files, Notes: notes}
 }
 
-// gatesText is the part of a plan that answers to the constitution.
+// gatesText returns the text of a plan's section about the constitution, or of the whole
+// plan if it has none.
 func gatesText(plan *spec.Document) string {
 	section, ok := plan.FindSection("constitution")
 	if !ok {
@@ -47,19 +48,20 @@ func gatesText(plan *spec.Document) string {
 	return strings.Join(lists.Map(plan.Within(section.Place), func(b spec.Block) string { return b.Text }), " ")
 }
 
-// placeNewNeeds carries on a plan's list of files, if it keeps one.
-func (t *terrain) placeNewNeeds(editor *edit.Editor) (notes []string) {
+// addNewTargets adds the requirements that the plan does not mention to its list of files,
+// if it has such a list.
+func (t *repoLayout) addNewTargets(editor *edit.Editor) (notes []string) {
 	plan := t.feature.Plan
 	last := lastItem(plan, "", func(b spec.Block) bool { return leadingCode.MatchString(b.Text) && len(keysIn(b.Text)) > 0 })
 	if last == 0 {
 		return nil
 	}
 	mentioned := keysIn(plan.Text)
-	if fresh := lists.Filter(t.needs, func(n need) bool { return !slices.Contains(mentioned, spec.Key(n.id)) }); len(fresh) > 0 {
-		editor.Insert(last, t.placements(fresh))
-		notes = append(notes, "The plan did not mention "+some(needIDs(fresh))+", so a file is now proposed for each.")
+	if fresh := lists.Filter(t.targets, func(n target) bool { return !slices.Contains(mentioned, spec.Key(n.id)) }); len(fresh) > 0 {
+		editor.Insert(last, t.fileList(fresh))
+		notes = append(notes, "The plan did not mention "+shortSeries(targetIDs(fresh))+", so a file is now proposed for each.")
 	}
-	live := lists.Map(needIDs(t.needs), spec.Key)
+	live := lists.Map(targetIDs(t.targets), spec.Key)
 	planned := plannedFiles(plan)
 	var gone []string
 	for _, id := range spec.FindIDs(plan.Text) {
@@ -71,12 +73,14 @@ func (t *terrain) placeNewNeeds(editor *edit.Editor) (notes []string) {
 		}
 	}
 	if len(gone) > 0 {
-		notes = append(notes, "The plan still lists "+some(slices.Compact(slices.Sorted(slices.Values(gone))))+", which the spec no longer asks for.")
+		notes = append(notes, "The plan still lists "+shortSeries(slices.Compact(slices.Sorted(slices.Values(gone))))+", which the spec no longer asks for.")
 	}
 	return notes
 }
 
-func needIDs(needs []need) []string { return lists.Map(needs, func(n need) string { return n.id }) }
+func targetIDs(targets []target) []string {
+	return lists.Map(targets, func(n target) string { return n.id })
+}
 
 // lastItem returns the last line of the last list item that fits, in the section
 // with the given name or, if that is empty, anywhere. It is 0 if there is none.

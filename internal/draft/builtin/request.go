@@ -21,22 +21,22 @@ const (
 	minLikeness = 0.1
 )
 
-// A digest is a request, sorted into the parts of a spec.
-type digest struct {
+// parsedRequest is a request, sorted into the parts of a spec.
+type parsedRequest struct {
 	title      string
 	bug        bool
 	statements []prose.Statement
 	// corrections are comments that seem to take back something said before.
 	corrections []string
-	settled     []exchange
+	answered    []exchange
 
 	stories      []*story
 	requirements []*entry
 	criteria     []*entry
 	scenarios    []*entry
-	// bare says that no requirement was stated outright, and unclear that
-	// there was not even a request to make one from: only a subject, or a fault.
-	bare, unclear bool
+	// noRequirement says that none was stated outright, and unclear that
+	// there was not even a request to make one from: only a subject, or a bug.
+	noRequirement, unclear bool
 }
 
 // An entry is a statement that gets an id or a story.
@@ -56,15 +56,15 @@ type story struct {
 // An exchange is a question in the discussion, and the reply to it.
 type exchange struct{ question, answer string }
 
-func digestOf(req draft.Request) *digest {
-	d := &digest{title: draft.Title(req.Issue.Title), bug: prose.IsBug(req.Issue.Title, req.Issue.Body)}
+func parseRequest(req draft.Request) *parsedRequest {
+	d := &parsedRequest{title: draft.Title(req.Issue.Title), bug: prose.IsBug(req.Issue.Title, req.Issue.Body)}
 	voice := prose.Proposal
 	if d.bug {
 		voice = prose.Report
 	}
 	d.statements = prose.Read(req.Issue.Body, voice)
 	inBody := len(d.statements)
-	d.discuss(req.Discussion)
+	d.readComments(req.Discussion)
 	for _, s := range prose.Read(req.Guidance, prose.Order) {
 		// A command in the issue's own body is read twice.
 		if !slices.ContainsFunc(d.statements, func(said prose.Statement) bool { return said.Kind == s.Kind && said.Text == s.Text }) {
@@ -74,7 +74,7 @@ func digestOf(req draft.Request) *digest {
 	if d.title == "" && len(d.statements) > 0 {
 		d.title = strs.TrimPunctuation(d.statements[0].Text)
 	}
-	d.sort(inBody)
+	d.sortStatements(inBody)
 	d.complete()
 	d.title = prose.Capital(markdown.ClipWords(cmp.Or(d.title, "Untitled"), maxTitle))
 	return d
@@ -82,14 +82,15 @@ func digestOf(req draft.Request) *digest {
 
 var correction = pattern(`^(actually|on second thoughts?|scratch that|correction|no,)|\binstead\b[^a-z]*$|^(let's )?make (it|that)\b`)
 
-// discuss takes from the comments what they state outright.
-func (d *digest) discuss(remarks []draft.Remark) {
+// readComments adds the statements that the comments make outright, and notes corrections
+// and answered questions.
+func (d *parsedRequest) readComments(remarks []draft.Remark) {
 	var asked *draft.Remark // the comment before this one, if it ended in its only question
 	var question string
 	for i, remark := range remarks {
 		statements := lists.Filter(prose.Read(remark.Body, prose.Comment), func(s prose.Statement) bool { return s.Kind != prose.Aside })
 		if asked != nil && asked.Author != remark.Author && len(statements) > 0 && statements[0].Kind != prose.Question {
-			d.settled = append(d.settled, exchange{question, statements[0].Text})
+			d.answered = append(d.answered, exchange{question, statements[0].Text})
 			d.statements = d.statements[:len(d.statements)-1] // the question, which is open no longer
 		}
 		asked = nil
@@ -111,13 +112,14 @@ func isKind(kinds ...prose.Kind) func(prose.Statement) bool {
 	return func(s prose.Statement) bool { return slices.Contains(kinds, s.Kind) }
 }
 
-// sort files the statements, of which the first inBody are the issue's own.
-func (d *digest) sort(inBody int) {
+// sortStatements sorts the statements into stories, requirements, criteria and scenarios.
+// The first inBody of them are from the issue's body.
+func (d *parsedRequest) sortStatements(inBody int) {
 	var current *story
 	interleaved := false
 	for i, s := range d.statements {
 		e := &entry{Statement: s, wording: prose.AsRequirement(s)}
-		if d.bug && s.Kind == prose.Requirement && needsCase.MatchString(e.wording) {
+		if d.bug && s.Kind == prose.Requirement && startsWithPronoun.MatchString(e.wording) {
 			e.wording = "In the case reported, " + prose.Uncapital(e.wording)
 		}
 		if i < inBody && s.Topic != prose.Constraints && s.Topic != prose.EdgeCases {
@@ -137,11 +139,12 @@ func (d *digest) sort(inBody int) {
 			d.scenarios = append(d.scenarios, e)
 		}
 	}
-	d.fileUnderStories(interleaved)
+	d.assignStories(interleaved)
 }
 
-// needsCase is an expectation that means nothing apart from the report that it is in.
-var needsCase = pattern(`^(it|they) `)
+// startsWithPronoun matches an expectation that makes no sense outside the bug report that
+// it is in.
+var startsWithPronoun = pattern(`^(it|they) `)
 
 func addNew(entries []*entry, e *entry) []*entry {
 	if slices.ContainsFunc(entries, func(other *entry) bool { return strings.EqualFold(other.wording, e.wording) }) {
@@ -150,9 +153,9 @@ func addNew(entries []*entry, e *entry) []*entry {
 	return append(entries, e)
 }
 
-// fileUnderStories goes by position where each story is followed by its own
-// details, and by wording where the stories stand together.
-func (d *digest) fileUnderStories(byPosition bool) {
+// assignStories gives each requirement and scenario a story: by position where each story
+// is followed by its own details, and by wording where the stories stand together.
+func (d *parsedRequest) assignStories(byPosition bool) {
 	if len(d.stories) < 2 {
 		return
 	}
@@ -170,6 +173,7 @@ func (d *digest) fileUnderStories(byPosition bool) {
 	}
 }
 
+// clearWinner returns the best match, if it is good enough and well ahead of the second.
 func clearWinner(matches []similar.Match) (doc int, ok bool) {
 	if len(matches) == 0 || matches[0].Score < minLikeness || (len(matches) > 1 && matches[1].Score > 0.8*matches[0].Score) {
 		return 0, false
@@ -177,8 +181,8 @@ func clearWinner(matches []similar.Match) (doc int, ok bool) {
 	return matches[0].Doc, true
 }
 
-// complete sees to it that there is a requirement and a story, and numbers the entries.
-func (d *digest) complete() {
+// complete makes sure that there is a requirement and a story, and numbers the entries.
+func (d *parsedRequest) complete() {
 	if len(d.requirements) == 0 {
 		for _, e := range d.scenarios {
 			d.requirements = append(d.requirements, &entry{Statement: e.Statement, wording: e.Text})
@@ -199,8 +203,9 @@ func (d *digest) complete() {
 	number(d.criteria, "SC-")
 }
 
-// impliedStory tells the author's own wish, where FR-001 has recast it.
-func (d *digest) impliedStory() *story {
+// impliedStory returns the story for a request that tells none: the author's own sentence,
+// if FR-001 has reworded it.
+func (d *parsedRequest) impliedStory() *story {
 	first := d.requirements[0]
 	s := &story{title: prose.Capital(markdown.ClipWords(strs.TrimPunctuation(cmp.Or(d.title, first.Text)), maxTitle)), text: prose.Sentence(first.Text), implied: true}
 	if d.bug || first.Text == d.title || strings.EqualFold(strings.NewReplacer("n't", " not", "n’t", " not").Replace(s.text), first.wording) {
@@ -217,7 +222,7 @@ func number(entries []*entry, prefix string) {
 }
 
 // fromTitle returns the requirement that only the title states, if there is one.
-func (d *digest) fromTitle() *entry {
+func (d *parsedRequest) fromTitle() *entry {
 	title := prose.Statement{Kind: prose.Requirement, Text: d.title}
 	asks := !d.bug && prose.Asks(d.title) && !strings.HasSuffix(d.title, "?")
 	if len(d.requirements) > 0 {
@@ -226,7 +231,7 @@ func (d *digest) fromTitle() *entry {
 		}
 		return &entry{Statement: title, wording: prose.AsRequirement(title)}
 	}
-	d.bare = true
+	d.noRequirement = true
 	if request, ok := prose.PoliteRequest(d.title); ok && !d.bug {
 		return &entry{Statement: title, wording: prose.AsRequirement(prose.Statement{Text: request})}
 	}
@@ -257,6 +262,6 @@ func restates(text, title string) bool {
 }
 
 // texts returns, as Markdown sentences, the statements that keep accepts.
-func (d *digest) texts(keep func(prose.Statement) bool) []string {
+func (d *parsedRequest) texts(keep func(prose.Statement) bool) []string {
 	return lists.Map(lists.Filter(d.statements, keep), func(s prose.Statement) string { return prose.Escape(prose.Sentence(s.Text)) })
 }
