@@ -12,7 +12,7 @@ import (
 // An act is something that a person does to the pull request of the holds feature.
 type act func(w *world, pull int)
 
-func reviews(login string, verdict sandbox.Verdict) act {
+func reviews(login string, verdict sandbox.ReviewState) act {
 	return func(w *world, pull int) { w.repo.User(login, sandbox.Write).Review(pull, verdict, "Read it.") }
 }
 

@@ -12,13 +12,13 @@ import (
 
 const (
 	maxBody = 25 << 20
-	// A body is read before its signature can be checked, so strangers could
+	// A body is read before its signature can be checked, so anyone could
 	// fill the memory if many large ones were read at once.
-	largeBody   = 1 << 20
-	largeAtOnce = 4
-	largeWait   = 5 * time.Second
-	maxPooled   = 128 << 10
-	linger      = 2 * time.Second
+	largeBody      = 1 << 20
+	maxLargeBodies = 4
+	largeWait      = 5 * time.Second
+	maxPooled      = 128 << 10
+	discardTimeout = 2 * time.Second
 )
 
 var (
@@ -26,6 +26,7 @@ var (
 	errBusy     = errors.New("busy")
 )
 
+// bodyReader reads bodies into reused buffers, and only a few large ones at once.
 type bodyReader struct {
 	buffers sync.Pool
 	large   chan struct{}
@@ -34,11 +35,11 @@ type bodyReader struct {
 func newBodyReader() *bodyReader {
 	return &bodyReader{
 		buffers: sync.Pool{New: func() any { return new(bytes.Buffer) }},
-		large:   make(chan struct{}, largeAtOnce),
+		large:   make(chan struct{}, maxLargeBodies),
 	}
 }
 
-// read returns a body that is valid until release, which must always be called.
+// read returns a request's body. It is valid until release, which must always be called.
 func (b *bodyReader) read(r *http.Request) (body []byte, release func(), err error) {
 	if r.ContentLength > maxBody {
 		return nil, func() {}, errTooLarge
@@ -66,17 +67,17 @@ func (b *bodyReader) read(r *http.Request) (body []byte, release func(), err err
 	return buffer.Bytes(), func() { <-b.large }, err
 }
 
-// refuseUnread answers at once and then discards the body for a moment. Many
+// replyWithoutReading answers at once and then discards the body for a moment. Many
 // clients read no answer until they have sent everything, and would otherwise
 // see only a reset connection.
-func refuseUnread(w http.ResponseWriter, r *http.Request, status int, reply string) {
+func replyWithoutReading(w http.ResponseWriter, r *http.Request, status int, reply string) {
 	control := http.NewResponseController(w)
-	canLinger := control.EnableFullDuplex() == nil && control.SetReadDeadline(time.Now().Add(linger)) == nil
+	canDiscard := control.EnableFullDuplex() == nil && control.SetReadDeadline(time.Now().Add(discardTimeout)) == nil
 	w.Header().Set("Connection", "close")
 	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
 	w.Header().Set("Content-Length", strconv.Itoa(len(reply)))
 	w.WriteHeader(status)
-	if _, err := io.WriteString(w, reply); err == nil && canLinger && control.Flush() == nil {
+	if _, err := io.WriteString(w, reply); err == nil && canDiscard && control.Flush() == nil {
 		_, _ = io.CopyN(io.Discard, r.Body, 2*maxBody) // the answer is out, whatever happens here
 	}
 }

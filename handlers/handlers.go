@@ -1,4 +1,4 @@
-// Package handlers is the bot's HTTP side. It verifies a webhook, boils it down
+// Package handlers is the bot's HTTP side. It verifies a webhook, reduces it
 // to a small job and stores that before it answers.
 package handlers
 
@@ -59,7 +59,8 @@ func New(opts Options) http.Handler {
 	return router
 }
 
-// ready does not wait for credentials: setup must be reachable through a load balancer.
+// ready answers the readiness probe. It does not wait for credentials, since setup
+// must be reachable through a load balancer.
 func ready(store Store, log *slog.Logger) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		ctx, cancel := context.WithTimeout(c.Request.Context(), readyTimeout)

@@ -39,6 +39,7 @@ func addSetup(router *gin.Engine, opts Options) {
 	group.GET("/callback", s.finish)
 }
 
+// guard closes the routes once the App is set up, and where setup cannot be used.
 func (s setupRoutes) guard(c *gin.Context) {
 	if s.Credentials() != nil {
 		http.NotFound(c.Writer, c.Request)
@@ -52,7 +53,7 @@ func (s setupRoutes) guard(c *gin.Context) {
 // choose asks for what is not yet known, and then offers the form that goes to GitHub.
 func (s setupRoutes) choose(c *gin.Context) {
 	page := setupPage{Token: c.Query("token")}
-	if !s.Setup.Admits(page.Token) {
+	if !s.Setup.ValidToken(page.Token) {
 		s.show(c, http.StatusForbidden, "refused", setupPage{Problem: "this page needs the link that the server printed when it last started"})
 		return
 	}
@@ -65,13 +66,16 @@ func (s setupRoutes) choose(c *gin.Context) {
 		s.show(c, http.StatusOK, "address", page)
 		return
 	}
-	var err error
-	if page.Form, err = s.Setup.Form(setup.Choices{PublicURL: page.Choices.PublicURL, Origin: page.Choices.Origin}); err != nil {
+	// The address is checked alone first, so that a bad one leads back to its own page.
+	personal, err := s.Setup.Form(setup.Choices{PublicURL: page.Choices.PublicURL, Origin: page.Choices.Origin})
+	page.Form = personal
+	if err != nil {
 		page.Problem = err.Error()
 		s.show(c, http.StatusUnprocessableEntity, "address", page)
 		return
 	}
-	switch form, err := s.Setup.Form(page.Choices); {
+	form, err := s.Setup.Form(page.Choices)
+	switch {
 	case err != nil:
 		page.Problem = err.Error()
 		s.show(c, http.StatusUnprocessableEntity, "owner", page)

@@ -37,16 +37,16 @@ type outcome struct {
 }
 
 var (
-	queued       = outcome{"queued", http.StatusAccepted, slog.LevelInfo, "queued"}
-	ignored      = outcome{"ignored", http.StatusAccepted, slog.LevelDebug, "ignored: nothing here concerns the bot"}
-	strangers    = outcome{"owner_not_allowed", http.StatusAccepted, slog.LevelInfo, "ignored: the owner is not in SPECBOT_ALLOWED_OWNERS"}
-	malformed    = outcome{"malformed", http.StatusBadRequest, slog.LevelWarn, "malformed"}
-	badSignature = outcome{"bad_signature", http.StatusUnauthorized, slog.LevelWarn, "X-Hub-Signature-256 is missing or wrong; the App's webhook secret must equal SPECBOT_WEBHOOK_SECRET"}
-	tooLarge     = outcome{"too_large", http.StatusRequestEntityTooLarge, slog.LevelWarn, "the body is over 25 MB"}
-	busy         = outcome{"busy", http.StatusServiceUnavailable, slog.LevelWarn, "too many large deliveries at once; deliver this again later"}
-	notSetUp     = outcome{"not_set_up", http.StatusServiceUnavailable, slog.LevelWarn, "the bot has no credentials yet; finish its setup"}
-	backlogFull  = outcome{"backlog_full", http.StatusServiceUnavailable, slog.LevelError, "the backlog is at SPECBOT_BACKLOG_LIMIT; deliver this again later"}
-	storeFailed  = outcome{"store_failed", http.StatusServiceUnavailable, slog.LevelError, "the store is failing; deliver this again later"}
+	queued          = outcome{"queued", http.StatusAccepted, slog.LevelInfo, "queued"}
+	ignored         = outcome{"ignored", http.StatusAccepted, slog.LevelDebug, "ignored: nothing here concerns the bot"}
+	ownerNotAllowed = outcome{"owner_not_allowed", http.StatusAccepted, slog.LevelInfo, "ignored: the owner is not in SPECBOT_ALLOWED_OWNERS"}
+	malformed       = outcome{"malformed", http.StatusBadRequest, slog.LevelWarn, "malformed"}
+	badSignature    = outcome{"bad_signature", http.StatusUnauthorized, slog.LevelWarn, "X-Hub-Signature-256 is missing or wrong; the App's webhook secret must equal SPECBOT_WEBHOOK_SECRET"}
+	tooLarge        = outcome{"too_large", http.StatusRequestEntityTooLarge, slog.LevelWarn, "the body is over 25 MB"}
+	busy            = outcome{"busy", http.StatusServiceUnavailable, slog.LevelWarn, "too many large deliveries at once; deliver this again later"}
+	notSetUp        = outcome{"not_set_up", http.StatusServiceUnavailable, slog.LevelWarn, "the bot has no credentials yet; finish its setup"}
+	backlogFull     = outcome{"backlog_full", http.StatusServiceUnavailable, slog.LevelError, "the backlog is at SPECBOT_BACKLOG_LIMIT; deliver this again later"}
+	storeFailed     = outcome{"store_failed", http.StatusServiceUnavailable, slog.LevelError, "the store is failing; deliver this again later"}
 )
 
 type webhook struct {
@@ -66,7 +66,7 @@ func (w *webhook) serve(c *gin.Context) {
 		reply += ": " + err.Error()
 	}
 	if result == tooLarge {
-		refuseUnread(c.Writer, c.Request, result.status, reply+"\n")
+		replyWithoutReading(c.Writer, c.Request, result.status, reply+"\n")
 	} else {
 		c.String(result.status, "%s\n", reply)
 	}
@@ -93,9 +93,9 @@ func (w *webhook) receive(r *http.Request, d *delivery) (outcome, error) {
 		return busy, nil
 	case err != nil:
 		return malformed, errors.New("the body broke off")
-	case !signed(body, r.Header.Get("X-Hub-Signature-256"), app.WebhookSecret.Reveal()):
+	case !validSignature(body, r.Header.Get("X-Hub-Signature-256"), app.WebhookSecret.Reveal()):
 		return badSignature, nil
-	case !isToken(d.event) || !isToken(d.id):
+	case !isPrintableHeader(d.event) || !isPrintableHeader(d.id):
 		return malformed, errors.New("X-GitHub-Event or X-GitHub-Delivery is missing or not valid")
 	}
 	data, err := payloadJSON(body, r.Header.Get("Content-Type"))
@@ -111,7 +111,7 @@ func (w *webhook) receive(r *http.Request, d *delivery) (outcome, error) {
 		return ignored, nil
 	}
 	if !w.AllowedOwners.Allow(j.Repo.Owner) {
-		return strangers, nil
+		return ownerNotAllowed, nil
 	}
 	return w.store(r.Context(), d.id, j)
 }
@@ -154,8 +154,8 @@ func (w *webhook) log(ctx context.Context, d *delivery, result outcome, err erro
 	w.Log.LogAttrs(ctx, result.level, "webhook", attrs...)
 }
 
-// signed stands in for go-github's ValidateSignature, which also takes SHA-1.
-func signed(body []byte, header, secret string) bool {
+// validSignature checks a body's SHA-256 signature. go-github's ValidateSignature would also accept SHA-1.
+func validSignature(body []byte, header, secret string) bool {
 	digits, ok := strings.CutPrefix(header, "sha256=")
 	claimed, err := hex.DecodeString(digits)
 	if !ok || err != nil {
@@ -166,6 +166,6 @@ func signed(body []byte, header, secret string) bool {
 	return hmac.Equal(claimed, mac.Sum(nil))
 }
 
-func isToken(s string) bool {
+func isPrintableHeader(s string) bool {
 	return s != "" && len(s) <= maxHeaderText && !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' })
 }

@@ -31,7 +31,7 @@ Exits 0 if nothing failed, 1 if a check failed, and 2 if a setting is not valid.
 			if err := doctor.Print(cmd.OutOrStdout(), findings); err != nil {
 				return err
 			}
-			if slices.ContainsFunc(findings, func(f doctor.Finding) bool { return f.Verdict == doctor.Failed }) {
+			if slices.ContainsFunc(findings, func(f doctor.Finding) bool { return f.Status == doctor.Failed }) {
 				return cli.ErrFailed
 			}
 			return nil

@@ -45,11 +45,12 @@ func serve(ctx context.Context, out, logTo io.Writer) error {
 		store = "redis"
 	}
 	log.Info("listening", "url", bot.URL(), "version", buildVersion(), "store", store, "drafter", cmp.Or(cfg.Model, "built-in"))
-	switch link, err := bot.SetupLink(); {
+	link, err := bot.SetupLink()
+	switch {
 	case err != nil:
 		log.Error("the server has no credentials, and refuses webhooks", "error", err)
 	case link != "":
-		// Not logged: no log level may hide it.
+		// The link is printed, not logged, so that no log level hides it.
 		fmt.Fprintf(out, "specbot has no GitHub App yet. Open this link to register one, and keep it to yourself:\n\n  %s\n\n", link)
 	}
 

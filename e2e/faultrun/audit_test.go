@@ -17,9 +17,9 @@ const reportMarker = "<!-- specbot:report -->"
 
 // snapshot is what a person would find in a repository.
 type snapshot struct {
-	branches map[string]*branch // all but the default one
-	pulls    []sandbox.Thread
-	said     map[int][]string // the bot's comments, by thread
+	branches    map[string]*branch // all but the default one
+	pulls       []sandbox.Thread
+	botComments map[int][]string // the bot's comments, by thread
 }
 
 type branch struct {
@@ -28,7 +28,7 @@ type branch struct {
 }
 
 func (r *repo) snapshot() *snapshot {
-	s := &snapshot{branches: map[string]*branch{}, pulls: r.Pulls(), said: map[int][]string{}}
+	s := &snapshot{branches: map[string]*branch{}, pulls: r.Pulls(), botComments: map[int][]string{}}
 	for _, name := range r.Branches() {
 		if name == "main" {
 			continue
@@ -41,7 +41,7 @@ func (r *repo) snapshot() *snapshot {
 	}
 	for _, thread := range slices.Concat(r.Issues(), s.pulls) {
 		for _, comment := range thread.CommentsBy(r.w.gh.App().Login) {
-			s.said[thread.Number] = append(s.said[thread.Number], comment.Body)
+			s.botComments[thread.Number] = append(s.botComments[thread.Number], comment.Body)
 		}
 	}
 	return s
@@ -61,7 +61,7 @@ var (
 	stepFiles = []string{"spec.md", "plan.md", "tasks.md"}
 )
 
-// effect is what a command must come to.
+// effect is what a command must do.
 type effect struct {
 	command
 	reply string // a phrase in it
@@ -118,7 +118,7 @@ func audit(s *snapshot, features []*feature) []string {
 	}
 	for _, f := range features {
 		want := effects(f.commands)
-		a.checkReplies(f.issue, a.said[f.issue], want)
+		a.checkReplies(f.issue, a.botComments[f.issue], want)
 		if pulls := pullsOf(f.issue, s.pulls); len(pulls) != 1 {
 			a.problem("#%d has %d pull requests", f.issue, len(pulls))
 		} else {
@@ -137,7 +137,8 @@ func (a *auditor) checkNumbers(features int) {
 	for i := range features {
 		want = append(want, fmt.Sprintf("%03d", i+1))
 	}
-	if slices.Sort(got); !slices.Equal(got, want) {
+	slices.Sort(got)
+	if !slices.Equal(got, want) {
 		a.problem("the branches have the numbers %v, want %v", got, want)
 	}
 }
@@ -158,7 +159,7 @@ func (a *auditor) checkReplies(thread int, replies []string, want []effect) {
 
 func (a *auditor) checkPull(pull sandbox.Thread, want []effect) {
 	var reports, replies []string
-	for _, body := range a.said[pull.Number] {
+	for _, body := range a.botComments[pull.Number] {
 		if strings.HasPrefix(body, reportMarker) {
 			reports = append(reports, body)
 		} else {
@@ -207,22 +208,25 @@ func TestTheAuditFindsWhatIsWrong(t *testing.T) {
 	r := w.newRepo("acme/library")
 	f := r.newFeature()
 	for _, name := range []string{"tasks", "specify", "plan"} {
-		f.give(name)
+		f.sendCommand(name)
 	}
-	if w.wantExactlyOnce(); t.Failed() {
+	w.wantExactlyOnce()
+	if t.Failed() {
 		return
 	}
 	issue, pull, head := f.issue, r.Pulls()[0].Number, r.Pulls()[0].Head
 	for _, test := range []struct {
-		want   string
-		doctor func(s *snapshot)
+		want    string
+		corrupt func(s *snapshot)
 	}{
-		{"2 replies to 3", func(s *snapshot) { s.said[issue] = s.said[issue][1:] }},
-		{"4 replies to 3", func(s *snapshot) { s.said[issue] = append(s.said[issue], s.said[issue][2]) }},
-		{"should answer /tasks", func(s *snapshot) { slices.Reverse(s.said[issue]) }},
-		{"should answer /plan", func(s *snapshot) { s.said[issue][2] = strings.Replace(s.said[issue][2], `"done"`, `"failed"`, 1) }},
-		{"0 reports", func(s *snapshot) { s.said[pull] = nil }},
-		{"2 reports", func(s *snapshot) { s.said[pull] = slices.Repeat(s.said[pull], 2) }},
+		{"2 replies to 3", func(s *snapshot) { s.botComments[issue] = s.botComments[issue][1:] }},
+		{"4 replies to 3", func(s *snapshot) { s.botComments[issue] = append(s.botComments[issue], s.botComments[issue][2]) }},
+		{"should answer /tasks", func(s *snapshot) { slices.Reverse(s.botComments[issue]) }},
+		{"should answer /plan", func(s *snapshot) {
+			s.botComments[issue][2] = strings.Replace(s.botComments[issue][2], `"done"`, `"failed"`, 1)
+		}},
+		{"0 reports", func(s *snapshot) { s.botComments[pull] = nil }},
+		{"2 reports", func(s *snapshot) { s.botComments[pull] = slices.Repeat(s.botComments[pull], 2) }},
 		{"is stale", func(s *snapshot) { s.pulls[0].HeadSHA = s.branches[head].commits[0].SHA }},
 		{"0 pull requests", func(s *snapshot) { s.pulls = nil }},
 		{"2 pull requests", func(s *snapshot) { s.pulls = slices.Repeat(s.pulls, 2) }},
@@ -234,7 +238,7 @@ func TestTheAuditFindsWhatIsWrong(t *testing.T) {
 		{"lacks the check", func(s *snapshot) { s.branches[head].checks = nil }},
 	} {
 		s := r.snapshot()
-		test.doctor(s)
+		test.corrupt(s)
 		if found := strings.Join(audit(s, r.features), "\n"); !strings.Contains(found, test.want) {
 			t.Errorf("the audit did not say %q, but:\n%s", test.want, found)
 		}

@@ -19,7 +19,7 @@ const (
 	commandsPerFeature = 5
 	owners             = 5  // each is one installation
 	conversations      = 24 // how many features are under way at once
-	spoiledShare       = 0.1
+	faultShare         = 0.1
 	repeatedShare      = 0.2
 )
 
@@ -61,7 +61,7 @@ func (r *faultRun) play(size scale) {
 			scripts = append(scripts, newScript(repo.newFeature(), r.random))
 		}
 	}
-	r.gh.Chaos(*seed, spoiledShare)
+	r.gh.Chaos(*seed, faultShare)
 	began, finished := time.Now(), make(chan struct{})
 	go func() {
 		defer close(finished)
@@ -69,7 +69,7 @@ func (r *faultRun) play(size scale) {
 		var people errgroup.Group
 		people.SetLimit(conversations)
 		for _, s := range scripts {
-			people.Go(func() error { r.converse(s); return nil })
+			people.Go(func() error { r.runScript(s); return nil })
 		}
 		_ = people.Wait() // the audit reports what they could not do
 	}()
@@ -96,7 +96,7 @@ func newScript(f *feature, random *rand.Rand) script {
 	return script{f, names[:split], names[split:], rand.New(rand.NewPCG(random.Uint64(), 0))}
 }
 
-func (r *faultRun) converse(s script) {
+func (r *faultRun) runScript(s script) {
 	r.round(s, s.issue, s.onIssue)
 	if pulls := pullsOf(s.issue, s.repo.Pulls()); len(pulls) > 0 {
 		r.round(s, pulls[0].Number, s.onPull)
@@ -127,7 +127,7 @@ func (r *faultRun) round(s script, thread int, names []string) {
 	}
 	last := order[len(order)-1]
 	r.await(func() bool {
-		time.Sleep(5 * poll) // snapshots are dear, and many are waiting
+		time.Sleep(5 * poll) // snapshots are costly, and many are waiting
 		for _, comment := range s.repo.Thread(thread).Comments {
 			if strings.Contains(comment.Body, last.key()) {
 				return true
@@ -142,23 +142,23 @@ func (r *faultRun) round(s script, thread int, names []string) {
 
 func (r *faultRun) maybeRepeat(s script, c command) {
 	if s.random.Float64() < repeatedShare {
-		r.courier.deliver(c.comment)
+		r.relay.deliver(c.comment)
 		r.repeated.Add(1)
 	}
 }
 
 // disrupt kills replicas and Redis, spread over the run by its progress.
 func (r *faultRun) disrupt(size scale, commands int) {
-	blows := slices.Repeat([]func(){r.killReplica}, size.kills)
+	disruptions := slices.Repeat([]func(){r.killReplica}, size.kills)
 	if r.redis != nil {
-		blows = append(blows, slices.Repeat([]func(){r.restartRedis}, size.redisRestarts)...)
+		disruptions = append(disruptions, slices.Repeat([]func(){r.restartRedis}, size.redisRestarts)...)
 	}
-	r.random.Shuffle(len(blows), func(i, j int) { blows[i], blows[j] = blows[j], blows[i] })
-	stretch := commands / (len(blows) + 1)
-	for i, blow := range blows {
+	r.random.Shuffle(len(disruptions), func(i, j int) { disruptions[i], disruptions[j] = disruptions[j], disruptions[i] })
+	stretch := commands / (len(disruptions) + 1)
+	for i, disruption := range disruptions {
 		due := int64(i*stretch + stretch/2 + r.random.IntN(stretch))
 		r.mustAwait("commands to be acknowledged", func() bool { return r.acknowledged.Load() >= due })
-		blow()
+		disruption()
 	}
 }
 
@@ -176,11 +176,11 @@ func (r *faultRun) restartRedis() {
 }
 
 func (r *faultRun) summarise(took time.Duration) {
-	var spoiled, pulls, commits, comments int
+	var faulted, pulls, commits, comments int
 	requests := r.gh.Requests()
 	for _, request := range requests {
 		if request.Fault {
-			spoiled++
+			faulted++
 		}
 	}
 	for _, repo := range r.repos {
@@ -189,20 +189,20 @@ func (r *faultRun) summarise(took time.Duration) {
 		for _, b := range s.branches {
 			commits += len(b.commits)
 		}
-		for _, said := range s.said {
-			comments += len(said)
+		for _, botComments := range s.botComments {
+			comments += len(botComments)
 		}
 	}
 	runs := func(outcome string) (n int) {
-		for _, p := range r.lives {
+		for _, p := range r.processes {
 			n += p.runs(outcome)
 		}
 		return n
 	}
 	r.t.Logf("seed %d: %d commands over %d repositories in %v", *seed, r.acknowledged.Load(), len(r.repos), took.Round(time.Second))
 	r.t.Logf("killed: %d replicas, Redis %d times", r.kills, r.redisRestarts)
-	r.t.Logf("deliveries: %d commands out of place, %d repeated; %d attempts refused", r.reordered.Load(), r.repeated.Load(), r.courier.refused.Load())
-	r.t.Logf("GitHub: %d of %d answers failed or lost", spoiled, len(requests))
+	r.t.Logf("deliveries: %d commands out of place, %d repeated; %d attempts refused", r.reordered.Load(), r.repeated.Load(), r.relay.refused.Load())
+	r.t.Logf("GitHub: %d of %d answers failed or lost", faulted, len(requests))
 	r.t.Logf("runs of jobs: %d retried, %d interrupted, %d gave up", runs("retried"), runs("interrupted"), runs("gave_up"))
 	r.t.Logf("result: %d pull requests, %d commits, %d comments", pulls, commits, comments)
 }

@@ -85,10 +85,10 @@ func timeSpecify(b *testing.B, prepare func(*feature)) trial {
 	f := w.newRepo("acme/library").newFeature()
 	prepare(f)
 	specify := f.write(f.issue, "specify")
-	w.courier.webhookOf(specify.comment)
+	w.relay.webhookOf(specify.comment)
 	bot := w.start()
 	defer bot.kill()
-	w.settle()
+	w.waitIdle()
 
 	var (
 		mu     sync.Mutex

@@ -12,7 +12,7 @@ import (
 func TestReplicasPickUpWhatWasTypedWhileAllWereDown(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, redis)
-	w.courier.direct.Store(true)
+	w.relay.direct.Store(true)
 	w.gh.Hold()
 	r := w.newRepo("acme/library")
 	for range featuresPerRepo {

@@ -32,7 +32,8 @@ var (
 
 func TestMain(m *testing.M) {
 	var err error
-	if binaryDir, err = os.MkdirTemp("", "faultrun"); err != nil {
+	binaryDir, err = os.MkdirTemp("", "faultrun")
+	if err != nil {
 		panic(err)
 	}
 	defer os.RemoveAll(binaryDir)
@@ -51,7 +52,7 @@ var buildBot = sync.OnceValues(func() (string, error) {
 	return binary, nil
 })
 
-// process is one life of specbot serve.
+// process is one run of specbot serve.
 type process struct {
 	t     testing.TB
 	cmd   *exec.Cmd
@@ -80,7 +81,7 @@ func serve(t testing.TB, env []string) *process {
 	t.Cleanup(func() {
 		p.kill()
 		if t.Failed() {
-			p.showTrouble()
+			p.logProblems()
 		}
 	})
 	qt.Eventually(t, "specbot to listen", func() bool { return p.url() != "" })
@@ -110,7 +111,7 @@ func (p *process) logged(match func(logLine) bool) (lines []logLine) {
 	return lines
 }
 
-func (p *process) showTrouble() {
+func (p *process) logProblems() {
 	const most = 20
 	lines := p.logged(func(line logLine) bool { return line.Level != "INFO" })
 	for _, line := range lines[max(0, len(lines)-most):] {

@@ -92,13 +92,13 @@ func (t *trap) await() {
 	t.w.mustAwait("the bot to reach the trap", func() bool { return t.caught.Load() == t.set })
 }
 
-// rehearse runs the steps undisturbed, to learn which writes each makes.
-func (w *world) rehearse() (bySteps map[string][]point, all []point) {
+// recordWrites runs the steps undisturbed, to learn which writes each makes.
+func (w *world) recordWrites() (bySteps map[string][]point, all []point) {
 	f := w.newRepo("acme/rehearsal").newFeature()
 	bySteps = map[string][]point{}
 	for _, step := range steps {
-		f.give(step)
-		w.settle()
+		f.sendCommand(step)
+		w.waitIdle()
 		bySteps[step] = f.repo.writes()
 		for _, p := range bySteps[step] {
 			if !slices.Contains(all, p) {
@@ -135,7 +135,7 @@ func killAtEveryWrite(w *world, when moment) {
 		w.env = append(w.env, "SPECBOT_LEASE=100ms") // nothing lands late, so there is no need to wait
 	}
 	bot := w.start()
-	writes, points := w.rehearse()
+	writes, points := w.recordWrites()
 	features := make([]*feature, len(points))
 	for i, p := range points {
 		features[i] = w.newRepo(fmt.Sprint("acme/point-", i)).newFeature()
@@ -147,7 +147,7 @@ func killAtEveryWrite(w *world, when moment) {
 			if slices.Contains(writes[step], points[i]) {
 				trap.add(f.repo, points[i], when)
 			}
-			f.give(step)
+			f.sendCommand(step)
 		}
 		trap.await()
 		bot = w.crash(bot)
@@ -172,9 +172,9 @@ func TestABranchThatLandsLateKeepsItsNumber(t *testing.T) {
 	first, second := r.newFeature(), r.newFeature()
 	r.maintainer.Edit(second.issue, "Place a hold", "Members must be able to place a hold on a book.")
 	trap.add(r, createBranch, inFlight)
-	first.give("specify")
+	first.sendCommand("specify")
 	trap.await()
-	second.give("specify")
+	second.sendCommand("specify")
 	// If the successor started at once, the second issue would be first to choose a number.
 	w.gh.Inject(sandbox.Fault{Match: fmt.Sprintf("GET .*/issues/%d/comments$", first.issue), Delay: lease / 4})
 	w.crash(bot)
@@ -188,12 +188,12 @@ func TestSIGTERMFinishesTheWorkInFlight(t *testing.T) {
 	w := newWorld(t, embedded)
 	bot, f, trap := w.start(), w.newRepo("acme/library").newFeature(), w.newTrap()
 	trap.add(f.repo, createBranch, inFlight)
-	f.give("specify")
+	f.sendCommand("specify")
 	trap.await()
 	bot.signal(syscall.SIGTERM)
 	w.mustAwait("the drain", func() bool { return bot.logged(func(line logLine) bool { return line.Msg == "stopping" }) != nil })
 	later := f.write(f.issue, "plan")
-	w.courier.deliver(later.comment)
+	w.relay.deliver(later.comment)
 	trap.release()
 	if code := bot.wait(); code != 0 {
 		t.Errorf("exit code %d, want 0", code)
@@ -214,7 +214,7 @@ func TestAWriteThatOutlastsTheDrainIsNotRepeated(t *testing.T) {
 	w.env = append(w.env, "SPECBOT_DRAIN=1ms")
 	bot, f, trap := w.start(), w.newRepo("acme/library").newFeature(), w.newTrap()
 	trap.add(f.repo, postReply, inFlight)
-	f.give("specify")
+	f.sendCommand("specify")
 	trap.await()
 	w.start()
 	w.retire(bot)
@@ -232,11 +232,11 @@ func TestAWorkerThatLostItsLeaseStopsWriting(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, redis)
 	frozen, trap := w.start(), w.newTrap()
-	writes, _ := w.rehearse()
+	writes, _ := w.recordWrites()
 	for i, p := range writes["specify"] {
 		f := w.newRepo(fmt.Sprint("acme/point-", i)).newFeature()
 		trap.add(f.repo, p, after)
-		f.give("specify")
+		f.sendCommand("specify")
 	}
 	trap.await()
 	w.start()
@@ -248,7 +248,7 @@ func TestAWorkerThatLostItsLeaseStopsWriting(t *testing.T) {
 	// A webhook that was on its way waits in the frozen process's socket, and is sent again.
 	stranded := w.newRepo("acme/stranded").newFeature()
 	specify := stranded.write(stranded.issue, "specify")
-	if w.courier.post(frozen, w.courier.webhookOf(specify.comment)) {
+	if w.relay.post(frozen, w.relay.webhookOf(specify.comment)) {
 		t.Fatal("the frozen process answered")
 	}
 	stranded.deliver(specify)

@@ -30,17 +30,17 @@ const (
 
 // world is one GitHub, and the replicas of one bot.
 type world struct {
-	t       testing.TB
-	ctx     context.Context // bounds every wait
-	gh      *sandbox.Server
-	redis   *qt.Redis // nil for the embedded store
-	courier *courier
-	env     []string
+	t     testing.TB
+	ctx   context.Context // bounds every wait
+	gh    *sandbox.Server
+	redis *qt.Redis // nil for the embedded store
+	relay *relay
+	env   []string
 
-	mu       sync.Mutex
-	replicas []*process
-	lives    []*process // the dead too
-	repos    []*repo
+	mu        sync.Mutex
+	replicas  []*process
+	processes []*process // the dead too
+	repos     []*repo
 }
 
 func newWorld(t testing.TB, kind store) *world {
@@ -59,13 +59,13 @@ func newWorld(t testing.TB, kind store) *world {
 		conform.Check(test, w.gh)
 	}
 
-	patience := 5 * time.Minute
+	timeout := 5 * time.Minute
 	if *full {
-		patience = 25 * time.Minute
+		timeout = 25 * time.Minute
 	}
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	ctx, cancel := context.WithTimeout(t.Context(), timeout)
 	t.Cleanup(cancel)
-	w.ctx, w.courier = ctx, newCourier(w)
+	w.ctx, w.relay = ctx, newRelay(w)
 
 	app := w.gh.App()
 	w.env = append(w.env,
@@ -81,7 +81,7 @@ func (w *world) start() *process {
 	p := serve(w.t, w.env)
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.replicas, w.lives = append(w.replicas, p), append(w.lives, p)
+	w.replicas, w.processes = append(w.replicas, p), append(w.processes, p)
 	return p
 }
 
@@ -101,14 +101,15 @@ func (w *world) crash(p *process) *process {
 	return successor
 }
 
-// replica counts round the replicas.
+// replica returns the replicas in rotation.
 func (w *world) replica(turn int) *process {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	return w.replicas[turn%len(w.replicas)]
 }
 
-// await reports false if the test ran out of time first. Any goroutine may call it.
+// await waits for a condition, and reports false if the test ran out of time first.
+// Any goroutine may call it.
 func (w *world) await(condition func() bool) bool {
 	for !condition() {
 		select {
@@ -127,24 +128,24 @@ func (w *world) mustAwait(what string, condition func() bool) {
 	}
 }
 
-// settle waits until every webhook is acknowledged and every job has ended.
-func (w *world) settle() {
+// waitIdle waits until every webhook is acknowledged and every job has ended.
+func (w *world) waitIdle() {
 	w.t.Helper()
 	var webhooks, jobs int
-	settled := w.await(func() bool {
+	idle := w.await(func() bool {
 		sent := len(w.gh.Deliveries())
-		webhooks, jobs = int(w.courier.underWay.Load()), w.replica(0).gauge("specbot_backlog_jobs")
+		webhooks, jobs = int(w.relay.underWay.Load()), w.replica(0).gauge("specbot_backlog_jobs")
 		return webhooks == 0 && jobs == 0 && w.gh.WaitDelivered(w.ctx) == nil && len(w.gh.Deliveries()) == sent
 	})
-	if !settled {
+	if !idle {
 		w.t.Fatalf("gave up waiting, with %d webhooks unanswered and %d jobs in the backlog", webhooks, jobs)
 	}
 }
 
-// wantExactlyOnce settles, and audits every repository.
+// wantExactlyOnce waits until the bot is idle, and audits every repository.
 func (w *world) wantExactlyOnce() {
 	w.t.Helper()
-	w.settle()
+	w.waitIdle()
 	if gaveUp := w.replica(0).gauge("specbot_failed_jobs"); gaveUp != 0 {
 		w.t.Errorf("%d jobs gave up", gaveUp)
 	}
@@ -187,7 +188,7 @@ type command struct {
 	comment int64
 }
 
-// newFeature gives every issue one title, so that only numbers tell their branches apart.
+// newFeature opens an issue. All have one title, so that only numbers tell their branches apart.
 func (r *repo) newFeature() *feature {
 	f := &feature{repo: r, issue: r.maintainer.OpenIssue("Let members renew a loan",
 		`As a member, I want to renew a loan online so that I do not have to visit the library.
@@ -199,16 +200,16 @@ func (r *repo) newFeature() *feature {
 	return f
 }
 
-// write posts a command, whose webhook the courier keeps until it is told to send it.
+// write posts a command, whose webhook the relay keeps until it is told to send it.
 func (f *feature) write(thread int, name string) command {
 	return command{name, thread, f.repo.maintainer.Comment(thread, "/"+name)}
 }
 
 // deliver returns once the bot has acknowledged the command.
 func (f *feature) deliver(c command) {
-	f.repo.w.courier.deliver(c.comment)
+	f.repo.w.relay.deliver(c.comment)
 	f.commands = append(f.commands, c)
 }
 
-// give writes a command on the issue and delivers it.
-func (f *feature) give(name string) { f.deliver(f.write(f.issue, name)) }
+// sendCommand writes a command on the issue and delivers it.
+func (f *feature) sendCommand(name string) { f.deliver(f.write(f.issue, name)) }

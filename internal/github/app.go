@@ -29,7 +29,7 @@ type Config struct {
 	Pacer Pacer
 	// LateWrite is how long to look for a comment or an issue whose request failed. Zero is 10 s.
 	LateWrite time.Duration
-	// Observe, if set, hears of every request sent. It is called concurrently.
+	// Observe, if set, is told of every request sent. It is called concurrently.
 	Observe func(Observation)
 }
 
@@ -45,7 +45,7 @@ type App struct {
 	installations *simplelru.LRU[int64, *client]
 }
 
-// NewApp checks the configuration. It makes no request.
+// NewApp checks the configuration and returns the App. It makes no request.
 func NewApp(config Config) (*App, error) {
 	if config.AppID <= 0 || config.PrivateKey == nil {
 		return nil, errors.New("a GitHub App needs its id and its private key; both are on the App's settings page")

@@ -42,7 +42,7 @@ func (r *Repo) fetchBlob(ctx context.Context, sha string) (string, error) {
 	}
 	content, err := base64.StdEncoding.DecodeString(blob.GetContent())
 	if err != nil || blob.GetEncoding() != "base64" {
-		return "", fmt.Errorf("%s: GitHub's answer is not in base64", req.doing)
+		return "", fmt.Errorf("%s: GitHub's answer is not in base64", req.activity)
 	}
 	return string(content), nil
 }

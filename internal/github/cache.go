@@ -73,7 +73,8 @@ func (c *cache[V]) add(key cacheKey, value V, size int) {
 	defer c.mu.Unlock()
 	c.items.Remove(key)
 	c.items.Add(key, sized[V]{value, size})
-	for c.used += size; c.used > c.limit; {
+	c.used += size
+	for c.used > c.limit {
 		c.items.RemoveOldest()
 	}
 }

@@ -107,8 +107,8 @@ func (r *Repo) updateCheckRun(ctx context.Context, id int64, bodies []checkRunBo
 	return nil
 }
 
-// sendCheckRun does without annotations that GitHub refuses, as it is reported to do for some
-// characters. They quote people's text, and a required check with no verdict would block the merge.
+// sendCheckRun sends a run, and again without its annotations if GitHub refuses them, as it is reported
+// to do for some characters. They quote people's text, and a required check with no conclusion blocks the merge.
 func (r *Repo) sendCheckRun(ctx context.Context, req request, body checkRunBody, out any) error {
 	req.body = body
 	err := r.client.do(ctx, req, out)
@@ -119,7 +119,7 @@ func (r *Repo) sendCheckRun(ctx context.Context, req request, body checkRunBody,
 	return r.sendCheckRun(ctx, req, body, out)
 }
 
-// checkRunBody stands in for go-github's options, which cannot send the empty list that removes buttons.
+// checkRunBody is the body of a request. go-github's options cannot send the empty list that removes buttons.
 type checkRunBody struct {
 	Name       string              `json:"name,omitempty"`
 	HeadSHA    string              `json:"head_sha,omitempty"`

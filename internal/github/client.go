@@ -17,10 +17,10 @@ import (
 )
 
 const (
-	// workTime is how long GitHub works on a request before it cuts it off.
-	workTime = 10 * time.Second
+	// serverTimeout is how long GitHub works on a request before it cuts it off.
+	serverTimeout = 10 * time.Second
 	// requestTimeout leaves room to download after that.
-	requestTimeout = workTime + 5*time.Second
+	requestTimeout = serverTimeout + 5*time.Second
 	maxAttempts    = 3
 	firstBackoff   = 100 * time.Millisecond
 	maxRedirects   = 3
@@ -36,8 +36,8 @@ type client struct {
 
 func newClient(base *url.URL, auth http.RoundTripper) *client {
 	// net/http would turn a redirected write into a GET, and auth would sign a request to any host.
-	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &client{base: base, http: &http.Client{Transport: auth, CheckRedirect: stay}, timeout: requestTimeout}
+	noRedirects := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	return &client{base: base, http: &http.Client{Transport: auth, CheckRedirect: noRedirects}, timeout: requestTimeout}
 }
 
 // do sends req and decodes the answer into out, unless that is nil.
@@ -52,7 +52,7 @@ type reply struct {
 	redirected bool
 }
 
-// send is do for callers that need the reply.
+// send is like do, but also returns the reply. It retries a request that is safe to repeat.
 func (c *client) send(ctx context.Context, req request, out any) (reply, error) {
 	renewed := false
 	for attempt := 1; ; attempt++ {
@@ -67,12 +67,12 @@ func (c *client) send(ctx context.Context, req request, out any) (reply, error) 
 			backoff := firstBackoff << (attempt - 1)
 			sleep(ctx, backoff/2+rand.N(backoff))
 		default:
-			return reply{}, fmt.Errorf("%s: %w", req.doing, err)
+			return reply{}, fmt.Errorf("%s: %w", req.activity, err)
 		}
 	}
 }
 
-// ready says why nothing may be sent now, if that is so.
+// ready returns an error if ctx has ended or a rate limit is in force.
 func (c *client) ready(ctx context.Context) error {
 	if ctx.Err() != nil {
 		return interrupted(ctx)
@@ -80,7 +80,7 @@ func (c *client) ready(ctx context.Context) error {
 	return c.limit.check()
 }
 
-// attempt follows redirects, with the same method and within the API's host.
+// attempt sends a request once and follows its redirects, with the same method and within the API's host.
 func (c *client) attempt(ctx context.Context, req request, out any) (reply, error) {
 	target := req.path
 	if len(req.query) > 0 {
@@ -116,35 +116,36 @@ func (c *client) exchange(ctx context.Context, req request, target string, out a
 	defer cancel()
 
 	resp, err := api.BareDo(timed, httpReq)
-	var minting *ghinstallation.HTTPError
+	var tokenFailure *ghinstallation.HTTPError
 	switch {
-	case errors.As(err, &minting):
-		return nil, c.mintingError(ctx, minting)
+	case errors.As(err, &tokenFailure):
+		return nil, c.tokenError(ctx, tokenFailure)
 	case resp == nil:
-		return nil, unanswered(ctx, err)
+		return nil, networkError(ctx, err)
 	}
 	defer resp.Body.Close()
-	switch _, byToken := c.http.Transport.(*tokenTransport); {
+	_, byToken := c.http.Transport.(*tokenTransport)
+	switch {
 	case byToken && resp.StatusCode == http.StatusUnauthorized:
 		// GitHub gave this token out, so it has ended early or is not known everywhere yet.
-		return nil, &unavailable{cause: answered(resp.StatusCode, readMessage(resp.Response)), noEffect: true}
+		return nil, &unavailable{cause: statusError(resp.StatusCode, readMessage(resp.Response)), noEffect: true}
 	case resp.StatusCode >= http.StatusMultipleChoices:
-		return nil, c.refusal(resp.Response)
+		return nil, c.responseError(resp.Response)
 	}
 	if req.method != http.MethodGet {
-		c.limit.relax()
+		c.limit.resetBackoff()
 	}
 	if out != nil {
 		if err := decode(resp.Body, out); err != nil {
-			return nil, unanswered(ctx, err)
+			return nil, networkError(ctx, err)
 		}
 	}
 	_, _ = io.Copy(io.Discard, resp.Body) // so that the connection is used again
 	return resp.Header, nil
 }
 
-// decode stands in for go-github's own, which would take an empty body for an empty list: the caller
-// would then create duplicates.
+// decode reads a JSON body. go-github's own decoding would take an empty body for an empty list,
+// and the caller would then create duplicates.
 func decode(body io.Reader, out any) error {
 	err := json.NewDecoder(body).Decode(out)
 	// go-github takes a repository's custom properties for strings, but one may be a list. Nothing
@@ -155,21 +156,21 @@ func decode(body io.Reader, out any) error {
 	return err
 }
 
-// mintingError explains a failure to get a token. The request that needed it was never sent.
-func (c *client) mintingError(ctx context.Context, failure *ghinstallation.HTTPError) error {
+// tokenError explains a failure to get a token. The request that needed it was never sent.
+func (c *client) tokenError(ctx context.Context, failure *ghinstallation.HTTPError) error {
 	var err error
 	if failure.Response == nil {
-		err = unanswered(ctx, failure.RootCause)
+		err = networkError(ctx, failure.RootCause)
 	} else {
 		defer failure.Response.Body.Close()
-		err = c.refusal(failure.Response)
+		err = c.responseError(failure.Response)
 	}
 	var failed *unavailable
 	switch {
 	case errors.As(err, &failed):
 		failed.noEffect = true
 	case hasStatus(err, http.StatusForbidden, http.StatusNotFound):
-		err = meaning(err, ErrInstallationGone)
+		err = withCause(err, ErrInstallationGone)
 	case errors.As(err, new(*redirect)):
 		err = &Rejected{Status: failure.Response.StatusCode, Message: "the API has moved; configure its new address"}
 	}

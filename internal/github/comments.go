@@ -35,7 +35,7 @@ func (r *Repo) CreateComment(ctx context.Context, n int, body string) (Comment, 
 	var created gh.IssueComment
 	req := post(fmt.Sprintf("commenting on #%d", n), r.path("issues/%d/comments", n), gh.IssueComment{Body: &body})
 	err := r.create(ctx, req, &created, func(ctx context.Context, self string) bool {
-		listed, _ := r.Comments(ctx, n) // a failed look shows nothing
+		listed, _ := r.Comments(ctx, n) // an error counts as not found
 		return slices.ContainsFunc(listed, func(c Comment) bool { return c.Author == self && sameText(c.Body, body) })
 	})
 	return toComment(&created), err

@@ -115,7 +115,7 @@ type File struct {
 // CreateCommit makes a commit that no branch points at yet. It names no author, so that GitHub
 // signs it as the App.
 func (r *Repo) CreateCommit(ctx context.Context, c NewCommit) (Commit, error) {
-	const doing = "creating a commit"
+	const activity = "creating a commit"
 	if c.BaseTree == "" {
 		parent, err := r.GitCommit(ctx, c.Parent)
 		if err != nil {
@@ -124,10 +124,10 @@ func (r *Repo) CreateCommit(ctx context.Context, c NewCommit) (Commit, error) {
 		c.BaseTree = parent.Tree
 	}
 	if c.BaseTree == "" { // without one, the commit would delete every other file
-		return Commit{}, fmt.Errorf("%s: GitHub named no tree for the parent %s", doing, c.Parent)
+		return Commit{}, fmt.Errorf("%s: GitHub named no tree for the parent %s", activity, c.Parent)
 	}
 	if err := r.pace(ctx); err != nil {
-		return Commit{}, fmt.Errorf("%s: %w", doing, err)
+		return Commit{}, fmt.Errorf("%s: %w", activity, err)
 	}
 	tree, err := r.createTree(ctx, c.BaseTree, c.Files)
 	if err != nil {
@@ -138,7 +138,7 @@ func (r *Repo) CreateCommit(ctx context.Context, c NewCommit) (Commit, error) {
 		Tree    string   `json:"tree"`
 		Parents []string `json:"parents"`
 	}{c.Message, tree, []string{c.Parent}}
-	return one(ctx, r.client, post(doing, r.path("git/commits"), body).idempotent(), r.gitCommit)
+	return one(ctx, r.client, post(activity, r.path("git/commits"), body).idempotent(), r.gitCommit)
 }
 
 func (r *Repo) createTree(ctx context.Context, base string, files []File) (string, error) {

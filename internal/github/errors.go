@@ -33,18 +33,18 @@ var (
 type Rejected struct {
 	Status  int
 	Message string // GitHub's own words
-	means   error  // a sentinel or a *PermissionError, where the cause is known
+	cause   error  // a sentinel or a *PermissionError, where the cause is known
 }
 
 func (e *Rejected) Error() string {
-	answer := answered(e.Status, e.Message).Error()
-	if e.means != nil {
-		return fmt.Sprintf("%v (%s)", e.means, answer)
+	answer := statusError(e.Status, e.Message).Error()
+	if e.cause != nil {
+		return fmt.Sprintf("%v (%s)", e.cause, answer)
 	}
 	return answer
 }
 
-func (e *Rejected) Unwrap() error { return e.means }
+func (e *Rejected) Unwrap() error { return e.cause }
 
 // PermissionError means that the installation has not been granted what a request needs.
 type PermissionError struct {
@@ -78,9 +78,9 @@ func interrupted(ctx context.Context) error {
 	return &unavailable{cause: ctx.Err()}
 }
 
-// unanswered keeps only the words of a network error. Its URL may hold a secret, and its chain may
-// match fs.ErrNotExist or pass our own time-out off as the caller's.
-func unanswered(ctx context.Context, err error) error {
+// networkError wraps a failure to get an answer, and keeps only its text. Its URL may hold a secret,
+// and its chain may match fs.ErrNotExist or make our own time-out look like the caller's.
+func networkError(ctx context.Context, err error) error {
 	if ctx.Err() != nil {
 		return interrupted(ctx)
 	}
@@ -106,23 +106,23 @@ type redirect struct {
 
 func (*redirect) Error() string { return "redirected" }
 
-// refusal turns an answer that is not a success into an error.
-func (c *client) refusal(resp *http.Response) error {
+// responseError turns an answer that is not a success into an error.
+func (c *client) responseError(resp *http.Response) error {
 	status, message := resp.StatusCode, readMessage(resp)
-	if limited(resp, message) {
+	if isRateLimited(resp, message) {
 		return c.limit.close(resp.Header)
 	}
 	// GitHub answers 422 when it is too busy to work out a diff.
-	if status >= http.StatusInternalServerError || status == http.StatusRequestTimeout || mentions(message, "temporarily unavailable") {
-		return &unavailable{cause: answered(status, message)}
+	if status >= http.StatusInternalServerError || status == http.StatusRequestTimeout || containsAny(message, "temporarily unavailable") {
+		return &unavailable{cause: statusError(status, message)}
 	}
 	if to, err := resp.Location(); err == nil && status < http.StatusBadRequest && status != http.StatusSeeOther {
 		return &redirect{status: status, to: to}
 	}
-	return &Rejected{Status: status, Message: message, means: diagnose(resp, message)}
+	return &Rejected{Status: status, Message: message, cause: knownCause(resp, message)}
 }
 
-func answered(status int, message string) error {
+func statusError(status int, message string) error {
 	return fmt.Errorf("GitHub answered %d: %s", status, message)
 }
 
@@ -147,42 +147,42 @@ func readMessage(resp *http.Response) string {
 	return strs.Clip(strings.Join(strings.Fields(strings.Join(parts, "; ")), " "), maxMessage)
 }
 
-// diagnose names the cause of a refusal, or returns nil. GitHub does not document its wording, so
+// knownCause names the cause of a refusal, or returns nil. GitHub does not document its wording, so
 // callers that must tell causes apart look at the repository when this finds nothing.
-func diagnose(resp *http.Response, message string) error {
+func knownCause(resp *http.Response, message string) error {
 	switch resp.StatusCode {
 	case http.StatusNotFound:
 		return ErrNotFound
 	case http.StatusGone:
-		if mentions(message, "disabled") {
+		if containsAny(message, "disabled") {
 			return ErrIssuesDisabled
 		}
 		return ErrNotFound
 	case http.StatusConflict:
-		if resp.Request.Method == http.MethodGet || mentions(message, "is empty") {
+		if resp.Request.Method == http.MethodGet || containsAny(message, "is empty") {
 			return ErrEmptyRepo
 		}
 	}
 	forbidden := resp.StatusCode == http.StatusForbidden
 	switch {
-	case mentions(message, "already exists"):
+	case containsAny(message, "already exists"):
 		return ErrExists
-	case mentions(message, "protected branch", "protected ref", "rule violation"):
+	case containsAny(message, "protected branch", "protected ref", "rule violation"):
 		return ErrProtected
-	case mentions(message, "fast forward", "fast-forward"):
+	case containsAny(message, "fast forward", "fast-forward"):
 		return ErrNotFastForward
-	case forbidden && mentions(message, "archived"):
+	case forbidden && containsAny(message, "archived"):
 		return ErrArchived
-	case forbidden && mentions(message, "suspended"):
+	case forbidden && containsAny(message, "suspended"):
 		return ErrInstallationGone
-	case forbidden && mentions(message, "not accessible"):
+	case forbidden && containsAny(message, "not accessible"):
 		// This header comes with any answer, so alone it would prove nothing.
 		return &PermissionError{Needs: resp.Header.Get("X-Accepted-GitHub-Permissions")}
 	}
 	return nil
 }
 
-func mentions(message string, phrases ...string) bool {
+func containsAny(message string, phrases ...string) bool {
 	message = strings.ToLower(message)
 	return slices.ContainsFunc(phrases, func(phrase string) bool { return strings.Contains(message, phrase) })
 }
@@ -192,19 +192,19 @@ func hasStatus(err error, statuses ...int) bool {
 	return errors.As(err, &rejected) && slices.Contains(statuses, rejected.Status)
 }
 
-// unexplained reports whether err is a conflict or a failed validation whose wording is not known.
-func unexplained(err error) bool {
+// hasUnknownCause reports whether err is a conflict or a failed validation whose wording is not known.
+func hasUnknownCause(err error) bool {
 	var rejected *Rejected
-	return errors.As(err, &rejected) && rejected.means == nil &&
+	return errors.As(err, &rejected) && rejected.cause == nil &&
 		hasStatus(err, http.StatusConflict, http.StatusUnprocessableEntity)
 }
 
-// meaning restates the refusal in err with the cause that the caller has found for it.
-func meaning(err, means error) error {
+// withCause returns the [*Rejected] in err with the cause that the caller has found for it.
+func withCause(err, cause error) error {
 	var rejected *Rejected
 	if !errors.As(err, &rejected) {
 		return err
 	}
 	activity := strings.TrimSuffix(err.Error(), rejected.Error())
-	return fmt.Errorf("%s%w", activity, &Rejected{Status: rejected.Status, Message: rejected.Message, means: means})
+	return fmt.Errorf("%s%w", activity, &Rejected{Status: rejected.Status, Message: rejected.Message, cause: cause})
 }

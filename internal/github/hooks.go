@@ -39,16 +39,15 @@ type Delivery struct {
 func (a *App) Deliveries(ctx context.Context, since time.Time) ([]Delivery, error) {
 	var all []Delivery
 	err := pages(ctx, a.self, get("listing webhook deliveries", "app/hook/deliveries"), func(page []*gh.HookDelivery) bool {
-		more := true
 		for _, d := range page {
-			if more = !d.GetDeliveredAt().Before(since); more {
+			if !d.GetDeliveredAt().Before(since) {
 				all = append(all, Delivery{
 					ID: d.GetID(), GUID: d.GetGUID(), Event: d.GetEvent(), Action: d.GetAction(),
 					StatusCode: d.GetStatusCode(), At: d.GetDeliveredAt().Time,
 				})
 			}
 		}
-		return more
+		return len(page) == 0 || !page[len(page)-1].GetDeliveredAt().Before(since)
 	})
 	if err != nil {
 		return nil, err

@@ -57,8 +57,8 @@ func (r *Repo) Issue(ctx context.Context, n int) (Issue, error) {
 			return Issue{}, err
 		}
 		if !strings.HasSuffix(issue.GetRepositoryURL(), "/"+here.FullName) {
-			gone := &Rejected{Status: http.StatusGone, Message: "the issue is now in another repository", means: ErrNotFound}
-			return Issue{}, fmt.Errorf("%s: %w", req.doing, gone)
+			gone := &Rejected{Status: http.StatusGone, Message: "the issue is now in another repository", cause: ErrNotFound}
+			return Issue{}, fmt.Errorf("%s: %w", req.activity, gone)
 		}
 	}
 	return toIssue(&issue), nil
@@ -102,11 +102,11 @@ func (r *Repo) CreateIssue(ctx context.Context, issue NewIssue) (Issue, error) {
 	body := gh.IssueRequest{Title: new(strs.Clip(issue.Title, maxTitle)), Body: &issue.Body}
 	var created gh.Issue
 	err := r.create(ctx, post("opening an issue", r.path("issues"), body), &created, func(ctx context.Context, self string) bool {
-		listed, _, _ := r.RecentIssuesBy(ctx, self, pageSize) // a failed look shows nothing
+		listed, _, _ := r.RecentIssuesBy(ctx, self, pageSize) // an error counts as not found
 		return slices.ContainsFunc(listed, func(i Issue) bool { return sameText(i.Body, issue.Body) })
 	})
 	if hasStatus(err, http.StatusGone) {
-		err = meaning(err, ErrIssuesDisabled)
+		err = withCause(err, ErrIssuesDisabled)
 	}
 	return toIssue(&created), err
 }
@@ -154,7 +154,7 @@ func (r *Repo) RemoveLabel(ctx context.Context, n int, name string) error {
 		return nil
 	}
 	req := remove(fmt.Sprintf("removing a label from #%d", n), r.path("issues/%d/labels/%s", n, segment(name)), nil)
-	return unlessAbsent(r.write(ctx, req.idempotent(), nil))
+	return ignoreNotFound(r.write(ctx, req.idempotent(), nil))
 }
 
 // LabelEvent is a label being put on or taken off.
@@ -184,14 +184,14 @@ type subIssueLink struct {
 
 // AddSubIssue puts an issue under a parent. GitHub rejects one that has a parent already.
 func (r *Repo) AddSubIssue(ctx context.Context, parent int, childID int64) error {
-	doing := fmt.Sprintf("adding a sub-issue to #%d", parent)
-	return r.write(ctx, post(doing, r.path("issues/%d/sub_issues", parent), subIssueLink{childID}), nil)
+	activity := fmt.Sprintf("adding a sub-issue to #%d", parent)
+	return r.write(ctx, post(activity, r.path("issues/%d/sub_issues", parent), subIssueLink{childID}), nil)
 }
 
 // RemoveSubIssue takes an issue from under its parent.
 func (r *Repo) RemoveSubIssue(ctx context.Context, parent int, childID int64) error {
-	doing := fmt.Sprintf("removing a sub-issue from #%d", parent)
-	return r.write(ctx, remove(doing, r.path("issues/%d/sub_issue", parent), subIssueLink{childID}), nil)
+	activity := fmt.Sprintf("removing a sub-issue from #%d", parent)
+	return r.write(ctx, remove(activity, r.path("issues/%d/sub_issue", parent), subIssueLink{childID}), nil)
 }
 
 // BlockedBy lists the issues that an issue waits for.
@@ -209,6 +209,6 @@ func (r *Repo) AddBlockedBy(ctx context.Context, n int, blockerID int64) error {
 
 // RemoveBlockedBy stops an issue waiting for another.
 func (r *Repo) RemoveBlockedBy(ctx context.Context, n int, blockerID int64) error {
-	doing := fmt.Sprintf("removing a blocker from #%d", n)
-	return r.write(ctx, remove(doing, r.path("issues/%d/dependencies/blocked_by/%d", n, blockerID), nil), nil)
+	activity := fmt.Sprintf("removing a blocker from #%d", n)
+	return r.write(ctx, remove(activity, r.path("issues/%d/dependencies/blocked_by/%d", n, blockerID), nil), nil)
 }

@@ -65,18 +65,18 @@ func (r *Repo) pace(ctx context.Context) error {
 	}
 }
 
-// limited reports whether an answer tells the client to stay away for a while.
-func limited(resp *http.Response, message string) bool {
+// isRateLimited reports whether an answer tells the client to stay away for a while.
+func isRateLimited(resp *http.Response, message string) bool {
 	told := resp.Header.Get(headerRetryAfter) != ""
 	switch resp.StatusCode {
 	case http.StatusTooManyRequests:
 		return true
 	case http.StatusForbidden:
-		return told || resp.Header.Get(headerRemaining) == "0" || mentions(message, "rate limit", "abuse detection")
+		return told || resp.Header.Get(headerRemaining) == "0" || containsAny(message, "rate limit", "abuse detection")
 	case http.StatusServiceUnavailable:
 		return told
 	case http.StatusUnprocessableEntity:
-		return mentions(message, "submitted too quickly")
+		return containsAny(message, "submitted too quickly")
 	}
 	return false
 }
@@ -85,7 +85,7 @@ func limited(resp *http.Response, message string) bool {
 type limitGate struct {
 	mu      sync.Mutex
 	until   time.Time
-	guessed time.Duration // the last wait chosen without GitHub's advice
+	backoff time.Duration // the last wait chosen without GitHub's advice
 }
 
 func (g *limitGate) check() error {
@@ -108,8 +108,8 @@ func (g *limitGate) close(header http.Header) error {
 		if now.Before(g.until) { // sent before the gate closed: the same limit, not a new one
 			return &LimitError{Until: g.until}
 		}
-		g.guessed = min(max(2*g.guessed, time.Minute), maxLimit)
-		wait = g.guessed
+		g.backoff = min(max(2*g.backoff, time.Minute), maxLimit)
+		wait = g.backoff
 	}
 	if until := now.Add(min(max(wait, time.Second), maxLimit)); until.After(g.until) {
 		g.until = until
@@ -117,11 +117,11 @@ func (g *limitGate) close(header http.Header) error {
 	return &LimitError{Until: g.until}
 }
 
-// relax ends the doubling. Only a write proves that a limit is over, as reads pass one on content.
-func (g *limitGate) relax() {
+// resetBackoff ends the doubling. It follows only a write, since a limit on creating content lets reads pass.
+func (g *limitGate) resetBackoff() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.guessed = 0
+	g.backoff = 0
 }
 
 func advisedWait(header http.Header, now time.Time) (time.Duration, bool) {

@@ -28,7 +28,7 @@ type listing struct {
 }
 
 // commitListing lists a commit's tree. GitHub takes the commit's id for the tree's, which saves
-// looking that up; but this is not documented, so a refusal leads to the long way.
+// looking that up; but this is not documented, so a refusal falls back on reading the commit.
 func (r *Repo) commitListing(ctx context.Context, sha string) (*listing, error) {
 	if cached, ok := r.app.objects.listings.get(r.key(sha)); ok {
 		return cached, nil
@@ -66,7 +66,7 @@ func (r *Repo) listing(ctx context.Context, sha string) (*listing, error) {
 			return nil, err
 		}
 		if tree.GetTruncated() {
-			return nil, fmt.Errorf("%s: one folder holds more entries than GitHub will list", req.doing)
+			return nil, fmt.Errorf("%s: one folder holds more entries than GitHub will list", req.activity)
 		}
 	}
 	built, size := newListing(tree.Entries, shallow)
@@ -76,7 +76,7 @@ func (r *Repo) listing(ctx context.Context, sha string) (*listing, error) {
 	return built, nil
 }
 
-// newListing also returns about how many bytes the listing takes.
+// newListing builds a listing, and returns about how many bytes it takes.
 func newListing(entries []*gh.TreeEntry, shallow bool) (*listing, int) {
 	const perEntry = 128
 	l, size := &listing{dirs: map[string][]*entry{}, shallow: shallow}, 0

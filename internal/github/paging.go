@@ -28,7 +28,7 @@ func pages[P any](ctx context.Context, c *client, req request, visit func(P) boo
 	return follow(ctx, c, req.with(query), visit)
 }
 
-// follow is pages without asking for a page size.
+// follow is like pages, but asks for no page size.
 func follow[P any](ctx context.Context, c *client, req request, visit func(P) bool) error {
 	first := req.query
 	for range maxPages {
@@ -39,7 +39,7 @@ func follow[P any](ctx context.Context, c *client, req request, visit func(P) bo
 		}
 		next, err := nextQuery(answer.header)
 		if err != nil {
-			return fmt.Errorf("%s: GitHub's link to the next page cannot be read", req.doing)
+			return fmt.Errorf("%s: GitHub's link to the next page cannot be read", req.activity)
 		}
 		if !visit(page) || next == nil {
 			return nil
@@ -48,7 +48,7 @@ func follow[P any](ctx context.Context, c *client, req request, visit func(P) bo
 		maps.Copy(req.query, first)
 		maps.Copy(req.query, next)
 	}
-	return fmt.Errorf("%s: the list goes on past %d pages", req.doing, maxPages)
+	return fmt.Errorf("%s: the list goes on past %d pages", req.activity, maxPages)
 }
 
 // nextQuery returns the query of the next page's link, or nil. The link's host and path are not

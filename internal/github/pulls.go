@@ -96,12 +96,13 @@ func (r *Repo) CreatePull(ctx context.Context, p NewPull) (Pull, error) {
 	if err == nil {
 		return toPull(&created), nil
 	}
-	if unexplained(err) {
-		switch others, cause := r.PullsFrom(ctx, p.Head); {
+	if hasUnknownCause(err) {
+		others, cause := r.PullsFrom(ctx, p.Head)
+		switch {
 		case Transient(cause):
 			err = cause
 		case slices.ContainsFunc(others, func(other Pull) bool { return other.Open && other.BaseRef == p.Base }):
-			err = meaning(err, ErrExists)
+			err = withCause(err, ErrExists)
 		}
 	}
 	return Pull{}, err

@@ -26,11 +26,12 @@ func (r *Repo) Branch(ctx context.Context, name string) (Branch, error) {
 	})
 	if errors.Is(err, ErrNotFound) {
 		// Only the Git Data API tells an empty repository from a missing branch.
-		switch sha, cause := r.RefSHA(ctx, name); {
+		sha, cause := r.RefSHA(ctx, name)
+		switch {
 		case cause == nil:
 			return Branch{Name: name, SHA: sha}, nil // too new to be listed as a branch
 		case errors.Is(cause, ErrEmptyRepo):
-			err = meaning(err, fmt.Errorf("%w: %w", ErrNotFound, ErrEmptyRepo))
+			err = withCause(err, fmt.Errorf("%w: %w", ErrNotFound, ErrEmptyRepo))
 		case Transient(cause):
 			err = cause
 		}
@@ -40,10 +41,10 @@ func (r *Repo) Branch(ctx context.Context, name string) (Branch, error) {
 
 // RefSHA reads the commit that a branch points at.
 func (r *Repo) RefSHA(ctx context.Context, branch string) (string, error) {
-	return r.target(ctx, "heads/"+branch)
+	return r.refTarget(ctx, "heads/"+branch)
 }
 
-func (r *Repo) target(ctx context.Context, ref string) (string, error) {
+func (r *Repo) refTarget(ctx context.Context, ref string) (string, error) {
 	req := get("reading refs/"+ref, r.path("git/ref/%s", segments(ref)))
 	return one(ctx, r.client, req, func(found *gh.Reference) string { return found.GetObject().GetSHA() })
 }
@@ -57,7 +58,7 @@ func (r *Repo) BranchNames(ctx context.Context) ([]string, error) {
 // RefNames lists the refs that start with a prefix such as "tags/". Neither has the leading "refs/".
 func (r *Repo) RefNames(ctx context.Context, prefix string) ([]string, error) {
 	refs, err := r.matchingRefs(ctx, prefix)
-	return refs, unlessAbsent(err)
+	return refs, ignoreNotFound(err)
 }
 
 func (r *Repo) matchingRefs(ctx context.Context, prefix string) ([]string, error) {
@@ -90,12 +91,13 @@ func (r *Repo) CreateRef(ctx context.Context, ref, sha string) error {
 		SHA string `json:"sha"`
 	}{"refs/" + ref, sha}
 	err := r.client.do(ctx, post("creating "+body.Ref, r.path("git/refs"), body), nil)
-	if !unexplained(err) {
+	if !hasUnknownCause(err) {
 		return err
 	}
-	switch _, cause := r.target(ctx, ref); {
+	_, cause := r.refTarget(ctx, ref)
+	switch {
 	case cause == nil:
-		return meaning(err, ErrExists)
+		return withCause(err, ErrExists)
 	case Transient(cause), errors.Is(cause, ErrEmptyRepo):
 		return cause
 	}
@@ -110,7 +112,7 @@ func (r *Repo) FastForward(ctx context.Context, branch, sha string) error {
 		Force bool   `json:"force"`
 	}{SHA: sha}
 	err := r.client.do(ctx, patch("pushing to "+branch, r.path("git/refs/heads/%s", segments(branch)), body), nil)
-	if !unexplained(err) {
+	if !hasUnknownCause(err) {
 		return err
 	}
 	head, cause := r.RefSHA(ctx, branch)
@@ -122,21 +124,21 @@ func (r *Repo) FastForward(ctx context.Context, branch, sha string) error {
 	case cause != nil:
 		return cause
 	case !slices.Contains(commit.Parents, head) || hasStatus(err, http.StatusConflict):
-		return meaning(err, ErrNotFastForward)
-	case mentions(err.Error(), "cannot be updated", "object does not exist"):
+		return withCause(err, ErrNotFastForward)
+	case containsAny(err.Error(), "cannot be updated", "object does not exist"):
 		// GitHub says these now and then of a commit that it has only just made.
 		return &unavailable{cause: errors.New(err.Error())}
 	}
-	return meaning(err, ErrProtected) // it is a true fast-forward, so a rule forbids it
+	return withCause(err, ErrProtected) // it is a true fast-forward, so a rule forbids it
 }
 
 // DeleteBranch deletes a branch, if it is there.
 func (r *Repo) DeleteBranch(ctx context.Context, name string) error {
 	err := r.client.do(ctx, remove("deleting the branch "+name, r.path("git/refs/heads/%s", segments(name)), nil).idempotent(), nil)
-	if unexplained(err) { // which is how GitHub answers for one that is gone
+	if hasUnknownCause(err) { // which is how GitHub answers for one that is gone
 		if _, cause := r.RefSHA(ctx, name); cause != nil {
 			err = cause
 		}
 	}
-	return unlessAbsent(err)
+	return ignoreNotFound(err)
 }

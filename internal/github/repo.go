@@ -19,8 +19,8 @@ type Repo struct {
 	bulk         bool
 }
 
-// Repo makes no request. Tokens, rate limits and cached objects belong to the App, so a Repo is
-// cheap and need not be kept.
+// Repo returns a repository, with no request. Tokens, rate limits and cached objects belong to the
+// App, so a Repo is cheap and need not be kept.
 func (a *App) Repo(installation int64, owner, name string) *Repo {
 	return &Repo{app: a, client: a.installation(installation), installation: installation, owner: owner, name: name}
 }
@@ -66,7 +66,7 @@ func (r *Repo) CanWrite(ctx context.Context, login string) (bool, error) {
 	}
 	req := get("reading the permission of "+login, r.path("collaborators/%s/permission", segment(login)))
 	level, err := one(ctx, r.client, req, (*gh.RepositoryPermissionLevel).GetPermission)
-	return level == "admin" || level == "maintain" || level == "write", unlessAbsent(err)
+	return level == "admin" || level == "maintain" || level == "write", ignoreNotFound(err)
 }
 
 // TeamMembers lists the logins in a team and its child teams. It needs the members permission.
@@ -84,7 +84,7 @@ func (r *Repo) Dispatch(ctx context.Context, eventType string, payload json.RawM
 	return r.client.do(ctx, post("sending the "+eventType+" event", r.path("dispatches"), body), nil)
 }
 
-func unlessAbsent(err error) error {
+func ignoreNotFound(err error) error {
 	if errors.Is(err, ErrNotFound) {
 		return nil
 	}

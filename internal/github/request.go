@@ -8,7 +8,7 @@ import (
 
 // request is one call of the REST API.
 type request struct {
-	doing      string // the activity, for errors
+	activity   string // for errors, such as "reading the repository"
 	method     string
 	path       string // escaped, and relative to the API's address
 	query      url.Values
@@ -16,20 +16,20 @@ type request struct {
 	repeatable bool // sending it twice leaves GitHub as sending it once would
 }
 
-func get(doing, path string) request {
-	return request{doing: doing, method: http.MethodGet, path: path, repeatable: true}
+func get(activity, path string) request {
+	return request{activity: activity, method: http.MethodGet, path: path, repeatable: true}
 }
 
-func post(doing, path string, body any) request {
-	return request{doing: doing, method: http.MethodPost, path: path, body: body}
+func post(activity, path string, body any) request {
+	return request{activity: activity, method: http.MethodPost, path: path, body: body}
 }
 
-func patch(doing, path string, body any) request {
-	return request{doing: doing, method: http.MethodPatch, path: path, body: body, repeatable: true}
+func patch(activity, path string, body any) request {
+	return request{activity: activity, method: http.MethodPatch, path: path, body: body, repeatable: true}
 }
 
-func remove(doing, path string, body any) request {
-	return request{doing: doing, method: http.MethodDelete, path: path, body: body}
+func remove(activity, path string, body any) request {
+	return request{activity: activity, method: http.MethodDelete, path: path, body: body}
 }
 
 func (r request) with(query url.Values) request {

@@ -52,7 +52,7 @@ func (n network) RoundTrip(req *http.Request) (*http.Response, error) {
 	return resp, err
 }
 
-// tokenGrace is how long GitHub may refuse a new token, while word of it spreads among its servers.
+// tokenGrace is how long GitHub may refuse a new token, until all of its servers know it.
 const tokenGrace = 5 * time.Second
 
 // tokenTransport signs requests with an installation's token, and drops a token that GitHub refuses.
@@ -74,7 +74,7 @@ func (t *tokenTransport) RoundTrip(req *http.Request) (*http.Response, error) {
 	tokens := t.current()
 	resp, err := tokens.RoundTrip(req)
 	if err == nil {
-		t.judge(tokens, resp.StatusCode)
+		t.dropIfRefused(tokens, resp.StatusCode)
 	}
 	return resp, err
 }
@@ -91,8 +91,8 @@ func (t *tokenTransport) current() *ghinstallation.Transport {
 	return t.tokens
 }
 
-// judge keeps or drops a token by the answer that it got.
-func (t *tokenTransport) judge(used *ghinstallation.Transport, status int) {
+// dropIfRefused drops the token that was used if GitHub refused it, so that the next request gets a new one.
+func (t *tokenTransport) dropIfRefused(used *ghinstallation.Transport, status int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	switch now := time.Now(); {

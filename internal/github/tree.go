@@ -144,20 +144,22 @@ func (t *Tree) children(name string) ([]*entry, error) {
 }
 
 // descend returns the listing that covers the last element of name, and name relative to it.
-func (t *Tree) descend(name string) (l *listing, rest string, err error) {
-	for l = t.top; l.shallow; name = rest {
-		var first string
-		var nested bool
-		if first, rest, nested = strings.Cut(name, "/"); !nested {
+func (t *Tree) descend(name string) (*listing, string, error) {
+	l := t.top
+	for l.shallow {
+		first, rest, nested := strings.Cut(name, "/")
+		if !nested {
 			break
 		}
 		dir := l.find(first)
 		if dir == nil || !dir.IsDir() {
 			return nil, "", fs.ErrNotExist
 		}
-		if l, err = t.subtree(dir.sha); err != nil {
+		inner, err := t.subtree(dir.sha)
+		if err != nil {
 			return nil, "", err
 		}
+		l, name = inner, rest
 	}
 	return l, name, nil
 }

@@ -24,7 +24,7 @@ const (
 	answerTimeout = 10 * time.Minute
 	maxReplyBytes = 8 << 20
 	// Room for a short document.
-	fewestMaxTokens = 4000
+	minMaxTokens = 4000
 )
 
 // Config chooses a model. Nothing is read from the environment.
@@ -94,7 +94,7 @@ func (c *client) Complete(ctx context.Context, prompt Prompt) (Answer, error) {
 
 	answer, err := c.provider.complete(timed, prompt)
 	// A model's longest answer cannot be looked up, but a rejected request is free.
-	for asksTooMuch(err) && prompt.MaxTokens/2 >= fewestMaxTokens {
+	for rejectsMaxTokens(err) && prompt.MaxTokens/2 >= minMaxTokens {
 		prompt.MaxTokens /= 2
 		answer, err = c.provider.complete(timed, prompt)
 	}

@@ -85,8 +85,8 @@ var (
 	limitWords    = regexp.MustCompile(`max_(completion_|new_)?tokens|in the completion`)
 )
 
-// asksTooMuch reports a rejection that a lower limit on the answer may avoid.
-func asksTooMuch(err error) bool {
+// rejectsMaxTokens reports a rejection that a lower limit on the answer may avoid.
+func rejectsMaxTokens(err error) bool {
 	r, rejected := errors.AsType[*rejection](err)
 	return rejected && (r.status == http.StatusBadRequest || r.status == http.StatusUnprocessableEntity) && limitWords.MatchString(r.message)
 }

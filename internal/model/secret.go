@@ -9,11 +9,11 @@ const (
 	hidden = "[key hidden]"
 	// A shorter key is a stand-in such as "ollama", and a shorter piece of a
 	// key is likely to be an ordinary word.
-	telling = 8
+	minSecretLength = 8
 )
 
 func (s secret) hideInAnswer(text string) string {
-	if len(s) < telling {
+	if len(s) < minSecretLength {
 		return text
 	}
 	return strings.ReplaceAll(text, string(s), hidden)
@@ -27,16 +27,16 @@ func (s secret) hideInError(text string) string {
 	}
 	words := strings.Fields(strings.ReplaceAll(text, string(s), hidden))
 	for i, word := range words {
-		if s.showsIn(word) {
+		if s.hasPieceIn(word) {
 			words[i] = hidden
 		}
 	}
 	return strings.Join(words, " ")
 }
 
-func (s secret) showsIn(word string) bool {
-	for end := telling; end <= len(s); end++ {
-		if strings.Contains(word, string(s[end-telling:end])) {
+func (s secret) hasPieceIn(word string) bool {
+	for end := minSecretLength; end <= len(s); end++ {
+		if strings.Contains(word, string(s[end-minSecretLength:end])) {
 			return true
 		}
 	}

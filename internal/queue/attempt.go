@@ -26,8 +26,9 @@ const (
 
 const (
 	defaultFirstRetry = 250 * time.Millisecond
-	longestRetry      = 10 * time.Minute
-	// giveUpAfter failures span half a minute, and abandonAfter about a day.
+	maxRetryDelay     = 10 * time.Minute
+	// After giveUpAfter failures (half a minute) people are told. If that fails
+	// too, the item is kept until abandonAfter failures (about a day).
 	giveUpAfter  = 8
 	abandonAfter = 155
 	// An item that was running in suspectAfter crashes never again runs beside
@@ -35,7 +36,7 @@ const (
 	suspectAfter = 3
 	crashLimit   = 12
 
-	shortestWait   = 50 * time.Millisecond
+	minWait        = 50 * time.Millisecond
 	attemptTimeout = time.Hour
 	maxErrorBytes  = 2000
 )
@@ -43,8 +44,8 @@ const (
 // ErrCrashed is the cause given to GiveUp for work that keeps ending the process.
 var ErrCrashed = errors.New("the server stopped unexpectedly each time that it ran this job")
 
-// verdict is what to do with an item after a run.
-type verdict struct {
+// result is what to do with an item after a run.
+type result struct {
 	outcome Outcome
 	delay   time.Duration
 	cause   error
@@ -59,93 +60,94 @@ func (p *Pool) work(ctx context.Context, lease Lease) {
 	go func() { cancel(lease.Keep(ctx)) }()
 
 	r := newRun(lease, cancel, p.logFor(lease.Record().Item))
-	v := p.attempt(ctx, r)
-	if err := r.settle(ctx, v); err != nil {
-		v = verdict{outcome: Interrupted, cause: err}
+	res := p.attempt(ctx, r)
+	if err := r.saveResult(ctx, res); err != nil {
+		res = result{outcome: Interrupted, cause: err}
 	}
 	took := time.Since(started)
-	r.report(ctx, v, took)
+	r.logResult(ctx, res, took)
 	if p.Observe != nil {
-		p.Observe(r.Item(), v.outcome, took)
+		p.Observe(r.Item(), res.outcome, took)
 	}
 }
 
-func (p *Pool) attempt(ctx context.Context, r *run) verdict {
+// attempt counts an earlier crash, marks the item as running and calls the Handler.
+func (p *Pool) attempt(ctx context.Context, r *run) result {
 	if r.progress.Running {
 		r.progress.Crashes++
 	}
 	if r.progress.Crashes >= suspectAfter {
 		if !p.suspectRunning.CompareAndSwap(false, true) {
-			return verdict{outcome: Waited, delay: jitter(time.Second)}
+			return result{outcome: Waited, delay: jitter(time.Second)}
 		}
 		defer p.suspectRunning.Store(false)
 	}
 	if r.progress.Crashes > crashLimit+1 {
-		return verdict{outcome: GaveUp, cause: ErrCrashed} // even GiveUp crashes
+		return result{outcome: GaveUp, cause: ErrCrashed} // even GiveUp crashes
 	}
 
 	r.progress.Running = true
 	r.progress.Attempts++
 	if err := r.lease.Update(ctx, r.progress); err != nil {
 		r.progress.Attempts--
-		return verdict{Interrupted, storeRetry, err}
+		return result{Interrupted, storeRetryDelay, err}
 	}
 	if r.progress.Crashes >= crashLimit {
-		return p.judge(ctx, r, Permanent(ErrCrashed))
+		return p.classify(ctx, r, Permanent(ErrCrashed))
 	}
-	return p.judge(ctx, r, r.call(ctx, func(ctx context.Context) error { return p.Handler.Handle(ctx, r) }))
+	return p.classify(ctx, r, r.call(ctx, func(ctx context.Context) error { return p.Handler.Handle(ctx, r) }))
 }
 
-// judge decides what Handle's result means for the item.
-func (p *Pool) judge(ctx context.Context, r *run, err error) verdict {
+// classify decides what Handle's result means for the item.
+func (p *Pool) classify(ctx context.Context, r *run, err error) result {
 	var wait Wait
 	switch {
 	case err == nil:
-		return verdict{outcome: Done}
+		return result{outcome: Done}
 	case ctx.Err() != nil:
-		return verdict{outcome: Interrupted, cause: context.Cause(ctx)}
+		return result{outcome: Interrupted, cause: context.Cause(ctx)}
 	case errors.As(err, &wait) && time.Since(r.record.QueuedAt) < Retention:
 		r.progress.Attempts--
-		return verdict{Waited, max(time.Until(wait.Until), shortestWait), err}
+		return result{Waited, max(time.Until(wait.Until), minWait), err}
 	}
 	r.progress.Failures++
 	if !IsPermanent(err) && r.progress.Failures < giveUpAfter {
-		return verdict{Retried, p.backoff(r.progress.Failures), err}
+		return result{Retried, p.backoff(r.progress.Failures), err}
 	}
 	return p.giveUp(ctx, r, err)
 }
 
-// giveUp ends the item only if people could be told. Otherwise GitHub is
-// probably down, and the work itself may succeed once it is back.
-func (p *Pool) giveUp(ctx context.Context, r *run, cause error) verdict {
+// giveUp reports the failure through the Handler, and ends the item if that
+// works. Otherwise GitHub is probably down, and the work may succeed once it is back.
+func (p *Pool) giveUp(ctx context.Context, r *run, cause error) result {
 	err := r.call(ctx, func(ctx context.Context) error { return p.Handler.GiveUp(ctx, r, cause) })
 	if err == nil {
-		return verdict{outcome: GaveUp, cause: cause}
+		return result{outcome: GaveUp, cause: cause}
 	}
 	if ctx.Err() != nil {
-		return verdict{outcome: Interrupted, cause: context.Cause(ctx)}
+		return result{outcome: Interrupted, cause: context.Cause(ctx)}
 	}
 	cause = fmt.Errorf("%w; and reporting that: %w", cause, err)
 	if IsPermanent(err) || r.progress.Failures >= abandonAfter {
-		return verdict{outcome: GaveUp, cause: cause}
+		return result{outcome: GaveUp, cause: cause}
 	}
 	var wait Wait
 	delay := p.backoff(r.progress.Failures)
 	if errors.As(err, &wait) {
 		delay = max(delay, time.Until(wait.Until))
 	}
-	return verdict{Retried, delay, cause}
+	return result{Retried, delay, cause}
 }
 
 func (p *Pool) backoff(failures int) time.Duration {
 	delay := cmp.Or(p.FirstRetry, defaultFirstRetry)
-	for ; failures > 1 && delay < longestRetry; failures-- {
+	for ; failures > 1 && delay < maxRetryDelay; failures-- {
 		delay *= 2
 	}
-	return jitter(min(delay, longestRetry))
+	return jitter(min(delay, maxRetryDelay))
 }
 
-// jitter moves a delay by up to a tenth, so that jobs that failed together part.
+// jitter moves a delay by up to a tenth, so that jobs that failed together do not retry together.
 func jitter(d time.Duration) time.Duration {
 	return d - d/10 + rand.N(d/5+1)
 }
@@ -162,48 +164,48 @@ func (r *run) call(ctx context.Context, method func(context.Context) error) (err
 			err = fmt.Errorf("internal error: %v", value)
 		}
 	}()
-	return method(fenced{ctx, r})
+	return method(leaseContext{ctx, r})
 }
 
-// settle stores the verdict. While the store fails it keeps trying, until the
+// saveResult stores the result. While the store fails it keeps trying, until the
 // lease is lost or the pool stops; the item then runs again, as after a crash.
-func (r *run) settle(ctx context.Context, v verdict) error {
-	if v.outcome == Interrupted && cutOff(ctx) {
+func (r *run) saveResult(ctx context.Context, res result) error {
+	if res.outcome == Interrupted && outlastedDrain(ctx) {
 		return nil
 	}
 	r.progress.Running = false
-	if v.outcome == Retried || v.outcome == GaveUp {
-		text := v.cause.Error()
+	if res.outcome == Retried || res.outcome == GaveUp {
+		text := res.cause.Error()
 		r.progress.LastError = strings.ToValidUTF8(text[:min(len(text), maxErrorBytes)], "")
 	}
 	for {
-		err := r.end(context.WithoutCancel(ctx), v)
+		err := r.endLease(context.WithoutCancel(ctx), res)
 		if err == nil || errors.Is(err, ErrLeaseLost) {
 			return err
 		}
 		select {
-		case <-time.After(storeRetry):
+		case <-time.After(storeRetryDelay):
 		case <-ctx.Done():
 			return err
 		}
 	}
 }
 
-func (r *run) end(ctx context.Context, v verdict) error {
-	switch v.outcome {
+func (r *run) endLease(ctx context.Context, res result) error {
+	switch res.outcome {
 	case Done:
 		return r.lease.Finish(ctx)
 	case GaveUp:
 		// A retry starts with a full allowance of failures and crashes.
 		return r.lease.Fail(ctx, Progress{Attempts: r.progress.Attempts, LastError: r.progress.LastError})
 	default:
-		return r.lease.Rest(ctx, r.progress, v.delay)
+		return r.lease.Postpone(ctx, r.progress, res.delay)
 	}
 }
 
-func (r *run) report(ctx context.Context, v verdict, took time.Duration) {
+func (r *run) logResult(ctx context.Context, res result, took time.Duration) {
 	level := slog.LevelInfo
-	switch v.outcome {
+	switch res.outcome {
 	case GaveUp:
 		level = slog.LevelError
 	case Retried, Interrupted:
@@ -211,18 +213,18 @@ func (r *run) report(ctx context.Context, v verdict, took time.Duration) {
 	case Done, Waited:
 	}
 	attrs := []slog.Attr{
-		slog.String("outcome", string(v.outcome)),
+		slog.String("outcome", string(res.outcome)),
 		slog.Int("attempts", r.progress.Attempts),
 		slog.Int64("took_ms", took.Milliseconds()),
 	}
 	if level == slog.LevelInfo { // the key holds the repository's id, which would only mislead in a warning
 		attrs = append(attrs, slog.String("thread", r.record.Item.Thread))
 	}
-	if v.delay > 0 {
-		attrs = append(attrs, slog.Int64("again_in_ms", v.delay.Milliseconds()))
+	if res.delay > 0 {
+		attrs = append(attrs, slog.Int64("again_in_ms", res.delay.Milliseconds()))
 	}
-	if v.cause != nil {
-		attrs = append(attrs, slog.String("error", v.cause.Error()))
+	if res.cause != nil {
+		attrs = append(attrs, slog.String("error", res.cause.Error()))
 	}
 	r.log.LogAttrs(ctx, level, "job ran", attrs...)
 }

@@ -8,7 +8,7 @@ type Limits struct {
 	WritesPerMinute int
 	WritesPerHour   int
 	// Grace is the longest that the embedded store holds work back after a
-	// crash, while the dead process's requests land. Redis has leases for that.
+	// crash, until the dead process's requests have taken effect. Redis has leases for that.
 	Grace time.Duration
 }
 
@@ -18,15 +18,15 @@ type Window struct {
 	Max  int
 }
 
-// transit widens each window: GitHub counts a write when it arrives, a little
-// after it was booked here.
-const transit = time.Second
+// transitMargin widens each window: GitHub counts a write when it arrives, a little
+// after it was reserved here.
+const transitMargin = time.Second
 
 // Windows returns the limits on a write, shortest first. Bulk work leaves a
 // fifth of each for the commands that people are waiting on.
 func (l Limits) Windows(bulk bool) []Window {
 	var windows []Window
-	for _, w := range []Window{{time.Minute + transit, l.WritesPerMinute}, {time.Hour + transit, l.WritesPerHour}} {
+	for _, w := range []Window{{time.Minute + transitMargin, l.WritesPerMinute}, {time.Hour + transitMargin, l.WritesPerHour}} {
 		if bulk {
 			w.Max -= w.Max / 5
 		}

@@ -11,17 +11,17 @@ import (
 
 const (
 	claimTimeout = 5 * time.Second
-	// storeRetry is the pause after the store has failed.
-	storeRetry = 500 * time.Millisecond
-	// windUp is how long interrupted runs get to end.
-	windUp = 2 * time.Second
+	// storeRetryDelay is the pause after the store has failed.
+	storeRetryDelay = 500 * time.Millisecond
+	// interruptGrace is how long interrupted runs get to end.
+	interruptGrace = 2 * time.Second
 )
 
 var errStopping = errors.New("the server is stopping")
 
-// cutOff reports whether a run outlasted the drain. A write of its may still be
-// on the way, so it keeps its lease and locks until they lapse, as in a crash.
-func cutOff(ctx context.Context) bool { return errors.Is(context.Cause(ctx), errStopping) }
+// outlastedDrain reports whether a run was interrupted by a stop. One of its writes may
+// still be in flight, so it keeps its lease and locks until they lapse, as in a crash.
+func outlastedDrain(ctx context.Context) bool { return errors.Is(context.Cause(ctx), errStopping) }
 
 // Pool runs a store's items through a Handler.
 type Pool struct {
@@ -49,15 +49,15 @@ type Pool struct {
 func (p *Pool) Run(ctx context.Context) {
 	work, interrupt := context.WithCancelCause(context.WithoutCancel(ctx))
 	defer interrupt(errStopping)
-	crew := newCrew(max(p.Workers, 1))
+	running := newWorkers(max(p.Workers, 1))
 	// The drain counts from ctx's end, even if a slow store holds up the dispatcher.
 	drainEnds := make(chan time.Time, 1)
 	context.AfterFunc(ctx, func() { drainEnds <- time.Now().Add(p.Drain) })
-	p.dispatch(ctx, work, crew)
-	if !crew.wait(time.Until(<-drainEnds)) {
-		p.Log.Warn("interrupting jobs that outlasted the drain", "jobs", crew.busy)
+	p.dispatch(ctx, work, running)
+	if !running.wait(time.Until(<-drainEnds)) {
+		p.Log.Warn("interrupting jobs that outlasted the drain", "jobs", running.busy)
 		interrupt(errStopping)
-		crew.wait(windUp)
+		running.wait(interruptGrace)
 	}
 }
 
@@ -70,16 +70,16 @@ func (p *Pool) logFor(item Item) *slog.Logger {
 	return p.Log.With("delivery", item.ID, "where", where)
 }
 
-func (p *Pool) dispatch(ctx, work context.Context, crew *crew) {
+func (p *Pool) dispatch(ctx, work context.Context, running *workers) {
 	storeDown := false
 	for ctx.Err() == nil {
-		if crew.busy == crew.size {
-			crew.pause(ctx, nil, time.Hour)
+		if running.busy == running.size {
+			running.pause(ctx, nil, time.Hour)
 			continue
 		}
-		// Not ctx: a claim that is broken off may leave its item leased to nobody.
+		// A stop must not cancel a claim, which could leave its item leased to nobody.
 		claiming, cancel := context.WithTimeout(work, claimTimeout)
-		lease, idle, err := p.Store.Claim(claiming, crew.saturated())
+		lease, idle, err := p.Store.Claim(claiming, running.fullTenants())
 		cancel()
 		if err != nil && !storeDown {
 			p.Log.Error("cannot claim jobs", "error", err)
@@ -88,45 +88,46 @@ func (p *Pool) dispatch(ctx, work context.Context, crew *crew) {
 		}
 		storeDown = err != nil
 		if lease == nil {
-			crew.pause(ctx, p.Store.Wake(), cmp.Or(idle, storeRetry))
+			running.pause(ctx, p.Store.Wake(), cmp.Or(idle, storeRetryDelay))
 			continue
 		}
-		crew.start(lease.Record().Item.Tenant, func() { p.work(work, lease) })
+		running.start(lease.Record().Item.Tenant, func() { p.work(work, lease) })
 	}
 }
 
-// crew counts the running goroutines. Only the dispatcher touches it.
-type crew struct {
+// workers counts the running goroutines. Only the dispatcher touches it.
+type workers struct {
 	size, busy int
 	byTenant   map[string]int
 	ended      chan string
 }
 
-func newCrew(size int) *crew {
-	return &crew{size: size, byTenant: map[string]int{}, ended: make(chan string, size)}
+func newWorkers(size int) *workers {
+	return &workers{size: size, byTenant: map[string]int{}, ended: make(chan string, size)}
 }
 
-func (c *crew) start(tenant string, work func()) {
-	c.busy++
-	c.byTenant[tenant]++
+func (w *workers) start(tenant string, work func()) {
+	w.busy++
+	w.byTenant[tenant]++
 	go func() {
-		defer func() { c.ended <- tenant }()
+		defer func() { w.ended <- tenant }()
 		work()
 	}()
 }
 
-func (c *crew) end(tenant string) {
-	c.busy--
-	if c.byTenant[tenant]--; c.byTenant[tenant] == 0 {
-		delete(c.byTenant, tenant)
+func (w *workers) end(tenant string) {
+	w.busy--
+	w.byTenant[tenant]--
+	if w.byTenant[tenant] == 0 {
+		delete(w.byTenant, tenant)
 	}
 }
 
-// saturated lists the tenants that have their full share of workers.
-func (c *crew) saturated() []string {
+// fullTenants lists the tenants that have their full share of workers.
+func (w *workers) fullTenants() []string {
 	var tenants []string
-	for tenant, running := range c.byTenant {
-		if running >= c.size-c.size/4 {
+	for tenant, running := range w.byTenant {
+		if running >= w.size-w.size/4 {
 			tenants = append(tenants, tenant)
 		}
 	}
@@ -134,10 +135,10 @@ func (c *crew) saturated() []string {
 }
 
 // pause returns when there may be something new to start.
-func (c *crew) pause(ctx context.Context, wake <-chan struct{}, limit time.Duration) {
+func (w *workers) pause(ctx context.Context, wake <-chan struct{}, limit time.Duration) {
 	select {
-	case tenant := <-c.ended:
-		c.end(tenant)
+	case tenant := <-w.ended:
+		w.end(tenant)
 	case <-wake:
 	case <-time.After(limit):
 	case <-ctx.Done():
@@ -145,12 +146,12 @@ func (c *crew) pause(ctx context.Context, wake <-chan struct{}, limit time.Durat
 }
 
 // wait reports whether all work ended within the limit.
-func (c *crew) wait(limit time.Duration) bool {
+func (w *workers) wait(limit time.Duration) bool {
 	timeout := time.After(limit)
-	for c.busy > 0 {
+	for w.busy > 0 {
 		select {
-		case tenant := <-c.ended:
-			c.end(tenant)
+		case tenant := <-w.ended:
+			w.end(tenant)
 		case <-timeout:
 			return false
 		}

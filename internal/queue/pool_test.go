@@ -92,7 +92,7 @@ func (r *rig) wantBacklog(pending, failed int) {
 func (r *rig) crashed(id string, times int) {
 	qt.Put(r, r.store, id, id, "x")
 	progress := queue.Progress{Attempts: times, Crashes: times - 1, Running: true}
-	qt.Must(r, qt.Claim(r, r.store, id).Rest(r.Context(), progress, time.Second))
+	qt.Must(r, qt.Claim(r, r.store, id).Postpone(r.Context(), progress, time.Second))
 }
 
 func always(err error) func(context.Context, queue.Run) error {

@@ -52,7 +52,7 @@ type permanentError struct{ error }
 
 func (e permanentError) Unwrap() error { return e.error }
 
-// Wait is the error of work that must rest. It frees the worker, keeps the
+// Wait is the error that postpones an item. It frees the worker, keeps the
 // item's place in its thread and is not counted as a failed attempt.
 type Wait struct {
 	Until time.Time

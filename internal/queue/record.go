@@ -26,7 +26,7 @@ func CheckFormat(version int) error {
 	return nil
 }
 
-// Progress is what earlier runs of an item came to.
+// Progress is what is known of an item's earlier runs.
 type Progress struct {
 	Attempts  int    `json:"attempts,omitempty"` // over the item's whole life
 	Failures  int    `json:"failures,omitempty"` // since it was put or retried
@@ -40,7 +40,7 @@ type Record struct {
 	Item     Item
 	Progress Progress
 	QueuedAt time.Time
-	// Due is when a resting item may run. Only the embedded store keeps it here.
+	// Due is when a postponed item may run. Only the embedded store keeps it here.
 	Due time.Time
 }
 

@@ -9,9 +9,9 @@ import (
 	"time"
 )
 
-// lockPatience is how long a run waits for a lock before it gives up its
+// lockTimeout is how long a run waits for a lock before it gives up its
 // worker and its other locks, which undoes any deadlock.
-const lockPatience = 30 * time.Second
+const lockTimeout = 30 * time.Second
 
 // run is the Run that a Pool hands to its Handler.
 type run struct {
@@ -37,14 +37,14 @@ func newRun(lease Lease, cancel context.CancelCauseFunc, log *slog.Logger) *run 
 	}
 }
 
-// fenced is a run's context, whose Err looks at the lease's clock. In a process
+// leaseContext is a run's context, whose Err looks at the lease's clock. In a process
 // that was frozen, the job can wake and write before Keep has ended the context.
-type fenced struct {
+type leaseContext struct {
 	context.Context
 	run *run
 }
 
-func (f fenced) Err() error {
+func (f leaseContext) Err() error {
 	if f.run.lease.Lapsed() {
 		f.run.cancel(ErrLeaseLost)
 	}
@@ -63,10 +63,10 @@ func (r *run) Load(ctx context.Context, key string) ([]byte, bool, error) {
 }
 
 func (r *run) Lock(ctx context.Context, name string) (func(), error) {
-	patient, cancel := context.WithTimeout(ctx, jitter(lockPatience))
+	limited, cancel := context.WithTimeout(ctx, jitter(lockTimeout))
 	defer cancel()
-	if err := r.lease.Lock(patient, name); err != nil {
-		if patient.Err() != nil && ctx.Err() == nil {
+	if err := r.lease.Lock(limited, name); err != nil {
+		if limited.Err() != nil && ctx.Err() == nil {
 			err = Wait{Until: time.Now().Add(time.Second)}
 		}
 		return nil, fmt.Errorf("taking the lock %s: %w", name, err)
@@ -95,7 +95,7 @@ func (r *run) unlockAll(ctx context.Context) {
 
 func (r *run) unlock(ctx context.Context, name string) {
 	delete(r.locks, name)
-	if cutOff(ctx) {
+	if outlastedDrain(ctx) {
 		return
 	}
 	// A lease that is lost has taken its locks with it.

@@ -22,8 +22,8 @@ type Store interface {
 	// Put returns once the item is durable. An ID that is pending or done is
 	// dropped without an error. One that gave up is retried.
 	Put(ctx context.Context, item Item) error
-	// Claim leases the due item whose turn it is, passing over the tenants in
-	// skip. With none due it returns nil, and how long it is pointless to ask
+	// Claim leases the due item whose turn it is, except for the tenants in
+	// skip. With none due it returns nil, and how long to wait before asking
 	// again unless Wake signals.
 	Claim(ctx context.Context, skip []string) (lease Lease, idle time.Duration, err error)
 	// Wake signals, to one listener, that Claim may find something new.
@@ -37,8 +37,8 @@ type Store interface {
 
 	// Add adds n to a counter, which is forgotten ttl after its first use.
 	Add(ctx context.Context, counter string, n int64, ttl time.Duration) (total int64, err error)
-	// Take books one write for an installation. If the limits allow none now,
-	// it books nothing and says how long to wait before asking again.
+	// Take reserves one write for an installation. If the limits allow none now,
+	// it reserves nothing and says how long to wait before asking again.
 	Take(ctx context.Context, installation int64, bulk bool) (wait time.Duration, err error)
 
 	Stats(ctx context.Context) (Stats, error)
@@ -64,8 +64,8 @@ type Lease interface {
 	Lock(ctx context.Context, name string) error
 	Unlock(ctx context.Context, name string) error
 
-	// Rest ends the lease and keeps the item at the head of its thread.
-	Rest(ctx context.Context, progress Progress, delay time.Duration) error
+	// Postpone ends the lease, and keeps the item at the head of its thread until delay has passed.
+	Postpone(ctx context.Context, progress Progress, delay time.Duration) error
 	// Finish ends the lease and forgets all but the item's ID.
 	Finish(ctx context.Context) error
 	// Fail ends the lease and sets the item aside for Retry.
@@ -84,7 +84,7 @@ type Stats struct {
 	Active  int       // of those, the ones running or due
 	Failed  int       // items that gave up
 	Oldest  time.Time // when the oldest pending item was put; zero if none
-	NextDue time.Time // when the first resting item wakes; zero if none
+	NextDue time.Time // when the first postponed item is due; zero if none
 }
 
 // Once reports true to one caller in each period, across all replicas.

@@ -34,7 +34,7 @@ type FailedJobs interface {
 	Close() error
 }
 
-// OpenFailedJobs reaches the store whether or not a server is running. Only one
+// OpenFailedJobs opens the store whether or not a server is running. Only one
 // process can open the embedded store, so a server that holds it answers for it
 // on a socket beside the file.
 func OpenFailedJobs(ctx context.Context, cfg config.Config) (FailedJobs, error) {
@@ -57,10 +57,10 @@ func OpenFailedJobs(ctx context.Context, cfg config.Config) (FailedJobs, error) 
 	return store, err
 }
 
-// The socket has a folder of its own, which keeps other users out from the first instant.
+// controlPath is where the socket is. It has a folder of its own, so that other users can never reach it.
 func controlPath(cfg config.Config) string { return filepath.Join(cfg.DataDir, "run", "sock") }
 
-// listenForControl is for the holder of the store, so a socket that is there is a dead server's.
+// listenForControl opens the socket. The caller holds the store, so an old socket is a dead server's and is removed.
 func listenForControl(ctx context.Context, cfg config.Config) (net.Listener, error) {
 	path := controlPath(cfg)
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
@@ -99,7 +99,7 @@ func controlRoutes(store FailedJobs) http.Handler {
 type controlClient struct{ http *http.Client }
 
 func (c controlClient) Failed(ctx context.Context) (failures []queue.Failure, err error) {
-	reply, err := c.ask(ctx, http.MethodGet, "/failed")
+	reply, err := c.send(ctx, http.MethodGet, "/failed")
 	if err != nil {
 		return nil, err
 	}
@@ -108,12 +108,12 @@ func (c controlClient) Failed(ctx context.Context) (failures []queue.Failure, er
 }
 
 func (c controlClient) Retry(ctx context.Context, id string) error {
-	_, err := c.ask(ctx, http.MethodPost, "/retry?id="+url.QueryEscape(id))
+	_, err := c.send(ctx, http.MethodPost, "/retry?id="+url.QueryEscape(id))
 	return err
 }
 
 func (c controlClient) Ping(ctx context.Context) error {
-	_, err := c.ask(ctx, http.MethodGet, "/ping")
+	_, err := c.send(ctx, http.MethodGet, "/ping")
 	return err
 }
 
@@ -122,7 +122,7 @@ func (c controlClient) Close() error {
 	return nil
 }
 
-func (c controlClient) ask(ctx context.Context, method, path string) ([]byte, error) {
+func (c controlClient) send(ctx context.Context, method, path string) ([]byte, error) {
 	request, err := http.NewRequestWithContext(ctx, method, "http://localhost"+path, http.NoBody)
 	if err != nil {
 		return nil, err

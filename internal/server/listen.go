@@ -23,7 +23,7 @@ const (
 	closeTimeout   = 3 * time.Second
 )
 
-// listen takes every port, but answers on none yet.
+// listen opens every port and the control socket, but serves none yet.
 func (s *Server) listen(ctx context.Context) error {
 	var network net.ListenConfig
 	listener, err := network.Listen(ctx, "tcp", s.config.Listen)
@@ -90,7 +90,7 @@ func (e *endpoints) serve(fail func(error)) {
 	}
 }
 
-// close gives requests under way a moment to be answered.
+// close stops serving, after a moment for requests under way to be answered.
 func (e *endpoints) close() {
 	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 	defer cancel()

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/queue"
 	"github.com/specbot-dev/specbot/internal/server/config"
@@ -31,9 +32,9 @@ var errStopping = errors.New("the server is stopping")
 type Options struct {
 	// Log is nil to log nothing.
 	Log *slog.Logger
-	// FirstRetry is queue.Pool's. A small one makes a failing job give up sooner.
+	// FirstRetry is the delay before a job's first retry. A small one makes a failing job give up sooner.
 	FirstRetry time.Duration
-	// LateWrite is github.Config's.
+	// LateWrite is how long to look for a comment or an issue whose request failed.
 	LateWrite time.Duration
 }
 
@@ -51,15 +52,15 @@ type Server struct {
 	endpoints   endpoints
 
 	// running ends when the server begins to stop. Its cause is what went wrong, if anything did.
-	running context.Context
-	halt    context.CancelCauseFunc
-	mu      sync.Mutex // orders Configure and Stop
-	workers sync.WaitGroup
-	stop    func() error
+	running   context.Context
+	beginStop context.CancelCauseFunc
+	mu        sync.Mutex // orders Configure and Stop
+	workers   sync.WaitGroup
+	stop      func() error
 }
 
 // Start opens the store and listens. Without credentials, in cfg or saved, the
-// server turns webhooks away and runs no job until setup or Configure gives it
+// server refuses webhooks and runs no job until setup or Configure gives it
 // some. ctx covers the start alone; the server runs until Stop.
 func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error) {
 	if opts.Log == nil {
@@ -73,16 +74,18 @@ func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error
 	if !configured {
 		s.setup = setup.New(cfg, s.Configure)
 	}
-	if s.model, err = NewModel(cfg); err != nil {
+	s.model, err = NewModel(cfg)
+	if err != nil {
 		return nil, err
 	}
-	if s.store, err = OpenStore(ctx, cfg); err != nil {
+	s.store, err = OpenStore(ctx, cfg)
+	if err != nil {
 		return nil, err
 	}
 	s.metrics = metrics.New(s.store.Stats)
-	s.running, s.halt = context.WithCancelCause(context.WithoutCancel(ctx))
+	s.running, s.beginStop = context.WithCancelCause(context.WithoutCancel(ctx))
 	s.stop = sync.OnceValue(s.shutDown)
-	s.warnOfStore(ctx)
+	s.logStoreProblems(ctx)
 
 	// Ports come first, so that a start that fails has run no job.
 	err = s.listen(ctx)
@@ -92,11 +95,11 @@ func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error
 	if err != nil {
 		return nil, errors.Join(err, s.Stop())
 	}
-	s.endpoints.serve(s.halt)
+	s.endpoints.serve(s.beginStop)
 	return s, nil
 }
 
-// Configure gives the server its App, once, and sets it to work.
+// Configure gives the server its App, once, and starts the workers.
 func (s *Server) Configure(credentials config.Credentials) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -108,7 +111,10 @@ func (s *Server) Configure(credentials config.Credentials) error {
 	case credentials.WebhookSecret == "":
 		return errors.New("the App has no webhook secret; give it one on its settings page")
 	}
-	app, err := s.newApp(credentials)
+	app, err := NewApp(s.config, credentials, github.Config{
+		Pacer: s.store, LateWrite: s.opts.LateWrite,
+		Observe: func(o github.Observation) { s.metrics.GitHubRequest(o.Method, o.Status, o.Remaining, o.Duration) },
+	})
 	if err != nil {
 		return err
 	}
@@ -135,7 +141,7 @@ func (s *Server) URL() string { return s.url }
 func (s *Server) Store() queue.Store { return s.store }
 
 // Idle waits until no job is running, due, or about to be tried again. Jobs
-// that rest for longer, as on a rate limit, may still be pending.
+// that are postponed for longer, as on a rate limit, may still be pending.
 func (s *Server) Idle(ctx context.Context) error {
 	for {
 		stats, err := s.store.Stats(ctx)
@@ -162,7 +168,7 @@ func (s *Server) Stop() error { return s.stop() }
 
 func (s *Server) shutDown() error {
 	s.mu.Lock()
-	s.halt(errStopping)
+	s.beginStop(errStopping)
 	s.mu.Unlock()
 	s.workers.Wait()
 	s.endpoints.close()

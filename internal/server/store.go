@@ -15,7 +15,7 @@ import (
 
 // OpenStore opens Redis if the settings name one, and otherwise the embedded store.
 func OpenStore(ctx context.Context, cfg config.Config) (queue.Store, error) {
-	limits := limitsOf(cfg)
+	limits := queueLimits(cfg)
 	if cfg.RedisURL != "" {
 		store, err := redisstore.Open(ctx, cfg.RedisURL.Reveal(), cfg.Lease, limits)
 		if err != nil {
@@ -33,13 +33,13 @@ func OpenStore(ctx context.Context, cfg config.Config) (queue.Store, error) {
 	return store, nil
 }
 
-func limitsOf(cfg config.Config) queue.Limits {
+func queueLimits(cfg config.Config) queue.Limits {
 	return queue.Limits{Backlog: cfg.BacklogLimit, WritesPerMinute: cfg.WritesPerMinute, WritesPerHour: cfg.WritesPerHour, Grace: cfg.Lease}
 }
 
 func queuePath(cfg config.Config) string { return filepath.Join(cfg.DataDir, "queue.db") }
 
-func (s *Server) warnOfStore(ctx context.Context) {
+func (s *Server) logStoreProblems(ctx context.Context) {
 	redis, ok := s.store.(*redisstore.Store)
 	if !ok {
 		return

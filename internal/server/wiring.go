@@ -24,6 +24,16 @@ func NewModel(cfg config.Config) (model.Client, error) {
 	return model.New(model.Config{Provider: cfg.ModelProvider, Model: cfg.Model, URL: cfg.ModelURL.Reveal(), APIKey: cfg.ModelAPIKey.Reveal()})
 }
 
+// NewApp returns the GitHub App that the settings and credentials name, with any further options.
+func NewApp(cfg config.Config, credentials config.Credentials, options github.Config) (*github.App, error) {
+	key, err := credentials.Key()
+	if err != nil {
+		return nil, err
+	}
+	options.AppID, options.PrivateKey, options.APIURL = credentials.AppID, key, cfg.GitHubAPIURL
+	return github.NewApp(options)
+}
+
 func (s *Server) routes() http.Handler {
 	opts := handlers.Options{
 		Store:         drainingStore{s.store, s.running},
@@ -55,20 +65,10 @@ func (d drainingStore) Ping(ctx context.Context) error {
 	return d.Store.Ping(ctx)
 }
 
-func (s *Server) newApp(credentials config.Credentials) (*github.App, error) {
-	key, err := credentials.Key()
-	if err != nil {
-		return nil, err
-	}
-	return github.NewApp(github.Config{
-		AppID: credentials.AppID, PrivateKey: key, APIURL: s.config.GitHubAPIURL, Pacer: s.store, LateWrite: s.opts.LateWrite,
-		Observe: func(o github.Observation) { s.metrics.GitHubRequest(o.Method, o.Status, o.Remaining, o.Duration) },
-	})
-}
-
 // signIn learns the App's name before the first job needs it, and shows a bad key at once.
 func (s *Server) signIn(app *github.App) {
-	switch login, err := app.Login(s.running); {
+	login, err := app.Login(s.running)
+	switch {
 	case err == nil:
 		s.opts.Log.Info("signed in to GitHub", "as", login)
 	case s.running.Err() == nil:
@@ -79,7 +79,7 @@ func (s *Server) signIn(app *github.App) {
 func (s *Server) newPool(app *github.App) *queue.Pool {
 	flow := workflow.Options{
 		GitHub: app, Store: s.store, Log: s.opts.Log,
-		Limits:           limitsOf(s.config),
+		Limits:           queueLimits(s.config),
 		TokensPerCommand: s.config.TokensPerCommand, TokensPerDay: s.config.TokensPerDay,
 	}
 	if s.model != nil {

@@ -58,7 +58,7 @@ spec:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 2
             failureThreshold: 60
-          # Not /readyz: a restart does not mend the store.
+          # Not /readyz: a restart does not fix the store.
           livenessProbe:
             httpGet: {path: /healthz, port: http}
             timeoutSeconds: 5

@@ -125,7 +125,7 @@ func (a *Actor) Label(number int, names ...string) {
 
 // AddSubIssue puts an issue, which may be another repository's, under one of this repository.
 func (a *Actor) AddSubIssue(parent int, from *Repo, child int) {
-	a.onThread(parent, func(i *issue) error { return i.adopt(from.issue(child)) })
+	a.onThread(parent, func(i *issue) error { return i.addSubIssue(from.issue(child)) })
 }
 
 // Unlabel removes a label.

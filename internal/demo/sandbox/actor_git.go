@@ -34,7 +34,8 @@ func (a *Actor) Push(branch, message string, files Files) string {
 func (a *Actor) PushChange(change Change) string {
 	r := a.repo
 	return a.push(change.Branch, func(head *gitstore.Commit) (*gitstore.Commit, error) {
-		if head = cmp.Or(head, r.resolve(change.From)); head == nil && change.From != "" {
+		head = cmp.Or(head, r.resolve(change.From))
+		if head == nil && change.From != "" {
 			return nil, fmt.Errorf("there is no branch or commit %q to start from", change.From)
 		}
 		commit := gitstore.Commit{Message: cmp.Or(change.Message, "Update files"), Author: a.sign(change.Author), Committer: a.sign("")}
@@ -44,10 +45,11 @@ func (a *Actor) PushChange(change Change) string {
 				commit.Parents = head.Parents
 			}
 		}
-		var err error
-		if commit.Tree, err = r.git.Edit(commit.Tree, change.edits(r.git, commit.Tree)); err != nil {
+		tree, err := r.git.Edit(commit.Tree, change.edits(r.git, commit.Tree))
+		if err != nil {
 			return nil, err
 		}
+		commit.Tree = tree
 		return r.git.PutCommit(commit), nil
 	})
 }
@@ -106,8 +108,8 @@ func (a *Actor) push(branch string, build func(head *gitstore.Commit) (*gitstore
 	return sha
 }
 
-// combine is push for an action on an existing branch and one other commit.
-func (a *Actor) combine(branch, other string, build func(head, other *gitstore.Commit) (*gitstore.Commit, error)) string {
+// pushWith is push for an action on an existing branch and one other commit.
+func (a *Actor) pushWith(branch, other string, build func(head, other *gitstore.Commit) (*gitstore.Commit, error)) string {
 	return a.push(branch, func(head *gitstore.Commit) (*gitstore.Commit, error) {
 		if head == nil {
 			return nil, fmt.Errorf("there is no branch %q", branch)
@@ -132,7 +134,7 @@ func (a *Actor) DeleteBranch(branch string) {
 
 // Rebase replays a branch's own commits on another, and force-pushes. Authors stay; the actor becomes the committer.
 func (a *Actor) Rebase(branch, onto string) string {
-	return a.combine(branch, onto, func(head, tip *gitstore.Commit) (*gitstore.Commit, error) {
+	return a.pushWith(branch, onto, func(head, tip *gitstore.Commit) (*gitstore.Commit, error) {
 		git := a.repo.git
 		for _, c := range lists.Filter(gitstore.Compare(tip, head).Ahead, func(c *gitstore.Commit) bool { return len(c.Parents) < 2 }) {
 			tree, err := git.Merge(c.ParentTree(), tip.Tree, c.Tree)
@@ -147,7 +149,7 @@ func (a *Actor) Rebase(branch, onto string) string {
 
 // Squash replaces the commits that a branch has beyond base with one by the actor, and force-pushes.
 func (a *Actor) Squash(branch, base, message string) string {
-	return a.combine(branch, base, func(head, other *gitstore.Commit) (*gitstore.Commit, error) {
+	return a.pushWith(branch, base, func(head, other *gitstore.Commit) (*gitstore.Commit, error) {
 		parents := without([]*gitstore.Commit{gitstore.Compare(other, head).MergeBase}, nil)
 		return a.repo.git.PutCommit(gitstore.Commit{Tree: head.Tree, Parents: parents, Message: message, Author: a.sign(""), Committer: a.sign("")}), nil
 	})
@@ -155,7 +157,7 @@ func (a *Actor) Squash(branch, base, message string) string {
 
 // MergeBranch merges from into branch with a merge commit, as the "Update branch" button does.
 func (a *Actor) MergeBranch(branch, from string) string {
-	return a.combine(branch, from, func(head, other *gitstore.Commit) (*gitstore.Commit, error) {
+	return a.pushWith(branch, from, func(head, other *gitstore.Commit) (*gitstore.Commit, error) {
 		return a.repo.merge(a.user, fmt.Sprintf("Merge branch '%s' into %s", from, branch), head, other, false)
 	})
 }

@@ -55,12 +55,12 @@ func (a *Actor) MarkReady(number int) {
 }
 
 // Merge merges a pull request with a merge commit, whatever its checks say, and returns the commit's SHA.
-func (a *Actor) Merge(number int) string { return a.land(number, false) }
+func (a *Actor) Merge(number int) string { return a.mergePull(number, false) }
 
 // SquashMerge is Merge as one commit by the pull request's author.
-func (a *Actor) SquashMerge(number int) string { return a.land(number, true) }
+func (a *Actor) SquashMerge(number int) string { return a.mergePull(number, true) }
 
-func (a *Actor) land(number int, squash bool) (sha string) {
+func (a *Actor) mergePull(number int, squash bool) (sha string) {
 	a.onPull(number, func(i *issue) error {
 		commit, err := i.mergeResult(a.user, squash)
 		if err != nil {
@@ -110,9 +110,9 @@ func (a *Actor) Enqueue(number int) (sha string) {
 }
 
 // Review submits a review of the pull request's head, and returns its id.
-func (a *Actor) Review(number int, verdict Verdict, body string, lines ...LineComment) (id int64) {
+func (a *Actor) Review(number int, state ReviewState, body string, lines ...LineComment) (id int64) {
 	a.onPull(number, func(i *issue) error {
-		r, err := i.reviewWithLines(a.user, verdict, body, lines)
+		r, err := i.reviewWithLines(a.user, state, body, lines)
 		if err == nil {
 			id = r.id
 		}

@@ -111,7 +111,7 @@ func (s *Server) SetAppEvents(events ...string) {
 	s.update(func() { s.app.events = append([]string{}, events...) })
 }
 
-// clone never returns nil, which would encode as null.
+// clone returns a copy, and never nil, which would encode as null.
 func (p Permissions) clone() Permissions {
 	clone := Permissions{}
 	maps.Copy(clone, p)

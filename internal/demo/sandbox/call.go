@@ -35,8 +35,8 @@ func ok(body any) (reply, error)      { return reply{http.StatusOK, body}, nil }
 func created(body any) (reply, error) { return reply{http.StatusCreated, body}, nil }
 func noContent() (reply, error)       { return reply{status: http.StatusNoContent}, nil }
 
-// taking adapts a handler that needs the request's JSON body.
-func taking[T any](handle func(*call, T) (reply, error)) handler {
+// withBody adapts a handler that needs the request's JSON body.
+func withBody[T any](handle func(*call, T) (reply, error)) handler {
 	return func(c *call) (reply, error) {
 		var input T
 		if len(c.body) > 0 {

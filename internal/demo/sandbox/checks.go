@@ -125,7 +125,7 @@ func (run *checkRun) apply(in checkRunInput) {
 func (run *checkRun) report(in checkRunInput) {
 	r, bot := run.suite.repo, run.suite.app.bot
 	pull := find(r.openPulls, func(i *issue) bool { return i.pull.head == run.suite.commit })
-	r.announce(pull, &entry{kind: Checked, actor: bot, checkRun: run})
+	r.notifyObservers(pull, &entry{kind: Checked, actor: bot, checkRun: run})
 	if in.Conclusion != "" {
 		run.emit(bot, payload{Action: statusCompleted})
 	}

@@ -80,7 +80,7 @@ type pressJSON struct {
 	Identifier string `json:"identifier"`
 }
 
-// pulls leaves out pull requests from forks, as GitHub does.
+// pulls lists the open pull requests on the suite's commit, without those from forks, as GitHub does.
 func (s *checkSuite) pulls() []minimalPullJSON {
 	r := s.repo
 	repo := minimalRepoJSON{r.id, r.name, r.apiURL()}

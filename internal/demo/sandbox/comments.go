@@ -76,7 +76,7 @@ func (c *comment) edit(by *user, body string) error {
 	}
 	changes := &changesJSON{Body: &fromJSON{c.body}}
 	c.body, c.updated = body, c.issue.repo.s.now()
-	c.issue.repo.announce(c.issue, &entry{kind: CommentEdited, actor: by, comment: c})
+	c.issue.repo.notifyObservers(c.issue, &entry{kind: CommentEdited, actor: by, comment: c})
 	c.emit(by, payload{Action: "edited", Changes: changes})
 	return nil
 }

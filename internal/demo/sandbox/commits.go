@@ -111,7 +111,8 @@ func (r *Repo) gitCommitView(c *gitstore.Commit) gitCommitJSON {
 	}}
 }
 
-// commitView finds the author's and committer's accounts by e-mail address, which anyone can write into a commit.
+// commitView returns a commit's JSON. It finds the author's and committer's accounts by e-mail
+// address, which anyone can write into a commit.
 func (r *Repo) commitView(c *gitstore.Commit) commitJSON {
 	git, self := r.gitCommitView(c), r.apiURL()+"/commits/"+c.SHA
 	return commitJSON{

@@ -14,8 +14,8 @@ import (
 type Fault struct {
 	Match string  // a regular expression for "METHOD /path", such as "POST .*/comments$"; empty matches all
 	Skip  int     // let this many pass first
-	Times int     // then strike this many; 0 is without end
-	Share float64 // strike only this share of them, at random; 0 is all
+	Times int     // then affect this many; 0 is without end
+	Share float64 // affect only this share of them, at random; 0 is all
 	Seed  uint64  // of that randomness
 
 	Status  int // answer with this, and do nothing
@@ -32,16 +32,17 @@ type Fault struct {
 
 type activeFault struct {
 	Fault
-	match        *regexp.Regexp
-	random       *rand.Rand
-	seen, struck int
+	match         *regexp.Regexp
+	random        *rand.Rand
+	seen, applied int
 }
 
 // Inject adds a fault, and returns a function that removes it. Where several would fail a request, the oldest does.
 func (s *Server) Inject(f Fault) (remove func()) {
 	active := &activeFault{Fault: f, random: rand.New(rand.NewPCG(f.Seed, 0))}
 	s.attempt(func() (err error) {
-		if active.match, err = regexp.Compile(f.Match); err != nil {
+		active.match, err = regexp.Compile(f.Match)
+		if err != nil {
 			return fmt.Errorf("a fault's Match: %w", err)
 		}
 		s.faults = append(s.faults, active)
@@ -63,7 +64,7 @@ func (s *Server) FailNext(match string, n, status int) {
 // LoseNext carries out the next n matching requests, and drops the connection in place of each reply.
 func (s *Server) LoseNext(match string, n int) { s.Inject(Fault{Match: match, Times: n, Lose: true}) }
 
-// Chaos spoils a share of all requests until ClearFaults: half fail with 502, and half are carried out but go unanswered.
+// Chaos breaks a share of all requests until ClearFaults: half fail with 502, and half are carried out but go unanswered.
 func (s *Server) Chaos(seed uint64, share float64) {
 	if half := share / 2; half > 0 {
 		s.Inject(Fault{Share: half, Seed: seed, Status: http.StatusBadGateway})
@@ -93,30 +94,30 @@ func (f *Fault) answer() Exchange {
 	return render(reply{}, err, http.Header{})
 }
 
-func (f *activeFault) strikes(r Request) bool {
-	if f.Times > 0 && f.struck == f.Times || !f.match.MatchString(r.String()) {
+func (f *activeFault) applies(r Request) bool {
+	if f.Times > 0 && f.applied == f.Times || !f.match.MatchString(r.String()) {
 		return false
 	}
 	f.seen++
 	if f.seen <= f.Skip || f.Share > 0 && f.random.Float64() >= f.Share {
 		return false
 	}
-	f.struck++
+	f.applied++
 	return true
 }
 
 // faultPlan is what will happen to one request.
 type faultPlan struct {
-	striking []*Fault
-	failure  *Fault
+	faults  []*Fault
+	failure *Fault
 }
 
 func (s *Server) planFaults(r Request) (plan faultPlan) {
 	for _, f := range s.faults {
-		if f.fails() && plan.failure != nil || !f.strikes(r) {
+		if f.fails() && plan.failure != nil || !f.applies(r) {
 			continue
 		}
-		plan.striking = append(plan.striking, &f.Fault)
+		plan.faults = append(plan.faults, &f.Fault)
 		if f.fails() {
 			plan.failure = &f.Fault
 		}
@@ -124,9 +125,10 @@ func (s *Server) planFaults(r Request) (plan faultPlan) {
 	return plan
 }
 
-// before cuts a delay short if the client gives up. The work is still done, as it would be on GitHub.
+// before runs the delays and the Before functions. A delay ends early if the client gives up, and
+// the work is still done, as it would be on GitHub.
 func (p faultPlan) before(ctx context.Context, r Request) {
-	for _, f := range p.striking {
+	for _, f := range p.faults {
 		select {
 		case <-time.After(f.Delay):
 		case <-ctx.Done():
@@ -138,7 +140,7 @@ func (p faultPlan) before(ctx context.Context, r Request) {
 }
 
 func (p faultPlan) after(r Request) {
-	for _, f := range p.striking {
+	for _, f := range p.faults {
 		if f.After != nil {
 			f.After(r)
 		}

@@ -82,10 +82,11 @@ func createBlob(c *call, input blobInput) (reply, error) {
 	switch input.Encoding {
 	case "", "utf-8":
 	case "base64":
-		var err error
-		if data, err = base64.StdEncoding.DecodeString(*input.Content); err != nil {
+		decoded, err := base64.StdEncoding.DecodeString(*input.Content)
+		if err != nil {
 			return reply{}, invalid("Blob", "content")
 		}
+		data = decoded
 	default:
 		return reply{}, invalid("Blob", "encoding")
 	}

@@ -68,7 +68,8 @@ func startWorld(t *testing.T, opts sandbox.Options) *world {
 	w.clock.Store(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC).Unix())
 	opts.Now, opts.Fail = w.now, func(err error) { w.onRefusal(err) }
 	var err error
-	if w.gh, err = sandbox.New(opts); err != nil {
+	w.gh, err = sandbox.New(opts)
+	if err != nil {
 		t.Fatal(err)
 	}
 	receiver := httptest.NewServer(http.HandlerFunc(w.receive))

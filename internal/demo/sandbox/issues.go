@@ -80,7 +80,7 @@ func (r *Repo) openIssue(by *user, title, body string, labels []string) (*issue,
 	i.labels = r.ensureLabels(labels)
 	i.opened()
 	for _, l := range i.labels {
-		i.noteLabel(by, Labeled, l)
+		i.recordLabelEvent(by, Labeled, l)
 	}
 	return i, nil
 }
@@ -154,7 +154,7 @@ func (i *issue) reopen(by *user) error {
 	}
 	if i.pull == nil {
 		i.reason = "reopened"
-	} else if err := i.revivePull(); err != nil {
+	} else if err := i.prepareReopen(); err != nil {
 		return err
 	}
 	i.closed, i.closedBy = time.Time{}, nil
@@ -164,7 +164,7 @@ func (i *issue) reopen(by *user) error {
 	return nil
 }
 
-// assign passes over, as GitHub does, those who have no part in the repository.
+// assign adds assignees. Like GitHub, it skips anyone who is not a collaborator.
 func (i *issue) assign(by *user, logins []string) {
 	for _, login := range logins {
 		u := i.repo.s.users[strings.ToLower(login)]

@@ -171,7 +171,7 @@ func (c *call) threads(keep func(*issue) bool) []*issue {
 
 func (c *call) ascending() bool { return c.query.Get("direction") == "asc" }
 
-// listIssues links to the next page by a cursor, which holds the last number shown.
+// listIssues lists issues and pull requests. It links to the next page by a cursor, which holds the last number shown.
 func listIssues(c *call) (reply, error) {
 	creator := c.query.Get("creator")
 	threads := c.threads(func(i *issue) bool {

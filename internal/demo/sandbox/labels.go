@@ -62,7 +62,7 @@ func (i *issue) addLabels(by *user, names []string) error {
 	}
 	for _, l := range without(i.repo.ensureLabels(names), i.labels...) {
 		i.labels = append(i.labels, l)
-		i.noteLabel(by, Labeled, l)
+		i.recordLabelEvent(by, Labeled, l)
 	}
 	return nil
 }
@@ -73,11 +73,11 @@ func (i *issue) unlabel(by *user, name string) error {
 		return refuse(http.StatusNotFound, "Label does not exist")
 	}
 	i.labels = without(i.labels, l)
-	i.noteLabel(by, Unlabeled, l)
+	i.recordLabelEvent(by, Unlabeled, l)
 	return nil
 }
 
-func (i *issue) noteLabel(by *user, kind Kind, l *label) {
+func (i *issue) recordLabelEvent(by *user, kind Kind, l *label) {
 	i.record(&entry{kind: kind, actor: by, text: l.name})
 	i.emit(by, payload{Action: string(kind), Label: new(i.repo.labelView(l))})
 }

@@ -76,7 +76,7 @@ func primaryLimit(status, limit int, reset time.Time) *apiError {
 	return err
 }
 
-// secondaryLimit sends no Retry-After if wait is 0.
+// secondaryLimit is the refusal for a secondary rate limit. It has no Retry-After if wait is 0.
 func secondaryLimit(status int, wait time.Duration) *apiError {
 	err := refuse(status, "You have exceeded a secondary rate limit. Please wait a few minutes before you try again.")
 	err.Docs += "/overview/rate-limits-for-the-rest-api#about-secondary-rate-limits"

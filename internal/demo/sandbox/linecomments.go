@@ -102,16 +102,16 @@ func (c *comment) lineView() *lineCommentJSON {
 }
 
 // reviewWithLines submits a review and its comments, or nothing.
-func (i *issue) reviewWithLines(by *user, verdict Verdict, body string, lines []LineComment) (*review, error) {
+func (i *issue) reviewWithLines(by *user, state ReviewState, body string, lines []LineComment) (*review, error) {
 	anchors := make([]*lineAnchor, len(lines))
 	for n, l := range lines {
 		var err error
 		anchors[n], err = i.pull.anchor(l.Path, l.Line)
-		if err = cmp.Or(err, checkComment(l.Body)); err != nil {
+		if err := cmp.Or(err, checkComment(l.Body)); err != nil {
 			return nil, err
 		}
 	}
-	r, err := i.addReview(by, verdict, body)
+	r, err := i.addReview(by, state, body)
 	for n := 0; err == nil && n < len(lines); n++ {
 		anchors[n].review = r
 		_, err = i.addComment(by, lines[n].Body, anchors[n])
@@ -129,7 +129,8 @@ func (c *comment) reply(by *user, body string) (_ *comment, err error) {
 	}
 	anchor := *c.line
 	anchor.replyTo = cmp.Or(anchor.replyTo, c.id)
-	if anchor.review, err = c.issue.addReview(by, CommentOnly, ""); err != nil {
+	anchor.review, err = c.issue.addReview(by, CommentOnly, "")
+	if err != nil {
 		return nil, err
 	}
 	return c.issue.addComment(by, body, &anchor)

@@ -98,7 +98,7 @@ func parseManifest(text string) (m manifest, err error) {
 func (s *Server) serveRegistration(w http.ResponseWriter, r *http.Request) {
 	m, err := parseManifest(r.PostFormValue("manifest"))
 	back, urlErr := url.Parse(m.RedirectURL)
-	if err = cmp.Or(err, urlErr); err != nil {
+	if err := cmp.Or(err, urlErr); err != nil {
 		page{Title: "Invalid GitHub App configuration", Lines: []string{err.Error()}}.show(w, http.StatusUnprocessableEntity)
 		return
 	}

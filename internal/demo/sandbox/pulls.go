@@ -44,7 +44,7 @@ func (r *Repo) openPull(by *user, input NewPull) (*issue, error) {
 	}
 	i := r.newThread(by, input.Title, input.Body)
 	i.pull = p
-	i.catchUp()
+	i.refreshHeads()
 	i.opened()
 	i.recordCommits(by, p.commits())
 	return i, nil
@@ -100,8 +100,8 @@ func sharedTree(a, b *gitstore.Commit) string {
 	return ""
 }
 
-// catchUp takes the present heads of both branches.
-func (i *issue) catchUp() {
+// refreshHeads moves the pull request to the present heads of both its branches.
+func (i *issue) refreshHeads() {
 	p := i.pull
 	p.head, p.base, i.updated = p.headRepo.branch(p.headRef), i.repo.branch(p.baseRef), i.repo.s.now()
 	i.repo.refs[fmt.Sprintf("refs/pull/%d/head", i.number)] = p.head
@@ -117,7 +117,7 @@ func (i *issue) recordCommits(by *user, commits []*gitstore.Commit) {
 func (i *issue) synchronize(by *user) {
 	p := i.pull
 	before, diffBefore := p.head, p.diff()
-	i.catchUp()
+	i.refreshHeads()
 	if pushed := gitstore.Compare(before, p.head); pushed.Behind > 0 {
 		i.record(&entry{kind: ForcePushed, actor: by, commit: p.head})
 	} else {
@@ -144,21 +144,21 @@ func (i *issue) retarget(by *user, base string) error {
 	}
 	changes := &changesJSON{Base: &fromBaseJSON{fromJSON{p.baseRef}, fromJSON{p.base.SHA}}}
 	p.baseRef = base
-	i.catchUp()
+	i.refreshHeads()
 	i.record(&entry{kind: Retargeted, actor: by, text: base})
 	i.emit(by, payload{Action: "edited", Changes: changes})
 	return nil
 }
 
-// revivePull readies a closed pull request for reopening.
-func (i *issue) revivePull() error {
+// prepareReopen readies a closed pull request for reopening.
+func (i *issue) prepareReopen() error {
 	if i.pull.mergeCommit != nil {
 		return rejected("PullRequest", "state cannot be changed. The pull request has been merged.")
 	}
 	if err := i.repo.checkBranches(i.pull, i.pull.baseRef); err != nil {
 		return err
 	}
-	i.catchUp()
+	i.refreshHeads()
 	return nil
 }
 

@@ -68,7 +68,7 @@ func (r *Repo) moveRef(by *user, ref string, to *gitstore.Commit) {
 		return
 	}
 	if to != nil {
-		r.announce(nil, &entry{kind: Pushed, actor: by, text: branch, commit: to})
+		r.notifyObservers(nil, &entry{kind: Pushed, actor: by, text: branch, commit: to})
 	}
 	r.followBranch(by, branch)
 	if to != nil {

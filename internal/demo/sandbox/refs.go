@@ -119,7 +119,7 @@ func getRef(c *call) (reply, error) {
 	return ok(c.repo.refView(ref))
 }
 
-// listMatchingRefs is not paged, on GitHub either.
+// listMatchingRefs lists the refs with a prefix. As on GitHub, it is not paged.
 func listMatchingRefs(c *call) (reply, error) {
 	return ok(lists.Map(c.repo.refNames("refs/"+c.param("ref")), c.repo.refView))
 }

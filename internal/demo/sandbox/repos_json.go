@@ -54,7 +54,7 @@ func (r *Repo) briefView() briefRepoJSON {
 	return briefRepoJSON{identity(r.id), r.name, r.fullName(), r.settings.Private}
 }
 
-// view is cached, because every webhook carries it and a pull request's carries it three times.
+// view returns the repository's JSON. It is cached, because every webhook carries it and a pull request's carries it three times.
 func (r *Repo) view() json.RawMessage {
 	if r.cachedView != nil {
 		return r.cachedView

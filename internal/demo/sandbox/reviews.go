@@ -11,22 +11,22 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
-// Verdict is a review's state, as the REST API spells it.
-type Verdict string
+// ReviewState is a review's state, as the REST API spells it.
+type ReviewState string
 
 // The states of a submitted review.
 const (
-	Approved         Verdict = "APPROVED"
-	ChangesRequested Verdict = "CHANGES_REQUESTED"
-	CommentOnly      Verdict = "COMMENTED"
-	Dismissed        Verdict = "DISMISSED"
+	Approved         ReviewState = "APPROVED"
+	ChangesRequested ReviewState = "CHANGES_REQUESTED"
+	CommentOnly      ReviewState = "COMMENTED"
+	Dismissed        ReviewState = "DISMISSED"
 )
 
 type review struct {
 	issue     *issue
 	id        int64
 	author    *user
-	state     Verdict
+	state     ReviewState
 	body      string
 	commit    *gitstore.Commit
 	submitted time.Time
@@ -51,15 +51,15 @@ type reviewersInput struct {
 }
 
 // addReview submits a review of the present head.
-func (i *issue) addReview(by *user, verdict Verdict, body string) (*review, error) {
-	if by == i.author && verdict != CommentOnly {
+func (i *issue) addReview(by *user, state ReviewState, body string) (*review, error) {
+	if by == i.author && state != CommentOnly {
 		return nil, unprocessable("Can not approve or request changes on your own pull request")
 	}
 	if err := checkLength("PullRequestReview", "body", body, maxBody); err != nil {
 		return nil, err
 	}
 	s, p := i.repo.s, i.pull
-	r := &review{issue: i, id: s.nextID(), author: by, state: verdict, body: body, commit: p.head, submitted: s.now()}
+	r := &review{issue: i, id: s.nextID(), author: by, state: state, body: body, commit: p.head, submitted: s.now()}
 	p.reviews = append(p.reviews, r)
 	p.requestedUsers = without(p.requestedUsers, by)
 	p.requestedTeams = lists.Filter(p.requestedTeams, func(t *team) bool { return !slices.Contains(t.members, by) })

@@ -43,58 +43,58 @@ func routes() []route {
 
 		{"GET R", metadata, getRepo},
 		{"GET R/collaborators/{login}/permission", metadata, getPermission},
-		{"POST R/dispatches", contents, taking(createDispatch)},
+		{"POST R/dispatches", contents, withBody(createDispatch)},
 		{"GET R/branches/{ref...}", contents, getBranch},
 
 		{"GET R/git/ref/{ref...}", contents, getRef},
 		{"GET R/git/matching-refs/{ref...}", contents, listMatchingRefs},
-		{"POST R/git/refs", contents, taking(createRef)},
-		{"PATCH R/git/refs/{ref...}", contents, taking(updateRef)},
+		{"POST R/git/refs", contents, withBody(createRef)},
+		{"PATCH R/git/refs/{ref...}", contents, withBody(updateRef)},
 		{"DELETE R/git/refs/{ref...}", contents, deleteRef},
 		{"GET R/git/blobs/{sha}", contents, getBlob},
-		{"POST R/git/blobs", contents, taking(createBlob)},
+		{"POST R/git/blobs", contents, withBody(createBlob)},
 		{"GET R/git/trees/{ref...}", contents, getTree},
-		{"POST R/git/trees", contents, taking(createTree)},
+		{"POST R/git/trees", contents, withBody(createTree)},
 		{"GET R/git/commits/{sha}", contents, getGitCommit},
-		{"POST R/git/commits", contents, taking(createGitCommit)},
+		{"POST R/git/commits", contents, withBody(createGitCommit)},
 		{"GET R/commits", contents, listCommits},
 		{"GET R/commits/{sha}/pulls", pullRequests, listCommitPulls},
 		{"GET R/compare/{range...}", contents, compareCommits},
 
 		{"GET R/issues", issues, listIssues},
-		{"POST R/issues", issues, taking(createIssue)},
+		{"POST R/issues", issues, withBody(createIssue)},
 		{"GET R/issues/{issue}", issues, getIssue},
-		{"PATCH R/issues/{issue}", issues, taking(updateIssue)},
+		{"PATCH R/issues/{issue}", issues, withBody(updateIssue)},
 		{"GET R/issues/{issue}/events", issues, listIssueEvents},
-		{"POST R/issues/{issue}/assignees", issues, taking(addAssignees)},
+		{"POST R/issues/{issue}/assignees", issues, withBody(addAssignees)},
 		{"GET R/issues/{issue}/comments", issues, listComments},
-		{"POST R/issues/{issue}/comments", issues, taking(createComment)},
-		{"PATCH R/issues/comments/{comment}", issues, taking(updateComment)},
-		{"POST R/issues/{issue}/reactions", issues, taking(createReaction)},
-		{"POST R/issues/comments/{comment}/reactions", issues, taking(createReaction)},
-		{"POST R/issues/{issue}/labels", issues, taking(addIssueLabels)},
+		{"POST R/issues/{issue}/comments", issues, withBody(createComment)},
+		{"PATCH R/issues/comments/{comment}", issues, withBody(updateComment)},
+		{"POST R/issues/{issue}/reactions", issues, withBody(createReaction)},
+		{"POST R/issues/comments/{comment}/reactions", issues, withBody(createReaction)},
+		{"POST R/issues/{issue}/labels", issues, withBody(addIssueLabels)},
 		{"DELETE R/issues/{issue}/labels/{name}", issues, removeIssueLabel},
 
 		{"GET R/issues/{issue}/sub_issues", issues, withSubIssues(listSubIssues)},
-		{"POST R/issues/{issue}/sub_issues", issues, withSubIssues(taking(addSubIssue))},
-		{"DELETE R/issues/{issue}/sub_issue", issues, withSubIssues(taking(removeSubIssue))},
+		{"POST R/issues/{issue}/sub_issues", issues, withSubIssues(withBody(addSubIssue))},
+		{"DELETE R/issues/{issue}/sub_issue", issues, withSubIssues(withBody(removeSubIssue))},
 		{"GET R/issues/{issue}/dependencies/blocked_by", issues, withDependencies(listBlockers)},
-		{"POST R/issues/{issue}/dependencies/blocked_by", issues, withDependencies(taking(addBlocker))},
+		{"POST R/issues/{issue}/dependencies/blocked_by", issues, withDependencies(withBody(addBlocker))},
 		{"DELETE R/issues/{issue}/dependencies/blocked_by/{id}", issues, withDependencies(removeBlocker)},
 
 		{"GET R/pulls", pullRequests, listPulls},
-		{"POST R/pulls", pullRequests, taking(createPull)},
+		{"POST R/pulls", pullRequests, withBody(createPull)},
 		{"GET R/pulls/{pull}", pullRequests, getPull},
-		{"PATCH R/pulls/{pull}", pullRequests, taking(updatePull)},
+		{"PATCH R/pulls/{pull}", pullRequests, withBody(updatePull)},
 		{"GET R/pulls/{pull}/files", pullRequests, listPullFiles},
 		{"GET R/pulls/{pull}/commits", pullRequests, listPullCommits},
-		{"POST R/pulls/{pull}/requested_reviewers", pullRequests, taking(requestReviewers)},
+		{"POST R/pulls/{pull}/requested_reviewers", pullRequests, withBody(requestReviewers)},
 		{"GET R/pulls/{pull}/reviews", pullRequests, listReviews},
 		{"GET R/pulls/{pull}/comments", pullRequests, listLineComments},
-		{"POST R/pulls/comments/{comment}/reactions", pullRequests, taking(createReaction)},
+		{"POST R/pulls/comments/{comment}/reactions", pullRequests, withBody(createReaction)},
 
-		{"POST R/check-runs", checks, taking(createCheckRun)},
-		{"PATCH R/check-runs/{run}", checks, taking(updateCheckRun)},
+		{"POST R/check-runs", checks, withBody(createCheckRun)},
+		{"PATCH R/check-runs/{run}", checks, withBody(updateCheckRun)},
 		{"GET R/commits/{sha}/check-runs", checks, listCheckRuns},
 	}
 }
@@ -115,7 +115,7 @@ func (*matched) Header() http.Header         { return http.Header{} }
 func (*matched) Write(p []byte) (int, error) { return len(p), nil }
 func (*matched) WriteHeader(int)             {}
 
-// router has two muxes because one refuses issues/comments/{id} beside issues/{number}/comments as ambiguous.
+// router finds a request's route. It has two muxes because one refuses issues/comments/{id} beside issues/{number}/comments as ambiguous.
 type router struct{ comments, rest http.ServeMux }
 
 func newRouter() *router {
@@ -136,7 +136,8 @@ func newRouter() *router {
 // match returns the request's route, or nil, and sets its path values.
 func (router *router) match(r *http.Request) *route {
 	var m matched
-	if router.comments.ServeHTTP(&m, r); m.route == nil {
+	router.comments.ServeHTTP(&m, r)
+	if m.route == nil {
 		router.rest.ServeHTTP(&m, r)
 	}
 	return m.route

@@ -11,7 +11,7 @@ import (
 
 // Options configure a Server. The zero value is ready to use.
 type Options struct {
-	// Fail hears of each action that GitHub would refuse, such as approving one's own pull request or
+	// Fail is told of each action that GitHub would refuse, such as approving one's own pull request or
 	// commenting on an issue that does not exist. If it returns, the action returns zero values. The default panics.
 	Fail func(error)
 	// Enterprise serves the API under /api/v3, as GitHub Enterprise Server does.
@@ -134,7 +134,7 @@ func (s *Server) apiPrefix() string {
 	return ""
 }
 
-// locked reads state.
+// locked reads state under the lock.
 func locked[T any](s *Server, read func() T) T {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -152,7 +152,7 @@ func (s *Server) update(change func()) {
 	}
 }
 
-// attempt is an update that may be refused.
+// attempt runs an update, and passes its error to Options.Fail.
 func (s *Server) attempt(change func() error) {
 	var err error
 	s.update(func() { err = change() })
@@ -166,5 +166,5 @@ func (s *Server) nextID() int64 {
 	return s.lastID
 }
 
-// now is in whole seconds, as all of GitHub's timestamps are.
+// now returns the time in whole seconds, as all of GitHub's timestamps are.
 func (s *Server) now() time.Time { return s.opts.Now().UTC().Truncate(time.Second) }

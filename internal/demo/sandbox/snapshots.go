@@ -55,7 +55,7 @@ type Comment struct {
 type Review struct {
 	ID     int64
 	Author string
-	State  Verdict
+	State  ReviewState
 	Body   string
 	SHA    string
 }

@@ -54,14 +54,15 @@ func checkSubIssue(parent, child *issue) error {
 	}
 	levels := child.levels()
 	for above := parent; above != nil; above = above.parent {
-		if levels++; above == child || levels > maxIssueLevels {
+		levels++
+		if above == child || levels > maxIssueLevels {
 			return rejected("Issue", "Sub-issues may not form a circle, nor more than %d levels", maxIssueLevels)
 		}
 	}
 	return nil
 }
 
-func (i *issue) adopt(child *issue) error {
+func (i *issue) addSubIssue(child *issue) error {
 	err := checkSubIssue(i, child)
 	if err == nil {
 		child.parent, i.subIssues = i, append(i.subIssues, child)
@@ -72,7 +73,7 @@ func (i *issue) adopt(child *issue) error {
 func listSubIssues(c *call) (reply, error) { return ok(paged(c, c.issue.subIssues, (*issue).view)) }
 
 func addSubIssue(c *call, input relationInput) (reply, error) {
-	if err := c.issue.adopt(c.issuesByID[input.SubIssueID]); err != nil {
+	if err := c.issue.addSubIssue(c.issuesByID[input.SubIssueID]); err != nil {
 		return reply{}, err
 	}
 	return created(c.issue.view())

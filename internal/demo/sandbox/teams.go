@@ -50,7 +50,7 @@ func (s *Server) teamView(t *team) teamJSON {
 	}
 }
 
-// listTeamMembers hides the teams of other organisations than the installation's.
+// listTeamMembers lists a team's members, if it is in the installation's organisation.
 func listTeamMembers(c *call) (reply, error) {
 	t := c.team(c.param("org"), c.param("team"))
 	if t == nil || t.org != c.token.installation.owner {

@@ -67,12 +67,12 @@ type entry struct {
 
 // record adds to the thread's timeline.
 func (i *issue) record(e *entry) {
-	i.repo.announce(i, e)
+	i.repo.notifyObservers(i, e)
 	i.timeline, i.updated = append(i.timeline, e), e.at
 }
 
-// announce tells observers. The thread may be nil.
-func (r *Repo) announce(i *issue, e *entry) {
+// notifyObservers tells observers. The thread may be nil.
+func (r *Repo) notifyObservers(i *issue, e *entry) {
 	e.id, e.at = r.s.nextID(), r.s.now()
 	for _, observe := range r.s.observers {
 		event := r.event(i, e)

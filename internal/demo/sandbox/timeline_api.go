@@ -26,7 +26,7 @@ type eventLabelJSON struct {
 	Color string `json:"color"`
 }
 
-// issueEventView gives details only of labels, which are all that the bot reads.
+// issueEventView returns an event's JSON. It gives details only of labels, which are all that the bot reads.
 func (r *Repo) issueEventView(e *entry) issueEventJSON {
 	view := issueEventJSON{
 		identityJSON: identity(e.id), URL: fmt.Sprintf("%s/issues/events/%d", r.apiURL(), e.id),

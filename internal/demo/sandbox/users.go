@@ -85,7 +85,7 @@ func (s *Server) account(login, kind string) *user {
 	return u
 }
 
-// view is null for a nil user, as is name empty.
+// view returns the user's JSON, which is null for a nil user.
 func (u *user) view() json.RawMessage {
 	if u == nil {
 		return nil
@@ -125,7 +125,7 @@ func (r *Repo) role(u *user) Role {
 
 func (r *Repo) collaborator(u *user) bool { return u == r.owner || r.roles[u].atLeast(Read) }
 
-// association says nothing of permission: a reader who was invited is a COLLABORATOR too.
+// association returns author_association. It says nothing of permission: an invited reader is a COLLABORATOR too.
 func (r *Repo) association(u *user) string {
 	switch {
 	case u == r.owner:

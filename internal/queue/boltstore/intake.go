@@ -24,14 +24,14 @@ func (s *Store) Put(ctx context.Context, item queue.Item) error {
 	if err != nil {
 		return err
 	}
-	a := admission{store: s}
-	return a.submit(ctx, func(tx *bolt.Tx) error {
+	in := insertion{store: s}
+	return in.submit(ctx, func(tx *bolt.Tx) error {
 		id := []byte(item.ID)
 		if tx.Bucket(seenBucket).Get(id) == nil {
-			return a.admit(tx, record, data)
+			return in.insert(tx, record, data)
 		}
 		if failed := tx.Bucket(failedBucket).Get(id); failed != nil {
-			return a.revive(tx, failed)
+			return in.requeue(tx, failed)
 		}
 		return nil
 	})
@@ -39,12 +39,12 @@ func (s *Store) Put(ctx context.Context, item queue.Item) error {
 
 // Retry implements queue.Store.
 func (s *Store) Retry(ctx context.Context, id string) error {
-	a := admission{store: s}
-	return a.submit(ctx, func(tx *bolt.Tx) error {
+	in := insertion{store: s}
+	return in.submit(ctx, func(tx *bolt.Tx) error {
 		if failed := tx.Bucket(failedBucket).Get([]byte(id)); failed != nil {
-			return a.revive(tx, failed)
+			return in.requeue(tx, failed)
 		}
-		a.refusal = queue.ErrNotFailed
+		in.rejected = queue.ErrNotFailed
 		return nil
 	})
 }
@@ -65,56 +65,60 @@ func (s *Store) Failed(context.Context) ([]queue.Failure, error) {
 	return failures, nil
 }
 
-// admission is a change that may add one record to the backlog.
-type admission struct {
+// insertion is a change that may add one record to the backlog.
+type insertion struct {
 	store    *Store
 	record   queue.Record
-	sequence uint64 // set once admitted
+	sequence uint64 // set once inserted
 	reserved bool
-	refusal  error // concerns this caller alone, so it must not fail the group
+	rejected error // concerns this caller alone, so it must not fail the group
 }
 
-func (a *admission) submit(ctx context.Context, apply func(*bolt.Tx) error) error {
-	err := a.store.writer.submit(ctx, &change{apply: apply, after: func(committed bool) {
-		if !a.reserved {
+func (in *insertion) submit(ctx context.Context, apply func(*bolt.Tx) error) error {
+	err := in.store.writer.submit(ctx, &change{apply: apply, after: func(committed bool) {
+		if !in.reserved {
 			return
 		}
 		if committed {
-			a.store.schedule.add(a.sequence, a.record)
+			in.store.schedule.add(in.sequence, in.record)
 		}
-		a.store.schedule.unreserve()
+		in.store.schedule.unreserve()
 	}})
-	return cmp.Or(err, a.refusal)
+	return cmp.Or(err, in.rejected)
 }
 
-func (a *admission) admit(tx *bolt.Tx, record queue.Record, data []byte) (err error) {
-	if a.reserved = a.store.schedule.reserve(a.store.limits.Backlog); !a.reserved {
-		a.refusal = queue.ErrFull
+func (in *insertion) insert(tx *bolt.Tx, record queue.Record, data []byte) (err error) {
+	in.reserved = in.store.schedule.reserve(in.store.limits.Backlog)
+	if !in.reserved {
+		in.rejected = queue.ErrFull
 		return nil
 	}
-	a.record = record
+	in.record = record
 	pending := tx.Bucket(pendingBucket)
 	pending.FillPercent = 1 // keys only ever rise, so a split page never fills again
-	if a.sequence, err = pending.NextSequence(); err != nil {
+	in.sequence, err = pending.NextSequence()
+	if err != nil {
 		return err
 	}
-	if err := pending.Put(sequenceKey(a.sequence), data); err != nil {
+	if err := pending.Put(sequenceKey(in.sequence), data); err != nil {
 		return err
 	}
 	return tx.Bucket(seenBucket).Put([]byte(record.Item.ID), stillPending)
 }
 
-func (a *admission) revive(tx *bolt.Tx, failed []byte) error {
+// requeue moves a failed record back into the backlog.
+func (in *insertion) requeue(tx *bolt.Tx, failed []byte) error {
 	var record queue.Record
-	if a.refusal = record.UnmarshalBinary(failed); a.refusal != nil {
-		return nil //nolint:nilerr // The caller gets it as the refusal.
+	in.rejected = record.UnmarshalBinary(failed)
+	if in.rejected != nil {
+		return nil //nolint:nilerr // The caller gets it from submit.
 	}
 	record.QueuedAt, record.Due = time.Now(), time.Time{}
 	data, err := record.MarshalBinary()
 	if err != nil {
 		return err
 	}
-	if err := a.admit(tx, record, data); err != nil || !a.reserved {
+	if err := in.insert(tx, record, data); err != nil || !in.reserved {
 		return err
 	}
 	return tx.Bucket(failedBucket).Delete([]byte(record.Item.ID))

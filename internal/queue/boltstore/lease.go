@@ -70,7 +70,7 @@ func (l *lease) Unlock(_ context.Context, name string) error {
 	return nil
 }
 
-func (l *lease) Rest(ctx context.Context, progress queue.Progress, delay time.Duration) error {
+func (l *lease) Postpone(ctx context.Context, progress queue.Progress, delay time.Duration) error {
 	due := time.Now().Add(delay)
 	data, err := l.encode(progress, due)
 	if err != nil {
@@ -79,7 +79,7 @@ func (l *lease) Rest(ctx context.Context, progress queue.Progress, delay time.Du
 	if err := l.end(ctx, func(tx *bolt.Tx) error { return tx.Bucket(pendingBucket).Put(l.key, data) }); err != nil {
 		return err
 	}
-	l.store.schedule.rest(l.thread, due)
+	l.store.schedule.postpone(l.thread, due)
 	return nil
 }
 
@@ -136,7 +136,7 @@ func (l *lease) encode(progress queue.Progress, due time.Time) ([]byte, error) {
 
 func (l *lease) id() []byte { return []byte(l.record.Item.ID) }
 
-// valueKey has a prefix because bbolt refuses an empty key.
+// valueKey adds a prefix to a name, because bbolt refuses an empty key.
 func valueKey(key string) []byte { return []byte("=" + key) }
 
 func deleteValues(tx *bolt.Tx, id []byte) error {

@@ -8,10 +8,10 @@ import (
 // locks are the named locks. They end with the process, as their holders do.
 type locks struct {
 	mu   sync.Mutex
-	held map[string]hold
+	held map[string]heldLock
 }
 
-type hold struct {
+type heldLock struct {
 	by    *lease
 	freed chan struct{}
 }
@@ -31,14 +31,14 @@ func (t *locks) lock(ctx context.Context, name string, by *lease) error {
 }
 
 // try takes the lock if it is free, and returns whoever holds it then.
-func (t *locks) try(name string, by *lease) hold {
+func (t *locks) try(name string, by *lease) heldLock {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if _, taken := t.held[name]; !taken {
 		if t.held == nil {
-			t.held = map[string]hold{}
+			t.held = map[string]heldLock{}
 		}
-		t.held[name] = hold{by: by, freed: make(chan struct{})}
+		t.held[name] = heldLock{by: by, freed: make(chan struct{})}
 	}
 	return t.held[name]
 }

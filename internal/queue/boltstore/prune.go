@@ -29,7 +29,7 @@ func (s *Store) pruneHourly(ctx context.Context) {
 func (s *Store) prune(ctx context.Context) error {
 	for more := true; more; {
 		err := s.writer.write(ctx, func(tx *bolt.Tx) (err error) {
-			more, err = forgetEnded(tx, time.Now().Add(-queue.Retention))
+			more, err = deleteEnded(tx, time.Now().Add(-queue.Retention))
 			return err
 		})
 		if err != nil {
@@ -47,8 +47,8 @@ func (s *Store) prune(ctx context.Context) error {
 	})
 }
 
-// forgetEnded drops one batch of the items that ended before the cutoff.
-func forgetEnded(tx *bolt.Tx, cutoff time.Time) (more bool, err error) {
+// deleteEnded drops one batch of the items that ended before the cutoff.
+func deleteEnded(tx *bolt.Tx, cutoff time.Time) (more bool, err error) {
 	ended, seen := tx.Bucket(endedBucket), tx.Bucket(seenBucket)
 	var keys [][]byte
 	cursor := ended.Cursor()

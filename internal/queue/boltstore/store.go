@@ -52,13 +52,13 @@ type Store struct {
 	writer   *writer
 	schedule *schedule
 	locks    locks
-	resumes  time.Time // no item is leased before this
+	resumeAt time.Time // no item is leased before this
 
 	stopPruning context.CancelFunc
 	pruning     sync.WaitGroup
 }
 
-// Open opens or creates the store at path. If the last process died at work,
+// Open opens or creates the store at path. If the last process died during a job,
 // all items wait for a moment: a comment or a branch that it had just asked for
 // may not show yet, and the locks that covered them died with it.
 func Open(path string, limits queue.Limits) (*Store, error) {
@@ -113,7 +113,7 @@ func (s *Store) load(tx *bolt.Tx) error {
 			return err
 		}
 		if record.Progress.Running {
-			s.resumes = time.Now().Add(min(s.limits.Grace, longestRequest))
+			s.resumeAt = time.Now().Add(min(s.limits.Grace, longestRequest))
 		}
 		ids = append(ids, record.Item.ID)
 		s.schedule.add(binary.BigEndian.Uint64(key), record)
@@ -145,7 +145,7 @@ func markFormat(tx *bolt.Tx) error {
 
 // Claim implements queue.Store.
 func (s *Store) Claim(_ context.Context, skip []string) (queue.Lease, time.Duration, error) {
-	if wait := time.Until(s.resumes); wait > 0 {
+	if wait := time.Until(s.resumeAt); wait > 0 {
 		return nil, wait, nil
 	}
 	next, key, idle := s.schedule.claim(skip)
@@ -157,7 +157,7 @@ func (s *Store) Claim(_ context.Context, skip []string) (queue.Lease, time.Durat
 		return l.record.UnmarshalBinary(tx.Bucket(pendingBucket).Get(key))
 	})
 	if err != nil {
-		s.schedule.rest(next, time.Now().Add(time.Minute))
+		s.schedule.postpone(next, time.Now().Add(time.Minute))
 		return nil, 0, err
 	}
 	return l, 0, nil
@@ -176,7 +176,7 @@ func (s *Store) Stats(context.Context) (queue.Stats, error) {
 	return stats, err
 }
 
-// Ping touches the disk only after a write has failed, to see if that is over.
+// Ping implements queue.Store. It writes to the disk only if the last write failed.
 func (s *Store) Ping(ctx context.Context) error {
 	if s.writer.healthy.Load() {
 		return nil

@@ -211,7 +211,8 @@ func TestNoWindowHoldsTooManyWrites(t *testing.T) {
 			if wait > 0 && waited {
 				t.Fatal("the wait that Take asked for was not enough")
 			}
-			if waited = wait > 0; !waited {
+			waited = wait > 0
+			if !waited {
 				writes = append(writes, time.Now())
 				wait = time.Duration(random.IntN(5000)) * time.Millisecond
 			}

@@ -73,14 +73,14 @@ func (w *writer) run() {
 	for {
 		select {
 		case first := <-w.changes:
-			w.commit(w.gather(first))
+			w.commit(w.collectGroup(first))
 		case <-w.closing:
 			return
 		}
 	}
 }
 
-func (w *writer) gather(first *change) []*change {
+func (w *writer) collectGroup(first *change) []*change {
 	group := []*change{first}
 	for len(group) < maxGroup {
 		select {

@@ -22,7 +22,7 @@ func Contract(t *testing.T, fresh func(t *testing.T) Open) {
 		"a duplicate is dropped":               duplicates,
 		"a thread runs in order":               threadOrder,
 		"tenants take turns":                   turns,
-		"a resting item keeps its place":       resting,
+		"a postponed item keeps its place":     postponement,
 		"failed work runs again":               failures,
 		"the backlog is bounded":               backlog,
 		"an ended lease writes nothing":        endedLease,
@@ -95,21 +95,21 @@ func turns(t *testing.T, open Open) {
 	Claim(t, s, "x3")
 }
 
-func resting(t *testing.T, open Open) {
+func postponement(t *testing.T, open Open) {
 	s := open(queue.Limits{})
 	Put(t, s, "a", "1", "x")
 	Put(t, s, "b", "1", "x")
 	progress := queue.Progress{Attempts: 2, Failures: 1, Crashes: 1, LastError: "naïve\nerror"}
 	before := time.Now()
-	Must(t, Claim(t, s, "a").Rest(t.Context(), progress, 50*time.Millisecond))
+	Must(t, Claim(t, s, "a").Postpone(t.Context(), progress, 50*time.Millisecond))
 	lease := Claim(t, s, "a")
-	if rested := time.Since(before); rested < 49*time.Millisecond {
-		t.Errorf("it rested for %v, want 50ms", rested)
+	if waited := time.Since(before); waited < 49*time.Millisecond {
+		t.Errorf("it waited for %v, want 50ms", waited)
 	}
 	if got := lease.Record().Progress; got != progress {
 		t.Errorf("progress is %+v, want %+v", got, progress)
 	}
-	Must(t, lease.Rest(t.Context(), progress, time.Minute))
+	Must(t, lease.Postpone(t.Context(), progress, time.Minute))
 	if lease, idle, err := s.Claim(t.Context(), nil); lease != nil || err != nil || idle <= 0 || idle > time.Minute {
 		t.Errorf("Claim = %v, %v, %v; want to idle for up to a minute", lease, idle, err)
 	}
@@ -179,20 +179,20 @@ func endedLease(t *testing.T, open Open) {
 	s := open(queue.Limits{})
 	Put(t, s, "a", "1", "x")
 	old := Claim(t, s, "a")
-	Must(t, old.Rest(t.Context(), queue.Progress{}, 0))
+	Must(t, old.Postpone(t.Context(), queue.Progress{}, 0))
 	current := Claim(t, s, "a")
-	WantFenced(t, old)
+	WantLeaseLost(t, old)
 	Must(t, current.Finish(t.Context()))
 }
 
-// WantFenced fails the test if anything can still be written through the lease.
-func WantFenced(t *testing.T, lease queue.Lease) {
+// WantLeaseLost fails the test if anything can still be written through the lease.
+func WantLeaseLost(t *testing.T, lease queue.Lease) {
 	t.Helper()
 	ctx := t.Context()
 	wantError(t, lease.Save(ctx, "k", []byte("v")), queue.ErrLeaseLost)
 	wantError(t, lease.Update(ctx, queue.Progress{}), queue.ErrLeaseLost)
 	wantError(t, lease.Lock(ctx, "free"), queue.ErrLeaseLost)
-	wantError(t, lease.Rest(ctx, queue.Progress{}, 0), queue.ErrLeaseLost)
+	wantError(t, lease.Postpone(ctx, queue.Progress{}, 0), queue.ErrLeaseLost)
 	wantError(t, lease.Fail(ctx, queue.Progress{}), queue.ErrLeaseLost)
 	wantError(t, lease.Finish(ctx), queue.ErrLeaseLost)
 }
@@ -222,7 +222,7 @@ func locks(t *testing.T, open Open) {
 
 	taken := make(chan error)
 	go func() { taken <- a.Lock(ctx, "numbers") }()
-	Must(t, b.Rest(ctx, queue.Progress{}, time.Hour))
+	Must(t, b.Postpone(ctx, queue.Progress{}, time.Hour))
 	Must(t, <-taken)
 	Must(t, a.Lock(ctx, "other"))
 }
@@ -246,12 +246,12 @@ func statistics(t *testing.T, open Open) {
 	if stats, err := s.Stats(ctx); stats != (queue.Stats{}) || err != nil {
 		t.Errorf("when empty, Stats = %+v, %v", stats, err)
 	}
-	for _, id := range []string{"failed", "resting", "running", "ready"} {
+	for _, id := range []string{"failed", "postponed", "running", "ready"} {
 		Put(t, s, id, id, "x")
 	}
-	Put(t, s, "behind", "resting", "x")
+	Put(t, s, "behind", "postponed", "x")
 	Must(t, Claim(t, s, "failed").Fail(ctx, queue.Progress{}))
-	Must(t, Claim(t, s, "resting").Rest(ctx, queue.Progress{}, time.Hour))
+	Must(t, Claim(t, s, "postponed").Postpone(ctx, queue.Progress{}, time.Hour))
 	Claim(t, s, "running")
 	got, err := s.Stats(ctx)
 	if err != nil || got.Pending != 4 || got.Active != 2 || got.Failed != 1 ||
@@ -263,7 +263,7 @@ func statistics(t *testing.T, open Open) {
 func restart(t *testing.T, open Open) {
 	limits := queue.Limits{WritesPerHour: 1}
 	s, ctx := open(limits), t.Context()
-	for _, id := range []string{"done", "failed", "resting", "first"} {
+	for _, id := range []string{"done", "failed", "postponed", "first"} {
 		Put(t, s, id, id, "x")
 	}
 	Put(t, s, "second", "first", "x")
@@ -271,14 +271,14 @@ func restart(t *testing.T, open Open) {
 	lease := Claim(t, s, "failed")
 	Must(t, lease.Save(ctx, "k", []byte("v")))
 	Must(t, lease.Fail(ctx, queue.Progress{}))
-	Must(t, Claim(t, s, "resting").Rest(ctx, queue.Progress{}, time.Hour))
+	Must(t, Claim(t, s, "postponed").Postpone(ctx, queue.Progress{}, time.Hour))
 	wantTotal(t, s, "tokens", 7, 7)
 	wantWrites(t, s, 1, false, 1, time.Hour)
 	Must(t, s.Close())
 
 	s = open(limits)
 	Put(t, s, "done", "done", "x")
-	Put(t, s, "resting", "a free thread", "x")
+	Put(t, s, "postponed", "a free thread", "x")
 	Must(t, Claim(t, s, "first").Finish(ctx))
 	Claim(t, s, "second")
 	WantNoneDue(t, s)

@@ -25,7 +25,7 @@ func WriteFixture(t *testing.T, s queue.Store) {
 	failed := Claim(t, s, "failed")
 	Must(t, failed.Save(ctx, "answer", []byte("kept")))
 	Must(t, failed.Fail(ctx, queue.Progress{Attempts: 8, LastError: "GitHub answered 502"}))
-	Must(t, Claim(t, s, "resting").Rest(ctx, queue.Progress{Attempts: 1, Failures: 1}, time.Hour))
+	Must(t, Claim(t, s, "resting").Postpone(ctx, queue.Progress{Attempts: 1, Failures: 1}, time.Hour))
 	running := Claim(t, s, "running")
 	Must(t, running.Update(ctx, queue.Progress{Attempts: 3, Failures: 1, Crashes: 1, Running: true}))
 	Must(t, running.Save(ctx, "branch", []byte("012-loans")))
@@ -52,7 +52,7 @@ func CheckFixture(t *testing.T, s queue.Store) {
 	Must(t, Claim(t, s, "behind").Finish(ctx))
 	WantNoneDue(t, s)
 	if stats, err := s.Stats(ctx); err != nil || stats.Pending != 1 || stats.Failed != 1 || stats.NextDue.IsZero() {
-		t.Errorf("Stats = %+v, %v; want one resting and one failed", stats, err)
+		t.Errorf("Stats = %+v, %v; want one postponed and one failed", stats, err)
 	}
 	if failed, err := s.Failed(ctx); err != nil || len(failed) != 1 || failed[0].Record.Progress.LastError != "GitHub answered 502" {
 		t.Errorf("Failed = %+v, %v", failed, err)

@@ -19,7 +19,7 @@ import (
 func Workload(t *testing.T, intake queue.Store, replicas ...queue.Store) {
 	t.Helper()
 	const threads, perThread = 6, 5
-	w := &witness{t: t, completed: map[string][]string{}}
+	w := &observer{t: t, completed: map[string][]string{}}
 	for _, s := range replicas {
 		RunPool(t, &queue.Pool{Store: s, Handler: Handler{OnHandle: w.handle}, Workers: 4, FirstRetry: time.Millisecond})
 	}
@@ -40,14 +40,14 @@ func Workload(t *testing.T, intake queue.Store, replicas ...queue.Store) {
 	}
 }
 
-type witness struct {
+type observer struct {
 	t         *testing.T
 	inside    atomic.Int32
 	mu        sync.Mutex
 	completed map[string][]string
 }
 
-func (w *witness) handle(ctx context.Context, run queue.Run) error {
+func (w *observer) handle(ctx context.Context, run queue.Run) error {
 	item := run.Item()
 	if _, err := run.Lock(ctx, "shared"); err != nil { // left for the pool to free
 		return err

@@ -17,8 +17,8 @@ import (
 // and would report a bad certificate so late that Open took it for an outage.
 const dialTries = 1
 
-// newClient connects lazily. Its errors never quote the address, which may
-// hold a password.
+// newClient returns a client that connects on first use. Its errors never quote
+// the address, which may hold a password.
 func newClient(address string) (redis.UniversalClient, error) {
 	u, err := url.Parse(address)
 	if err != nil {
@@ -26,7 +26,8 @@ func newClient(address string) (redis.UniversalClient, error) {
 	}
 	scheme, topology, _ := strings.Cut(u.Scheme, "+")
 	u.Scheme = scheme
-	switch query := u.Query(); {
+	query := u.Query()
+	switch {
 	case scheme != "redis" && scheme != "rediss" && scheme != "unix":
 		return nil, errors.New("it must begin with redis://, rediss:// or unix://")
 	case topology == "sentinel" || topology == "" && query.Has("master_name"):
@@ -85,7 +86,7 @@ func (l clientLog) Printf(ctx context.Context, format string, args ...any) {
 }
 
 // Risks names the settings of the Redis server that can lose acknowledged work.
-// What the server will not disclose, as hosted ones often do not, is passed over.
+// What the server will not disclose, as hosted ones often do not, is skipped.
 func (s *Store) Risks(ctx context.Context) []string {
 	var risks []string
 	for _, safe := range [][2]string{{"appendonly", "yes"}, {"appendfsync", "always"}, {"maxmemory-policy", "noeviction"}} {

@@ -35,7 +35,7 @@ func (l *lease) Record() queue.Record { return l.record }
 
 func (l *lease) Keep(ctx context.Context) error {
 	for sleep(ctx, time.Until(l.renewed.Load().Add(l.store.lease/4))) {
-		sent, err := l.renew(ctx, l.termEnds())
+		sent, err := l.renew(ctx, l.expiry())
 		if err == nil {
 			l.renewed.Store(&sent)
 		} else if ctx.Err() == nil {
@@ -45,11 +45,11 @@ func (l *lease) Keep(ctx context.Context) error {
 	return nil
 }
 
-func (l *lease) Lapsed() bool { return time.Now().After(l.termEnds()) }
+func (l *lease) Lapsed() bool { return time.Now().After(l.expiry()) }
 
-// termEnds counts from before the request was sent, and is a tenth early. A
-// worker cut off from Redis therefore stops before another can start.
-func (l *lease) termEnds() time.Time {
+// expiry returns when the lease must be treated as lost. It counts from before the
+// request was sent and is a tenth early, so a worker cut off from Redis stops before another can start.
+func (l *lease) expiry() time.Time {
 	return l.renewed.Load().Add(l.store.lease - l.store.lease/10)
 }
 
@@ -82,7 +82,7 @@ func (l *lease) Load(ctx context.Context, key string) ([]byte, bool, error) {
 	if errors.Is(err, redis.Nil) {
 		return nil, false, nil
 	} else if err != nil {
-		return nil, false, explain(err)
+		return nil, false, translateError(err)
 	}
 	return value, true, nil
 }
@@ -102,8 +102,8 @@ func (l *lease) Unlock(ctx context.Context, name string) error {
 	return l.call(ctx, "unlock", name).Err()
 }
 
-func (l *lease) Rest(ctx context.Context, progress queue.Progress, delay time.Duration) error {
-	return l.call(ctx, "rest", l.with(progress), ceilMillis(delay)).Err()
+func (l *lease) Postpone(ctx context.Context, progress queue.Progress, delay time.Duration) error {
+	return l.call(ctx, "postpone", l.with(progress), ceilMillis(delay)).Err()
 }
 
 func (l *lease) Finish(ctx context.Context) error { return l.call(ctx, "finish").Err() }
@@ -118,7 +118,7 @@ func (l *lease) with(progress queue.Progress) queue.Record {
 	return record
 }
 
-// sleep reports false if ctx ended first.
+// sleep waits for d, and reports false if ctx ended first.
 func sleep(ctx context.Context, d time.Duration) bool {
 	select {
 	case <-time.After(d):

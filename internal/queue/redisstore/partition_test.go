@@ -77,7 +77,7 @@ func TestAReplicaThatIsCutOffStopsBeforeAnotherStarts(t *testing.T) {
 	}
 
 	network.cut.Store(false)
-	qt.WantFenced(t, old)
+	qt.WantLeaseLost(t, old)
 	qt.Must(t, successor.Finish(t.Context()))
 	qt.Claim(t, isolated, "b")
 }

@@ -3,10 +3,10 @@
 -- ARGV: operation, format version, lease and retention in ms, then the operation's own.
 --
 --   job:ID        hash    record, thread, tenant, holder, entry, and "=KEY" for saved values
---   thread:NAME   list    pending ids in order; only the head is ever ready, resting or leased
+--   thread:NAME   list    pending ids in order; only the head is ever ready, postponed or leased
 --   ready:TENANT  stream  heads that are due; the group's pending entries are the leases
 --   turns         list    the tenants that have a stream, next first
---   resting       zset    id by when it is due
+--   resting       zset    postponed ids, by when they are due
 --   pending       zset    id by when it was put
 --   failed        zset    id by when it gave up
 --   done:ID       string  expires after the retention
@@ -32,7 +32,7 @@ local function wake()
   redis.pcall('PUBLISH', key('wake'), '')
 end
 
-local function offer(id)
+local function makeReady(id)
   local tenant = redis.call('HGET', key('job', id), 'tenant')
   local stream = key('ready', tenant)
   if redis.call('EXISTS', stream) == 0 then
@@ -46,7 +46,7 @@ end
 local function enqueue(id, thread)
   redis.call('ZADD', key('pending'), now, id)
   if redis.call('RPUSH', key('thread', thread), id) == 1 then
-    offer(id)
+    makeReady(id)
   end
 end
 
@@ -94,7 +94,7 @@ local function remove(id)
   redis.call('LPOP', thread)
   local following = redis.call('LINDEX', thread, 0)
   if following then
-    offer(following)
+    makeReady(following)
   end
 end
 
@@ -146,17 +146,17 @@ function store.retry(id, backlog)
   return 1
 end
 
--- claim returns {id, record, when it was put}, or {ms until a job has rested, or -1}.
+-- claim returns {id, record, when it was put}, or {ms until a job is due, or -1}.
 function store.claim(token, ...)
   for _, id in ipairs(redis.call('ZRANGEBYSCORE', key('resting'), '-inf', now, 'LIMIT', 0, 100)) do
     redis.call('ZREM', key('resting'), id)
-    offer(id)
+    makeReady(id)
   end
   local skip = {}
   for _, tenant in ipairs({ ... }) do
     skip[tenant] = true
   end
-  -- A tenant with nothing to take has jobs running, so few are passed over.
+  -- A tenant with nothing to take has jobs running, so few are skipped.
   for turn = 0, redis.call('LLEN', key('turns')) - 1 do
     local tenant = redis.call('LINDEX', key('turns'), turn)
     local id = not skip[tenant] and take(key('ready', tenant))
@@ -192,7 +192,7 @@ function store.add(name, n, ttl)
   return total
 end
 
--- pace books a write, or returns the ms to wait. Its windows are pairs of a
+-- pace reserves a write, or returns the ms to wait. Its windows are pairs of a
 -- span and the most writes in it, shortest first.
 function store.pace(installation, ...)
   local writes, windows, wait = key('writes', installation), { ... }, 0
@@ -244,7 +244,7 @@ end
 
 held.unlock = unlock
 
-function held.rest(id, _, record, delay)
+function held.postpone(id, _, record, delay)
   release(id)
   redis.call('HSET', key('job', id), 'record', record)
   redis.call('ZADD', key('resting'), now + delay, id)

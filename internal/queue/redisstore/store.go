@@ -46,8 +46,8 @@ type Store struct {
 	close     context.CancelFunc
 }
 
-// Open fails on a bad address, password or certificate, or on a newer format.
-// It does not fail on a server that is merely away: Ping reports that, and the
+// Open connects to Redis. It fails on a bad address, password or certificate, or on a
+// newer format, but not on a server that is down: Ping reports that, and the
 // store works once the server is back. Replicas must agree on the lease.
 func Open(ctx context.Context, address string, lease time.Duration, limits queue.Limits) (*Store, error) {
 	client, err := newClient(address)
@@ -75,12 +75,12 @@ func (s *Store) call(ctx context.Context, operation string, args ...any) *redis.
 	args = append([]any{operation, queue.Format, s.lease.Milliseconds(), queue.Retention.Milliseconds()}, args...)
 	cmd := script.Run(ctx, s.client, []string{prefix + "format"}, args...)
 	if err := cmd.Err(); err != nil {
-		cmd.SetErr(explain(err))
+		cmd.SetErr(translateError(err))
 	}
 	return cmd
 }
 
-func explain(err error) error {
+func translateError(err error) error {
 	switch code, detail, _ := strings.Cut(strings.TrimPrefix(err.Error(), "ERR "), " "); code {
 	case "BACKLOGFULL":
 		return queue.ErrFull
@@ -118,7 +118,7 @@ func (s *Store) Claim(ctx context.Context, skip []string) (queue.Lease, time.Dur
 	}
 	ms, err := strconv.ParseFloat(reply[len(reply)-1], 64)
 	if err != nil {
-		return nil, 0, explain(err)
+		return nil, 0, translateError(err)
 	}
 	if len(reply) == 1 {
 		idle := min(longestPoll, s.lease/4)
@@ -135,13 +135,14 @@ func (s *Store) Claim(ctx context.Context, skip []string) (queue.Lease, time.Dur
 	return l, 0, nil
 }
 
-// Wake subscribes on its first call. go-redis subscribes again after a broken connection.
+// Wake implements queue.Store. It subscribes on its first call, and go-redis subscribes
+// again after a broken connection.
 func (s *Store) Wake() <-chan struct{} {
-	s.listen.Do(func() { s.listening.Go(s.relayWakeUps) })
+	s.listen.Do(func() { s.listening.Go(s.forwardWakeUps) })
 	return s.wake
 }
 
-func (s *Store) relayWakeUps() {
+func (s *Store) forwardWakeUps() {
 	subscription := s.client.Subscribe(s.closed, prefix+"wake")
 	defer subscription.Close()
 	// Each confirmed subscription wakes too, for whatever was put before it.
@@ -162,7 +163,7 @@ func (s *Store) relayWakeUps() {
 func (s *Store) Failed(ctx context.Context) ([]queue.Failure, error) {
 	ids, err := s.client.ZRangeWithScores(ctx, prefix+"failed", 0, -1).Result()
 	if err != nil {
-		return nil, explain(err)
+		return nil, translateError(err)
 	}
 	var failures []queue.Failure
 	for _, id := range ids {
@@ -171,7 +172,7 @@ func (s *Store) Failed(ctx context.Context) ([]queue.Failure, error) {
 		if errors.Is(err, redis.Nil) {
 			continue // it has expired
 		} else if err != nil {
-			return nil, explain(err)
+			return nil, translateError(err)
 		}
 		failures = append(failures, failure)
 	}
@@ -218,7 +219,7 @@ func (s *Store) Stats(ctx context.Context) (queue.Stats, error) {
 	return stats, nil
 }
 
-// Ping writes, so it also fails on a server that is read-only or out of memory.
+// Ping implements queue.Store. It writes, so it also fails on a server that is read-only or out of memory.
 func (s *Store) Ping(ctx context.Context) error { return s.call(ctx, "ping").Err() }
 
 // Close implements queue.Store.

@@ -81,7 +81,7 @@ func TestADeadReplicasJobIsTakenOver(t *testing.T) {
 		}
 		qt.WantValue(t, lease, "branch", "012-loans")
 		qt.Must(t, lease.Lock(ctx, "numbers"))
-		qt.WantFenced(t, old)
+		qt.WantLeaseLost(t, old)
 		if !old.Lapsed() {
 			t.Error("the old holder's lease has not lapsed")
 		}
@@ -198,7 +198,7 @@ func TestRedisThatLostItsDataIsUsedAfresh(t *testing.T) {
 	lease := qt.Claim(t, s, "a")
 	server.FlushAll()
 	qt.Must(t, s.client.ScriptFlush(t.Context()).Err())
-	qt.WantFenced(t, lease)
+	qt.WantLeaseLost(t, lease)
 	qt.Put(t, s, "b", "1", "x")
 	qt.Claim(t, s, "b")
 }

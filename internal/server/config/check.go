@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	shortestLease = 100 * time.Millisecond
-	mostWorkers   = 10000
+	minLease   = 100 * time.Millisecond
+	maxWorkers = 10000
 )
 
 var ownerName = regexp.MustCompile(`^[\w.-]+$`)
@@ -36,8 +36,8 @@ func (c *Config) check(found *problems) {
 		{"PrivateKey", anyCredential && c.PrivateKey == "" && c.PrivateKeyFile == "", missing + ", nor is SPECBOT_PRIVATE_KEY_FILE"},
 		{"AllowedOwners", slices.ContainsFunc(c.AllowedOwners, func(name string) bool { return !ownerName.MatchString(name) }), notValid},
 		{"DataDir", c.DataDir == "" && c.RedisURL == "", missing + ", and there is no home folder"},
-		{"Lease", c.Lease < shortestLease, outOfRange},
-		{"Workers", c.Workers < 1 || c.Workers > mostWorkers, outOfRange},
+		{"Lease", c.Lease < minLease, outOfRange},
+		{"Workers", c.Workers < 1 || c.Workers > maxWorkers, outOfRange},
 		{"BacklogLimit", c.BacklogLimit < 1, outOfRange},
 		{"Drain", c.Drain < 0, outOfRange},
 		{"WritesPerMinute", c.WritesPerMinute < 0, outOfRange},
@@ -62,12 +62,12 @@ type problems struct {
 func (p *problems) add(field, problem string) {
 	for _, s := range Settings() {
 		if s.field == field {
-			p.say(field, fmt.Sprintf("%s %s; set it to %s", s.Name, problem, s.want))
+			p.addMessage(field, fmt.Sprintf("%s %s; set it to %s", s.Name, problem, s.want))
 		}
 	}
 }
 
-func (p *problems) say(field, message string) {
+func (p *problems) addMessage(field, message string) {
 	if !slices.Contains(p.fields, field) {
 		p.fields = append(p.fields, field)
 		p.errs = append(p.errs, errors.New(message))

@@ -42,7 +42,7 @@ type Config struct {
 	WritesPerMinute int `env:"SPECBOT_WRITES_PER_MINUTE" envDefault:"75" want:"a whole number, or 0 for no limit"`
 	WritesPerHour   int `env:"SPECBOT_WRITES_PER_HOUR" envDefault:"480" want:"a whole number, or 0 for no limit"`
 
-	// The model package judges the next four, when the server starts.
+	// The model package validates the next four, when the server starts.
 	ModelProvider    string `env:"SPECBOT_MODEL_PROVIDER" want:"anthropic or openai"`
 	Model            string `env:"SPECBOT_MODEL"`
 	ModelURL         Secret `env:"SPECBOT_MODEL_URL"`
@@ -99,7 +99,7 @@ func Settings() []Setting {
 	return settings
 }
 
-// Unknown lists the variables that look like settings but are not: misspellings, as a rule.
+// Unknown lists the variables that look like settings but are not: usually misspellings.
 func Unknown(environ []string) []string {
 	var unknown []string
 	for name := range env.ToMap(environ) {
@@ -130,7 +130,7 @@ func ownerNames(typed []string) Owners {
 	return names
 }
 
-// defaultDataDir is empty where the user has no state folder.
+// defaultDataDir returns a folder in the user's state folder, or "" if there is none.
 func defaultDataDir(vars map[string]string) string {
 	switch home := vars["HOME"]; {
 	case filepath.IsAbs(vars["XDG_STATE_HOME"]):
@@ -149,8 +149,9 @@ func defaultDataDir(vars map[string]string) string {
 func (c *Config) loadPrivateKey(found *problems) {
 	field, text := "PrivateKey", c.PrivateKey.Reveal()
 	if c.PrivateKeyFile != "" {
-		if field = "PrivateKeyFile"; text != "" {
-			found.say(field, "SPECBOT_PRIVATE_KEY and SPECBOT_PRIVATE_KEY_FILE are both set; unset one")
+		field = "PrivateKeyFile"
+		if text != "" {
+			found.addMessage(field, "SPECBOT_PRIVATE_KEY and SPECBOT_PRIVATE_KEY_FILE are both set; unset one")
 			return
 		}
 		content, err := os.ReadFile(c.PrivateKeyFile)

@@ -41,7 +41,7 @@ func (c Credentials) Key() (*rsa.PrivateKey, error) {
 	return key, nil
 }
 
-// Credentials reports false if the settings hold none.
+// Credentials returns those in the settings, and reports false if there are none.
 func (c Config) Credentials() (Credentials, bool) {
 	return Credentials{c.AppID, c.WebhookSecret, c.PrivateKey}, c.AppID != 0
 }
@@ -52,8 +52,8 @@ var (
 	keyNoise = regexp.MustCompile(`\\+[nr]|[\s"'\x{feff}]`)
 )
 
-// parseKey takes PKCS#1 or PKCS#8, as PEM whose line ends may be typed out or
-// lost, or as base64 of PEM or DER. Its errors continue a sentence.
+// parseKey reads an RSA key in PKCS#1 or PKCS#8, as PEM whose line ends may be
+// typed out or lost, or as base64 of PEM or DER. Its errors follow a setting's name.
 func parseKey(text string) (*rsa.PrivateKey, error) {
 	if decoded, err := decodeBase64(text); err == nil && pemBody.Match(decoded) {
 		text = string(decoded)

@@ -9,13 +9,14 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/server"
 	"github.com/specbot-dev/specbot/internal/server/config"
 	"github.com/specbot-dev/specbot/internal/server/registration"
 	"github.com/specbot-dev/specbot/internal/server/setup"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-const checkNetwork = "Check SPECBOT_GITHUB_API_URL and the network, then try again"
+const networkFix = "Check SPECBOT_GITHUB_API_URL and the network, then try again"
 
 func examineApp(ctx context.Context, cfg config.Config) []Finding {
 	credentials, ok, err := setup.Credentials(cfg)
@@ -26,7 +27,7 @@ func examineApp(ctx context.Context, cfg config.Config) []Finding {
 		return keyCheck.fail("The settings hold no App, and none is saved in SPECBOT_DATA_DIR",
 			"Run specbot serve and open the link that it prints, or set SPECBOT_APP_ID, SPECBOT_WEBHOOK_SECRET and SPECBOT_PRIVATE_KEY_FILE")
 	}
-	app, err := signIn(cfg, credentials)
+	app, err := server.NewApp(cfg, credentials, github.Config{})
 	if err != nil {
 		return keyCheck.fail(err.Error(), "Generate a private key on the App's settings page, and set SPECBOT_PRIVATE_KEY_FILE")
 	}
@@ -39,21 +40,13 @@ func examineApp(ctx context.Context, cfg config.Config) []Finding {
 		)
 	}
 	return slices.Concat(
-		keyCheck.fine(fmt.Sprintf("GitHub accepts it for %s (App %d, owned by %s)", info.Slug, info.ID, info.Owner)),
+		keyCheck.ok(fmt.Sprintf("GitHub accepts it for %s (App %d, owned by %s)", info.Slug, info.ID, info.Owner)),
 		examinePermissions(info),
 		examineInstallations(ctx, app, info, cfg.AllowedOwners),
 		examineWebhook(ctx, app, cfg.PublicURL),
 		examineAddress(ctx, cfg.PublicURL, credentials.WebhookSecret),
 		examineDeliveries(ctx, app),
 	)
-}
-
-func signIn(cfg config.Config, credentials config.Credentials) (*github.App, error) {
-	key, err := credentials.Key()
-	if err != nil {
-		return nil, err
-	}
-	return github.NewApp(github.Config{AppID: credentials.AppID, PrivateKey: key, APIURL: cfg.GitHubAPIURL})
 }
 
 func signInFix(err error, appID int64) string {
@@ -64,7 +57,7 @@ func signInFix(err error, appID int64) string {
 	case ok && rejected.Status == http.StatusNotFound:
 		return "Check SPECBOT_APP_ID, and SPECBOT_GITHUB_API_URL, which for Enterprise Server ends in /api/v3"
 	}
-	return checkNetwork
+	return networkFix
 }
 
 func examinePermissions(info github.AppInfo) []Finding {
@@ -76,14 +69,14 @@ func examinePermissions(info github.AppInfo) []Finding {
 	if !registration.Members.GrantedBy(info.Permissions) {
 		text += "; approval.teams would also need the permission Members (read)"
 	}
-	return permissionsCheck.fine(text)
+	return permissionsCheck.ok(text)
 }
 
 func examineInstallations(ctx context.Context, app *github.App, info github.AppInfo, allowed config.Owners) []Finding {
 	installations, err := app.Installations(ctx)
 	switch {
 	case err != nil:
-		return installationsCheck.fail(err.Error(), checkNetwork)
+		return installationsCheck.fail(err.Error(), networkFix)
 	case len(installations) == 0:
 		return installationsCheck.fail("The App is installed nowhere", "Install it at "+registration.InstallURL(info.URL))
 	}
@@ -106,8 +99,8 @@ func examineInstallations(ctx context.Context, app *github.App, info github.AppI
 	}
 	if len(served) > 0 {
 		// The names show an App that was installed on a person's account in place of their organisation.
-		const mostText = 200
-		findings = append(installationsCheck.fine("At work for "+strs.Clip(strings.Join(served, ", "), mostText)), findings...)
+		const maxNamesLength = 200
+		findings = append(installationsCheck.ok("At work for "+strs.Clip(strings.Join(served, ", "), maxNamesLength)), findings...)
 	}
 	return findings
 }

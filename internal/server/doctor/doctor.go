@@ -1,5 +1,5 @@
 // Package doctor examines a server's settings against the things that they name, and says how to
-// mend what is wrong. It contacts only the configured API, store, model and public address.
+// fix what is wrong. It contacts only the configured API, store, model and public address.
 package doctor
 
 import (
@@ -14,26 +14,26 @@ import (
 	"github.com/specbot-dev/specbot/internal/server/config"
 )
 
-// patience is for each group of checks. A local model may have to be loaded first.
-const patience = 2 * time.Minute
+// checkTimeout bounds each group of checks. A local model may have to be loaded first.
+const checkTimeout = 2 * time.Minute
 
-// Verdict is how a check ended.
-type Verdict string
+// Status is how a check ended.
+type Status string
 
 // Only Failed means that the bot cannot do its work.
 const (
-	Fine    Verdict = "ok"
-	Skipped Verdict = "skip"
-	Warning Verdict = "warn"
-	Failed  Verdict = "FAIL"
+	OK      Status = "ok"
+	Skipped Status = "skip"
+	Warning Status = "warn"
+	Failed  Status = "FAIL"
 )
 
 // Finding is one thing that a check found. Every warning and failure has a fix.
 type Finding struct {
-	Verdict Verdict
-	Check   check
-	Text    string
-	Fix     string
+	Status Status
+	Check  check
+	Text   string
+	Fix    string
 }
 
 type check string
@@ -49,7 +49,7 @@ const (
 	modelCheck         check = "model"
 )
 
-func (c check) fine(text string) []Finding      { return []Finding{{Fine, c, text, ""}} }
+func (c check) ok(text string) []Finding        { return []Finding{{OK, c, text, ""}} }
 func (c check) skip(text string) []Finding      { return []Finding{{Skipped, c, text, ""}} }
 func (c check) warn(text, fix string) []Finding { return []Finding{{Warning, c, text, fix}} }
 func (c check) fail(text, fix string) []Finding { return []Finding{{Failed, c, text, fix}} }
@@ -66,7 +66,7 @@ func Examine(ctx context.Context, cfg config.Config) ([]Finding, error) {
 		func(ctx context.Context) []Finding { return examineStore(ctx, cfg) },
 		func(ctx context.Context) []Finding { return examineModel(ctx, client) },
 	} {
-		timed, cancel := context.WithTimeout(ctx, patience)
+		timed, cancel := context.WithTimeout(ctx, checkTimeout)
 		findings = append(findings, examine(timed)...)
 		cancel()
 	}
@@ -78,7 +78,7 @@ func Print(w io.Writer, findings []Finding) error {
 	const line = "%-4s  %-14s  %s\n"
 	text := ""
 	for _, f := range findings {
-		text += fmt.Sprintf(line, f.Verdict, f.Check, f.Text)
+		text += fmt.Sprintf(line, f.Status, f.Check, f.Text)
 		if f.Fix != "" {
 			text += fmt.Sprintf(line, "", "", "Fix: "+f.Fix)
 		}
@@ -89,7 +89,7 @@ func Print(w io.Writer, findings []Finding) error {
 
 func examineModel(ctx context.Context, client model.Client) []Finding {
 	if client == nil {
-		return modelCheck.fine("None is set, so the built-in drafter writes")
+		return modelCheck.ok("None is set, so the built-in drafter writes")
 	}
 	// An answer that is cut off proves the address, the key and the name as well as a whole one.
 	_, err := client.Complete(ctx, model.Prompt{
@@ -101,5 +101,5 @@ func examineModel(ctx context.Context, client model.Client) []Finding {
 	if err != nil {
 		return modelCheck.fail(err.Error(), "Check SPECBOT_MODEL_URL and that the model's server is up; if it is only busy, try again")
 	}
-	return modelCheck.fine(client.Name() + " answers")
+	return modelCheck.ok(client.Name() + " answers")
 }

@@ -164,7 +164,7 @@ func TestEachAilmentIsNamedWithItsFix(t *testing.T) {
 
 func TestTheAccountsThatAreServedAreNamed(t *testing.T) {
 	findings := examineApp(t.Context(), newPatient(t).cfg)
-	if want := installationsCheck.fine("At work for acme")[0]; !slices.Contains(findings, want) {
+	if want := installationsCheck.ok("At work for acme")[0]; !slices.Contains(findings, want) {
 		t.Errorf("found %v, want %v among them", findings, want)
 	}
 }
@@ -172,7 +172,7 @@ func TestTheAccountsThatAreServedAreNamed(t *testing.T) {
 func TestANewDataFolderIsLeftUnmade(t *testing.T) {
 	parent := t.TempDir()
 	findings := examineStore(t.Context(), config.Config{DataDir: filepath.Join(parent, "state", "specbot")})
-	if left, err := os.ReadDir(parent); findings[0].Verdict != Fine || len(left) > 0 {
+	if left, err := os.ReadDir(parent); findings[0].Status != OK || len(left) > 0 {
 		t.Errorf("found %v, and left %v (%v)", findings, left, err)
 	}
 }

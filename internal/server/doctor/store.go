@@ -21,8 +21,9 @@ func examineStore(ctx context.Context, cfg config.Config) []Finding {
 	store, err := server.OpenFailedJobs(ctx, cfg)
 	if errors.Is(err, server.ErrNoQueue) {
 		// Making it now could leave it to the wrong user.
-		if err = tryWriting(cfg.DataDir); err == nil {
-			return storeCheck.fine(name + " will be made at the first start")
+		err = tryWriting(cfg.DataDir)
+		if err == nil {
+			return storeCheck.ok(name + " will be made at the first start")
 		}
 	}
 	if errors.Is(err, server.ErrNoSocket) {
@@ -35,13 +36,14 @@ func examineStore(ctx context.Context, cfg config.Config) []Finding {
 	if err := store.Ping(ctx); err != nil {
 		return storeCheck.fail(name+" cannot be written to: "+err.Error(), fix)
 	}
-	findings := storeCheck.fine(name + " can be written to")
+	findings := storeCheck.ok(name + " can be written to")
 	if redis, ok := store.(*redisstore.Store); ok {
 		for _, risk := range redis.Risks(ctx) {
 			findings = append(findings, storeCheck.warn(risk, "Change it in redis.conf, or in your provider's settings")...)
 		}
 	}
-	switch failures, err := store.Failed(ctx); {
+	failures, err := store.Failed(ctx)
+	switch {
 	case err != nil:
 		return storeCheck.fail(name+" cannot be read: "+err.Error(), fix)
 	case len(failures) > 0:

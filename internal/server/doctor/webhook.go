@@ -19,7 +19,7 @@ import (
 const (
 	// hookTimeout is as long as GitHub waits.
 	hookTimeout = 10 * time.Second
-	sameSecret  = "Give SPECBOT_WEBHOOK_SECRET the same value as the webhook secret in the App's settings, and restart the server"
+	secretFix   = "Give SPECBOT_WEBHOOK_SECRET the same value as the webhook secret in the App's settings, and restart the server"
 )
 
 func examineWebhook(ctx context.Context, app *github.App, publicURL string) []Finding {
@@ -33,19 +33,19 @@ func examineWebhook(ctx context.Context, app *github.App, publicURL string) []Fi
 	address, _, _ := strings.Cut(hook.URL, "?")
 	switch {
 	case github.Transient(err):
-		return webhookCheck.fail(err.Error(), checkNetwork)
+		return webhookCheck.fail(err.Error(), networkFix)
 	case err != nil:
 		return webhookCheck.fail(err.Error(), setAddress)
 	case address == "":
 		return webhookCheck.fail("The App has no webhook", setAddress)
 	case !hook.HasSecret:
-		return webhookCheck.fail("The App's webhook has no secret, so every delivery is refused", sameSecret)
+		return webhookCheck.fail("The App's webhook has no secret, so every delivery is refused", secretFix)
 	case publicURL != "" && !strings.EqualFold(address, want):
 		return webhookCheck.fail("GitHub sends webhooks to "+address, setAddress+", or correct SPECBOT_PUBLIC_URL")
 	case !strings.HasSuffix(address, "/webhook"):
 		return webhookCheck.warn("GitHub sends webhooks to "+address+", which works only if a proxy passes them on to /webhook", setAddress)
 	}
-	return webhookCheck.fine("GitHub sends webhooks to " + address)
+	return webhookCheck.ok("GitHub sends webhooks to " + address)
 }
 
 // examineAddress sends the server a signed ping, which it acknowledges and ignores.
@@ -60,9 +60,9 @@ func examineAddress(ctx context.Context, publicURL string, secret config.Secret)
 		// Some networks do not let a machine reach its own public address.
 		return addressCheck.warn("No answer from here: "+err.Error(), "Start the server, and check the name, the certificate and the proxy or tunnel before it")
 	case status == http.StatusAccepted:
-		return addressCheck.fine(address + " accepts a signed ping")
+		return addressCheck.ok(address + " accepts a signed ping")
 	case status == http.StatusUnauthorized:
-		return addressCheck.fail(address+" refuses a ping signed with this secret", sameSecret+"; a proxy must not ask for a login there")
+		return addressCheck.fail(address+" refuses a ping signed with this secret", secretFix+"; a proxy must not ask for a login there")
 	}
 	return addressCheck.fail(fmt.Sprintf("%s answers a signed ping with %d", address, status),
 		"Start the server with its credentials, and have the proxy pass POST /webhook on to SPECBOT_LISTEN with no redirect")
@@ -100,9 +100,9 @@ func examineDeliveries(ctx context.Context, app *github.App) []Finding {
 	case len(attempts) == 0:
 		return deliveriesCheck.skip("GitHub has sent none in the last hour")
 	case attempts[0].StatusCode == http.StatusUnauthorized:
-		return deliveriesCheck.fail("The server refused the signature of GitHub's latest delivery", sameSecret+"; then redeliver from the App's Advanced page")
+		return deliveriesCheck.fail("The server refused the signature of GitHub's latest delivery", secretFix+"; then redeliver from the App's Advanced page")
 	case len(missed) == 0:
-		return deliveriesCheck.fine(fmt.Sprintf("%d in the last hour, and no work was missed", len(attempts)))
+		return deliveriesCheck.ok(fmt.Sprintf("%d in the last hour, and no work was missed", len(attempts)))
 	}
 	last := missed[len(missed)-1]
 	answer := "no answer"

@@ -35,7 +35,7 @@ func (backlogCollector) Describe(out chan<- *prometheus.Desc) {
 	}
 }
 
-// Collect leaves the backlog out when it is unknown, since zero would look healthy.
+// Collect reports the backlog. It is left out when unknown, since zero would look healthy.
 func (read backlogCollector) Collect(out chan<- prometheus.Metric) {
 	ctx, cancel := context.WithTimeout(context.Background(), statsTimeout)
 	defer cancel()
@@ -54,8 +54,8 @@ func (read backlogCollector) Collect(out chan<- prometheus.Metric) {
 	out <- gauge(failedJobs, float64(stats.Failed))
 }
 
-// quota holds a low reading for a while, so that an installation in trouble is
-// not hidden by the next answer to a healthy one.
+// quota is the lowest rate limit remaining of the last few minutes, so that an
+// installation in trouble is not hidden by the next answer to a healthy one.
 type quota struct {
 	mu     sync.Mutex
 	lowest int
@@ -72,7 +72,7 @@ func (q *quota) observe(remaining int) {
 
 func (*quota) Describe(out chan<- *prometheus.Desc) { out <- quotaLeft }
 
-// Collect drops a reading after an hour, by when GitHub has reset the quota.
+// Collect reports the reading for up to an hour, by when GitHub has reset the quota.
 func (q *quota) Collect(out chan<- prometheus.Metric) {
 	q.mu.Lock()
 	defer q.mu.Unlock()

@@ -8,8 +8,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/server/registration"
 )
 
-// Missed takes attempts as GitHub lists them, newest first. It returns the last attempt at each
-// event that could lead to work and never got through, in the order in which the events happened.
+// Missed returns the last attempt at each event that could lead to work and never got through,
+// oldest event first. attempts are as GitHub lists them, newest first.
 func Missed(attempts []github.Delivery) []github.Delivery {
 	var order []string
 	last, arrived := map[string]github.Delivery{}, map[string]bool{}
@@ -34,8 +34,8 @@ func Missed(attempts []github.Delivery) []github.Delivery {
 	return missed
 }
 
-// wouldRecur is true of the refusals that the bot itself gives. Other 4xx come from what stands
-// before it: a tunnel or an ingress with nothing behind it answers 404.
-func wouldRecur(status int) bool {
+// refusedByBot reports whether the bot itself gave the status, and so would give it again. Other
+// 4xx come from a proxy: a tunnel or an ingress with nothing behind it answers 404.
+func refusedByBot(status int) bool {
 	return status == http.StatusBadRequest || status == http.StatusUnauthorized || status == http.StatusRequestEntityTooLarge
 }

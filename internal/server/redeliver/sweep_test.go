@@ -148,7 +148,7 @@ func TestAnEventThatNeverArrivesIsGivenUpAcrossReplicasAndRestarts(t *testing.T)
 		if strings.Count(w.log.String(), "still does not arrive") != 1 || !strings.HasSuffix(w.log.String(), "where=acme/shop#7\n") {
 			w.t.Errorf("the log is:\n%s", &w.log)
 		}
-		if reach := w.reach[len(w.reach)-1]; reach > lateness+period {
+		if reach := w.reach[len(w.reach)-1]; reach > clockMargin+period {
 			w.t.Errorf("sweeps still look %v back", reach)
 		}
 	})
@@ -184,7 +184,7 @@ func TestALongOutageIsMadeUpInBatches(t *testing.T) {
 func TestReplicasTakeTurnsAndReadOnlyWhatIsNew(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.run(3, 10*period)
-		if len(w.reach) != 1+10 || w.reach[0] != kept || slices.Max(w.reach[1:]) != lateness+period {
+		if len(w.reach) != 1+10 || w.reach[0] != retention || slices.Max(w.reach[1:]) != clockMargin+period {
 			w.t.Errorf("the listings reached back %v", w.reach)
 		}
 	})

@@ -34,7 +34,7 @@ func (p Permission) GrantedBy(permissions map[string]string) bool {
 // Event is a kind of webhook that the bot follows.
 type Event struct {
 	Name, Label string
-	// Actions are those that can lead to work. An event that has none has the empty one.
+	// Actions are those that can lead to work. An event without actions lists "".
 	Actions []string
 	// Implied events come with the permission to write checks, subscribed to or not.
 	Implied bool

@@ -65,10 +65,11 @@ func (f *Flow) Link(localURL string) (string, error) {
 // PublicURL is the address in the settings, if any.
 func (f *Flow) PublicURL() string { return f.config.PublicURL }
 
-// Admits reports whether token is the link's.
-func (f *Flow) Admits(token string) bool { return hmac.Equal([]byte(token), []byte(f.token)) }
+// ValidToken reports whether token is the link's.
+func (f *Flow) ValidToken(token string) bool { return hmac.Equal([]byte(token), []byte(f.token)) }
 
-// state passes through GitHub, so it proves the link without giving it away.
+// state returns the value that GitHub hands back in its redirect. It is derived from the token,
+// so it proves the link without revealing it.
 func (f *Flow) state() string {
 	mac := hmac.New(sha256.New, []byte(f.token))
 	mac.Write([]byte("state"))
@@ -90,7 +91,7 @@ func (e *UnsavedError) Settings() string {
 		e.app.AppID, e.app.WebhookSecret, base64.StdEncoding.EncodeToString([]byte(e.app.PrivateKey)))
 }
 
-// Finish takes what GitHub's redirect brought, saves the App's credentials and starts the bot.
+// Finish exchanges the code in GitHub's redirect for the App's credentials, saves them and starts the bot.
 // It returns the page on which the App is installed.
 func (f *Flow) Finish(ctx context.Context, state, code string) (installURL string, err error) {
 	if !hmac.Equal([]byte(state), []byte(f.state())) {

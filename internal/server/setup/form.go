@@ -32,7 +32,7 @@ type Form struct {
 	Organisation string
 }
 
-// Form checks the choices. Its errors are for the operator to read.
+// Form checks the choices and returns their form. Its errors are for the operator to read.
 func (f *Flow) Form(choices Choices) (Form, error) {
 	public, back := f.PublicURL(), f.PublicURL()
 	if public == "" {

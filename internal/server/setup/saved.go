@@ -28,7 +28,8 @@ func (a savedApp) credentials() config.Credentials {
 	return config.Credentials{AppID: a.AppID, WebhookSecret: config.Secret(a.WebhookSecret), PrivateKey: config.Secret(a.PrivateKey)}
 }
 
-// The file has a folder of its own, since the data folder may be a volume that others can enter.
+// savedPath is where the credentials are saved. The file has a folder of its own, since the data
+// folder may be a volume that others can enter.
 func savedPath(cfg config.Config) string {
 	return filepath.Join(cfg.DataDir, "app", "credentials.json")
 }
@@ -71,7 +72,7 @@ func load(path string) (app savedApp, err error) {
 	return app, nil
 }
 
-// save leaves the whole file or none, and only its owner can ever read it.
+// save writes the file atomically, and only its owner can ever read it.
 func save(path string, app savedApp) error {
 	content, err := json.MarshalIndent(app, "", "  ")
 	if err != nil {

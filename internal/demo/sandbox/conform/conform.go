@@ -78,7 +78,8 @@ var folder = sync.OnceValue(func() string {
 	for !exists(filepath.Join(dir, "go.mod")) && dir != filepath.Dir(dir) {
 		dir = filepath.Dir(dir)
 	}
-	if dir = filepath.Join(dir, "..", "shared", "github"); exists(dir) {
+	dir = filepath.Join(dir, "..", "shared", "github")
+	if exists(dir) {
 		return dir
 	}
 	return ""
@@ -95,14 +96,15 @@ type descriptions struct {
 }
 
 var load = sync.OnceValues(func() (d descriptions, err error) {
-	if d.rest, err = loadREST(filepath.Join(folder(), "rest.openapi.json")); err != nil {
+	d.rest, err = loadREST(filepath.Join(folder(), "rest.openapi.json"))
+	if err != nil {
 		return d, err
 	}
 	d.webhooks, err = loadWebhooks(filepath.Join(folder(), "webhooks.openapi.json"))
 	return d, err
 })
 
-// inspector keeps problems for the end of the test, because traffic may outlive it.
+// inspector validates traffic. It keeps the problems for the end of the test, which traffic may outlive.
 type inspector struct {
 	descriptions
 	mu        sync.Mutex

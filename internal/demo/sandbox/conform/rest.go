@@ -43,7 +43,7 @@ func loadREST(file string) (*restDescription, error) {
 	if err != nil {
 		return nil, err
 	}
-	correct(doc)
+	fixContradiction(doc)
 	d := &restDescription{doc: doc}
 	for template := range doc.Paths.Map() {
 		expression := parameter.ReplaceAllStringFunc(strings.ReplaceAll(template, ".", `\.`), func(name string) string {
@@ -59,8 +59,8 @@ func loadREST(file string) (*restDescription, error) {
 	return d, nil
 }
 
-// correct mends the place where GitHub's description contradicts itself.
-func correct(doc *openapi3.T) {
+// fixContradiction corrects the place where GitHub's description contradicts itself.
+func fixContradiction(doc *openapi3.T) {
 	// An installation's account is said to be a user and an enterprise at once; the webhooks' description says either.
 	account := doc.Components.Schemas["installation"].Value.Properties["account"].Value
 	account.AnyOf, account.AllOf = account.AllOf, nil
@@ -120,7 +120,8 @@ func checkQuery(route *routers.Route, query url.Values) error {
 	return nil
 }
 
-// checkReply lets an undescribed refusal pass: few operations list 401, 403 or a redirect, though all can give them.
+// checkReply validates a reply. An undescribed refusal passes: few operations list 401, 403 or a
+// redirect, though all can give them.
 func checkReply(input *openapi3filter.RequestValidationInput, e sandbox.Exchange) error {
 	if e.Status == 0 {
 		return nil // an injected fault stopped the request

@@ -33,7 +33,8 @@ func mutate(random *rand.Rand, text string) string {
 		added := slices.Repeat([]string{[]string{"+x\n", "-y\n", "\n", "@@ z\n"}[random.IntN(4)]}, random.IntN(3))
 		lines = slices.Replace(lines, at, min(at+random.IntN(3), len(lines)), added...)
 	}
-	if text = strings.Join(lines, ""); random.IntN(4) == 0 {
+	text = strings.Join(lines, "")
+	if random.IntN(4) == 0 {
 		return strings.TrimSuffix(text, "\n")
 	}
 	return text

@@ -12,7 +12,8 @@ type Comparison struct {
 	Behind    int       // how many are reachable from the base alone
 }
 
-// Compare walks back only as far as the histories differ. A nil base has no history.
+// Compare says how two commits relate. It walks back only as far as their histories differ.
+// A nil base has no history.
 func Compare(base, head *Commit) Comparison {
 	const fromBase, fromHead, fromBoth = 1, 2, 3
 	var (
@@ -80,7 +81,7 @@ func (s *Store) sources(c *Commit, path string) (parents []*Commit, changed bool
 	return c.Parents, len(c.Parents) > 0 || entry.SHA != ""
 }
 
-// frontier is a set of commits that gives up children before their parents.
+// frontier is a set of commits that yields children before their parents.
 type frontier []*Commit
 
 func (f *frontier) add(c *Commit) {

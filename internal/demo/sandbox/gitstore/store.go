@@ -91,7 +91,8 @@ func (s *Store) put(kind plumbing.ObjectType, data []byte) string {
 	return sha
 }
 
-// encode panics on failure: it writes to memory, and Edit has checked every name and mode.
+// encode stores an object and returns its id. It cannot fail: it writes to memory, and Edit has
+// checked every name and mode.
 func (s *Store) encode(o object.Object) string {
 	var buffer plumbing.MemoryObject
 	if err := o.Encode(&buffer); err != nil {

@@ -14,12 +14,12 @@ import (
 	"github.com/tidwall/gjson"
 )
 
-// Like GitHub, the courier waits 10 s for an answer. A frozen replica gives none.
-var impatient = &http.Client{Timeout: 10 * time.Second}
+// Like GitHub, the relay waits 10 s for an answer. A frozen replica gives none.
+var webhookClient = &http.Client{Timeout: 10 * time.Second}
 
-// courier stands between the sandbox and the replicas. It is the load balancer,
+// relay stands between the sandbox and the replicas. It is the load balancer,
 // and it sends again whatever they refuse, as GitHub does when asked to.
-type courier struct {
+type relay struct {
 	w        *world
 	commands sync.Map // webhooks, by the id of the comment that holds the command
 	// direct has people's comments passed on as they come, with none kept for deliver.
@@ -33,8 +33,8 @@ type webhook struct {
 	body   []byte
 }
 
-func newCourier(w *world) *courier {
-	c := &courier{w: w}
+func newRelay(w *world) *relay {
+	c := &relay{w: w}
 	server := httptest.NewServer(c)
 	w.t.Cleanup(server.Close)
 	w.gh.SetWebhookURL(server.URL)
@@ -43,7 +43,7 @@ func newCourier(w *world) *courier {
 
 // ServeHTTP keeps people's comments for deliver, and passes on the echoes of
 // the bot's own writes, side by side and so in any order.
-func (c *courier) ServeHTTP(_ http.ResponseWriter, r *http.Request) {
+func (c *relay) ServeHTTP(_ http.ResponseWriter, r *http.Request) {
 	body, err := io.ReadAll(r.Body)
 	if err != nil {
 		return // the sandbox is closing
@@ -64,7 +64,7 @@ func (c *courier) ServeHTTP(_ http.ResponseWriter, r *http.Request) {
 }
 
 // webhookOf waits until the sandbox has announced a comment.
-func (c *courier) webhookOf(comment int64) webhook {
+func (c *relay) webhookOf(comment int64) webhook {
 	var kept any
 	c.w.await(func() (ok bool) { kept, ok = c.commands.Load(comment); return ok })
 	hook, _ := kept.(webhook)
@@ -72,9 +72,9 @@ func (c *courier) webhookOf(comment int64) webhook {
 }
 
 // deliver sends a comment's webhook, with the same delivery id each time.
-func (c *courier) deliver(comment int64) { c.send(c.webhookOf(comment)) }
+func (c *relay) deliver(comment int64) { c.send(c.webhookOf(comment)) }
 
-func (c *courier) send(hook webhook) {
+func (c *relay) send(hook webhook) {
 	c.w.await(func() bool {
 		accepted := c.post(c.w.replica(int(c.sent.Add(1))), hook)
 		if !accepted {
@@ -84,13 +84,13 @@ func (c *courier) send(hook webhook) {
 	})
 }
 
-func (c *courier) post(to *process, hook webhook) (accepted bool) {
+func (c *relay) post(to *process, hook webhook) (accepted bool) {
 	request, err := http.NewRequestWithContext(c.w.ctx, http.MethodPost, to.url()+"/webhook", bytes.NewReader(hook.body))
 	if err != nil {
 		return false
 	}
 	request.Header = hook.header
-	response, err := impatient.Do(request)
+	response, err := webhookClient.Do(request)
 	if err != nil {
 		return false
 	}
