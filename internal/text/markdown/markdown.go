@@ -1,29 +1,16 @@
 // Package markdown removes or blanks the parts of a Markdown text that are not
 // its author's own prose: code, HTML comments and quotations. The functions
 // named Blank keep every offset and line where it was.
+//
+// Only [BlankCodeAndHTML] runs a full parser, which takes seconds on a text that
+// is nested thousands of levels deep. The rest scan lines.
 package markdown
 
-import (
-	"strings"
-	"sync"
-
-	"github.com/yuin/goldmark/ast"
-	"github.com/yuin/goldmark/parser"
-	"github.com/yuin/goldmark/text"
-
-	"github.com/specbot-dev/specbot/internal/text/lazy"
-)
-
-// A comment that is never closed hides the rest of the text.
-const commentPattern = `<!--.*?(?:-->|\z)`
-
-var (
-	comment       = lazy.MustCompile(`(?s)` + commentPattern)
-	commentOrHTML = lazy.MustCompile(`(?is)` + commentPattern + `|<pre\b.*?</pre>|<code\b.*?</code>|<blockquote\b.*?</blockquote>`)
-)
+import "strings"
 
 // Comments returns the HTML comments in source, with their delimiters. One that
-// stands in code is not a comment.
+// stands in a code span or a fence is not a comment, and one that is never closed
+// runs to the end.
 func Comments(source string) []string {
 	var found []string
 	ReplaceComments(source, func(comment string) string {
@@ -39,13 +26,39 @@ func ReplaceComments(source string, replace func(comment string) string) string 
 		return source
 	}
 	var out strings.Builder
-	next := 0
-	for _, at := range comment.FindAllStringIndex(blankCode(source), -1) {
-		out.WriteString(source[next:at[0]])
-		out.WriteString(replace(source[at[0]:at[1]]))
-		next = at[1]
+	fence := ""
+	copied, lineEnd := 0, 0 // offsets in source
+	for line := range strings.Lines(source) {
+		lineStart := lineEnd
+		lineEnd += len(line)
+		if copied <= lineStart { // the line does not start in a comment
+			var fenced bool
+			fence, fenced = followFence(fence, line)
+			if fenced {
+				continue
+			}
+		}
+		from := max(copied, lineStart)
+		prose := BlankCodeSpans(source[min(from, lineEnd):lineEnd])
+		for copied < lineEnd {
+			skip := max(0, copied-from)
+			n := strings.Index(prose[skip:], "<!--")
+			if n < 0 {
+				break
+			}
+			start := from + skip + n
+			comment := leadingComment(source[start:])
+			out.WriteString(source[copied:start] + replace(comment))
+			copied = start + len(comment)
+		}
 	}
-	return out.String() + source[next:]
+	return out.String() + source[copied:]
+}
+
+// leadingComment returns the comment that s opens with.
+func leadingComment(s string) string {
+	_, after, _ := strings.Cut(s[len("<!--"):], "-->")
+	return s[:len(s)-len(after)]
 }
 
 // StripComments returns source without its [Comments].
@@ -59,63 +72,14 @@ func StripComments(source string) string {
 // former and git indents the messages of squashed commits.
 func StripFencesAndQuotes(source string) string {
 	var out strings.Builder
-	open := ""
+	fence, fenced := "", false
 	for line := range strings.Lines(StripComments(source)) {
-		if open != "" {
-			if ClosesFence(line, open) {
-				open = ""
-			}
-			continue
-		}
-		open = OpeningFence(line)
-		if open == "" && !strings.HasPrefix(strings.TrimSpace(line), ">") {
+		fence, fenced = followFence(fence, line)
+		if !fenced && !strings.HasPrefix(strings.TrimSpace(line), ">") {
 			out.WriteString(line)
 		}
 	}
 	return out.String()
-}
-
-// BlankCodeAndHTML overwrites with dots all code, HTML comments, and the
-// elements <pre>, <code> and <blockquote>. Lines that are quoted with ">" stay.
-func BlankCodeAndHTML(source string) string {
-	source = blankCode(source)
-	if !strings.Contains(source, "<") {
-		return source
-	}
-	return commentOrHTML.ReplaceAllStringFunc(source, func(html string) string {
-		blanked := []byte(html)
-		blank(blanked, '.')
-		return string(blanked)
-	})
-}
-
-var commonMark = sync.OnceValue(func() parser.Parser {
-	return parser.NewParser(
-		parser.WithBlockParsers(parser.DefaultBlockParsers()...),
-		parser.WithInlineParsers(parser.DefaultInlineParsers()...),
-		parser.WithParagraphTransformers(parser.DefaultParagraphTransformers()...))
-})
-
-// blankCode overwrites with dots the content of code blocks and code spans.
-func blankCode(source string) string {
-	if !strings.ContainsAny(source, "`~\t") && !strings.Contains(source, "    ") {
-		return source
-	}
-	out := []byte(source)
-	_ = ast.Walk(commonMark().Parse(text.NewReader(out)), func(node ast.Node, entering bool) (ast.WalkStatus, error) { // the visitor never fails
-		switch node := node.(type) {
-		case *ast.CodeBlock, *ast.FencedCodeBlock:
-			for _, line := range node.Lines().Sliced(0, node.Lines().Len()) {
-				blank(out[line.Start:line.Stop], '.')
-			}
-		case *ast.Text:
-			if entering && node.Parent().Kind() == ast.KindCodeSpan {
-				blank(out[node.Segment.Start:node.Segment.Stop], '.')
-			}
-		}
-		return ast.WalkContinue, nil
-	})
-	return string(out)
 }
 
 // BlankCodeSpans overwrites with spaces the code spans in the text of one block,
@@ -159,6 +123,19 @@ func blank(b []byte, with byte) {
 			b[i] = with
 		}
 	}
+}
+
+// followFence takes the fence that is open before line, or "", and returns the
+// one that is open after it. fenced reports whether line is part of a code block.
+func followFence(before, line string) (after string, fenced bool) {
+	switch {
+	case before == "":
+		after = OpeningFence(line)
+		return after, after != ""
+	case ClosesFence(line, before):
+		return "", true
+	}
+	return before, true
 }
 
 // OpeningFence returns the backticks or tildes with which line opens a code

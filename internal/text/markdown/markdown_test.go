@@ -16,11 +16,13 @@ func wantEach(t *testing.T, change func(string) string, cases map[string]string)
 
 func TestStripComments(t *testing.T) {
 	wantEach(t, StripComments, map[string]string{
-		"a <!-- b\nc --> d":          "a  d",
-		"a\n<!-- never closed\n\nb":  "a\n",
-		"Use `<!--` here <!-- x -->": "Use `<!--` here ",
-		"```\n<!-- sample -->\n```":  "```\n<!-- sample -->\n```",
-		"<!--\n```\n-->\na":          "\na",
+		"a <!-- b\nc --> d":                             "a  d",
+		"a\n<!-- never closed\n\nb":                     "a\n",
+		"Use `<!--` here <!-- x -->":                    "Use `<!--` here ",
+		"```\n<!-- sample -->\n```":                     "```\n<!-- sample -->\n```",
+		"<!--a--><!--b\n`--> c <!--d-->\n```\n<!--e-->": " c \n```\n<!--e-->",
+		"# A\n\n    <!-- indented -->":                  "# A\n\n    ",
+		"<!--\n```\n-->\na":                             "\na",
 	})
 	if got := Comments("a <!-- a --> b `<!-- c -->`\n\nd <!-- `e` -->"); !slices.Equal(got, []string{"<!-- a -->", "<!-- `e` -->"}) {
 		t.Errorf("Comments gives %q", got)
