@@ -64,15 +64,18 @@ func idle(f *spec.Feature, g guesses) []string {
 
 // servesOnlyRetired reports whether a task is still to be done for requirements that are all retired.
 func servesOnlyRetired(task spec.Task, retired map[string]bool) bool {
-	return len(task.Cites) > 0 && !task.Done && !task.Retired &&
-		!slices.ContainsFunc(task.Cites, func(id string) bool { return !retired[id] }) && !IsRemoval(task)
+	if len(task.Cites) == 0 || task.Done || task.Retired || slices.ContainsFunc(task.Cites, func(id string) bool { return !retired[id] }) {
+		return false
+	}
+	// Withdrawing a requirement is work too, and may leave its files in place.
+	return !IsRemoval(task) && !hasWordWithPrefix(task.Title, []string{"removal", "deprecat", "disabl", "revert"})
 }
 
 // removalWords are whole words, since adding a dropdown or a deletion log removes nothing.
-var removalWords = strs.SetOf("remove removal delete drop retire deprecate disable revert rename move")
+var removalWords = strs.SetOf("remove delete drop retire rename move")
 
-// IsRemoval reports whether a task's title says that it takes something away. Its
-// files may then be gone, and the requirements that it cites may be retired.
+// IsRemoval reports whether a task's title says that it takes something away, so
+// that the files which it names may be gone.
 func IsRemoval(task spec.Task) bool {
 	return slices.ContainsFunc(words.Lower(task.Title), func(word string) bool { return removalWords[word] })
 }
