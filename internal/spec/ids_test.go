@@ -35,7 +35,7 @@ func TestReplaceIDs(t *testing.T) {
 func TestParseID(t *testing.T) {
 	for s, family := range map[string]string{
 		"FR-003": "FR", "fr-3": "FR", "Fr3a": "FR", "t012": "T", "fr-auth-2.1": "FR", "FR-001ab": "FR",
-		"": "", "FR": "", "T-ERR": "", "t-shirt": "", "fr-3-renews": "", "FR-003 ": "", "2.3": "", "FR-001-FR-003": "",
+		"": "", "FR": "", "T-ERR": "", "t-shirt": "", "fr-3-renews": "", "FR-003 holds": "", "2.3": "", "FR-001-FR-003": "",
 	} {
 		id, ok := ParseID(s)
 		if ok != (family != "") || ok && id != (ID{Text: s, Family: family}) {

@@ -46,7 +46,7 @@ func parentID(id string) string {
 		return ""
 	case suffix != "":
 		return stem + digits
-	case span(stem, 0, isUpper)+3 >= len(stem) && !strings.ContainsAny(stem, "0123456789") && strings.Count(stem, "-") < 2:
+	case span(stem, 0, isUpper)+3 >= len(stem) && !strings.ContainsAny(stem, digitChars) && strings.Count(stem, "-") < 2:
 		return ""
 	}
 	return strings.TrimRight(stem, ".-")
