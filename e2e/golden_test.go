@@ -217,7 +217,7 @@ func (g *transcript) policy(yaml string) {
 	g.change("main", "sets the policy to `"+yaml+"`", sandbox.Files{policyFile: "{" + yaml + "}\n"})
 }
 
-func (g *transcript) review(who *sandbox.Actor, pull int, verdict sandbox.Verdict, body string, lines ...sandbox.LineComment) int64 {
+func (g *transcript) review(who *sandbox.Actor, pull int, verdict sandbox.ReviewState, body string, lines ...sandbox.LineComment) int64 {
 	id := who.Review(pull, verdict, body, lines...)
 	said := []string{string(verdict), body}
 	if len(lines) > 0 {
