@@ -1,5 +1,8 @@
 // Package handlers is the bot's HTTP side. It verifies a webhook, reduces it
 // to a small job and stores that before it answers.
+//
+// A payload may be JSON or a form. A body of 1 MB or more is answered "busy" if four others keep it waiting for
+// 5 s.
 package handlers
 
 import (

@@ -3,6 +3,9 @@
 //
 // An outline is plain Markdown with [placeholders] and sample content, as Spec
 // Kit's are, so a repository's own can stand in for any of them; see Lookup.
+//
+// Presets apply lowest priority first. A preset.yml may give a file and a strategy: replace, prepend, append, or
+// wrap around {CORE_TEMPLATE}. An outline over 256 KB is refused.
 package templates
 
 import "embed"

@@ -1,12 +1,3 @@
-// Package draft says what a drafter is asked and what it gives back. A drafter
-// only reads; the caller commits the result.
-//
-// This package holds what the drafters share: reading the feature, templates,
-// names and the quality checklist. Below it,
-//
-//   - builtin and assisted are the drafters, without and with a model;
-//   - refine, topic and constitution make the conversation's edits;
-//   - prose sorts and escapes people's sentences, and outline fills a template.
 package draft
 
 import (

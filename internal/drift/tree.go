@@ -1,11 +1,3 @@
-// Package drift finds where a feature and its code differ: the work that is
-// left (Compare), and the requirements that a bug report concerns (Search). It
-// also writes both down. Listing files is free and opening one may cost a
-// request, so every search is bounded and says what it left out.
-//
-// Compare is in converge.go, and takes a model's gaps through advice.go. Search
-// reads a report (bug.go, stack.go) and scores the evidence (rank.go); record.go
-// adds the outcome to the feature's fix.md (log.go). Both append tasks by tasks.go.
 package drift
 
 import (

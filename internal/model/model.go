@@ -1,6 +1,9 @@
 // Package model talks to a language model: Anthropic's Messages API or any
 // server that speaks OpenAI's chat completions. It sends text and gets text.
 // It offers the model no tools, and leaves retrying to the caller.
+//
+// The key is sent as a bearer token, and to Anthropic also as X-Api-Key. Where a server reports no usage, tokens
+// are estimated. A limit on the answer that it rejects is halved, down to 4,000 tokens.
 package model
 
 import (

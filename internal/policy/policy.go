@@ -1,7 +1,3 @@
-// Package policy reads a repository's choices from .github/specbot.yml.
-//
-// keys.go lists every key, with the parser from values.go that reads it. decode.go
-// walks the file along that list, so that each mistake has a line and a fix.
 package policy
 
 import (

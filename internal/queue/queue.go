@@ -1,5 +1,3 @@
-// Package queue keeps acknowledged work until it is done. The embedded store
-// and Redis meet one contract.
 package queue
 
 import (

@@ -1,5 +1,8 @@
 // Package server wires the settings into a running bot: the store, the routes,
 // GitHub, the model and the workers. serve, demo and the tests all run this one.
+//
+// "specbot jobs" reaches a running server's embedded store through the socket run/sock in the data folder. If
+// that path is over about 100 characters, the command works only while the server is stopped.
 package server
 
 import (

@@ -1,17 +1,3 @@
-// Package spec reads a feature's Markdown files into one model with true line
-// numbers, whichever tool wrote them. It is also the one place that parses ids
-// (ids.go) and feature names (featurename.go). Package edit changes the files.
-//
-// [Read] goes through four steps:
-//   - Find the files (locate.go, read.go).
-//   - Make each a [Document], a flat list of blocks that know what their headings
-//     are about (fold.go, parser.go, markdown.go, topics.go).
-//   - Tell definitions from mentions: definitions.go and stories.go for Spec Kit,
-//     kiro.go, openspec.go, and taskshapes.go and tasks.go for the task list.
-//   - Tie tasks to requirements and to one another (links.go, dependencies.go),
-//     from the ids that ids.go and mentions.go find and index.go resolves.
-//
-// Text is mostly scanned by hand, not by regular expression, for speed.
 package spec
 
 // Format names the tool whose conventions a feature follows.

@@ -1,15 +1,3 @@
-// Package trace follows requirements to tasks, issues, code and tests: across a
-// whole checkout ([Matrix]), or within one change ([Pull]).
-//
-// Both scan text for references (scan.go) and resolve them (resolve.go, match.go)
-// against features that are read on first use (catalog.go). Pull first finds the
-// features concerned (features.go). For each it then reports the change in meaning
-// (meaning.go), stale documents (stale.go) and the work done (work.go), and applies
-// the policy (frozen.go, specfirst.go).
-//
-// The package has no client of its own, but in the bot the file systems and the
-// functions of a [Change] make requests to GitHub. budget.go limits how many, and
-// the report says what that left out.
 package trace
 
 import (

@@ -5,6 +5,9 @@
 // For a guess, index.go indexes the words, score.go scores each task against a
 // requirement, and infer.go decides which scores are high enough. table.go writes
 // guesses into the task list as citations.
+//
+// A link is likely when it scores about half of what is usual in its feature, so editing one requirement can tip
+// another. Across two languages weaker links are accepted, and gaps mostly go unseen.
 package coverage
 
 import (

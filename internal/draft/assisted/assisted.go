@@ -1,19 +1,3 @@
-// Package assisted drafts and advises with a language model. The model supplies
-// only text: code chooses what it reads and which files are written, keeps ids
-// and ticks, and checks every claim that can be checked.
-//
-// An error that retrying will not fix is a draft.Refusal, or wraps a
-// *model.Error. The same request always gives the same prompts.
-//
-// Every command gathers a promptContext (context.go, repository.go) and holds a
-// conversation about it (ask.go). One that advises, such as Opinion, gets JSON
-// back and verifies it, in a file of its own. One that writes uses a writer
-// (writer.go, write.go), by which each answer is
-//
-//  1. read (answer.go, kind.go) and applied (replace.go, merge.go), giving a version;
-//  2. corrected where it disturbed ids (match.go, ids.go, restore.go), ticks
-//     (checkboxes.go) or the link to the issue (origin.go);
-//  3. checked, and sent back with what it got wrong (findings.go).
 package assisted
 
 import (

@@ -15,7 +15,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
-// The context budget, in estimated tokens. docs/models.md states these.
+// The context budget, in estimated tokens. docs/models.md states the total.
 const (
 	totalBudget        = 90_000
 	discussionBudget   = 6_000

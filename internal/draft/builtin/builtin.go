@@ -1,11 +1,3 @@
-// Package builtin drafts a feature's files without a model. It organises what
-// people wrote and what the repository shows, and says so where they say nothing.
-//
-// For a spec, the request is parsed (request.go), its gaps become questions
-// (questions.go), and both are laid out in sections (sections.go). A plan and a
-// task list start from a repoLayout, which ties each requirement to a file
-// (layout.go); schedule.go turns that into tasks. The *_extend.go files add to a
-// plan or a task list that exists.
 package builtin
 
 import (

@@ -1,5 +1,8 @@
 // Package constitution writes and amends a project's constitution: its
 // principles, its version and dates, and the summary of a change's impact.
+//
+// A command takes 30 principles. The first version is 1.0.0. A model decides how far a rewritten principle
+// raises the version; without one, any changed word is a major change.
 package constitution
 
 import (

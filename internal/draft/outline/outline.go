@@ -1,5 +1,9 @@
 // Package outline fills in a Spec Kit template. It keeps the template's
 // headings, order and fixed text, and drops its samples and instructions.
+//
+// A section is known by its heading or by a sample such as FR-001, and one left empty says that nothing is
+// known. A missing section is added for background, stories, edge cases, requirements, criteria, exclusions,
+// assumptions and questions, but not for users, alternatives, design, data model, API or rollout.
 package outline
 
 import (

@@ -1,10 +1,3 @@
-// Package refine makes the edits to a feature that need no model: it finds
-// questions to ask, records their answers, and carries out exact instructions.
-// Every byte that an edit does not concern stays as it was.
-//
-// All edits go through a Copy. /clarify asks (question.go, gaps.go), reads what
-// was typed (typed.go), and records each answer (record.go) where it belongs
-// (place.go, sentence.go). /revise is revise.go and replace.go.
 package refine
 
 import (

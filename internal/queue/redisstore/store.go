@@ -1,5 +1,8 @@
 // Package redisstore is the queue.Store that replicas share. queue.lua holds
 // its logic and describes its keys.
+//
+// A worker renews its lease four times in each term, so a dead one's job stays leased for at least three
+// quarters of it. On a Cluster the whole queue lives in one slot.
 package redisstore
 
 import (

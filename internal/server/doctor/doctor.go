@@ -1,5 +1,10 @@
 // Package doctor examines a server's settings against the things that they name, and says how to
 // fix what is wrong. It contacts only the configured API, store, model and public address.
+//
+// It fails on a bad key, a missing permission, event or installation, a wrong webhook address or secret, a
+// refused ping, or a store or model that does not work. It warns of a suspended or disallowed installation, an
+// address that does not answer from this machine, work missed in the last hour, Redis settings that can lose
+// work, and jobs that gave up.
 package doctor
 
 import (

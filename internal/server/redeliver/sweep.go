@@ -1,4 +1,7 @@
 // Package redeliver has GitHub send again the webhooks that the bot missed. GitHub never does so by itself.
+//
+// A sweep asks for at most 100 deliveries, oldest first. After the last repeat, an error is logged. With over
+// 100,000 unread, only the last hour's are looked at. A GitHub that has no such list gets one warning.
 package redeliver
 
 import (
