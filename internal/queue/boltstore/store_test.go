@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -18,9 +17,9 @@ import (
 	qt "github.com/specbot-dev/specbot/internal/queue/queuetest"
 )
 
-func newPath(t testing.TB) string { return filepath.Join(t.TempDir(), "data", "queue.db") }
+func newPath(t *testing.T) string { return filepath.Join(t.TempDir(), "data", "queue.db") }
 
-func open(t testing.TB, path string, limits queue.Limits) *Store {
+func open(t *testing.T, path string, limits queue.Limits) *Store {
 	t.Helper()
 	s, err := Open(path, limits)
 	qt.Must(t, err)
@@ -227,37 +226,4 @@ func TestNoWindowHoldsTooManyWrites(t *testing.T) {
 			t.Errorf("%d writes took %v, so the allowance was not used", total, took)
 		}
 	})
-}
-
-// BenchmarkPut compares the store's shared commits with bbolt's own two ways
-// of writing, which here do less: one key, and no dedupe.
-func BenchmarkPut(b *testing.B) {
-	payload := make([]byte, 1024)
-	plain := func(id string) func(*bolt.Tx) error {
-		return func(tx *bolt.Tx) error { return tx.Bucket(seenBucket).Put([]byte(id), payload) }
-	}
-	for _, way := range []struct {
-		name string
-		put  func(s *Store, id string) error
-	}{
-		{"grouped", func(s *Store, id string) error {
-			return s.Put(b.Context(), queue.Item{ID: id, Thread: id, Payload: payload})
-		}},
-		{"bbolt-batch", func(s *Store, id string) error { return s.db.Batch(plain(id)) }},
-		{"bbolt-update", func(s *Store, id string) error { return s.db.Update(plain(id)) }},
-	} {
-		b.Run(way.name, func(b *testing.B) {
-			s := open(b, newPath(b), queue.Limits{})
-			var next atomic.Int64
-			b.SetParallelism(16)
-			b.ResetTimer()
-			b.RunParallel(func(pb *testing.PB) {
-				for pb.Next() {
-					if err := way.put(s, fmt.Sprint(next.Add(1))); err != nil {
-						b.Error(err)
-					}
-				}
-			})
-		})
-	}
 }
