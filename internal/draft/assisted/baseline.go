@@ -10,6 +10,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/spec/edit"
@@ -44,15 +45,15 @@ func (d *Drafter) Baseline(ctx context.Context, req draft.Request, source string
 
 // sourceFiles lists the code at source. Tests come last, so that they are the first to be
 // left out.
-func sourceFiles(repo *survey.Repository, source string) []string {
-	if repo.Has(source) {
+func sourceFiles(layout *survey.Repository, source string) []string {
+	if layout.Has(source) {
 		return []string{source}
 	}
 	var code, tests []string
-	for _, file := range repo.Under(source) {
-		if survey.IsTest(file) {
+	for _, file := range layout.Under(source) {
+		if repo.IsTest(file) {
 			tests = append(tests, file)
-		} else if survey.Language(file) != "" {
+		} else if repo.Language(file) != "" {
 			code = append(code, file)
 		}
 	}

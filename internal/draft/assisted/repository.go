@@ -13,6 +13,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/model"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
@@ -71,7 +72,7 @@ func (c *promptContext) addTree(related []string) {
 		features = root + "/"
 	}
 	files := slices.DeleteFunc(slices.Clone(c.scan().Files), func(file string) bool {
-		return strings.HasPrefix(file, features) && survey.Language(file) == ""
+		return strings.HasPrefix(file, features) && repo.Language(file) == ""
 	})
 	c.addUpTo(block{name: "tree", text: tree(files, related), droppable: true}, treeBudget)
 }

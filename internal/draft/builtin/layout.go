@@ -8,6 +8,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
@@ -222,9 +223,9 @@ func plannedFiles(plan *spec.Document) map[string]string {
 	}
 	for _, block := range plan.Blocks {
 		paths := lists.Filter(spec.Paths(block.Text), func(file string) bool {
-			return isInside(file) && !survey.IsTest(file) && !isFeatureFile.MatchString(file)
+			return isInside(file) && !repo.IsTest(file) && !isFeatureFile.MatchString(file)
 		})
-		if m := leadingCode.FindStringSubmatch(block.Text); m != nil && isInside(m[1]) && strings.ContainsAny(m[1], "./") && !survey.IsTest(m[1]) {
+		if m := leadingCode.FindStringSubmatch(block.Text); m != nil && isInside(m[1]) && strings.ContainsAny(m[1], "./") && !repo.IsTest(m[1]) {
 			paths = m[1:]
 		}
 		if len(paths) == 0 || !block.Authored() || block.Boxed || (block.Kind != spec.Item && block.Kind != spec.Row) {
@@ -244,7 +245,7 @@ func (t *repoLayout) projectOf(file string) survey.Project {
 	best := t.projects[0]
 	holds := func(p survey.Project) bool { return p.Dir == "." || strings.HasPrefix(file, p.Dir+"/") }
 	for _, p := range t.projects[1:] {
-		if holds(p) && (!holds(best) || len(p.Dir) > len(best.Dir) || (p.Dir == best.Dir && p.Language == survey.Language(file))) {
+		if holds(p) && (!holds(best) || len(p.Dir) > len(best.Dir) || (p.Dir == best.Dir && p.Language == repo.Language(file))) {
 			best = p
 		}
 	}
@@ -256,7 +257,7 @@ func (t *repoLayout) testFor(file string) string {
 	switch {
 	case strings.HasSuffix(file, "/"):
 		return "tests/" + path.Base(file) + "/"
-	case survey.IsTest(file):
+	case repo.IsTest(file):
 		return ""
 	}
 	return t.repo.TestFor(t.projectOf(file), file)
