@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kljensen/snowball/english"
-
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
@@ -94,7 +92,7 @@ func indexStems(files []string) *stemIndex {
 		index.sources++
 		name := keywords(repo.Stem(file))
 		for i, word := range append(name, keywords(path.Dir(file))...) {
-			s := english.Stem(word, false)
+			s := words.Stem(word)
 			list := index.postings[s]
 			if len(list) > 0 && list[len(list)-1].file == file {
 				continue
@@ -113,7 +111,7 @@ func (index *stemIndex) rank(dir, text string) []Match {
 	var stems []string
 	uses := map[string]float64{}
 	for _, word := range keywords(text) {
-		s := english.Stem(word, false)
+		s := words.Stem(word)
 		uses[s]++
 		if uses[s] == 1 {
 			stems = append(stems, s)

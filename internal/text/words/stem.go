@@ -11,6 +11,9 @@ const stemLength = 6
 
 // Stem returns what the inflections of a lower-case word have in common, such
 // as "renew" for "renewing". A number is its own stem.
+//
+// It matches requirements to tasks slightly better than the Snowball stemmer
+// does, and takes "config" and "configuration" for one word.
 func Stem(word string) string {
 	if word == "" || word[0] <= '9' {
 		return word
@@ -49,7 +52,7 @@ func trimEnding(word string) string {
 		return word[:n-4]
 	case n > 5 && ends("ing"), n > 6 && ends("ion"):
 		return word[:n-3]
-	case n > 4 && ends("ed"), n > 5 && (ends("ly") || ends("er") || ends("or")):
+	case n > 4 && ends("ed"), n > 5 && (ends("ly") || ends("er") || ends("or")), n > 6 && ends("al"):
 		return word[:n-2]
 	}
 	return word

@@ -36,6 +36,8 @@ func TestStem(t *testing.T) {
 		same bool
 	}{
 		{"renews", "renewing", true},
+		{"renewal", "renew", true},
+		{"signal", "sign", false},
 		{"validation", "validated", true},
 		{"copies", "copy", true},
 		{"logging", "logs", true},
