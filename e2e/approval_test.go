@@ -365,3 +365,13 @@ func slipASpecIn(t *testing.T, files int, fault sandbox.Fault) {
 	w.settle()
 	w.wantCheck(pull, approvalCheck, "in_progress")
 }
+
+func TestEveryCommandThatPolicyCanGateWaits(t *testing.T) {
+	const gates = "plan, tasks, taskstoissues, implement, converge, link, checklist"
+	w := newWorld(t, sandbox.Files{policyFile: "approval:\n  gates: [" + gates + "]\n"})
+	f := w.handWritten(nil)
+	for command := range strings.SplitSeq(gates, ", ") {
+		w.wantText(w.say(w.maintainer, f.pull, "/"+command+"\napi"), "`/"+command+"` waits for the spec to be approved")
+	}
+	w.wantCount("commits", len(w.commits(f.branch)), 1)
+}

@@ -228,3 +228,10 @@ func TestARepositorysTemplateWins(t *testing.T) {
 	w.wantText(spec, "## Legal Review", "**FR-001**")
 	w.wantNoText(spec, "Plain Section", "[FEATURE NAME]")
 }
+
+func TestANameOnAPullRequestMustBeAFeaturesWholeName(t *testing.T) {
+	w := newWorld(t, nil)
+	f := w.specify()
+	w.wantText(w.say(w.maintainer, f.pull, "/specify --name loan-renewal"), "already has the spec")
+	w.wantText(w.say(w.maintainer, f.pull, "/specify --name renewal Members must renew their cards."), "Drafted the spec of `002-renewal`")
+}

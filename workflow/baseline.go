@@ -15,7 +15,9 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/slash"
 	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -41,7 +43,7 @@ type baselinePull struct {
 func (baselinePull) Template() string { return "baseline-pull" }
 
 func runBaseline(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, error) {
-	if !b.Drafting(args).HasModel() {
+	if !b.HasModel() {
 		return bot.Refuse("%s needs a model to read the code, and none is configured, so nothing was made. "+
 			"Ask whoever runs specbot to set `SPECBOT_MODEL_PROVIDER` and `SPECBOT_MODEL`, or describe the behaviour in an issue and run %s.",
 			b.Slash("baseline"), b.Slash("specify")), nil
@@ -52,17 +54,42 @@ func runBaseline(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, 
 	typed, guidance, _ := strings.Cut(args.Text, "\n")
 	typed = strings.Trim(typed, " \t\r`\"'“”‘’")
 	source := path.Clean("./" + strings.ReplaceAll(typed, `\`, "/"))
-	objection, err := objectToSource(b, typed, source)
-	if err != nil || objection != "" {
-		return bot.Refuse("%s", objection), err
+	switch {
+	case typed == "":
+		return bot.Refuse("Say which code to describe, as in %s: a file or a folder, from the repository's root.", b.Slash("baseline src/billing")), nil
+	case !fs.ValidPath(source):
+		return bot.Refuse("%s is outside the repository. Give a file or a folder from its root.", comments.Code(typed)), nil
+	case survey.Secret(source) || survey.Secret(source+"/"):
+		return bot.Refuse("%s is named like a place for keys or passwords, which specbot never shows to a model. Give source code instead.", comments.Code(source)), nil
 	}
+	info, err := fs.Stat(b.Default.Files, source)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return bot.Refuse("There is no %s on %s. Give one file or folder from the repository's root, alone on the line.",
+			comments.Code(comments.Clip(200, source)), comments.Code(b.Default.Name)), nil
+	case err != nil:
+		return bot.Result{}, err
+	case !info.IsDir() && !info.Mode().IsRegular():
+		return bot.Refuse("%s is a link or a submodule, which specbot does not follow. Give the code's own path.", comments.Code(source)), nil
+	}
+	return describeSource(ctx, b, args, source, guidance)
+}
+
+// describeSource opens a pull request with a model's spec of the code at source.
+func describeSource(ctx context.Context, b *bot.Bot, args slash.Args, source, guidance string) (bot.Result, error) {
 	slug, err := chooseSlug(args, baselineSlug(source, b.Job.Repo.Name))
 	if err != nil {
 		return bot.Result{}, err
 	}
-	objection, err = objectToSecondBaseline(ctx, b, args, source, slug)
-	if err != nil || objection != "" {
-		return bot.Refuse("%s", objection), err
+	other, folder, err := findBaseline(ctx, b, args, source, slug)
+	switch {
+	case err != nil:
+		return bot.Result{}, err
+	case other.Open:
+		return bot.Refuse("%s already has a baseline, in %s, so nothing new was made. Change it there with %s.",
+			comments.Code(source), thread.PullLink(other), b.Slash("revise")), nil
+	case folder != "":
+		return bot.Refuse("There is a spec %s already, so nothing new was made. If it is about other code, name this one with `--name`.", comments.Code(path.Base(folder))), nil
 	}
 	ws, done, err := b.NewFeatures.Create(ctx, newBaseline(ctx, b, args, slug, source, guidance))
 	if err != nil {
@@ -81,62 +108,36 @@ func runBaseline(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, 
 	return bot.Result{Reply: reply, Recheck: ws.PullHead()}, nil
 }
 
-// objectToSource says why a path is not one to show to a model, or is empty. source is typed, cleaned.
-func objectToSource(b *bot.Bot, typed, source string) (comments.Markdown, error) {
-	switch {
-	case typed == "":
-		return comments.Format("Say which code to describe, as in %s: a file or a folder, from the repository's root.", b.Slash("baseline src/billing")), nil
-	case !fs.ValidPath(source):
-		return comments.Format("%s is outside the repository. Give a file or a folder from its root.", comments.Code(typed)), nil
-	case survey.Secret(source) || survey.Secret(source+"/"):
-		return comments.Format("%s is named like a place for keys or passwords, which specbot never shows to a model. Give source code instead.", comments.Code(source)), nil
-	}
-	info, err := fs.Stat(b.Default.Files, source)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return comments.Format("There is no %s on %s. Give one file or folder from the repository's root, alone on the line.",
-			comments.Code(comments.Clip(200, source)), comments.Code(b.Default.Name)), nil
-	case err == nil && !info.IsDir() && !info.Mode().IsRegular():
-		return comments.Format("%s is a link or a submodule, which specbot does not follow. Give the code's own path.", comments.Code(source)), nil
-	}
-	return "", err
-}
-
-// objectToSecondBaseline says where the same code has a spec already, or is empty.
-// It comes before the model is paid. Giving --name says that a second one is wanted.
-func objectToSecondBaseline(ctx context.Context, b *bot.Bot, args slash.Args, source, slug string) (comments.Markdown, error) {
+// findBaseline returns another command's open pull request for the same code, or else
+// a merged feature with the slug. Giving --name says that a second baseline is wanted.
+func findBaseline(ctx context.Context, b *bot.Bot, args slash.Args, source, slug string) (other github.Pull, folder string, err error) {
 	// Held to the end of the attempt, so that a path gets one pull request.
 	if _, err := b.Job.Lock(ctx, "baseline/"+source); err != nil {
-		return "", err
+		return other, "", err
 	}
 	open, err := b.GitHub.OpenPulls(ctx)
 	if err != nil {
-		return "", err
+		return other, "", err
 	}
 	for _, pull := range open {
 		switch marker, ok := comments.Marked[baselineMarker](pull.Body); {
 		case !ok || pull.Author != b.Job.Login || marker.Source != source:
 		case marker.Key == args.Key:
-			return "", nil
+			return other, "", nil
 		case !args.Has(nameFlag) || feature.HasSlug(pull.HeadRef, slug):
-			return comments.Format("%s already has a baseline, in %s, so nothing new was made. Change it there with %s.",
-				comments.Code(source), thread.PullLink(pull), b.Slash("revise")), nil
+			return pull, "", nil
 		}
 	}
 	folders, err := feature.Folders(b.Default.Files, b.Default.Policy.NewRoot())
-	for _, folder := range folders {
-		if name := path.Base(folder); feature.HasSlug(name, slug) {
-			return comments.Format("There is a spec %s already, so nothing new was made. If it is about other code, name this one with `--name`.", comments.Code(name)), nil
-		}
-	}
-	return "", err
+	folder, _ = lists.Find(folders, func(folder string) bool { return feature.HasSlug(path.Base(folder), slug) })
+	return other, folder, err
 }
 
 // newBaseline describes the feature to create. Its marker names no issue, so that
 // the thread stays free for a feature of its own, and for more baselines.
-func newBaseline(ctx context.Context, b *bot.Bot, args slash.Args, slug, source, guidance string) feature.New {
+func newBaseline(ctx context.Context, b *bot.Bot, args slash.Args, slug, source, guidance string) feature.Request {
 	j, session := b.Job, b.Drafting(args)
-	return feature.New{
+	return feature.Request{
 		Key: args.Key, Slug: slug, Verb: "Describe " + source + " as", Drafter: session.Name(),
 		Draft: func(ws *branch.Workspace) (draft.Result, error) {
 			req, err := session.Request(ctx, ws)

@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/branch"
 	"github.com/specbot-dev/specbot/internal/bot/drafting"
 	"github.com/specbot-dev/specbot/internal/bot/slash"
+	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/topic"
 )
@@ -21,15 +22,15 @@ var checklistCommand = bot.Command{
 func runChecklist(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, error) {
 	if args.Text == "" {
 		return bot.Refuse("Name a topic, as in %s. There are built-in questions for %s; any other topic needs a model.",
-			b.Slash("checklist security"), slash.List(topic.BuiltIn())), nil
+			b.Slash("checklist security"), thread.CodeList(topic.BuiltIn())), nil
 	}
 	subject, guidance, err := topic.Read(args.Text)
 	if err != nil {
 		return bot.Result{}, err
 	}
-	if !b.Drafting(args).HasModel() && !slices.Contains(topic.BuiltIn(), subject.Name) {
+	if !b.HasModel() && !slices.Contains(topic.BuiltIn(), subject.Name) {
 		return bot.Refuse("A checklist on “%s” needs a model, and none is configured. There are built-in questions for %s.",
-			subject.Title, slash.List(topic.BuiltIn())), nil
+			subject.Title, thread.CodeList(topic.BuiltIn())), nil
 	}
 	args.Text = guidance
 	return bot.OnFeature(func(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace) (bot.Result, error) {

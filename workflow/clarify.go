@@ -75,11 +75,11 @@ func chooseQuestions(ctx context.Context, session *drafting.Session, req draft.R
 	var toAsk []refine.Question
 	for _, p := range proposed {
 		q := refine.NewQuestion(f, p.Text)
-		if p.Settles != nil {
-			wording := q.Text // the options answer the model's
-			q = refine.FromMarker(f, *p.Settles)
+		if p.Marker != nil {
+			wording := q.Text // kept, since the options fit the model's words and not the marker's
+			q = refine.FromMarker(f, *p.Marker)
 			q.Text = wording
-		} else if refine.Settled(f, q) {
+		} else if refine.IsAnswered(f, q) {
 			continue
 		}
 		q.Category, q.Options, q.Recommended, q.Why = p.Category, p.Options, p.Recommended, p.Why
@@ -94,10 +94,10 @@ func recordAnswers(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.
 		return bot.Result{}, err
 	}
 	numbers, round := questions.ShownIn(threads...), questions.LatestRound(threads, ws.Dir)
-	// A follow-up pull request goes on with the same numbers.
-	ws.NewPull.Body = string(numbers.Mark()) + ws.NewPull.Body
 	done, err := b.Workspaces.Commit(ctx, ws, branch.Edit{
 		Key: args.StepKey("clarify"), Subject: "Clarify " + ws.Name(),
+		// A follow-up pull request goes on with the same numbers.
+		PullBody: func(branch.Outcome) comments.Message { return numbers.Mark() + comments.Markdown(ws.NewPull.Body) },
 		Write: func() (draft.Result, error) {
 			f, err := feature.ReadSpec(ws, b.Default)
 			if err != nil {

@@ -86,7 +86,7 @@ func runConstitution(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Resu
 		}}, nil
 	}
 	current, err := constitution.Read(ws.Files, ws.Dir)
-	if err != nil || needsPrinciples(args, b.Drafting(args).HasModel(), current) {
+	if err != nil || needsPrinciples(args, b.HasModel(), current) {
 		return bot.Result{Reply: principlesReply{current, b.Default.Prefix()}, Refused: true}, err
 	}
 	return bot.Reply("The constitution says that already, so nothing was committed."), nil
@@ -96,13 +96,9 @@ func runConstitution(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Resu
 // constitution and nothing else, and otherwise the App's own. The workspace's folder is the project's.
 func openConstitution(ctx context.Context, b *bot.Bot, args slash.Args, project string) (*branch.Workspace, error) {
 	if b.Job.OnPull {
-		ws, err := b.Workspaces.ForPullOrDefault(ctx, project, b.Job.Number)
-		if err != nil {
-			return nil, err
-		}
-		if its, ok := amendedProject(b.Default.Files, ws.Change.Files); ok && ws.ReadOnly == nil && (its == project || !args.Has(projectFlag)) {
-			ws.Dir = its
-			return ws, nil
+		ws, err := openOwnAmendment(ctx, b)
+		if err != nil || ws != nil && (ws.Dir == project || !args.Has(projectFlag)) {
+			return ws, err
 		}
 	}
 	topic := "constitution"
@@ -117,17 +113,26 @@ func openConstitution(ctx context.Context, b *bot.Bot, args slash.Args, project 
 	return ws, nil
 }
 
-// amendedProject returns the project whose constitution is the one changed file.
-func amendedProject(onDefault fs.FS, changed []github.ChangedFile) (dir string, ok bool) {
-	if len(changed) != 1 {
-		return "", false
+// openOwnAmendment opens the job's pull request if it can be committed to and its one
+// changed file is a constitution. Otherwise the workspace is nil.
+func openOwnAmendment(ctx context.Context, b *bot.Bot) (*branch.Workspace, error) {
+	pull, err := b.GitHub.Pull(ctx, b.Job.Number)
+	if err != nil || !pull.Open {
+		return nil, err
 	}
-	dir, _, nested := strings.Cut(changed[0].Path, "/.specify/")
-	if !nested {
-		dir = "."
+	ws, err := b.Workspaces.ForPull(ctx, pull)
+	if err != nil || ws.ReadOnly != nil || len(ws.Change.Files) != 1 {
+		return nil, err
 	}
-	file, _ := spec.ConstitutionPath(onDefault, dir)
-	return dir, file == changed[0].Path
+	changed := ws.Change.Files[0].Path
+	ws.Dir = "."
+	if project, _, nested := strings.Cut(changed, "/.specify/"); nested {
+		ws.Dir = project
+	}
+	if file, _ := spec.ConstitutionPath(b.Default.Files, ws.Dir); file != changed {
+		return nil, nil
+	}
+	return ws, nil
 }
 
 func commitAmendment(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace, ratified constitution.Constitution) (branch.Outcome, error) {
@@ -135,10 +140,10 @@ func commitAmendment(ctx context.Context, b *bot.Bot, args slash.Args, ws *branc
 	if ratified.Document == nil {
 		subject = "Add a constitution"
 	}
-	ws.NewPull.Title = subject
 	return b.Workspaces.Commit(ctx, ws, branch.Edit{
 		Key: args.StepKey("constitution"), Subject: subject, Drafter: b.Drafting(args).Name(), Within: []string{ratified.Path},
-		Write: func() (draft.Result, error) { return writeAmendment(ctx, b, args, ws, ratified) },
+		Write:     func() (draft.Result, error) { return writeAmendment(ctx, b, args, ws, ratified) },
+		PullTitle: subject,
 		PullBody: func(done branch.Outcome) comments.Message {
 			return constitutionPull{File: ratified.Path, Sender: b.Job.Sender, Prefix: b.Default.Prefix(), Thread: b.Job.Number, Summary: done.Notes}
 		},
@@ -173,7 +178,7 @@ func writeAmendment(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch
 	if err != nil {
 		return draft.Result{}, err
 	}
-	amendment.Insist = constitution.BumpNamed(args.Value(bumpFlag))
+	amendment.ForcedBump = constitution.BumpNamed(args.Value(bumpFlag))
 	name := path.Base(path.Join(b.Job.Repo.Name, ws.Dir))
 	result, err := constitution.Amend(req, prose.Capital(name), ratified, current, amendment)
 	if !session.HasModel() && amendment.Rewriting == constitution.Major && !args.Has(bumpFlag) && ratified.Document != nil && len(amendment.Removed) == 0 {

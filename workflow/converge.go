@@ -85,9 +85,9 @@ func compareWithCode(ctx context.Context, b *bot.Bot, session *drafting.Session,
 	case err != nil:
 		return found, nil, err
 	case f.Current:
-		return found, nil, feature.Error(ws, usererr.MainSpec)
+		return found, nil, feature.UserError(ws, usererr.MainSpec)
 	case len(f.Tasks) == 0:
-		return found, nil, feature.Error(ws, usererr.NoTasksToExtend)
+		return found, nil, feature.UserError(ws, usererr.NoTasksToExtend)
 	}
 	comparison, err := drift.Compare(ws.Files, f)
 	if err != nil {

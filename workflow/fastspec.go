@@ -58,10 +58,10 @@ type fastSpecStep struct {
 
 func runFastSpec(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, error) {
 	s, err := ensureSpecUnlessMerged(ctx, b, args)
-	if err != nil {
-		return bot.Result{}, err
-	}
 	result, ws := s.result(b.Job), s.ws
+	if err != nil {
+		return result, err
+	}
 	if s.done.SHA != "" && s.pull.Open {
 		err = b.Workspaces.Refresh(ctx, ws) // an earlier attempt may have gone further on this branch
 	} else {
@@ -79,7 +79,7 @@ func runFastSpec(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, 
 	if why, ok := errors.AsType[draft.Refusal](err); ok {
 		reply.Obstacle = comments.Escape(string(why))
 	} else if e, ok := errors.AsType[*usererr.Error](err); ok {
-		reply.Obstacle = usererr.Explain(e, b.Setting(args.Command))
+		reply.Obstacle = usererr.Explain(e, b.Hints(args.Command))
 	} else if err != nil {
 		return result, err
 	}

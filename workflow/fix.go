@@ -81,7 +81,7 @@ func runFix(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, error
 	if !slices.Contains(dirs, earlier.Dir) {
 		return triage(ctx, b, args, dirs, earlier.Dir)
 	}
-	ws, err := openFixWorkspace(ctx, b, args, earlier.Dir)
+	ws, err := b.Features.FollowUp(ctx, args.Key, feature.Origin{Dir: earlier.Dir})
 	if err != nil {
 		return bot.Result{}, err
 	}
@@ -107,7 +107,8 @@ func featuresToSearch(def *branch.Default, wanted feature.Wanted) ([]string, err
 	return []string{dir}, err
 }
 
-// triage searches some features for the bug, and records it if one is found. elsewhere is as in [fixReply].
+// triage searches some features for the bug, and records it if one is found.
+// elsewhere is a feature outside dirs in which it was recorded before, if any.
 func triage(ctx context.Context, b *bot.Bot, args slash.Args, dirs []string, elsewhere string) (bot.Result, error) {
 	session := b.Drafting(args)
 	req, err := session.Request(ctx, &branch.Workspace{Files: b.Default.Files, Issue: b.Job.Number})
@@ -129,7 +130,8 @@ func triage(ctx context.Context, b *bot.Bot, args slash.Args, dirs []string, els
 	if err != nil || reply.Dir == "" {
 		return bot.Result{Reply: reply}, err
 	}
-	ws, err := openFixWorkspace(ctx, b, args, reply.Dir)
+	// Bugs share the feature's follow-up pull request, so that two never get one number.
+	ws, err := b.Features.FollowUp(ctx, args.Key, feature.Origin{Dir: reply.Dir})
 	if err != nil {
 		return bot.Result{}, err
 	}
@@ -188,55 +190,53 @@ func askForVerdict(ctx context.Context, session *drafting.Session, req draft.Req
 	return decided, nil
 }
 
-// openFixWorkspace opens the feature's follow-up pull request, which bugs share so
-// that two never get one number. The bug does not become the feature's issue.
-func openFixWorkspace(ctx context.Context, b *bot.Bot, args slash.Args, dir string) (*branch.Workspace, error) {
-	ws, err := b.Features.FollowUp(ctx, args.Key, feature.Origin{Dir: dir})
-	if err != nil {
-		return nil, err
-	}
-	ws.NewPull.Title = branch.PullTitle(fmt.Sprintf("Bug in %s: %s", ws.Name(), draft.Title(b.Job.Issue.Title)))
-	ws.NewPull.Body = string(comments.Mark(feature.Origin{Dir: dir}) + comments.Format(
-		"Records the bug reported in #%d against %s, with a task for a regression test. It changes no code, and merging it leaves the issue open.",
-		b.Job.Number, comments.Code(dir)))
-	return ws, nil
-}
-
 // recordBug commits the bug's entry and its task.
 func recordBug(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Workspace, reply fixReply, date string) (bot.Result, error) {
 	recordKey := args.StepKey("record")
-	draftRecord := func() (drift.Record, error) {
-		f, err := feature.Read(ws, b.Default)
-		if err != nil {
-			return drift.Record{}, err
-		}
-		// The open pull request may have dropped a requirement that the default branch has.
-		reply.Ruling.Requirements = lists.Filter(reply.Ruling.Requirements, func(id string) bool {
-			return slices.ContainsFunc(f.Requirements, func(r spec.Requirement) bool { return r.ID == id })
-		})
-		return reply.Findings.Record(ws.Files, f, reply.Ruling, date)
-	}
 	done, err := b.Workspaces.Commit(ctx, ws, branch.Edit{
 		Key: args.StepKey("fix"), Subject: "Record a bug in " + ws.Name(), Drafter: b.Drafting(args).Name(),
 		Write: func() (draft.Result, error) {
-			record, err := draftRecord()
+			f, err := feature.Read(ws, b.Default)
+			if err != nil {
+				return draft.Result{}, err
+			}
+			record, err := reply.Findings.Record(ws.Files, f, rulingWithin(f, reply.Ruling), date)
 			if err != nil {
 				return draft.Result{}, err
 			}
 			return draft.Result{Files: record.Files}, job.Save(ctx, b.Job, recordKey, record)
 		},
+		PullTitle: branch.PullTitle(fmt.Sprintf("Bug in %s: %s", ws.Name(), draft.Title(b.Job.Issue.Title))),
+		PullBody: func(branch.Outcome) comments.Message {
+			// The marker names no issue: the bug does not become the feature's.
+			return comments.Mark(feature.Origin{Dir: ws.Dir}) + comments.Format(
+				"Records the bug reported in #%d against %s, with a task for a regression test. It changes no code, and merging it leaves the issue open.",
+				b.Job.Number, comments.Code(ws.Dir))
+		},
 	})
 	if err != nil {
 		return bot.Result{}, err
 	}
+	f, err := feature.Read(ws, b.Default)
+	if err != nil {
+		return bot.Result{}, err
+	}
+	reply.Ruling, reply.Outcome = rulingWithin(f, reply.Ruling), bot.NewCommitReply(b, ws, done)
 	// If the checkpoint was lost, drafting again finds the entry that landed.
-	record, err := job.Once(ctx, b.Job, recordKey, draftRecord)
-	reply.Record, reply.Outcome = record, bot.NewCommitReply(b, ws, done)
+	reply.Record, err = job.Once(ctx, b.Job, recordKey, func() (drift.Record, error) { return reply.Findings.Record(ws.Files, f, reply.Ruling, date) })
 	result := bot.Result{Reply: reply, Markers: []comments.Marker{fixMarker{Dir: ws.Dir}}}
-	if record.Known {
-		result.Reply = alreadyRecorded(b, ws, record.Entry)
+	if reply.Record.Known {
+		result.Reply = alreadyRecorded(b, ws, reply.Record.Entry)
 	}
 	return result, err
+}
+
+// rulingWithin drops the requirements that a feature lacks: an open pull request may have removed one.
+func rulingWithin(f *spec.Feature, ruling drift.Ruling) drift.Ruling {
+	ruling.Requirements = lists.Filter(ruling.Requirements, func(id string) bool {
+		return slices.ContainsFunc(f.Requirements, func(r spec.Requirement) bool { return r.ID == id })
+	})
+	return ruling
 }
 
 func alreadyRecorded(b *bot.Bot, ws *branch.Workspace, entry drift.Entry) comments.Markdown {

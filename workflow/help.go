@@ -23,8 +23,8 @@ type helpRow struct {
 
 func (helpReply) Template() string { return "help" }
 
-func runHelp(_ context.Context, b *bot.Bot, args slash.Args) (bot.Result, error) {
-	reply := helpReply{Bare: b.Default.Policy.Commands.Bare, Model: b.Drafting(args).HasModel()}
+func runHelp(_ context.Context, b *bot.Bot, _ slash.Args) (bot.Result, error) {
+	reply := helpReply{Bare: b.Default.Policy.Commands.Bare, Model: b.HasModel()}
 	for _, command := range b.Commands {
 		// A table needs its bars escaped even inside code.
 		usage := strings.ReplaceAll(b.Default.Prefix().Text("", command.Usage()), "|", `\|`)

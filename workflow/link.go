@@ -12,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/usererr"
 	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -51,32 +52,32 @@ func writeLinks(ctx context.Context, b *bot.Bot, session *drafting.Session, ws *
 		return draft.Result{}, err
 	}
 	if f.TaskList == nil {
-		return draft.Result{}, feature.Error(ws, usererr.NoTaskListToLink)
+		return draft.Result{}, feature.UserError(ws, usererr.NoTaskListToLink)
 	}
-	pairs, source, err := findLinks(ctx, b, session, ws)
+	links, source, err := findLinks(ctx, b, session, ws)
 	if err != nil {
 		return draft.Result{}, err
 	}
-	pairs = coverage.Linkable(f, pairs)
-	content, changed := coverage.WriteTable(f, pairs)
+	links = edit.Linkable(f, links)
+	content, changed := edit.AddLinks(f, links)
 	if !changed {
 		return draft.Result{}, nil
 	}
 	return draft.Result{
 		Files: []draft.File{{Path: f.TaskList.Path, Content: content}},
-		Notes: []string{fmt.Sprintf("Linked %s to tasks, %s.", strs.Count(len(pairs), "requirement"), source)},
+		Notes: []string{fmt.Sprintf("Linked %s to tasks, %s.", strs.Count(len(links), "requirement"), source)},
 	}, nil
 }
 
 // findLinks returns the model's links or, without one, each requirement's best
 // guess: the others are wrong too often. source says which, for the reply.
-func findLinks(ctx context.Context, b *bot.Bot, session *drafting.Session, ws *branch.Workspace) (pairs []coverage.Pair, source string, err error) {
+func findLinks(ctx context.Context, b *bot.Bot, session *drafting.Session, ws *branch.Workspace) (links []edit.Link, source string, err error) {
 	if session.HasModel() {
 		req, err := session.Request(ctx, ws)
 		if err == nil {
-			pairs, err = session.Model().Links(ctx, req)
+			links, err = session.Model().Links(ctx, req)
 		}
-		return pairs, "by the model's judgement", err
+		return links, "by the model's judgement", err
 	}
 	checked, err := feature.Check(ws, b.Default)
 	if err != nil {
@@ -84,8 +85,8 @@ func findLinks(ctx context.Context, b *bot.Bot, session *drafting.Session, ws *b
 	}
 	for _, requirement := range checked.Coverage.Requirements {
 		if requirement.State == coverage.Likely {
-			pairs = append(pairs, coverage.Pair{Requirement: requirement.ID, Tasks: []string{requirement.Likely[0].Task}})
+			links = append(links, edit.Link{Requirement: requirement.ID, Tasks: []string{requirement.Likely[0].Task}})
 		}
 	}
-	return pairs, "guessed from the words that they share", nil
+	return links, "guessed from the words that they share", nil
 }

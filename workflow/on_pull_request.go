@@ -41,7 +41,8 @@ func onPullClosed(ctx context.Context, b *bot.Bot) error {
 		return err
 	}
 	siblings := slices.DeleteFunc(checks.PullsOf(runs), func(number int) bool { return number == pull.Number })
-	if err := b.Checks.RecheckEach(ctx, siblings); err != nil || !b.Workspaces.IsTopicPull(pull, tasksync.TicksTopic) {
+	err = b.Checks.RecheckEach(ctx, siblings)
+	if err != nil || !b.Workspaces.IsTopicPull(pull, tasksync.TicksTopic) {
 		return err
 	}
 	return b.Tasks.DeleteTicksBranch(ctx, pull)

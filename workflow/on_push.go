@@ -32,7 +32,7 @@ func giveUpOnPush(ctx context.Context, b *bot.Bot, cause error) error {
 }
 
 func postSyncFailure(ctx context.Context, b *bot.Bot, number int, what comments.Markdown, cause error) error {
-	advice := bot.Explain(ctx, b, cause)
+	advice := bot.Advice(ctx, b, cause)
 	err := b.Threads.UpsertReply(ctx, number, thread.ReplyMarker{Key: "step", State: thread.Failed}, comments.Format(
 		"**specbot could not %s.** %s\n\nRun %s on the feature's issue or pull request to catch up.\n\n"+
 			"<sub>If it keeps failing, ask whoever runs specbot to look for delivery %s in its log.</sub>",

@@ -43,9 +43,9 @@ type threadSpec struct {
 	done branch.Outcome
 }
 
-// result is what any reply about the spec needs: the marker that ties an issue to it, and a recheck.
+// result returns what any reply about the spec needs: the marker that ties an issue to it, and a recheck.
 func (s threadSpec) result(j *job.Context) (result bot.Result) {
-	if !j.OnPull {
+	if !j.OnPull && s.dir != "" {
 		result.Markers = []comments.Marker{feature.Origin{Dir: s.dir, Issue: j.Number, Pull: s.pull.Number}}
 	}
 	if s.pull.Open {
@@ -56,10 +56,10 @@ func (s threadSpec) result(j *job.Context) (result bot.Result) {
 
 func runSpecify(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, error) {
 	s, err := ensureSpec(ctx, b, args)
-	if err != nil {
-		return bot.Result{}, err
-	}
 	result := s.result(b.Job)
+	if err != nil {
+		return result, err
+	}
 	if s.done.SHA == "" {
 		result.Reply = alreadySpecified(b, args, s)
 		return result, nil
@@ -113,7 +113,7 @@ func ensureSpec(ctx context.Context, b *bot.Bot, args slash.Args) (threadSpec, e
 	if err != nil {
 		return threadSpec{}, err
 	}
-	begun, err := b.NewFeatures.BegunBranch(ctx, args.Key)
+	begun, err := b.NewFeatures.PendingBranch(ctx, args.Key)
 	if err != nil || (pull.Open || pull.Merged) && pull.HeadRef != begun {
 		return threadSpec{dir: from.Dir, pull: pull, head: pull.HeadSHA}, err
 	}
@@ -137,7 +137,7 @@ func specifyOnIssue(ctx context.Context, b *bot.Bot, args slash.Args) (threadSpe
 	if err != nil {
 		return threadSpec{}, err
 	}
-	ws, done, err := b.NewFeatures.Create(ctx, feature.New{
+	ws, done, err := b.NewFeatures.Create(ctx, feature.Request{
 		Key: args.Key, Slug: slug, Base: args.Value(baseFlag), Verb: "Specify", Drafter: session.Name(),
 		Draft: func(ws *branch.Workspace) (draft.Result, error) {
 			req, err := specRequest(ctx, session, args, ws)

@@ -53,7 +53,7 @@ func commitTasks(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Wo
 				return draft.Result{}, err
 			}
 			if f.Plan == nil && f.TaskList == nil {
-				return draft.Result{}, feature.Error(ws, usererr.NoPlan)
+				return draft.Result{}, feature.UserError(ws, usererr.NoPlan)
 			}
 			return session.Drafter().Tasks(ctx, req)
 		},

@@ -90,6 +90,9 @@ func newBot(ctx context.Context, cfg Config, run queue.Run) (*Bot, error) {
 	}, nil
 }
 
+// HasModel reports whether a model is configured.
+func (b *Bot) HasModel() bool { return b.drafting.Model != nil }
+
 // Drafting returns a command's use of the drafter.
 func (b *Bot) Drafting(args slash.Args) *drafting.Session {
 	session := &drafting.Session{
@@ -111,9 +114,9 @@ func (b *Bot) SlashOn(ws *branch.Workspace, command string) comments.Markdown {
 	return b.Default.Prefix().On(ws.Selector, command)
 }
 
-// Setting is what errors are explained in, for a command or, if that is empty, for an event.
-func (b *Bot) Setting(command string) usererr.Setting {
-	return usererr.Setting{Command: command, Prefix: b.Default.Prefix(), DefaultBranch: b.Default.Name, RepoURL: b.Job.Repo.URL}
+// Hints returns what is needed to explain a command's errors. command is empty for an event.
+func (b *Bot) Hints(command string) usererr.Hints {
+	return usererr.Hints{Command: command, Prefix: b.Default.Prefix(), DefaultBranch: b.Default.Name, RepoURL: b.Job.Repo.URL}
 }
 
 // NewHandler returns the queue's handler of jobs whose payload is a [job.Job] in JSON.

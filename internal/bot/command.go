@@ -49,7 +49,10 @@ type Result struct {
 	Reply   comments.Message
 	Markers []comments.Marker // hidden in the reply
 	Recheck thread.PullHead   // is checked once the reply is posted, unless it is zero
-	Refused bool              // the command was not carried out; for the log
+
+	// For the log.
+	Refused bool   // the command was not carried out
+	Commit  string // that it made, or else read; empty means Recheck.Head
 }
 
 // Reply returns a result whose reply is made as by [comments.Format].
@@ -79,7 +82,7 @@ func OnFeature(run FeatureFunc) RunFunc {
 			return Result{}, err
 		}
 		result, err := runUnlessGated(ctx, b, args, ws, run)
-		result.Recheck = ws.PullHead()
+		result.Recheck, result.Commit = ws.PullHead(), ws.Head.SHA
 		return result, err
 	}
 }
@@ -91,7 +94,9 @@ func OnTasks(run FeatureFunc) RunFunc {
 		if err != nil {
 			return Result{}, err
 		}
-		return run(ctx, b, args, latest)
+		result, err := run(ctx, b, args, latest)
+		result.Commit = latest.Head.SHA
+		return result, err
 	}
 	return func(ctx context.Context, b *Bot, args slash.Args) (Result, error) {
 		ws, err := b.Features.OpenToRead(ctx, args)

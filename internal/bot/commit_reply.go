@@ -80,18 +80,19 @@ func NextStep(ctx context.Context, b *Bot, ws *branch.Workspace, first comments.
 
 // NextAfterSpecChange is [NextStep] once a command has edited the spec, which makes the other files stale.
 func NextAfterSpecChange(ctx context.Context, b *Bot, ws *branch.Workspace, f *spec.Feature) comments.Markdown {
+	if b.Default.Policy.Lifecycle == policy.Frozen && !f.Current && b.Default.Has(ws.Dir) {
+		return "this spec is merged and frozen, so `specbot/trace` fails any change but one appended under “Amendments”. Move the change there, or write a new spec."
+	}
 	state := next.State{Feature: f, StalePlan: f.Plan != nil, StaleTasks: f.TaskList != nil}
 	plan, tasks := b.SlashOn(ws, string(next.Plan)), b.SlashOn(ws, string(next.Tasks))
-	switch {
-	case b.Default.Policy.Lifecycle == policy.Frozen && !f.Current && b.Default.Has(ws.Dir):
-		return "this spec is merged and frozen, so `specbot/trace` fails any change but one appended under “Amendments”. Move the change there, or write a new spec."
-	case !next.Draftable(f):
+	switch step := next.First(state); {
+	case step != next.Plan && step != next.Tasks:
 		return "read the change, and bring the feature's other files in line with it."
-	case state.StalePlan && state.StaleTasks:
+	case step == next.Plan && state.StaleTasks:
 		return comments.Format("the plan and the tasks may be stale: run %s, then %s.", plan, tasks)
-	case state.StalePlan:
+	case step == next.Plan && state.StalePlan:
 		return comments.Format("the plan may be stale: run %s.", plan)
-	case state.StaleTasks:
+	case step == next.Tasks:
 		return comments.Format("the tasks may be stale: run %s.", tasks)
 	}
 	return NextStep(ctx, b, ws, "read the change", state)

@@ -29,7 +29,7 @@ func PostFailure(ctx context.Context, b *Bot, cause error) error {
 	if b.Job.Number == 0 {
 		return nil // there is nowhere to say it, and the log has it
 	}
-	advice := Explain(ctx, b, cause)
+	advice := Advice(ctx, b, cause)
 	here, err := b.Threads.Current(ctx)
 	if errors.Is(err, github.ErrNotFound) {
 		return nil
@@ -59,10 +59,10 @@ func PostFailure(ctx context.Context, b *Bot, cause error) error {
 	return b.Threads.UpsertReply(ctx, b.Job.Number, thread.ReplyMarker{Key: key, State: thread.Failed}, body)
 }
 
-// Explain says why a job gave up. It loads the policy if it can, since that decides how commands are typed.
-func Explain(ctx context.Context, b *Bot, cause error) comments.Markdown {
+// Advice says why a job gave up and what to do. It loads the policy if it can, since that decides how commands are typed.
+func Advice(ctx context.Context, b *Bot, cause error) comments.Markdown {
 	if err := b.Default.Load(ctx); err != nil {
 		b.Job.Log.Debug("explaining a failure without the repository's policy", "error", err)
 	}
-	return failure.Explain(cause, b.Setting(""))
+	return failure.Explain(cause, b.Hints(""))
 }

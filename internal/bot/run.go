@@ -1,6 +1,7 @@
 package bot
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -112,14 +113,15 @@ func execute(ctx context.Context, b *Bot, in invocation, here *thread.Thread) er
 		}
 		marker = thread.ReplyMarker{State: thread.Done, Recheck: result.Recheck}
 		replyErr = postReply(ctx, b, in.args, marker, body)
-		switch {
-		case replyErr == nil && result.Refused:
-			logCommands(b, []invocation{in}, "refused", result.Recheck.Head)
-		case replyErr == nil:
-			logCommands(b, []invocation{in}, "done", result.Recheck.Head)
-		case !failure.IsDenied(replyErr): // a locked thread takes no reply, but the commit still needs its checks
+		// A locked thread takes no reply, but the commit still needs its checks.
+		if replyErr != nil && !failure.IsDenied(replyErr) {
 			return replyErr
 		}
+		outcome := "done"
+		if result.Refused {
+			outcome = "refused"
+		}
+		logCommands(b, []invocation{in}, outcome, cmp.Or(result.Commit, result.Recheck.Head))
 	}
 	if marker.Recheck.Pull == 0 {
 		return replyErr
@@ -137,7 +139,7 @@ func run(ctx context.Context, b *Bot, in invocation) (Result, error) {
 		return NotUnderstood(b, args, unknown), nil
 	}
 	result, err := in.command.Run(ctx, b, args)
-	if why, ok := failure.ExplainUserError(err, b.Setting(args.Command)); ok {
+	if why, ok := failure.ExplainUserError(err, b.Hints(args.Command)); ok {
 		result.Reply, result.Refused = why, true
 		return result, nil
 	}
@@ -158,7 +160,7 @@ func postReply(ctx context.Context, b *Bot, args slash.Args, marker thread.Reply
 	return b.Threads.UpsertReply(ctx, b.Job.Number, marker, body+footer)
 }
 
-// logCommands writes each command's one line in the log. commit is where it left its pull request, if it has one.
+// logCommands writes each command's one line in the log.
 func logCommands(b *Bot, all []invocation, outcome, commit string) {
 	for _, in := range lists.First(all, maxCalls) {
 		b.Job.Log.Info("command", "command", in.args.Command, "outcome", outcome, "commit", commit)

@@ -30,7 +30,7 @@ type Request struct {
 	Branch string
 
 	Issue      Issue
-	Discussion []Remark
+	Discussion []Comment
 	Guidance   string // what was typed after the command
 
 	Template string // empty means "feature"
@@ -57,9 +57,9 @@ type Issue struct {
 	URL    string
 }
 
-// Remark is a comment that was made before the command, by the issue's author or by
+// Comment was made before the command, by the issue's author or by
 // someone with write permission.
-type Remark struct {
+type Comment struct {
 	Author string
 	Body   string
 }

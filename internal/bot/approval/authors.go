@@ -12,7 +12,7 @@ import (
 // changedSpec reports whether someone changed the spec in this pull request: by
 // a push, by a command, or as the author of a commit.
 func (g *gatherer) changedSpec(ctx context.Context, login string) (bool, error) {
-	history := g.pull.History
+	history := &g.evidence.History
 	err := history.Complete(func(head string) (History, error) {
 		runs, err := g.github.CheckRuns(ctx, head)
 		if failure.IsCommitGone(err) {
@@ -23,7 +23,7 @@ func (g *gatherer) changedSpec(ctx context.Context, login string) (bool, error) 
 	if err != nil {
 		return false, err
 	}
-	if history.Commanded(login) {
+	if history.Requested(login) {
 		return true, nil
 	}
 	var harmless []string

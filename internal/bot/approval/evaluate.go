@@ -24,6 +24,7 @@ type Evidence struct {
 	Scope            Scope
 	Subjects, Merged []string // as in [Status]
 	Reviews          []Review
+	History          History
 	TeamMembers      []string // of the policy's teams
 	HiddenTeams      []string // whose members the App may not list
 }

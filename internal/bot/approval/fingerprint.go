@@ -23,7 +23,8 @@ const (
 
 // Covers reports whether a file, named from the feature's folder, is in scope.
 func (s Scope) Covers(name string) bool {
-	switch name = strings.ToLower(name); name {
+	name = strings.ToLower(name)
+	switch name {
 	case "spec.md", "requirements.md", "bugfix.md", "proposal.md":
 		return true
 	case "plan.md", "design.md":

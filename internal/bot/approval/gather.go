@@ -34,8 +34,6 @@ type Pull struct {
 	Files   fs.FS // at Head
 	Commits []github.Commit
 	Touched []check.Touched
-	// History is completed from earlier heads' check runs, where an approval needs that.
-	History *History
 }
 
 // gatherer collects the evidence about one pull request.
@@ -49,6 +47,7 @@ type gatherer struct {
 }
 
 // AddReviews returns the evidence with the pull request's reviews, and the facts about each.
+// It completes the history from earlier heads' check runs where an approval needs that.
 func AddReviews(ctx context.Context, gh GitHub, pull Pull, p policy.Policy, e Evidence) (Evidence, error) {
 	reviews, err := gh.Reviews(ctx, pull.Number)
 	if err != nil {
@@ -56,7 +55,7 @@ func AddReviews(ctx context.Context, gh GitHub, pull Pull, p policy.Policy, e Ev
 	}
 	g := &gatherer{github: gh, pull: pull, policy: p, evidence: e}
 	for _, latest := range LatestReviews(reviews) {
-		review, err := g.investigate(ctx, latest)
+		review, err := g.readFacts(ctx, latest)
 		if err != nil {
 			return e, fmt.Errorf("evaluating the review of %s: %w", latest.Author, err)
 		}
@@ -65,9 +64,9 @@ func AddReviews(ctx context.Context, gh GitHub, pull Pull, p policy.Policy, e Ev
 	return g.evidence, nil
 }
 
-// investigate finds the facts about a review. Each costs requests, so it stops
+// readFacts finds the facts about a review. Each costs requests, so it stops
 // at the first that keeps the review from counting.
-func (g *gatherer) investigate(ctx context.Context, latest github.Review) (review Review, err error) {
+func (g *gatherer) readFacts(ctx context.Context, latest github.Review) (review Review, err error) {
 	review.Review = latest
 	review.CanWrite, err = g.github.CanWrite(ctx, review.Author)
 	if err != nil || !review.CanWrite || review.State != github.Approved {

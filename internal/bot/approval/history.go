@@ -21,8 +21,8 @@ const maxPushes = 300
 // earlier heads' runs only once there is an approval to evaluate.
 type History struct {
 	Pushes []Push `json:"pushes"`
-	// Commanders had the App change the spec.
-	Commanders []string `json:"commanders,omitempty"`
+	// Requesters had the App change the spec.
+	Requesters []string `json:"commanders,omitempty"`
 }
 
 // Push is one move of the head.
@@ -37,16 +37,16 @@ type Push struct {
 // MarkerKind implements comments.Marker.
 func (History) MarkerKind() string { return "pushes" }
 
-// Commanded reports whether someone had the App change the spec.
-func (h *History) Commanded(login string) bool {
-	return strs.ContainsFold(h.Commanders, login)
+// Requested reports whether someone had the App change the spec.
+func (h *History) Requested(login string) bool {
+	return strs.ContainsFold(h.Requesters, login)
 }
 
-// AddCommanders adds those who are new.
-func (h *History) AddCommanders(logins ...string) {
+// AddRequesters adds those who are new.
+func (h *History) AddRequesters(logins ...string) {
 	for _, login := range logins {
-		if login != "" && !h.Commanded(login) {
-			h.Commanders = append(h.Commanders, login)
+		if login != "" && !h.Requested(login) {
+			h.Requesters = append(h.Requesters, login)
 		}
 	}
 }
@@ -63,7 +63,7 @@ func (h *History) Add(next Push) {
 
 // Merge adds all that another history knows.
 func (h *History) Merge(other History) {
-	h.AddCommanders(other.Commanders...)
+	h.AddRequesters(other.Requesters...)
 	for _, push := range other.Pushes {
 		h.Add(push)
 	}
@@ -106,8 +106,8 @@ func RecordedIn(runs []github.CheckRun) (history History) {
 
 // Text is the text of a check run that records the history, or as much as fits.
 func (h *History) Text() string {
-	if len(h.Pushes)+len(h.Commanders) == 0 {
+	if len(h.Pushes)+len(h.Requesters) == 0 {
 		return ""
 	}
-	return strings.TrimSpace(string(comments.Mark(History{Pushes: lists.First(h.Pushes, maxPushes), Commanders: h.Commanders})))
+	return strings.TrimSpace(string(comments.Mark(History{Pushes: lists.First(h.Pushes, maxPushes), Requesters: h.Requesters})))
 }

@@ -15,9 +15,9 @@ type Versions struct {
 }
 
 // Subjects sorts the touched features into those whose spec the pull request
-// changes, and those whose spec the default branch has already. also, unless it
+// changes, and those whose spec the default branch has already. alwaysSubject, unless it
 // is empty or merged, is a subject even if its spec is unchanged.
-func (s Scope) Subjects(v Versions, touched []check.Touched, also string) (Evidence, error) {
+func (s Scope) Subjects(v Versions, touched []check.Touched, alwaysSubject string) (Evidence, error) {
 	e := Evidence{Scope: s}
 	for _, one := range touched {
 		changed, merged, err := s.specChange(v, one)
@@ -26,7 +26,7 @@ func (s Scope) Subjects(v Versions, touched []check.Touched, also string) (Evide
 			return e, err
 		case merged:
 			e.Merged = append(e.Merged, one.Dir)
-		case changed || one.Dir == also:
+		case changed || one.Dir == alwaysSubject:
 			e.Subjects = append(e.Subjects, one.Dir)
 		}
 	}

@@ -1,6 +1,7 @@
 package branch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -28,8 +29,9 @@ type Edit struct {
 	Within []string
 	// Write returns the files. It is called again, on the new head, if someone pushes meanwhile.
 	Write func() (draft.Result, error)
-	// PullBody, if not nil, replaces the description of a pull request that the commit opens.
-	PullBody func(Outcome) comments.Message
+	// These replace the workspace's own, if they are set and the commit opens a pull request.
+	PullTitle string
+	PullBody  func(Outcome) comments.Message
 }
 
 // Outcome is what an edit did. SHA is empty if there was nothing to change.
@@ -139,13 +141,14 @@ func checkPath(files fs.FS, within []string, file string) error {
 		case err != nil:
 			return err
 		case name == file && !info.Mode().IsRegular(), name != file && !info.IsDir():
-			return &usererr.Error{Reason: usererr.PathBlocked, Name: file, Other: name}
+			return &usererr.Error{Reason: usererr.PathBlocked, Name: file, Blocker: name}
 		}
 	}
 	return nil
 }
 
 func (w *Workspaces) ensurePullFor(ctx context.Context, ws *Workspace, e Edit, done Outcome) error {
+	ws.NewPull.Title = cmp.Or(e.PullTitle, ws.NewPull.Title)
 	if e.PullBody != nil {
 		body, err := comments.Render(e.PullBody(done))
 		if err != nil {

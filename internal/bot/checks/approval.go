@@ -13,18 +13,19 @@ import (
 	"github.com/specbot-dev/specbot/internal/github"
 )
 
-// approvalOf evaluates a pull request's reviews, afresh each time. also is as in [approval.Scope.Subjects].
-func (r *Runner) approvalOf(ctx context.Context, in inspection, scope approval.Scope, also string) (approval.Status, approval.History, error) {
-	history := r.historyOf(in)
+// approvalOf evaluates a pull request's reviews, and returns the history to record.
+// alwaysSubject, unless it is empty, is a feature that needs approval even if its spec is unchanged.
+func (r *Runner) approvalOf(ctx context.Context, in inspection, scope approval.Scope, alwaysSubject string) (approval.Status, approval.History, error) {
 	versions := approval.Versions{Head: in.files, Default: r.Default.Files, Base: in.baseFS, IntoDefault: in.pull.BaseRef == r.Default.Name}
-	evidence, err := scope.Subjects(versions, in.touched, also)
+	evidence, err := scope.Subjects(versions, in.touched, alwaysSubject)
+	evidence.History = r.historyOf(in)
 	if err == nil && len(evidence.Subjects) > 0 && r.Default.Policy.Approval.Required > 0 && !in.justOpened {
 		evidence, err = approval.AddReviews(ctx, r.GitHub, approval.Pull{
 			Owner: r.Job.Repo.Owner, Number: in.pull.Number, BaseRef: in.pull.BaseRef, Head: in.head,
-			Files: in.files, Commits: in.change.Commits, Touched: in.touched, History: &history,
+			Files: in.files, Commits: in.change.Commits, Touched: in.touched,
 		}, r.Default.Policy, evidence)
 	}
-	return approval.Evaluate(evidence, r.Default.Policy.Approval), history, err
+	return approval.Evaluate(evidence, r.Default.Policy.Approval), evidence.History, err
 }
 
 func (r *Runner) approvalScope() approval.Scope {
@@ -37,9 +38,9 @@ func (r *Runner) approvalScope() approval.Scope {
 // historyOf returns the history on record, with what the commits and the event add to it.
 func (r *Runner) historyOf(in inspection) approval.History {
 	history, j := approval.RecordedIn(in.runs), r.Job
-	history.AddCommanders(feature.OriginOf(in.pull, j.Login).By)
+	history.AddRequesters(feature.OriginOf(in.pull, j.Login).By)
 	for _, commit := range in.change.Commits {
-		history.AddCommanders(branch.Trailers(commit, branch.TrailerSpecBy)...)
+		history.AddRequesters(branch.Trailers(commit, branch.TrailerSpecBy)...)
 		if len(branch.Trailers(commit, branch.TrailerKey)) > 0 && len(commit.Parents) > 0 {
 			// What came before the pull request is not part of its history.
 			history.Add(approval.Push{From: commit.Parents[0], To: commit.SHA, Followed: commit.Parents[0] == in.change.MergeBase})

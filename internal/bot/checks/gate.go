@@ -65,7 +65,7 @@ func (r *Runner) reportOfSource(ctx context.Context, ws *branch.Workspace, scope
 }
 
 // inspectApproval inspects a pull request and evaluates its reviews, and posts nothing.
-func (r *Runner) inspectApproval(ctx context.Context, pull github.Pull, head string, scope approval.Scope, also string) (in inspection, rep report.Report, err error) {
+func (r *Runner) inspectApproval(ctx context.Context, pull github.Pull, head string, scope approval.Scope, alwaysSubject string) (in inspection, rep report.Report, err error) {
 	in, err = r.inspect(ctx, pull, pull.BaseRef, head)
 	if err != nil {
 		return in, rep, err
@@ -78,6 +78,6 @@ func (r *Runner) inspectApproval(ctx context.Context, pull github.Pull, head str
 		}
 	}
 	rep = r.newReport(in)
-	rep.Approval, _, err = r.approvalOf(ctx, in, scope, also)
+	rep.Approval, _, err = r.approvalOf(ctx, in, scope, alwaysSubject)
 	return in, rep, err
 }

@@ -78,10 +78,13 @@ func (r *Runner) Recheck(ctx context.Context, number int, expected string) error
 	if rep == nil {
 		return postErr
 	}
-	if err := cmp.Or(r.postReport(ctx, pull, *rep, onPull), postErr); err != nil {
-		return err
+	err = r.postReport(ctx, pull, *rep, onPull)
+	if err != nil || postErr != nil {
+		return cmp.Or(err, postErr)
 	}
-	return errors.Join(r.setStageLabel(ctx, pull, rep.Stage()), clearFailure(ctx, onPull))
+	labelErr := r.setStageLabel(ctx, pull, rep.Stage())
+	clearErr := clearFailure(ctx, onPull)
+	return errors.Join(labelErr, clearErr)
 }
 
 // RecheckEach rechecks several pull requests.

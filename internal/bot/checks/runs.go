@@ -120,6 +120,7 @@ func (r *Runner) evaluate(ctx context.Context, in inspection) (rep report.Report
 // requests that share the commit. Otherwise a second pull request, against a
 // base where the same commit changes nothing, would turn the first one's checks green.
 func (r *Runner) withSiblings(ctx context.Context, in inspection, runs []github.CheckRun) ([]github.CheckRun, error) {
+	runs = slices.Clone(runs)
 	for _, number := range PullsOf(in.runs) {
 		if number == in.pull.Number || in.pull.Number == 0 {
 			continue

@@ -24,35 +24,35 @@ const (
 )
 
 // discussion returns what the thread's author and people with write permission said before the command.
-func (s *Session) discussion(ctx context.Context) ([]draft.Remark, error) {
+func (s *Session) discussion(ctx context.Context) ([]draft.Comment, error) {
 	here, err := s.Threads.Current(ctx)
 	if err != nil {
 		return nil, err
 	}
-	var remarks []draft.Remark
+	var remarks []draft.Comment
 	for _, comment := range here.Comments {
 		if comment.Bot || !predatesCommand(comment, s.Job.Trigger) {
 			continue
 		}
 		if body := comments.BeforeCommands(comment.Body, s.IsCommand); !noiseComment.MatchString(body) {
-			remarks = append(remarks, draft.Remark{Author: comment.Author, Body: body})
+			remarks = append(remarks, draft.Comment{Author: comment.Author, Body: body})
 		}
 	}
 	remarks = remarks[max(0, len(remarks)-maxSearched):]
 	trusted, err := s.trustedAuthors(ctx, remarks)
-	remarks = lists.Filter(remarks, func(r draft.Remark) bool { return trusted[r.Author] })
+	remarks = lists.Filter(remarks, func(r draft.Comment) bool { return trusted[r.Author] })
 	return remarks[max(0, len(remarks)-maxRemarks):], err
 }
 
 // trustedAuthors reports which of the remarks' authors opened the thread or have write permission.
-func (s *Session) trustedAuthors(ctx context.Context, remarks []draft.Remark) (map[string]bool, error) {
+func (s *Session) trustedAuthors(ctx context.Context, remarks []draft.Comment) (map[string]bool, error) {
 	var (
 		asking  errgroup.Group
 		mu      sync.Mutex
 		trusted = map[string]bool{}
 	)
 	asking.SetLimit(8)
-	authors := lists.Map(remarks, func(r draft.Remark) string { return r.Author })
+	authors := lists.Map(remarks, func(r draft.Comment) string { return r.Author })
 	slices.Sort(authors)
 	for _, login := range slices.Compact(authors) {
 		asking.Go(func() (err error) {

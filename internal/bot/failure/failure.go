@@ -55,14 +55,14 @@ func IsCommitGone(err error) bool {
 }
 
 // Explain says why a job gave up. It quotes only errors that are known to be fit for a public comment.
-func Explain(err error, setting usererr.Setting) comments.Markdown {
+func Explain(err error, hints usererr.Hints) comments.Markdown {
 	if cause := explainSetting(err); cause != "" {
 		return cause
 	}
 	if unusable, ok := errors.AsType[*model.Error](err); ok {
 		return comments.Escape(unusable.Error())
 	}
-	if why, ok := ExplainUserError(err, setting); ok {
+	if why, ok := ExplainUserError(err, hints); ok {
 		return why
 	}
 	if busy, ok := errors.AsType[*model.BusyError](err); ok {
@@ -78,9 +78,9 @@ func Explain(err error, setting usererr.Setting) comments.Markdown {
 }
 
 // ExplainUserError explains err if whoever gave the command can fix it.
-func ExplainUserError(err error, setting usererr.Setting) (comments.Markdown, bool) {
+func ExplainUserError(err error, hints usererr.Hints) (comments.Markdown, bool) {
 	if e, ok := errors.AsType[*usererr.Error](err); ok {
-		return usererr.Explain(e, setting), true
+		return usererr.Explain(e, hints), true
 	}
 	if why, ok := errors.AsType[draft.Refusal](err); ok {
 		return comments.Format("%s\n\nNothing was committed.", why), true

@@ -68,8 +68,8 @@ func (w Wanted) OnDefault(dirs []string) (string, error) {
 	}
 }
 
-// clues are what a command's thread says about its feature.
-type clues struct {
+// threadFacts are what a command's thread says about its feature.
+type threadFacts struct {
 	origin Origin
 	pull   github.Pull // the thread itself, or the one that it led to
 	task   bool        // the thread is an issue of one of origin's tasks
@@ -90,7 +90,7 @@ const (
 )
 
 // locate decides where a thread's feature is.
-func (c clues) locate(w Wanted) (source, Origin) {
+func (c threadFacts) locate(w Wanted) (source, Origin) {
 	switch {
 	case c.task && c.pull.Open:
 		return taskPull, c.origin

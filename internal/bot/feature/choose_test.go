@@ -60,23 +60,23 @@ func TestNamingAFeature(t *testing.T) {
 func TestLocatingAThreadsFeature(t *testing.T) {
 	open, merged, closed := github.Pull{Number: 2, Open: true}, github.Pull{Number: 2, Merged: true}, github.Pull{Number: 2}
 	for name, tt := range map[string]struct {
-		clues  clues
-		wanted Wanted
-		want   source
+		threadFacts threadFacts
+		wanted      Wanted
+		want        source
 	}{
-		"a new issue":                     {clues{}, Wanted{}, nowhere},
-		"an open pull request":            {clues{pull: open, filed: holds}, Wanted{}, openPull},
-		"a merged one":                    {clues{pull: merged, filed: holds}, Wanted{}, mergedPull},
-		"a closed one":                    {clues{pull: closed}, Wanted{}, abandonedPull},
-		"an issue with tasks under it":    {clues{pull: closed, filed: holds}, Wanted{}, defaultBranch},
-		"unless another feature is named": {clues{filed: holds}, named("loans"), nowhere},
-		"a task on a pull request":        {clues{task: true, pull: open, merged: true}, Wanted{}, taskPull},
-		"a task after the merge":          {clues{task: true, pull: merged}, Wanted{}, defaultBranch},
-		"a task with no pull request":     {clues{task: true}, Wanted{}, defaultBranch},
-		"an abandoned task":               {clues{task: true, pull: closed}, Wanted{}, abandonedPull},
-		"whose feature was merged anyway": {clues{task: true, pull: closed, merged: true}, Wanted{}, defaultBranch},
+		"a new issue":                     {threadFacts{}, Wanted{}, nowhere},
+		"an open pull request":            {threadFacts{pull: open, filed: holds}, Wanted{}, openPull},
+		"a merged one":                    {threadFacts{pull: merged, filed: holds}, Wanted{}, mergedPull},
+		"a closed one":                    {threadFacts{pull: closed}, Wanted{}, abandonedPull},
+		"an issue with tasks under it":    {threadFacts{pull: closed, filed: holds}, Wanted{}, defaultBranch},
+		"unless another feature is named": {threadFacts{filed: holds}, named("loans"), nowhere},
+		"a task on a pull request":        {threadFacts{task: true, pull: open, merged: true}, Wanted{}, taskPull},
+		"a task after the merge":          {threadFacts{task: true, pull: merged}, Wanted{}, defaultBranch},
+		"a task with no pull request":     {threadFacts{task: true}, Wanted{}, defaultBranch},
+		"an abandoned task":               {threadFacts{task: true, pull: closed}, Wanted{}, abandonedPull},
+		"whose feature was merged anyway": {threadFacts{task: true, pull: closed, merged: true}, Wanted{}, defaultBranch},
 	} {
-		if got, _ := tt.clues.locate(tt.wanted); got != tt.want {
+		if got, _ := tt.threadFacts.locate(tt.wanted); got != tt.want {
 			t.Errorf("%s: got source %d, want %d", name, got, tt.want)
 		}
 	}
@@ -89,5 +89,8 @@ func TestHasSlug(t *testing.T) {
 		if HasSlug(name, "3d-print") != want {
 			t.Errorf("%s: want %t", name, want)
 		}
+	}
+	if !HasSlug("1000-24-07-support", "24-07-support") {
+		t.Error("a number and a slug were taken for a date")
 	}
 }

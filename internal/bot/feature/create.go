@@ -24,8 +24,8 @@ type Creator struct {
 	Workspaces *branch.Workspaces
 }
 
-// New is a spec that gets a numbered branch and a pull request of its own.
-type New struct {
+// Request asks for a spec with a numbered branch and a pull request of its own.
+type Request struct {
 	Key  string // the command's
 	Slug string
 	Base string // the branch to start from; empty for the default branch
@@ -39,33 +39,33 @@ type New struct {
 	PullBody  func(dir string) (comments.Markdown, error)
 }
 
-// SpecStep is the step of a command's commit that adds a spec.
+// SpecStep ends the key of a commit that adds a spec: see [slash.Args.StepKey].
 const SpecStep = "spec"
 
-func (n New) commitKey() string { return n.Key + "/" + SpecStep }
+func (req Request) commitKey() string { return req.Key + "/" + SpecStep }
 
 // Create drafts a feature, numbers it, commits it and opens its pull request,
 // or finishes what an interrupted attempt began.
-func (c *Creator) Create(ctx context.Context, n New) (*branch.Workspace, branch.Outcome, error) {
-	base, err := c.openBase(ctx, n.Base)
+func (c *Creator) Create(ctx context.Context, req Request) (*branch.Workspace, branch.Outcome, error) {
+	base, err := c.openBase(ctx, req.Base)
 	if err != nil {
 		return nil, branch.Outcome{}, err
 	}
 	// A model takes minutes, so the draft is made before the lock is taken, under
 	// a number that may yet change.
-	early, err := job.Once(ctx, c.Job, n.Key+"/draft", func() (namedDraft, error) { return c.draftEarly(ctx, base, n) })
+	early, err := job.Once(ctx, c.Job, req.Key+"/draft", func() (namedDraft, error) { return c.draftEarly(ctx, base, req) })
 	if err != nil {
 		return nil, branch.Outcome{}, err
 	}
-	ws, done, err := c.createBranch(ctx, base, n, early)
+	ws, done, err := c.createBranch(ctx, base, req, early)
 	if err != nil {
 		return nil, done, err
 	}
-	body, err := n.PullBody(ws.Dir)
+	body, err := req.PullBody(ws.Dir)
 	if err != nil {
 		return nil, done, err
 	}
-	ws.NewPull = github.NewPull{Head: ws.Head.Name, Base: base.Head.Name, Title: branch.PullTitle(n.PullTitle), Body: string(body)}
+	ws.NewPull = github.NewPull{Head: ws.Head.Name, Base: base.Head.Name, Title: branch.PullTitle(req.PullTitle), Body: string(body)}
 	if err := c.Workspaces.EnsurePull(ctx, ws); err != nil {
 		return nil, done, err
 	}
@@ -73,8 +73,8 @@ func (c *Creator) Create(ctx context.Context, n New) (*branch.Workspace, branch.
 	return ws, done, err
 }
 
-// BegunBranch returns the branch that an earlier attempt at a command set out to create, if any.
-func (c *Creator) BegunBranch(ctx context.Context, key string) (string, error) {
+// PendingBranch returns the branch that an earlier attempt at a command set out to create, if any.
+func (c *Creator) PendingBranch(ctx context.Context, key string) (string, error) {
 	name, _, err := job.Load[string](ctx, c.Job, key+"/branch")
 	return name, err
 }
@@ -109,13 +109,13 @@ type namedDraft struct {
 	Result draft.Result `json:"result"`
 }
 
-func (c *Creator) draftEarly(ctx context.Context, base branch.Workspace, n New) (namedDraft, error) {
+func (c *Creator) draftEarly(ctx context.Context, base branch.Workspace, req Request) (namedDraft, error) {
 	// The name is part of a model's prompt, which must not change between attempts.
-	name, err := job.Once(ctx, c.Job, n.Key+"/name", func() (string, error) { return c.nextName(base.Files, n.Slug, nil) })
+	name, err := job.Once(ctx, c.Job, req.Key+"/name", func() (string, error) { return c.nextName(base.Files, req.Slug, nil) })
 	if err != nil {
 		return namedDraft{}, err
 	}
-	result, err := n.Draft(c.named(base, name))
+	result, err := req.Draft(c.named(base, name))
 	return namedDraft{Name: name, Result: result}, err
 }
 
@@ -136,7 +136,7 @@ func (d namedDraft) renamed(name string) draft.Result {
 
 // createBranch numbers the feature and creates its branch, which is what holds
 // the number, or finds the branch that an interrupted attempt left behind.
-func (c *Creator) createBranch(ctx context.Context, base branch.Workspace, n New, early namedDraft) (ws *branch.Workspace, done branch.Outcome, err error) {
+func (c *Creator) createBranch(ctx context.Context, base branch.Workspace, req Request, early namedDraft) (ws *branch.Workspace, done branch.Outcome, err error) {
 	unlock, err := c.Job.Lock(ctx, numberLock)
 	if err != nil {
 		return nil, done, err
@@ -146,20 +146,20 @@ func (c *Creator) createBranch(ctx context.Context, base branch.Workspace, n New
 	if err != nil {
 		return nil, done, err
 	}
-	ws, done, err = c.resumeBranch(ctx, base, n, refs.branches)
+	ws, done, err = c.resumeBranch(ctx, base, req, refs.branches)
 	if err != nil || ws != nil {
 		return ws, done, err
 	}
-	name, err := c.nextName(base.Files, n.Slug, refs.all())
+	name, err := c.nextName(base.Files, req.Slug, refs.all())
 	if err != nil {
 		return nil, done, err
 	}
 	ws = c.named(base, name)
-	commit, done, err := c.Workspaces.CreateCommit(ctx, ws, branch.Edit{Key: n.commitKey(), Subject: n.Verb + " " + name, Drafter: n.Drafter}, early.renamed(name))
+	commit, done, err := c.Workspaces.CreateCommit(ctx, ws, branch.Edit{Key: req.commitKey(), Subject: req.Verb + " " + name, Drafter: req.Drafter}, early.renamed(name))
 	if err != nil {
 		return nil, done, err
 	}
-	if err := job.Save(ctx, c.Job, n.Key+"/branch", name); err != nil {
+	if err := job.Save(ctx, c.Job, req.Key+"/branch", name); err != nil {
 		return nil, done, err
 	}
 	ws.Head.SHA, ws.Head.Tree = commit.SHA, commit.Tree
@@ -168,9 +168,9 @@ func (c *Creator) createBranch(ctx context.Context, base branch.Workspace, n New
 
 // resumeBranch opens a branch that was made for this issue and whose pull request
 // was never opened, is open, or was opened by this command. ws is nil if there is none.
-func (c *Creator) resumeBranch(ctx context.Context, base branch.Workspace, n New, branches []string) (ws *branch.Workspace, done branch.Outcome, err error) {
+func (c *Creator) resumeBranch(ctx context.Context, base branch.Workspace, req Request, branches []string) (ws *branch.Workspace, done branch.Outcome, err error) {
 	for _, name := range branches {
-		if !HasSlug(name, n.Slug) {
+		if !HasSlug(name, req.Slug) {
 			continue
 		}
 		change, err := c.GitHub.Compare(ctx, base.Head.Name, name)
@@ -178,14 +178,14 @@ func (c *Creator) resumeBranch(ctx context.Context, base branch.Workspace, n New
 			return nil, done, err
 		}
 		first, ok := branch.FindCommit(change.Commits, branch.TrailerIssue, strconv.Itoa(base.Issue))
-		if !ok || !strings.HasPrefix(first.Message, comments.Inert(n.Verb)+" ") {
+		if !ok || !strings.HasPrefix(first.Message, comments.Inert(req.Verb)+" ") {
 			continue
 		}
 		pulls, err := c.GitHub.PullsFrom(ctx, name)
 		if err != nil {
 			return nil, done, err
 		}
-		_, ours := branch.FindCommit(change.Commits, branch.TrailerKey, n.commitKey())
+		_, ours := branch.FindCommit(change.Commits, branch.TrailerKey, req.commitKey())
 		if len(pulls) > 0 && !pulls[0].Open && !ours {
 			continue
 		}
@@ -197,7 +197,7 @@ func (c *Creator) resumeBranch(ctx context.Context, base branch.Workspace, n New
 		if err != nil {
 			return nil, done, err
 		}
-		done, err = c.Workspaces.SavedOutcome(ctx, n.commitKey(), first.SHA)
+		done, err = c.Workspaces.SavedOutcome(ctx, req.commitKey(), first.SHA)
 		if done.Paths == nil {
 			done.Paths = []string{path.Join(ws.Dir, "spec.md")}
 		}

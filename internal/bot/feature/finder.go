@@ -51,6 +51,7 @@ type Finder struct {
 type opener func(Origin) (*branch.Workspace, error)
 
 // OpenToWrite opens a feature to draft in. One that is merged gets a follow-up pull request.
+// It does not wait for approval: bot.OnFeature adds that.
 func (f *Finder) OpenToWrite(ctx context.Context, args slash.Args) (*branch.Workspace, error) {
 	return f.open(ctx, args, func(from Origin) (*branch.Workspace, error) {
 		// On a pull request that changes only the feature's code, the work joins that.
@@ -110,7 +111,7 @@ func (f *Finder) open(ctx context.Context, args slash.Args, onDefault opener) (*
 // openOwn opens the feature that a pull request changes, that an issue is a task
 // of, that an issue led to, or whose tasks were filed under it.
 func (f *Finder) openOwn(ctx context.Context, key string, wanted Wanted, onDefault opener) (*branch.Workspace, error) {
-	found, err := f.readClues(ctx, wanted)
+	found, err := f.readThread(ctx, wanted)
 	if err != nil {
 		return nil, err
 	}
@@ -136,25 +137,25 @@ func (f *Finder) openOwn(ctx context.Context, key string, wanted Wanted, onDefau
 	}
 }
 
-func (f *Finder) readClues(ctx context.Context, wanted Wanted) (clues, error) {
+func (f *Finder) readThread(ctx context.Context, wanted Wanted) (threadFacts, error) {
 	if f.Job.OnPull {
 		pull, err := f.GitHub.Pull(ctx, f.Job.Number)
-		return clues{origin: OriginOf(pull, f.Job.Login), pull: pull}, err
+		return threadFacts{origin: OriginOf(pull, f.Job.Login), pull: pull}, err
 	}
 	if task, ok := f.Task(); ok && len(wanted.among(task.Task.Dir)) > 0 {
 		pull, err := f.GitHub.FindPull(ctx, task.Sync.Pull)
 		from := Origin{Dir: task.Task.Dir, Issue: task.Sync.Issue}
-		return clues{origin: from, pull: pull, task: true, merged: f.Default.Has(from.Dir)}, err
+		return threadFacts{origin: from, pull: pull, task: true, merged: f.Default.Has(from.Dir)}, err
 	}
 	from, pull, err := f.PullOfIssue(ctx)
 	if err != nil {
-		return clues{}, err
+		return threadFacts{}, err
 	}
 	here, err := f.Threads.Current(ctx)
 	if err != nil {
-		return clues{}, err
+		return threadFacts{}, err
 	}
-	found := clues{origin: Origin{Dir: from.Dir, Issue: f.Job.Number}, pull: pull}
+	found := threadFacts{origin: Origin{Dir: from.Dir, Issue: f.Job.Number}, pull: pull}
 	if filed, _ := thread.Newest[taskissue.CountMarker](here, nil); f.Default.Has(filed.Dir) {
 		found.filed = filed.Dir
 	}
@@ -199,7 +200,8 @@ func (f *Finder) chooseInMerged(ctx context.Context, merged github.Pull, from Or
 }
 
 // openNamed looks on the default branch for a feature that is not the thread's own.
-// If it is not there either, notOwn says more where the thread has or had a feature.
+// notOwn is why it is not. That is the better error if the thread has, or had, some
+// other feature and the name fits nothing on the default branch either.
 func (f *Finder) openNamed(wanted Wanted, notOwn error, onDefault opener) (*branch.Workspace, error) {
 	dirs, err := f.Default.Features()
 	if err != nil {

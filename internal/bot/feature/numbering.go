@@ -9,6 +9,7 @@ import (
 	"math"
 	"path"
 	"slices"
+	"strings"
 	"time"
 
 	"go.yaml.in/yaml/v3"
@@ -99,5 +100,6 @@ func (s Scheme) Next(taken []string, now time.Time) string {
 
 // HasSlug reports whether a branch or folder is named slug after a number or a timestamp, and nothing else.
 func HasSlug(name, slug string) bool {
-	return name == spec.ParseFeatureName(name).Prefix+"-"+slug
+	prefix, ok := strings.CutSuffix(name, "-"+slug)
+	return ok && prefix == spec.ParseFeatureName(prefix+"-x").Prefix // the real slug may look like more of a date
 }

@@ -30,14 +30,14 @@ func Read(ws *branch.Workspace, def *branch.Default) (*spec.Feature, error) {
 	}
 	if len(f.Problems) > 0 {
 		problem := f.Problems[0]
-		return nil, &usererr.Error{Reason: usererr.Unreadable, Name: problem.File, Names: []string{problem.Cause, problem.Fix}}
+		return nil, &usererr.Error{Reason: usererr.Unreadable, Name: problem.File, Cause: problem.Cause, Fix: problem.Fix}
 	}
 	return f, nil
 }
 
 func readError(ws *branch.Workspace, def *branch.Default, err error) error {
 	if errors.Is(err, spec.ErrNoFeature) {
-		return &usererr.Error{Reason: usererr.FeatureGone, Name: ws.Dir, Other: cmp.Or(ws.Pull.HeadRef, def.Name)}
+		return &usererr.Error{Reason: usererr.FeatureGone, Name: ws.Dir, Branch: cmp.Or(ws.Pull.HeadRef, def.Name)}
 	}
 	return fmt.Errorf("reading %s: %w", ws.Dir, err)
 }
@@ -46,7 +46,7 @@ func readError(ws *branch.Workspace, def *branch.Default, err error) error {
 func ReadSpec(ws *branch.Workspace, def *branch.Default) (*spec.Feature, error) {
 	f, err := Read(ws, def)
 	if err == nil && len(f.Specs) == 0 {
-		return nil, Error(ws, usererr.NoSpec)
+		return nil, UserError(ws, usererr.NoSpec)
 	}
 	return f, err
 }
@@ -59,14 +59,14 @@ func ReadTasks(ws *branch.Workspace, def *branch.Default) (*taskissue.List, erro
 	case err != nil:
 		return nil, err
 	case f.TaskList == nil:
-		return nil, Error(ws, usererr.NoTaskList)
+		return nil, UserError(ws, usererr.NoTaskList)
 	case len(f.Tasks) == 0:
-		return nil, &usererr.Error{Reason: usererr.NoTaskRead, Name: f.TaskList.Path, Other: ws.Head.SHA}
+		return nil, &usererr.Error{Reason: usererr.NoTaskRead, Name: f.TaskList.Path, Commit: ws.Head.SHA}
 	}
 	return taskissue.Read(f), nil
 }
 
-// Error returns a user error about a workspace's feature.
-func Error(ws *branch.Workspace, reason usererr.Reason) error {
+// UserError returns an error about a workspace's feature that the sender can fix.
+func UserError(ws *branch.Workspace, reason usererr.Reason) error {
 	return &usererr.Error{Reason: reason, Name: ws.Dir, Selector: ws.Selector}
 }

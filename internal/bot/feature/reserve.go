@@ -78,7 +78,7 @@ func (c *Creator) OnPull(ctx context.Context, pull github.Pull, slug string, slu
 	if err != nil {
 		return nil, false, err
 	}
-	at := slices.IndexFunc(dirs, func(dir string) bool { return spec.ParseFeatureName(dir).Slug == slug })
+	at := slices.IndexFunc(dirs, func(dir string) bool { return HasSlug(path.Base(dir), slug) })
 	if at >= 0 || len(dirs) > 0 && !slugGiven {
 		ws.Dir = dirs[max(at, 0)]
 		f, err := spec.Read(ws.Files, ws.Dir)
@@ -113,7 +113,7 @@ func (c *Creator) reserveName(ctx context.Context, ws *branch.Workspace, slug st
 	}
 	ours := fmt.Sprintf("%spull-%d/", reservations, ws.Pull.Number)
 	for _, ref := range refs.reserved {
-		if strings.HasPrefix(ref, ours) && spec.ParseFeatureName(ref).Slug == slug {
+		if strings.HasPrefix(ref, ours) && HasSlug(path.Base(ref), slug) {
 			return path.Base(ref), nil
 		}
 	}

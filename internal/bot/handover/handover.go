@@ -8,8 +8,8 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/branch"
 	"github.com/specbot-dev/specbot/internal/bot/job"
-	"github.com/specbot-dev/specbot/internal/bot/slash"
 	"github.com/specbot-dev/specbot/internal/bot/taskissue"
+	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/bot/usererr"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/policy"
@@ -81,7 +81,7 @@ func (h Handover) assign(ctx context.Context, numbers []int, logins []string) (c
 		}
 	}
 	if len(dropped) > 0 {
-		return comments.Format("Assigned to %s (GitHub would not assign %s):", slash.List(first.Assignees), slash.List(dropped)), nil
+		return comments.Format("Assigned to %s (GitHub would not assign %s):", thread.CodeList(first.Assignees), thread.CodeList(dropped)), nil
 	}
-	return comments.Format("Assigned to %s:", slash.List(logins)), nil
+	return comments.Format("Assigned to %s:", thread.CodeList(logins)), nil
 }

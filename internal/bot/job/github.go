@@ -50,6 +50,8 @@ func (g *GitHub) FindPull(ctx context.Context, number int) (github.Pull, error) 
 func (g *GitHub) CreatePull(ctx context.Context, p github.NewPull) (github.Pull, error) {
 	pull, err := g.Repo.CreatePull(ctx, p)
 	if err == nil {
+		g.mu.Lock()
+		defer g.mu.Unlock()
 		g.opened = pull
 	}
 	return pull, err
@@ -58,6 +60,8 @@ func (g *GitHub) CreatePull(ctx context.Context, p github.NewPull) (github.Pull,
 // JustOpened returns a pull request if this attempt opened it at head. It then
 // has no reviews or check runs to ask for.
 func (g *GitHub) JustOpened(number int, head string) (github.Pull, bool) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
 	return g.opened, g.opened.Number == number && g.opened.HeadSHA == head
 }
 

@@ -21,7 +21,7 @@ type State struct {
 	Feature               *spec.Feature
 	StalePlan, StaleTasks bool // written before the spec last changed
 	ReadOnly              bool // specbot cannot commit to its branch
-	HasIssues             bool
+	SkipIssues            bool // its tasks have issues, or are not to get any
 }
 
 // Steps lists what is left to do, first things first.
@@ -47,13 +47,16 @@ func Steps(s State) []Step {
 		add(WriteTasks, f.TaskList == nil)
 	}
 	done, total := f.Progress()
-	add(Issues, done < total && !s.HasIssues)
+	add(Issues, done < total && !s.SkipIssues)
 	return steps
 }
 
 // First is the step to take now, or empty if there is none.
 func First(s State) Step {
-	return append(Steps(s), "")[0]
+	if steps := Steps(s); len(steps) > 0 {
+		return steps[0]
+	}
+	return ""
 }
 
 // Draftable reports whether /plan and /tasks can write a feature's files, which is so in Spec Kit's format only.

@@ -22,7 +22,7 @@ func TestSteps(t *testing.T) {
 		"a spec":                     {specKit, "spec.md", "", State{}, []Step{Plan, Tasks}},
 		"and a plan":                 {specKit, "spec.md plan.md", "", State{}, []Step{Tasks}},
 		"and tasks":                  {specKit, "spec.md plan.md tasks.md", open, State{}, []Step{Issues}},
-		"and issues":                 {specKit, "spec.md plan.md tasks.md", open, State{HasIssues: true}, nil},
+		"and issues":                 {specKit, "spec.md plan.md tasks.md", open, State{SkipIssues: true}, nil},
 		"a small change":             {specKit, "spec.md tasks.md", open, State{}, []Step{Issues}},
 		"stale files":                {specKit, "spec.md plan.md tasks.md", open, State{StalePlan: true, StaleTasks: true}, []Step{Plan, Tasks, Issues}},
 		"a fork":                     {specKit, "spec.md", "", State{ReadOnly: true}, []Step{WriteTasks}},

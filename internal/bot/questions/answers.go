@@ -12,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/refine"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Label is a question's number as people type it.
@@ -46,7 +47,7 @@ func (s *Sheet) Replies(typed refine.Typed, round []int) []refine.Reply {
 	for _, shown := range s.Numbers.Shown {
 		q := shown.question()
 		_, open := q.Marker(s.Feature)
-		waiting := open || slices.Contains(round, shown.Number) && !refine.Settled(s.Feature, q)
+		waiting := open || slices.Contains(round, shown.Number) && !refine.IsAnswered(s.Feature, q)
 		if waiting && !slices.ContainsFunc(typed.Replies, func(r refine.Reply) bool { return r.Number == shown.Number }) {
 			replies = append(replies, refine.Reply{Number: shown.Number, Text: typed.Rest})
 		}
@@ -82,7 +83,7 @@ func (s *Sheet) record(reply refine.Reply, following []refine.Reply) error {
 		return refine.Declined("it is about another feature, which `--feature` can name")
 	case slices.ContainsFunc(following, func(r refine.Reply) bool { return r.Number == reply.Number }):
 		return refine.Declined("the same comment answers it again further on")
-	case strings.EqualFold(prose.Bare(reply.Text), Placeholder):
+	case strings.EqualFold(strs.TrimPunctuation(reply.Text), Placeholder):
 		return refine.Declined("put your own words in place of the example's")
 	}
 	q := shown.question()

@@ -59,8 +59,8 @@ func (s Section) nextWork() (next.Step, comments.Markdown) {
 	// Issues are not suggested once work has begun without them, nor by a later
 	// pull request on a merged feature, which cannot tell whether there are any.
 	done, _ := s.feature().Progress()
-	hasIssues := s.Issues > 0 || done > 0 || s.Pull != 0 && slices.Contains(s.Approval.Merged, s.Dir)
-	switch step := next.First(next.State{Feature: s.feature(), StalePlan: isStale(trace.Plan), StaleTasks: isStale(trace.Tasks), HasIssues: hasIssues}); step {
+	skipIssues := s.Issues > 0 || done > 0 || s.Pull != 0 && slices.Contains(s.Approval.Merged, s.Dir)
+	switch step := next.First(next.State{Feature: s.feature(), StalePlan: isStale(trace.Plan), StaleTasks: isStale(trace.Tasks), SkipIssues: skipIssues}); step {
 	case "":
 		return step, ""
 	case next.UpdateFile:
@@ -72,7 +72,7 @@ func (s Section) nextWork() (next.Step, comments.Markdown) {
 	}
 }
 
-// lastStep is for a feature that needs nothing more, where nothing else holds up its pull request.
+// lastStep says to merge, if nothing holds up the pull request. The feature's files need no more work.
 func (s Section) lastStep() comments.Markdown {
 	failing := s.Trace.with(check.Error) > 0 || slices.ContainsFunc(s.Features, func(f Feature) bool { return len(f.Introduced) > 0 })
 	if s.Pull == 0 || s.Result == nil || len(s.feature().Specs) == 0 || failing || !s.Approval.Approved() {

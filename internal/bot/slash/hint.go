@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
-	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // Prefix is what commands start with in a repository.
@@ -44,10 +43,4 @@ func Selector(dir string, among []string) string {
 		return dir
 	}
 	return path.Base(dir)
-}
-
-// List is the names in code spans, with commas between them.
-func List(names []string) comments.Markdown {
-	spans := lists.Map(names, func(name string) string { return string(comments.Code(name)) })
-	return comments.Markdown(strings.Join(spans, ", "))
 }

@@ -53,7 +53,8 @@ func Plain(text string) string { return emphasis.ReplaceAllString(text, "$1") }
 func Lines(text string) []string {
 	var lines []string
 	for line := range strings.SplitSeq(text, "\n") {
-		if line = Plain(bullet.ReplaceAllString(line, "")); strings.TrimSpace(line) != "" {
+		line = Plain(bullet.ReplaceAllString(line, ""))
+		if strings.TrimSpace(line) != "" {
 			lines = append(lines, line)
 		}
 	}

@@ -70,10 +70,10 @@ func (i *Issue) TaskIDs() []string {
 // TasksIn returns those of its tasks that the list has.
 func (i *Issue) TasksIn(list *List) []Task { return list.Named(i.TaskIDs()) }
 
-// Sides is how the issue and its box in the default branch's list stand. A box
+// Status is how the issue and its box in the default branch's list stand. A box
 // that is not there has not moved.
-func (i *Issue) Sides(merged *List) Sides {
-	now := Sides{Ticked: i.Sync.Seen.Ticked, State: i.State()}
+func (i *Issue) Status(merged *List) Status {
+	now := Status{Ticked: i.Sync.Seen.Ticked, State: i.State()}
 	if tasks := i.TasksIn(merged); len(tasks) > 0 {
 		now.Ticked = Finished(tasks)
 	}
@@ -82,7 +82,7 @@ func (i *Issue) Sides(merged *List) Sides {
 
 // OutOfDate reports whether the issue or its box has moved since they were last seen.
 func (i *Issue) OutOfDate(merged *List) bool {
-	return i.Sides(merged) != i.Sync.Seen || i.Open && i.TextWithTicks(merged) != i.Text
+	return i.Status(merged) != i.Sync.Seen || i.Open && i.TextWithTicks(merged) != i.Text
 }
 
 // TextWithTicks is the text with a story's boxes set as the list has them.

@@ -11,7 +11,7 @@ type TaskMarker struct {
 type SyncMarker struct {
 	Issue int      `json:"issue,omitempty"` // the feature's own
 	Pull  int      `json:"pull,omitempty"`  // takes the ticks while it is open
-	Seen  Sides    `json:"seen,omitzero"`
+	Seen  Status   `json:"seen,omitzero"`
 	Gone  bool     `json:"gone,omitempty"`  // the App closed it, for want of its task
 	Waits []string `json:"waits,omitempty"` // the blocked-by links that are the App's
 	Title Stamp    `json:"title"`

@@ -22,7 +22,7 @@ type Moves struct {
 }
 
 // OutOfDate returns the issues that have moved since they were last seen, or whose boxes have.
-func (f Filed) OutOfDate(merged *List) []*Issue {
+func (f Issues) OutOfDate(merged *List) []*Issue {
 	return lists.Filter(f.Tasks, func(issue *Issue) bool { return issue.OutOfDate(merged) })
 }
 
@@ -74,7 +74,7 @@ func PlanTicks(issues []*Issue, merged *List, open OpenPulls) (ticks Ticks, ok b
 	return ticks, len(ticks.Boxes) > 0
 }
 
-// Elsewhere is where a task that one copy of a list lacks may yet be.
+// Elsewhere describes the other copies of a task list, which may have a task that this one lacks.
 type Elsewhere struct {
 	Open         OpenPulls // other than the one that holds the copy
 	Merged, Base *List     // the default branch's list, now and where the copy's branch left it
@@ -89,7 +89,7 @@ func (e Elsewhere) Has(issue *Issue) bool {
 
 // ChooseUnit returns the unit of a feature's new issues. asked, if not empty,
 // must be that of its open issues, so that no task has two.
-func (f Filed) ChooseUnit(asked Unit) (Unit, error) {
+func (f Issues) ChooseUnit(asked Unit) (Unit, error) {
 	unit := asked
 	for _, issue := range f.Tasks {
 		if !issue.Open {
@@ -97,7 +97,7 @@ func (f Filed) ChooseUnit(asked Unit) (Unit, error) {
 		}
 		unit = cmp.Or(unit, issue.Unit())
 		if unit != issue.Unit() {
-			return "", &usererr.Error{Reason: usererr.OtherUnit, Name: issue.Task.Dir, Number: issue.Number, Names: []string{string(issue.Unit()), string(unit)}}
+			return "", &usererr.Error{Reason: usererr.OtherUnit, Name: issue.Task.Dir, Number: issue.Number, Unit: string(issue.Unit()), Asked: string(unit)}
 		}
 	}
 	if unit == "" && len(f.Tasks) > 0 {

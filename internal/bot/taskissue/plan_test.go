@@ -9,7 +9,7 @@ import (
 )
 
 // issueIn is a task's issue that names pull request 2, as it was when last seen, and in a state now.
-func issueIn(id string, seen Sides, now State) *Issue {
+func issueIn(id string, seen Status, now State) *Issue {
 	issue := &Issue{Task: TaskMarker{Dir: specKit, ID: id}, Sync: SyncMarker{Pull: 2, Seen: seen}}
 	issue.Open = now == Untouched || now == Reopened
 	issue.StateReason = map[State]string{Completed: github.Completed, Dropped: github.NotPlanned, Reopened: "reopened"}[now]
@@ -18,26 +18,26 @@ func issueIn(id string, seen Sides, now State) *Issue {
 
 func TestPlanningASync(t *testing.T) {
 	const ticked, unticked = "- [x] T001 Saw\n", "- [ ] T001 Saw\n"
-	done := Sides{true, Completed}
+	done := Status{true, Completed}
 	for name, tt := range map[string]struct {
 		list     string
-		seen     Sides
+		seen     Status
 		now      State
 		pullOpen bool
 		want     string
 	}{
-		"nothing moved":                {unticked, Sides{}, Untouched, false, "follow 0, on the pull request 0, boxes map[]"},
-		"the box was ticked":           {ticked, Sides{}, Untouched, false, "follow 1, on the pull request 0, boxes map[]"},
-		"with the pull request open":   {ticked, Sides{}, Untouched, true, "follow 1, on the pull request 0, boxes map[]"},
-		"the issue was closed":         {unticked, Sides{}, Completed, false, "follow 1, on the pull request 0, boxes map[T001:true]"},
-		"closed before the merge":      {unticked, Sides{}, Completed, true, "follow 0, on the pull request 1, boxes map[]"},
-		"its tick is not merged yet":   {unticked, Sides{false, Completed}, Completed, false, "follow 0, on the pull request 0, boxes map[T001:true]"},
+		"nothing moved":                {unticked, Status{}, Untouched, false, "follow 0, on the pull request 0, boxes map[]"},
+		"the box was ticked":           {ticked, Status{}, Untouched, false, "follow 1, on the pull request 0, boxes map[]"},
+		"with the pull request open":   {ticked, Status{}, Untouched, true, "follow 1, on the pull request 0, boxes map[]"},
+		"the issue was closed":         {unticked, Status{}, Completed, false, "follow 1, on the pull request 0, boxes map[T001:true]"},
+		"closed before the merge":      {unticked, Status{}, Completed, true, "follow 0, on the pull request 1, boxes map[]"},
+		"its tick is not merged yet":   {unticked, Status{false, Completed}, Completed, false, "follow 0, on the pull request 0, boxes map[T001:true]"},
 		"the issue was reopened":       {ticked, done, Reopened, false, "follow 1, on the pull request 0, boxes map[T001:false]"},
-		"closed as not planned":        {unticked, Sides{}, Dropped, false, "follow 1, on the pull request 0, boxes map[]"},
+		"closed as not planned":        {unticked, Status{}, Dropped, false, "follow 1, on the pull request 0, boxes map[]"},
 		"both are done":                {ticked, done, Completed, false, "follow 0, on the pull request 0, boxes map[]"},
-		"its task is not in this list": {"- [ ] T002 Glue\n", Sides{}, Completed, false, "follow 1, on the pull request 0, boxes map[]"},
+		"its task is not in this list": {"- [ ] T002 Glue\n", Status{}, Completed, false, "follow 1, on the pull request 0, boxes map[]"},
 	} {
-		filed, list, open := Filed{Tasks: []*Issue{issueIn("T001", tt.seen, tt.now)}}, read(t, specKit, tt.list), OpenPulls{2: tt.pullOpen}
+		filed, list, open := Issues{Tasks: []*Issue{issueIn("T001", tt.seen, tt.now)}}, read(t, specKit, tt.list), OpenPulls{2: tt.pullOpen}
 		moves := PlanMoves(filed.OutOfDate(list), open)
 		ticks, _ := PlanTicks(filed.Tasks, list, open)
 		if got := fmt.Sprintf("follow %d, on the pull request %d, boxes %v", len(moves.Follow), len(moves.OnPull[2]), ticks.Changed); got != tt.want {
@@ -58,24 +58,24 @@ func TestAnIssueStaysOpenWhileItsTaskIsElsewhere(t *testing.T) {
 		"removed by this branch":   {Elsewhere{Merged: with, Base: with}, false},
 		"removed on the other too": {Elsewhere{Merged: without, Base: with}, false},
 	} {
-		if tt.Has(issueIn("T001", Sides{}, Untouched)) != tt.want {
+		if tt.Has(issueIn("T001", Status{}, Untouched)) != tt.want {
 			t.Errorf("%s: want %t", name, tt.want)
 		}
 	}
 }
 
 func TestChooseUnit(t *testing.T) {
-	story := func(now State) Filed {
-		issue := issueIn("US1", Sides{}, now)
+	story := func(now State) Issues {
+		issue := issueIn("US1", Status{}, now)
 		issue.Task.Tasks = []string{"T001"}
-		return Filed{Tasks: []*Issue{issue}}
+		return Issues{Tasks: []*Issue{issue}}
 	}
 	for name, tt := range map[string]struct {
-		filed       Filed
+		filed       Issues
 		asked, want Unit // want is empty for an error
 	}{
-		"by default":               {Filed{}, "", ByTask},
-		"as asked":                 {Filed{}, ByStory, ByStory},
+		"by default":               {Issues{}, "", ByTask},
+		"as asked":                 {Issues{}, ByStory, ByStory},
 		"as the open issues are":   {story(Untouched), "", ByStory},
 		"as the closed ones were":  {story(Dropped), "", ByStory},
 		"another, once they close": {story(Dropped), ByTask, ByTask},

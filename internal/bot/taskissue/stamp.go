@@ -31,7 +31,8 @@ func StampOf(text string) Stamp {
 }
 
 func hashLine(line string) string {
-	if line = strings.TrimSpace(line); line == "" {
+	line = strings.TrimSpace(line)
+	if line == "" {
 		return ""
 	}
 	sum := sha256.Sum256([]byte(box.ReplaceAllString(permalink.ReplaceAllString(line, ")"), "- ")))

@@ -104,16 +104,16 @@ func TestDiff(t *testing.T) {
 
 func TestOnlyABoxThatMovedMovesItsIssue(t *testing.T) {
 	for name, c := range map[string]struct {
-		seen, now Sides
+		seen, now Status
 		want      State
 	}{
-		"ticked":                           {Sides{}, Sides{true, Untouched}, Completed},
-		"cleared":                          {Sides{true, Completed}, Sides{false, Completed}, Reopened},
-		"closed, and the tick is to come":  {Sides{false, Completed}, Sides{false, Completed}, Completed},
-		"reopened, and still ticked":       {Sides{true, Reopened}, Sides{true, Reopened}, Reopened},
-		"reopened as its tick was merged":  {Sides{false, Completed}, Sides{true, Reopened}, Reopened},
-		"ticked again after its reopening": {Sides{false, Reopened}, Sides{true, Reopened}, Completed},
-		"not planned":                      {Sides{false, Dropped}, Sides{true, Dropped}, Dropped},
+		"ticked":                           {Status{}, Status{true, Untouched}, Completed},
+		"cleared":                          {Status{true, Completed}, Status{false, Completed}, Reopened},
+		"closed, and the tick is to come":  {Status{false, Completed}, Status{false, Completed}, Completed},
+		"reopened, and still ticked":       {Status{true, Reopened}, Status{true, Reopened}, Reopened},
+		"reopened as its tick was merged":  {Status{false, Completed}, Status{true, Reopened}, Reopened},
+		"ticked again after its reopening": {Status{false, Reopened}, Status{true, Reopened}, Completed},
+		"not planned":                      {Status{false, Dropped}, Status{true, Dropped}, Dropped},
 	} {
 		if got := Follow(c.seen, c.now); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)

@@ -22,7 +22,7 @@ const (
 // Batch is the changes that bring a feature's issues in line with its tasks: one run of /taskstoissues.
 type Batch struct {
 	s      *Syncer
-	order  job.Tasks
+	target job.Tasks
 	ws     *branch.Workspace
 	list   *taskissue.List
 	writer IssueWriter
@@ -73,13 +73,13 @@ func (s *Syncer) Plan(ctx context.Context, key string, ws *branch.Workspace, uni
 	if err != nil {
 		return nil, err
 	}
-	order := job.Tasks{Dir: ws.Dir, Issue: parent, Pull: ws.Pull.Number, By: string(unit), Reply: key, Selector: ws.Selector}
-	return s.newBatch(ctx, order, ws, list, existing)
+	target := job.Tasks{Dir: ws.Dir, Issue: parent, Pull: ws.Pull.Number, By: string(unit), Reply: key, Selector: ws.Selector}
+	return s.newBatch(ctx, target, ws, list, existing)
 }
 
 // findParent returns the feature's own issue, or 0.
-func (s *Syncer) findParent(ctx context.Context, ws *branch.Workspace, list *taskissue.List, existing taskissue.Filed) (int, error) {
-	earlier, _ := existing.Home()
+func (s *Syncer) findParent(ctx context.Context, ws *branch.Workspace, list *taskissue.List, existing taskissue.Issues) (int, error) {
+	earlier, _ := existing.Origin()
 	candidates := []int{ws.Issue, feature.IssueInHeader(list.Feature, s.Job.Repo.URL), earlier}
 	if closes := thread.ClosingNumbers(s.Job.Repo.FullName(), ws.Pull.Body); len(closes) == 1 {
 		candidates = append(candidates, closes[0])
@@ -101,9 +101,9 @@ func (s *Syncer) adoptThread(ctx context.Context, dir string) (int, error) {
 	return s.Job.Number, nil
 }
 
-func (s *Syncer) newBatch(ctx context.Context, order job.Tasks, ws *branch.Workspace, list *taskissue.List, existing taskissue.Filed) (*Batch, error) {
+func (s *Syncer) newBatch(ctx context.Context, target job.Tasks, ws *branch.Workspace, list *taskissue.List, existing taskissue.Issues) (*Batch, error) {
 	b := &Batch{
-		s: s, order: order, ws: ws, list: list, writer: s.GitHub, total: existing.Count(),
+		s: s, target: target, ws: ws, list: list, writer: s.GitHub, total: existing.Count(),
 		items: map[string]taskissue.Item{}, issues: map[string]*taskissue.Issue{},
 	}
 	items := list.Items(b.unit())
@@ -141,9 +141,9 @@ func (s *Syncer) newBatch(ctx context.Context, order job.Tasks, ws *branch.Works
 	return b, err
 }
 
-func (b *Batch) unit() taskissue.Unit { return taskissue.Unit(b.order.By) }
+func (b *Batch) unit() taskissue.Unit { return taskissue.Unit(b.target.By) }
 
-func (b *Batch) progressKey() string { return b.order.Reply + "/tally" }
+func (b *Batch) progressKey() string { return b.target.Reply + "/tally" }
 
 // staleIssues reports which items' open issues would read otherwise if they were
 // written now, or will once an issue that they wait for has been opened.
@@ -169,18 +169,21 @@ func (b *Batch) staleIssues() (map[string]bool, error) {
 func (b *Batch) skipForeignCloses(ctx context.Context, changes []taskissue.Change) (_ []taskissue.Change, err error) {
 	var fromOtherPulls []*taskissue.Issue
 	closes := lists.Filter(changes, func(c taskissue.Change) bool { return c.Action == taskissue.Close })
+	if len(closes) == 0 {
+		return changes, nil
+	}
 	for _, change := range closes {
 		if issue := b.issues[change.ID]; issue.Sync.Pull != b.ws.Pull.Number {
 			fromOtherPulls = append(fromOtherPulls, issue)
 		}
 	}
 	var elsewhere taskissue.Elsewhere
-	if len(closes) > 0 && b.ws.Pull.Number != 0 {
-		elsewhere.Merged, err = taskissue.Load(b.s.Default.Files, b.order.Dir)
+	if b.ws.Pull.Number != 0 {
+		elsewhere.Merged, err = taskissue.Load(b.s.Default.Files, b.target.Dir)
 		if err != nil {
 			return nil, err
 		}
-		elsewhere.Base, err = b.s.listAt(ctx, b.ws.Change.MergeBase, b.order.Dir)
+		elsewhere.Base, err = b.s.listAt(ctx, b.ws.Change.MergeBase, b.target.Dir)
 		if err != nil {
 			return nil, err
 		}

@@ -25,8 +25,15 @@ func (b *Batch) Apply(ctx context.Context) (comments.Message, error) {
 		return nil, err
 	}
 	// Boxes may have been ticked while their issues were being made, or a webhook missed.
-	catchUp := job.Job{Kind: job.Push, Installation: j.Installation, Repo: j.Repo, Sender: j.Sender, Number: j.Number, Tasks: b.order}
-	return b.report(), j.Enqueue(ctx, j.ID()+"-step-"+b.order.Reply, catchUp)
+	return b.report(), j.Enqueue(ctx, j.ID()+"-step-"+b.target.Reply, b.followUp(job.Push))
+}
+
+// followUp returns another job for the same feature, thread and sender.
+func (b *Batch) followUp(kind job.Kind) job.Job {
+	j := b.s.Job
+	next := job.Job{Kind: kind, Installation: j.Installation, Repo: j.Repo, Sender: j.Sender, Number: j.Number, Tasks: b.target}
+	next.Repo.DefaultBranch = b.s.Default.Name // it may have been replaced since the webhook
+	return next
 }
 
 func (b *Batch) applyChanges(ctx context.Context) error {
@@ -83,7 +90,7 @@ func (b *Batch) create(ctx context.Context, item taskissue.Item) error {
 
 func (b *Batch) openIssue(ctx context.Context, title, body string) (github.Issue, error) {
 	b.total++
-	if _, err := b.s.countCreates(ctx, b.order.Dir, b.total, time.Now(), 1); err != nil {
+	if _, err := b.s.countCreates(ctx, b.target.Dir, b.total, time.Now(), 1); err != nil {
 		return github.Issue{}, err
 	}
 	return b.writer.CreateIssue(ctx, github.NewIssue{Title: title, Body: body})
@@ -119,13 +126,13 @@ func (b *Batch) closeGone(ctx context.Context, issue *taskissue.Issue) error {
 }
 
 func (b *Batch) countMarker() taskissue.CountMarker {
-	return taskissue.CountMarker{Dir: b.order.Dir, Count: len(b.numbers())}
+	return taskissue.CountMarker{Dir: b.target.Dir, Count: len(b.numbers())}
 }
 
 // Markers are for the command's reply. They tell the report, and later commands
 // on the feature's own threads, that it has issues.
 func (b *Batch) Markers() []comments.Marker {
-	if j := b.s.Job; !j.OnPull && j.Number != b.order.Issue {
+	if j := b.s.Job; !j.OnPull && j.Number != b.target.Issue {
 		return nil
 	}
 	return []comments.Marker{b.countMarker()}
@@ -134,12 +141,12 @@ func (b *Batch) Markers() []comments.Marker {
 // markOtherThreads leaves the count of issues in the feature's threads that the command was not typed on.
 func (b *Batch) markOtherThreads(ctx context.Context) error {
 	marker, here := b.countMarker(), b.s.Job.Number
-	if b.order.Issue != 0 && b.order.Issue != here && !b.tree.supported && marker.Count > 0 {
+	if b.target.Issue != 0 && b.target.Issue != here && !b.tree.supported && marker.Count > 0 {
 		list := comments.Format("The tasks of %s:\n", comments.Code(b.ws.Name()))
 		for _, number := range b.numbers() {
 			list += comments.Format("\n- [ ] #%d", number)
 		}
-		err := b.s.Threads.UpsertReply(ctx, b.order.Issue, thread.ReplyMarker{Key: "tasks/" + b.order.Dir, State: thread.Done}, comments.Mark(marker)+list)
+		err := b.s.Threads.UpsertReply(ctx, b.target.Issue, thread.ReplyMarker{Key: "tasks/" + b.target.Dir, State: thread.Done}, comments.Mark(marker)+list)
 		if err != nil {
 			return err
 		}

@@ -30,14 +30,12 @@ func (b *Batch) Enqueue(ctx context.Context) (comments.Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	queued := job.Job{
-		Kind: job.TaskIssues, Installation: j.Installation, Repo: j.Repo, Sender: j.Sender,
-		Number: j.Number, OnPull: j.OnPull, Head: b.ws.Head.SHA, Tasks: b.order,
-	}
-	if err := j.Enqueue(ctx, fmt.Sprintf("task-issues-%d-%s", j.Repo.ID, b.order.Reply), queued); err != nil {
+	queued := b.followUp(job.TaskIssues)
+	queued.OnPull, queued.Head = j.OnPull, b.ws.Head.SHA
+	if err := j.Enqueue(ctx, fmt.Sprintf("task-issues-%d-%s", j.Repo.ID, b.target.Reply), queued); err != nil {
 		return nil, err
 	}
-	if marker, reply := here.Reply(b.order.Reply); marker.State == thread.Done {
+	if marker, reply := here.Reply(b.target.Reply); marker.State == thread.Done {
 		_, _, text, _ := comments.CutMarker[thread.ReplyMarker](reply.Body)
 		return comments.Markdown(text), nil
 	}
@@ -61,7 +59,8 @@ func (s *Syncer) Continue(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := b.editReply(ctx, result); err != nil || b.ws.Pull.Number == 0 {
+	err = b.editReply(ctx, result)
+	if err != nil || b.ws.Pull.Number == 0 {
 		return err
 	}
 	return s.Recheck(ctx, b.ws.Pull.Number, "")
@@ -69,19 +68,19 @@ func (s *Syncer) Continue(ctx context.Context) error {
 
 // replan works out what is left of the job's batch.
 func (s *Syncer) replan(ctx context.Context) (*Batch, error) {
-	order := s.Job.Tasks
-	existing, err := s.lockIssues(ctx, order.Dir)
+	target := s.Job.Tasks
+	existing, err := s.lockIssues(ctx, target.Dir)
 	if err != nil {
 		return nil, err
 	}
 	if err := s.Default.Load(ctx); err != nil {
 		return nil, err
 	}
-	ws, err := s.Workspaces.ForPullOrDefault(ctx, order.Dir, order.Pull)
+	ws, err := s.Workspaces.ForPullOrDefault(ctx, target.Dir, target.Pull)
 	if err != nil {
 		return nil, err
 	}
-	ws.Selector = order.Selector
+	ws.Selector = target.Selector
 	if ws.Pull.Fork {
 		// Its author could otherwise push tasks that no maintainer has seen.
 		if err := s.Workspaces.MoveTo(ctx, ws, github.Branch{Name: ws.Head.Name, SHA: s.Job.Head}); err != nil {
@@ -89,13 +88,13 @@ func (s *Syncer) replan(ctx context.Context) (*Batch, error) {
 		}
 	}
 	list, err := feature.ReadTasks(ws, s.Default)
-	if usererr.Is(err, usererr.FeatureGone) && ws.Pull.Number != order.Pull {
-		err = &usererr.Error{Reason: usererr.ClosedWhileBusy, Name: order.Dir, Number: order.Pull}
+	if usererr.Is(err, usererr.FeatureGone) && ws.Pull.Number != target.Pull {
+		err = &usererr.Error{Reason: usererr.ClosedWhileBusy, Name: target.Dir, Number: target.Pull}
 	}
 	if err != nil {
 		return nil, err
 	}
-	return s.newBatch(ctx, order, ws, list, existing)
+	return s.newBatch(ctx, target, ws, list, existing)
 }
 
 func (b *Batch) editReply(ctx context.Context, reply comments.Message) error {
@@ -103,7 +102,7 @@ func (b *Batch) editReply(ctx context.Context, reply comments.Message) error {
 	if err != nil {
 		return err
 	}
-	return b.s.Threads.UpsertReply(ctx, b.s.Job.Number, thread.ReplyMarker{Key: b.order.Reply, State: thread.Done}, body)
+	return b.s.Threads.UpsertReply(ctx, b.s.Job.Number, thread.ReplyMarker{Key: b.target.Reply, State: thread.Done}, body)
 }
 
 // showProgress edits the reply before the job is postponed. Edits count against

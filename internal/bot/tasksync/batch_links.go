@@ -26,11 +26,11 @@ type subIssueTree struct {
 
 // readTree reads the sub-issues, and groups the items by phase if they do not fit under one issue.
 func (b *Batch) readTree(ctx context.Context, items []taskissue.Item, groups map[string]github.Issue) error {
-	if b.order.Issue == 0 {
+	if b.target.Issue == 0 {
 		return nil
 	}
 	b.tree = subIssueTree{parents: map[int64]int{}, groups: map[string]github.Issue{}}
-	err := b.readChildren(ctx, b.order.Issue)
+	err := b.readChildren(ctx, b.target.Issue)
 	if failure.IsDenied(err) {
 		return nil
 	}
@@ -65,7 +65,7 @@ func (b *Batch) needsParent(issue *taskissue.Issue) bool {
 		return b.tree.supported
 	}
 	parent := b.tree.parents[issue.ID]
-	return parent == 0 || parent == b.order.Issue && len(b.tree.groupOf) > 0
+	return parent == 0 || parent == b.target.Issue && len(b.tree.groupOf) > 0
 }
 
 // link gives an issue its parent and its blockers.
@@ -90,20 +90,20 @@ func (b *Batch) link(ctx context.Context, change taskissue.Change) error {
 func (b *Batch) setParent(ctx context.Context, issue *taskissue.Issue) error {
 	group, grouped := b.tree.groupOf[issue.Task.ID]
 	if !grouped {
-		return b.addSubIssue(ctx, b.order.Issue, issue.ID)
+		return b.addSubIssue(ctx, b.target.Issue, issue.ID)
 	}
 	if _, exists := b.tree.groups[group.ID]; !exists {
-		body := comments.Mark(taskissue.GroupMarker{Dir: b.order.Dir, ID: group.ID}) + comments.Format(
-			"This gathers one phase of #%d, which has more tasks than GitHub puts under one issue. It closes when its sub-issues are all closed.", b.order.Issue)
-		opened, err := b.openIssue(ctx, issueTitle(b.order.Dir, group.Name), string(body))
+		body := comments.Mark(taskissue.GroupMarker{Dir: b.target.Dir, ID: group.ID}) + comments.Format(
+			"This gathers one phase of #%d, which has more tasks than GitHub puts under one issue. It closes when its sub-issues are all closed.", b.target.Issue)
+		opened, err := b.openIssue(ctx, issueTitle(b.target.Dir, group.Name), string(body))
 		if err != nil {
 			return err
 		}
 		b.tree.groups[group.ID] = opened
 	}
 	// The feature has outgrown its issue since this one was opened.
-	if b.tree.parents[issue.ID] == b.order.Issue {
-		if err := b.writer.RemoveSubIssue(ctx, b.order.Issue, issue.ID); err != nil {
+	if b.tree.parents[issue.ID] == b.target.Issue {
+		if err := b.writer.RemoveSubIssue(ctx, b.target.Issue, issue.ID); err != nil {
 			return err
 		}
 	}
@@ -115,7 +115,7 @@ func (b *Batch) setParent(ctx context.Context, issue *taskissue.Issue) error {
 func (b *Batch) linkGroups(ctx context.Context) error {
 	for _, group := range slices.SortedFunc(maps.Values(b.tree.groups), taskissue.ByNumber) {
 		if b.tree.parents[group.ID] == 0 {
-			if err := b.addSubIssue(ctx, b.order.Issue, group.ID); err != nil {
+			if err := b.addSubIssue(ctx, b.target.Issue, group.ID); err != nil {
 				return err
 			}
 		}

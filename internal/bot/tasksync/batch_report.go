@@ -43,8 +43,8 @@ var verbs = []struct {
 
 func (b *Batch) newReport() batchReport {
 	return batchReport{
-		Name: b.ws.Name(), Unit: b.order.By, Issue: b.order.Issue, Grouped: len(b.tree.groupOf) > 0,
-		NoSubIssues: b.order.Issue != 0 && !b.tree.supported, NoBlockers: b.progress.NoBlockers, Refused: b.progress.Refused,
+		Name: b.ws.Name(), Unit: b.target.By, Issue: b.target.Issue, Grouped: len(b.tree.groupOf) > 0,
+		NoSubIssues: b.target.Issue != 0 && !b.tree.supported, NoBlockers: b.progress.NoBlockers, Refused: b.progress.Refused,
 	}
 }
 
@@ -90,13 +90,14 @@ func (b *Batch) report() batchReport {
 		}
 	}
 	result.Summary = strings.Join(parts, ", ")
-	if prefix := b.s.Default.Prefix(); len(b.list.Ready()) > 0 {
+	if len(b.list.Ready()) > 0 {
+		prefix := b.s.Default.Prefix()
 		result.Next = comments.Format("%s shows what is ready, and %s hands it over.", prefix.On(b.ws.Selector, "status"), prefix.On(b.ws.Selector, "implement"))
 	}
 	return result
 }
 
-// numbers lists the items' issues, in order.
+// numbers lists the items' issues, in target.
 func (b *Batch) numbers() []int {
 	var numbers []int
 	for _, change := range b.changes {

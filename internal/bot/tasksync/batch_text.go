@@ -35,10 +35,10 @@ func issueTitle(dir, name string) string {
 
 // describe returns the text of an item's issue, without its markers.
 func (b *Batch) describe(item taskissue.Item) (string, error) {
-	// It leaves the markers, and people, room in GitHub's 65,536 characters.
+	// GitHub allows 65,536 characters. The rest is for the markers and for what people add.
 	const maxText = 40_000
 	text := issueText{
-		Snapshot: b.s.Job.Repo.At(b.ws.Head.SHA), Feature: b.list.Feature, Issue: b.order.Issue,
+		Snapshot: b.s.Job.Repo.At(b.ws.Head.SHA), Feature: b.list.Feature, Issue: b.target.Issue,
 		Whole: b.unit() == taskissue.ByStory, Tasks: item.Tasks, Brief: b.list.Brief(item),
 	}
 	for _, id := range item.Waits {
@@ -61,23 +61,23 @@ func (b *Batch) describe(item taskissue.Item) (string, error) {
 // rewritten returns an issue with an item's title, text and markers. A title that
 // someone changed stays, and so do the lines that people added.
 func (b *Batch) rewritten(issue taskissue.Issue, item taskissue.Item, text string) taskissue.Issue {
-	title := issueTitle(b.order.Dir, item.Name)
+	title := issueTitle(b.target.Dir, item.Name)
 	if issue.Sync.Title == taskissue.StampOf(issue.Title) {
 		issue.Title = title
 	}
 	if issue.Sync.Text != taskissue.StampOf(text) {
 		issue.Text = issue.Sync.Text.Replace(issue.Text, text)
 	}
-	issue.Task = taskissue.TaskMarker{Dir: b.order.Dir, ID: item.ID}
+	issue.Task = taskissue.TaskMarker{Dir: b.target.Dir, ID: item.ID}
 	if b.unit() == taskissue.ByStory {
 		issue.Task.Tasks = taskissue.IDs(item.Tasks)
 	}
 	issue.Text = issue.TextWithTicks(b.list)
 	// Once a list is merged, a pull request that merely touches it does not take over its ticks.
 	if _, merged := b.s.Default.Files.BlobSHA(b.list.Feature.TaskList.Path); issue.Number == 0 || !merged {
-		issue.Sync.Pull = b.order.Pull
+		issue.Sync.Pull = b.target.Pull
 	}
-	issue.Sync.Issue, issue.Sync.Waits, issue.Sync.Gone = b.order.Issue, item.Waits, false
+	issue.Sync.Issue, issue.Sync.Waits, issue.Sync.Gone = b.target.Issue, item.Waits, false
 	issue.Sync.Title, issue.Sync.Text = taskissue.StampOf(title), taskissue.StampOf(text)
 	return issue
 }

@@ -22,18 +22,18 @@ type FinishedMarker struct {
 // MarkerKind implements [comments.Marker].
 func (FinishedMarker) MarkerKind() string { return "finished" }
 
-// announceMerged announces a feature if it is finished on the default branch.
-func (s *Syncer) announceMerged(ctx context.Context, dir string, issues taskissue.Filed, merged *taskissue.List, pushed bool) error {
+// announceMerged announces a feature if it is finished on the default branch. before is as in syncFeature.
+func (s *Syncer) announceMerged(ctx context.Context, dir string, issues taskissue.Issues, merged *taskissue.List, before string) error {
 	if merged == nil || !taskissue.Finished(merged.Tasks) {
 		return nil
 	}
 	if len(issues.Tasks) == 0 {
-		if !pushed || spec.Archived(merged.Feature.Dir) && merged.Feature.Dir == dir || feature.IssueInHeader(merged.Feature, s.Job.Repo.URL) == 0 {
+		if before == "" || spec.Archived(merged.Feature.Dir) && merged.Feature.Dir == dir || feature.IssueInHeader(merged.Feature, s.Job.Repo.URL) == 0 {
 			return nil
 		}
 		// A correction to a list that was finished long ago is not news.
-		before, err := s.listAt(ctx, s.Job.Before, dir)
-		if err != nil || before != nil && taskissue.Finished(before.Tasks) {
+		earlier, err := s.listAt(ctx, before, dir)
+		if err != nil || earlier != nil && taskissue.Finished(earlier.Tasks) {
 			return err
 		}
 	}
@@ -42,8 +42,8 @@ func (s *Syncer) announceMerged(ctx context.Context, dir string, issues taskissu
 
 // announce says, on the feature's issue or else its pull request, that the last
 // task is done. It says so again only of a list that has grown since.
-func (s *Syncer) announce(ctx context.Context, dir string, issues taskissue.Filed, list *taskissue.List) error {
-	issue, pull := issues.Home()
+func (s *Syncer) announce(ctx context.Context, dir string, issues taskissue.Issues, list *taskissue.List) error {
+	issue, pull := issues.Origin()
 	issue, err := s.firstIssue(ctx, issue, feature.IssueInHeader(list.Feature, s.Job.Repo.URL))
 	if err != nil || issue+pull == 0 {
 		return err

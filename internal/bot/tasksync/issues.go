@@ -15,7 +15,7 @@ import (
 )
 
 // Issues lists a feature's task issues.
-func (s *Syncer) Issues(ctx context.Context, dir string) (taskissue.Filed, error) {
+func (s *Syncer) Issues(ctx context.Context, dir string) (taskissue.Issues, error) {
 	listed, err := s.GitHub.IssuesBy(ctx, s.Job.Login)
 	return taskissue.ByFeature(listed, s.Job.Login)[dir], err
 }
@@ -33,20 +33,20 @@ func (s *Syncer) countCreates(ctx context.Context, dir string, nth int, at time.
 
 // lockIssues is [Syncer.Issues] for a caller that will create whatever is
 // missing. It keeps other such callers from the feature until the attempt ends.
-func (s *Syncer) lockIssues(ctx context.Context, dir string) (taskissue.Filed, error) {
+func (s *Syncer) lockIssues(ctx context.Context, dir string) (taskissue.Issues, error) {
 	if _, err := s.Job.Lock(ctx, "task-issues/"+dir); err != nil {
-		return taskissue.Filed{}, err
+		return taskissue.Issues{}, err
 	}
 	began := time.Now()
 	listed, err := s.GitHub.IssuesBy(ctx, s.Job.Login)
 	if err != nil {
-		return taskissue.Filed{}, err
+		return taskissue.Issues{}, err
 	}
 	known := taskissue.ByFeature(listed, s.Job.Login)[dir]
 	for _, at := range []time.Time{began, began.Add(-listLag)} {
 		requests, err := s.countCreates(ctx, dir, known.Count()+1, at, 0)
 		if err != nil {
-			return taskissue.Filed{}, err
+			return taskissue.Issues{}, err
 		}
 		if requests > 0 {
 			listed, err = s.withUnlisted(ctx, listed)

@@ -24,8 +24,11 @@ type Cause struct {
 // Sync brings task issues and their boxes into agreement: for the features that
 // the cause concerns, and for any that an earlier run left unfinished.
 func (s *Syncer) Sync(ctx context.Context, cause Cause) error {
-	if err := s.Default.Load(ctx); err != nil || s.Default.SHA == "" {
+	if err := s.Default.Load(ctx); err != nil {
 		return err
+	}
+	if s.Default.SHA == "" {
+		return nil
 	}
 	features, err := s.allIssues(ctx, cause.Issue)
 	if errors.Is(err, github.ErrIssuesDisabled) {
@@ -50,8 +53,14 @@ func (s *Syncer) Sync(ctx context.Context, cause Cause) error {
 		pending  []taskissue.Ticks
 		failures error // one feature's trouble does not hold up the others
 	)
-	for _, dir := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(concerned, unfinished)))) {
-		ticks, err := s.syncFeature(ctx, dir, features[dir], slices.Contains(pushed, dir))
+	dirs := slices.Concat(concerned, unfinished)
+	slices.Sort(dirs)
+	for _, dir := range slices.Compact(dirs) {
+		var before string
+		if slices.Contains(pushed, dir) {
+			before = cause.Before
+		}
+		ticks, err := s.syncFeature(ctx, dir, features[dir], before)
 		pending = append(pending, ticks...)
 		switch {
 		case err == nil:
@@ -67,7 +76,7 @@ func (s *Syncer) Sync(ctx context.Context, cause Cause) error {
 }
 
 // allIssues lists every feature's issues. The one that changed, if any, is read by itself, since a listing can lag.
-func (s *Syncer) allIssues(ctx context.Context, changed int) (map[string]taskissue.Filed, error) {
+func (s *Syncer) allIssues(ctx context.Context, changed int) (map[string]taskissue.Issues, error) {
 	listed, err := s.GitHub.IssuesBy(ctx, s.Job.Login)
 	if err != nil || changed == 0 {
 		return taskissue.ByFeature(listed, s.Job.Login), err
@@ -85,7 +94,7 @@ func (s *Syncer) allIssues(ctx context.Context, changed int) (map[string]taskiss
 
 // pushedLists returns the features whose task lists have changed since a commit.
 // Where GitHub cannot say, that is all those with issues.
-func (s *Syncer) pushedLists(ctx context.Context, before string, features map[string]taskissue.Filed) ([]string, error) {
+func (s *Syncer) pushedLists(ctx context.Context, before string, features map[string]taskissue.Issues) ([]string, error) {
 	if before == "" {
 		return nil, nil
 	}
@@ -110,7 +119,8 @@ func (s *Syncer) pushedLists(ctx context.Context, before string, features map[st
 
 // syncFeature syncs one feature. It returns the boxes that are left for the
 // ticks pull request to set, if any, even when a later step fails.
-func (s *Syncer) syncFeature(ctx context.Context, dir string, issues taskissue.Filed, pushed bool) (pending []taskissue.Ticks, err error) {
+// before is the commit before the push that changed its task list, if one did.
+func (s *Syncer) syncFeature(ctx context.Context, dir string, issues taskissue.Issues, before string) (pending []taskissue.Ticks, err error) {
 	merged, err := taskissue.LoadOrArchived(s.Default.Files, dir)
 	if err != nil {
 		return nil, err
@@ -141,10 +151,11 @@ func (s *Syncer) syncFeature(ctx context.Context, dir string, issues taskissue.F
 			return pending, err
 		}
 	}
-	if err := s.syncGroups(ctx, issues); err != nil || len(ticks.Changed) > 0 {
+	err = s.syncGroups(ctx, issues)
+	if err != nil || len(ticks.Changed) > 0 {
 		return pending, err
 	}
-	return pending, s.announceMerged(ctx, dir, issues, merged, pushed)
+	return pending, s.announceMerged(ctx, dir, issues, merged, before)
 }
 
 // followBox closes or reopens an issue if its box has moved, and records how both then stand.
@@ -153,7 +164,7 @@ func (s *Syncer) followBox(ctx context.Context, writer IssueWriter, issue *taski
 	if err != nil {
 		return err
 	}
-	now := issue.Sides(merged)
+	now := issue.Status(merged)
 	want := taskissue.Follow(issue.Sync.Seen, now)
 	switch want {
 	case now.State:
@@ -170,7 +181,7 @@ func (s *Syncer) followBox(ctx context.Context, writer IssueWriter, issue *taski
 }
 
 // syncGroups keeps a phase's issue open for as long as one of its sub-issues is.
-func (s *Syncer) syncGroups(ctx context.Context, issues taskissue.Filed) error {
+func (s *Syncer) syncGroups(ctx context.Context, issues taskissue.Issues) error {
 	for _, group := range issues.Groups {
 		children, err := s.GitHub.SubIssues(ctx, group.Number)
 		switch anyOpen := slices.ContainsFunc(children, func(child github.Issue) bool { return child.Open }); {

@@ -11,7 +11,7 @@ import (
 
 // tickOnPull sets the boxes of issues that have moved on the open pull request that they
 // name. One that cannot be written to, such as a fork's, catches up after its merge.
-func (s *Syncer) tickOnPull(ctx context.Context, writer IssueWriter, all taskissue.Filed, moved []*taskissue.Issue, merged *taskissue.List) error {
+func (s *Syncer) tickOnPull(ctx context.Context, writer IssueWriter, all taskissue.Issues, moved []*taskissue.Issue, merged *taskissue.List) error {
 	ws, err := s.Workspaces.ForPullOrDefault(ctx, moved[0].Task.Dir, moved[0].Sync.Pull)
 	if err != nil {
 		return err
@@ -27,7 +27,7 @@ func (s *Syncer) tickOnPull(ctx context.Context, writer IssueWriter, all taskiss
 		}
 	}
 	for _, issue := range moved {
-		seen := issue.Sides(merged)
+		seen := issue.Status(merged)
 		if err := s.editIssue(ctx, writer, issue, func() { issue.Sync.Seen = seen }); err != nil {
 			return err
 		}
@@ -35,7 +35,7 @@ func (s *Syncer) tickOnPull(ctx context.Context, writer IssueWriter, all taskiss
 	return nil
 }
 
-func (s *Syncer) commitTicks(ctx context.Context, ws *branch.Workspace, all taskissue.Filed, moved []*taskissue.Issue) error {
+func (s *Syncer) commitTicks(ctx context.Context, ws *branch.Workspace, all taskissue.Issues, moved []*taskissue.Issue) error {
 	_, err := s.Workspaces.Commit(ctx, ws, branch.Edit{
 		Key: s.commitKey(ws), Subject: "Keep the tasks of " + ws.Name() + " in step with their issues",
 		Write: func() (draft.Result, error) {

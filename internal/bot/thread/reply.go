@@ -2,9 +2,11 @@ package thread
 
 import (
 	"context"
+	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // ReplyMarker ties a comment to the command that it answers. A command has one
@@ -62,4 +64,10 @@ func (c *Cache) UpsertReply(ctx context.Context, number int, marker ReplyMarker,
 // PullLink links to a pull request by its number.
 func PullLink(pull github.Pull) comments.Markdown {
 	return comments.Format("[#%d](%s)", pull.Number, comments.Markdown(pull.URL))
+}
+
+// CodeList is the names in code spans, with commas between them.
+func CodeList(names []string) comments.Markdown {
+	spans := lists.Map(names, func(name string) string { return string(comments.Code(name)) })
+	return comments.Markdown(strings.Join(spans, ", "))
 }

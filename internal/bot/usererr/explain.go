@@ -5,6 +5,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/slash"
+	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
@@ -12,8 +13,8 @@ import (
 // maxListed is how many features an explanation lists.
 const maxListed = 20
 
-// Setting is where an error is explained.
-type Setting struct {
+// Hints are what an explanation needs besides the error.
+type Hints struct {
 	Command       string // the one that was given
 	Prefix        slash.Prefix
 	DefaultBranch string
@@ -21,13 +22,13 @@ type Setting struct {
 }
 
 // Explain says what went wrong and how to fix it.
-func Explain(e *Error, s Setting) comments.Markdown {
+func Explain(e *Error, h Hints) comments.Markdown {
 	var (
-		say         = comments.Format
-		name, other = comments.Code(e.Name), comments.Code(e.Other)
-		branch      = comments.Code(s.DefaultBranch)
-		command     = s.Prefix.Code
-		onFeature   = func(command string) comments.Markdown { return s.Prefix.On(e.Selector, command) }
+		say       = comments.Format
+		name      = comments.Code(e.Name)
+		branch    = comments.Code(h.DefaultBranch)
+		command   = h.Prefix.Code
+		onFeature = func(command string) comments.Markdown { return h.Prefix.On(e.Selector, command) }
 	)
 	switch e.Reason {
 	case EmptyRepository:
@@ -42,32 +43,32 @@ func Explain(e *Error, s Setting) comments.Markdown {
 	case BranchKeepsMoving:
 		return say("%s kept moving while specbot worked, so nothing was committed. Run the command again once the pushes stop.", name)
 	case OutsideFolder:
-		return say("%s is outside %s, so nothing was committed.", name, slash.List(e.Names))
+		return say("%s is outside %s, so nothing was committed.", name, thread.CodeList(e.Names))
 	case PathBlocked:
-		return say("%s is in the way of %s: it is a link, a submodule, or a file where a folder should be. Move it and run the command again.", other, name)
+		return say("%s is in the way of %s: it is a link, a submodule, or a file where a folder should be. Move it and run the command again.", comments.Code(e.Blocker), name)
 
 	case NoFeatureOnIssue:
-		return say("This issue has no spec yet.%s To draft one from this issue, run %s first.", s.howToName(e.Names), command("specify"))
+		return say("This issue has no spec yet.%s To draft one from this issue, run %s first.", h.howToName(e.Names), command("specify"))
 	case NoFeatureInPull:
-		return say("This pull request changes no feature's files.%s To start a new spec on its branch, run %s.", s.howToName(e.Names), command("specify"))
+		return say("This pull request changes no feature's files.%s To start a new spec on its branch, run %s.", h.howToName(e.Names), command("specify"))
 	case NoFeatureInMerge:
 		return say("#%d is merged, but no feature from it is on %s. Name one that is with `--feature`.", e.Number, branch)
 	case Abandoned:
 		return say("#%d was closed without being merged. Reopen it (restore its branch first, if that was deleted), or run %s on an issue to start again.", e.Number, command("specify"))
 	case NotInPull:
-		return say("There is no feature %s here or on %s. The pull request has %s.", name, branch, slash.List(e.Names))
+		return say("There is no feature %s here or on %s. The pull request has %s.", name, branch, thread.CodeList(e.Names))
 	case SeveralInPull:
-		return say("Say which feature you mean, as in %s. The choices are %s.", s.Prefix.On(e.Names[0], s.Command), slash.List(e.Names))
+		return say("Say which feature you mean, as in %s. The choices are %s.", h.Prefix.On(e.Names[0], h.Command), thread.CodeList(e.Names))
 	case NotOnDefault:
 		const unmerged = " One that is not merged yet takes commands on its pull request."
 		if len(e.Names) == 0 {
 			return say("There is no feature %s, nor any other, on %s."+unmerged, name, branch)
 		}
-		return say("There is no feature %s on %s, where the list ends with %s."+unmerged, name, branch, slash.List(e.Names[max(0, len(e.Names)-maxListed):]))
+		return say("There is no feature %s on %s, where the list ends with %s."+unmerged, name, branch, thread.CodeList(e.Names[max(0, len(e.Names)-maxListed):]))
 	case SeveralOnDefault:
-		return say("%s fits several features: %s. Give the whole path.", name, slash.List(lists.First(e.Names, maxListed)))
+		return say("%s fits several features: %s. Give the whole path.", name, thread.CodeList(lists.First(e.Names, maxListed)))
 	case FeatureGone:
-		return say("%s is no longer on %s.", name, other)
+		return say("%s is no longer on %s.", name, comments.Code(e.Branch))
 	case ClosedWhileBusy:
 		return say("#%d is closed and %s is not on the default branch, so no more issues were opened.", e.Number, name)
 
@@ -81,7 +82,7 @@ func Explain(e *Error, s Setting) comments.Markdown {
 		return "`--base` chooses where a new branch starts, and this pull request has its branch. Leave it out here."
 
 	case Unreadable:
-		return say("%s cannot be read: %s %s", name, e.Names[0], e.Names[1])
+		return say("%s cannot be read: %s %s", name, e.Cause, e.Fix)
 	case NoSpec:
 		return say("%s has no spec yet. Run %s first.", name, command("specify"))
 	case NoPlan:
@@ -94,7 +95,7 @@ func Explain(e *Error, s Setting) comments.Markdown {
 		return say("%s has no tasks to add to yet. Run %s first.", name, onFeature("tasks"))
 	case NoTaskRead:
 		return say("No task could be read in %s, so nothing was done. Write each as a checkbox, like `- [ ] T001 What to do`.",
-			comments.Snapshot{RepoURL: s.RepoURL, Commit: e.Other}.At(e.Name, 0))
+			comments.Snapshot{RepoURL: h.RepoURL, Commit: e.Commit}.At(e.Name, 0))
 	case MainSpec:
 		return say("%s is a main spec, which has no task list. Run %s on a change.", name, command("converge"))
 
@@ -107,10 +108,10 @@ func Explain(e *Error, s Setting) comments.Markdown {
 	case TooManyIssues:
 		return say("That would open %d issues and the limit is %d, so none was opened. Try `--by story`, or split the feature.", e.Number, e.Limit)
 	case OtherUnit:
-		return say("%s has open issues by %s, such as #%d, so nothing was done. Close them as not planned before you change to `--by %s`.", name, e.Names[0], e.Number, e.Names[1])
+		return say("%s has open issues by %s, such as #%d, so nothing was done. Close them as not planned before you change to `--by %s`.", name, e.Unit, e.Number, e.Asked)
 	case NotAssignable:
 		return say("GitHub would not assign %s, so nothing was handed over. Give them access to the repository, or change `implement.assignees` in %s.",
-			slash.List(e.Names), comments.Code(policy.Path))
+			thread.CodeList(e.Names), comments.Code(policy.Path))
 	case EventTooLarge:
 		return say("These tasks are too long for one event, so nothing was sent. Name a few at a time, as in %s.", onFeature("implement "+e.Name))
 	case DispatchOnFork:
@@ -120,10 +121,10 @@ func Explain(e *Error, s Setting) comments.Markdown {
 }
 
 // howToName shows --feature with the last of the default branch's features, if it has any.
-func (s Setting) howToName(dirs []string) comments.Markdown {
+func (h Hints) howToName(dirs []string) comments.Markdown {
 	if len(dirs) == 0 {
 		return ""
 	}
 	return comments.Format(" For one that is on %s, name it, as in %s.",
-		comments.Code(s.DefaultBranch), s.Prefix.On(path.Base(dirs[len(dirs)-1]), s.Command))
+		comments.Code(h.DefaultBranch), h.Prefix.On(path.Base(dirs[len(dirs)-1]), h.Command))
 }

@@ -18,8 +18,8 @@ const (
 	HeadIsDefault     Reason = "the pull request is from the default branch"
 	OnDefault         Reason = "the workspace is the default branch"
 	BranchKeepsMoving Reason = "the branch keeps moving"               // Name
-	OutsideFolder     Reason = "a file is outside what may be written" // Name; Names may be
-	PathBlocked       Reason = "a file's path is blocked"              // Name; Other blocks it
+	OutsideFolder     Reason = "a file is outside what may be written" // Name; Names are what may be written
+	PathBlocked       Reason = "a file's path is blocked"              // Name, Blocker
 
 	// Choosing a feature.
 	NoFeatureOnIssue Reason = "the issue has no feature"                   // Names are on the default branch
@@ -30,7 +30,7 @@ const (
 	SeveralInPull    Reason = "the pull request has several features"      // Names
 	NotOnDefault     Reason = "the default branch has no such feature"     // Name; Names are on it
 	SeveralOnDefault Reason = "the name fits several features"             // Name, Names
-	FeatureGone      Reason = "the feature is no longer on the branch"     // Name; Other is the branch
+	FeatureGone      Reason = "the feature is no longer on the branch"     // Name, Branch
 	ClosedWhileBusy  Reason = "the pull request was closed during the job" // Name, Number
 
 	// Starting a feature.
@@ -40,13 +40,13 @@ const (
 	BaseOnPull Reason = "a base was given for a pull request"
 
 	// A feature's files. Name is the feature's folder, unless it says otherwise.
-	Unreadable       Reason = "a file cannot be read" // Name is the file; Names are the cause and the fix
+	Unreadable       Reason = "a file cannot be read" // Name is the file; Cause, Fix
 	NoSpec           Reason = "there is no spec"
 	NoPlan           Reason = "there is no plan"
 	NoTaskList       Reason = "there is no task list"
 	NoTaskListToLink Reason = "there is no task list to link to"
 	NoTasksToExtend  Reason = "there are no tasks to add to"
-	NoTaskRead       Reason = "the task list has no task" // Name is the file; Other is the commit
+	NoTaskRead       Reason = "the task list has no task" // Name is the file; Commit
 	MainSpec         Reason = "it is a main spec"
 
 	// Single commands.
@@ -54,7 +54,7 @@ const (
 	CommentDeleted Reason = "the command's comment was deleted"
 	CommentedGone  Reason = "the commented file is gone"        // Name
 	TooManyIssues  Reason = "too many new issues"               // Number, Limit
-	OtherUnit      Reason = "open issues have another unit"     // Name, Number; Names are theirs and the one asked for
+	OtherUnit      Reason = "open issues have another unit"     // Name, Number, Unit, Asked
 	NotAssignable  Reason = "GitHub would assign nobody"        // Names
 	EventTooLarge  Reason = "the tasks do not fit in one event" // Name is the first task
 	DispatchOnFork Reason = "a fork's tasks cannot be dispatched"
@@ -63,9 +63,14 @@ const (
 // Error is a reason and the facts that go with it. Trying again does not fix it.
 type Error struct {
 	Reason        Reason
-	Name, Other   string
-	Names         []string
+	Name          string   // what it is about: a folder, a file, a branch or a task
+	Names         []string // features, files or logins
 	Number, Limit int
+
+	Branch, Commit string
+	Blocker        string // a path that is in the way
+	Cause, Fix     string // of a file that cannot be read
+	Unit, Asked    string // of task issues: the open ones', and the one that was asked for
 	// Selector is the value of --feature that a suggested command needs, if any.
 	Selector string
 }

@@ -48,12 +48,12 @@ func TestQuestions(t *testing.T) {
 		return &spec.Question{Place: spec.Place{File: dir + "/spec.md", Line: line, EndLine: line}, Text: text}
 	}
 	same(t, must(b.Questions(t.Context(), b.req))(t), []assisted.Question{
-		{Text: "is e-mail out too?", Category: "scope", Settles: marker(51, "is e-mail out too?")},
+		{Text: "is e-mail out too?", Category: "scope", Marker: marker(51, "is e-mail out too?")},
 		{Text: "Fifth?", Category: "scope"},
 		{Text: "May staff renew?", Category: "security", Options: []string{"No", "Yes"}},
 		{
 			Text: "May overdue loans be renewed?", Category: "experience", Options: []string{"No", "Yes"}, Recommended: "Yes", Why: "Kinder.",
-			Settles: marker(41, "may a member renew a loan that is already overdue?"),
+			Marker: marker(41, "may a member renew a loan that is already overdue?"),
 		},
 		{Text: "Which index?", Category: "technical"},
 	})

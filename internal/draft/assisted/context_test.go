@@ -108,9 +108,9 @@ func TestALargeRepositoryAndThreadStayWithinTheBudget(t *testing.T) {
 	for i := range 600 {
 		b.repo[fmt.Sprintf("services/area%d/renewal_reservation.go", i%40)] = &fstest.MapFile{Data: long}
 		b.repo[fmt.Sprintf("services/area%d/part%d/other_component_%d.go", i%40, i, i)] = &fstest.MapFile{}
-		b.req.Discussion = append(b.req.Discussion, draft.Remark{Author: "maintainer", Body: fmt.Sprintf("Remark %d. %s", i, strings.Repeat("Words. ", 50))})
+		b.req.Discussion = append(b.req.Discussion, draft.Comment{Author: "maintainer", Body: fmt.Sprintf("Remark %d. %s", i, strings.Repeat("Words. ", 50))})
 	}
-	b.req.Discussion = append(b.req.Discussion, draft.Remark{Author: "reporter", Body: "A log: " + strings.Repeat("x", 60000)})
+	b.req.Discussion = append(b.req.Discussion, draft.Comment{Author: "reporter", Body: "A log: " + strings.Repeat("x", 60000)})
 	repo := counting{b.repo, map[string]bool{}}
 	b.req.Repo, b.req.Trusted = repo, repo
 	prompt, result := b.specPrompt()

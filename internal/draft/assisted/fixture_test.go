@@ -58,7 +58,7 @@ func newBenchFor(t *testing.T, provider string, answers ...string) *bench {
 				"- A member should be able to renew their own loan online\r\n- Three times at most\r\n- Not if somebody has a reservation on the tool\r\n\r\n" +
 				"Not sure what to do about overdue loans.",
 		},
-		Discussion: []draft.Remark{
+		Discussion: []draft.Comment{
 			{Author: "reporter", Body: "Maybe send a text message too?"},
 			{Author: "maintainer", Body: "Make it two renewals, not three. Messages are a separate issue."},
 		},

@@ -27,8 +27,8 @@ type Question struct {
 	Options  []string // none, or two to five
 	// Recommended is one of Options, or empty. Why is the reason for it.
 	Recommended, Why string
-	// Settles is the open marker that the answer replaces; nil for a question of the model's own.
-	Settles *spec.Question
+	// Marker is the open one that the answer replaces; nil for a question of the model's own.
+	Marker *spec.Question
 }
 
 type questionReply struct {
@@ -75,14 +75,14 @@ func chooseQuestions(replies []questionReply, markers []spec.Question) []Questio
 		if n < 0 {
 			own = append(own, q)
 		} else if !asked[markers[n].Text] {
-			q.Settles, asked[markers[n].Text] = &markers[n], true
+			q.Marker, asked[markers[n].Text] = &markers[n], true
 			forMarkers = append(forMarkers, q)
 		}
 		asked[q.Text] = true
 	}
 	for i, marker := range markers {
 		if !asked[marker.Text] {
-			forMarkers, asked[marker.Text] = append(forMarkers, Question{Text: marker.Text, Category: categories[0], Settles: &markers[i]}), true
+			forMarkers, asked[marker.Text] = append(forMarkers, Question{Text: marker.Text, Category: categories[0], Marker: &markers[i]}), true
 		}
 	}
 	questions := lists.First(append(forMarkers, own...), maxQuestions)

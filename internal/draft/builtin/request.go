@@ -84,8 +84,8 @@ var correction = pattern(`^(actually|on second thoughts?|scratch that|correction
 
 // readComments adds the statements that the comments make outright, and notes corrections
 // and answered questions.
-func (d *parsedRequest) readComments(remarks []draft.Remark) {
-	var asked *draft.Remark // the comment before this one, if it ended in its only question
+func (d *parsedRequest) readComments(remarks []draft.Comment) {
+	var asked *draft.Comment // the comment before this one, if it ended in its only question
 	var question string
 	for i, remark := range remarks {
 		statements := lists.Filter(prose.Read(remark.Body, prose.Comment), func(s prose.Statement) bool { return s.Kind != prose.Aside })

@@ -82,7 +82,7 @@ func newSpec(req draft.Request) (draft.Result, error) {
 }
 
 // latest returns the most recent remarks that fit in maxDiscussionBytes.
-func latest(remarks []draft.Remark) []draft.Remark {
+func latest(remarks []draft.Comment) []draft.Comment {
 	size := 0
 	for i, remark := range slices.Backward(remarks) {
 		size += len(remark.Body)

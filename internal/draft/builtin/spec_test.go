@@ -104,7 +104,7 @@ func TestQuestionsPastTheThirdAreListedUnmarked(t *testing.T) {
 
 func TestDiscussionAndGuidance(t *testing.T) {
 	c := newCheckout(t).issue("Renewals", "Members must be able to renew a loan.")
-	c.req.Discussion = []draft.Remark{
+	c.req.Discussion = []draft.Comment{
 		{Author: "keeper", Body: "+1. How long should a renewal last?"},
 		{Author: "author", Body: "> How long should a renewal last?\n\n21 days."},
 		{Author: "keeper", Body: "Overdue loans must not be renewed. We had that trouble last year."},

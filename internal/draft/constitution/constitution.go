@@ -24,9 +24,9 @@ type Amendment struct {
 	Removed    []spec.Principle
 	// Rewriting is how much the rewritten principles raise the version by.
 	Rewriting Bump
-	// Insist, if set, is the bump whatever has changed.
-	Insist Bump
-	Impact string
+	// ForcedBump, if set, is the bump whatever has changed.
+	ForcedBump Bump
+	Impact     string
 }
 
 // Principle is a rule. Its title has no number.
@@ -79,7 +79,7 @@ func Amend(req draft.Request, project string, ratified, current Constitution, a 
 	if len(amended.Principles) == 0 {
 		return draft.Result{}, draft.Refusal("That would leave the constitution with no principle. Delete the file by hand if it is no longer wanted.")
 	}
-	if current.Document != nil && text == current.Document.Text && (a.Insist == None || text == cmp.Or(ratified.Document, &spec.Document{}).Text) {
+	if current.Document != nil && text == current.Document.Text && (a.ForcedBump == None || text == cmp.Or(ratified.Document, &spec.Document{}).Text) {
 		return draft.Result{}, nil
 	}
 	change := compare(ratified, amended.Principles)

@@ -33,7 +33,7 @@ func amend(trusted fstest.MapFS, orders ...string) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		a.Insist = BumpNamed(bump)
+		a.ForcedBump = BumpNamed(bump)
 		result, err := Amend(req, "Shop", base, current, a)
 		if err != nil {
 			return "", err

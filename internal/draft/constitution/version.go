@@ -139,7 +139,7 @@ func (c *change) chooseVersion(ratified, current Constitution, a Amendment) {
 	if len(c.removed) > 0 {
 		c.bump = Major
 	}
-	c.bump = cmp.Or(a.Insist, c.bump)
+	c.bump = cmp.Or(a.ForcedBump, c.bump)
 	c.to = c.from
 	if !c.first {
 		c.to = c.from.raised(c.bump)

@@ -139,6 +139,3 @@ func Sentence(s string) string {
 	}
 	return s + "."
 }
-
-// Bare is [strs.TrimPunctuation].
-func Bare(s string) string { return strs.TrimPunctuation(s) }

@@ -187,7 +187,7 @@ func TestAWindowsFileTakesTheArrow(t *testing.T) {
 	q := c.firstMarker()
 	c.answer(t, q, "at 9")
 	wantText(t, c.spec().Text, "Cafés MUST open at 9\n")
-	if !Settled(c.feature, q) {
+	if !IsAnswered(c.feature, q) {
 		t.Errorf("the answer cannot be read back from:\n%s", c.spec().Text)
 	}
 }

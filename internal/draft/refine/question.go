@@ -90,7 +90,7 @@ func Questions(f *spec.Feature) []Question {
 	questions, found := lists.First(markers, maxQuestions), gaps(f)
 	byImportance(found)
 	for _, q := range found {
-		if len(questions) < maxQuestions && !Settled(f, q) {
+		if len(questions) < maxQuestions && !IsAnswered(f, q) {
 			questions = append(questions, q)
 		}
 	}

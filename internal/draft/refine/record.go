@@ -65,8 +65,8 @@ func (q Question) reference() string {
 
 func (q Question) listed() string { return prose.Plain(escape(q.Text) + q.reference()) }
 
-// Settled reports whether the spec lists the question as answered or deferred.
-func Settled(f *spec.Feature, q Question) bool {
+// IsAnswered reports whether the spec lists the question as answered or deferred.
+func IsAnswered(f *spec.Feature, q Question) bool {
 	_, answered := answerTo(f.Specs[0], q)
 	_, deferred := entryFor(f.Specs[0], deferredList, q.listed())
 	return answered || deferred
