@@ -96,7 +96,8 @@ func readCall(line string) (Call, bool) {
 	}
 	word, rest := cutWord(rest)
 	if word == "specbot" {
-		if word, rest = cutWord(rest); word == "" {
+		word, rest = cutWord(rest)
+		if word == "" {
 			word = "help"
 		}
 		return Call{Name: word, Args: rest}, true

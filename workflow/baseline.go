@@ -16,6 +16,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
@@ -158,7 +159,7 @@ func newBaseline(ctx context.Context, b *bot.Bot, args slash.Args, slug, source,
 
 // baselineSlug names a feature after the last two telling parts of its path.
 func baselineSlug(source, repository string) string {
-	if survey.Language(source) != "" {
+	if repo.Language(source) != "" {
 		source = strings.TrimSuffix(source, path.Ext(source))
 	}
 	parts := slices.Compact(slices.DeleteFunc(strings.Split(source, "/"), func(part string) bool {

@@ -137,8 +137,8 @@ func checkRunBodies(run CheckRun) []checkRunBody {
 		Name: run.Name, ExternalID: run.ExternalID, Status: "in_progress", Actions: []gh.CheckRunAction{},
 		Output: gh.CheckRunOutput{
 			Title:   new(strs.Clip(cmp.Or(run.Title, run.Name), maxCheckTitle)),
-			Summary: new(clipBytes(run.Summary, maxOutputBytes)),
-			Text:    new(clipBytes(run.Text, maxOutputBytes)),
+			Summary: new(strs.ClipBytes(run.Summary, maxOutputBytes)),
+			Text:    new(strs.ClipBytes(run.Text, maxOutputBytes)),
 		},
 	}
 	for _, action := range run.Actions[:min(len(run.Actions), maxActions)] {
@@ -166,6 +166,6 @@ func fromAnnotation(a Annotation) *gh.CheckRunAnnotation {
 	line := max(a.Line, 1) // a finding about a whole file has no line
 	return &gh.CheckRunAnnotation{
 		Path: &a.Path, StartLine: &line, EndLine: new(max(a.EndLine, line)), AnnotationLevel: &a.Level,
-		Title: new(strs.Clip(a.Title, maxCheckTitle)), Message: new(clipBytes(a.Message, maxMessageBytes)),
+		Title: new(strs.Clip(a.Title, maxCheckTitle)), Message: new(strs.ClipBytes(a.Message, maxMessageBytes)),
 	}
 }

@@ -53,7 +53,8 @@ func Constitution(fsys fs.FS, featureDir string) (doc *Document, principles []Pr
 	if !exists {
 		return nil, nil, err
 	}
-	if doc, err = Open(fsys, file); err != nil {
+	doc, err = Open(fsys, file)
+	if err != nil {
 		return nil, nil, err
 	}
 	return doc, doc.Principles(), nil

@@ -157,14 +157,17 @@ func TestOpenSpecNamesAndUnnumberedTasks(t *testing.T) {
 
 func TestIsRemoval(t *testing.T) {
 	for title, want := range map[string]bool{
-		"Remove the fax sender":       true,
-		"Retire fax.go":               true,
-		"Rename fax.go to mail.go":    true,
-		"Disable the pager in run.go": false,
-		"Add a dropdown":              false,
-		"Log each deletion in db.go":  false,
+		"Remove the fax sender":         true,
+		"Retire fax.go":                 true,
+		"Rename fax.go to mail.go":      true,
+		"Disable the pager in run.go":   false,
+		"Add a dropdown":                false,
+		"Log each deletion in db.go":    false,
+		"Test drag_drop in the browser": false,
+		"Add `store.Delete()`":          false,
+		"Add a handler in api/move.go":  false,
 	} {
-		if got := IsRemoval(spec.Task{Title: title}); got != want {
+		if got := IsRemoval(spec.Task{Title: title, Paths: []string{"api/move.go"}}); got != want {
 			t.Errorf("%q: got %t, want %t", title, got, want)
 		}
 	}

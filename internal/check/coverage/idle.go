@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/text/words"
 )
@@ -75,9 +76,13 @@ func servesOnlyRetired(task spec.Task, retired map[string]bool) bool {
 var removalWords = strs.SetOf("remove delete drop retire rename move")
 
 // IsRemoval reports whether a task's title says that it takes something away, so
-// that the files which it names may be gone.
+// that the files which it names may be gone. Words in code and in paths do not count.
 func IsRemoval(task spec.Task) bool {
-	return slices.ContainsFunc(words.Lower(task.Title), func(word string) bool { return removalWords[word] })
+	prose := markdown.BlankCodeSpans(task.Title)
+	for _, file := range task.Paths {
+		prose = strings.ReplaceAll(prose, file, " ")
+	}
+	return slices.ContainsFunc(slices.Collect(words.Compounds(strings.ToLower(prose))), func(word string) bool { return removalWords[word] })
 }
 
 func hasWordWithPrefix(text string, prefixes []string) bool {

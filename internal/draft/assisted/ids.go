@@ -29,7 +29,8 @@ func (v *version) keepIDs(of itemLister) error {
 	if err := v.renumber(after, v.writer.correctIDs(before, after, origin)); err != nil {
 		return err
 	}
-	if after, err = v.items(of); err != nil {
+	after, err = v.items(of)
+	if err != nil {
 		return err
 	}
 	if err := v.restoreDropped(before, after); err != nil {

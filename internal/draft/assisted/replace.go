@@ -9,7 +9,8 @@ import (
 func applyEdits(text string, edits []searchReplace) (string, error) {
 	for _, e := range edits {
 		var err error
-		if text, err = e.apply(text); err != nil {
+		text, err = e.apply(text)
+		if err != nil {
 			return "", err
 		}
 	}

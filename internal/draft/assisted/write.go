@@ -35,7 +35,8 @@ func (d *Drafter) write(ctx context.Context, w *writer, data promptData) (draft.
 		if err := w.afterRepairs(best.version); err != nil {
 			return draft.Result{}, err
 		}
-		if best, err = best.runChecks(existing); err != nil {
+		best, err = best.runChecks(existing)
+		if err != nil {
 			return draft.Result{}, err
 		}
 	}

@@ -34,7 +34,8 @@ func (d Drafter) Spec(ctx context.Context, req draft.Request) (draft.Result, err
 	if err != nil {
 		return draft.Result{}, err
 	}
-	if result, err = draft.WithTasks(ctx, d, req, result); err != nil {
+	result, err = draft.WithTasks(ctx, d, req, result)
+	if err != nil {
 		return draft.Result{}, err
 	}
 	result.Files, err = draft.WithChecklist(req, result.Files)

@@ -39,7 +39,8 @@ func (c *Copy) Record(q Question, a Answer, date string) (placed bool, err error
 			return false, err
 		}
 	}
-	if placed, err = c.place(q, a); err != nil {
+	placed, err = c.place(q, a)
+	if err != nil {
 		return false, err
 	}
 	if a.Later {

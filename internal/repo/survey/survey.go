@@ -135,9 +135,6 @@ func mostCommon(files []string, key func(string) string) string {
 
 func relative(dir, file string) string { return strings.TrimPrefix(file, dir+"/") }
 
-// Language is [repo.Language].
-func Language(file string) string { return repo.Language(file) }
-
 // auxiliaryFolder holds code that is not the product's own, such as mocks and examples.
 var auxiliaryFolder = lazy.MustCompile(`(^|/)(testdata|fixtures|__mocks__|mocks|testutils?|[a-z]{5,}test|__snapshots__|examples|samples|migrations|migrate)/`)
 
