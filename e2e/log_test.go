@@ -27,12 +27,12 @@ func TestTheLogHasALineForEachCommandAndCheck(t *testing.T) {
 	w.must(err)
 	head := w.repo.Thread(f.pull).HeadSHA
 	for line, times := range map[string]int{
-		fmt.Sprintf("sender=maintainer thread=%d command=specify outcome=done commit=%s\n", f.issue, head): 1,
-		fmt.Sprintf("sender=maintainer thread=%d command=tasks outcome=refused commit=%s\n", f.pull, head): 1,
-		fmt.Sprintf(`sender=outsider thread=%d command=plan outcome="permission denied"`, f.issue):         1,
+		fmt.Sprintf("sender=maintainer number=%d command=specify outcome=done commit=%s\n", f.issue, head): 1,
+		fmt.Sprintf("sender=maintainer number=%d command=tasks outcome=refused commit=%s\n", f.pull, head): 1,
+		fmt.Sprintf(`sender=outsider number=%d command=plan outcome="permission denied"`, f.issue):         1,
 		// After each of the two commands that ran, and after the review.
-		fmt.Sprintf("sender=maintainer thread=%d check=%s outcome=success commit=%s", f.pull, specCheck, head):     3,
-		fmt.Sprintf("sender=maintainer thread=%d check=%s outcome=pending commit=%s", f.pull, approvalCheck, head): 3,
+		fmt.Sprintf("sender=maintainer number=%d check=%s outcome=success commit=%s", f.pull, specCheck, head):     3,
+		fmt.Sprintf("sender=maintainer number=%d check=%s outcome=pending commit=%s", f.pull, approvalCheck, head): 3,
 		`title="Waiting for approval: 0 of 1" not_counted="maintainer: changed the spec in this pull request"`:     1,
 	} {
 		line = strings.Replace(line, "sender=", "repo=acme/library sender=", 1)

@@ -173,7 +173,7 @@ func writeAmendment(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch
 	case session.HasModel():
 		amendment, err = session.Model().Amendment(ctx, req)
 	default:
-		amendment, err = constitution.ReadOrders(args.Text, current.Principles)
+		amendment, err = constitution.ReadInstructions(args.Text, current.Principles)
 	}
 	if err != nil {
 		return draft.Result{}, err

@@ -35,12 +35,13 @@ var (
 	chineseGlue  = lazy.MustCompile(`添加|增加|新增|支持|希望|功能|[的了和与请]`)
 
 	// fillerWords say nothing of a feature's subject. They are spelled as transliterate leaves them.
+	// An interrupted /specify finds its branch by the slug, so a change here can cost it a second number.
 	fillerWords = words.NewStopList(`about did i im we you me my our your could might please want wants need needs like able ability possible way option
 		add adding allow allows let lets make implement support provide enable create new some any just very how why
 		der die das den dem des ein eine einen einer und oder fur von zu zum zur mit im am auf aus bei beim als ist soll sollte bitte hinzufugen
 		el la los las un una unos de del al y o para por con en que se es su sus anadir agregar permitir
 		le les une du et ou pour avec dans au aux sur ajouter permettre um uma da dos em com adicionar il di per aggiungere
-		v na s k po dlia iz pri ot dobavit vozmozhnost`)
+		v na s k po dlia iz pri ot dobavit vozmozhnost`).Without("where which who they such had etc")  // as in "WHERE clauses" and "/etc"
 )
 
 // Title returns an issue's title on one line, without labels such as

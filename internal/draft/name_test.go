@@ -13,7 +13,7 @@ var slugs = map[string]string{
 	"[Feature]: Let members renew their loans online, please": "members-renew-loans-online",
 	"feat(api)!: add OAuth2 login":                            "oauth2-login",
 	"🚀 [RFC] [WIP] Dark mode":                                 "dark-mode",
-	"Those who borrow tools":                                  "borrow-tools",
+	"Support WHERE clauses in filters":                        "where-clauses-filters",
 	"Add search":                                              "add-search",
 	"Réserver à l'avance":                                     "reserver-avance",
 	"Search":                                                  "search-feature",

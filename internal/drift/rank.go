@@ -22,7 +22,7 @@ const (
 
 	// reach is how many lines above the failing one a reference may stand.
 	reach = 60
-	// minSimilarity is what chance gives, so less is no evidence.
+	// minSimilarity is what unrelated texts reach by chance, so less is no evidence.
 	minSimilarity = 0.12
 	// A feature leads if it has enoughToLead, and leadFactor times the next one's score.
 	enoughToLead, leadFactor = 0.3, 1.5
@@ -33,7 +33,7 @@ type Suspect struct {
 	Feature *spec.Feature
 	// Candidates are all its live requirements, the likeliest first.
 	Candidates []*Candidate
-	// Because says what ties the feature, and no one requirement, to the bug.
+	// Because lists the evidence that points at the feature as a whole.
 	Because []string
 
 	own float64 // the score for Because
@@ -215,7 +215,7 @@ func (f *Findings) scoreWords() {
 		}
 	}
 	index, similarity := similar.New(texts), make([]float64, len(texts))
-	// A long description dilutes a telling title, and the other way round a title may say nothing.
+	// The title and the whole text are searched apart, and the better match counts: either may be the useful one.
 	for _, query := range []string{f.Bug.Title + "\n" + f.Bug.errorLine(), withoutFrames(f.Bug.text())} {
 		for _, match := range index.Rank(query) {
 			similarity[match.Doc] = max(similarity[match.Doc], match.Score)

@@ -14,6 +14,7 @@ import (
 	"sync"
 
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // An Index finds the files and folders that a text names. After a failure of
@@ -98,7 +99,16 @@ func (x *Index) Locate(dir, name string) []string {
 	if exact, ok := x.Exact(dir, name); ok {
 		return []string{exact}
 	}
-	return x.longestEndings(strings.Trim(path.Clean("/"+name), "/"), ending.isWhole)
+	absolute := strings.HasPrefix(name, "/")
+	name = strings.Trim(path.Clean("/"+name), "/")
+	found := x.longestEndings(name, func(e ending) bool { return e.isWhole() || absolute && e.wholeFile })
+	// Of several, the one in the folder nearest above the feature wins.
+	for above := path.Dir(dir); len(found) > 1 && above != "." && above != "/"; above = path.Dir(above) {
+		if own := path.Join(above, name); slices.Contains(found, own) {
+			return []string{own}
+		}
+	}
+	return found
 }
 
 // Exact returns the first of name's [Spellings] that exists.
@@ -123,11 +133,16 @@ func Spellings(dir, name string) []string {
 	return slices.Compact(append(spellings, path.Clean(name), path.Join(dir, name)))
 }
 
+var specFolders = strs.SetOf("spec specs openspec .specify .kiro")
+
 // ProjectOf returns the folder whose code the feature in dir describes: the
 // root or, in a monorepo, the folder that holds its specs.
 func ProjectOf(dir string) string {
 	parts := strings.Split(path.Dir(dir), "/")
-	i := slices.IndexFunc(parts, func(part string) bool { return strings.Contains(part, "spec") || part == ".kiro" })
+	i := slices.IndexFunc(parts, func(part string) bool { return specFolders[part] })
+	if i < 0 { // a name of the project's own, such as feature-specs
+		i = slices.IndexFunc(parts, func(part string) bool { return strings.Contains(part, "spec") })
+	}
 	if i <= 0 {
 		return "."
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 var files = strings.Fields(`main.go README.md specs/README.md specs/001-a/notes.md src/b/util.ts b/util.ts src/loan.ts
-	web/src/loan.ts web/src/only.ts web/docs/specs/001-b/spec.md shelf/queue.py`)
+	web/src/loan.ts web/src/only.ts web/docs/specs/001-b/spec.md shelf/queue.py apps/inspector/lib/a.ts apps/shop/lib/a.ts`)
 
 func indexes() map[string]*Index {
 	tree := fstest.MapFS{"node_modules/x/only.ts": {}}
@@ -32,6 +32,9 @@ func TestLocate(t *testing.T) {
 		{"a project whose specs lie deeper", "web/docs/specs/001-b", "src/loan.ts", "web/src/loan.ts"},
 		{"on somebody's machine, by the longest ending", ".", "/home/ann/shelf/src/b/util.ts", "src/b/util.ts"},
 		{"a new file that is named like one at the root", ".", "cmd/new/main.go", ""},
+		{"a root file on somebody's machine", ".", "/home/ann/shelf/main.go", "main.go"},
+		{"a project whose name holds spec", "apps/inspector/specs/001-c", "lib/a.ts", "apps/inspector/lib/a.ts"},
+		{"a project with no specs folder", "apps/shop/features/001-d", "lib/a.ts", "apps/shop/lib/a.ts"},
 		{"in another folder", ".", "lib/only.ts", ""},
 	} {
 		for kind, index := range indexes() {

@@ -146,7 +146,7 @@ func (l *linker) readDependencyNote(b *Block, groups []group) {
 		if len(between) > 32 || strings.ContainsAny(between, ".;,|)") {
 			continue
 		}
-		// Only the first pair of a sentence is sure of its subject.
+		// Only in a sentence's first pair of ids is the left one certainly the subject.
 		sure := n == 1 && len(left.mentions) == 1 && left.mentions[0].last == "" && right.mentions[0].last == ""
 		switch {
 		case endsWith(words, waitWords):

@@ -53,7 +53,7 @@ func cutLead(s string) (lead, bool) {
 		closed = strings.Replace(closed, "**", "", 1) // the bold takes in a title
 	}
 	if l.struck && !strings.Contains(closers, "~~") {
-		closed = strings.Replace(closed, "~~", "", 1) // the stroke takes in the text
+		closed = strings.Replace(closed, "~~", "", 1) // the strike-through goes on over the text
 	}
 	l.rest, l.punctuated = cutSeparator(closed)
 	if !l.punctuated && strs.HasAnyPrefix(l.rest, "(", "[", "*(") {

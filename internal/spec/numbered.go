@@ -77,7 +77,7 @@ func (l *linker) namedOnTask(text string) []string {
 	if !ok || !strings.Contains(head(names, 5), ":") {
 		return nil
 	}
-	const namesPerLink = 64 // as many are searched for in the time that a link takes
+	const namesPerLink = 64 // searching for this many names costs as much as one link
 	l.budget -= len(l.Requirements) / namesPerLink * (1 + len(names)/namesPerLink)
 	var ids []string
 	names = head(names, 2000)

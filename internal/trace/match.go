@@ -29,7 +29,7 @@ func (r Reference) In(f *spec.Feature) []spec.Requirement {
 func (r Reference) isExplicit() bool { return r.Tagged || r.Feature != "" }
 
 // indexIn returns the position of id among f's requirements, or -1. Unless the
-// reference is explicit the spelling must be exact: FR-01 is also a place in France.
+// reference is explicit the spelling must be exact: FR-01 in code may be a region's ISO code.
 func (r Reference) indexIn(f *spec.Feature, id string) int {
 	i := slices.IndexFunc(f.Requirements, func(req spec.Requirement) bool { return req.ID == id })
 	if i >= 0 || id == "" || !r.isExplicit() {
@@ -68,7 +68,7 @@ func isOtherID(f *spec.Feature, id string) bool {
 		slices.ContainsFunc(f.Tasks, func(t spec.Task) bool { return spec.Key(t.ID) == key }))
 }
 
-// matchesIDPattern reports whether id differs from one of f's only in its digits.
+// matchesIDPattern reports whether id differs from one of f's only in its digits, or is a clause of such an id.
 func matchesIDPattern(f *spec.Feature, id string) bool {
 	shape := func(id string) string {
 		return strings.Map(func(r rune) rune {
@@ -79,7 +79,13 @@ func matchesIDPattern(f *spec.Feature, id string) bool {
 		}, id)
 	}
 	want := shape(id)
-	return slices.ContainsFunc(f.Requirements, func(req spec.Requirement) bool { return shape(req.ID) == want })
+	return slices.ContainsFunc(f.Requirements, func(req spec.Requirement) bool { return shape(req.ID) == want || isNumberedClause(want, shape(req.ID)) })
+}
+
+// isNumberedClause reports whether id is of with a numeric tail, as FR-003-1 is.
+func isNumberedClause(id, of string) bool {
+	tail, ok := strings.CutPrefix(id, of+"-")
+	return ok && strings.Trim(tail, "0123456789") == ""
 }
 
 // hasName reports whether name is the feature's number, its name with or

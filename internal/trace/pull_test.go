@@ -59,6 +59,11 @@ func TestOnlyAddedLinesAreChecked(t *testing.T) {
 	says(t, report.Findings[0].Message, "FR-066 is not a requirement of 012-loan-renewal (in commit 0123456)")
 }
 
+func TestAWrongIDWithANumericTailIsReported(t *testing.T) {
+	report := traceOf(t, changeOf(t, merged(loans), files{"a.go": "// @req 012/FR-001\n// FR-077-1\n"}), defaults)
+	same(t, findingsOf(report, rule.Untested), "warning unknown-reference a.go:2")
+}
+
 func TestABareIDWithTwoCandidateFeatures(t *testing.T) {
 	report := traceOf(t, changeOf(t, merged(loans, signIn), files{
 		"a.go": "// @req 012/FR-002\n// FR-001\n", "b.go": "// @req 007/FR-AUTH-002\n", "c.go": "// FR-001\n",

@@ -12,7 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
-// Step is a document that is written from the requirements, named as the command that writes it is.
+// Step is a document that is written from the requirements. Its value is the name of the command that writes it.
 type Step string
 
 // The steps.

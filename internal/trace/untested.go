@@ -14,7 +14,7 @@ import (
 
 // namedTests are the tests that go with source files by their names alone.
 type namedTests struct {
-	// changed are those of the change that do not say which requirements they test, by unit.
+	// changed holds the changed test files that cite no requirement, by unit.
 	changed map[string][]string
 	unseen  bool              // the change may hold tests that are not shown
 	older   map[string]string // one from before the change, by subject; nil until needed

@@ -44,7 +44,7 @@ func (c *Context) LogOn(number int) *slog.Logger {
 	if number == 0 {
 		return c.log
 	}
-	return c.log.With("thread", number)
+	return c.log.With("number", number)
 }
 
 // ID is the job's id in the queue: for a webhook's job, the delivery id.

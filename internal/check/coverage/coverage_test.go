@@ -101,7 +101,7 @@ func TestStatesStoriesAndIdleTasks(t *testing.T) {
 
 func TestOpenWorkOnARetiredRequirementIsIdle(t *testing.T) {
 	tasks := "- [ ] T001 [US1] Fax each loan (FR-004)\n- [x] T002 Buy paper (FR-004)\n" +
-		"- [ ] T003 Remove the fax (FR-004)\n- [ ] T004 Record and fax loans (FR-001, FR-004)\n"
+		"- [ ] T003 Remove the fax (FR-004)\n- [ ] T004 Record and fax loans (FR-001, FR-004)\n- [ ] T005 Deletion of old faxes (FR-004)\n"
 	if report := Of(read(t, dir, "spec.md", shedSpec, "tasks.md", tasks)); !slices.Equal(report.Idle, []string{"T001"}) {
 		t.Errorf("Idle = %v, want only T001", report.Idle)
 	}

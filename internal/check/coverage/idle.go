@@ -68,9 +68,12 @@ func servesOnlyRetired(task spec.Task, retired map[string]bool) bool {
 	if len(task.Cites) == 0 || task.Done || task.Retired || slices.ContainsFunc(task.Cites, func(id string) bool { return !retired[id] }) {
 		return false
 	}
-	// Withdrawing a requirement is work too, and may leave its files in place.
-	return !IsRemoval(task) && !hasWordWithPrefix(task.Title, []string{"removal", "deprecat", "disabl", "revert"})
+	return !hasWordWithPrefix(task.Title, withdrawalWords)
 }
+
+// withdrawalWords begin the words for the work that withdrawing a requirement calls
+// for. Unlike a removal, that may leave its files in place.
+var withdrawalWords = strings.Fields("remov delet drop retir deprecat disabl revert")
 
 // removalWords are whole words, since adding a dropdown or a deletion log removes nothing.
 var removalWords = strs.SetOf("remove delete drop retire rename move")

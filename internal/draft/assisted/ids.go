@@ -144,7 +144,15 @@ var storyMention = lazy.MustCompile(`\b[Ss]tory \d+\b`)
 // replaceReferences replaces the ids in text that have an entry in references,
 // and the "Story 2" that stands for US2.
 func replaceReferences(text string, references map[string]string) string {
-	text = spec.ReplaceIDs(text, func(id spec.ID) string { return cmp.Or(references[id.Text], id.Text) })
+	text = spec.ReplaceIDs(text, func(id spec.ID) string {
+		// In US2-AS1, it is US2 that has an entry.
+		for end := len(id.Text); end > 0; end = strings.LastIndexByte(id.Text[:end], '-') {
+			if replacement, ok := references[id.Text[:end]]; ok {
+				return cmp.Or(replacement, id.Text[:end]) + id.Text[end:]
+			}
+		}
+		return id.Text
+	})
 	return storyMention.ReplaceAllStringFunc(text, func(found string) string {
 		word, number, _ := strings.Cut(found, " ")
 		return word + " " + cmp.Or(strings.TrimPrefix(references["US"+number], "US"), number)

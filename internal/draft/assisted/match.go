@@ -16,7 +16,7 @@ type item struct {
 	retired, done bool
 }
 
-// A itemLister lists one kind of item, in file order.
+// An itemLister lists one kind of item, in file order.
 type itemLister func(*spec.Feature) []item
 
 var itemListers = []itemLister{requirementsOf, criteriaOf, storiesOf, tasksOf}
@@ -93,7 +93,7 @@ var (
 
 func editsAllowedBy(instruction string) allowedEdits {
 	l := allowedEdits{removes: removalWords.MatchString(instruction), translating: translationWords.MatchString(instruction)}
-	// Capitals find "fr-3", but would make one id of "FR-003-related".
+	// Both spellings are searched: "fr-3" is an id only in capitals, and "FR-003-related" holds FR-003 only as typed.
 	for _, id := range spec.FindIDs(instruction + "\n" + strings.ToUpper(instruction)) {
 		l.named = append(l.named, spec.Key(id.Text))
 	}

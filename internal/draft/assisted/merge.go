@@ -6,6 +6,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // elision is a line that stands for text which the model did not repeat.
@@ -58,7 +59,9 @@ func (v *version) mergeSections(file string, answer []string) (string, error) {
 // there was no instruction, since they may be hand edits. Items with an id or a checkbox
 // are restored elsewhere, and code is left as rewritten.
 func (v *version) withDroppedLines(file string, old, given section) section {
-	if !isBlank(v.writer.instruction) || len(given.body()) == 0 || slices.ContainsFunc(old.lines, isFence) {
+	// Indented lines are never free text, so code that is nested in a list needs no care.
+	isOuterFence := func(line string) bool { return isFence(line) && !strs.HasAnyPrefix(line, "    ", "\t") }
+	if !isBlank(v.writer.instruction) || len(given.body()) == 0 || slices.ContainsFunc(old.lines, isOuterFence) {
 		return given
 	}
 	original := strings.Split(v.OriginalText(file), "\n")

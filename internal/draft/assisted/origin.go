@@ -104,7 +104,7 @@ func (v *version) fillPlaceholders() {
 		": [link]", ": [spec.md](spec.md)",
 	)
 	for _, file := range v.Written() {
-		// A file that had such a placeholder before may mean it.
+		// A placeholder that the file had before may be deliberate, so such a file is left alone.
 		if original := v.OriginalText(file); values.Replace(original) == original {
 			v.SetText(file, values.Replace(v.Text(file)))
 		}

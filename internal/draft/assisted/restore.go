@@ -31,7 +31,7 @@ func (v *version) restoreDropped(before, after []item) error {
 			case was.done:
 				v.note("%s is done, so it was kept although the model dropped it.", was.id)
 			case !was.retired:
-				lines = []string{edit.Strike(firstSentence(lines))}
+				lines = []string{edit.Strike(unwrappedFirstLine(lines))}
 				v.note("%s was retired: it stays in the file, struck through, so that its id is not used again.", was.id)
 			}
 			v.reinsert(editor, p, i, lines)
@@ -41,8 +41,8 @@ func (v *version) restoreDropped(before, after []item) error {
 	return nil
 }
 
-// firstSentence returns an item's first line, joined with the lines that it wraps onto.
-func firstSentence(lines []string) string {
+// unwrappedFirstLine returns an item's first line, joined with the lines that it wraps onto.
+func unwrappedFirstLine(lines []string) string {
 	text := lines[0]
 	if strings.ContainsAny(edit.LinePrefix(text), "#|") {
 		return text

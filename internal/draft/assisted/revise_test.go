@@ -375,3 +375,24 @@ func TestAnIDThatWasDeletedByHandIsNotGivenOutAgain(t *testing.T) {
 	b.revise("add a receipt")
 	holds(t, b.file("spec.md"), fr(4, receipt)) // T001 still cites the FR-003 that is gone
 }
+
+func TestAReferenceToAScenarioFollowsItsStory(t *testing.T) {
+	story := func(n int, title string) string {
+		return fmt.Sprintf("### User Story %d - %s (Priority: P1)\n\n%s, says a member.\n\n1. **Given** a, **When** %s, **Then** c\n\n", n, title, title, title)
+	}
+	with := func(stories, note string) string {
+		return "# Spec\n\n## User Scenarios\n\n" + stories + "## Requirements\n\n" + fr(1, renew) + "\n" + note
+	}
+	b := newBench(t, with(story(1, "Print receipts")+story(2, "Renew online"), "\n## Assumptions\n\n- A printer is at hand in US1-AS1.\n"))
+	b.put("spec.md", with(story(1, "Renew online"), ""))
+	b.revise("add receipts")
+	holds(t, b.file("spec.md"), "User Story 2 - Print receipts", "at hand in US2-AS1.")
+}
+
+func TestAHandEditBesideNestedCodeIsKept(t *testing.T) {
+	const section, byHand = "\n## Rollout\n\n1. Migrate:\n\n    ```sh\n    make migrate\n    ```\n", "\nWarn the branch libraries a week ahead.\n"
+	b := newBench(t, testdata(t, "answers/plan.md")+section).drafted("spec.md")
+	b.put("plan.md", testdata(t, "drafted/plan.md")+section+byHand)
+	b.commit(b.Plan(t.Context(), b.req))
+	holds(t, b.file("plan.md"), byHand)
+}

@@ -178,7 +178,8 @@ func (t *repoLayout) findDefaultFile(guidance, subject string) string {
 	if all := lists.Filter(t.repo.Under(t.scope), survey.IsCode); len(all) == 1 {
 		return all[0]
 	}
-	slug := strings.TrimSuffix(draft.Slug(spec.ParseFeatureName(t.feature.Dir).Slug), "-feature")
+	// Few languages let a package's name begin with a digit.
+	slug := strings.TrimSuffix(draft.Slug(strings.TrimLeft(spec.ParseFeatureName(t.feature.Dir).Slug, "0123456789-")), "-feature")
 	return cmp.Or(t.repo.NewSource(t.projects[0], slug), "src/"+slug+"/")
 }
 
@@ -252,7 +253,7 @@ func (t *repoLayout) projectOf(file string) survey.Project {
 	return best
 }
 
-// testFor returns the file for file's tests, or "" if it has none, as a manual has not.
+// testFor returns the file for file's tests, or "" for a file that gets none, such as a manual.
 func (t *repoLayout) testFor(file string) string {
 	switch {
 	case strings.HasSuffix(file, "/"):

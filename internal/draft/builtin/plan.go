@@ -109,7 +109,7 @@ func (t *repoLayout) summary() string {
 }
 
 func (t *repoLayout) technicalContext() []outline.Field {
-	// each answers for every project touched, naming them if there are several.
+	// each joins the answers of all the touched projects, with their names if there are several.
 	each := func(unknown string, answer func(survey.Project) string) string {
 		var answers []string
 		for _, p := range t.projects {

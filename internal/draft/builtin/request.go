@@ -17,8 +17,8 @@ import (
 
 const (
 	maxTitle = 120
-	// minLikeness is how alike two texts must be for one to be filed under the other.
-	minLikeness = 0.1
+	// minSimilarity is how alike two texts must be for one to be filed under the other.
+	minSimilarity = 0.1
 )
 
 // parsedRequest is a request, sorted into the parts of a spec.
@@ -175,7 +175,7 @@ func (d *parsedRequest) assignStories(byPosition bool) {
 
 // clearWinner returns the best match, if it is good enough and well ahead of the second.
 func clearWinner(matches []similar.Match) (doc int, ok bool) {
-	if len(matches) == 0 || matches[0].Score < minLikeness || (len(matches) > 1 && matches[1].Score > 0.8*matches[0].Score) {
+	if len(matches) == 0 || matches[0].Score < minSimilarity || (len(matches) > 1 && matches[1].Score > 0.8*matches[0].Score) {
 		return 0, false
 	}
 	return matches[0].Doc, true

@@ -165,7 +165,7 @@ func start(req draft.Request, project string, principles []outline.Section) (str
 		return "", err
 	}
 	project = prose.Escape(project)
-	// The footer is written afresh by stamp.
+	// The footer is written afresh by setFooter.
 	template = footer.ReplaceAllString(template, "")
 	return outline.Fill(template, outline.Content{
 		Title:     project,

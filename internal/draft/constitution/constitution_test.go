@@ -29,7 +29,7 @@ func amend(trusted fstest.MapFS, orders ...string) (string, error) {
 			return "", err
 		}
 		order, bump, _ := strings.Cut(order, "--")
-		a, err := ReadOrders(order, current.Principles)
+		a, err := ReadInstructions(order, current.Principles)
 		if err != nil {
 			return "", err
 		}

@@ -74,7 +74,7 @@ func breakMarkup(s string) string {
 // with a hyphen, since F1 is more often a key.
 var (
 	idFamilies         = strs.SetOf("FR NFR SC REQ US T CHK")
-	hyphenatedFamilies = strs.SetOf("F N NF RF RNF")
+	hyphenatedFamilies = strs.SetOf("F N FN NF RF RN RFN RNF")
 )
 
 func breakIDs(s string) string {

@@ -275,6 +275,7 @@ func TestRisk(t *testing.T) {
 
 func TestEscapeBreaksTheIDsThatTheReaderFinds(t *testing.T) {
 	for plain, want := range map[string]string{
+		"conforme RN-001":        `conforme RN\-001`,
 		"FR-001 and FR\u2011002": `FR\-001 and FR\-002`,
 		"_FR-001":                `\_FR\-001`,
 		"US1-T003":               "US" + wordJoiner + "1-T" + wordJoiner + "003",

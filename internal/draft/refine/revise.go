@@ -97,10 +97,10 @@ const (
 )
 
 var (
-	rewordOrder  = pattern(`^(?:(?:reword|change) )?\**(` + idWord + `)\**(?: to)?\s*[:：]\**\s*(.+)$`)
-	removeOrder  = pattern(`^(?:remove|delete|drop|retire)((?:(?:,? and|,)? ` + idWord + `)*)(?: this(?: requirement)?| it)?\.?$`)
-	replaceOrder = pattern(`^(?:replace|change) (all )?` + quoted + ` (?:with|by|to) ` + quoted + `(?: in (` + idWord + `))?\.?$`)
-	addOrder     = pattern(`^add(?:(?: an?)? (requirement|(?:success )?criterion|assumption|edge case|exclusion)(?:\s*[:：]| that)|(\s*[:：]))?\s+(.+)$`)
+	rewordOrder    = pattern(`^(?:(?:reword|change) )?\**(` + idWord + `)\**(?: to)?\s*[:：]\**\s*(.+)$`)
+	removeOrder    = pattern(`^(?:remove|delete|drop|retire)((?:(?:,? and|,)? ` + idWord + `)*)(?: this(?: requirement)?| it)?\.?$`)
+	replaceOrder   = pattern(`^(?:replace|change) (all )?` + quoted + ` (?:with|by|to) ` + quoted + `(?: in (` + idWord + `))?\.?$`)
+	addInstruction = pattern(`^add(?:(?: an?)? (requirement|(?:success )?criterion|assumption|edge case|exclusion)(?:\s*[:：]| that)|(\s*[:：]))?\s+(.+)$`)
 	// namesAPart is how an order starts that describes text instead of giving it.
 	namesAPart = pattern(`^(?:an? |the |some |more )?(?:\w+ )?(?:section|note|paragraph|sentence|line|scenario|story|example|detail|requirement|task|something|what|how|why|that)s?\b`)
 )
@@ -115,7 +115,7 @@ func (c *Copy) applyOrder(order string, at Spot) error {
 	if m := rewordOrder.FindStringSubmatch(order); m != nil && isID(m[1]) {
 		return c.reword(m[1], m[2])
 	}
-	if m := addOrder.FindStringSubmatch(order); m != nil && (m[1]+m[2] != "" || modal.MatchString(m[3]) && !namesAPart.MatchString(m[3])) {
+	if m := addInstruction.FindStringSubmatch(order); m != nil && (m[1]+m[2] != "" || modal.MatchString(m[3]) && !namesAPart.MatchString(m[3])) {
 		return c.add(strings.ToLower(m[1]), m[3])
 	}
 	return ErrInexact

@@ -11,7 +11,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/queue"
 )
 
-// stillPending stands in seenBucket for the time at which an item ended.
+// stillPending is an unfinished item's value in seenBucket, where a finished one has the time that it ended.
 var stillPending = appendInt(nil, 0)
 
 // Put implements queue.Store.

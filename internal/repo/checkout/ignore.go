@@ -1,6 +1,7 @@
 package checkout
 
 import (
+	"cmp"
 	"fmt"
 	"io/fs"
 	"path"
@@ -40,7 +41,9 @@ func (ig Ignored) With(fsys fs.FS, dir string, entries []fs.DirEntry) (Ignored, 
 		return nil, fmt.Errorf("reading what git ignores: %w", err)
 	}
 	ig = slices.Clip(ig)
-	for line := range strings.SplitSeq(charset.Text(raw), "\n") {
+	// A file of mixed encodings is no text, but git still obeys its readable lines.
+	text := cmp.Or(charset.Text(raw), strings.ReplaceAll(string(raw), "\r\n", "\n"))
+	for line := range strings.SplitSeq(text, "\n") {
 		if line != "" && line[0] != '#' {
 			ig = append(ig, parseIgnoreRule(strings.TrimSuffix(file, name), line))
 		}

@@ -13,10 +13,11 @@ import (
 
 func TestAnIgnoreFileReadsAlikeHoweverItIsSaved(t *testing.T) {
 	for saved, text := range map[string]string{
-		"plain":                 "#note\n\n*.log\n",
-		"CRLF, trailing spaces": "#note\r\n \r\n*.log  \r\n",
-		"byte order mark":       "\ufeff*.log",
-		"UTF-16":                "\xff\xfe*\x00.\x00l\x00o\x00g\x00\r\x00\n\x00",
+		"plain":                    "#note\n\n*.log\n",
+		"CRLF, trailing spaces":    "#note\r\n \r\n*.log  \r\n",
+		"byte order mark":          "\ufeff*.log",
+		"UTF-16 appended to UTF-8": "#a note that is longer than the rest\r\n*.log\r\nx\x00\r\x00\n\x00",
+		"UTF-16":                   "\xff\xfe*\x00.\x00l\x00o\x00g\x00\r\x00\n\x00",
 	} {
 		fsys := fstest.MapFS{"web/.gitignore": {Data: []byte(text)}}
 		entries, _ := fs.ReadDir(fsys, "web") // with none, nothing is ignored

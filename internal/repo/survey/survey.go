@@ -41,7 +41,7 @@ func Scan(fsys fs.FS) (*Repository, error) {
 			return fs.SkipDir
 		case len(r.Files) == maxFiles:
 			return fs.SkipAll
-		case entry.Type().IsRegular() && !Secret(file) && !repo.IsGenerated(file):
+		case entry.Type().IsRegular() && !Secret(file) && !mayBeGenerated(file):
 			r.Files = append(r.Files, file)
 		}
 		return nil
@@ -141,4 +141,9 @@ var auxiliaryFolder = lazy.MustCompile(`(^|/)(testdata|fixtures|__mocks__|mocks|
 // IsCode reports whether file is source code of the product itself.
 func IsCode(file string) bool {
 	return repo.Language(file) != "" && !repo.IsTest(file) && !auxiliaryFolder.MatchString(file)
+}
+
+// mayBeGenerated also leaves out names such as wire_gen.go. Missing a file to change costs less than naming a generated one.
+func mayBeGenerated(file string) bool {
+	return repo.IsGenerated(file) || strings.HasSuffix(strings.TrimSuffix(file, path.Ext(file)), "_gen")
 }

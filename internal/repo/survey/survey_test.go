@@ -39,7 +39,7 @@ func project(t *testing.T, repo *survey.Repository, near string) survey.Project 
 
 func TestScanLeavesOutSecretsAndOthersCode(t *testing.T) {
 	repo := scan(t, `a/password_reset.go a/token.go .github/CODEOWNERS .env.local deploy/prod.env tls/server.key config/secrets.yml secrets/db.go
-		id_rsa api-keys.json app/secrets.py vendor/x/x.go web/node_modules/y/y.js web/app.min.js api/x.pb.go .git/config`)
+		id_rsa api-keys.json app/secrets.py vendor/x/x.go web/node_modules/y/y.js web/app.min.js api/x.pb.go a/wire_gen.go .git/config`)
 	if want := []string{".github/CODEOWNERS", "a/password_reset.go", "a/token.go"}; !slices.Equal(repo.Files, want) {
 		t.Errorf("got %v, want %v", repo.Files, want)
 	}

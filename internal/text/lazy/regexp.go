@@ -11,7 +11,6 @@ import (
 
 // Regexp has the methods of a [regexp.Regexp] that this module uses.
 type Regexp struct {
-	expr     string
 	compiled func() *regexp.Regexp
 }
 
@@ -21,15 +20,12 @@ var inTest = strings.HasSuffix(strings.TrimSuffix(os.Args[0], ".exe"), ".test")
 
 // MustCompile is [regexp.MustCompile], except that it compiles on first use.
 func MustCompile(expr string) *Regexp {
-	r := &Regexp{expr, sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expr) })}
+	r := &Regexp{sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expr) })}
 	if inTest {
 		r.compiled()
 	}
 	return r
 }
-
-// String is the expression as written.
-func (r *Regexp) String() string { return r.expr }
 
 // MatchString is [regexp.Regexp.MatchString].
 func (r *Regexp) MatchString(s string) bool {

@@ -15,7 +15,7 @@ var commentOrHTML = lazy.MustCompile(`(?is)<!--.*?(?:-->|\z)|<pre\b.*?</pre>|<co
 
 // BlankCodeAndHTML overwrites with dots all code, HTML comments, and the
 // elements <pre>, <code> and <blockquote>. Lines that are quoted with ">" stay.
-// It reads code exactly as GitHub does, for callers that act on what is left.
+// It finds code with a full CommonMark parser, for callers that act on what is left.
 func BlankCodeAndHTML(source string) string {
 	source = blankCode(source)
 	if !strings.Contains(source, "<") {

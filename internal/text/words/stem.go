@@ -52,7 +52,7 @@ func trimEnding(word string) string {
 		return word[:n-4]
 	case n > 5 && ends("ing"), n > 6 && ends("ion"):
 		return word[:n-3]
-	case n > 4 && ends("ed"), n > 5 && (ends("ly") || ends("er") || ends("or")), n > 6 && ends("al"):
+	case n > 4 && ends("ed"), n > 5 && (ends("ly") || ends("er") || ends("or")), n > 6 && (ends("wal") || ends("val")):
 		return word[:n-2]
 	}
 	return word

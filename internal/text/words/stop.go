@@ -1,6 +1,9 @@
 package words
 
-import "strings"
+import (
+	"maps"
+	"strings"
+)
 
 // english is the words that only hold a sentence together. Negations, quantities
 // and words of order ("not", "every", "before") are left out, since they can be
@@ -21,4 +24,13 @@ func NewStopList(own string) StopList {
 		list[word] = true
 	}
 	return list
+}
+
+// Without returns the list less some words, which are separated by spaces.
+func (l StopList) Without(some string) StopList {
+	l = maps.Clone(l)
+	for word := range strings.FieldsSeq(some) {
+		delete(l, word)
+	}
+	return l
 }

@@ -37,6 +37,7 @@ func TestStem(t *testing.T) {
 	}{
 		{"renews", "renewing", true},
 		{"renewal", "renew", true},
+		{"initial", "initialize", true},
 		{"signal", "sign", false},
 		{"validation", "validated", true},
 		{"copies", "copy", true},

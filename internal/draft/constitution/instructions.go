@@ -28,10 +28,10 @@ var (
 	aboutTheText = lazy.MustCompile(`(?i)^(?:please )?(?:add|amend|change|create|draft|generate|make|merge|relax|rename|reword|rewrite|soften|split|tighten|update|write)\b.*\b(?:principles?|constitution|article)\b`)
 )
 
-// ReadOrders reads an amendment that needs no model. Each line is a rule, as
+// ReadInstructions reads an amendment that needs no model. Each line is a rule, as
 // "Title: text" or as text alone, or "remove" and a principle. A title or a
 // number that is in use rewrites that principle.
-func ReadOrders(typed string, current []spec.Principle) (Amendment, error) {
+func ReadInstructions(typed string, current []spec.Principle) (Amendment, error) {
 	var a Amendment
 	orders := splitOrders(typed)
 	if len(orders) > maxOrders {
@@ -39,7 +39,7 @@ func ReadOrders(typed string, current []spec.Principle) (Amendment, error) {
 	}
 	seen := map[string]bool{}
 	for _, order := range orders {
-		subject, err := a.addOrder(order, current)
+		subject, err := a.addInstruction(order, current)
 		if err != nil {
 			return a, err
 		}
@@ -81,8 +81,8 @@ func titledParts(line string) []string {
 	return parts
 }
 
-// addOrder adds one order to the amendment, and returns the title that it is about.
-func (a *Amendment) addOrder(order string, current []spec.Principle) (string, error) {
+// addInstruction adds one order to the amendment, and returns the title that it is about.
+func (a *Amendment) addInstruction(order string, current []spec.Principle) (string, error) {
 	if m := removal.FindStringSubmatch(order); m != nil && !withTitle.MatchString(order) {
 		old := named(current, m[2])
 		if old == nil {
