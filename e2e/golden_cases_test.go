@@ -381,6 +381,22 @@ var goldenCases = []goldenCase{
 		g.review(g.reviewer, pull, sandbox.Approved, "")
 		g.showChecks(pull, approvalCheck)
 	}},
+	{"rare-report-parts", holds(), noModel, func(g *transcript) {
+		pull := g.pull("renumber", "renumbers a requirement and begins a task", with(holdsWith(holdsSpec, "FR-003", "FR-004"), sandbox.Files{"hold/queue.go": "package hold\n"}))
+		g.showReport(pull)
+		const waived = "<!-- specbot:ignore vague-wording agreed with the desk -->\n- **FR-008**: Signs MUST be intuitive.\n"
+		pull = g.pull("signs", "adds a waiver, and requirements without tasks", sandbox.Files{
+			signsDir + "/spec.md":  "# Signs\n\n## Requirements\n\n" + numbered(7, "- **FR-00%[1]d**: Floor %[1]d MUST have a map.\n") + waived,
+			signsDir + "/tasks.md": "- [x] T001 Print them (FR-008)\n",
+		})
+		g.showReport(pull)
+		g.run(g.pull("done", "adds a feature whose tasks are done", signs("- [x] T001 Hang them (FR-001)\n")), "/tasks")
+		g.run(g.pull("many", "adds one with 16 tasks", signs(numbered(16, "- [ ] T%03[1]d Hang sign %[1]d\n"))), "/taskstoissues --dry-run")
+	}},
+	{"clarify-several", nil, noModel, func(g *transcript) {
+		pull := g.pull("two", "adds two specs, one with open questions", with(undecided(), signs("")))
+		g.run(pull, "/clarify --feature signs Q1: yes", "/clarify --feature holds Q1: A, but only for staff")
+	}},
 	{"trace", with(holds(), sandbox.Files{policyFile: "lifecycle: frozen\nspec_first: {paths: [loan], min_lines: 2}\n"}), noModel, func(g *transcript) {
 		g.run(g.issue("Holds", ""), "/taskstoissues holds")
 		pull := g.openDescribed("queue", numbered(11, "Closes #%d. "), sandbox.Files{"hold/queue.go": "package hold\n\n// @req 007/FR-001\n// @req 007/FR-009\n"})
