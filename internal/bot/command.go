@@ -23,8 +23,8 @@ type Command struct {
 
 // RunFunc runs a command. It may be cut off at any point and called again.
 //
-// An error from package usererr is explained in the reply, and the result's
-// markers and recheck still apply. After any other error the job is tried again.
+// An error that [failure.ExplainUserError] knows is explained in the reply, and the
+// result's markers and recheck still apply. Any other fails the attempt.
 type RunFunc func(ctx context.Context, b *Bot, args slash.Args) (Result, error)
 
 // Usage is the command's name and arguments.
@@ -74,7 +74,7 @@ func NotUnderstood(b *Bot, args slash.Args, typed string) Result {
 type FeatureFunc func(ctx context.Context, b *Bot, args slash.Args, ws *branch.Workspace) (Result, error)
 
 // OnFeature makes a command of run. It opens the feature to draft in, waits for
-// approval where policy says so, and has the feature's pull request checked afterwards.
+// approval if the policy's gates name the command, and has the feature's pull request checked afterwards.
 func OnFeature(run FeatureFunc) RunFunc {
 	return func(ctx context.Context, b *Bot, args slash.Args) (Result, error) {
 		ws, err := b.Features.OpenToWrite(ctx, args)

@@ -77,12 +77,13 @@ func Explain(err error, hints usererr.Hints) comments.Markdown {
 	return "Something went wrong inside specbot, each time that it tried."
 }
 
-// ExplainUserError explains err if whoever gave the command can fix it.
+// ExplainUserError explains err if whoever gave the command can fix it: a
+// [usererr.Error], a drafter's [draft.Refusal], or a file that is not readable text.
 func ExplainUserError(err error, hints usererr.Hints) (comments.Markdown, bool) {
 	if e, ok := errors.AsType[*usererr.Error](err); ok {
 		return usererr.Explain(e, hints), true
 	}
-	if why, ok := errors.AsType[draft.Refusal](err); ok {
+	if why, ok := errors.AsType[draft.Refusal](draft.RefuseUnreadable(err)); ok {
 		return comments.Format("%s\n\nNothing was committed.", why), true
 	}
 	return "", false

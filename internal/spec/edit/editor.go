@@ -51,7 +51,7 @@ func (e *Editor) InsertBlock(after int, block string) {
 	e.Insert(after, block)
 }
 
-// Append adds a block at the end of the document.
+// Append adds a block at the end of the document, after a blank line.
 func (e *Editor) Append(block string) { e.InsertBlock(len(e.lines), block) }
 
 // AppendTo adds a block at the end of the section called heading, which is
