@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	maxOrders     = 30
-	maxTitleWords = 6
+	maxInstructions = 30
+	maxTitleWords   = 6
 )
 
 var (
@@ -24,7 +24,7 @@ var (
 	addition  = lazy.MustCompile(`(?i)^add(?: an?)?(?: new)?(?: principle| rule)?(?::| that) +`)
 	withTitle = lazy.MustCompile(`^(.{1,80}?)(?::\s+|：|\s[-–—]\s)(.+)$`)
 	numeral   = lazy.MustCompile(`(?i)^(?:principle |article )?([IVXL]+|\d+)\.?$`)
-	// aboutTheText is an order to do something to the constitution, not a rule to put in it.
+	// aboutTheText is an instruction to do something to the constitution, not a rule to put in it.
 	aboutTheText = lazy.MustCompile(`(?i)^(?:please )?(?:add|amend|change|create|draft|generate|make|merge|relax|rename|reword|rewrite|soften|split|tighten|update|write)\b.*\b(?:principles?|constitution|article)\b`)
 )
 
@@ -33,13 +33,13 @@ var (
 // number that is in use rewrites that principle.
 func ReadInstructions(typed string, current []spec.Principle) (Amendment, error) {
 	var a Amendment
-	orders := splitOrders(typed)
-	if len(orders) > maxOrders {
-		return a, draft.Refusal(fmt.Sprintf("That is %d principles, and one command takes at most %d.", len(orders), maxOrders))
+	instructions := splitInstructions(typed)
+	if len(instructions) > maxInstructions {
+		return a, draft.Refusal(fmt.Sprintf("That is %d principles, and one command takes at most %d.", len(instructions), maxInstructions))
 	}
 	seen := map[string]bool{}
-	for _, order := range orders {
-		subject, err := a.addInstruction(order, current)
+	for _, instruction := range instructions {
+		subject, err := a.addInstruction(instruction, current)
 		if err != nil {
 			return a, err
 		}
@@ -51,25 +51,25 @@ func ReadInstructions(typed string, current []spec.Principle) (Amendment, error)
 	return a, nil
 }
 
-// splitOrders splits what was typed into one order for each line, but keeps a wrapped
+// splitInstructions splits what was typed into one instruction for each line, but keeps a wrapped
 // sentence, or the text under a heading, with its start.
-func splitOrders(typed string) []string {
-	var orders []string
+func splitInstructions(typed string) []string {
+	var instructions []string
 	open := false
 	for line := range strings.Lines(prose.Visible(typed)) {
 		text := prose.Plain(strings.TrimLeft(listMark.ReplaceAllString(line, ""), "# "))
 		switch {
 		case text == "" || strings.HasPrefix(line, ">"):
 		case strings.HasPrefix(line, "#"):
-			orders, open = append(orders, strs.TrimPunctuation(text)+":"), true
-		case len(orders) > 0 && (open || strings.HasPrefix(line, "  ")):
-			orders[len(orders)-1] += " " + text
+			instructions, open = append(instructions, strs.TrimPunctuation(text)+":"), true
+		case len(instructions) > 0 && (open || strings.HasPrefix(line, "  ")):
+			instructions[len(instructions)-1] += " " + text
 		default:
-			orders = append(orders, titledParts(text)...)
+			instructions = append(instructions, titledParts(text)...)
 		}
 	}
 	// What ends in a colon only introduces the lines below it.
-	return slices.DeleteFunc(orders, func(order string) bool { return strings.HasSuffix(order, ":") })
+	return slices.DeleteFunc(instructions, func(instruction string) bool { return strings.HasSuffix(instruction, ":") })
 }
 
 // titledParts splits "Title: rule; Title: rule". Other semicolons are part of a rule.
@@ -81,9 +81,9 @@ func titledParts(line string) []string {
 	return parts
 }
 
-// addInstruction adds one order to the amendment, and returns the title that it is about.
-func (a *Amendment) addInstruction(order string, current []spec.Principle) (string, error) {
-	if m := removal.FindStringSubmatch(order); m != nil && !withTitle.MatchString(order) {
+// addInstruction adds one instruction to the amendment, and returns the title that it is about.
+func (a *Amendment) addInstruction(instruction string, current []spec.Principle) (string, error) {
+	if m := removal.FindStringSubmatch(instruction); m != nil && !withTitle.MatchString(instruction) {
 		old := named(current, m[2])
 		if old == nil {
 			return "", draft.Refusal(fmt.Sprintf("There is no principle “%s” to remove. If that line is a rule, give it a title, as in `Title: the rule`.", m[2]))
@@ -91,17 +91,17 @@ func (a *Amendment) addInstruction(order string, current []spec.Principle) (stri
 		a.Removed = append(a.Removed, *old)
 		return BareTitle(old.Title), nil
 	}
-	order = addition.ReplaceAllString(order, "")
-	p := Principle{Title: titleFor(order), Text: prose.Sentence(order)}
-	m := withTitle.FindStringSubmatch(order)
+	instruction = addition.ReplaceAllString(instruction, "")
+	p := Principle{Title: titleFor(instruction), Text: prose.Sentence(instruction)}
+	m := withTitle.FindStringSubmatch(instruction)
 	if m != nil && len(strings.Fields(m[1])) <= maxTitleWords+2 && !aboutTheText.MatchString(m[1]) {
 		p = Principle{Title: prose.Capital(BareTitle(m[1])), Text: prose.Sentence(m[2]), Replaces: named(current, m[1])}
 		if p.Replaces == nil && numeral.MatchString(m[1]) {
 			return "", draft.Refusal(fmt.Sprintf("There is no principle %s. To add one, give its title, as in `Title: the rule`.", m[1]))
 		}
-	} else if aboutTheText.MatchString(order) {
+	} else if aboutTheText.MatchString(instruction) {
 		return "", draft.Refusal(fmt.Sprintf("“%s” describes a change, which needs a model, and none is configured. "+
-			"Give the words themselves, one principle to a line, as in `Title: the rule`.", markdown.ClipWords(order, 200)))
+			"Give the words themselves, one principle to a line, as in `Title: the rule`.", markdown.ClipWords(instruction, 200)))
 	}
 	if old := p.Replaces; old != nil {
 		p.Title = prose.Plain(BareTitle(old.Title))

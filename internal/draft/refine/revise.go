@@ -49,7 +49,7 @@ var suggestionBlock = lazy.MustCompile("(?ms)^ {0,3}(?:```suggestion[ \t]*\n(.*?
 func IsSuggestion(comment string) bool { return suggestionBlock.MatchString(prose.Visible(comment)) }
 
 // Revise carries out an instruction, all of it or none: a suggested change, or
-// one order on each line. at is zero unless it was a comment on a line. The
+// one change on each line. at is zero unless it was a comment on a line. The
 // error is ErrInexact or Declined if the feature is merely left as it was.
 func (c *Copy) Revise(instruction string, at Spot) error {
 	before := *c
@@ -83,7 +83,7 @@ func (c *Copy) applyInstruction(instruction string, at Spot) error {
 		return decline("it has %d lines, and the limit is %d", len(lines), most)
 	}
 	for _, line := range lines {
-		if err := c.applyOrder(strings.TrimPrefix(strings.TrimSpace(line), "- "), at); err != nil {
+		if err := c.applyLine(strings.TrimPrefix(strings.TrimSpace(line), "- "), at); err != nil {
 			return err
 		}
 	}
@@ -97,25 +97,25 @@ const (
 )
 
 var (
-	rewordOrder    = pattern(`^(?:(?:reword|change) )?\**(` + idWord + `)\**(?: to)?\s*[:：]\**\s*(.+)$`)
-	removeOrder    = pattern(`^(?:remove|delete|drop|retire)((?:(?:,? and|,)? ` + idWord + `)*)(?: this(?: requirement)?| it)?\.?$`)
-	replaceOrder   = pattern(`^(?:replace|change) (all )?` + quoted + ` (?:with|by|to) ` + quoted + `(?: in (` + idWord + `))?\.?$`)
-	addInstruction = pattern(`^add(?:(?: an?)? (requirement|(?:success )?criterion|assumption|edge case|exclusion)(?:\s*[:：]| that)|(\s*[:：]))?\s+(.+)$`)
-	// namesAPart is how an order starts that describes text instead of giving it.
+	rewordInstruction  = pattern(`^(?:(?:reword|change) )?\**(` + idWord + `)\**(?: to)?\s*[:：]\**\s*(.+)$`)
+	removeInstruction  = pattern(`^(?:remove|delete|drop|retire)((?:(?:,? and|,)? ` + idWord + `)*)(?: this(?: requirement)?| it)?\.?$`)
+	replaceInstruction = pattern(`^(?:replace|change) (all )?` + quoted + ` (?:with|by|to) ` + quoted + `(?: in (` + idWord + `))?\.?$`)
+	addInstruction     = pattern(`^add(?:(?: an?)? (requirement|(?:success )?criterion|assumption|edge case|exclusion)(?:\s*[:：]| that)|(\s*[:：]))?\s+(.+)$`)
+	// namesAPart is how an instruction starts that describes text instead of giving it.
 	namesAPart = pattern(`^(?:an? |the |some |more )?(?:\w+ )?(?:section|note|paragraph|sentence|line|scenario|story|example|detail|requirement|task|something|what|how|why|that)s?\b`)
 )
 
-func (c *Copy) applyOrder(order string, at Spot) error {
-	if m := replaceOrder.FindStringSubmatch(order); m != nil {
+func (c *Copy) applyLine(line string, at Spot) error {
+	if m := replaceInstruction.FindStringSubmatch(line); m != nil {
 		return c.replace(strings.Join(m[2:6], ""), strings.Join(m[6:10], ""), m[10], at, m[1] != "")
 	}
-	if m := removeOrder.FindStringSubmatch(order); m != nil {
+	if m := removeInstruction.FindStringSubmatch(line); m != nil {
 		return c.remove(m[1], at)
 	}
-	if m := rewordOrder.FindStringSubmatch(order); m != nil && isID(m[1]) {
+	if m := rewordInstruction.FindStringSubmatch(line); m != nil && isID(m[1]) {
 		return c.reword(m[1], m[2])
 	}
-	if m := addInstruction.FindStringSubmatch(order); m != nil && (m[1]+m[2] != "" || modal.MatchString(m[3]) && !namesAPart.MatchString(m[3])) {
+	if m := addInstruction.FindStringSubmatch(line); m != nil && (m[1]+m[2] != "" || modal.MatchString(m[3]) && !namesAPart.MatchString(m[3])) {
 		return c.add(strings.ToLower(m[1]), m[3])
 	}
 	return ErrInexact
