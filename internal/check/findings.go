@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -77,7 +78,7 @@ func group(first Finding, others []Finding) Finding {
 // enumerate writes "a, b and c", or "a, b, … and 4 more".
 func enumerate[T any](items []T, name func(T) string) string {
 	var names []string
-	for _, item := range items[:min(len(items), maxListed)] {
+	for _, item := range lists.First(items, maxListed) {
 		names = append(names, name(item))
 	}
 	if len(items) > maxListed {

@@ -4,6 +4,7 @@ import (
 	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/text/words"
@@ -20,11 +21,11 @@ var (
 // language.
 var isEnglish = cached(func(in *input) bool {
 	var sample []string
-	for _, req := range in.Requirements[:min(len(in.Requirements), 12)] {
+	for _, req := range lists.First(in.Requirements, 12) {
 		sample = append(sample, req.Text)
 	}
 	if len(sample) < 3 && len(in.Specs) > 0 {
-		for _, b := range in.Specs[0].Blocks[:min(len(in.Specs[0].Blocks), 60)] {
+		for _, b := range lists.First(in.Specs[0].Blocks, 60) {
 			if b.Kind != spec.Heading && b.Authored() {
 				sample = append(sample, b.Text)
 			}

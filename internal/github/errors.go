@@ -144,7 +144,7 @@ func readMessage(resp *http.Response) string {
 		}
 		parts = append(parts, detail.Message)
 	}
-	return strs.Clip(strings.Join(strings.Fields(strings.Join(parts, "; ")), " "), maxMessage)
+	return strs.Clip(strs.OneLine(strings.Join(parts, "; ")), maxMessage)
 }
 
 // knownCause names the cause of a refusal, or returns nil. GitHub does not document its wording, so
@@ -183,8 +183,7 @@ func knownCause(resp *http.Response, message string) error {
 }
 
 func containsAny(message string, phrases ...string) bool {
-	message = strings.ToLower(message)
-	return slices.ContainsFunc(phrases, func(phrase string) bool { return strings.Contains(message, phrase) })
+	return strs.ContainsAny(strings.ToLower(message), phrases...)
 }
 
 func hasStatus(err error, statuses ...int) bool {

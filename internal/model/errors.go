@@ -156,5 +156,5 @@ func rootCause(err error) string {
 // without the key.
 func (c *client) quote(text string) string {
 	const longest = 300
-	return " (" + strs.Clip(strings.Join(strings.Fields(c.key.hideInError(text)), " "), longest) + ")"
+	return " (" + strs.Clip(strs.OneLine(c.key.hideInError(text)), longest) + ")"
 }

@@ -7,13 +7,13 @@ import (
 	"io/fs"
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/bot/usererr"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
@@ -127,9 +127,7 @@ func outcomeKey(editKey string) string { return editKey + "/outcome" }
 // checkPath returns a user error unless file may be written. It is the last
 // guard between a drafter and the repository.
 func checkPath(files fs.FS, within []string, file string) error {
-	inside := slices.ContainsFunc(within, func(allowed string) bool {
-		return allowed == "." || file == allowed || strings.HasPrefix(file, allowed+"/")
-	})
+	inside := slices.ContainsFunc(within, func(allowed string) bool { return repo.Within(allowed, file) })
 	if !inside || !fs.ValidPath(file) {
 		return &usererr.Error{Reason: usererr.OutsideFolder, Name: file, Names: within}
 	}

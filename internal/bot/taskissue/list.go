@@ -10,6 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Task is one piece of work. Its ID is unique in the list, and its DependsOn
@@ -122,7 +123,7 @@ func identify(tasks []spec.Task) []spec.Task {
 }
 
 func digest(words string) string {
-	sum := sha256.Sum256([]byte(strings.Join(strings.Fields(strings.ToLower(words)), " ")))
+	sum := sha256.Sum256([]byte(strs.OneLine(strings.ToLower(words))))
 	return fmt.Sprintf("%x", sum[:4])
 }
 

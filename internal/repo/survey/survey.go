@@ -145,5 +145,5 @@ func IsCode(file string) bool {
 
 // mayBeGenerated also leaves out names such as wire_gen.go. Missing a file to change costs less than naming a generated one.
 func mayBeGenerated(file string) bool {
-	return repo.IsGenerated(file) || strings.HasSuffix(strings.TrimSuffix(file, path.Ext(file)), "_gen")
+	return repo.IsGenerated(file) || strings.HasSuffix(repo.Stem(file), "_gen")
 }
