@@ -63,7 +63,23 @@ type Result struct {
 // Feature reads and checks the feature in dir. Its error is spec.ErrNoFeature
 // or the file system's; what is wrong with the files is in the result.
 func Feature(fsys fs.FS, dir string, opts Options) (*Result, error) {
-	r, err := runRules(fsys, dir, opts)
+	return NewChecker(fsys, opts).Feature(dir)
+}
+
+// Checker checks the features of one tree, and reads what they share only once. It is
+// safe for concurrent use.
+type Checker struct {
+	fsys      fs.FS
+	opts      Options
+	mainSpecs mainSpecs
+}
+
+// NewChecker returns a Checker for files that do not change while it is in use.
+func NewChecker(fsys fs.FS, opts Options) *Checker { return &Checker{fsys: fsys, opts: opts} }
+
+// Feature reads and checks the feature in dir, as the function [Feature] does.
+func (c *Checker) Feature(dir string) (*Result, error) {
+	r, err := c.runRules(dir)
 	if err != nil {
 		return nil, err
 	}

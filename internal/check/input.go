@@ -13,11 +13,12 @@ import (
 // data with other rules through [cached].
 type input struct {
 	*spec.Feature
-	fsys     fs.FS
-	opts     Options
-	coverage coverage.Report
-	waivers  []waiver
-	cache    map[*byte]any // see cached
+	fsys      fs.FS
+	opts      Options
+	mainSpecs *mainSpecs
+	coverage  coverage.Report
+	waivers   []waiver
+	cache     map[*byte]any // see cached
 	// err is the file system's first failure. It makes the whole check fail, so that
 	// a file that could not be fetched is never reported as missing.
 	err error

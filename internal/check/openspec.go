@@ -4,6 +4,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"go.yaml.in/yaml/v3"
 
@@ -53,8 +54,11 @@ func fullRequirements(in *input) []spec.Requirement {
 // mainSpec holds a capability's current requirements by name.
 type mainSpec map[string]spec.Requirement
 
-// mainSpecsOf returns the main specs that have been read so far, by capability.
-var mainSpecsOf = cached(func(*input) map[string]mainSpec { return map[string]mainSpec{} })
+// mainSpecs holds the main specs that have been read, by path.
+type mainSpecs struct {
+	mu     sync.Mutex
+	byPath map[string]mainSpec
+}
 
 // mainSpecOf returns a capability's main spec, or nil if there is nothing to compare
 // with: an archived change has been applied already, and another change may be about
@@ -64,17 +68,23 @@ func mainSpecOf(in *input, capability string) mainSpec {
 	if !ok || spec.Archived(in.Dir) {
 		return nil
 	}
-	main, read := mainSpecsOf(in)[capability]
+	file := path.Join(root, "specs", capability, "spec.md")
+	in.mainSpecs.mu.Lock()
+	defer in.mainSpecs.mu.Unlock()
+	main, read := in.mainSpecs.byPath[file]
 	if read {
 		return main
 	}
-	if d := in.open(path.Join(root, "specs", capability, "spec.md")); d != nil {
+	if d := in.open(file); d != nil {
 		main = mainSpec{}
 		for _, req := range d.NamedRequirements() {
 			main[req.ID] = req
 		}
 	}
-	mainSpecsOf(in)[capability] = main
+	if in.mainSpecs.byPath == nil {
+		in.mainSpecs.byPath = map[string]mainSpec{}
+	}
+	in.mainSpecs.byPath[file] = main
 	return main
 }
 

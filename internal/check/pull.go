@@ -56,8 +56,9 @@ func Pull(c Change, opts Options) ([]Touched, error) {
 	for _, t := range touched {
 		gone = append(gone, t.PreviousDir)
 	}
+	checker := NewChecker(c.Head, opts)
 	for i := range touched {
-		if err := c.checkFeature(&touched[i], gone, opts); err != nil {
+		if err := c.checkFeature(checker, &touched[i], gone); err != nil {
 			return nil, fmt.Errorf("checking %s: %w", touched[i].Dir, err)
 		}
 	}
@@ -187,8 +188,9 @@ func sameSlug(dir, old string) bool {
 }
 
 // checkFeature fills in t's result and the errors that the change introduces.
-func (c Change) checkFeature(t *Touched, gone []string, opts Options) error {
-	head, err := runRules(c.Head, t.Dir, opts)
+func (c Change) checkFeature(checker *Checker, t *Touched, gone []string) error {
+	opts := checker.opts
+	head, err := checker.runRules(t.Dir)
 	if err != nil {
 		return err
 	}
@@ -223,9 +225,10 @@ func (c Change) checkBase(t *Touched, opts Options) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	base, err := runRules(fsys, t.Dir, opts)
+	checker := NewChecker(fsys, opts)
+	base, err := checker.runRules(t.Dir)
 	if errors.Is(err, spec.ErrNoFeature) && t.PreviousDir != "" {
-		base, err = runRules(fsys, t.PreviousDir, opts)
+		base, err = checker.runRules(t.PreviousDir)
 	}
 	if errors.Is(err, spec.ErrNoFeature) {
 		return nil, nil

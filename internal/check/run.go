@@ -1,8 +1,6 @@
 package check
 
 import (
-	"io/fs"
-
 	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -15,15 +13,15 @@ type run struct {
 
 // runRules reads the feature in dir and runs the rules on it, except those for pull
 // requests.
-func runRules(fsys fs.FS, dir string, opts Options) (*run, error) {
-	f, err := spec.Read(fsys, dir)
+func (c *Checker) runRules(dir string) (*run, error) {
+	f, err := spec.Read(c.fsys, dir)
 	if err != nil {
 		return nil, err
 	}
-	in := &input{Feature: f, fsys: fsys, opts: opts, coverage: coverage.Of(f), waivers: readWaivers(f), cache: map[*byte]any{}}
+	in := &input{Feature: f, fsys: c.fsys, opts: c.opts, mainSpecs: &c.mainSpecs, coverage: coverage.Of(f), waivers: readWaivers(f), cache: map[*byte]any{}}
 	r := &run{in: in}
 	for _, rule := range rules {
-		if rule.find == nil || rule.opensFiles && opts.severity(rule) == Off {
+		if rule.find == nil || rule.opensFiles && c.opts.severity(rule) == Off {
 			continue
 		}
 		r.add(rule, rule.find(in))

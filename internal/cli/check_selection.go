@@ -182,6 +182,7 @@ func (r *selectedRepository) check(ctx context.Context) (*checkformat.Repository
 	}
 
 	out.Results = make([]*check.Result, len(dirs))
+	checker := check.NewChecker(r.FS, r.policy.CheckOptions())
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, dir := range dirs {
@@ -189,7 +190,7 @@ func (r *selectedRepository) check(ctx context.Context) (*checkformat.Repository
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
 			}
-			result, err := check.Feature(r.FS, dir, r.policy.CheckOptions())
+			result, err := checker.Feature(dir)
 			if err != nil {
 				return fmt.Errorf("checking %s: %w", r.Display(dir), err)
 			}
