@@ -49,15 +49,23 @@ func (c *call) authenticate(r *route) error {
 		}
 		return nil
 	}
-	t := c.tokens[credential]
-	if t == nil || !c.now().Before(t.expires) || !c.installed(t.installation) {
-		return refuse(http.StatusUnauthorized, "Bad credentials")
-	}
-	if !t.installation.suspended.IsZero() {
-		return suspended()
+	t, err := c.findToken(credential)
+	if err != nil {
+		return err
 	}
 	c.token = t
 	return c.charge()
+}
+
+func (s *Server) findToken(text string) (*token, error) {
+	t := s.tokens[text]
+	if t == nil || !s.now().Before(t.expires) || !s.installed(t.installation) {
+		return nil, refuse(http.StatusUnauthorized, "Bad credentials")
+	}
+	if !t.installation.suspended.IsZero() {
+		return nil, suspended()
+	}
+	return t, nil
 }
 
 func (s *Server) jwtProblem(text string) string {

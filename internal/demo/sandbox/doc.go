@@ -1,6 +1,6 @@
 // Package sandbox is a stateful stand-in for GitHub, on real git objects, for tests and the demo.
 //
-// The bot sees a REST API on loopback and receives signed webhooks. The caller plays the people:
+// The bot sees a REST API and a git host on loopback, and receives signed webhooks. The caller plays the people:
 //
 //	gh, err := sandbox.New(sandbox.Options{Fail: func(err error) { t.Fatal(err) }})
 //	defer gh.Close()

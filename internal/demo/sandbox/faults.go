@@ -10,8 +10,9 @@ import (
 	"time"
 )
 
-// Fault is something that happens to matching API requests. With neither Status nor Lose, they succeed.
+// Fault is something that happens to matching requests. With neither Status nor Lose, they succeed.
 type Fault struct {
+	Git   bool    // affect git's requests, and not those to the REST API
 	Match string  // a regular expression for "METHOD /path", such as "POST .*/comments$"; empty matches all
 	Skip  int     // let this many pass first
 	Times int     // then affect this many; 0 is without end
@@ -21,7 +22,7 @@ type Fault struct {
 	Status  int // answer with this, and do nothing
 	Message string
 	Header  http.Header
-	Lose    bool // do the work all the same, then answer with Status or, if that is 0, drop the connection
+	Lose    bool // do the work all the same, then answer with Status or, if that is 0, drop the connection (for git, halfway through the answer)
 
 	Delay  time.Duration // before the work
 	Before func(Request) // runs before the work; it may use the sandbox, and may block
@@ -67,9 +68,18 @@ func (s *Server) LoseNext(match string, n int) { s.Inject(Fault{Match: match, Ti
 // Chaos breaks a share of all requests until ClearFaults: half fail with 502, and half are carried out but go unanswered.
 func (s *Server) Chaos(seed uint64, share float64) {
 	if half := share / 2; half > 0 {
-		s.Inject(Fault{Share: half, Seed: seed, Status: http.StatusBadGateway})
-		s.Inject(Fault{Share: half / (1 - half), Seed: ^seed, Lose: true})
+		s.injectEverywhere(Fault{Share: half, Seed: seed, Status: http.StatusBadGateway})
+		s.injectEverywhere(Fault{Share: half / (1 - half), Seed: ^seed, Lose: true})
 	}
+}
+
+// AddLatency delays every answer, of the REST API and to git, until ClearFaults.
+func (s *Server) AddLatency(d time.Duration) { s.injectEverywhere(Fault{Delay: d}) }
+
+func (s *Server) injectEverywhere(f Fault) {
+	s.Inject(f)
+	f.Git = true
+	s.Inject(f)
 }
 
 // PrimaryLimit answers the next n matching requests with status (403 or 429) and a quota that is spent until wait from now.
@@ -95,7 +105,7 @@ func (f *Fault) answer() Exchange {
 }
 
 func (f *activeFault) applies(r Request) bool {
-	if f.Times > 0 && f.applied == f.Times || !f.match.MatchString(r.String()) {
+	if f.Git != (r.Git != "") || f.Times > 0 && f.applied == f.Times || !f.match.MatchString(r.String()) {
 		return false
 	}
 	f.seen++

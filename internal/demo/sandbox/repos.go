@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io/fs"
+	"maps"
 	"regexp"
 	"strings"
 	"time"
@@ -21,6 +22,7 @@ type Settings struct {
 	Archived            bool
 	IssuesDisabled      bool
 	DismissStaleReviews bool     // a push that changes a pull request's diff dismisses its approvals
+	Size                int      // in kilobytes, as the API and webhooks state it
 	Protected           []string // path.Match patterns of branches that the App may not write to
 }
 
@@ -37,6 +39,8 @@ type Repo struct {
 	installation  *installation
 	roles         map[*user]Role
 	git           *gitstore.Store // shared with forks, as on GitHub
+	bare          *gitstore.Bare  // what git serves; nil until the first fetch
+	fetches       int
 	refs          map[string]*gitstore.Commit
 	defaultBranch string
 	issues        []*issue // issue n is at n-1
@@ -72,6 +76,32 @@ func (s *Server) ImportRepo(name string, fsys fs.FS) (r *Repo, err error) {
 	}
 	s.update(func() { r, err = s.createRepo(name, git, entries) })
 	return r, err
+}
+
+// ServeRepo is CreateRepo with the branches and history of the bare repository in dir, which is only read, and must
+// outlast the server. Nothing is copied, so one folder can stand behind many repositories, each with its own pushes.
+func (s *Server) ServeRepo(name, dir string) (r *Repo, err error) {
+	s.update(func() { r, err = s.serveRepo(name, dir) })
+	return r, err
+}
+
+func (s *Server) serveRepo(name, dir string) (*Repo, error) {
+	if s.sources[dir] == nil {
+		source, err := gitstore.OpenSource(dir)
+		if err != nil {
+			return nil, fmt.Errorf("reading the bare repository %s: %w", dir, err)
+		}
+		s.sources[dir] = source
+	}
+	source := s.sources[dir]
+	r, err := s.newRepo(name, source.NewStore())
+	if err != nil {
+		return nil, err
+	}
+	r.defaultBranch = source.DefaultBranch
+	maps.Copy(r.refs, source.Branches)
+	s.install(r.owner, r)
+	return r, nil
 }
 
 func (s *Server) createRepo(name string, git *gitstore.Store, entries []gitstore.Entry) (*Repo, error) {

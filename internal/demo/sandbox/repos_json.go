@@ -21,6 +21,7 @@ type repoJSON struct {
 	Fork            bool            `json:"fork"`
 	Archived        bool            `json:"archived"`
 	HasIssues       bool            `json:"has_issues"`
+	Size            int             `json:"size"`
 	OpenIssues      int             `json:"open_issues"`
 	OpenIssuesCount int             `json:"open_issues_count"`
 	CreatedAt       time.Time       `json:"created_at"`
@@ -35,7 +36,7 @@ type repoJSON struct {
 // unmodelledRepoFields are required of every repository, and mean nothing in the sandbox.
 const unmodelledRepoFields = `{"description":null,"homepage":null,"language":null,"license":null,"mirror_url":null,"topics":[],
 "disabled":false,"has_discussions":false,"has_downloads":false,"has_pages":false,"has_projects":false,"has_wiki":false,
-"forks":0,"forks_count":0,"network_count":0,"size":0,"stargazers_count":0,"subscribers_count":0,"watchers":0,"watchers_count":0}`
+"forks":0,"forks_count":0,"network_count":0,"stargazers_count":0,"subscribers_count":0,"watchers":0,"watchers_count":0}`
 
 var repoLinks = map[string]string{
 	"archive": "/{archive_format}{/ref}", "assignees": "/assignees{/user}", "blobs": "/git/blobs{/sha}",
@@ -63,7 +64,7 @@ func (r *Repo) view() json.RawMessage {
 	view := repoJSON{
 		briefRepoJSON: r.briefView(), addressJSON: addressJSON{r.apiURL(), r.webURL()}, Owner: r.owner.view(),
 		DefaultBranch: r.defaultBranch, Visibility: "public", Fork: r.parent != nil, Archived: r.settings.Archived,
-		HasIssues: !r.settings.IssuesDisabled, OpenIssues: r.openIssues, OpenIssuesCount: r.openIssues,
+		Size: r.settings.Size, HasIssues: !r.settings.IssuesDisabled, OpenIssues: r.openIssues, OpenIssuesCount: r.openIssues,
 		CreatedAt: r.created, UpdatedAt: r.created, PushedAt: r.created, CloneURL: clone, GitURL: clone, SSHURL: clone, SVNURL: r.webURL(),
 	}
 	if view.Private {

@@ -6,20 +6,22 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"strings"
 )
 
 const maxRequestBytes = 140 << 20 // a 100 MB blob in base64
 
-// Request is one call to the REST API.
+// Request is one call to the REST API, or one of the several that git makes for a fetch.
 type Request struct {
 	Method string
 	Path   string // unescaped, without Enterprise Server's prefix
+	Git    string // for git's requests, the step: GitConnect, GitListRefs or GitPack
 	Status int    // 0 if no reply was sent
 	Fault  bool   // an injected fault replaced the reply
 }
 
 // String is the form that a [Fault] matches.
-func (r Request) String() string { return r.Method + " " + r.Path }
+func (r Request) String() string { return strings.TrimSpace(r.Method + " " + r.Path + " " + r.Git) }
 
 // Exchange is a request with the sandbox's own answer to it.
 type Exchange struct {
@@ -31,7 +33,7 @@ type Exchange struct {
 	Unrouted    bool // the answer is 404 because the sandbox lacks the endpoint
 }
 
-// An Inspector sees all traffic, from many goroutines at once.
+// An Inspector sees all traffic but git's, from many goroutines at once.
 type Inspector interface {
 	Exchange(Exchange)
 	Webhook(event string, header http.Header, payload []byte)
@@ -47,14 +49,21 @@ func (s *Server) Requests() []Request {
 	return locked(s, func() []Request { return slices.Clone(s.requests) })
 }
 
-// ResetRequests empties the request log.
-func (s *Server) ResetRequests() { s.update(func() { s.requests = nil }) }
+// ResetRequests empties the logs of API requests and of git's.
+func (s *Server) ResetRequests() { s.update(func() { s.requests, s.gitRequests = nil, nil }) }
 
 func (s *Server) handler() http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle(s.apiPrefix()+"/", http.StripPrefix(s.apiPrefix(), http.HandlerFunc(s.serveAPI)))
 	s.addPages(mux)
-	return mux
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		// A ServeMux would refuse git's paths as ambiguous beside /api/v3/.
+		if gitPath.MatchString(r.URL.Path) {
+			s.serveGit(w, r)
+		} else {
+			mux.ServeHTTP(w, r)
+		}
+	})
 }
 
 func (s *Server) serveAPI(w http.ResponseWriter, r *http.Request) {

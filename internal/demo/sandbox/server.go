@@ -5,8 +5,11 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"os"
 	"sync"
 	"time"
+
+	"github.com/specbot-dev/specbot/internal/demo/sandbox/gitstore"
 )
 
 // Options configure a Server. The zero value is ready to use.
@@ -48,6 +51,9 @@ type Server struct {
 	manifests     map[string]*registration
 	faults        []*activeFault
 	requests      []Request
+	gitRequests   []Request
+	gitFolder     string                      // holds the repositories that git serves; empty until the first fetch
+	sources       map[string]*gitstore.Source // by folder
 	outbox        outbox
 	observers     []func(Event)
 	inspectors    []Inspector
@@ -82,6 +88,7 @@ func New(opts Options) (*Server, error) {
 		issuesByID: map[int64]*issue{},
 		tokens:     map[string]*token{},
 		manifests:  map[string]*registration{},
+		sources:    map[string]*gitstore.Source{},
 		outbox:     outbox{lanes: map[int64][]func(){}},
 	}
 	s.api = s.web + s.apiPrefix()
@@ -99,6 +106,7 @@ func (s *Server) Close() {
 	_ = s.http.Close()
 	_ = s.WaitDelivered(context.Background()) // cannot fail: the context never ends
 	s.client.CloseIdleConnections()
+	s.update(func() { _ = os.RemoveAll(s.gitFolder) }) // a temporary folder
 }
 
 // URL is the address of the REST API, with no slash at the end.

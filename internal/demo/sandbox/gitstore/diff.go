@@ -70,7 +70,7 @@ func (s *Store) changes(before, after, prefix string) []FileDiff {
 		}
 	}
 	old := s.byName(before)
-	for _, e := range s.trees[after] {
+	for _, e := range s.entries(after) {
 		add(e.Path, old[e.Path], e)
 		delete(old, e.Path)
 	}
@@ -151,12 +151,12 @@ func (s *Store) text(e Entry) string {
 	if e.Mode == Submodule {
 		return "Subproject commit " + e.SHA + "\n"
 	}
-	return string(s.objects[e.SHA].data)
+	return string(s.object(e.SHA).data)
 }
 
 // binary applies git's test: a NUL among the first 8,000 bytes.
 func (s *Store) binary(e Entry) bool {
-	data := s.objects[e.SHA].data
+	data := s.object(e.SHA).data
 	return bytes.IndexByte(data[:min(len(data), 8000)], 0) >= 0
 }
 

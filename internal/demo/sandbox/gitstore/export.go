@@ -26,8 +26,8 @@ func (s *Store) Export(dir string, branches map[string]*Commit, checkout string)
 	}
 	for sha := range s.reachable(branches) {
 		var o plumbing.MemoryObject
-		o.SetType(s.objects[sha].kind)
-		_, _ = o.Write(s.objects[sha].data) // writes to memory
+		o.SetType(s.object(sha).kind)
+		_, _ = o.Write(s.object(sha).data) // writes to memory
 		if _, err := repo.SetEncodedObject(&o); err != nil {
 			return fmt.Errorf("writing object %s: %w", sha, err)
 		}
@@ -77,7 +77,7 @@ func (s *Store) checkOut(repo *filesystem.Storage, dir, tree string) error {
 }
 
 func (s *Store) writeEntry(root *os.Root, e Entry) error {
-	data, permissions := s.objects[e.SHA].data, fs.FileMode(0o644)
+	data, permissions := s.object(e.SHA).data, fs.FileMode(0o644)
 	switch e.Mode {
 	case Dir, Submodule:
 		return root.Mkdir(e.Path, 0o755)
@@ -101,7 +101,7 @@ func (s *Store) reachable(branches map[string]*Commit) map[string]bool {
 			return
 		}
 		seen[sha] = true
-		for _, e := range s.trees[sha] {
+		for _, e := range s.entries(sha) {
 			if e.Mode != Submodule {
 				visit(e.SHA)
 			}

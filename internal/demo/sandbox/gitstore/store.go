@@ -12,7 +12,9 @@ import (
 
 // Store holds the objects of a repository and its forks.
 type Store struct {
+	source  *Source // holds the objects that the store began with; nil if it began empty
 	objects map[string]rawObject
+	added   []string // the keys of objects, oldest first
 	trees   map[string][]Entry
 	commits map[string]*Commit
 	diffs   map[[2]string][]FileDiff
@@ -54,7 +56,7 @@ func (s *Store) PutBlob(data []byte) string { return s.put(plumbing.BlobObject, 
 
 // Blob returns a file's content.
 func (s *Store) Blob(sha string) ([]byte, bool) {
-	if o := s.objects[sha]; o.kind == plumbing.BlobObject {
+	if o := s.object(sha); o.kind == plumbing.BlobObject {
 		return o.data, true
 	}
 	return nil, false
@@ -87,8 +89,19 @@ func (c *Commit) ParentTree() string {
 
 func (s *Store) put(kind plumbing.ObjectType, data []byte) string {
 	sha := plumbing.ComputeHash(kind, data).String()
-	s.objects[sha] = rawObject{kind, data}
+	if _, known := s.objects[sha]; !known {
+		s.objects[sha] = rawObject{kind, data}
+		s.added = append(s.added, sha)
+	}
 	return sha
+}
+
+// object returns the zero value for an unknown id.
+func (s *Store) object(sha string) rawObject {
+	if o, ok := s.objects[sha]; ok {
+		return o
+	}
+	return s.source.object(sha)
 }
 
 // encode stores an object and returns its id. It cannot fail: it writes to memory, and Edit has

@@ -59,8 +59,16 @@ func (e Entry) sortKey() string {
 
 // Tree returns a tree's own entries, which the caller must not change.
 func (s *Store) Tree(sha string) ([]Entry, bool) {
-	entries, ok := s.trees[sha]
-	return entries, ok
+	if entries, ok := s.trees[sha]; ok {
+		return entries, true
+	}
+	return s.source.tree(sha)
+}
+
+// entries is Tree for callers to whom an unknown tree is an empty one.
+func (s *Store) entries(tree string) []Entry {
+	entries, _ := s.Tree(tree)
+	return entries
 }
 
 // Walk yields everything under a tree with its full path, each folder before its content.
@@ -69,7 +77,7 @@ func (s *Store) Walk(tree string) iter.Seq[Entry] {
 }
 
 func (s *Store) walk(tree, prefix string, yield func(Entry) bool) bool {
-	for _, e := range s.trees[tree] {
+	for _, e := range s.entries(tree) {
 		e.Path = prefix + e.Path
 		if !yield(e) || e.Mode == Dir && !s.walk(e.SHA, e.Path+"/", yield) {
 			return false
@@ -82,7 +90,7 @@ func (s *Store) walk(tree, prefix string, yield func(Entry) bool) bool {
 func (s *Store) Find(tree, path string) Entry {
 	found := Entry{SHA: tree}
 	for name := range strings.SplitSeq(path, "/") {
-		entries := s.trees[found.SHA]
+		entries := s.entries(found.SHA)
 		i := slices.IndexFunc(entries, func(e Entry) bool { return e.Path == name })
 		if i < 0 {
 			return Entry{}
@@ -116,7 +124,7 @@ func (s *Store) checkEdit(base string, e Entry) error {
 		}
 	case kind == "":
 		return fmt.Errorf("tree.mode %q is not a valid mode", e.Mode)
-	case !plumbing.IsHash(e.SHA), e.Mode != Submodule && s.objects[e.SHA].kind.String() != kind:
+	case !plumbing.IsHash(e.SHA), e.Mode != Submodule && s.object(e.SHA).kind.String() != kind:
 		return fmt.Errorf("tree.sha %s is not a valid %s", e.SHA, kind)
 	}
 	return nil
@@ -136,7 +144,7 @@ func (s *Store) edit(base string, edits []Entry) string {
 		}
 	}
 	for dir, inside := range nested {
-		if sha := s.edit(entries[dir].SHA, inside); len(s.trees[sha]) > 0 {
+		if sha := s.edit(entries[dir].SHA, inside); len(s.entries(sha)) > 0 {
 			entries[dir] = Entry{dir, Dir, sha}
 		} else if entries[dir].Mode == Dir {
 			delete(entries, dir)
@@ -148,8 +156,8 @@ func (s *Store) edit(base string, edits []Entry) string {
 }
 
 func (s *Store) byName(tree string) map[string]Entry {
-	entries := make(map[string]Entry, len(s.trees[tree]))
-	for _, e := range s.trees[tree] {
+	entries := make(map[string]Entry, len(s.entries(tree)))
+	for _, e := range s.entries(tree) {
 		entries[e.Path] = e
 	}
 	return entries
