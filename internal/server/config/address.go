@@ -5,7 +5,12 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+
+	"github.com/specbot-dev/specbot/internal/server/registration"
 )
+
+// GitURL is where the configured GitHub serves git, such as https://github.com. It has no slash at the end.
+func (c Config) GitURL() string { return registration.WebURL(c.GitHubAPIURL) }
 
 // ParsePublicURL reads the bot's address, which people also give as its webhook's.
 func ParsePublicURL(typed string) (address *url.URL, ok bool) {

@@ -40,6 +40,7 @@ func (c *Config) check(found *problems) {
 		{"Workers", c.Workers < 1 || c.Workers > maxWorkers, outOfRange},
 		{"BacklogLimit", c.BacklogLimit < 1, outOfRange},
 		{"Drain", c.Drain < 0, outOfRange},
+		{"CacheSize", c.CacheSize < 0, outOfRange},
 		{"WritesPerMinute", c.WritesPerMinute < 0, outOfRange},
 		{"WritesPerHour", c.WritesPerHour < 0, outOfRange},
 		{"ModelProvider", anyModel && c.ModelProvider == "", missing + ", though another model setting is"},
@@ -60,11 +61,8 @@ type problems struct {
 }
 
 func (p *problems) add(field, problem string) {
-	for _, s := range Settings() {
-		if s.field == field {
-			p.addMessage(field, fmt.Sprintf("%s %s; set it to %s", s.Name, problem, s.want))
-		}
-	}
+	s := setting(field)
+	p.addMessage(field, fmt.Sprintf("%s %s; set it to %s", s.Name, problem, s.want))
 }
 
 func (p *problems) addMessage(field, message string) {

@@ -2,6 +2,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -10,10 +11,12 @@ import (
 	"reflect"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/caarlos0/env/v11"
+	"github.com/dustin/go-humanize"
 
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
@@ -38,6 +41,10 @@ type Config struct {
 	Workers      int           `env:"SPECBOT_WORKERS" envDefault:"64" want:"a whole number from 1 to 10000"`
 	BacklogLimit int           `env:"SPECBOT_BACKLOG_LIMIT" envDefault:"100000" want:"a whole number of jobs, at least 1"`
 	Drain        time.Duration `env:"SPECBOT_DRAIN" envDefault:"20s" want:"a duration such as 20s"`
+
+	// CacheDir is empty only with Redis and no data folder. There are no mirrors then, nor with a CacheSize of 0.
+	CacheDir  string `env:"SPECBOT_CACHE_DIR" want:"a folder that the bot can write to"`
+	CacheSize int64  `env:"SPECBOT_CACHE_SIZE" envDefault:"10GiB" want:"a size such as 10GiB or 500MB, or 0 to keep no mirrors"`
 
 	WritesPerMinute int `env:"SPECBOT_WRITES_PER_MINUTE" envDefault:"75" want:"a whole number, or 0 for no limit"`
 	WritesPerHour   int `env:"SPECBOT_WRITES_PER_HOUR" envDefault:"480" want:"a whole number, or 0 for no limit"`
@@ -67,6 +74,7 @@ func Load(environ []string) (Config, error) {
 	}
 	var c Config
 	var found problems
+	vars["SPECBOT_CACHE_SIZE"] = inBytes(cmp.Or(vars["SPECBOT_CACHE_SIZE"], setting("CacheSize").Default))
 	if err := env.ParseWithOptions(&c, env.Options{Environment: vars}); err != nil {
 		found.addUnreadable(err)
 	}
@@ -77,9 +85,21 @@ func Load(environ []string) (Config, error) {
 	if c.DataDir == "" {
 		c.DataDir = defaultDataDir(vars)
 	}
+	if c.CacheDir == "" && c.DataDir != "" {
+		c.CacheDir = filepath.Join(c.DataDir, "repos")
+	}
 	c.loadPrivateKey(&found)
 	c.check(&found)
 	return c, found.err()
+}
+
+// inBytes turns a size with a unit into a plain number. Anything else comes back as it is, for the parser to refuse.
+func inBytes(size string) string {
+	n, err := humanize.ParseBytes(size)
+	if err != nil || strings.Contains(size, ",") { // humanize would read 1,5GB as 15GB
+		return size
+	}
+	return strconv.FormatUint(n, 10)
 }
 
 // Setting describes one variable.
@@ -97,6 +117,12 @@ func Settings() []Setting {
 		settings = append(settings, Setting{f.Tag.Get("env"), f.Tag.Get("envDefault"), f.Name, f.Tag.Get("want")})
 	}
 	return settings
+}
+
+// setting describes the variable of a field of Config.
+func setting(field string) Setting {
+	all := Settings()
+	return all[slices.IndexFunc(all, func(s Setting) bool { return s.field == field })]
 }
 
 // Unknown lists the variables that look like settings but are not: usually misspellings.

@@ -82,6 +82,37 @@ func TestValuesAsPeopleSetThem(t *testing.T) {
 	}
 }
 
+func TestCacheSettings(t *testing.T) {
+	for size, want := range map[string]int64{
+		"": 10 << 30, "10GiB": 10 << 30, "10Gi": 10 << 30, "1.5 gib": 3 << 29, "500MB": 500e6, "2G": 2e9, "4096": 4096, "0": 0, "0Gi": 0,
+	} {
+		if c, err := load("SPECBOT_CACHE_SIZE=" + size); err != nil || c.CacheSize != want || c.CacheDir != filepath.Join("data", "repos") {
+			t.Errorf("%q gives %d in %q, %v", size, c.CacheSize, c.CacheDir, err)
+		}
+	}
+	for _, size := range []string{"-1", "-1GiB", "1,5GB", "lots", "10 parsecs", "9EiB", "GiB"} {
+		if _, err := load("SPECBOT_CACHE_SIZE=" + size); err == nil || !strings.Contains(err.Error(), "such as 10GiB") {
+			t.Errorf("%q gives %v", size, err)
+		}
+	}
+	if c, err := Load([]string{"SPECBOT_REDIS_URL=redis://localhost"}); err != nil || c.CacheDir != "" {
+		t.Errorf("with Redis and no home, the cache is in %q, %v", c.CacheDir, err)
+	}
+}
+
+func TestGitIsOnGitHubsOwnHost(t *testing.T) {
+	for api, want := range map[string]string{
+		"https://api.github.com/":              "https://github.com",
+		"https://api.acme.ghe.com":             "https://acme.ghe.com",
+		"https://api.example.com:8443/api/v3/": "https://api.example.com:8443",
+		"http://127.0.0.1:4000":                "http://127.0.0.1:4000",
+	} {
+		if got := must(load("SPECBOT_GITHUB_API_URL=" + api)).GitURL(); got != want {
+			t.Errorf("%s has git at %s, want %s", api, got, want)
+		}
+	}
+}
+
 func TestABadSettingIsNamedWithItsFix(t *testing.T) {
 	for _, setting := range []string{
 		"SPECBOT_LISTEN=3000", "SPECBOT_LISTEN=:99999", "SPECBOT_METRICS_LISTEN=hunter2",

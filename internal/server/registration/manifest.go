@@ -58,7 +58,7 @@ func WebhookURL(publicURL string) string { return publicURL + "/webhook" }
 
 // FormURL is the page that takes a manifest for an organisation or, with none, for the user's own account.
 func FormURL(apiURL, organisation, state string) string {
-	page := webURL(apiURL)
+	page := WebURL(apiURL)
 	if organisation != "" {
 		page += "/organizations/" + url.PathEscape(organisation)
 	}
@@ -68,9 +68,9 @@ func FormURL(apiURL, organisation, state string) string {
 // InstallURL is the page that installs the App whose own page is appURL.
 func InstallURL(appURL string) string { return strings.TrimRight(appURL, "/") + "/installations/new" }
 
-// webURL is the site that an API belongs to. GitHub's own clouds keep the API on a host of its own;
+// WebURL is the site that an API belongs to. GitHub's own clouds keep the API on a host of its own;
 // Enterprise Server keeps it under a path.
-func webURL(apiURL string) string {
+func WebURL(apiURL string) string {
 	api, err := url.Parse(apiURL)
 	if err != nil {
 		return apiURL
