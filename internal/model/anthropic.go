@@ -2,7 +2,9 @@ package model
 
 import (
 	"context"
+	"errors"
 	"strings"
+	"sync/atomic"
 
 	"github.com/anthropics/anthropic-sdk-go/v2"
 	"github.com/anthropics/anthropic-sdk-go/v2/option"
@@ -11,6 +13,8 @@ import (
 type anthropicProvider struct {
 	messages anthropic.MessageService
 	model    string
+	// noCache is set once a gateway has rejected the marks for the cache.
+	noCache atomic.Bool
 }
 
 func newAnthropic(cfg Config) *anthropicProvider {
@@ -33,18 +37,12 @@ func newAnthropic(cfg Config) *anthropicProvider {
 }
 
 func (p *anthropicProvider) complete(ctx context.Context, prompt Prompt) (Answer, error) {
-	params := anthropic.MessageNewParams{Model: p.model, MaxTokens: int64(prompt.MaxTokens)}
-	if prompt.System != "" {
-		params.System = []anthropic.TextBlockParam{{Text: prompt.System}}
+	cache := !p.noCache.Load()
+	reply, err := p.messages.New(ctx, p.request(prompt, cache))
+	if rejected, ok := errors.AsType[*rejection](err); ok && cache && strings.Contains(rejected.message, "cache_control") {
+		p.noCache.Store(true)
+		reply, err = p.messages.New(ctx, p.request(prompt, false))
 	}
-	for _, m := range prompt.Messages {
-		message := anthropic.NewUserMessage
-		if m.Role == Assistant {
-			message = anthropic.NewAssistantMessage
-		}
-		params.Messages = append(params.Messages, message(anthropic.NewTextBlock(m.Text)))
-	}
-	reply, err := p.messages.New(ctx, params)
 	if err != nil {
 		return Answer{}, err
 	}
@@ -52,10 +50,11 @@ func (p *anthropicProvider) complete(ctx context.Context, prompt Prompt) (Answer
 		return Answer{}, errNoAnswer
 	}
 
-	usage := reply.Usage
+	usage := reply.Usage // its input tokens leave out those written to the cache or read from it
 	answer := Answer{
 		InputTokens:  int(usage.InputTokens + usage.CacheCreationInputTokens + usage.CacheReadInputTokens),
 		OutputTokens: int(usage.OutputTokens),
+		CachedTokens: int(usage.CacheReadInputTokens),
 	}
 	for _, block := range reply.Content {
 		if block.Type == "text" {
@@ -69,4 +68,23 @@ func (p *anthropicProvider) complete(ctx context.Context, prompt Prompt) (Answer
 		answer.Stop = Refused
 	}
 	return answer, nil
+}
+
+func (p *anthropicProvider) request(prompt Prompt, cache bool) anthropic.MessageNewParams {
+	params := anthropic.MessageNewParams{Model: p.model, MaxTokens: int64(prompt.MaxTokens)}
+	if prompt.System != "" {
+		params.System = []anthropic.TextBlockParam{{Text: prompt.System}}
+	}
+	for _, m := range prompt.Messages {
+		text := anthropic.NewTextBlock(m.Text)
+		if m.Cache && cache {
+			text.OfText.CacheControl = anthropic.NewCacheControlEphemeralParam()
+		}
+		message := anthropic.NewUserMessage
+		if m.Role == Assistant {
+			message = anthropic.NewAssistantMessage
+		}
+		params.Messages = append(params.Messages, message(text))
+	}
+	return params
 }

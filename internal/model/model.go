@@ -37,6 +37,9 @@ const DefaultMaxTokens = 16000
 type Message struct {
 	Role Role   `json:"role"`
 	Text string `json:"text"`
+	// Cache says that later prompts will repeat this one up to here, so the provider may keep it.
+	// Anthropic allows four such marks. OpenAI and its like find repeated beginnings unaided.
+	Cache bool `json:"cache,omitempty"`
 }
 
 // Role says who wrote a message.
@@ -54,6 +57,8 @@ type Answer struct {
 	Stop         Stop   `json:"stop,omitempty"`
 	InputTokens  int    `json:"input_tokens"`
 	OutputTokens int    `json:"output_tokens"`
+	// CachedTokens is the part of InputTokens that the provider read from its cache.
+	CachedTokens int `json:"cached_tokens,omitempty"`
 	// Estimated is set when the server reported no usage.
 	Estimated bool `json:"estimated,omitempty"`
 }

@@ -44,6 +44,9 @@ func (p *openAIProvider) complete(ctx context.Context, prompt Prompt) (Answer, e
 
 	choice := reply.Choices[0]
 	answer := Answer{Text: choice.Message.Content, InputTokens: reply.Usage.PromptTokens, OutputTokens: reply.Usage.CompletionTokens}
+	if details := reply.Usage.PromptTokensDetails; details != nil {
+		answer.CachedTokens = details.CachedTokens // PromptTokens includes them
+	}
 	for _, part := range choice.Message.MultiContent {
 		answer.Text += part.Text
 	}

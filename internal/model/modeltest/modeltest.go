@@ -33,6 +33,7 @@ type Reply struct {
 	Text                      string // the answer, or the failure's message
 	Stop                      model.Stop
 	InputTokens, OutputTokens int
+	CachedTokens              int // of InputTokens
 
 	Status     int
 	Code       string // the failure's machine-readable name
@@ -168,7 +169,7 @@ func readPrompt(body []byte) model.Prompt {
 		if role == "system" {
 			prompt.System = text
 		} else {
-			prompt.Messages = append(prompt.Messages, model.Message{Role: model.Role(role), Text: text})
+			prompt.Messages = append(prompt.Messages, model.Message{Role: model.Role(role), Text: text, Cache: m.Get("content.0.cache_control.type").Str == "ephemeral"})
 		}
 	}
 	return prompt

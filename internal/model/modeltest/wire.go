@@ -31,7 +31,7 @@ func (r Reply) anthropic() object {
 		"id": "msg_1", "type": "message", "role": "assistant", "model": Model,
 		"content":     content,
 		"stop_reason": stops[r.Stop],
-		"usage":       object{"input_tokens": r.InputTokens, "output_tokens": r.OutputTokens},
+		"usage":       object{"input_tokens": r.InputTokens - r.CachedTokens, "cache_read_input_tokens": r.CachedTokens, "output_tokens": r.OutputTokens},
 	}
 }
 
@@ -49,6 +49,9 @@ func (r Reply) openAI() object {
 	return object{
 		"id": "chatcmpl-1", "object": "chat.completion", "model": Model,
 		"choices": []object{{"index": 0, "message": message, "finish_reason": finish}},
-		"usage":   object{"prompt_tokens": r.InputTokens, "completion_tokens": r.OutputTokens, "total_tokens": r.InputTokens + r.OutputTokens},
+		"usage": object{
+			"prompt_tokens": r.InputTokens, "completion_tokens": r.OutputTokens, "total_tokens": r.InputTokens + r.OutputTokens,
+			"prompt_tokens_details": object{"cached_tokens": r.CachedTokens},
+		},
 	}
 }
