@@ -58,6 +58,8 @@ type Result struct {
 	Findings []Finding // errors first, then by file and line
 	Waived   []Waiver
 	Quality  []Point
+	// ErrorsOnly means that its warnings and notices were dropped.
+	ErrorsOnly bool
 }
 
 // Feature reads and checks the feature in dir. Its error is spec.ErrNoFeature

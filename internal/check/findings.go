@@ -24,6 +24,14 @@ func finding(at spec.Place, subject, message, fix string) Finding {
 	return Finding{Place: at, Subject: subject, Message: message, Fix: fix}
 }
 
+// noticeIf lowers f to a notice if it is doubtful: a guess, or a matter of taste.
+func (f Finding) noticeIf(doubtful bool) Finding {
+	if doubtful {
+		f.Severity = Notice
+	}
+	return f
+}
+
 func line(file string, n int) spec.Place { return spec.Place{File: file, Line: n, EndLine: n} }
 
 // firstLine returns the first line of p, so that an annotation does not span a long
@@ -45,12 +53,12 @@ func fileAndLine(p spec.Place) string { return fmt.Sprintf("%s:%d", path.Base(p.
 func groupAndSort(findings []Finding) []Finding {
 	findings = slices.DeleteFunc(findings, func(f Finding) bool { return f.Severity == Off })
 	slices.SortStableFunc(findings, func(a, b Finding) int {
-		return cmp.Or(cmp.Compare(a.Rule, b.Rule), cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
+		return cmp.Or(cmp.Compare(a.Rule, b.Rule), Compare(a, b))
 	})
 	var shown []Finding
 	for len(findings) > 0 {
 		first, n := findings[0], 1
-		for n < len(findings) && findings[n].Rule == first.Rule && findings[n].File == first.File {
+		for n < len(findings) && findings[n].Rule == first.Rule && findings[n].Severity == first.Severity && findings[n].File == first.File {
 			n++
 		}
 		if n < minGroupSize || first.Severity == Error || ruleNamed(first.Rule).neverGrouped {

@@ -19,7 +19,7 @@ type rule struct {
 	severity Severity // unless the policy sets another
 	summary  string
 	// find returns what is wrong with a feature. The caller fills in each finding's
-	// rule and severity, applies waivers, and groups and sorts.
+	// rule and, unless it has one, its severity; applies waivers; and groups and sorts.
 	find func(*input) []Finding
 	// findInPull replaces find in a rule that applies only to pull requests.
 	findInPull func(*input, pullContext) ([]Finding, error)

@@ -1,6 +1,8 @@
 package check
 
 import (
+	"cmp"
+
 	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -29,9 +31,10 @@ func (c *Checker) runRules(dir string) (*run, error) {
 	return r, in.err
 }
 
+// add records a rule's findings. A severity in the policy holds for all of them.
 func (r *run) add(rule rule, findings []Finding) {
 	for _, f := range findings {
-		f.Rule, f.Severity = rule.name, r.in.opts.severity(rule)
+		f.Rule, f.Severity = rule.name, cmp.Or(r.in.opts.Severities[rule.name], f.Severity, rule.severity)
 		r.findings = append(r.findings, f)
 	}
 }

@@ -24,6 +24,7 @@ func checkCommand() *cobra.Command {
 
 PATH is a repository or a folder in it, a feature folder, or one of a feature's files.
 The default is the working directory. It need not be a git checkout.
+A finished feature gets errors only, unless PATH names it.
 
 Exit status: 0 fine, 1 findings at the failing level, 2 could not run.`,
 		Example: `  specbot check
@@ -32,7 +33,7 @@ Exit status: 0 fine, 1 findings at the failing level, 2 could not run.`,
 		RunE: flags.run,
 	}
 	flags.addTo(cmd, checkformat.Formats)
-	cmd.Flags().BoolVar(&flags.all, "all", false, "also check features that are archived or left out by policy")
+	cmd.Flags().BoolVar(&flags.all, "all", false, "show every finding of finished features, and check those that are archived or left out by policy")
 	cmd.Flags().BoolVar(&flags.changed, "changed", false, "take the PATHs as changed files, and pass over those that concern no feature")
 	return cmd
 }

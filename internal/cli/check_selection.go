@@ -33,8 +33,17 @@ type selectedRepository struct {
 	*checkout.Checkout
 	policy   policy.Policy
 	mistakes []policy.Mistake
-	features map[string]bool // true to check, false if skipped
+	features map[string]interest
 }
+
+// interest is how much of a feature the user asked to see.
+type interest int
+
+const (
+	skipped interest = iota // archived or left out by policy
+	found                   // in a folder that was searched: errors only, if it is finished
+	named                   // every finding
+)
 
 // add selects the features that one PATH argument names.
 func (s *selection) add(typed string) error {
@@ -62,8 +71,10 @@ func (s *selection) add(typed string) error {
 	switch {
 	case err != nil:
 		return err
+	case dir != "" && s.changed && !s.all && !repo.checkedByDefault(dir):
+		repo.choose(dir, skipped)
 	case dir != "":
-		repo.choose(dir, s.all || !s.changed || repo.checkedByDefault(dir))
+		repo.choose(dir, named)
 	case !s.changed && name != policy.Path && !policy.Misnamed(name):
 		return fmt.Errorf("%s is not part of a feature; name a repository, a feature folder or one of its files", typed)
 	}
@@ -98,12 +109,19 @@ func (s *selection) addFolder(repo *selectedRepository, folder string) error {
 	if len(dirs) == 0 {
 		dir, err := s.featureOf(repo, folder, folder)
 		if dir != "" {
-			repo.choose(dir, true)
+			repo.choose(dir, named)
 		}
 		return err
 	}
 	for _, dir := range dirs {
-		repo.choose(dir, s.all || dir == folder || repo.checkedByDefault(dir))
+		switch {
+		case s.all || dir == folder:
+			repo.choose(dir, named)
+		case repo.checkedByDefault(dir):
+			repo.choose(dir, found)
+		default:
+			repo.choose(dir, skipped)
+		}
 	}
 	return nil
 }
@@ -134,7 +152,7 @@ func (s *selection) repository(opened *checkout.Checkout) (*selectedRepository, 
 			return repo, opened.Close()
 		}
 	}
-	repo := &selectedRepository{Checkout: opened, features: map[string]bool{}}
+	repo := &selectedRepository{Checkout: opened, features: map[string]interest{}}
 	s.repositories = append(s.repositories, repo)
 	var err error
 	repo.policy, repo.mistakes, err = policy.Load(opened.FS)
@@ -162,9 +180,9 @@ func (r *selectedRepository) checkedByDefault(dir string) bool {
 	return !spec.Archived(dir) && r.policy.Includes(dir)
 }
 
-// choose records a feature. It is checked if any PATH wants it, and else skipped.
-func (r *selectedRepository) choose(dir string, wanted bool) {
-	r.features[dir] = r.features[dir] || wanted
+// choose records a feature. Of several PATHs that hold it, the one that asks for most wins.
+func (r *selectedRepository) choose(dir string, level interest) {
+	r.features[dir] = max(r.features[dir], level)
 }
 
 func (r *selectedRepository) check(ctx context.Context) (*checkformat.Repository, error) {
@@ -174,7 +192,7 @@ func (r *selectedRepository) check(ctx context.Context) (*checkformat.Repository
 	}
 	var dirs []string
 	for _, dir := range slices.Sorted(maps.Keys(r.features)) {
-		if r.features[dir] {
+		if r.features[dir] != skipped {
 			dirs = append(dirs, dir)
 		} else {
 			out.Skipped = append(out.Skipped, dir)
@@ -193,6 +211,9 @@ func (r *selectedRepository) check(ctx context.Context) (*checkformat.Repository
 			result, err := checker.Feature(dir)
 			if err != nil {
 				return fmt.Errorf("checking %s: %w", r.Display(dir), err)
+			}
+			if r.features[dir] == found && check.Finished(result.Feature) {
+				result.DropAllButErrors()
 			}
 			out.Results[i] = result
 			return nil

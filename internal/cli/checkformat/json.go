@@ -27,6 +27,8 @@ type jsonFeature struct {
 	Dir           string            `json:"dir"`
 	Format        spec.Format       `json:"format"`
 	Title         string            `json:"title"`
+	Finished      bool              `json:"finished,omitempty"`
+	ErrorsOnly    bool              `json:"errors_only,omitempty"`
 	Requirements  []jsonRequirement `json:"requirements"`
 	Criteria      []jsonCriterion   `json:"criteria"`
 	Stories       []jsonStory       `json:"stories"`
@@ -123,6 +125,7 @@ func featureJSON(repo *Repository, result *check.Result) jsonFeature {
 	f := result.Feature
 	out := jsonFeature{
 		Root: filepath.ToSlash(repo.Display(".")), Dir: f.Dir, Format: f.Format, Title: f.Title,
+		Finished: check.Finished(f), ErrorsOnly: result.ErrorsOnly,
 		Requirements: make([]jsonRequirement, len(f.Requirements)),
 		Criteria:     lists.Map(f.Criteria, func(c spec.Criterion) jsonCriterion { return jsonCriterion{c.ID, c.Line, c.Text, c.Retired} }),
 		Stories:      make([]jsonStory, len(f.Stories)),

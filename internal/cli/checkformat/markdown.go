@@ -19,6 +19,9 @@ func writeMarkdown(w *bufio.Writer, r Report) error {
 			findingsTable(w, repo.Policy, ".")
 		}
 		for _, result := range repo.Results {
+			if result.ErrorsOnly && len(result.Findings)+len(result.Waived) == 0 {
+				continue // the summary counts it
+			}
 			dir := result.Feature.Dir
 			fmt.Fprintf(w, "\n### %s: %s\n\n%s.\n", comments.Code(dir), countBySeverity(result.Findings), progress(result))
 			findingsTable(w, result.Findings, dir)

@@ -15,9 +15,10 @@ import (
 
 // summary says in a sentence or two what was checked and found.
 func (r Report) summary() string {
-	var features, skipped, waived int
+	var features, finished, skipped, waived int
 	for _, repo := range r.Repositories {
 		features += len(repo.Results)
+		finished += lists.Count(repo.Results, func(result *check.Result) bool { return result.ErrorsOnly })
 		skipped += len(repo.Skipped)
 		for _, result := range repo.Results {
 			waived += len(result.Waived)
@@ -38,6 +39,9 @@ func (r Report) summary() string {
 		text = "No features found: no folder here holds a Spec Kit, Kiro or OpenSpec spec"
 	case waived > 0:
 		text += fmt.Sprintf(", %d waived", waived)
+	}
+	if finished > 0 {
+		text += ". Only errors are shown for " + strs.Count(finished, "finished feature") + " (name one, or use --all, for the rest)"
 	}
 	if skipped > 0 {
 		text += fmt.Sprintf(". Skipped %d as archived or left out by policy (--all checks everything)", skipped)
