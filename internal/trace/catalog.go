@@ -22,14 +22,18 @@ type catalog struct {
 	dirs  func() []string // every feature's folder
 	index *repo.Index
 
-	features map[string]*spec.Feature
-	byName   map[string][]string
-	opened   map[string]bool // the files read so far, for the request budget
-	err      error
+	features  map[string]*spec.Feature
+	skeletons map[string]*spec.Feature
+	byName    map[string][]string
+	defined   map[Reference][]string // the features that define a bare id
+	err       error
 }
 
 func newCatalog(fsys fs.FS, include func(dir string) bool) *catalog {
-	c := &catalog{fsys: fsys, index: repo.NewIndex(fsys), features: map[string]*spec.Feature{}, byName: map[string][]string{}, opened: map[string]bool{}}
+	c := &catalog{
+		fsys: fsys, index: repo.NewIndex(fsys), byName: map[string][]string{}, defined: map[Reference][]string{},
+		features: map[string]*spec.Feature{}, skeletons: map[string]*spec.Feature{},
+	}
 	c.dirs = sync.OnceValue(func() []string {
 		dirs, err := spec.Discover(fsys, ".")
 		c.fail(err)
@@ -44,9 +48,6 @@ func (c *catalog) fail(err error) {
 	}
 }
 
-// A fileFilter chooses the files of a feature to open.
-type fileFilter func(file string) bool
-
 func isTaskList(file string) bool { return strings.EqualFold(path.Base(file), "tasks.md") }
 
 func isSpecFile(file string) bool {
@@ -58,50 +59,39 @@ func isSpecOrTasks(file string) bool { return isSpecFile(file) || isTaskList(fil
 
 func isNotChecklist(file string) bool { return path.Base(path.Dir(file)) != "checklists" }
 
-// filteredFS lists every file, and opens only the wanted ones.
-type filteredFS struct {
-	fs.FS
-	wanted fileFilter
-}
+// specAndTasks lists every file, and opens only specs and task lists. Plans and
+// checklists link nothing, and take as long again to read.
+type specAndTasks struct{ fs.FS }
 
-func (p filteredFS) Open(name string) (fs.File, error) {
-	if !p.wanted(name) {
+func (s specAndTasks) Open(name string) (fs.File, error) {
+	if !isSpecOrTasks(name) {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
 	}
-	return p.FS.Open(name)
+	return s.FS.Open(name)
 }
 
-func (p filteredFS) ReadDir(name string) ([]fs.DirEntry, error) { return fs.ReadDir(p.FS, name) }
-func (p filteredFS) Stat(name string) (fs.FileInfo, error)      { return fs.Stat(p.FS, name) }
+func (s specAndTasks) ReadDir(name string) ([]fs.DirEntry, error) { return fs.ReadDir(s.FS, name) }
+func (s specAndTasks) Stat(name string) (fs.FileInfo, error)      { return fs.Stat(s.FS, name) }
 
-// readFiltered reads the wanted files of the feature in dir. It returns nil if dir holds no feature.
-func readFiltered(fsys fs.FS, dir string, wanted fileFilter) (*spec.Feature, error) {
-	f, err := spec.Read(filteredFS{fsys, wanted}, dir)
+// readFeature reads the feature in dir. It returns nil if there is none.
+func readFeature(fsys fs.FS, dir string) (*spec.Feature, error) {
+	f, err := spec.Read(fsys, dir)
 	if errors.Is(err, spec.ErrNoFeature) {
 		return nil, nil
 	}
 	return f, err
 }
 
-// feature reads the requirements and the tasks in dir.
+// feature returns the requirements and the tasks in dir.
 func (c *catalog) feature(dir string) *spec.Feature {
-	f := c.peek(dir, isSpecOrTasks)
-	c.features[dir] = f
-	return f
-}
-
-// peek reads the wanted files of a feature without caching it, unless it is cached already.
-func (c *catalog) peek(dir string, wanted fileFilter) *spec.Feature {
 	f := c.features[dir]
 	if f == nil && c.err == nil {
-		f, c.err = readFiltered(c.fsys, dir, wanted)
+		f, c.err = readFeature(specAndTasks{c.fsys}, dir)
 	}
 	if f == nil {
-		return &spec.Feature{Dir: dir}
+		f = &spec.Feature{Dir: dir}
 	}
-	for _, doc := range f.Documents() {
-		c.opened[doc.Path] = true
-	}
+	c.features[dir] = f
 	return f
 }
 
@@ -168,7 +158,7 @@ func (c *catalog) locate(dir, name string) []string {
 // filesOf returns the existing code and tests that a task names beyond doubt.
 func (c *catalog) filesOf(dir string, task spec.Task) []string {
 	var files []string
-	for _, name := range slices.Concat(task.Paths, spec.Paths(task.Verify)) {
+	for _, name := range pathsOf(task) {
 		found := c.locate(dir, name)
 		if len(found) != 1 || repo.KindOf(found[0]) == repo.Skipped || partOfFeature(dir, found[0]) {
 			continue

@@ -2,6 +2,7 @@ package trace
 
 import (
 	"maps"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,16 +35,18 @@ type File struct {
 type diff struct {
 	files map[string]File // under both names of a rename
 	index *repo.Index     // of those names
+	// baseNames are their last elements, which rule out most paths quickly.
+	baseNames map[string]bool
 	// inlineTests are the source files whose own tests gain lines.
 	inlineTests map[string]bool
 }
 
 func newDiff(files []File) *diff {
-	d := &diff{files: map[string]File{}, inlineTests: map[string]bool{}}
+	d := &diff{files: map[string]File{}, baseNames: map[string]bool{}, inlineTests: map[string]bool{}}
 	for _, file := range files {
 		for _, name := range []string{file.Path, file.Previous} {
 			if _, taken := d.files[name]; name != "" && (!taken || name == file.Path) {
-				d.files[name] = file
+				d.files[name], d.baseNames[path.Base(name)] = file, true
 			}
 		}
 	}

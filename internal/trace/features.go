@@ -58,12 +58,12 @@ func (p *pull) addTouched(touched check.Touched) {
 	}
 	pf := p.addFeature(touched.Dir, byAuthor, "its files change")
 	pf.Touched, pf.deleted = true, touched.Result == nil
-	if p.err != nil || p.isNew(touched) {
+	if p.err != nil {
 		return
 	}
 	base, err := p.Base()
 	if err == nil {
-		pf.before, err = readFiltered(base, cmp.Or(touched.PreviousDir, touched.Dir), isNotChecklist)
+		pf.before, err = readFeature(base, cmp.Or(touched.PreviousDir, touched.Dir))
 	}
 	p.fail(err)
 }
@@ -222,7 +222,7 @@ func (p *pull) collectMentions() {
 	}
 	if len(p.mentions) > maxMentions {
 		p.mentions, p.mentionsCut = p.mentions[:maxMentions], true
-		p.gaps = append(p.gaps, fmt.Sprintf("Only the first %d ids in the change were followed.", maxMentions))
+		p.skip(fmt.Sprintf("the ids after the first %d", maxMentions))
 	}
 }
 
@@ -242,23 +242,13 @@ func (p *pull) fromTasks() {
 	if !slices.ContainsFunc(p.Files, p.mayCite) {
 		return
 	}
-	var paths strings.Builder
-	for _, file := range p.Files {
-		paths.WriteString(file.Path + " ")
-	}
-	title, _, _ := strings.Cut(p.Description, "\n")
-	var lists []string
-	for _, dir := range p.likeliest(paths.String() + p.Branch + " " + title) {
-		if !spec.Archived(dir) && p.exists(path.Join(dir, "tasks.md")) {
-			lists = append(lists, dir)
-		}
-	}
-	for i, dir := range lists {
-		if p.concerned[dir] == nil && p.outOfRequests() {
-			p.gaps = append(p.gaps, fmt.Sprintf("The tasks of %s were not searched for the changed files, to spare GitHub's request limit.", strs.Count(len(lists)-i, "other feature")))
-			return
-		}
-		if p.concerned[dir] != nil || p.namesChangedFile(p.peek(dir, isTaskList), func(spec.Task) bool { return true }) {
+	for _, dir := range p.dirs() {
+		isChanged := func(name string) bool { return len(p.changedAs(dir, name)) > 0 }
+		switch {
+		case spec.Archived(dir):
+		case p.concerned[dir] == nil && p.Partial:
+			p.skip(otherFeatures)
+		case p.namesAny(dir, isChanged):
 			p.addByTasks(p.feature(dir))
 		}
 	}

@@ -1,12 +1,14 @@
 package trace
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"io/fs"
 	"maps"
 	"path"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"testing/fstest"
 
@@ -104,7 +106,7 @@ func repository(layers ...files) fstest.MapFS {
 func changeOf(t *testing.T, base files, edits ...files) Change {
 	t.Helper()
 	head := merged(append([]files{base}, edits...)...)
-	c := Change{Head: repository(head), Merged: repository(base), Base: func() (fs.FS, error) { return repository(base), nil }, Reads: 4}
+	c := Change{Head: repository(head), Merged: repository(base), Base: func() (fs.FS, error) { return repository(base), nil }}
 	var paths []check.ChangedPath
 	for _, name := range slices.Sorted(maps.Keys(merged(base, head))) {
 		before, existed := base[name]
@@ -195,10 +197,21 @@ type watched struct {
 	err    error
 }
 
+var watching sync.Mutex
+
 func (w watched) Open(name string) (fs.File, error) {
+	watching.Lock()
+	defer watching.Unlock()
 	w.opened[name] = true
 	if w.err != nil {
 		return nil, w.err
 	}
 	return w.MapFS.Open(name)
+}
+
+// watchedCommit gives its files ids, as a commit does.
+type watchedCommit struct{ watched }
+
+func (w watchedCommit) BlobSHA(name string) (string, bool) {
+	return fmt.Sprintf("%x", sha256.Sum256(w.MapFS[name].Data)), true
 }

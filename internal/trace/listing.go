@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/checkout"
 )
 
@@ -17,17 +16,20 @@ import (
 // still be opened by name, as a task may name one.
 type listing struct {
 	fs.FS
-	dirs  map[string][]fs.DirEntry
-	files []string // those that may hold references
+	dirs map[string][]fs.DirEntry
 }
 
-func list(ctx context.Context, fsys fs.FS) (*listing, error) {
+// withoutIgnored hides the files of a checkout that git ignores. A commit has none.
+func withoutIgnored(ctx context.Context, fsys fs.FS) (fs.FS, error) {
+	if _, ok := fsys.(commitFS); ok {
+		return fsys, nil
+	}
 	l := &listing{FS: fsys, dirs: map[string][]fs.DirEntry{}}
-	return l, l.walk(ctx, ".", nil, true)
+	return l, l.walk(ctx, ".", nil)
 }
 
-// walk lists dir and the folders below it. Their files are added to files only if searched is set.
-func (l *listing) walk(ctx context.Context, dir string, ignored checkout.Ignored, searched bool) error {
+// walk lists dir and the folders below it.
+func (l *listing) walk(ctx context.Context, dir string, ignored checkout.Ignored) error {
 	entries, err := fs.ReadDir(l.FS, dir)
 	if err := errors.Join(err, ctx.Err()); err != nil {
 		return fmt.Errorf("listing %s: %w", dir, err)
@@ -46,13 +48,10 @@ func (l *listing) walk(ctx context.Context, dir string, ignored checkout.Ignored
 			continue
 		}
 		l.dirs[dir] = append(l.dirs[dir], entry)
-		switch {
-		case entry.IsDir() && entry.Name() != "node_modules":
-			if err := l.walk(ctx, name, ignored, searched && !repo.IsSkippedFolder(entry.Name())); err != nil {
+		if entry.IsDir() && entry.Name() != "node_modules" {
+			if err := l.walk(ctx, name, ignored); err != nil {
 				return err
 			}
-		case entry.Type().IsRegular() && searched:
-			l.files = append(l.files, name)
 		}
 	}
 	return nil

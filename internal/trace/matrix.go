@@ -27,22 +27,21 @@ type Scope struct {
 // isInside reports whether the scope is the feature in dir, or a part of it.
 func (s Scope) isInside(dir string) bool { return dir != "." && repo.Within(dir, s.Path) }
 
-// Matrix traces every requirement in scope. It opens every source file, so it
-// is for a checkout and not for a commit on GitHub.
+// Matrix traces every requirement in scope.
 func Matrix(ctx context.Context, fsys fs.FS, rules policy.Policy, scope Scope) (*Report, error) {
-	listed, err := list(ctx, fsys)
+	fsys, err := withoutIgnored(ctx, fsys)
 	if err != nil {
 		return nil, err
 	}
-	m := matrix{scope: scope, defined: map[Reference][]string{}}
+	m := matrix{scope: scope}
 	m.resolver = resolver{
-		catalog:  newCatalog(listed, func(dir string) bool { return scope.All || scope.isInside(dir) || rules.Includes(dir) }),
-		findings: &findings{severities: rules.Rules}, definers: m.definersOf, ambiguous: map[string]bool{},
+		catalog:  newCatalog(fsys, func(dir string) bool { return scope.All || scope.isInside(dir) || rules.Includes(dir) }),
+		findings: &findings{severities: rules.Rules}, ambiguous: map[string]bool{},
 	}
 	if err := m.readFeatures(); err != nil {
 		return nil, err
 	}
-	files, err := m.scanSources(ctx, listed)
+	files, err := m.scanSources(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -53,8 +52,7 @@ func Matrix(ctx context.Context, fsys fs.FS, rules policy.Policy, scope Scope) (
 type matrix struct {
 	resolver
 	scope   Scope
-	defined map[Reference][]string // the features that define a bare id
-	namedBy map[string][]string    // the features whose tasks name a file
+	namedBy map[string][]string // the features whose tasks name a file
 }
 
 func (m *matrix) readFeatures() error {
@@ -64,7 +62,7 @@ func (m *matrix) readFeatures() error {
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, dir := range dirs {
 		group.Go(func() (err error) {
-			features[i], err = spec.Read(filteredFS{m.fsys, isSpecOrTasks}, dir)
+			features[i], err = spec.Read(specAndTasks{m.fsys}, dir)
 			return err
 		})
 	}
@@ -90,16 +88,6 @@ func (m *matrix) featuresNaming(file string) []string {
 		}
 	}
 	return m.namedBy[file]
-}
-
-func (m *matrix) definersOf(ref Reference) ([]string, bool) {
-	key := Reference{ID: ref.ID, Tagged: ref.Tagged}
-	dirs, known := m.defined[key]
-	if !known {
-		dirs = m.defining(key, m.dirs())
-		m.defined[key] = dirs
-	}
-	return dirs, true
 }
 
 func (m *matrix) report(files []scannedFile) *Report {

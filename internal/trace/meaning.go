@@ -7,7 +7,6 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
@@ -79,18 +78,17 @@ func (p *pull) linkEdit(ctx context.Context, pf *pullFeature, edit *Edit) {
 	edit.finish()
 }
 
-// mentionsOf returns the references in code that may be to a feature: on GitHub
-// those that the change adds, and in a checkout all of them.
+// mentionsOf returns the references in code that may be to a feature: all of
+// them or, in a partial trace, those that the change adds.
 func (p *pull) mentionsOf(ctx context.Context, pf *pullFeature) []mention {
 	if pf.mentions != nil {
 		return pf.mentions
 	}
 	all, bareIsOurs := p.mentions, slices.Equal(p.surestFeatures(), []string{pf.Dir})
-	if p.isCheckout() {
-		all, bareIsOurs = p.checkoutMentions(ctx), len(p.dirs()) == 1
+	if p.Partial {
+		p.skip("unchanged code")
 	} else {
-		p.gaps = strs.AppendNew(p.gaps, "For a changed requirement, only the files that its tasks name and the lines added here are listed. "+
-			"`specbot trace --base` on a checkout finds every reference.")
+		all, bareIsOurs = p.allMentions(ctx), len(p.dirs()) == 1
 	}
 	ours := map[string]bool{}
 	for _, task := range pf.before.Tasks {
@@ -107,17 +105,17 @@ func (p *pull) mentionsOf(ctx context.Context, pf *pullFeature) []mention {
 	return pf.mentions
 }
 
-func (p *pull) checkoutMentions(ctx context.Context) []mention {
-	if p.checkout != nil {
-		return p.checkout
+func (p *pull) allMentions(ctx context.Context) []mention {
+	if p.elsewhere != nil {
+		return p.elsewhere
 	}
-	p.checkout = []mention{}
-	files, err := p.scanSources(ctx, p.listed)
+	p.elsewhere = []mention{}
+	files, err := p.scanSources(ctx)
 	p.fail(err)
 	for _, file := range files {
 		for _, ref := range file.refs {
-			p.checkout = append(p.checkout, mention{Reference: ref, file: file.file})
+			p.elsewhere = append(p.elsewhere, mention{Reference: ref, file: file.file})
 		}
 	}
-	return p.checkout
+	return p.elsewhere
 }

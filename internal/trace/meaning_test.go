@@ -39,14 +39,14 @@ func TestChangeInMeaning(t *testing.T) {
 		return []Issue{{5, loansDir, []string{"T002", "T003"}}, {6, "specs/013-other", []string{"T001"}}}, nil
 	}
 	report := traceOf(t, c, defaults)
-	same(t, editsOf(report), "added FR-006", "reworded FR-002 T002#5 loan/limit.go:0 loan/limit_test.go:0", "removed FR-001 T001#0", "renumbered FR-005 T003#5")
+	same(t, editsOf(report), "added FR-006", "reworded FR-002 T002#5 loan/limit.go:0 loan/limit_test.go:0", "removed FR-001 T001#0", "renumbered FR-005 T003#5 far.go:1")
 	same(t, findingsOf(report, rule.Stale), "warning renumbered-requirement spec.md:9")
-	says(t, report.Gaps, "only the files that its tasks name")
-
-	c.Reads = 0
-	report = traceOf(t, c, defaults)
-	says(t, editsOf(report), "renumbered FR-005 T003#5 far.go:1")
 	same(t, report.Gaps)
+
+	c.Partial = true
+	report = traceOf(t, c, defaults)
+	same(t, editsOf(report)[3:], "renumbered FR-005 T003#5")
+	same(t, report.Gaps, "Not searched, for lack of a git mirror: unchanged code.")
 }
 
 func TestADeletedFeatureRemovesItsRequirements(t *testing.T) {

@@ -8,16 +8,16 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/repo"
-	"github.com/specbot-dev/specbot/internal/spec"
 )
 
-// Change is a pull request. In the bot its file systems and functions make requests
-// to GitHub, so each is used only when its answer matters. All but Base may be nil.
+// Change is a pull request. Its functions are called only when their answers
+// matter, and all but Base may be nil.
 type Change struct {
 	Head    fs.FS
 	Base    func() (fs.FS, error) // the merge base
@@ -38,9 +38,9 @@ type Change struct {
 	// History yields the files after each of its commits that changed a path, newest first.
 	History func(path string) iter.Seq2[fs.FS, error]
 
-	// Reads is the request budget: how many of features' files may be opened before
-	// the search for further features stops. It is 0, no limit, for a checkout.
-	Reads int
+	// Partial says that there is no git behind the files, so that each one costs a request.
+	// Only the features that the change touches or names are then read.
+	Partial bool
 }
 
 // Commit is one commit of a change.
@@ -56,17 +56,14 @@ type Issue struct {
 // Pull traces what one change does, and nothing that it leaves alone.
 func Pull(ctx context.Context, c Change, rules policy.Policy) (*Report, error) {
 	c.Base = sync.OnceValues(c.Base)
-	p := &pull{Change: c, rules: rules, diff: newDiff(c.Files), concerned: map[string]*pullFeature{}, specs: map[string]*spec.Feature{}}
-	if p.isCheckout() {
-		listed, err := list(ctx, c.Head)
-		if err != nil {
-			return nil, err
-		}
-		p.listed, c.Head = listed, listed
+	head, err := withoutIgnored(ctx, c.Head)
+	if err != nil {
+		return nil, err
 	}
+	p := &pull{Change: c, rules: rules, diff: newDiff(c.Files), concerned: map[string]*pullFeature{}}
 	p.resolver = resolver{
-		catalog:  newCatalog(c.Head, rules.Includes),
-		findings: &findings{severities: rules.Rules}, definers: p.searchSpecs, ambiguous: map[string]bool{},
+		catalog:  newCatalog(head, rules.Includes),
+		findings: &findings{severities: rules.Rules}, partial: c.Partial, ambiguous: map[string]bool{},
 	}
 	for _, touched := range c.Touched {
 		p.addTouched(touched)
@@ -94,7 +91,7 @@ func Pull(ctx context.Context, c Change, rules policy.Policy) (*Report, error) {
 	} else {
 		p.list = append(p.list, p.specFirst()...)
 	}
-	report.Findings, report.Gaps = p.sorted(), slices.Concat(p.truncationGaps(), p.gaps, p.unreadable())
+	report.Findings, report.Gaps = p.sorted(), append(p.notSearched(), p.unreadable()...)
 	return report, cmp.Or(p.err, p.index.Err())
 }
 
@@ -107,12 +104,9 @@ type pull struct {
 	concerned   map[string]*pullFeature
 	mentions    []mention
 	mentionsCut bool
-	gaps        []string
 
-	specs    map[string]*spec.Feature // those opened in search of an id
-	tests    *namedTests              // made on first use
-	listed   *listing                 // of a checkout; nil on GitHub
-	checkout []mention                // every reference in a checkout, once scanned
+	tests     *namedTests // made on first use
+	elsewhere []mention   // every reference in the head's code, once scanned
 }
 
 // mayCite reports whether a changed file may hold references.
@@ -148,24 +142,31 @@ func (p *pull) attachIssues() {
 	}
 }
 
-// truncationGaps says which files, commits and patches GitHub left out of the change.
-func (p *pull) truncationGaps() []string {
-	var gaps, unread []string
+// notSearched says in one line what the trace left out, if anything.
+func (p *pull) notSearched() []string {
 	if p.FilesCut {
-		gaps = append(gaps, fmt.Sprintf("GitHub lists only the first %d changed files, so the rest are not traced.", len(p.Files)))
+		p.skip(fmt.Sprintf("the changed files after the first %d", len(p.Files)))
 	}
 	if p.CommitsCut {
-		gaps = append(gaps, fmt.Sprintf("GitHub lists only %d of the commits, so the other messages were not read.", len(p.Commits)))
+		p.skip(fmt.Sprintf("all but %d of the commits", len(p.Commits)))
 	}
+	var unread []string
 	for _, file := range p.Files {
 		if p.lacksPatch(file) && !p.isDocument(file.Path) {
 			unread = append(unread, file.Path)
 		}
 	}
 	if len(unread) > 0 {
-		gaps = append(gaps, fmt.Sprintf("No patch is available for %s, so references there are not traced.", listSome(unread)))
+		p.skip("the large changes to " + listSome(unread))
 	}
-	return gaps
+	switch what := strings.Join(p.skipped, "; "); {
+	case what == "":
+		return nil
+	case p.Partial:
+		return []string{"Not searched, for lack of a git mirror: " + what + "."}
+	default:
+		return []string{"Not searched: " + what + "."}
+	}
 }
 
 // lacksPatch reports whether source code has changed and no patch shows how.

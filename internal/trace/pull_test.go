@@ -154,61 +154,70 @@ func TestAPartialPictureAccusesNobody(t *testing.T) {
 	c.FilesCut, c.CommitsCut = true, true
 	report := traceOf(t, c, defaults)
 	same(t, findingsOf(report))
-	says(t, report.Gaps, "only the first 2 changed files")
-	says(t, report.Gaps, "other messages were not read")
+	same(t, report.Gaps, "Not searched: the changed files after the first 2; all but 0 of the commits.")
 
 	c = changeOf(t, loans, files{"a.py": "# @req 012/FR-001\n", "tests/all.py": "# @req 012/FR-001\n"})
 	c.Files[1].Patch = ""
 	report = traceOf(t, c, defaults)
 	same(t, findingsOf(report))
-	says(t, report.Gaps, "No patch is available for tests/all.py")
+	says(t, report.Gaps, "the large changes to tests/all.py")
 }
 
 func TestAFloodOfReferencesIsCutShort(t *testing.T) {
 	report := traceOf(t, changeOf(t, loans, files{"a.py": strings.Repeat("# @req 012/FR-001\n", maxMentions+1), "tests/all.py": "# FR-001\n"}), defaults)
 	same(t, findingsOf(report))
-	says(t, report.Gaps, "Only the first 5000 ids")
+	says(t, report.Gaps, "the ids after the first 5000")
 }
 
-func TestALargeRepositoryIsNotReadWhole(t *testing.T) {
+func TestEveryFeatureIsSearchedUnlessTheTraceIsPartial(t *testing.T) {
 	base := merged(loans, signIn, others(200))
 	for name, tc := range map[string]struct {
-		edits     files
-		concerned []string
-		opened    int
+		edits          files
+		whole, partial []string
+		findings       []string // of the whole trace alone
 	}{
-		"tag":         {files{"a.go": "// @req 012/FR-001\n"}, []string{"012"}, 3},
-		"task's file": {files{"loan/renew.go": "package loan\n"}, []string{"012"}, 3},
-		"unique id":   {files{"a.go": "// FR-AUTH-002\n"}, []string{"007"}, 3},
-		"unknown id":  {files{"a.go": "// FR-ZZ-001, FR-YY-002\n"}, nil, maxSpecSearch},
-		"unrelated":   {files{"a.go": "// FR-001 in UTF-8\n"}, nil, 4},
-		"docs":        {files{"README.md": "# Library\n"}, nil, 0},
+		"tag":         {edits: files{"a.yml": "# @req 012/FR-001\n"}, whole: []string{"012"}, partial: []string{"012"}},
+		"task's file": {edits: files{"other/so7.go": "package other\n", "other/so7_test.go": "package other\n"}, whole: []string{"107"}},
+		"unique id":   {edits: files{"a_test.go": "// FR-AUTH-002\n"}, whole: []string{"007"}},
+		"unknown id":  {edits: files{"a.go": "// @req FR-ZZ-001\n"}, findings: []string{"warning unknown-reference a.go:1"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			c := changeOf(t, base, tc.edits)
-			head := watched{MapFS: c.Head.(fstest.MapFS), opened: map[string]bool{}}
-			c.Head = head
 			report := traceOf(t, c, defaults)
-			same(t, concernedBy(report), tc.concerned...)
-			if len(head.opened) != tc.opened || (len(report.Gaps) > 0) != (tc.opened > 0) {
-				t.Errorf("opened %v, want %d files; gaps %q", slices.Sorted(maps.Keys(head.opened)), tc.opened, report.Gaps)
+			same(t, concernedBy(report), tc.whole...)
+			same(t, findingsOf(report), tc.findings...)
+			same(t, report.Gaps)
+
+			head := watched{MapFS: c.Head.(fstest.MapFS), opened: map[string]bool{}}
+			c.Head, c.Partial = head, true
+			report = traceOf(t, c, defaults)
+			same(t, concernedBy(report), tc.partial...)
+			same(t, findingsOf(report))
+			same(t, report.Gaps, "Not searched, for lack of a git mirror: the features that this change does not name.")
+			if len(head.opened) != 2*len(tc.partial) {
+				t.Errorf("opened %v", slices.Sorted(maps.Keys(head.opened)))
 			}
 		})
 	}
 }
 
-var errNetwork = errors.New("connection reset")
-
-func TestANewSpecCostsNothing(t *testing.T) {
-	c := changeOf(t, merged(signIn, others(3)), loans, files{"AGENTS.md": "# Notes\n"})
-	c.Head = watched{c.Head.(fstest.MapFS), map[string]bool{}, errNetwork}
-	c.Base = func() (fs.FS, error) { return nil, errNetwork }
-	c.Closes = func() ([]Issue, error) { return nil, errNetwork }
-	c.Issues, c.Description = c.Closes, "Closes #1, like FR-AUTH-002"
-	rules := defaults
-	rules.Lifecycle = "frozen"
-	same(t, findingsOf(traceOf(t, c, rules)))
+func TestAPushOpensOnlyWhatItConcerns(t *testing.T) {
+	base := merged(loans, others(50), files{"far/a.go": "// @req 012/FR-002\n", "near/b.go": "package near\n"})
+	push := func(edits files) (*Report, []string) {
+		c := changeOf(t, base, onlyOnce, edits)
+		head := watchedCommit{watched{MapFS: c.Head.(fstest.MapFS), opened: map[string]bool{}}}
+		c.Head = head
+		report := traceOf(t, c, defaults)
+		return report, slices.Sorted(maps.Keys(head.opened))
+	}
+	push(files{"near/b.go": "package near // first\n"})
+	report, opened := push(files{"near/b.go": "// @req 012/FR-002\n", "other/so7.go": "package other\n"})
+	same(t, editsOf(report), "reworded FR-002 T002#0 far/a.go:1 near/b.go:1")
+	same(t, concernedBy(report), "012", "107")
+	same(t, opened, "near/b.go", "other/so7.go", "specs/107-other/spec.md", "specs/107-other/tasks.md")
 }
+
+var errNetwork = errors.New("connection reset")
 
 func TestAFailedReadIsAnErrorAndNoFinding(t *testing.T) {
 	c := changeOf(t, loans, files{"a.go": "// @req 012/FR-001\n"})

@@ -10,6 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/text/words"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
@@ -39,8 +40,10 @@ type citation struct {
 type resolver struct {
 	*catalog
 	*findings
-	// definers returns the features, in the whole repository, that define a bare id.
-	definers func(Reference) (dirs []string, complete bool)
+	// partial is set if only the features that a change names can be read.
+	partial bool
+	// skipped is what could not be searched.
+	skipped []string
 
 	citations []citation
 	ambiguous map[string]bool // the files and messages that have had their one notice
@@ -73,13 +76,24 @@ func (r *resolver) resolve(m mention, candidates []string) {
 	if isDigit(m.ID[0]) && !m.Tagged {
 		return // "Requirement 2.3" could be any standard's
 	}
-	switch dirs, complete := r.definers(m.Reference); {
+	if r.partial && len(candidates) < len(r.dirs()) {
+		if m.Tagged || spec.IsRequirementFamily(spec.Family(m.ID)) {
+			r.skip(otherFeatures)
+		}
+		return
+	}
+	switch dirs := r.definers(m.Reference); {
 	case len(dirs) > 0:
 		r.cite(m, nearest(dirs, m.file))
-	case complete && (m.Tagged || looksLocal):
+	case m.Tagged || looksLocal:
 		r.unknown(m, candidates)
 	}
 }
+
+const otherFeatures = "the features that this change does not name"
+
+// skip notes, for the report, something that is not searched.
+func (r *resolver) skip(what string) { r.skipped = strs.AppendNew(r.skipped, what) }
 
 func (r *resolver) resolveQualified(m mention, candidates []string) {
 	owners := r.owners(m)

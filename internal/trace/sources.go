@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path"
 	"runtime"
 	"slices"
 	"strings"
@@ -27,10 +28,26 @@ type scannedFile struct {
 	tooLarge bool
 }
 
-// scanSources scans all but the features' own files, on every core, and returns the results in the files' order.
-func (c *catalog) scanSources(ctx context.Context, listed *listing) ([]scannedFile, error) {
-	files := slices.DeleteFunc(slices.Clone(listed.files), c.isFeatureFile)
-	results := make([]scannedFile, len(files))
+// scannedFolder is those of a folder's own files in which a scan found something.
+type scannedFolder []scannedFile
+
+func (s scannedFolder) size() (bytes int) {
+	for _, file := range s {
+		bytes += 64 + len(file.file) + 112*len(file.refs)
+	}
+	return bytes
+}
+
+// scans is kept by folder, since an entry for each file would outweigh the references.
+var scans = newCache[scannedFolder](24 << 20)
+
+// scanSources scans all but the features' own files, on every core. It returns those in which it found something.
+func (c *catalog) scanSources(ctx context.Context) ([]scannedFile, error) {
+	batches, err := c.sourcesIn(".")
+	if err != nil {
+		return nil, err
+	}
+	results := make([]scannedFolder, len(batches))
 	var next atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)
 	for range runtime.GOMAXPROCS(0) {
@@ -38,10 +55,10 @@ func (c *catalog) scanSources(ctx context.Context, listed *listing) ([]scannedFi
 			var buffer bytes.Buffer
 			for ctx.Err() == nil {
 				i := int(next.Add(1)) - 1
-				if i >= len(files) {
+				if i >= len(batches) {
 					return nil
 				}
-				results[i], err = scanFile(listed, files[i], &buffer)
+				results[i], err = scans.get(c.fsys, batches[i], func() (scannedFolder, error) { return scanFiles(c.fsys, batches[i], &buffer) })
 				if err != nil {
 					return err
 				}
@@ -49,7 +66,46 @@ func (c *catalog) scanSources(ctx context.Context, listed *listing) ([]scannedFi
 			return ctx.Err()
 		})
 	}
-	return results, group.Wait()
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(slices.Concat(results...), func(s scannedFile) bool { return c.isFeatureFile(s.file) }), nil
+}
+
+// sourcesIn returns the files at or below dir that may hold references, a list for each folder.
+func (c *catalog) sourcesIn(dir string) ([][]string, error) {
+	entries, err := fs.ReadDir(c.fsys, dir)
+	if err != nil {
+		return nil, fmt.Errorf("listing %s: %w", dir, err)
+	}
+	batches := [][]string{nil}
+	for _, entry := range entries {
+		switch name := path.Join(dir, entry.Name()); {
+		case entry.Type().IsRegular():
+			batches[0] = append(batches[0], name)
+		case entry.IsDir() && !repo.IsSkippedFolder(entry.Name()):
+			below, err := c.sourcesIn(name)
+			if err != nil {
+				return nil, err
+			}
+			batches = append(batches, below...)
+		}
+	}
+	return batches, nil
+}
+
+func scanFiles(fsys fs.FS, files []string, buffer *bytes.Buffer) (scannedFolder, error) {
+	var found scannedFolder
+	for _, file := range files {
+		result, err := scanFile(fsys, file, buffer)
+		if err != nil {
+			return nil, err
+		}
+		if len(result.refs) > 0 || result.tooLarge {
+			found = append(found, result)
+		}
+	}
+	return found, nil
 }
 
 func scanFile(fsys fs.FS, file string, buffer *bytes.Buffer) (scannedFile, error) {

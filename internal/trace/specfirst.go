@@ -39,7 +39,11 @@ func (p *pull) specFirst() []check.Finding {
 		}
 	}
 	if len(dirs) == 0 {
-		lacks("belongs to no feature", fmt.Sprintf("Write a spec, or name the feature in the branch, the description or a comment: `%s 012/FR-003`.", tag))
+		what := "belongs to no feature"
+		if slices.Contains(p.skipped, otherFeatures) {
+			what = "names no feature" // some feature's tasks may well name its files
+		}
+		lacks(what, fmt.Sprintf("Write a spec, or name the feature in the branch, the description or a comment: `%s 012/FR-003`.", tag))
 		return unmet.list
 	}
 	slices.Sort(dirs)

@@ -147,10 +147,10 @@ func (p *pull) fromHistory(now Basis, file string) Basis {
 	for files, err := range p.History(file) {
 		var then *spec.Feature
 		if err == nil {
-			then, err = readFiltered(files, now.Dir, func(name string) bool { return name == file || isSpecFile(name) })
+			then, err = readFeature(files, now.Dir)
 		}
 		p.fail(err)
-		if then == nil || len(then.Problems) > 0 {
+		if then == nil || hasProblem(then, isNotChecklist) {
 			break
 		}
 		basis := BasisOf(then, now.Step)

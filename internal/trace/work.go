@@ -89,12 +89,15 @@ func taskKey(task spec.Task) string {
 }
 
 // hasProblem reports whether one of the chosen files of f could not be read.
-func hasProblem(f *spec.Feature, in fileFilter) bool {
+func hasProblem(f *spec.Feature, in func(file string) bool) bool {
 	return slices.ContainsFunc(f.Problems, func(p spec.Problem) bool { return in(p.File) })
 }
 
 // changedAs returns the changed files that a feature's task may mean by name.
 func (p *pull) changedAs(dir, name string) []string {
+	if !p.diff.baseNames[path.Base(name)] {
+		return nil
+	}
 	changed := p.diff.index.Locate(dir, name)
 	if _, exact := p.diff.index.Exact(dir, name); len(changed) > 0 && !exact {
 		if _, unchanged := p.index.Exact(dir, name); unchanged {
@@ -108,7 +111,7 @@ func (p *pull) changedAs(dir, name string) []string {
 // names package.json or some index.ts, so those show nothing.
 func (p *pull) changedWork(dir string, task spec.Task) []string {
 	var files []string
-	for _, name := range slices.Concat(task.Paths, spec.Paths(task.Verify)) {
+	for _, name := range pathsOf(task) {
 		for _, changed := range p.changedAs(dir, name) {
 			file := p.diff.files[changed]
 			distinct := strings.Contains(name, "/") || changed == name || p.concerned[dir] != nil && len(p.locate(dir, name)) == 1

@@ -12,9 +12,6 @@ import (
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
-// traceReads is how many features' files one trace may read, at a request each.
-const traceReads = 4
-
 // traceOf traces an inspection's changes to requirements and tasks.
 func (r *Runner) traceOf(ctx context.Context, in inspection) (report.Trace, error) {
 	rules, change, issues := r.Default.Policy, traceChange(in), r.newIssueFinder(in)
@@ -24,7 +21,6 @@ func (r *Runner) traceOf(ctx context.Context, in inspection) (report.Trace, erro
 		rules.SpecFirst.Paths = nil
 	} else {
 		change.Waived = strs.ContainsFold(in.pull.Labels, rules.SpecFirst.WaiverLabel)
-		change.Reads = max(1, traceReads-len(issues.closing))
 		change.Closes = func() ([]trace.Issue, error) { return issues.closed(ctx) }
 		change.Issues = func() ([]trace.Issue, error) { return issues.ofTouched(ctx) }
 		change.History = r.fileHistory(ctx, in)
@@ -50,7 +46,7 @@ func traceChange(in inspection) trace.Change {
 	change := trace.Change{
 		Head: in.files, Base: in.baseFS, Touched: in.touched,
 		FilesCut: in.change.FilesCut, CommitsCut: in.change.CommitsCut,
-		Branch: in.pull.HeadRef, Description: in.pull.Title + "\n" + in.pull.Body, Reads: traceReads,
+		Branch: in.pull.HeadRef, Description: in.pull.Title + "\n" + in.pull.Body, Partial: true,
 	}
 	for _, file := range in.change.Files {
 		change.Files = append(change.Files, trace.File{
