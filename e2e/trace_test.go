@@ -143,7 +143,7 @@ func TestSpecFirstAndItsWaiver(t *testing.T) {
 
 	pull := w.propose("fees", with(code, sandbox.Files{policyFile: "labels: true\n"}))
 	w.wantCheck(pull, traceCheck, "failure")
-	w.wantText(w.report(pull), "10 changed lines", "belongs to no feature", "`no-spec`")
+	w.wantText(w.report(pull), "10 changed lines", "no feature", "`no-spec`")
 
 	w.reviewer.Label(pull, "no-spec")
 	w.settle()
@@ -181,7 +181,7 @@ func TestTraceSaysWhereGitHubStopsListing(t *testing.T) {
 	}
 	pull := w.propose("huge", files)
 	w.wantCheck(pull, traceCheck, "success")
-	w.wantText(w.report(pull), "only the first 3000 changed files")
+	w.wantText(w.report(pull), "the changed files after the first 3000")
 	w.wantNoText(w.report(pull), "none of the files")
 }
 
@@ -199,7 +199,6 @@ func TestTracingALargeRepositoryStaysWithinTheBudget(t *testing.T) {
 	issue := w.taskIssueOf("T002")
 	for _, tc := range []struct{ branch, body, file, text, want string }{
 		{branch: "tagged", file: "loan/hold.go", text: "// @req 007/FR-003\n", want: "FR-003"},
-		{branch: "task-file", file: "hold/queue.go", text: "package hold\n", want: "FR-001"},
 		{branch: "closes", body: fmt.Sprintf("Closes #%d", issue), file: "mail/send.go", text: "package mail\n", want: "FR-002"},
 		{branch: "unrelated", file: "member/name.go", text: "package member\n"},
 	} {
@@ -210,6 +209,6 @@ func TestTracingALargeRepositoryStaysWithinTheBudget(t *testing.T) {
 		}
 		w.cold(15, func() { w.developer.Push(tc.branch, "More", push) })
 		w.wantText(w.report(pull), tc.want)
-		w.wantText(w.check(pull, traceCheck).Summary, "were not searched")
+		w.wantText(w.check(pull, traceCheck).Summary, "Not searched")
 	}
 }

@@ -7,19 +7,15 @@
 // (meaning.go), stale documents (stale.go) and the work done (work.go), and applies
 // the policy (frozen.go, specfirst.go).
 //
-// The package has no client of its own, but in the bot the file systems and the
-// functions of a [Change] make requests to GitHub. budget.go limits how many, and
-// the report says what that left out.
+// A search of every feature or every source file goes through a cache keyed by
+// blob ids (cache.go, outline.go, sources.go), so a push costs only its own files.
 //
 // # Limits
 //
 // Files over 2 MiB, lines over 2,000 bytes and hidden folders other than .github are not searched. In a matrix,
 // a task links its files only once it is ticked.
 //
-// On GitHub, a pull request lists 3,000 files and 250 commits, and findings that the rest could disprove are
-// withheld. Up to 4 task lists are read to find a feature from a changed file, and 8 specs to find who defines
-// an id. 10 closed issues are read, task issues are looked for among the App's newest 500, and 5,000 ids are
-// followed.
+// In one change 5,000 ids are followed. Findings that something unsearched could disprove are withheld.
 //
 // # Findings
 //
