@@ -11,6 +11,9 @@ services:
     environment:
       SPECBOT_LISTEN: ":3000"
       SPECBOT_DATA_DIR: /data
+      SPECBOT_CACHE_DIR: /var/cache/specbot
+      # The bound of the cache volume. Docker's own volumes have none, so the bot keeps to it.
+      SPECBOT_CACHE_SIZE: ${SPECBOT_CACHE_SIZE:-10GiB}
       SPECBOT_REDIS_URL: redis://redis:6379/0
       # Keeps /metrics off the published port.
       SPECBOT_METRICS_LISTEN: ":9090"
@@ -19,6 +22,7 @@ services:
       - 127.0.0.1:3000:3000
     volumes:
       - data:/data
+      - cache:/var/cache/specbot
     depends_on:
       redis:
         condition: service_healthy
@@ -42,5 +46,6 @@ services:
       retries: 12
 
 volumes:
+  cache:
   data:
   redis:

@@ -60,6 +60,11 @@ persistence:
   storageClass: ""
   size: 1Gi
 
+# Each pod keeps git mirrors of the repositories in use, on its node's disk.
+cache:
+  # In Gi or Mi; 0 turns mirrors off. The volume's limit is twice this, since room is made only after a fetch.
+  size: 10Gi
+
 service:
   type: ClusterIP
   port: 80

@@ -59,7 +59,7 @@ func TestTheDefaultIsOnePodOnAVolume(t *testing.T) {
 	want(t, "replicas", *r.deployment.Spec.Replicas, 1)
 	want(t, "strategy", r.deployment.Spec.Strategy.Type, "Recreate")
 	want(t, "claim", r.pod().Volumes[0].PersistentVolumeClaim.ClaimName, r.claim.Name)
-	want(t, "mount", r.container().VolumeMounts, []corev1.VolumeMount{{Name: r.pod().Volumes[0].Name, MountPath: r.env()["SPECBOT_DATA_DIR"]}})
+	want(t, "mount", r.container().VolumeMounts[0], corev1.VolumeMount{Name: r.pod().Volumes[0].Name, MountPath: r.env()["SPECBOT_DATA_DIR"]})
 	want(t, "the volume's group", *r.pod().SecurityContext.FSGroup, *r.pod().SecurityContext.RunAsGroup)
 	want(t, "liveness", r.container().LivenessProbe.HTTPGet.Path, "/healthz")
 	want(t, "readiness", r.container().ReadinessProbe.HTTPGet.Path, "/readyz")
@@ -75,6 +75,22 @@ func TestOtherVolumes(t *testing.T) {
 	r = render(t, "specbot", "persistence: {enabled: false}")
 	want(t, "a folder that goes with the pod", r.claim == nil && r.pod().Volumes[0].EmptyDir != nil, true)
 	want(t, "a warning", strings.Contains(r.notes, "WARNING"), true)
+}
+
+func TestTheCacheVolumeFollowsItsSetting(t *testing.T) {
+	for values, sizes := range map[string][2]string{
+		"": {"10Gi", "20Gi"}, "cache: null": {"10Gi", "20Gi"}, onRedis + "cache: {size: 300Mi}": {"300Mi", "600Mi"},
+	} {
+		r := render(t, "specbot", values)
+		volume := r.pod().Volumes[1]
+		want(t, "the setting and the limit", [2]string{r.env()["SPECBOT_CACHE_SIZE"], volume.EmptyDir.SizeLimit.String()}, sizes)
+		want(t, "mount", r.container().VolumeMounts[1], corev1.VolumeMount{Name: volume.Name, MountPath: r.env()["SPECBOT_CACHE_DIR"]})
+	}
+	for _, off := range []string{"cache: {size: 0}", "cache: {size: '0'}"} {
+		r := render(t, "specbot", off)
+		want(t, "the setting", r.env()["SPECBOT_CACHE_SIZE"], "0")
+		want(t, "volumes and mounts", [2]int{len(r.pod().Volumes), len(r.container().VolumeMounts)}, [2]int{1, 1})
+	}
 }
 
 func TestThePodIsRestricted(t *testing.T) {
@@ -110,6 +126,7 @@ func TestValuesBecomeDocumentedSettings(t *testing.T) {
 		"SPECBOT_DATA_DIR": "/data", "SPECBOT_REDIS_URL": "queue/redis-url", "SPECBOT_DRAIN": "300s", "SPECBOT_WORKERS": "8",
 		"SPECBOT_MODEL_PROVIDER": "openai", "SPECBOT_MODEL": "small", "SPECBOT_MODEL_URL": "http://models:8000/v1",
 		"SPECBOT_MODEL_API_KEY": "model/api-key", "SPECBOT_LOG_LEVEL": "info",
+		"SPECBOT_CACHE_DIR": "/var/cache/specbot", "SPECBOT_CACHE_SIZE": "10Gi",
 	})
 	want(t, "grace period", *r.pod().TerminationGracePeriodSeconds, 310)
 	want(t, "image", r.container().Image, "registry.example.com/specbot:v1.2.3")
@@ -160,6 +177,9 @@ func TestMistakesAreRefused(t *testing.T) {
 		"ingress: {enabled: true}":                               "set ingress.host",
 		"model: {provider: openai}":                              "model.name together",
 		onRedis + "autoscaling: {enabled: true, minReplicas: 9}": "minReplicas is over",
+		"cache: {size: 10}":                                      "/cache/size",
+		"cache: {size: 1.5Gi}":                                   "/cache/size",
+		"extraEnv: [{name: SPECBOT_CACHE_SIZE, value: 1Gi}]":     "set cache.size",
 		"replicas: 2":                                            "replicas",
 		"model: {provider: oracle, name: x}":                     "/model/provider",
 		"metrics: {port: 3000}":                                  "/metrics/port",

@@ -26,6 +26,10 @@ func TestTheComposeFile(t *testing.T) {
 	if len(bot.Ports) != 1 || bot.Ports[0].HostIP != "127.0.0.1" || len(redis.Ports) > 0 {
 		t.Errorf("want only the bot's port published, on loopback; got %v and %v", bot.Ports, redis.Ports)
 	}
+	cache := bot.Volumes[len(bot.Volumes)-1]
+	want(t, "the cache's volume", cache.Source+":"+cache.Target, "cache:"+*bot.Environment["SPECBOT_CACHE_DIR"])
+	want(t, "its bound", *bot.Environment["SPECBOT_CACHE_SIZE"], "10GiB")
+	want(t, "read-only root", bot.ReadOnly, true)
 	for _, setting := range []string{"--appendonly yes", "--appendfsync always", "--maxmemory-policy noeviction"} {
 		if !strings.Contains(strings.Join(redis.Command, " "), setting) {
 			t.Errorf("Redis can lose work without %s", setting)

@@ -19,7 +19,7 @@ func healthCommand() *cobra.Command {
 		Use:   "health",
 		Short: "Ask the server on this machine whether it is ready",
 		Long: `Ask /readyz on SPECBOT_LISTEN, and exit 0 if the server is ready or 1 if not.
-It is the container image's health check, since the image has no shell or curl.`,
+It is the container image's health check.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			cfg, _, err := loadSettings(cmd.ErrOrStderr())

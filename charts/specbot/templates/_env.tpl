@@ -17,6 +17,8 @@
   "SPECBOT_GITHUB_API_URL" .Values.github.apiUrl
   "SPECBOT_ALLOWED_OWNERS" (join "," .Values.github.allowedOwners)
   "SPECBOT_DATA_DIR" "/data"
+  "SPECBOT_CACHE_DIR" "/var/cache/specbot"
+  "SPECBOT_CACHE_SIZE" (include "specbot.cacheSize" .)
   "SPECBOT_REDIS_URL" .Values.redis.url
   "SPECBOT_DRAIN" (printf "%ds" (int .Values.drainSeconds))
   "SPECBOT_MODEL_PROVIDER" .Values.model.provider

@@ -29,6 +29,17 @@ helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" }}
 {{- .Values.publicUrl | default (ternary (printf "https://%s" .Values.ingress.host) "" .Values.ingress.enabled) | trimSuffix "/" -}}
 {{- end -}}
 
+{{/* An upgrade with --reuse-values may bring no cache.size. */}}
+{{- define "specbot.cacheSize" -}}
+{{- dig "size" "10Gi" (get .Values "cache" | default dict) -}}
+{{- end -}}
+
+{{/* Kubernetes evicts a pod whose volume passes its limit, so this leaves room for fetches under way. Empty if mirrors are off. */}}
+{{- define "specbot.cacheLimit" -}}
+{{- $size := include "specbot.cacheSize" . -}}
+{{- if ne $size "0" }}{{ regexFind "^[0-9]+" $size | mul 2 }}{{ regexFind "[MG]i$" $size }}{{ end -}}
+{{- end -}}
+
 {{/* What the values schema could refuse, but not explain. */}}
 {{- define "specbot.validate" -}}
 {{- $onRedis := include "specbot.onRedis" . -}}
@@ -43,6 +54,11 @@ helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" }}
 {{- end -}}
 {{- if and .Values.ingress.enabled (not .Values.ingress.host) -}}
 {{- fail "the ingress needs a name: set ingress.host" -}}
+{{- end -}}
+{{- range .Values.extraEnv -}}
+{{- if eq (get . "name") "SPECBOT_CACHE_SIZE" -}}
+{{- fail "SPECBOT_CACHE_SIZE in extraEnv would not move the volume's limit; set cache.size instead" -}}
+{{- end -}}
 {{- end -}}
 {{- if ne (empty .Values.model.provider) (empty .Values.model.name) -}}
 {{- fail "set model.provider and model.name together" -}}

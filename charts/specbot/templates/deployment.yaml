@@ -1,5 +1,6 @@
 {{- include "specbot.validate" . -}}
 {{- $onRedis := include "specbot.onRedis" . -}}
+{{- $cacheLimit := include "specbot.cacheLimit" . -}}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -71,6 +72,10 @@ spec:
           volumeMounts:
             - name: data
               mountPath: /data
+            {{- if $cacheLimit }}
+            - name: specbot-cache
+              mountPath: /var/cache/specbot
+            {{- end }}
             {{- with .Values.extraVolumeMounts }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
@@ -82,6 +87,11 @@ spec:
           {{- else }}
           emptyDir: {}
           {{- end }}
+        {{- if $cacheLimit }}
+        - name: specbot-cache
+          emptyDir:
+            sizeLimit: {{ $cacheLimit }}
+        {{- end }}
         {{- with .Values.extraVolumes }}
         {{- toYaml . | nindent 8 }}
         {{- end }}
