@@ -10,12 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/cli/traceformat"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/repo/checkout"
 	"github.com/specbot-dev/specbot/internal/trace"
-	"github.com/specbot-dev/specbot/internal/trace/worktree"
 )
 
 type traceFlags struct {
@@ -57,16 +55,17 @@ func (f *traceFlags) run(cmd *cobra.Command, args []string) error {
 	if err := errors.Join(formatErr, levelErr); err != nil {
 		return err
 	}
-	if cmd.Flags().Changed("base") && f.base == "" {
-		return errors.New("--base is empty; name a revision, such as origin/main")
-	}
 	repo, err := checkout.Open(append(args, ".")[0])
 	if err != nil {
 		return err
 	}
 	defer repo.Close()
 
-	report, err := f.trace(cmd.Context(), repo)
+	run := f.traceAll
+	if cmd.Flags().Changed("base") {
+		run = f.traceChange
+	}
+	report, err := run(cmd.Context(), repo)
 	if err != nil {
 		return err
 	}
@@ -77,27 +76,27 @@ func (f *traceFlags) run(cmd *cobra.Command, args []string) error {
 	return failIfAny(report.Findings, failOn)
 }
 
-func (f *traceFlags) trace(ctx context.Context, repo *checkout.Checkout) (*trace.Report, error) {
-	if f.base == "" {
-		return withPolicy(repo.FS, func(rules policy.Policy) (*trace.Report, error) {
-			return trace.Matrix(ctx, quickFS{repo.FS, os.DirFS(repo.Root)}, rules, trace.Scope{Path: repo.Path, All: f.all})
-		})
-	}
-	change, err := worktree.Change(ctx, repo.Root, repo.FS, f.base)
+func (f *traceFlags) traceAll(ctx context.Context, local *checkout.Checkout) (*trace.Report, error) {
+	return withPolicy(local.FS, func(rules policy.Policy) (*trace.Report, error) {
+		return trace.Matrix(ctx, quickFS{local.FS, os.DirFS(local.Root)}, rules, trace.Scope{Path: local.Path, All: f.all})
+	})
+}
+
+func (f *traceFlags) traceChange(ctx context.Context, local *checkout.Checkout) (*trace.Report, error) {
+	change, err := openChange(ctx, local, f.base)
 	if err != nil {
 		return nil, err
 	}
-	// As on GitHub, the policy comes from the base, so a change cannot relax its own rules.
-	return withPolicy(change.Merged, func(rules policy.Policy) (*trace.Report, error) {
-		paths := make([]check.ChangedPath, len(change.Files))
-		for i, file := range change.Files {
-			paths[i] = check.ChangedPath{Path: file.Path, Previous: file.Previous}
-		}
-		change.Touched, err = check.Pull(check.Change{Base: change.Base, Head: change.Head, Paths: paths, Include: rules.Includes}, rules.CheckOptions())
+	defer change.Close()
+	return withPolicy(change.target, func(rules policy.Policy) (*trace.Report, error) {
+		touched, err := change.touched(rules)
 		if err != nil {
 			return nil, err
 		}
-		return trace.Pull(ctx, change, rules)
+		return trace.Pull(ctx, trace.Change{
+			Comparison: change.Comparison, Branch: change.branch, Touched: touched,
+			Head: local.FS, CheckedOut: change.head, Base: change.base, Merged: change.target,
+		}, rules)
 	})
 }
 

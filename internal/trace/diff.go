@@ -7,42 +7,23 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
-// Status is what a change does to a file.
-type Status string
-
-// The statuses that matter to a trace, spelled as GitHub spells them. Any other is a modification.
-const (
-	Added    Status = "added"
-	Removed  Status = "removed"
-	Renamed  Status = "renamed"
-	Modified Status = "modified"
-)
-
-// File is one changed file.
-type File struct {
-	Path     string
-	Previous string // set for a rename
-	Status   Status
-	Patch    string // unified hunks; empty for a binary file or a very large diff
-	Lines    int    // added and removed
-}
-
 // diff indexes a change's files.
 type diff struct {
-	files map[string]File // under both names of a rename
-	index *repo.Index     // of those names
+	files map[string]git.ChangedFile // under both names of a rename
+	index *repo.Index                // of those names
 	// baseNames are their last elements, which rule out most paths quickly.
 	baseNames map[string]bool
 	// inlineTests are the source files whose own tests gain lines.
 	inlineTests map[string]bool
 }
 
-func newDiff(files []File) *diff {
-	d := &diff{files: map[string]File{}, baseNames: map[string]bool{}, inlineTests: map[string]bool{}}
+func newDiff(files []git.ChangedFile) *diff {
+	d := &diff{files: map[string]git.ChangedFile{}, baseNames: map[string]bool{}, inlineTests: map[string]bool{}}
 	for _, file := range files {
 		for _, name := range []string{file.Path, file.Previous} {
 			if _, taken := d.files[name]; name != "" && (!taken || name == file.Path) {
@@ -57,7 +38,7 @@ func newDiff(files []File) *diff {
 var hunkHeader = lazy.MustCompile(`^@@ -\S+ \+(\d+)`)
 
 // scan returns the references on the lines that a file's patch adds and removes.
-func (d *diff) scan(file File) (added, removed []Reference) {
+func (d *diff) scan(file git.ChangedFile) (added, removed []Reference) {
 	kind := repo.KindOf(file.Path)
 	after, before := scanner{file: file.Path, kind: kind}, scanner{file: file.Path, kind: kind}
 	number := 0

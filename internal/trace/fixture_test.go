@@ -17,6 +17,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/policy"
 )
 
@@ -114,14 +115,14 @@ func changeOf(t *testing.T, base files, edits ...files) Change {
 		if before == after && existed == exists {
 			continue
 		}
-		file := File{Path: name, Status: Modified}
+		file := git.ChangedFile{Path: name, Status: git.Modified}
 		if !existed {
-			file.Status = Added
+			file.Status = git.Added
 		} else if !exists {
-			file.Status = Removed
+			file.Status = git.Removed
 		}
 		if _, hunks, ok := strings.Cut(udiff.Unified("a", "b", before, after), "+++ b\n"); ok {
-			file.Patch, file.Lines = hunks, strings.Count(hunks, "\n+")+strings.Count(hunks, "\n-")
+			file.Patch, file.Additions, file.Deletions = hunks, strings.Count(hunks, "\n+"), strings.Count(hunks, "\n-")
 		}
 		c.Files, paths = append(c.Files, file), append(paths, check.ChangedPath{Path: name})
 	}

@@ -110,6 +110,6 @@ func TestSpecFirstTakesADiffTooLargeToCountAsLarge(t *testing.T) {
 	rules := defaults
 	rules.SpecFirst.Paths, rules.SpecFirst.MinLines = []string{"src"}, 10
 	c := changeOf(t, loans, files{"src/a.go": strings.Repeat("x", 100_000)})
-	c.Files[0].Patch, c.Files[0].Lines = "", 0
+	c.Files[0].Patch, c.Files[0].Additions = "", 0
 	same(t, errorsOf(traceOf(t, c, rules)), "error spec-first .:0")
 }

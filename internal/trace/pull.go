@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/repo"
 )
@@ -19,16 +20,16 @@ import (
 // Change is a pull request. Its functions are called only when their answers
 // matter, and all but Base may be nil.
 type Change struct {
+	git.Comparison
 	Head    fs.FS
 	Base    func() (fs.FS, error) // the merge base
 	Merged  fs.FS                 // the default branch
 	Touched []check.Touched       // the features whose files it changes
+	// CheckedOut is the last commit where Head is a checkout. A Head that is a [git.Tree] brings its own history.
+	CheckedOut *git.Tree
 
-	Files                []File
-	Commits              []Commit
-	FilesCut, CommitsCut bool // the list is incomplete
-	Branch, Description  string
-	Waived               bool // it has the label that waives spec first
+	Branch, Description string
+	Waived              bool // it has the label that waives spec first
 
 	Closes func() ([]Issue, error) // the task issues that it closes
 	Issues func() ([]Issue, error) // the repository's task issues
@@ -36,15 +37,13 @@ type Change struct {
 	// Bases are what the last report on this change returned, and what has been confirmed since.
 	Bases []Basis
 	// History yields the files after each of its commits that changed a path, newest first.
+	// It is used only where there is no git to ask.
 	History func(path string) iter.Seq2[fs.FS, error]
 
 	// Partial says that there is no git behind the files, so that each one costs a request.
 	// Only the features that the change touches or names are then read.
 	Partial bool
 }
-
-// Commit is one commit of a change.
-type Commit struct{ SHA, Message string }
 
 // Issue is the issue of a task, or of a story and its tasks.
 type Issue struct {
@@ -56,6 +55,12 @@ type Issue struct {
 // Pull traces what one change does, and nothing that it leaves alone.
 func Pull(ctx context.Context, c Change, rules policy.Policy) (*Report, error) {
 	c.Base = sync.OnceValues(c.Base)
+	if tree, ok := c.Head.(*git.Tree); ok && tree.Repo() != nil {
+		c.CheckedOut = tree
+	}
+	if c.CheckedOut != nil {
+		c.History = c.versions(ctx)
+	}
 	head, err := withoutIgnored(ctx, c.Head)
 	if err != nil {
 		return nil, err
@@ -110,7 +115,7 @@ type pull struct {
 }
 
 // mayCite reports whether a changed file may hold references.
-func (p *pull) mayCite(file File) bool {
+func (p *pull) mayCite(file git.ChangedFile) bool {
 	return repo.KindOf(file.Path) != repo.Skipped && !p.isDocument(file.Path)
 }
 
@@ -171,11 +176,11 @@ func (p *pull) notSearched() []string {
 
 // lacksPatch reports whether source code has changed and no patch shows how.
 // For a very large diff GitHub gives neither a patch nor a count of lines.
-func (p *pull) lacksPatch(file File) bool {
+func (p *pull) lacksPatch(file git.ChangedFile) bool {
 	const large = 64 << 10
-	if file.Patch != "" || file.Status == Removed || !repo.IsSource(file.Path) {
+	if file.Patch != "" || file.Status == git.Removed || !repo.IsSource(file.Path) {
 		return false
 	}
 	info, exists := p.stat(file.Path)
-	return file.Lines > 0 || exists && file.Status != Renamed && info.Size() > large
+	return file.Additions+file.Deletions > 0 || exists && file.Status != git.Renamed && info.Size() > large
 }

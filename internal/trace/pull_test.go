@@ -9,6 +9,7 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
@@ -27,7 +28,7 @@ func TestWhichFeaturesAChangeConcerns(t *testing.T) {
 		"description":             {about: Change{Description: "Does 012/FR-002."}, want: []string{"012"}},
 		"link in the description": {about: Change{Description: "See " + loansSpec}, want: []string{"012"}},
 		"hint in the description": {about: Change{Description: "<!-- such as @req 012/FR-002 -->"}},
-		"commit":                  {about: Change{Commits: []Commit{{"abc", "Lock out\n\nFR-AUTH-002"}}}, want: []string{"007"}},
+		"commit":                  {about: Change{Comparison: git.Comparison{Commits: []git.Commit{{SHA: "abc", Message: "Lock out\n\nFR-AUTH-002"}}}}, want: []string{"007"}},
 		"spec files":              {edits: files{loansDir + "/research.md": "# Notes\n"}, want: []string{"012"}},
 		"tags":                    {edits: files{"a.py": "# @req 012/FR-001, 007/FR-001\n"}, want: []string{"007", "012"}},
 		"unique id":               {edits: files{"a.py": "# FR-AUTH-002\n"}, want: []string{"007"}},
@@ -52,7 +53,7 @@ func TestOnlyAddedLinesAreChecked(t *testing.T) {
 		"moved.go":    "// @req 012/FR-009\n",
 		"old_test.go": "// FR-001\n",
 	})
-	c.Description, c.Commits = "Drops FR-004 and FR-055.", []Commit{{"0123456789", "Do 012/FR-066"}}
+	c.Description, c.Commits = "Drops FR-004 and FR-055.", []git.Commit{{SHA: "0123456789", Message: "Do 012/FR-066"}}
 	report := traceOf(t, c, defaults)
 	same(t, rowsOf(report), "012 FR-001 tested old.go:3 old_test.go:1", "012 FR-004 retired old.go:4")
 	same(t, findingsOf(report), "warning unknown-reference .:0", "warning retired-reference old.go:4", "warning unknown-reference old.go:5")

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
@@ -71,8 +72,8 @@ func (p *pull) guardedSize() (lines int, size string) {
 	guarded, unknown := false, p.FilesCut
 	for _, file := range p.Files {
 		if (rules.Covers(file.Path) || file.Previous != "" && rules.Covers(file.Previous)) && !p.isDocument(file.Path) {
-			guarded, lines = true, lines+file.Lines
-			unknown = unknown || file.Lines == 0 && p.lacksPatch(file)
+			guarded, lines = true, lines+file.Additions+file.Deletions
+			unknown = unknown || file.Additions+file.Deletions == 0 && p.lacksPatch(file)
 		}
 	}
 	switch {
@@ -108,5 +109,7 @@ func (p *pull) hasContent(file string) bool {
 
 func (p *pull) recordsDecision(documents []string) bool {
 	return slices.Contains(documents, "research.md") || slices.ContainsFunc(documents, decisionRecord.MatchString) ||
-		slices.ContainsFunc(p.Files, func(file File) bool { return decisionRecord.MatchString(file.Path) && p.hasContent(file.Path) })
+		slices.ContainsFunc(p.Files, func(file git.ChangedFile) bool {
+			return decisionRecord.MatchString(file.Path) && p.hasContent(file.Path)
+		})
 }

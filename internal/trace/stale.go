@@ -1,12 +1,16 @@
 package trace
 
 import (
+	"context"
 	"crypto/sha256"
 	"fmt"
+	"io/fs"
+	"iter"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
@@ -139,6 +143,24 @@ func (p *pull) writtenFrom(pf *pullFeature, now Basis, file string) Basis {
 		return now
 	}
 	return p.fromHistory(now, file)
+}
+
+// versions is [Change.History] from git.
+func (c Change) versions(ctx context.Context) func(file string) iter.Seq2[fs.FS, error] {
+	return func(file string) iter.Seq2[fs.FS, error] {
+		return func(yield func(fs.FS, error) bool) {
+			repository := c.CheckedOut.Repo()
+			commits, err := repository.Log(ctx, git.LogOptions{From: c.CheckedOut.Commit(), Not: c.MergeBase, Paths: []string{file}})
+			if err != nil {
+				yield(nil, err)
+			}
+			for _, commit := range commits {
+				if !yield(repository.Tree(ctx, commit.SHA)) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // fromHistory returns the basis at the commit that wrote the document, going back past those that only ticked it.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
@@ -52,7 +53,7 @@ func (p *pull) namedTests() *namedTests {
 		cites[c.file] = cites[c.file] || c.Kind == repo.Test
 	}
 	for _, file := range p.Files {
-		if file.Status == Removed || repo.KindOf(file.Path) != repo.Test && !p.diff.inlineTests[file.Path] {
+		if file.Status == git.Removed || repo.KindOf(file.Path) != repo.Test && !p.diff.inlineTests[file.Path] {
 			continue
 		}
 		p.tests.unseen = p.tests.unseen || p.lacksPatch(file)
@@ -109,7 +110,7 @@ func (p *pull) olderTest(code string) string {
 	if tests.older == nil {
 		tests.older = map[string]string{}
 		for _, file := range p.index.Paths() {
-			if repo.KindOf(file) == repo.Test && p.diff.files[file].Status != Added {
+			if repo.KindOf(file) == repo.Test && p.diff.files[file].Status != git.Added {
 				// The greatest, so that the choice does not depend on the order.
 				tests.older[subject(file)] = max(tests.older[subject(file)], file)
 			}

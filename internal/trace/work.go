@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check/coverage"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
@@ -115,7 +116,7 @@ func (p *pull) changedWork(dir string, task spec.Task) []string {
 		for _, changed := range p.changedAs(dir, name) {
 			file := p.diff.files[changed]
 			distinct := strings.Contains(name, "/") || changed == name || p.concerned[dir] != nil && len(p.locate(dir, name)) == 1
-			if distinct && p.mayCite(file) && (repo.IsSource(changed) || file.Status == Added) {
+			if distinct && p.mayCite(file) && (repo.IsSource(changed) || file.Status == git.Added) {
 				files = strs.AppendNew(files, changed)
 			}
 		}
@@ -132,7 +133,7 @@ func (p *pull) inspectTask(pf *pullFeature, task spec.Task, ticked bool) Work {
 		switch {
 		case len(changed) > 0:
 			work.Changed = strs.AppendNew(work.Changed, changed[0])
-		case slices.ContainsFunc(p.Files, func(file File) bool { return isUnder(file, folders) }):
+		case slices.ContainsFunc(p.Files, func(file git.ChangedFile) bool { return isUnder(file, folders) }):
 			work.Changed = strs.AppendNew(work.Changed, name)
 		case p.FilesCut: // it may be among the files that are not listed
 		case len(existing) > 0:
@@ -151,7 +152,7 @@ func (p *pull) inspectTask(pf *pullFeature, task spec.Task, ticked bool) Work {
 	return work
 }
 
-func isUnder(file File, folders []string) bool {
+func isUnder(file git.ChangedFile, folders []string) bool {
 	return slices.ContainsFunc(folders, func(dir string) bool { return repo.Within(dir, file.Path) || repo.Within(dir, file.Previous) })
 }
 
@@ -177,7 +178,7 @@ func (p *pull) traceRequirement(pf *pullFeature, req spec.Requirement) (row Row,
 			if pf.purposes.allow(file, req.ID) {
 				touched, started = true, started || !task.Done
 			}
-			if p.diff.files[file].Status != Removed {
+			if p.diff.files[file].Status != git.Removed {
 				row.add(Link{File: file, Task: coverage.Name(task.Task)}, repo.KindOf(file))
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/bot/report"
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -45,16 +46,16 @@ func (r *Runner) traceOf(ctx context.Context, in inspection) (report.Trace, erro
 func traceChange(in inspection) trace.Change {
 	change := trace.Change{
 		Head: in.files, Base: in.baseFS, Touched: in.touched,
-		FilesCut: in.change.FilesCut, CommitsCut: in.change.CommitsCut,
-		Branch: in.pull.HeadRef, Description: in.pull.Title + "\n" + in.pull.Body, Partial: true,
+		Comparison: git.Comparison{FilesCut: in.change.FilesCut, CommitsCut: in.change.CommitsCut},
+		Branch:     in.pull.HeadRef, Description: in.pull.Title + "\n" + in.pull.Body, Partial: true,
 	}
 	for _, file := range in.change.Files {
-		change.Files = append(change.Files, trace.File{
-			Path: file.Path, Previous: file.Previous, Status: trace.Status(file.Status), Patch: file.Patch, Lines: file.Additions + file.Deletions,
+		change.Files = append(change.Files, git.ChangedFile{
+			Path: file.Path, Previous: file.Previous, Status: git.Status(file.Status), Patch: file.Patch, Additions: file.Additions, Deletions: file.Deletions,
 		})
 	}
 	for _, commit := range in.change.Commits {
-		change.Commits = append(change.Commits, trace.Commit{SHA: commit.SHA, Message: commit.Message})
+		change.Commits = append(change.Commits, git.Commit{SHA: commit.SHA, Message: commit.Message})
 	}
 	return change
 }
