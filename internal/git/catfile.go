@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"strconv"
 	"strings"
@@ -78,7 +79,9 @@ func (c *catFile) start() error {
 	cmd.Stderr = cmd.Stdout
 	if err := errors.Join(inErr, outErr, cmd.Start()); err != nil {
 		kill()
-		c.repo.damaged.Store(true)
+		if _, gone := os.Stat(c.repo.dir); gone != nil {
+			c.repo.damaged.Store(true)
+		}
 		return startError("cat-file", err)
 	}
 	c.cmd, c.in, c.out, c.kill = cmd, in, bufio.NewReaderSize(out, 64<<10), kill

@@ -16,7 +16,9 @@ type Comparison struct {
 	MergeBase string
 	Commits   []Commit // oldest first
 	Files     []ChangedFile
-	// FilesCut and CommitsCut say that the caps of GitHub's API may have left some out. git has none.
+	// FromGit is false where GitHub's API made the comparison.
+	FromGit bool
+	// FilesCut and CommitsCut say that the API's caps may have left some out. git has none.
 	FilesCut, CommitsCut bool
 }
 
@@ -49,7 +51,7 @@ func (r *Repo) compareCommits(ctx context.Context, base, head string) (Compariso
 	}
 	commits, err := r.Log(ctx, LogOptions{From: head, Not: base})
 	slices.Reverse(commits)
-	return Comparison{BaseSHA: base, MergeBase: mergeBase, Commits: commits}, r.noteDamage(err)
+	return Comparison{BaseSHA: base, MergeBase: mergeBase, Commits: commits, FromGit: true}, r.noteDamage(err)
 }
 
 // CompareWorkTree is [Repo.Compare] with a checkout's files for the head, whether

@@ -31,8 +31,8 @@ type ChangedFile struct {
 	Patch    string // unified hunks; empty for a binary file or a very large diff
 
 	Additions, Deletions int
-
-	oldSHA string
+	// PreviousSHA is the blob before the change, if there was one. Only git gives it.
+	PreviousSHA string
 }
 
 // Patches past these sizes are left out, so that no change can fill the memory.
@@ -65,7 +65,7 @@ func (r *Repo) diffAroundLargeFiles(ctx context.Context, from, to string) ([]Cha
 	}
 	var large []string
 	for _, file := range all {
-		for _, id := range []string{file.SHA, file.oldSHA} {
+		for _, id := range []string{file.SHA, file.PreviousSHA} {
 			if size, err := r.BlobSize(ctx, id); err == nil && size > MaxFileSize {
 				large = append(large, file.Path)
 			}
@@ -121,12 +121,12 @@ func parseRaw(out *bufio.Reader) ([]ChangedFile, error) {
 		if len(parts) != 5 {
 			return nil, fmt.Errorf("git: %q does not describe a changed file", header)
 		}
-		file := ChangedFile{Path: path, Status: Modified, oldSHA: parts[2], SHA: parts[3]}
+		file := ChangedFile{Path: path, Status: Modified, PreviousSHA: parts[2], SHA: parts[3]}
 		switch parts[4][0] {
 		case 'A':
-			file.Status, file.oldSHA = Added, ""
+			file.Status, file.PreviousSHA = Added, ""
 		case 'D':
-			file.Status, file.SHA = Removed, file.oldSHA
+			file.Status, file.SHA = Removed, file.PreviousSHA
 		case 'R':
 			renamed, err := field(out)
 			if err != nil {

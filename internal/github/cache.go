@@ -5,27 +5,23 @@ import (
 	"sync"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
+
+	"github.com/specbot-dev/specbot/internal/git"
 )
 
 // objectCache holds git objects by id. They never change, so nothing in it goes stale.
 type objectCache struct {
 	blobs    *cache[string]
-	listings *cache[*listing]
-	commits  *cache[Commit]
-
-	// These two are by path. They are only hints, for deriving one blob from another.
-	patches  *cache[ChangedFile]
-	lastRead *cache[string]
+	listings *cache[listing]
+	commits  *cache[git.Commit]
 }
 
 func newObjectCache() *objectCache {
 	const mib = 1 << 20
 	return &objectCache{
-		blobs:    newCache[string](32 * mib),
-		listings: newCache[*listing](32 * mib),
-		commits:  newCache[Commit](4 * mib),
-		patches:  newCache[ChangedFile](8 * mib),
-		lastRead: newCache[string](2 * mib),
+		blobs:    newCache[string](16 * mib),
+		listings: newCache[listing](16 * mib),
+		commits:  newCache[git.Commit](4 * mib),
 	}
 }
 

@@ -10,43 +10,15 @@ import (
 	"unicode/utf8"
 
 	gh "github.com/google/go-github/v60/github"
+
+	"github.com/specbot-dev/specbot/internal/git"
 )
 
 // MaxComparedFiles is where GitHub stops listing a comparison's files, without saying so.
 const MaxComparedFiles = 300
 
-// Commit is a git commit.
-type Commit struct {
-	SHA, Tree, Message string
-	Parents            []string
-	// Author is the login that GitHub matched to the author's e-mail address, if any. Only listings
-	// of commits give it.
-	Author string
-}
-
-// ChangedFile is one file of a diff.
-type ChangedFile struct {
-	Path     string
-	Previous string // the old path of a renamed file
-	Status   string // added, removed, modified, renamed, copied, changed or unchanged
-	SHA      string // the blob
-	Patch    string // empty for a binary file or a very large diff
-
-	Additions, Deletions int
-}
-
-// Comparison is what a head adds to its merge base with another commit.
-type Comparison struct {
-	BaseSHA   string // the commit that base stood for
-	MergeBase string
-	Commits   []Commit // oldest first
-	Files     []ChangedFile
-	// FilesCut and CommitsCut say that GitHub's caps, 300 and 250, may have left some out.
-	FilesCut, CommitsCut bool
-}
-
 // GitCommit reads a commit. One that this App has made or seen listed costs no request.
-func (r *Repo) GitCommit(ctx context.Context, sha string) (Commit, error) {
+func (r *Repo) GitCommit(ctx context.Context, sha string) (git.Commit, error) {
 	if commit, ok := r.app.objects.commits.get(r.key(sha)); ok {
 		commit.Parents = slices.Clone(commit.Parents)
 		return commit, nil
@@ -55,14 +27,14 @@ func (r *Repo) GitCommit(ctx context.Context, sha string) (Commit, error) {
 }
 
 // Compare compares two commits or branches in one request.
-func (r *Repo) Compare(ctx context.Context, base, head string) (Comparison, error) {
+func (r *Repo) Compare(ctx context.Context, base, head string) (git.Comparison, error) {
 	req := get("comparing "+base+" with "+head, r.path("compare/%s...%s", segments(base), segments(head)))
-	return one(ctx, r.client, req, func(c *gh.CommitsComparison) Comparison {
-		return Comparison{
+	return one(ctx, r.client, req, func(c *gh.CommitsComparison) git.Comparison {
+		return git.Comparison{
 			BaseSHA:    r.listedCommit(c.GetBaseCommit()).SHA,
 			MergeBase:  r.listedCommit(c.GetMergeBaseCommit()).SHA,
 			Commits:    each(c.Commits, r.listedCommit),
-			Files:      each(c.Files, r.changedFile),
+			Files:      each(c.Files, changedFile),
 			FilesCut:   len(c.Files) >= MaxComparedFiles,
 			CommitsCut: c.GetTotalCommits() > len(c.Commits),
 		}
@@ -73,13 +45,13 @@ func (r *Repo) Compare(ctx context.Context, base, head string) (Comparison, erro
 const MaxPullCommits = 250
 
 // PullCommits lists a pull request's commits, oldest first, up to [MaxPullCommits].
-func (r *Repo) PullCommits(ctx context.Context, n int) ([]Commit, error) {
+func (r *Repo) PullCommits(ctx context.Context, n int) ([]git.Commit, error) {
 	return list(ctx, r.client, get(fmt.Sprintf("listing the commits of #%d", n), r.path("pulls/%d/commits", n)), r.listedCommit)
 }
 
 // History lists up to limit commits that sha descends from and that changed path, newest first.
 // An empty path stands for the whole repository.
-func (r *Repo) History(ctx context.Context, sha, path string, limit int) ([]Commit, error) {
+func (r *Repo) History(ctx context.Context, sha, path string, limit int) ([]git.Commit, error) {
 	if limit <= 0 {
 		return nil, nil
 	}
@@ -87,7 +59,7 @@ func (r *Repo) History(ctx context.Context, sha, path string, limit int) ([]Comm
 	if path != "" {
 		query.Set("path", path)
 	}
-	var commits []Commit
+	var commits []git.Commit
 	err := pages(ctx, r.client, get("reading the history of "+sha, r.path("commits")).with(query), func(page []*gh.RepositoryCommit) bool {
 		commits = append(commits, each(page, r.listedCommit)...)
 		return len(commits) < limit
@@ -114,24 +86,24 @@ type File struct {
 
 // CreateCommit makes a commit that no branch points at yet. It names no author, so that GitHub
 // signs it as the App.
-func (r *Repo) CreateCommit(ctx context.Context, c NewCommit) (Commit, error) {
+func (r *Repo) CreateCommit(ctx context.Context, c NewCommit) (git.Commit, error) {
 	const activity = "creating a commit"
 	if c.BaseTree == "" {
 		parent, err := r.GitCommit(ctx, c.Parent)
 		if err != nil {
-			return Commit{}, err
+			return git.Commit{}, err
 		}
 		c.BaseTree = parent.Tree
 	}
 	if c.BaseTree == "" { // without one, the commit would delete every other file
-		return Commit{}, fmt.Errorf("%s: GitHub named no tree for the parent %s", activity, c.Parent)
+		return git.Commit{}, fmt.Errorf("%s: GitHub named no tree for the parent %s", activity, c.Parent)
 	}
 	if err := r.pace(ctx); err != nil {
-		return Commit{}, fmt.Errorf("%s: %w", activity, err)
+		return git.Commit{}, fmt.Errorf("%s: %w", activity, err)
 	}
 	tree, err := r.createTree(ctx, c.BaseTree, c.Files)
 	if err != nil {
-		return Commit{}, err
+		return git.Commit{}, err
 	}
 	body := struct {
 		Message string   `json:"message"`
@@ -166,8 +138,8 @@ func (r *Repo) createTree(ctx context.Context, base string, files []File) (strin
 }
 
 // gitCommit converts a commit of the Git Data API, and caches it.
-func (r *Repo) gitCommit(c *gh.Commit) Commit {
-	commit := Commit{
+func (r *Repo) gitCommit(c *gh.Commit) git.Commit {
+	commit := git.Commit{
 		SHA: c.GetSHA(), Tree: c.GetTree().GetSHA(), Message: c.GetMessage(), Parents: each(c.Parents, (*gh.Commit).GetSHA),
 	}
 	if commit.Tree != "" {
@@ -178,9 +150,9 @@ func (r *Repo) gitCommit(c *gh.Commit) Commit {
 }
 
 // listedCommit is gitCommit for the shape that the rest of the API uses.
-func (r *Repo) listedCommit(c *gh.RepositoryCommit) Commit {
+func (r *Repo) listedCommit(c *gh.RepositoryCommit) git.Commit {
 	if c.GetCommit() == nil {
-		return Commit{SHA: c.GetSHA()}
+		return git.Commit{SHA: c.GetSHA()}
 	}
 	c.Commit.SHA, c.Commit.Parents = c.SHA, c.Parents
 	commit := r.gitCommit(c.Commit)
@@ -188,12 +160,9 @@ func (r *Repo) listedCommit(c *gh.RepositoryCommit) Commit {
 	return commit
 }
 
-// changedFile converts a file of a diff, and keeps its patch.
-func (r *Repo) changedFile(f *gh.CommitFile) ChangedFile {
-	file := ChangedFile{
-		Path: f.GetFilename(), Previous: f.GetPreviousFilename(), Status: f.GetStatus(), SHA: f.GetSHA(),
+func changedFile(f *gh.CommitFile) git.ChangedFile {
+	return git.ChangedFile{
+		Path: f.GetFilename(), Previous: f.GetPreviousFilename(), Status: git.Status(f.GetStatus()), SHA: f.GetSHA(),
 		Patch: f.GetPatch(), Additions: f.GetAdditions(), Deletions: f.GetDeletions(),
 	}
-	r.keepPatch(file)
-	return file
 }

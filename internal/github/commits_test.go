@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/specbot-dev/specbot/internal/demo/sandbox"
+	"github.com/specbot-dev/specbot/internal/git"
 )
 
 func (w *world) commitOn(parent string) string {
@@ -33,7 +34,7 @@ func TestCommitKeepsEveryByteAndEveryOtherFile(t *testing.T) {
 	base := must(w.repo.Branch(w.ctx, "main"))(t)
 	commit := must(w.repo.CreateCommit(w.ctx, NewCommit{Parent: base.SHA, Message: "Add files", Files: files}))(t)
 	w.spent("the branch, two blobs, a tree and a commit", 5)
-	equal(t, "commit", commit, Commit{
+	equal(t, "commit", commit, git.Commit{
 		SHA: commit.SHA, Tree: commit.Tree, Message: "Add files", Parents: []string{base.SHA},
 	})
 	equal(t, "cached commit", must(w.repo.GitCommit(w.ctx, commit.SHA))(t), commit)
@@ -99,11 +100,11 @@ func TestCompareAndHistory(t *testing.T) {
 	base := w.writer.Push("release/1", "Diverge", sandbox.Files{"b.md": "2\n"})
 
 	diff := must(w.repo.Compare(w.ctx, "release/1", second))(t)
-	equal(t, "comparison", diff, Comparison{BaseSHA: base, MergeBase: root, Commits: diff.Commits, Files: []ChangedFile{
+	equal(t, "comparison", diff, git.Comparison{BaseSHA: base, MergeBase: root, Commits: diff.Commits, Files: []git.ChangedFile{
 		{Path: "a.md", Status: "added", SHA: blobID("1\n"), Patch: "@@ -0,0 +1 @@\n+1", Additions: 1},
 		{Path: "docs.md", Previous: "README.md", Status: "renamed", SHA: blobID(readme["README.md"])},
 	}})
-	who := func(c Commit) string { return c.SHA + " " + c.Author }
+	who := func(c git.Commit) string { return c.SHA + " " + c.Author }
 	equal(t, "commits", each(diff.Commits, who), []string{first + " writer", second + " "})
 	equal(t, "parents", must(w.repo.GitCommit(w.ctx, second))(t).Parents, []string{first})
 	w.spent("comparing, then reading a listed commit", 1)

@@ -10,6 +10,7 @@ import (
 
 	gh "github.com/google/go-github/v60/github"
 
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -49,8 +50,8 @@ func (r *Repo) Pull(ctx context.Context, n int) (Pull, error) {
 }
 
 // PullFiles lists what a pull request changes, up to [MaxPullFiles].
-func (r *Repo) PullFiles(ctx context.Context, n int) ([]ChangedFile, error) {
-	return list(ctx, r.client, get(fmt.Sprintf("listing the files of #%d", n), r.path("pulls/%d/files", n)), r.changedFile)
+func (r *Repo) PullFiles(ctx context.Context, n int) ([]git.ChangedFile, error) {
+	return list(ctx, r.client, get(fmt.Sprintf("listing the files of #%d", n), r.path("pulls/%d/files", n)), changedFile)
 }
 
 // PullsFrom lists the pull requests, in any state, from a branch of this repository, newest first.

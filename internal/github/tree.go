@@ -2,221 +2,144 @@ package github
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"strings"
+	"maps"
+	"net/http"
+	"net/url"
+	"path"
 	"sync"
 
+	gh "github.com/google/go-github/v60/github"
 	"golang.org/x/sync/singleflight"
+
+	"github.com/specbot-dev/specbot/internal/git"
 )
 
-// maxFileSize is the largest file that a Tree will download.
-const maxFileSize = 16 << 20
+// emptyTree is the tree of a commit with no files. GitHub answers 404 for it.
+const emptyTree = "4b825dc642cb6eb9a060e54bf8d69288fbee4904"
 
-var (
-	errIsDir    = errors.New("is a folder")
-	errNotDir   = errors.New("is not a folder")
-	errTooLarge = fmt.Errorf("is larger than the %d MiB that can be read", maxFileSize>>20)
-)
-
-// Tree is a commit's files as an [fs.FS]. It is safe for concurrent use.
+// Tree lists a commit's files, in one request or none. All later reads are bound to ctx.
 //
 // Opening a file costs a request unless its content is cached. Names, modes and sizes are free,
 // except in a tree too large for GitHub to list at once, whose folders are listed on first use.
-// A failed request never looks like [fs.ErrNotExist].
-//
-// Symbolic links ([fs.ModeSymlink]) and submodules ([fs.ModeIrregular]) are not followed: a link
-// reads as the text of its target, and a submodule as empty.
-type Tree struct {
-	ctx  context.Context // the methods of fs.FS take none
-	repo *Repo
-	top  *listing
-
-	downloads singleflight.Group
-	mu        sync.Mutex
-	subtrees  map[string]*listing // by id; held here so that the cache cannot drop one in use
-}
-
-// Tree lists a commit's files, in one request or none. All later reads are bound to ctx.
-func (r *Repo) Tree(ctx context.Context, commitSHA string) (*Tree, error) {
-	top, err := r.commitListing(ctx, commitSHA)
+func (r *Repo) Tree(ctx context.Context, commit string) (*git.Tree, error) {
+	top, err := r.commitListing(ctx, commit)
 	if err != nil {
 		return nil, err
 	}
-	return &Tree{ctx: ctx, repo: r, top: top, subtrees: map[string]*listing{}}, nil
+	return git.NewTree(ctx, &treeObjects{repo: r, folders: maps.Clone(top.folders)}, commit, top.root), nil
 }
 
-// BlobSHA returns the id of a file's content without reading it. In a tree listed folder by folder,
-// a failed request also gives false: call Stat first to tell that from a missing file.
-func (t *Tree) BlobSHA(name string) (string, bool) {
-	e, err := t.find(name)
-	if err != nil || e.IsDir() || e.Type() == fs.ModeIrregular {
-		return "", false
-	}
-	return e.sha, true
+// treeObjects is the [git.Objects] of one commit.
+type treeObjects struct {
+	repo      *Repo
+	downloads singleflight.Group
+
+	mu      sync.Mutex
+	folders map[string][]git.Entry // held here so that the cache cannot drop one in use
 }
 
-// Stat implements [fs.StatFS].
-func (t *Tree) Stat(name string) (fs.FileInfo, error) {
-	e, err := t.find(name)
-	if err != nil {
-		return nil, &fs.PathError{Op: "stat", Path: name, Err: err}
-	}
-	return e, nil
-}
-
-// ReadDir implements [fs.ReadDirFS].
-func (t *Tree) ReadDir(name string) ([]fs.DirEntry, error) {
-	entries, err := t.children(name)
-	if err != nil {
-		return nil, &fs.PathError{Op: "readdir", Path: name, Err: err}
-	}
-	return each(entries, func(e *entry) fs.DirEntry { return e }), nil
-}
-
-// ReadFile implements [fs.ReadFileFS].
-func (t *Tree) ReadFile(name string) ([]byte, error) {
-	var content string
-	e, err := t.find(name)
-	if err == nil {
-		content, err = t.content(name, e)
-	}
-	if err != nil {
-		return nil, &fs.PathError{Op: "read", Path: name, Err: err}
-	}
-	return []byte(content), nil
-}
-
-// Open implements [fs.FS].
-func (t *Tree) Open(name string) (fs.File, error) {
-	e, err := t.find(name)
-	if err != nil {
-		return nil, &fs.PathError{Op: "open", Path: name, Err: err}
-	}
-	if e.IsDir() {
-		entries, err := t.ReadDir(name)
+func (t *treeObjects) Folder(ctx context.Context, id string) ([]git.Entry, error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if _, ok := t.folders[id]; !ok {
+		inner, err := t.repo.listing(ctx, id)
 		if err != nil {
 			return nil, err
 		}
-		return &openDir{handle: handle{e}, unread: entries}, nil
+		maps.Copy(t.folders, inner.folders)
+		t.folders[id] = inner.folders[inner.root]
 	}
-	content, err := t.content(name, e)
+	return t.folders[id], nil
+}
+
+func (t *treeObjects) Blob(ctx context.Context, id string) ([]byte, error) {
+	content, err, _ := t.downloads.Do(id, func() (any, error) { return t.repo.blob(ctx, id) })
+	return []byte(content.(string)), err
+}
+
+func (t *treeObjects) BlobSize(ctx context.Context, id string) (int64, error) {
+	content, err := t.Blob(ctx, id)
+	return int64(len(content)), err
+}
+
+// listing is what one request says of a tree: its folder, and those below it
+// unless they are too many. It is never changed once built.
+type listing struct {
+	root    string
+	folders map[string][]git.Entry // by id
+}
+
+// commitListing lists a commit's tree. GitHub takes the commit's id for the tree's, which saves
+// looking that up; but this is not documented, so a refusal falls back on reading the commit.
+func (r *Repo) commitListing(ctx context.Context, sha string) (listing, error) {
+	if cached, ok := r.app.objects.listings.get(r.key(sha)); ok {
+		return cached, nil
+	}
+	if commit, ok := r.app.objects.commits.get(r.key(sha)); ok {
+		return r.listing(ctx, commit.Tree)
+	}
+	direct, err := r.listing(ctx, sha)
+	if !hasStatus(err, http.StatusNotFound, http.StatusUnprocessableEntity) {
+		return direct, err
+	}
+	commit, err := r.GitCommit(ctx, sha)
 	if err != nil {
-		return nil, &fs.PathError{Op: "open", Path: name, Err: err}
+		return listing{}, err
 	}
-	return &openFile{handle: handle{e}, Reader: strings.NewReader(content)}, nil
+	return r.listing(ctx, commit.Tree)
 }
 
-func (t *Tree) find(name string) (*entry, error) {
-	if !fs.ValidPath(name) {
-		return nil, fs.ErrInvalid
+func (r *Repo) listing(ctx context.Context, sha string) (listing, error) {
+	if sha == emptyTree {
+		built, _ := newListing(sha, nil)
+		return built, nil
 	}
-	if name == "." {
-		return &entry{name: name, mode: fs.ModeDir | 0o555}, nil
+	if cached, ok := r.app.objects.listings.get(r.key(sha)); ok {
+		return cached, nil
 	}
-	l, rest, err := t.descend(name)
-	if err != nil {
-		return nil, err
+	req := get("listing the tree "+sha, r.path("git/trees/%s", segments(sha)))
+	var tree gh.Tree
+	if err := r.client.do(ctx, req.with(url.Values{"recursive": {"1"}}), &tree); err != nil {
+		return listing{}, err
 	}
-	if e := l.find(rest); e != nil {
-		return e, nil
-	}
-	return nil, fs.ErrNotExist
-}
-
-func (t *Tree) children(name string) ([]*entry, error) {
-	e, err := t.find(name)
-	switch {
-	case err != nil:
-		return nil, err
-	case !e.IsDir():
-		return nil, errNotDir
-	case name == ".":
-		return t.top.dirs[name], nil
-	}
-	l, rest, err := t.descend(name + "/.")
-	if err != nil {
-		return nil, err
-	}
-	return l.dirs[strings.TrimSuffix(rest, "/.")], nil
-}
-
-// descend returns the listing that covers the last element of name, and name relative to it.
-func (t *Tree) descend(name string) (*listing, string, error) {
-	l := t.top
-	for l.shallow {
-		first, rest, nested := strings.Cut(name, "/")
-		if !nested {
-			break
+	if tree.GetTruncated() {
+		tree = gh.Tree{}
+		if err := r.client.do(ctx, req, &tree); err != nil {
+			return listing{}, err
 		}
-		dir := l.find(first)
-		if dir == nil || !dir.IsDir() {
-			return nil, "", fs.ErrNotExist
+		if tree.GetTruncated() {
+			return listing{}, fmt.Errorf("%s: one folder holds more entries than GitHub will list", req.activity)
 		}
-		inner, err := t.subtree(dir.sha)
-		if err != nil {
-			return nil, "", err
+	}
+	built, size := newListing(sha, tree.Entries)
+	if git.IsID(sha) { // a branch's name would go stale
+		r.app.objects.listings.add(r.key(sha), built, size)
+	}
+	return built, nil
+}
+
+// newListing builds a listing, and returns about how many bytes it takes.
+func newListing(root string, entries []*gh.TreeEntry) (built listing, size int) {
+	const perEntry = 128
+	ids, byPath := map[string]string{".": root}, map[string][]git.Entry{".": nil}
+	for _, e := range entries {
+		name := e.GetPath()
+		if !fs.ValidPath(name) || name == "." { // git can store names that no checkout accepts
+			continue
 		}
-		l, name = inner, rest
+		entry := git.Entry{Name: path.Base(name), ID: e.GetSHA(), Mode: git.ParseMode(e.GetMode()), Size: int64(e.GetSize())}
+		dir := path.Dir(name)
+		if entry.Mode.IsDir() {
+			ids[name] = entry.ID
+		}
+		byPath[dir] = append(byPath[dir], entry)
+		size += perEntry + len(name)
 	}
-	return l, name, nil
-}
-
-func (t *Tree) subtree(sha string) (*listing, error) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if l, ok := t.subtrees[sha]; ok {
-		return l, nil
+	built = listing{root: root, folders: map[string][]git.Entry{}}
+	for dir, inside := range byPath {
+		built.folders[ids[dir]] = git.SortEntries(inside)
 	}
-	l, err := t.repo.listing(t.ctx, sha)
-	if err == nil {
-		t.subtrees[sha] = l
-	}
-	return l, err
-}
-
-func (t *Tree) content(name string, e *entry) (string, error) {
-	switch {
-	case e.IsDir():
-		return "", errIsDir
-	case e.Type() == fs.ModeIrregular, e.sha == blobID(""):
-		return "", nil
-	case e.size > maxFileSize:
-		return "", errTooLarge
-	}
-	content, err, _ := t.downloads.Do(e.sha, func() (any, error) { return t.repo.blob(t.ctx, name, e.sha) })
-	return content.(string), err
-}
-
-type handle struct{ entry *entry }
-
-func (h handle) Stat() (fs.FileInfo, error) { return h.entry, nil }
-func (h handle) Close() error               { return nil }
-
-type openFile struct {
-	handle
-	*strings.Reader
-}
-
-type openDir struct {
-	handle
-	unread []fs.DirEntry
-}
-
-func (d *openDir) Read([]byte) (int, error) {
-	return 0, &fs.PathError{Op: "read", Path: d.entry.name, Err: errIsDir}
-}
-
-func (d *openDir) ReadDir(n int) ([]fs.DirEntry, error) {
-	if n > 0 && len(d.unread) == 0 {
-		return nil, io.EOF
-	}
-	if n <= 0 || n > len(d.unread) {
-		n = len(d.unread)
-	}
-	entries := d.unread[:n:n]
-	d.unread = d.unread[n:]
-	return entries, nil
+	return built, size
 }

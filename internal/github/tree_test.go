@@ -12,6 +12,7 @@ import (
 	"testing/fstest"
 
 	"github.com/specbot-dev/specbot/internal/demo/sandbox"
+	"github.com/specbot-dev/specbot/internal/git"
 )
 
 var project = sandbox.Files{
@@ -20,12 +21,12 @@ var project = sandbox.Files{
 	"src/a.go": "package a\n", "src/b.go": "package b\n", "src/c.go": "package c\n",
 }
 
-func (w *world) tree(ref string) *Tree {
+func (w *world) tree(ref string) *git.Tree {
 	w.t.Helper()
 	return must(w.repo.Tree(w.ctx, w.shop.SHA(ref)))(w.t)
 }
 
-func (w *world) read(tree *Tree, path, want string) {
+func (w *world) read(tree *git.Tree, path, want string) {
 	w.t.Helper()
 	equal(w.t, path, string(must(tree.ReadFile(path))(w.t)), want)
 }
@@ -40,7 +41,7 @@ func TestTreeIsAFileSystem(t *testing.T) {
 			})
 			w.server.SetLimits(sandbox.Limits{TreeEntries: limit})
 			tree := w.tree("main")
-			equal(t, "listed lazily", tree.top.shallow, limit > 0)
+			w.spent("listing the top", min(limit, 1)+1)
 
 			files := w.shop.Files("main")
 			maps.DeleteFunc(files, func(path, _ string) bool { return project[path] == "" })
@@ -130,27 +131,7 @@ func TestFailureIsNotAbsence(t *testing.T) {
 func TestHugeFileIsNotDownloaded(t *testing.T) {
 	s := newStub(t, answer(200, `{"tree":[{"path":"dump.md","type":"blob","sha":"a","size":99000000}]}`))
 	_, err := must(s.repo.Tree(t.Context(), "main"))(t).ReadFile("dump.md")
-	if !errors.Is(err, errTooLarge) || len(s.requests()) != 1 {
+	if !errors.Is(err, git.ErrTooLarge) || len(s.requests()) != 1 {
 		t.Errorf("got %v after %q", err, s.requests())
-	}
-}
-
-func TestPatchesSaveRequests(t *testing.T) {
-	long := strings.Repeat("A line that stays.\r\n", 20)
-	before := sandbox.Files{"edited.md": long + "old", "old-name.md": "Moved\n" + long + long, "gone.md": "Gone\n"}
-	after := sandbox.Files{"edited.md": "new\n" + long, "new-name.md": "Moved and edited\n" + long + long, "added.md": "No line end"}
-	w := newWorld(t, before)
-	w.writer.PushChange(sandbox.Change{Branch: "work", Message: "Change", Files: after, Delete: []string{"gone.md", "old-name.md"}})
-
-	sides := map[string]sandbox.Files{"main": before, "work": after}
-	for _, order := range [][]string{{"work", "main"}, {"main", "work"}} {
-		w.restart()
-		must(w.repo.Compare(w.ctx, "main", "work"))(t)
-		for _, ref := range order {
-			for path, content := range sides[ref] {
-				w.read(w.tree(ref), path, content)
-			}
-		}
-		w.spent("the comparison, two trees, and one side of two files, from "+order[0], 5)
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/bot/failure"
-	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/git"
 )
 
 // changedSpec reports whether someone changed the spec in this pull request: by
@@ -57,7 +57,7 @@ func (g *gatherer) pushChangedSpec(ctx context.Context, p Push) (bool, error) {
 	if err != nil || !differs {
 		return differs, err
 	}
-	var sides [2]github.Comparison
+	var sides [2]git.Comparison
 	for i, commit := range []string{p.From, p.To} {
 		sides[i], err = g.github.Compare(ctx, g.pull.BaseRef, commit)
 		if failure.IsCommitGone(err) {
@@ -74,7 +74,7 @@ func (g *gatherer) pushChangedSpec(ctx context.Context, p Push) (bool, error) {
 
 // specEdits returns the lines that a change adds to and removes from the specs
 // in dirs. known is false where GitHub has left some out.
-func specEdits(change github.Comparison, dirs []string) (edits []string, known bool) {
+func specEdits(change git.Comparison, dirs []string) (edits []string, known bool) {
 	for _, file := range change.Files {
 		covered := slices.ContainsFunc(dirs, func(dir string) bool {
 			name, inside := strings.CutPrefix(file.Path, dir+"/")

@@ -10,6 +10,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/bot/failure"
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -20,8 +21,8 @@ type GitHub interface {
 	Reviews(ctx context.Context, pull int) ([]github.Review, error)
 	CanWrite(ctx context.Context, login string) (bool, error)
 	TeamMembers(ctx context.Context, org, slug string) ([]string, error)
-	Tree(ctx context.Context, commit string) (*github.Tree, error)
-	Compare(ctx context.Context, base, head string) (github.Comparison, error)
+	Tree(ctx context.Context, commit string) (*git.Tree, error)
+	Compare(ctx context.Context, base, head string) (git.Comparison, error)
 	CheckRuns(ctx context.Context, commit string) ([]github.CheckRun, error)
 }
 
@@ -32,7 +33,7 @@ type Pull struct {
 	BaseRef string
 	Head    string
 	Files   fs.FS // at Head
-	Commits []github.Commit
+	Commits []git.Commit
 	Touched []check.Touched
 }
 
@@ -169,7 +170,7 @@ func (g *gatherer) formerDir(earlier fs.FS, dir string) (string, error) {
 }
 
 // treeIfKept returns a commit's files, or nil if GitHub no longer has it.
-func (g *gatherer) treeIfKept(ctx context.Context, commit string) (*github.Tree, error) {
+func (g *gatherer) treeIfKept(ctx context.Context, commit string) (*git.Tree, error) {
 	if commit == "" {
 		return nil, nil
 	}

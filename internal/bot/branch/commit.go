@@ -12,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/bot/usererr"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lists"
@@ -93,7 +94,7 @@ func (w *Workspaces) tryCommit(ctx context.Context, ws *Workspace, e Edit) (Outc
 }
 
 // CreateCommit writes a commit object on top of the workspace's head, and moves no branch.
-func (w *Workspaces) CreateCommit(ctx context.Context, ws *Workspace, e Edit, result draft.Result) (github.Commit, Outcome, error) {
+func (w *Workspaces) CreateCommit(ctx context.Context, ws *Workspace, e Edit, result draft.Result) (git.Commit, Outcome, error) {
 	if e.Within == nil {
 		e.Within = []string{ws.Dir}
 	}
@@ -101,14 +102,14 @@ func (w *Workspaces) CreateCommit(ctx context.Context, ws *Workspace, e Edit, re
 	next := github.NewCommit{Parent: ws.Head.SHA, BaseTree: ws.Head.Tree}
 	for _, file := range result.Files {
 		if err := checkPath(ws.Files, e.Within, file.Path); err != nil {
-			return github.Commit{}, done, err
+			return git.Commit{}, done, err
 		}
 		next.Files = append(next.Files, github.File{Path: file.Path, Content: file.Content})
 		done.Paths = append(done.Paths, file.Path)
 	}
 	next.Message = commitMessage(ws, e, w.Job.Sender, done.Paths)
 	if err := job.Save(ctx, w.Job, outcomeKey(e.Key), done); err != nil {
-		return github.Commit{}, done, err
+		return git.Commit{}, done, err
 	}
 	commit, err := w.GitHub.CreateCommit(ctx, next)
 	done.SHA = commit.SHA

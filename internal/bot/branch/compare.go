@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/bot/failure"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 )
 
@@ -15,13 +16,13 @@ var ErrPullLags = errors.New("the pull request does not show the push yet")
 
 // Compare returns what head changes from base. One request gives the merge base,
 // the commits and the first 300 files; pull's own lists, if it is not zero, give the rest.
-func (w *Workspaces) Compare(ctx context.Context, pull github.Pull, base, head string) (github.Comparison, error) {
+func (w *Workspaces) Compare(ctx context.Context, pull github.Pull, base, head string) (git.Comparison, error) {
 	change, err := w.GitHub.Compare(ctx, base, head)
 	switch {
 	case pull.Number == 0:
 		return change, err
 	case w.isCompareRefused(err):
-		change = github.Comparison{MergeBase: pull.BaseSHA}
+		change = git.Comparison{MergeBase: pull.BaseSHA}
 		change.Commits, err = w.commitsUpTo(ctx, pull.Number, head)
 		if err != nil {
 			return change, err
@@ -36,9 +37,9 @@ func (w *Workspaces) Compare(ctx context.Context, pull github.Pull, base, head s
 
 // commitsUpTo lists a pull request's commits, or fails if they do not show head
 // yet. Its files are then an earlier head's, and a spec that was just pushed would go unchecked.
-func (w *Workspaces) commitsUpTo(ctx context.Context, pull int, head string) ([]github.Commit, error) {
+func (w *Workspaces) commitsUpTo(ctx context.Context, pull int, head string) ([]git.Commit, error) {
 	commits, err := w.GitHub.PullCommits(ctx, pull)
-	isHead := func(commit github.Commit) bool { return commit.SHA == head }
+	isHead := func(commit git.Commit) bool { return commit.SHA == head }
 	if err == nil && len(commits) < github.MaxPullCommits && !slices.ContainsFunc(commits, isHead) {
 		err = ErrPullLags
 	}

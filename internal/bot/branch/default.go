@@ -10,6 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/slash"
 	"github.com/specbot-dev/specbot/internal/bot/usererr"
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -20,7 +21,7 @@ import (
 // Until it is loaded, it has only its name and the default policy.
 type Default struct {
 	github.Branch // its SHA is empty in an empty repository
-	Files         *github.Tree
+	Files         *git.Tree
 	Policy        policy.Policy
 	Mistakes      []policy.Mistake // in the policy file
 

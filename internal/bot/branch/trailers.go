@@ -7,7 +7,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/approval"
-	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
@@ -24,7 +24,7 @@ const (
 const BuiltinDrafter = "built-in"
 
 // Trailers returns the values of one trailer in a commit's message: several after a squash.
-func Trailers(commit github.Commit, name string) []string {
+func Trailers(commit git.Commit, name string) []string {
 	var values []string
 	for line := range strings.Lines(commit.Message) {
 		if value, ok := strings.CutPrefix(strings.TrimSpace(line), name+": "); ok {
@@ -35,8 +35,8 @@ func Trailers(commit github.Commit, name string) []string {
 }
 
 // FindCommit returns the first commit whose trailer has a value.
-func FindCommit(commits []github.Commit, trailer, value string) (github.Commit, bool) {
-	return lists.Find(commits, func(commit github.Commit) bool { return slices.Contains(Trailers(commit, trailer), value) })
+func FindCommit(commits []git.Commit, trailer, value string) (git.Commit, bool) {
+	return lists.Find(commits, func(commit git.Commit) bool { return slices.Contains(Trailers(commit, trailer), value) })
 }
 
 // HasCommit reports whether the edit with a key has landed on the workspace's branch.

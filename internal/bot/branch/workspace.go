@@ -13,6 +13,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/bot/usererr"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 )
 
@@ -20,17 +21,17 @@ import (
 type GitHub interface {
 	Info(ctx context.Context) (github.RepoInfo, error)
 	Branch(ctx context.Context, name string) (github.Branch, error)
-	Tree(ctx context.Context, commit string) (*github.Tree, error)
-	Compare(ctx context.Context, base, head string) (github.Comparison, error)
-	CreateCommit(ctx context.Context, c github.NewCommit) (github.Commit, error)
+	Tree(ctx context.Context, commit string) (*git.Tree, error)
+	Compare(ctx context.Context, base, head string) (git.Comparison, error)
+	CreateCommit(ctx context.Context, c github.NewCommit) (git.Commit, error)
 	CreateBranch(ctx context.Context, name, sha string) error
 	FastForward(ctx context.Context, branch, sha string) error
 
 	FindPull(ctx context.Context, number int) (github.Pull, error)
 	OpenPulls(ctx context.Context) ([]github.Pull, error)
 	PullsFrom(ctx context.Context, branch string) ([]github.Pull, error)
-	PullFiles(ctx context.Context, number int) ([]github.ChangedFile, error)
-	PullCommits(ctx context.Context, number int) ([]github.Commit, error)
+	PullFiles(ctx context.Context, number int) ([]git.ChangedFile, error)
+	PullCommits(ctx context.Context, number int) ([]git.Commit, error)
 	CreatePull(ctx context.Context, p github.NewPull) (github.Pull, error)
 }
 
@@ -46,8 +47,8 @@ type Workspace struct {
 	BranchMissing bool           // the first commit also creates the branch
 
 	Head   github.Branch
-	Files  *github.Tree
-	Change github.Comparison // from the base branch to Head
+	Files  *git.Tree
+	Change git.Comparison // from the base branch to Head
 
 	// ReadOnly is the error that a commit here would get.
 	ReadOnly error

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
@@ -17,9 +18,9 @@ import (
 type inspection struct {
 	pull    github.Pull // zero for a merge queue entry
 	head    string
-	change  github.Comparison
-	files   *github.Tree
-	base    func() (*github.Tree, error) // the merge base; it may cost a request
+	change  git.Comparison
+	files   *git.Tree
+	base    func() (*git.Tree, error) // the merge base; it may cost a request
 	touched []check.Touched
 
 	// runs are the App's earlier check runs on head, newest first.
@@ -41,7 +42,7 @@ func (r *Runner) inspect(ctx context.Context, pull github.Pull, base, head strin
 		return in, err
 	}
 	in = inspection{pull: pull, head: head, change: change}
-	in.base = sync.OnceValues(func() (*github.Tree, error) { return r.GitHub.Tree(ctx, change.MergeBase) })
+	in.base = sync.OnceValues(func() (*git.Tree, error) { return r.GitHub.Tree(ctx, change.MergeBase) })
 	in.files, err = r.GitHub.Tree(ctx, head)
 	if err != nil {
 		return in, err
@@ -62,7 +63,7 @@ func (r *Runner) inspect(ctx context.Context, pull github.Pull, base, head strin
 // pull request's, which may lag or be cut short. The features' folders are then
 // compared in the trees, so that no spec hides in a huge change.
 func (in inspection) changedPaths(include func(dir string) bool) ([]check.ChangedPath, error) {
-	paths := lists.Map(in.change.Files, func(file github.ChangedFile) check.ChangedPath {
+	paths := lists.Map(in.change.Files, func(file git.ChangedFile) check.ChangedPath {
 		return check.ChangedPath{Path: file.Path, Previous: file.Previous}
 	})
 	if len(paths) < github.MaxComparedFiles {
@@ -72,7 +73,7 @@ func (in inspection) changedPaths(include func(dir string) bool) ([]check.Change
 	if err != nil {
 		return nil, err
 	}
-	for _, sides := range [][2]*github.Tree{{in.files, base}, {base, in.files}} {
+	for _, sides := range [][2]*git.Tree{{in.files, base}, {base, in.files}} {
 		differing, err := differingFeatureFiles(sides[0], sides[1], include)
 		if err != nil {
 			return nil, err
@@ -85,7 +86,7 @@ func (in inspection) changedPaths(include func(dir string) bool) ([]check.Change
 }
 
 // differingFeatureFiles lists the files of one tree's features that the other lacks or has otherwise.
-func differingFeatureFiles(one, other *github.Tree, include func(dir string) bool) ([]string, error) {
+func differingFeatureFiles(one, other *git.Tree, include func(dir string) bool) ([]string, error) {
 	dirs, err := spec.Discover(one, ".")
 	if err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
@@ -28,7 +29,7 @@ func (r *Runner) newReport(in inspection) report.Report {
 }
 
 // lastDrafter says, for the report's footer, what wrote the latest drafted commit.
-func lastDrafter(commits []github.Commit) string {
+func lastDrafter(commits []git.Commit) string {
 	for _, commit := range slices.Backward(commits) {
 		switch names := branch.Trailers(commit, branch.TrailerDrafter); {
 		case slices.Contains(names, branch.BuiltinDrafter):

@@ -16,6 +16,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/branch"
 	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/bot/thread"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 )
 
@@ -29,7 +30,7 @@ type GitHub interface {
 	JustOpened(number int, head string) (github.Pull, bool)
 	PullsFrom(ctx context.Context, branch string) ([]github.Pull, error)
 	RefSHA(ctx context.Context, branch string) (string, error)
-	History(ctx context.Context, commit, path string, limit int) ([]github.Commit, error)
+	History(ctx context.Context, commit, path string, limit int) ([]git.Commit, error)
 	RequestReviewers(ctx context.Context, pull int, users, teams []string) error
 
 	Issue(ctx context.Context, number int) (github.Issue, error)

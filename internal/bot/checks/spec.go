@@ -8,6 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/next"
 	"github.com/specbot-dev/specbot/internal/bot/report"
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
@@ -38,7 +39,7 @@ type specPage struct {
 func (specPage) Template() string { return "spec-check" }
 
 // specRun is the spec check, which fails only on the errors that the change introduces.
-func specRun(rep report.Report, changed []github.ChangedFile, mistakes []policy.Mistake) (github.CheckRun, error) {
+func specRun(rep report.Report, changed []git.ChangedFile, mistakes []policy.Mistake) (github.CheckRun, error) {
 	annotations := specAnnotations(rep.Features, changed, mistakes)
 	run := github.CheckRun{Name: specCheck, Conclusion: passes, Annotations: lists.First(annotations, maxAnnotations), Actions: buttons(rep)}
 	introduced := len(mistakes)
@@ -59,7 +60,7 @@ func specRun(rep report.Report, changed []github.ChangedFile, mistakes []policy.
 // newPolicyMistakes returns the mistakes that the change makes in the policy file.
 // The file is only proofread: the default branch's copy is the one that applies.
 func newPolicyMistakes(in inspection, known []policy.Mistake) ([]policy.Mistake, error) {
-	isPolicy := func(file github.ChangedFile) bool { return file.Path == policy.Path || policy.Misnamed(file.Path) }
+	isPolicy := func(file git.ChangedFile) bool { return file.Path == policy.Path || policy.Misnamed(file.Path) }
 	if !slices.ContainsFunc(in.change.Files, isPolicy) {
 		return nil, nil
 	}
@@ -73,7 +74,7 @@ func newPolicyMistakes(in inspection, known []policy.Mistake) ([]policy.Mistake,
 }
 
 // specAnnotations returns the findings in the changed files, and new errors wherever they are, gravest first.
-func specAnnotations(features []report.Feature, changed []github.ChangedFile, mistakes []policy.Mistake) []github.Annotation {
+func specAnnotations(features []report.Feature, changed []git.ChangedFile, mistakes []policy.Mistake) []github.Annotation {
 	var all []github.Annotation
 	for _, mistake := range mistakes {
 		all = append(all, annotate(mistake.Finding(), true))
@@ -84,7 +85,7 @@ func specAnnotations(features []report.Feature, changed []github.ChangedFile, mi
 		}
 		for _, finding := range f.Result.Findings {
 			introduced := f.Introduces(finding)
-			if introduced || slices.ContainsFunc(changed, func(file github.ChangedFile) bool { return file.Path == finding.File }) {
+			if introduced || slices.ContainsFunc(changed, func(file git.ChangedFile) bool { return file.Path == finding.File }) {
 				all = append(all, annotate(finding, introduced))
 			}
 		}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/job"
-	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -80,7 +80,7 @@ func (r *Runner) fileHistory(ctx context.Context, in inspection) func(path strin
 				yield(nil, err)
 			}
 			for _, commit := range commits {
-				ours := slices.ContainsFunc(in.change.Commits, func(c github.Commit) bool { return c.SHA == commit.SHA })
+				ours := slices.ContainsFunc(in.change.Commits, func(c git.Commit) bool { return c.SHA == commit.SHA })
 				if !ours || !yield(r.GitHub.Tree(ctx, commit.SHA)) {
 					return
 				}

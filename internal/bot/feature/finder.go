@@ -14,6 +14,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/bot/usererr"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -24,15 +25,15 @@ import (
 type GitHub interface {
 	Pull(ctx context.Context, number int) (github.Pull, error)
 	FindPull(ctx context.Context, number int) (github.Pull, error)
-	PullFiles(ctx context.Context, number int) ([]github.ChangedFile, error)
+	PullFiles(ctx context.Context, number int) ([]git.ChangedFile, error)
 	PullsFrom(ctx context.Context, branch string) ([]github.Pull, error)
 	RecentPulls(ctx context.Context) ([]github.Pull, error)
 
 	Branch(ctx context.Context, name string) (github.Branch, error)
 	BranchNames(ctx context.Context) ([]string, error)
 	RefNames(ctx context.Context, prefix string) ([]string, error)
-	Tree(ctx context.Context, commit string) (*github.Tree, error)
-	Compare(ctx context.Context, base, head string) (github.Comparison, error)
+	Tree(ctx context.Context, commit string) (*git.Tree, error)
+	Compare(ctx context.Context, base, head string) (git.Comparison, error)
 	CreateBranch(ctx context.Context, name, sha string) error
 	CreateRef(ctx context.Context, ref, sha string) error
 }
@@ -246,7 +247,7 @@ func (f *Finder) FollowUp(ctx context.Context, key string, from Origin) (*branch
 }
 
 // changedFeatures returns the features in files that the changed paths belong to, sorted.
-func changedFeatures(files fs.FS, changed []github.ChangedFile, p policy.Policy) ([]string, error) {
+func changedFeatures(files fs.FS, changed []git.ChangedFile, p policy.Policy) ([]string, error) {
 	var dirs []string
 	for _, file := range changed {
 		dir, err := spec.FolderOf(files, file.Path)

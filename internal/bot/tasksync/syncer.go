@@ -7,6 +7,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/bot/thread"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/queue"
 )
@@ -35,8 +36,8 @@ type GitHub interface {
 	OpenPulls(ctx context.Context) ([]github.Pull, error)
 	ClosePull(ctx context.Context, number int) error
 
-	Tree(ctx context.Context, commit string) (*github.Tree, error)
-	Compare(ctx context.Context, base, head string) (github.Comparison, error)
+	Tree(ctx context.Context, commit string) (*git.Tree, error)
+	Compare(ctx context.Context, base, head string) (git.Comparison, error)
 	RefSHA(ctx context.Context, branch string) (string, error)
 	DeleteBranch(ctx context.Context, name string) error
 }

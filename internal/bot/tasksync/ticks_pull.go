@@ -13,6 +13,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/taskissue"
 	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
@@ -68,7 +69,7 @@ func (s *Syncer) updateTicksPull(ctx context.Context, pending []taskissue.Ticks)
 
 // withChangedFiles returns files and those that the workspace's branch changes.
 func withChangedFiles(ws *branch.Workspace, files []string) []string {
-	return slices.Concat(files, lists.Map(ws.Change.Files, func(changed github.ChangedFile) string { return changed.Path }))
+	return slices.Concat(files, lists.Map(ws.Change.Files, func(changed git.ChangedFile) string { return changed.Path }))
 }
 
 // tickAll sets the pending boxes in those task lists that are among files.
@@ -124,7 +125,7 @@ func (s *Syncer) closePull(ctx context.Context, number int, why comments.Markdow
 
 // hasOnlyOurTicks reports whether a change holds nothing but the App's ticks, and so
 // can be made again. A pull request that holds more is left for people to close.
-func (s *Syncer) hasOnlyOurTicks(ctx context.Context, change github.Comparison, head string) (bool, error) {
+func (s *Syncer) hasOnlyOurTicks(ctx context.Context, change git.Comparison, head string) (bool, error) {
 	if change.CommitsCut || change.FilesCut || slices.ContainsFunc(change.Commits, isHumanCommit) {
 		return false, nil
 	}
@@ -147,7 +148,7 @@ func (s *Syncer) hasOnlyOurTicks(ctx context.Context, change github.Comparison, 
 }
 
 // isHumanCommit reports whether a person pushed a commit, or asked for it with a command. Merges do not count.
-func isHumanCommit(commit github.Commit) bool {
+func isHumanCommit(commit git.Commit) bool {
 	setsBoxes := func(key string) bool { return strings.HasPrefix(key, ticksKeyPrefix) }
 	return len(commit.Parents) < 2 && !slices.ContainsFunc(branch.Trailers(commit, branch.TrailerKey), setsBoxes)
 }
