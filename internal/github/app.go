@@ -131,6 +131,7 @@ func (a *App) Login(ctx context.Context) (string, error) {
 // Installation is the App as one account has installed it. Its permissions and events lag behind
 // the App's until the account approves a change.
 type Installation struct {
+	ID          int64
 	Account     string
 	Suspended   bool
 	Permissions map[string]string
@@ -145,7 +146,7 @@ func (a *App) Installations(ctx context.Context) ([]Installation, error) {
 	}
 	return list(ctx, a.self, get("listing installations", "app/installations"), func(i *installation) Installation {
 		return Installation{
-			Account: i.GetAccount().GetLogin(), Suspended: i.SuspendedAt != nil,
+			ID: i.GetID(), Account: i.GetAccount().GetLogin(), Suspended: i.SuspendedAt != nil,
 			Permissions: i.Permissions, Events: i.Events,
 		}
 	})

@@ -26,7 +26,7 @@ func TestAppDescribesItself(t *testing.T) {
 	w.shop.Grant(sandbox.Permissions{"metadata": "read"})
 	w.shop.Suspend()
 	equal(t, "installations", must(w.app.Installations(w.ctx))(t), []Installation{{
-		Account: "acme", Suspended: true,
+		ID: w.shop.InstallationID(), Account: "acme", Suspended: true,
 		Permissions: map[string]string{"metadata": "read"}, Events: registered.Events,
 	}})
 }
@@ -158,4 +158,14 @@ func TestNewlyGrantedPermissionIsUsed(t *testing.T) {
 	}
 	w.shop.Grant(sandbox.DefaultPermissions())
 	must(w.repo.CreateIssue(w.ctx, NewIssue{Title: "Task"}))(t)
+}
+
+func TestAnInstallationsRepositories(t *testing.T) {
+	w := newWorld(t, nil)
+	id := w.shop.InstallationID()
+	w.shop.Configure(sandbox.Settings{Size: 3})
+	repos := must(w.app.InstalledRepos(w.ctx, id))(t)
+	equal(t, "repositories", repos, []InstalledRepo{{ID: w.shop.ID(), Owner: "acme", Name: "shop", Size: 3072}})
+	w.shop.RemoveFromInstallation()
+	equal(t, "those left", len(must(w.app.InstalledRepos(w.ctx, id))(t)), 0)
 }

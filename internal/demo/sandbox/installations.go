@@ -82,6 +82,14 @@ func (r *Repo) Uninstall() {
 	})
 }
 
+// RemoveFromInstallation takes this one repository away from the App.
+func (r *Repo) RemoveFromInstallation() {
+	r.onInstallation(func(in *installation) {
+		r.installation, in.repos = nil, without(in.repos, r)
+		r.s.emitSelection(in, "removed", nil, []*Repo{r})
+	})
+}
+
 func (r *Repo) onInstallation(change func(*installation)) {
 	r.s.attempt(func() error {
 		if r.installation == nil {
@@ -107,11 +115,15 @@ func (s *Server) install(owner *user, repos ...*Repo) {
 	if isNew {
 		s.emitInstallation(in, "created")
 	} else if len(added) > 0 {
-		s.post(in, nil, "installation_repositories", payload{
-			Action: "added", Installation: s.installationView(in), Sender: owner.view(),
-			selectionJSON: &selectionJSON{Selection: "selected", Added: lists.Map(added, (*Repo).briefView), Removed: []briefRepoJSON{}},
-		})
+		s.emitSelection(in, "added", added, nil)
 	}
+}
+
+func (s *Server) emitSelection(in *installation, action string, added, removed []*Repo) {
+	s.post(in, nil, "installation_repositories", payload{
+		Action: action, Installation: s.installationView(in), Sender: in.owner.view(),
+		selectionJSON: &selectionJSON{Selection: "selected", Added: lists.Map(added, (*Repo).briefView), Removed: lists.Map(removed, (*Repo).briefView)},
+	})
 }
 
 func (s *Server) uninstall(in *installation) {
@@ -147,6 +159,14 @@ func (s *Server) installed(in *installation) bool { return slices.Contains(s.ins
 func (c *call) installation() *installation {
 	id := c.id("id")
 	return find(c.installations, func(in *installation) bool { return in.id == id })
+}
+
+func listInstalledRepos(c *call) (reply, error) {
+	repos := c.token.installation.repos
+	return ok(struct {
+		Total        int               `json:"total_count"`
+		Repositories []json.RawMessage `json:"repositories"`
+	}{len(repos), paged(c, repos, (*Repo).view)})
 }
 
 func listInstallations(c *call) (reply, error) {

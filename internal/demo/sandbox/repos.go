@@ -147,6 +147,9 @@ func (r *Repo) setName(name string) error {
 	return nil
 }
 
+// ID is the number that GitHub knows the repository by, whatever its name.
+func (r *Repo) ID() int64 { return r.id }
+
 // FullName is "owner/name".
 func (r *Repo) FullName() string { return locked(r.s, r.fullName) }
 

@@ -39,6 +39,7 @@ func routes() []route {
 		{"GET /app/hook/deliveries/{id}", appOnly, getDelivery},
 		{"POST /app/hook/deliveries/{id}/attempts", appOnly, redeliver},
 		{"POST /app-manifests/{code}/conversions", anyone, convertManifest},
+		{"GET /installation/repositories", metadata, listInstalledRepos},
 		{"GET /orgs/{org}/teams/{team}/members", members, listTeamMembers},
 
 		{"GET R", metadata, getRepo},
