@@ -26,7 +26,7 @@ type Store interface {
 	Ping(ctx context.Context) error
 }
 
-// Options are what the routes need. Only AllowedOwners, Metrics and Setup may be left out.
+// Options are what the routes need. Only AllowedOwners, OnLostAccess, Metrics and Setup may be left out.
 type Options struct {
 	Store Store
 	// Credentials returns nil until the App is set up.
@@ -37,6 +37,8 @@ type Options struct {
 	Log           *slog.Logger
 	// Observe is told of each delivery. Both names come from short, fixed lists.
 	Observe func(event, outcome string, took time.Duration)
+	// OnLostAccess, if set, is called before the delivery is answered, so it must be quick.
+	OnLostAccess func(LostAccess)
 	// Metrics, if set, is served at /metrics.
 	Metrics http.Handler
 	// Setup, if set, is served at /setup until there are credentials.

@@ -18,6 +18,8 @@ type payload struct {
 	} `json:"installation"`
 	Repository repository `json:"repository"`
 	Sender     user       `json:"sender"`
+	// Removed are the repositories that were taken out of an installation.
+	Removed []repository `json:"repositories_removed"`
 
 	Issue   thread `json:"issue"`
 	Pull    thread `json:"pull_request"`

@@ -39,6 +39,7 @@ type outcome struct {
 var (
 	queued          = outcome{"queued", http.StatusAccepted, slog.LevelInfo, "queued"}
 	ignored         = outcome{"ignored", http.StatusAccepted, slog.LevelDebug, "ignored: nothing here concerns the bot"}
+	accessLost      = outcome{"access_lost", http.StatusAccepted, slog.LevelInfo, "noted: any mirrors of these repositories are deleted"}
 	ownerNotAllowed = outcome{"owner_not_allowed", http.StatusAccepted, slog.LevelInfo, "ignored: the owner is not in SPECBOT_ALLOWED_OWNERS"}
 	malformed       = outcome{"malformed", http.StatusBadRequest, slog.LevelWarn, "malformed"}
 	badSignature    = outcome{"bad_signature", http.StatusUnauthorized, slog.LevelWarn, "X-Hub-Signature-256 is missing or wrong; the App's webhook secret must equal SPECBOT_WEBHOOK_SECRET"}
@@ -72,7 +73,7 @@ func (w *webhook) serve(c *gin.Context) {
 	}
 
 	event := d.event
-	if translators[event] == nil {
+	if translators[event] == nil && result != accessLost {
 		event = "other"
 	}
 	w.Observe(event, result.name, time.Since(started))
@@ -101,6 +102,10 @@ func (w *webhook) receive(r *http.Request, d *delivery) (outcome, error) {
 	data, err := payloadJSON(body, r.Header.Get("Content-Type"))
 	if err != nil {
 		return malformed, err
+	}
+	if lost := lostAccess(d.event, data); lost != nil && w.OnLostAccess != nil {
+		w.OnLostAccess(*lost)
+		return accessLost, nil
 	}
 	d.appID = app.AppID
 	j, err := d.job(data)

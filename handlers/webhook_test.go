@@ -38,6 +38,7 @@ type bot struct {
 	stored      []queue.Item
 	storeErr    error
 	observed    []string
+	lost        []LostAccess
 	log         bytes.Buffer
 }
 
@@ -49,6 +50,7 @@ func newBot(allowedOwners ...string) *bot {
 		IsCommand:     func(name string) bool { return slices.Contains([]string{"specify", "plan", "clarify", "fix"}, name) },
 		AllowedOwners: allowedOwners,
 		Log:           slog.New(slog.NewJSONHandler(&b.log, nil)),
+		OnLostAccess:  func(lost LostAccess) { b.lost = append(b.lost, lost) },
 		Observe:       func(event, outcome string, _ time.Duration) { b.observed = append(b.observed, event+" "+outcome) },
 	})
 	return b
