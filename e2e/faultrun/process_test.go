@@ -54,9 +54,10 @@ var buildBot = sync.OnceValues(func() (string, error) {
 
 // process is one run of specbot serve.
 type process struct {
-	t     testing.TB
-	cmd   *exec.Cmd
-	ended chan struct{}
+	t        testing.TB
+	cmd      *exec.Cmd
+	ended    chan struct{}
+	cacheDir string
 
 	mu  sync.Mutex
 	log []logLine
@@ -146,7 +147,7 @@ func (p *process) wait() (exitCode int) {
 	return p.cmd.ProcessState.ExitCode()
 }
 
-// gauge reads one of the store's metrics. It is -1 while that cannot be read.
+// gauge reads a metric. It is -1 while that cannot be read.
 func (p *process) gauge(name string) int {
 	request, err := http.NewRequestWithContext(p.t.Context(), http.MethodGet, p.url()+"/metrics", nil)
 	qt.Must(p.t, err)
@@ -157,9 +158,9 @@ func (p *process) gauge(name string) int {
 	defer response.Body.Close()
 	for lines := bufio.NewScanner(response.Body); lines.Scan(); {
 		if value, ok := strings.CutPrefix(lines.Text(), name+" "); ok {
-			n, err := strconv.Atoi(value)
+			n, err := strconv.ParseFloat(value, 64)
 			qt.Must(p.t, err)
-			return n
+			return int(n)
 		}
 	}
 	return -1

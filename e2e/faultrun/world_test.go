@@ -5,6 +5,7 @@ package faultrun
 import (
 	"context"
 	"fmt"
+	"os"
 	"slices"
 	"sync"
 	"testing"
@@ -60,7 +61,7 @@ func newWorld(t testing.TB, kind store) *world {
 	}
 
 	timeout := 5 * time.Minute
-	if *full {
+	if _, isBenchmark := t.(*testing.B); *full || isBenchmark {
 		timeout = 25 * time.Minute
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), timeout)
@@ -69,6 +70,7 @@ func newWorld(t testing.TB, kind store) *world {
 
 	app := w.gh.App()
 	w.env = append(w.env,
+		"PATH="+os.Getenv("PATH"), // for git
 		"SPECBOT_LISTEN=127.0.0.1:0", "SPECBOT_DATA_DIR="+t.TempDir(), "SPECBOT_GITHUB_API_URL="+w.gh.URL(),
 		fmt.Sprint("SPECBOT_APP_ID=", app.ID), "SPECBOT_PRIVATE_KEY="+string(app.PrivateKey), "SPECBOT_WEBHOOK_SECRET="+app.WebhookSecret,
 		"SPECBOT_WRITES_PER_MINUTE=0", "SPECBOT_WRITES_PER_HOUR=0", "SPECBOT_DRAIN=2m", "SPECBOT_LEASE="+lease.String())
@@ -78,7 +80,14 @@ func newWorld(t testing.TB, kind store) *world {
 // start adds a replica.
 func (w *world) start() *process {
 	w.t.Helper()
-	p := serve(w.t, w.env)
+	return w.startIn(w.t.TempDir())
+}
+
+// startIn adds a replica that keeps its mirrors in cacheDir.
+func (w *world) startIn(cacheDir string) *process {
+	w.t.Helper()
+	p := serve(w.t, append(slices.Clone(w.env), "SPECBOT_CACHE_DIR="+cacheDir))
+	p.cacheDir = cacheDir
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.replicas, w.processes = append(w.replicas, p), append(w.processes, p)
@@ -92,11 +101,11 @@ func (w *world) retire(p *process) {
 	w.replicas = slices.DeleteFunc(w.replicas, func(other *process) bool { return other == p })
 }
 
-// crash kills a replica with SIGKILL, and returns its successor.
+// crash kills a replica with SIGKILL, and returns its successor, which finds its mirrors as they were left.
 func (w *world) crash(p *process) *process {
 	w.t.Helper()
 	p.kill()
-	successor := w.start()
+	successor := w.startIn(p.cacheDir)
 	w.retire(p)
 	return successor
 }
