@@ -194,10 +194,10 @@ func TestAFailingFileSystemIsNeverAFinding(t *testing.T) {
 
 func TestOpenSpecRenamesAndArchives(t *testing.T) {
 	const delta = "## RENAMED Requirements\n- FROM: `### Requirement: Old`\n- TO: `### Requirement: New`\n" +
-		"## MODIFIED Requirements\n### Requirement: New\nIt SHALL.\n#### Scenario: Kept\n## REMOVED Requirements\nNone.\n"
-	for change, want := range map[string]string{"openspec/changes/x": "dropped-scenario New: Lost", "openspec/changes/archive/2026-01-02-x": ""} {
+		"## MODIFIED Requirements\n### Requirement: New\nIt SHALL.\n#### Scenario: Kept\nx\n## REMOVED Requirements\nNone.\n"
+	for change, want := range map[string]string{"openspec/changes/x": "dropped-scenario New", "openspec/changes/archive/2026-01-02-x": ""} {
 		r := mustCheck(t, files(change+"/proposal.md", "## Why\n## What Changes\n", change+"/specs/a/spec.md", delta,
-			"openspec/specs/a/spec.md", "### Requirement: Old\nIt SHALL.\n#### Scenario: Kept\n#### Scenario: Lost\n"), change, Options{})
+			"openspec/specs/a/spec.md", "## Purpose\nx\n## Requirements\n### Requirement: Old\nIt SHALL.\n#### Scenario: Kept\nx\n#### Scenario: Lost\nx\n"), change, Options{})
 		same(t, change, enumerate(r.Findings, func(f Finding) string { return f.Rule + " " + f.Subject }), want)
 	}
 }

@@ -106,7 +106,7 @@ func TestWhichFeaturesAreTouched(t *testing.T) {
 			[]string{"openspec/changes/012-x/proposal.md", "openspec/changes/archive/2026-01-02-012-x/proposal.md"}, "openspec/changes/archive/2026-01-02-012-x<openspec/changes/012-x", 1},
 		{"a file moved between features", nil, files(specFile, one, other, one, dir+"/plan.md", ""), []string{dir + "/plan.md<specs/005-fines/plan.md"}, dir + ", specs/005-fines", 0},
 		{"an archived change", files(change+"/proposal.md", "", change+"/specs/a/spec.md", delta), files(archived+"/proposal.md", "", archived+"/specs/a/spec.md", delta),
-			[]string{archived + "/proposal.md<" + change + "/proposal.md", archived + "/specs/a/spec.md<" + change + "/specs/a/spec.md"}, archived + "<" + change, 1},
+			[]string{archived + "/proposal.md<" + change + "/proposal.md", archived + "/specs/a/spec.md<" + change + "/specs/a/spec.md"}, archived + "<" + change, 0},
 	} {
 		got, calls := pull(t, c.base, c.head, Options{}, c.paths...)
 		same(t, c.name, fmt.Sprint(got, " ", calls), fmt.Sprint(c.want, " ", c.baseCalls))

@@ -3,7 +3,9 @@ package check
 import (
 	"fmt"
 
-	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/check/openspec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 var droppedScenarioRule = rule{
@@ -15,30 +17,19 @@ var droppedScenarioRule = rule{
 }
 
 func findDroppedScenarios(in *input) []Finding {
+	dropped := lists.Filter(obstaclesOf(in), func(o obstacle) bool { return o.Kind == openspec.DroppedScenario })
 	var findings []Finding
-	former := formerNames(in)
-	for _, d := range in.Deltas {
-		if d.Operation != spec.Modified {
-			continue
+	for len(dropped) > 0 {
+		o, n := dropped[0], 1
+		for n < len(dropped) && dropped[n].main == o.main && dropped[n].Line == o.Line {
+			n++
 		}
-		main := mainSpecOf(in, d.Capability)
-		for _, req := range d.Requirements {
-			current, ok := main[req.ID]
-			if !ok {
-				current = main[former[[2]string{d.Capability, req.ID}]]
-			}
-			kept := map[string]bool{}
-			for _, s := range req.Scenarios {
-				kept[s.Name] = true
-			}
-			for _, s := range current.Scenarios {
-				if !kept[s.Name] {
-					findings = append(findings, finding(firstLine(req.Place), req.ID+": "+s.Name,
-						fmt.Sprintf("%s leaves out the scenario %s, which archiving would delete from the main spec.", quote(req.ID), quote(s.Name)),
-						"Copy the scenario here: MODIFIED replaces the whole requirement."))
-				}
-			}
-		}
+		findings = append(findings, o.finding(
+			fmt.Sprintf("%s leaves out %s that the main spec has, so OpenSpec refuses it: %s.", quote(o.Name), strs.Count(n, "scenario"),
+				enumerate(dropped[:n], func(o obstacle) string { return quote(o.Other) })),
+			"Copy what is left out, under the same names: MODIFIED replaces the whole requirement."))
+		dropped = dropped[n:]
 	}
-	return findings
+	// Once the work is done, it is as likely that the main spec has moved on since.
+	return warningsIf(isFinished(in), findings...)
 }

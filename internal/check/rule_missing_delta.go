@@ -1,11 +1,16 @@
 package check
 
-import "fmt"
+import (
+	"fmt"
+	"path"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
 
 var missingDeltaRule = rule{
 	name:      "missing-delta",
 	severity:  Error,
-	summary:   "An OpenSpec change has no delta, or an empty delta section.",
+	summary:   "An OpenSpec change, or one of its delta specs, changes no requirement.",
 	find:      findMissingDeltas,
 	wholeFile: true,
 }
@@ -15,25 +20,49 @@ func findMissingDeltas(in *input) []Finding {
 		return nil
 	}
 	var findings []Finding
-	entries := map[string]int{} // by file
-	for _, d := range in.Deltas {
-		entries[d.File] += len(d.Requirements) + len(d.Renames)
-	}
-	for _, d := range in.Deltas {
-		// A section that only says "None" is fine if the file has other deltas.
-		if len(d.Requirements)+len(d.Renames) == 0 && (entries[d.File] == 0 || d.EndLine == d.Line) {
-			findings = append(findings, finding(firstLine(d.Place), string(d.Operation), fmt.Sprintf("The %s section holds no requirement.", d.Operation),
-				`Add a "### Requirement: Name" block (for RENAMED, a FROM and a TO line), or remove the section.`))
+	for _, f := range deltaSpecs(in) {
+		if f.Empty() && len(f.Renames) == 0 { // conflicting-delta reports half a rename
+			findings = append(findings, emptyDeltaSpec(f))
 		}
 	}
-	for _, d := range deltaSpecs(in) {
-		if _, has := entries[d.Path]; !has {
-			findings = append(findings, finding(topOf(d), "", "This delta spec has no ADDED, MODIFIED, REMOVED or RENAMED section.",
-				`Put its requirements under a heading such as "## ADDED Requirements".`))
-		}
+	if len(deltaSpecs(in))+len(misplacedDeltaSpecs(in)) == 0 && !settingsOf(in).SkipSpecs {
+		findings = append(findings, noDeltaSpec(in)...)
 	}
-	if docs := in.Documents(); len(docs) > 0 && !isFinished(in) && lacksDeltaSpecs(in) {
-		findings = append(findings, finding(topOf(docs[0]), "", "This change has no delta spec.", addDeltaSpec))
+	return warningsIf(isFinished(in), findings...)
+}
+
+func emptyDeltaSpec(f openSpecFile) Finding {
+	switch {
+	case len(f.Misspellings) > 0:
+		m := f.Misspellings[0]
+		return finding(f.at(m.Line), "", fmt.Sprintf("OpenSpec does not read %s, and finds no delta in this file.", quote(m.Text)), writeAs(m))
+	case len(f.Sections) == 0:
+		return finding(topOf(f.doc), "", "This delta spec has no ADDED, MODIFIED, REMOVED or RENAMED section.",
+			`Put its requirements under a heading such as "## ADDED Requirements".`)
 	}
-	return findings
+	s := f.Sections[0]
+	fix := `Add a "### Requirement: Name" block to it, or remove the file.`
+	if s.Operation == spec.Renamed {
+		fix = writeRename
+	}
+	return finding(f.at(s.Line), "", fmt.Sprintf("The %s section holds no requirement, and nor does any other.", s.Operation), fix)
+}
+
+func noDeltaSpec(in *input) []Finding {
+	const fix = `Add specs/CAPABILITY/spec.md to the change, or put "schema: spec-driven" and "skip_specs: true" in its .openspec.yaml.`
+	if docs := in.Documents(); len(docs) > 0 {
+		return []Finding{finding(topOf(docs[0]), "", "This change has no delta spec.", fix)}
+	}
+	if len(nestedChanges(in)) > 0 {
+		return nil
+	}
+	// The folder holds notes, or a change that is only begun.
+	files := filesUnder(in, in.Dir)
+	if settings := path.Join(in.Dir, settingsFile); !isMissing(in.fsys, settings) {
+		files = []string{settings}
+	}
+	if len(files) == 0 {
+		return nil
+	}
+	return warningsIf(true, finding(line(files[0], 1), "", "OpenSpec takes "+quote(path.Base(in.Dir))+" for a change, and it has no delta spec.", fix))
 }

@@ -1,7 +1,5 @@
 package check
 
-import "github.com/specbot-dev/specbot/internal/text/strs"
-
 var missingKeywordRule = rule{
 	name:     "missing-keyword",
 	severity: Warning,
@@ -11,9 +9,10 @@ var missingKeywordRule = rule{
 
 func findMissingKeywords(in *input) []Finding {
 	var findings []Finding
-	for _, req := range fullRequirements(in) {
-		if isEnglish(in) && req.Text != "" && !strs.ContainsAny(req.Text, "SHALL", "MUST") {
-			findings = append(findings, finding(firstLine(req.Place), req.ID, quote(req.ID)+" says neither SHALL nor MUST.", "State it with SHALL or MUST."))
+	for _, r := range fullRequirements(in) {
+		if !r.file.Translated && r.Text() != "" && !r.HasKeyword() {
+			findings = append(findings, finding(r.file.at(r.Line), r.Name, quote(r.Name)+" says neither SHALL nor MUST.",
+				"Use one of them, in capitals, in the text between the heading and the first scenario."))
 		}
 	}
 	return findings

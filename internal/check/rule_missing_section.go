@@ -30,9 +30,6 @@ func findMissingSections(in *input) []Finding {
 			findings = append(findings, finding(topOf(in.Specs[0]), p.name, "The spec has no "+p.name+".", p.fix))
 		}
 	}
-	if isOpenSpecChange(in) && isFinished(in) && lacksDeltaSpecs(in) {
-		findings = append(findings, finding(topOf(in.Specs[0]), "delta spec", "This change was finished without a delta spec, so no main spec records it.", addDeltaSpec))
-	}
 	return findings
 }
 

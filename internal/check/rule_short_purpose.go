@@ -1,20 +1,23 @@
 package check
 
-import "unicode/utf8"
-
 var shortPurposeRule = rule{
 	name:     "short-purpose",
 	severity: Warning,
-	summary:  "An OpenSpec main spec's purpose is under 50 characters.",
+	summary:  "An OpenSpec main spec's purpose is under 50 characters, or is a placeholder.",
 	find:     findShortPurpose,
 }
 
 func findShortPurpose(in *input) []Finding {
-	if !in.Current || !isEnglish(in) {
+	f, ok := mainSpecFile(in)
+	if !ok {
 		return nil
 	}
-	if at, text := purposeOf(in); text != "" && utf8.RuneCountInString(text) < 50 {
-		return []Finding{finding(firstLine(at), "Purpose", "The purpose is under 50 characters.", "Say what the capability is for, and for whom.")}
+	const fix = "Say what the capability is for, and for whom."
+	switch p := f.Purpose(); {
+	case p.Unwritten():
+		return []Finding{finding(f.at(p.Line), "Purpose", "The purpose is still a placeholder.", fix)}
+	case p.Text != "" && p.Length() < 50 && !f.Translated:
+		return []Finding{finding(f.at(p.Line), "Purpose", "The purpose is under 50 characters.", fix)}
 	}
 	return nil
 }

@@ -43,11 +43,15 @@ var rules = []rule{
 
 	// OpenSpec
 	missingDeltaRule,
+	misplacedDeltaRule,
 	incompleteRequirementRule,
 	conflictingDeltaRule,
 	droppedScenarioRule,
 	incompleteMainSpecRule,
 	unknownDeltaTargetRule,
+	blockedArchiveRule,
+	ignoredByOpenSpecRule,
+	invalidSkipSpecsRule,
 	missingKeywordRule,
 	shortPurposeRule,
 	misnumberedTaskRule,

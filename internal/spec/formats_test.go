@@ -82,7 +82,6 @@ The desk SHALL allow two renewals.
 	same(t, "requirements", joined(f.Requirements, func(r Requirement) string { return fmt.Sprint(r.ID, ":", r.Retired) }), "Renewal:false Fax:true")
 	same(t, "scenarios", f.Requirements[0].Scenarios, []Scenario{{"Third try", "- **WHEN** a member renews a third time"}})
 	same(t, "deltas", joined(f.Deltas, func(d Delta) string { return d.Capability + ":" + string(d.Operation) }), "desk/loans:ADDED desk/loans:REMOVED desk/loans:RENAMED")
-	same(t, "renames", joined(f.Deltas[2].Renames, func(r Rename) string { return r.From + ">" + r.To }), "Old>New")
 	same(t, "tasks", joined(f.Tasks, taskID), "1.1  1.2")
 	same(t, "citations", links(f, cites), "1.1:Renewal 1.2:Renewal")
 }
@@ -113,5 +112,4 @@ func TestOpenSpecInChinese(t *testing.T) {
 		"## 新增需求\n### 需求：续借\n必须允许续借。\n#### 场景：按时\n- 延长\n## 重命名需求\n- 从：### 需求：借\n- 到：### 需求：借出\n")
 	same(t, "operations", joined(f.Deltas, func(d Delta) string { return string(d.Operation) }), "ADDED RENAMED")
 	same(t, "requirement", f.Requirements[0].ID+" "+f.Requirements[0].Scenarios[0].Name, "续借 按时")
-	same(t, "rename", f.Deltas[1].Renames[0].From+" "+f.Deltas[1].Renames[0].To, "借 借出")
 }

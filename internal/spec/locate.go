@@ -57,7 +57,7 @@ func OpenSpecRoot(dir string) (root, below string, ok bool) {
 // format returns the format of the feature files in the folder, or "" if it has none.
 func (f folder) format() Format {
 	if _, below, ok := OpenSpecRoot(f.path); ok {
-		if isChange(below) && f.has("proposal.md", "tasks.md", "design.md", "specs") || strings.HasPrefix(below, "specs/") && f.has("spec.md") {
+		if f.isOpenSpec(below) {
 			return OpenSpec
 		}
 		return ""
@@ -75,11 +75,6 @@ func (f folder) format() Format {
 		return SpecKit
 	}
 	return ""
-}
-
-func isChange(below string) bool {
-	name := strings.TrimPrefix(strings.TrimPrefix(below, "changes/"), "archive/")
-	return strings.HasPrefix(below, "changes/") && below != "changes/archive" && !strings.Contains(name, "/")
 }
 
 func (f folder) inKiro() bool { return strings.Contains("/"+f.path, "/.kiro/specs/") }

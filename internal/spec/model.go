@@ -91,16 +91,8 @@ const (
 // Delta is one section of an OpenSpec delta spec.
 type Delta struct {
 	Place
-	Capability   string
-	Operation    Operation
-	Requirements []Requirement
-	Renames      []Rename
-}
-
-// Rename is a FROM and TO pair. Either is empty where its line is missing.
-type Rename struct {
-	Place
-	From, To string
+	Capability string
+	Operation  Operation
 }
 
 // Dependency says that Task waits for On.

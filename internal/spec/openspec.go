@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"path"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/text/strs"
@@ -27,53 +28,105 @@ func operationOf(heading string) Operation {
 	return translatedOperations[word]
 }
 
-// readDeltas reads one delta spec of a change.
-func (f *Feature) readDeltas(d *Document, capability string) {
-	inDelta := 0 // the index that the last delta section ends at
+// isOpenSpec reports whether the folder, at the given path below "openspec", is a change
+// or a main spec. Like OpenSpec, it takes any folder directly under changes for a change,
+// and passes over hidden ones.
+func (f folder) isOpenSpec(below string) bool {
+	parts := strings.Split(below, "/")
+	switch {
+	case strings.Contains(below, "/."):
+		return false
+	case parts[0] == "specs":
+		return f.has("spec.md")
+	case parts[1] == "archive":
+		return len(parts) == 3 && f.has("proposal.md", "tasks.md", "design.md", "specs")
+	}
+	return len(parts) == 2 && len(f.entries) > 0
+}
+
+func (r *reader) readOpenSpec() {
+	if _, below, _ := OpenSpecRoot(r.Dir); strings.HasPrefix(below, "specs/") {
+		r.Current = true
+		if d := r.loadSpec("spec.md"); d != nil {
+			r.readNamed(d, "")
+		}
+		return
+	}
+	r.loadSpec("proposal.md")
+	r.Plan = r.load("design.md")
+	r.loadEach("specs", true, func(d *Document, name string) {
+		_, name, _ = strings.Cut(name, "/")
+		capability := path.Dir(name)
+		if capability == "." {
+			capability = strings.TrimSuffix(name, path.Ext(name))
+		}
+		// A file of another name is a spec if it reads like one, and otherwise a note.
+		before := len(r.Deltas) + len(r.Requirements)
+		r.readNamed(d, capability)
+		if len(r.Deltas)+len(r.Requirements) > before || strings.EqualFold(path.Base(name), "spec.md") {
+			r.Specs = append(r.Specs, d)
+		}
+	})
+}
+
+// readNamed reads the requirements of a main spec, or those and the deltas of a delta spec.
+// One outside any delta section is still what the author means to require.
+func (f *Feature) readNamed(d *Document, capability string) {
+	var op Operation
+	sectionEnd := 0 // the index that the last section of requirements ends at
+	requirementEnd := 0
 	for i := range d.Blocks {
 		b := &d.Blocks[i]
-		if b.Kind != Heading || i < inDelta {
+		if i >= sectionEnd {
+			op = ""
+		}
+		// A removal may be a bullet that quotes the heading.
+		if b.Kind != Heading && (op != Removed || b.Kind != Item) {
 			continue
 		}
-		op := operationOf(b.Text)
-		if op == "" {
-			// Outside any delta section it is still what the author means to require.
-			if name, ok := cutRequirementName(b.Text); ok {
-				f.Requirements = append(f.Requirements, d.namedRequirement(i, name))
+		name, named := cutRequirementName(quotedHeading(b))
+		switch next := operationOf(b.Text); {
+		case b.Kind == Heading && next != "":
+			op, sectionEnd = next, b.end
+			if !f.Current {
+				f.Deltas = append(f.Deltas, Delta{d.place(i), capability, op})
 			}
 			continue
-		}
-		inDelta = b.end
-		delta := Delta{Place: d.place(i), Capability: capability, Operation: op}
-		if op == Renamed {
-			delta.Renames = d.renames(i+1, b.end)
-		} else {
-			delta.Requirements = d.namedRequirements(i+1, b.end, op == Removed)
-		}
-		f.Deltas, f.Requirements = append(f.Deltas, delta), append(f.Requirements, delta.Requirements...)
-	}
-}
-
-// NamedRequirements returns the "Requirement: Name" sections of an OpenSpec main spec.
-func (d *Document) NamedRequirements() []Requirement {
-	return d.namedRequirements(0, len(d.Blocks), false)
-}
-
-func (d *Document) namedRequirements(from, to int, removed bool) []Requirement {
-	var requirements []Requirement
-	for i := from; i < to; i++ {
-		b := &d.Blocks[i]
-		// A removal may be a bullet that quotes the heading.
-		if b.Kind != Heading && (!removed || b.Kind != Item) {
+		case b.Kind == Heading && strings.EqualFold(plain(b.Text), "requirements"):
+			op, sectionEnd = "", b.end
+			continue
+		case !named && b.Kind == Heading && i < sectionEnd && i >= requirementEnd && d.isUnlabelledRequirement(i):
+			name = plain(b.Text)
+		case !named || name == "" || op == Renamed:
 			continue
 		}
-		if name, ok := cutRequirementName(quotedHeading(b)); ok && name != "" {
-			r := d.namedRequirement(i, name)
-			r.Retired = removed
-			requirements = append(requirements, r)
-		}
+		r := d.namedRequirement(i, name)
+		r.Retired, requirementEnd = op == Removed, b.end
+		f.Requirements = append(f.Requirements, r)
 	}
-	return requirements
+}
+
+// isUnlabelledRequirement reports whether a heading with no "Requirement:" opens one all the
+// same: a scenario or a demand follows it. A note has neither, and a group has other
+// requirements first.
+func (d *Document) isUnlabelledRequirement(heading int) bool {
+	if isScenarioHeading(d.Blocks[heading].Text) {
+		return false
+	}
+	demands := false
+	for _, b := range d.Blocks[heading+1 : d.Blocks[heading].end] {
+		if b.Kind == Heading {
+			_, named := cutRequirementName(b.Text)
+			return !named && (demands || isScenarioHeading(b.Text))
+		}
+		demands = demands || strs.ContainsAny(b.Text, "SHALL", "MUST")
+	}
+	return demands
+}
+
+func isScenarioHeading(text string) bool {
+	label, _, _ := strings.Cut(text, ":")
+	return scenarioLabels[strings.ToLower(label)]
 }
 
 func quotedHeading(b *Block) string {
@@ -90,7 +143,7 @@ func (d *Document) namedRequirement(heading int, name string) Requirement {
 	for i := heading + 1; i < end; i++ {
 		if b := &d.Blocks[i]; b.Kind == Heading {
 			title := b.Text
-			if label, rest, ok := strings.Cut(title, ":"); ok && scenarioLabels[strings.ToLower(label)] {
+			if _, rest, ok := strings.Cut(title, ":"); ok && isScenarioHeading(title) {
 				title = strings.TrimSpace(rest)
 			}
 			r.Scenarios = append(r.Scenarios, Scenario{title, d.join("", i+1, b.end)})
@@ -99,30 +152,4 @@ func (d *Document) namedRequirement(heading int, name string) Requirement {
 	}
 	r.Text = d.join("", heading+1, prose)
 	return r
-}
-
-func (d *Document) renames(from, to int) []Rename {
-	var renames []Rename
-	for i := from; i < to; i++ {
-		b := &d.Blocks[i]
-		for n, line := range strings.Split(b.Text, "\n") {
-			label, value, _ := cutLabel(line)
-			name := strings.Trim(value, "`# ")
-			if bare, ok := cutRequirementName(name); ok {
-				name = bare
-			}
-			last := len(renames) - 1
-			label = strings.ToUpper(label)
-			switch {
-			case label == "FROM" || label == "从":
-				renames = append(renames, Rename{Place: d.at(b.Line + n), From: name})
-			case label != "TO" && label != "到":
-			case last >= 0 && renames[last].To == "":
-				renames[last].To = name
-			default:
-				renames = append(renames, Rename{Place: d.at(b.Line + n), To: name})
-			}
-		}
-	}
-	return renames
 }

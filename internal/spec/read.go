@@ -73,22 +73,6 @@ func Read(fsys fs.FS, dir string) (*Feature, error) {
 	return r.Feature, nil
 }
 
-func (r *reader) readOpenSpec() {
-	if _, below, _ := OpenSpecRoot(r.Dir); strings.HasPrefix(below, "specs/") {
-		r.Current = true
-		if d := r.loadSpec("spec.md"); d != nil {
-			r.Requirements = d.NamedRequirements()
-		}
-		return
-	}
-	r.loadSpec("proposal.md")
-	r.Plan = r.load("design.md")
-	r.loadEach("specs", true, func(d *Document, name string) {
-		r.Specs = append(r.Specs, d)
-		r.readDeltas(d, strings.TrimPrefix(path.Dir(name), "specs/"))
-	})
-}
-
 func (r *reader) readHeader() {
 	for _, d := range r.Specs {
 		r.OpenQuestions = append(r.OpenQuestions, d.Questions()...)
@@ -169,8 +153,8 @@ func (r *reader) open(file string, e fs.DirEntry) *Document {
 	return d
 }
 
-// loadEach reads the Markdown files of a subfolder or, for delta specs, every
-// spec.md below it. It passes each one's name relative to the feature.
+// loadEach reads the Markdown files of a subfolder and, for delta specs, of the
+// folders below it. It passes each one's name relative to the feature.
 func (r *reader) loadEach(subfolder string, deltas bool, use func(d *Document, name string)) {
 	top := r.folder.first(subfolder)
 	if top == nil || r.err != nil {
@@ -187,9 +171,9 @@ func (r *reader) loadEach(subfolder string, deltas bool, use func(d *Document, n
 		switch {
 		case err != nil:
 			return fmt.Errorf("listing %s: %w", file, err)
-		case e.IsDir() && !deltas && file != root:
+		case e.IsDir() && file != root && (!deltas || e.Name()[0] == '.'):
 			return fs.SkipDir
-		case !e.IsDir() && (strings.EqualFold(e.Name(), "spec.md") || !deltas && path.Ext(file) == ".md" && e.Name()[0] != '.'):
+		case !e.IsDir() && strings.EqualFold(path.Ext(file), ".md") && e.Name()[0] != '.':
 			files, entries = append(files, file), append(entries, e)
 		}
 		return nil
