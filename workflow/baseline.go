@@ -137,7 +137,7 @@ func findBaseline(ctx context.Context, b *bot.Bot, args slash.Args, source, slug
 // newBaseline describes the feature to create. Its marker names no issue, so that
 // the thread stays free for a feature of its own, and for more baselines.
 func newBaseline(ctx context.Context, b *bot.Bot, args slash.Args, slug, source, guidance string) feature.Request {
-	j, session := b.Job, b.Drafting(args)
+	session := b.Drafting(args)
 	return feature.Request{
 		Key: args.Key, Slug: slug, Verb: "Describe " + source + " as", Drafter: session.Name(),
 		Draft: func(ws *branch.Workspace) (draft.Result, error) {
@@ -150,9 +150,9 @@ func newBaseline(ctx context.Context, b *bot.Bot, args slash.Args, slug, source,
 			return session.Model().Baseline(ctx, req, source)
 		},
 		PullTitle: "Baseline: " + source,
-		PullBody: func(dir string) (comments.Markdown, error) {
+		PullBody: func(files fs.FS, dir string) (comments.Markdown, error) {
 			markers := []comments.Marker{feature.Origin{Dir: dir}, baselineMarker{Source: source, Key: args.Key}}
-			return thread.Body(markers, baselinePull{specPull{Dir: dir, Issue: j.Number, Sender: j.Sender, Prefix: b.Default.Prefix()}, source, session.Name()})
+			return thread.Body(markers, baselinePull{newSpecPull(ctx, b, files, dir), source, session.Name()})
 		},
 	}
 }

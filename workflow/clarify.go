@@ -59,8 +59,12 @@ func runClarify(ctx context.Context, b *bot.Bot, args slash.Args, ws *branch.Wor
 		return bot.Result{}, err
 	}
 	list, err := questions.Assign(ctx, b.Threads, ws, f, toAsk)
+	if err != nil {
+		return bot.Result{}, err
+	}
+	view, err := list.View(ctx, ws, f, b.Job.Repo, b.Default.Prefix())
 	return bot.Result{Markers: list.Markers, Reply: questionsReply{
-		List: list.View(ws, b.Job.Repo, b.Default.Prefix()), Name: ws.Name(), Assumptions: refine.Assumptions(f), Unread: args.Text, Model: session.HasModel(),
+		List: view, Name: ws.Name(), Assumptions: refine.Assumptions(f), Unread: args.Text, Model: session.HasModel(),
 	}}, err
 }
 

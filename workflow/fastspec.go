@@ -74,6 +74,7 @@ func runFastSpec(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, 
 		args.Text = "" // it described the feature, and is no guidance for the plan
 	}
 	specStep := fastSpecStep{"Spec", bot.NewCommitReply(b, ws, s.done)}
+	specStep.Overlaps = s.overlaps
 	reply, err := takeSteps(ctx, b, args, ws)
 	// What has been committed stands, so the reply tells of it beside an error that the sender can fix.
 	if why, ok := errors.AsType[draft.Refusal](err); ok {
@@ -164,7 +165,10 @@ func (r fastSpecReply) withAnalysis(ctx context.Context, b *bot.Bot, args slash.
 func (r fastSpecReply) withQuestions(ctx context.Context, b *bot.Bot, ws *branch.Workspace, f *spec.Feature) (fastSpecReply, error) {
 	marked := lists.Filter(refine.Questions(f), func(q refine.Question) bool { return q.Marked })
 	list, err := questions.Assign(ctx, b.Threads, ws, f, marked)
-	r.Questions = new(list.View(ws, b.Job.Repo, b.Default.Prefix()))
-	r.markers = append(r.markers, list.Markers...)
+	if err != nil {
+		return r, err
+	}
+	view, err := list.View(ctx, ws, f, b.Job.Repo, b.Default.Prefix())
+	r.Questions, r.markers = &view, append(r.markers, list.Markers...)
 	return r, err
 }

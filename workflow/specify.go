@@ -3,6 +3,7 @@ package workflow
 import (
 	"cmp"
 	"context"
+	"io/fs"
 	"path"
 	"strings"
 
@@ -41,6 +42,8 @@ type threadSpec struct {
 	// These two are zero unless this command drafted it.
 	ws   *branch.Workspace
 	done branch.Outcome
+	// overlaps is set if it did so on someone else's pull request.
+	overlaps []feature.Overlap
 }
 
 // result returns what any reply about the spec needs: the marker that ties an issue to it, and a recheck.
@@ -70,6 +73,7 @@ func runSpecify(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, e
 	}
 	reply := bot.NewCommitReply(b, s.ws, s.done).WithFindings(b, s.ws, checked)
 	reply.Lead = comments.Format("Drafted the spec of %s.", comments.Code(s.ws.Name()))
+	reply.Overlaps = s.overlaps
 	if !b.Job.OnPull {
 		reply.Lead = comments.Format("Opened %s with the spec of %s.", thread.PullLink(s.pull), comments.Code(s.ws.Name()))
 		reply.Pull = 0
@@ -107,9 +111,7 @@ func ensureSpec(ctx context.Context, b *bot.Bot, args slash.Args) (threadSpec, e
 	if task, ok := b.Features.Task(); ok {
 		return threadSpec{}, &usererr.Error{Reason: usererr.TaskIssue, Name: path.Base(task.Task.Dir)}
 	}
-	wait := b.Drafting(args).Prefetch(ctx, args.Value(templateFlag))
 	from, pull, err := b.Features.PullOfIssue(ctx)
-	wait()
 	if err != nil {
 		return threadSpec{}, err
 	}
@@ -125,9 +127,14 @@ type specPull struct {
 	Dir, Sender string
 	Prefix      slash.Prefix
 	Issue       int
+	Overlaps    []feature.Overlap
 }
 
 func (specPull) Template() string { return "spec-pull" }
+
+func newSpecPull(ctx context.Context, b *bot.Bot, files fs.FS, dir string) specPull {
+	return specPull{Dir: dir, Issue: b.Job.Number, Sender: b.Job.Sender, Prefix: b.Default.Prefix(), Overlaps: b.Features.Overlaps(ctx, files, dir)}
+}
 
 // specifyOnIssue drafts the spec on a new branch.
 func specifyOnIssue(ctx context.Context, b *bot.Bot, args slash.Args) (threadSpec, error) {
@@ -147,9 +154,9 @@ func specifyOnIssue(ctx context.Context, b *bot.Bot, args slash.Args) (threadSpe
 			return session.Drafter().Spec(ctx, req)
 		},
 		PullTitle: "Spec: " + cmp.Or(draft.Title(title), slug),
-		PullBody: func(dir string) (comments.Markdown, error) {
+		PullBody: func(files fs.FS, dir string) (comments.Markdown, error) {
 			origin := feature.Origin{Dir: dir, Issue: j.Number, By: j.Sender}
-			return thread.Body([]comments.Marker{origin}, specPull{Dir: dir, Issue: j.Number, Sender: j.Sender, Prefix: b.Default.Prefix()})
+			return thread.Body([]comments.Marker{origin}, newSpecPull(ctx, b, files, dir))
 		},
 	})
 	if err != nil {
@@ -199,7 +206,11 @@ func specifyOnPull(ctx context.Context, b *bot.Bot, args slash.Args) (threadSpec
 			return session.Drafter().Spec(ctx, req)
 		},
 	})
-	return threadSpec{dir: ws.Dir, pull: pull, head: ws.Head.SHA, ws: ws, done: done}, err
+	s := threadSpec{dir: ws.Dir, pull: pull, head: ws.Head.SHA, ws: ws, done: done}
+	if err == nil && done.SHA != "" {
+		s.overlaps = b.Features.Overlaps(ctx, ws.Files, ws.Dir)
+	}
+	return s, err
 }
 
 // chooseSlug returns the value of --name as a slug, or fallback if it was not given.

@@ -111,8 +111,12 @@ func execute(ctx context.Context, b *Bot, in invocation, here *thread.Thread) er
 		if err != nil {
 			return fmt.Errorf("/%s: %w", in.args.Command, err)
 		}
+		read, err := b.Drafting(in.args).WhatWasRead(ctx)
+		if err != nil {
+			return fmt.Errorf("/%s: %w", in.args.Command, err)
+		}
 		marker = thread.ReplyMarker{State: thread.Done, Recheck: result.Recheck}
-		replyErr = postReply(ctx, b, in.args, marker, body)
+		replyErr = postReply(ctx, b, in.args, marker, body+read)
 		// A locked thread takes no reply, but the commit still needs its checks.
 		if replyErr != nil && !failure.IsDenied(replyErr) {
 			return replyErr

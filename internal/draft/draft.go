@@ -37,6 +37,16 @@ type Request struct {
 	Language string // empty means the issue's
 	Today    time.Time
 	Check    check.Options
+
+	committed fs.FS // Repo without the drafts laid over it, if there are any
+}
+
+// Committed returns the commit beneath Repo, for readers that use its history or its ids.
+func (r Request) Committed() fs.FS {
+	if r.committed != nil {
+		return r.committed
+	}
+	return r.Repo
 }
 
 // Overlay returns the repository as it would be with files committed.

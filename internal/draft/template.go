@@ -60,7 +60,7 @@ func WithTasks(ctx context.Context, d Drafter, req Request, result Result) (Resu
 	if req.TemplateName() != SmallTemplate {
 		return result, nil
 	}
-	req.Repo, req.Guidance = req.Overlay(result.Files), ""
+	req.committed, req.Repo, req.Guidance = req.Committed(), req.Overlay(result.Files), ""
 	tasks, err := d.Tasks(ctx, req)
 	if err != nil {
 		return Result{}, err

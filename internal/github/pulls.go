@@ -63,9 +63,16 @@ func (r *Repo) PullsFrom(ctx context.Context, branch string) ([]Pull, error) {
 }
 
 // RecentPulls lists the newest 100 pull requests, in any state, in one request.
-func (r *Repo) RecentPulls(ctx context.Context) ([]Pull, error) {
+func (r *Repo) RecentPulls(ctx context.Context) ([]Pull, error) { return r.newestPulls(ctx, "all") }
+
+// NewestOpenPulls lists the newest 100 open pull requests, in one request.
+func (r *Repo) NewestOpenPulls(ctx context.Context) ([]Pull, error) {
+	return r.newestPulls(ctx, "open")
+}
+
+func (r *Repo) newestPulls(ctx context.Context, state string) ([]Pull, error) {
 	var pulls []Pull
-	req := get("listing recent pull requests", r.path("pulls")).with(url.Values{"state": {"all"}})
+	req := get("listing recent pull requests", r.path("pulls")).with(url.Values{"state": {state}})
 	err := pages(ctx, r.client, req, func(page []*gh.PullRequest) bool {
 		pulls = each(page, toPull)
 		return false

@@ -8,6 +8,7 @@ package model
 
 import (
 	"context"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -108,4 +109,20 @@ func EstimateTokens(text string) int {
 		}
 	}
 	return (thirds + 2) / 3
+}
+
+// FitLines returns the whole lines at the start of text that fit in limit tokens.
+func FitLines(text string, limit int) (kept string, whole bool) {
+	if EstimateTokens(text) <= limit {
+		return text, true
+	}
+	end := 0
+	for line := range strings.Lines(text) {
+		limit -= EstimateTokens(line)
+		if limit < 0 {
+			break
+		}
+		end += len(line)
+	}
+	return text[:end], false
 }

@@ -7,12 +7,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/failure"
 	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/assisted"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/queue"
 )
@@ -23,10 +25,12 @@ const (
 	// A provider may ask for this many pauses, each this long at most.
 	maxModelPauses = 5
 	maxModelPause  = 15 * time.Minute
+	// counterLife is how long a day's count is kept.
+	counterLife = 48 * time.Hour
 )
 
-// meter is the model as one command uses it. It saves paid answers with the
-// job, enforces the token caps and shows progress.
+// meter is the model as one command uses it, an [assisted.Job]. It saves paid answers with
+// the job, enforces the token caps and shows progress.
 type meter struct {
 	config   Config
 	job      *job.Context
@@ -38,6 +42,8 @@ type meter struct {
 type usage struct {
 	Input  int `json:"input"`
 	Output int `json:"output"`
+	// Cached is the part of Input that the provider had cached. It counts in full against the caps.
+	Cached int `json:"cached,omitempty"`
 	Pauses int `json:"pauses"`
 	// Estimated is set if a server did not say what an answer cost.
 	Estimated bool `json:"estimated,omitempty"`
@@ -81,6 +87,7 @@ func (m *meter) completeWithinCaps(ctx context.Context, prompt model.Prompt) (mo
 
 	used.Input += answer.InputTokens
 	used.Output += answer.OutputTokens
+	used.Cached += answer.CachedTokens
 	used.Estimated = used.Estimated || answer.Estimated
 	if busy, ok := errors.AsType[*model.BusyError](err); ok && busy.RetryAfter > 0 {
 		used.Pauses++
@@ -104,7 +111,7 @@ func (m *meter) fitCommandCap(prompt model.Prompt, used usage) (maxTokens int, e
 	}
 	room := limit - used.Input - used.Output - prompt.EstimateTokens()
 	if room < minAnswerTokens {
-		return 0, draft.Refusal(fmt.Sprintf("This command needs more than its cap of %d model tokens. "+
+		return 0, overCap(fmt.Sprintf("This command needs more than its cap of %d model tokens. "+
 			"Make the request smaller, or ask whoever runs specbot to raise `SPECBOT_MODEL_TOKENS_PER_COMMAND`.", limit))
 	}
 	return min(maxTokens, room), nil
@@ -118,25 +125,50 @@ func (m *meter) reserveToday(ctx context.Context, prompt model.Prompt) (maxToken
 	if limit == 0 {
 		return prompt.MaxTokens, func(int) {}, nil
 	}
-	const keep = 48 * time.Hour
-	counter := fmt.Sprintf("tokens/%d/%s", m.job.Installation, time.Now().UTC().Format(time.DateOnly))
+	counter := m.todaysCounter()
 	reserved := prompt.EstimateTokens() + prompt.MaxTokens
-	total, err := m.job.Add(ctx, counter, int64(reserved), keep)
+	total, err := m.job.Add(ctx, counter, int64(reserved), counterLife)
 	if err != nil {
 		return 0, nil, fmt.Errorf("reserving model tokens: %w", err)
 	}
 	release = func(used int) {
-		if _, err := m.job.Add(context.WithoutCancel(ctx), counter, int64(used-reserved), keep); err != nil {
+		if _, err := m.job.Add(context.WithoutCancel(ctx), counter, int64(used-reserved), counterLife); err != nil {
 			m.job.Log.Warn("could not give back reserved model tokens", "error", err)
 		}
 	}
 	over := max(0, int(total)-limit)
 	if over > 0 && prompt.MaxTokens-over < minAnswerTokens {
 		release(0)
-		return 0, nil, draft.Refusal(fmt.Sprintf("This installation has reached its daily cap of %d model tokens. "+
+		return 0, nil, overCap(fmt.Sprintf("This installation has reached its daily cap of %d model tokens. "+
 			"Try again after midnight UTC, or ask whoever runs specbot to raise `SPECBOT_MODEL_TOKENS_PER_DAY`.", limit))
 	}
 	return prompt.MaxTokens - over, release, nil
+}
+
+func (m *meter) todaysCounter() string {
+	return fmt.Sprintf("tokens/%d/%s", m.job.Installation, time.Now().UTC().Format(time.DateOnly))
+}
+
+func overCap(message string) error { return errors.Join(draft.Refusal(message), assisted.ErrOverCap) }
+
+// TokensLeft returns the room under the lower of the two caps.
+func (m *meter) TokensLeft(ctx context.Context) (int, error) {
+	left := math.MaxInt
+	if limit := m.config.TokensPerCommand; limit > 0 {
+		used, _, err := job.Load[usage](ctx, m.job, usageKey(m.key))
+		if err != nil {
+			return 0, err
+		}
+		left = limit - used.Input - used.Output
+	}
+	if limit := m.config.TokensPerDay; limit > 0 {
+		used, err := m.job.Add(ctx, m.todaysCounter(), 0, counterLife)
+		if err != nil {
+			return 0, fmt.Errorf("reading today's model tokens: %w", err)
+		}
+		left = min(left, limit-int(used))
+	}
+	return left, nil
 }
 
 // Footer says how many tokens the command has used, for the end of its reply. It is empty if none.
@@ -148,9 +180,12 @@ func (s *Session) Footer(ctx context.Context) (comments.Markdown, error) {
 	if err != nil || used.Input+used.Output == 0 {
 		return "", err
 	}
-	var about comments.Markdown
+	var about, cached comments.Markdown
 	if used.Estimated {
 		about = "about "
 	}
-	return comments.Format("\n\n<sub>%s · %s%d tokens (%d in, %d out)</sub>", s.Name(), about, used.Input+used.Output, used.Input, used.Output), nil
+	if used.Cached > 0 {
+		cached = comments.Format(", %d of them cached", used.Cached)
+	}
+	return comments.Format("\n\n<sub>%s · %s%d tokens (%d in%s, %d out)</sub>", s.Name(), about, used.Input+used.Output, used.Input, cached, used.Output), nil
 }

@@ -3,12 +3,10 @@
 package drafting
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/branch"
@@ -20,7 +18,6 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft/builtin"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/templates"
 )
 
 // Config is the server's model and what it may spend.
@@ -73,7 +70,7 @@ func (s *Session) Drafter() draft.Drafter {
 
 // Model returns the model's drafter. Callers check [Session.HasModel] first.
 func (s *Session) Model() *assisted.Drafter {
-	return assisted.New(&meter{config: s.Config, job: s.Job, key: s.Key, progress: s.Progress})
+	return assisted.ForJob(&meter{config: s.Config, job: s.Job, key: s.Key, progress: s.Progress})
 }
 
 // PlainRequest holds the workspace and the command, for work that does not read the thread.
@@ -110,18 +107,6 @@ func (s *Session) SpecRequest(ctx context.Context, ws *branch.Workspace) (draft.
 	}
 	req, err := s.Request(ctx, ws)
 	return req, f, err
-}
-
-// Prefetch fills the caches, side by side, with what drafting a spec reads one
-// by one. A failure here is met again, and handled, where the answer is needed.
-func (s *Session) Prefetch(ctx context.Context, template string) (wait func()) {
-	var reading sync.WaitGroup
-	files, root := s.Default.Files, s.Default.Policy.NewRoot()
-	template = cmp.Or(template, s.Default.Policy.Drafting.Template, "spec")
-	reading.Go(func() { _, _ = s.discussion(ctx) })
-	reading.Go(func() { _, _ = feature.SchemeOf(files, root) })
-	reading.Go(func() { _, _, _ = templates.Lookup(files, root, template) })
-	return reading.Wait
 }
 
 // WithChecklist adds the quality checklist to some edits, if the feature has one and they change its ticks.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"io/fs"
 	"path"
 	"strconv"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/usererr"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/github"
+	"github.com/specbot-dev/specbot/internal/spec/edit"
 )
 
 // Creator numbers new features and makes their branches.
@@ -36,7 +38,8 @@ type Request struct {
 	Draft   func(*branch.Workspace) (draft.Result, error)
 
 	PullTitle string
-	PullBody  func(dir string) (comments.Markdown, error)
+	// PullBody is given the base branch with the draft laid over it.
+	PullBody func(files fs.FS, dir string) (comments.Markdown, error)
 }
 
 // SpecStep ends the key of a commit that adds a spec: see [slash.Args.StepKey].
@@ -61,7 +64,7 @@ func (c *Creator) Create(ctx context.Context, req Request) (*branch.Workspace, b
 	if err != nil {
 		return nil, done, err
 	}
-	body, err := req.PullBody(ws.Dir)
+	body, err := req.PullBody(edit.Overlay(base.Files, early.renamed(ws.Name()).Files), ws.Dir)
 	if err != nil {
 		return nil, done, err
 	}

@@ -28,6 +28,7 @@ type GitHub interface {
 	PullFiles(ctx context.Context, number int) ([]git.ChangedFile, error)
 	PullsFrom(ctx context.Context, branch string) ([]github.Pull, error)
 	RecentPulls(ctx context.Context) ([]github.Pull, error)
+	NewestOpenPulls(ctx context.Context) ([]github.Pull, error)
 
 	Branch(ctx context.Context, name string) (github.Branch, error)
 	BranchNames(ctx context.Context) ([]string, error)

@@ -1,6 +1,7 @@
 package questions
 
 import (
+	"context"
 	"slices"
 	"strings"
 
@@ -8,6 +9,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/branch"
 	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/bot/slash"
+	"github.com/specbot-dev/specbot/internal/draft/recall"
+	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
@@ -17,15 +20,19 @@ type View struct {
 	Questions []Asked
 	Unlisted  int    // open questions beyond these
 	Command   string // how the answers begin; empty where specbot cannot commit them
+	// Earlier holds what other specs answered, by the question's text. It is no option, so only typing it takes it.
+	Earlier map[string]recall.Decision
 }
 
-// View shows the list in a reply about a workspace's feature.
-func (l List) View(ws *branch.Workspace, repo job.Repo, prefix slash.Prefix) View {
+// View shows the list in a reply about a workspace's feature, with the answers that other features gave.
+func (l List) View(ctx context.Context, ws *branch.Workspace, f *spec.Feature, repo job.Repo, prefix slash.Prefix) (View, error) {
 	view := View{Snapshot: repo.At(ws.Head.SHA), Questions: l.Asked, Unlisted: l.Unlisted}
 	if ws.ReadOnly == nil {
 		view.Command = prefix.Text(ws.Selector, "clarify")
 	}
-	return view
+	var err error
+	view.Earlier, err = recall.Answers(ctx, ws.Files, f, lists.Map(l.Asked, func(q Asked) string { return q.Text }))
+	return view, err
 }
 
 // Example is a command that answers the first questions.

@@ -10,6 +10,7 @@ import (
 	"text/template"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/browse"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/templates"
 )
@@ -46,6 +47,20 @@ type promptData struct {
 	Revising bool
 	NextIDs  string
 	Verify   bool // each task needs a "Verify:" line
+
+	Rounds    int  // how many more times the model may ask to see more
+	NamesOnly bool // a search finds paths, not content
+}
+
+// MaxRequests is how many things the model may ask to see at once.
+func (promptData) MaxRequests() int { return browse.MaxRequests }
+
+// Empty reports whether the prompt holds no block.
+func (p promptData) Empty() bool { return len(p.blocks) == 0 }
+
+// HasKind reports whether the prompt shows such a part of the repository.
+func (p promptData) HasKind(kind browse.Kind) bool {
+	return slices.ContainsFunc(p.blocks, func(b block) bool { return b.source.Kind == kind })
 }
 
 // Has reports whether the prompt holds the named block.
@@ -65,35 +80,47 @@ func (p promptData) render(name string, blocks ...block) (string, error) {
 	return strings.TrimSpace(text.String()), nil
 }
 
-// conversation is a prompt and the latest exchange about it. Earlier exchanges are
-// dropped, so that each repair costs about as much as the first call.
+// conversation is a prompt, the rounds in which the model asked to see more, and the latest
+// exchange about its answer. Earlier ones are dropped, so that each repair costs about the same.
 type conversation struct {
-	client   model.Client
+	job      Job
+	input    *promptContext
 	data     promptData
+	rounds   []round
 	followUp []model.Message
 	repairs  int
 	reduced  bool // the droppable blocks have been dropped
 }
 
-// ask returns the model's next answer.
+// ask returns the model's next answer, after showing it whatever it asks for and may have.
 func (c *conversation) ask(ctx context.Context) (string, error) {
-	prompt, err := c.prompt()
-	if err != nil {
-		return "", err
+	for {
+		prompt, err := c.prompt()
+		if err != nil {
+			return "", err
+		}
+		answer, err := c.job.Complete(ctx, prompt)
+		if failure, ok := errors.AsType[*model.Error](err); ok && failure.Overflow {
+			shrunk := c.shrink()
+			if shrunk {
+				continue
+			}
+		}
+		if err != nil {
+			return "", fmt.Errorf("asking the model: %w", err)
+		}
+		if err := answer.Err(); err != nil {
+			return "", fatalAnswer{draft.Refusal(err.Error())}
+		}
+		requests := requestsIn(c.withoutEcho(answer.Text))
+		if len(requests) == 0 || !c.mayAsk() {
+			c.input.shown = c.reading()
+			return answer.Text, c.job.SaveReading(ctx, c.data.name, c.input.shown)
+		}
+		if err := c.serve(ctx, prompt, answer.Text, requests); err != nil {
+			return "", err
+		}
 	}
-	answer, err := c.client.Complete(ctx, prompt)
-	if failure, ok := errors.AsType[*model.Error](err); ok && failure.Overflow && slices.ContainsFunc(c.data.blocks, isDroppable) {
-		c.data.blocks = slices.DeleteFunc(c.data.blocks, isDroppable)
-		c.reduced = true
-		return c.ask(ctx)
-	}
-	if err != nil {
-		return "", fmt.Errorf("asking the model: %w", err)
-	}
-	if err := answer.Err(); err != nil {
-		return "", fatalAnswer{draft.Refusal(err.Error())}
-	}
-	return answer.Text, nil
 }
 
 // fatalAnswer is the error for an answer that is not worth asking for again: one that was
@@ -113,14 +140,24 @@ func (c *conversation) prompt() (model.Prompt, error) {
 	if err != nil {
 		return model.Prompt{}, err
 	}
+	rounds, err := c.roundMessages()
+	if err != nil {
+		return model.Prompt{}, err
+	}
+	// Each round and each repair repeats these. Other prompts are seldom sent twice, and caching costs extra.
+	stable := append([]model.Message{{Role: model.User, Text: request}}, rounds...)
+	stable[0].Cache, stable[len(stable)-1].Cache = c.input.browsed, c.input.browsed
+
 	purpose := c.data.purpose
 	if c.repairs > 0 {
 		purpose += fmt.Sprintf(" (repair %d of at most %d)", c.repairs, maxRepairs)
+	} else if len(c.rounds) > 0 {
+		purpose += fmt.Sprintf(" (further reading %d of at most %d)", len(c.rounds), maxRounds)
 	}
 	return model.Prompt{
 		Purpose:   purpose,
 		System:    system,
-		Messages:  append([]model.Message{{Role: model.User, Text: request}}, c.followUp...),
+		Messages:  append(stable, c.followUp...),
 		MaxTokens: model.DefaultMaxTokens,
 	}, nil
 }
@@ -161,7 +198,11 @@ func (c *conversation) askUntil(ctx context.Context, accept func(answer string) 
 		if err != nil {
 			return "", err
 		}
-		err = accept(c.withoutEcho(answer))
+		if own := c.withoutEcho(answer); len(requestsIn(own)) > 0 {
+			err = unusable("it asks to see more, and no more can be shown")
+		} else {
+			err = accept(own)
+		}
 		problem, retryable := errors.AsType[retryableAnswer](err)
 		switch {
 		case !retryable:
@@ -179,7 +220,7 @@ func (c *conversation) askUntil(ctx context.Context, accept func(answer string) 
 // of it. It does not use structured output, which many servers lack.
 func askForJSON[Reply, Verified any](ctx context.Context, d *Drafter, input *promptContext, data promptData, key string, verify func(Reply) (Verified, error)) (Verified, error) {
 	var verified Verified
-	conv, err := d.open(input, data)
+	conv, err := d.open(ctx, input, data)
 	if err != nil {
 		return verified, err
 	}

@@ -10,26 +10,26 @@ import (
 	"github.com/specbot-dev/specbot/internal/model"
 )
 
-// How many related source files the model is shown. A plan needs the most.
-const (
-	filesForSpec  = 4
-	filesForPlan  = 6
-	filesForTasks = 2
-)
-
 // Drafter is a draft.Drafter that asks a model.
-type Drafter struct{ client model.Client }
+type Drafter struct{ job Job }
 
 var _ draft.Drafter = (*Drafter)(nil)
 
 // New returns a drafter that sends its prompts to client.
-func New(client model.Client) *Drafter { return &Drafter{client} }
+func New(client model.Client) *Drafter { return ForJob(onlyAttempt{client}) }
+
+// ForJob returns a drafter that keeps to a job's limits, and whose later attempts repeat its prompts.
+func ForJob(job Job) *Drafter { return &Drafter{job} }
 
 // open starts a conversation about input. It returns the error, if any, that input met
 // while it was gathered.
-func (d *Drafter) open(input *promptContext, data promptData) (*conversation, error) {
-	data.blocks, data.Language = input.arranged(), excerpt(input.req.Language)
-	return &conversation{client: d.client, data: data}, input.err
+func (d *Drafter) open(ctx context.Context, input *promptContext, data promptData) (*conversation, error) {
+	data.blocks, data.Language, data.NamesOnly = input.arranged(), excerpt(input.req.Language), input.namesOnly
+	conv := &conversation{job: d.job, input: input, data: data}
+	if input.err != nil || !input.browsed {
+		return conv, input.err
+	}
+	return conv, conv.offerRounds(ctx)
 }
 
 // Spec writes spec.md from the issue and its discussion, and the quality
@@ -43,7 +43,7 @@ func (d *Drafter) Spec(ctx context.Context, req draft.Request) (draft.Result, er
 	}
 	input.addIssue()
 	input.addConstitution()
-	input.addRepository(requestText(req), filesForSpec)
+	input.addRepository(ctx, d.job, requestText(req), forSpec)
 	w.finish, w.require, w.advise = addOrigin, hasRequirements, checkQuestionCount
 	result, err := d.write(ctx, w, promptData{name: "spec", purpose: "Drafting the spec"})
 	if err != nil || w.before.TaskList != nil {
@@ -62,7 +62,7 @@ func (d *Drafter) Plan(ctx context.Context, req draft.Request) (draft.Result, er
 	_, principles := input.addConstitution()
 	input.addIssue()
 	input.addReferences(fileBudget, w.supportingFiles()...)
-	input.addRepository(subjectOf(req, w.before), filesForPlan)
+	input.addRepository(ctx, d.job, subjectOf(req, w.before), forPlan)
 	w.mayWrite, w.advise = isSupportingFile, checkPrinciplesMentioned(principles)
 	return d.write(ctx, w, promptData{name: "plan", purpose: "Drafting the plan"})
 }
@@ -76,7 +76,7 @@ func (d *Drafter) Tasks(ctx context.Context, req draft.Request) (draft.Result, e
 	w.setTarget("tasks.md", w.before.TaskList, func() (string, bool, error) { return req.Outline("tasks") })
 	input.addConstitution()
 	input.addReferences(fileBudget, w.supportingFiles()...)
-	input.addRepository(subjectOf(req, w.before), filesForTasks)
+	input.addRepository(ctx, d.job, subjectOf(req, w.before), forTasks)
 	data := promptData{name: "tasks", purpose: "Drafting the tasks", Verify: w.before.Template == draft.SmallTemplate}
 	w.require = hasTasks
 	if data.Verify {
@@ -128,6 +128,6 @@ func (d *Drafter) Revise(ctx context.Context, req draft.Request, comments ...Com
 		}
 	}
 	input.addConstitution()
-	input.addRepository(w.instruction+"\n"+w.before.Title, filesForTasks)
+	input.addRepository(ctx, d.job, w.instruction+"\n"+w.before.Title, forRevision)
 	return d.write(ctx, w, promptData{name: "revise", purpose: "Revising", Others: strings.Join(others, ", ")})
 }

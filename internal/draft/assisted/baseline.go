@@ -10,11 +10,14 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/browse"
+	"github.com/specbot-dev/specbot/internal/related"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/spec/edit"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // Baseline writes a new feature's spec from the code at or under source. Each
@@ -25,22 +28,29 @@ func (d *Drafter) Baseline(ctx context.Context, req draft.Request, source string
 	input := w.input
 	w.setTarget("spec.md", nil, req.SpecOutline)
 	source = path.Clean(strings.TrimLeft(source, "/"))
-	files := sourceFiles(input.scan(), source)
-	read := input.addEvidence(files, true)
+	var files []string
+	if b, err := input.browser(); err == nil { // addEvidence reports the error
+		files = sourceFiles(b.Survey(), source)
+	}
+	about := source + "\n" + req.Guidance
+	read := input.addEvidence(ctx, d.job, about, func(b *browse.Browser) ([]string, error) {
+		ranked, err := b.Rank(ctx, related.Query{Text: about, Under: source, Limit: maxEvidenceFiles})
+		best := lists.Filter(input.pathsOf(ranked.Files), func(file string) bool { return slices.Contains(files, file) })
+		return append(best, files...), err
+	})
 	if len(read) == 0 {
 		input.fail(draft.Refusal(fmt.Sprintf("There is no source code that can be read at %q. Give a file or folder from the repository's root.", excerpt(source))))
 	}
-	if partial := slices.DeleteFunc(slices.Clone(files), func(file string) bool { return input.whole[file] }); len(partial) > 0 {
-		input.notes = append(input.notes, fmt.Sprintf("Of the %d source files there, the model read %d only in part or not at all, starting with %s. Run /baseline on a smaller folder for those.", len(files), len(partial), partial[0]))
-	}
-	input.addTree(read)
-
-	lines := lineCounts{}
-	for _, file := range read {
-		lines[file] = strings.Count(strings.TrimSuffix(input.shown[file], "\n"), "\n") + 1
-	}
+	lines := shownLines{&input.shown}
 	w.finish, w.require, w.advise, w.afterRepairs = addOrigin, hasRequirements, lines.findUnsourced, lines.markUnsourced
-	return d.write(ctx, w, promptData{name: "baseline", purpose: "Describing the code"})
+	result, err := d.write(ctx, w, promptData{name: "baseline", purpose: "Describing the code"})
+	if err != nil {
+		return result, err
+	}
+	if partial := lists.Filter(files, func(file string) bool { return !input.shown.File(file).Whole }); len(partial) > 0 {
+		result.Notes = append(result.Notes, fmt.Sprintf("Of the %d source files there, the model read %d only in part or not at all, starting with %s. Run /baseline on a smaller folder for those.", len(files), len(partial), partial[0]))
+	}
+	return result, nil
 }
 
 // sourceFiles lists the code at source. Tests come last, so that they are the first to be
@@ -53,26 +63,26 @@ func sourceFiles(layout *survey.Repository, source string) []string {
 	for _, file := range layout.Under(source) {
 		if repo.IsTest(file) {
 			tests = append(tests, file)
-		} else if repo.Language(file) != "" {
+		} else if repo.IsProgram(file) {
 			code = append(code, file)
 		}
 	}
 	return append(code, tests...)
 }
 
-// lineCounts is how many lines of each file the model was shown.
-type lineCounts map[string]int
+// shownLines checks references against what the model has been shown so far.
+type shownLines struct{ *browse.Reading }
 
 var sourceReference = lazy.MustCompile("`([^`\\s]+\\.\\w+|[^`\\s]+/[^`\\s]+)(?::|#L)(\\d[\\d, L–-]*)`|([\\pL\\pN_./@+-]+\\.[A-Za-z]\\w*)(?::|#L)(\\d+(?:[-–]L?\\d+)?)")
 
 var number = lazy.MustCompile(`\d+`)
 
 // holds reports whether a match of sourceReference points at lines that were shown.
-func (c lineCounts) holds(reference string) bool {
+func (c shownLines) holds(reference string) bool {
 	m := sourceReference.FindStringSubmatch(reference)
 	return !slices.ContainsFunc(number.FindAllString(m[2]+m[4], -1), func(digits string) bool {
 		line, err := strconv.Atoi(digits)
-		return err != nil || line < 1 || line > c[m[1]+m[3]]
+		return err != nil || !c.File(m[1]+m[3]).Has(line)
 	})
 }
 
@@ -80,7 +90,7 @@ const unsourcedMarker = "[NEEDS CLARIFICATION: which lines of code does this com
 
 // findUnsourced returns a finding for each requirement that does not point at lines that
 // were shown.
-func (c lineCounts) findUnsourced(f *spec.Feature) []check.Finding {
+func (c shownLines) findUnsourced(f *spec.Feature) []check.Finding {
 	var findings []check.Finding
 	for _, r := range f.Requirements {
 		references := sourceReference.FindAllString(r.Text, -1)
@@ -94,7 +104,7 @@ func (c lineCounts) findUnsourced(f *spec.Feature) []check.Finding {
 
 // markUnsourced removes the references that are still wrong, and adds an open question to
 // their requirements.
-func (c lineCounts) markUnsourced(v *version) error {
+func (c shownLines) markUnsourced(v *version) error {
 	f, err := v.feature()
 	if err != nil {
 		return err

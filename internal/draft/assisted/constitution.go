@@ -32,8 +32,9 @@ func (d *Drafter) Amendment(ctx context.Context, req draft.Request) (constitutio
 		}
 		input.addWhole("constitution", prose.Visible(doc.Text))
 	}
-	input.addRepository(req.Guidance, filesForSpec)
-	input.addFile("CONTRIBUTING.md", fileBudget)
+	shown := forAdvice
+	shown.also = []string{"CONTRIBUTING.md"}
+	input.addRepository(ctx, d.job, req.Guidance, shown)
 	return askForJSON(ctx, d, input, promptData{name: "constitution", purpose: "Drafting the constitution"}, "principles",
 		func(reply amendmentReply) (constitution.Amendment, error) { return reply.amendment(current) })
 }

@@ -6,11 +6,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/browse"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
 	"github.com/specbot-dev/specbot/internal/model"
-	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
@@ -24,6 +25,7 @@ const (
 	treeBudget         = 2_500
 	manifestBudget     = 1_000  // each
 	fileBudget         = 3_000  // each
+	recallBudget       = 1_500  // each earlier feature
 	referenceBudget    = 20_000 // a plan or task list that is not the one being written
 	evidenceBudget     = 40_000
 )
@@ -34,6 +36,7 @@ type block struct {
 	// droppable marks a block about the repository at large. It comes first in
 	// the prompt, and is dropped if the model's context window is too small.
 	droppable bool
+	source    browse.Source
 }
 
 // fenced returns the text between tags that carry its hash, so the text cannot close them.
@@ -56,13 +59,15 @@ type promptContext struct {
 	err    error
 	notes  []string
 
-	repo  *survey.Repository
-	shown map[string]string // the text given of each of the repository's files
-	whole map[string]bool   // the evidence that was not cut
+	browser   func() (*browse.Browser, error) // lists the repository on first use
+	about     string                          // the text that its files were chosen for
+	browsed   bool                            // the prompt shows the repository, so the model may ask for more
+	namesOnly bool
+	shown     browse.Reading // as of the model's latest answer
 }
 
 func newPromptContext(req draft.Request) *promptContext {
-	c := &promptContext{req: req, shown: map[string]string{}, whole: map[string]bool{}}
+	c := &promptContext{req: req, browser: sync.OnceValues(func() (*browse.Browser, error) { return browse.Open(req.Committed()) })}
 	c.addWhole("instruction", prose.Visible(req.Guidance))
 	return c
 }
@@ -86,7 +91,7 @@ func (c *promptContext) addWhole(name, text string) {
 // addUpTo adds as much of b as limit and the total budget allow, and returns the text that
 // it added.
 func (c *promptContext) addUpTo(b block, limit int) string {
-	kept, whole := fitLines(b.text, min(limit, totalBudget-c.used))
+	kept, whole := model.FitLines(b.text, min(limit, totalBudget-c.used))
 	if c.err != nil || isBlank(kept) {
 		return ""
 	}
@@ -97,22 +102,6 @@ func (c *promptContext) addUpTo(b block, limit int) string {
 	c.used += model.EstimateTokens(kept)
 	c.blocks = append(c.blocks, b)
 	return kept
-}
-
-// fitLines returns the whole lines at the start of text that fit in limit tokens.
-func fitLines(text string, limit int) (kept string, whole bool) {
-	if model.EstimateTokens(text) <= limit {
-		return text, true
-	}
-	end := 0
-	for line := range strings.Lines(text) {
-		limit -= model.EstimateTokens(line)
-		if limit < 0 {
-			break
-		}
-		end += len(line)
-	}
-	return text[:end], false
 }
 
 // arranged returns the blocks in the prompt's order: the droppable ones first, and the
@@ -156,7 +145,7 @@ func (c *promptContext) addIssue() {
 	}
 }
 
-// wrapLong breaks up very long lines, which fitLines would otherwise drop whole.
+// wrapLong breaks up very long lines, which model.FitLines would otherwise drop whole.
 func wrapLong(text string) string {
 	const width = 2000
 	var wrapped strings.Builder

@@ -118,7 +118,7 @@ func TestALargeRepositoryAndThreadStayWithinTheBudget(t *testing.T) {
 	if tokens := b.server.Requests()[0].Prompt.EstimateTokens(); tokens > 27_000 {
 		t.Errorf("the prompt has %d tokens", tokens)
 	}
-	if len(repo.opened) > 8 {
+	if len(repo.opened) > 12 {
 		t.Errorf("opened %v", repo.opened)
 	}
 	holds(t, prompt, "Remark 599.", "A log: xxx", "[The rest is not shown.]", "services/area39/ (1)")

@@ -40,10 +40,15 @@ func (w *writer) check(tree fs.FS) (*check.Result, []check.Finding, error) {
 	if err != nil {
 		return nil, nil, fmt.Errorf("checking the draft: %w", err)
 	}
-	if w.advise == nil {
-		return result, result.Findings, nil
+	findings := slices.Clone(result.Findings)
+	if w.advise != nil {
+		findings = append(findings, w.advise(result.Feature)...)
 	}
-	return result, slices.Concat(result.Findings, w.advise(result.Feature)), nil
+	if result.Feature.Plan == nil && result.Feature.TaskList == nil {
+		return result, findings, nil
+	}
+	findings = append(findings, newFileCheck(w.index, w.req.Dir).findings(result.Feature)...)
+	return result, findings, w.index.Err()
 }
 
 // existingFindings counts the findings that the feature has before the model writes.

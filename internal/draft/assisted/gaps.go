@@ -7,8 +7,11 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/browse"
+	"github.com/specbot-dev/specbot/internal/related"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 // Gap is work that the model finds left between a requirement and the code.
@@ -38,23 +41,27 @@ func (d *Drafter) Gaps(ctx context.Context, req draft.Request, files ...string) 
 	input := newPromptContext(req)
 	input.addWhole("requirements", listing(requirementsOf(f)))
 	input.addReferences(referenceBudget, f.TaskList)
-	files = slices.Clone(files)
-	for _, t := range f.Tasks {
-		files = append(files, t.Paths...)
+	about := subjectOf(req, f)
+	read := input.addEvidence(ctx, d.job, about, func(b *browse.Browser) ([]string, error) {
+		all := slices.Clone(files)
+		for _, t := range f.Tasks {
+			all = append(all, t.Paths...)
+		}
+		ranked, err := b.Rank(ctx, related.Query{Text: about, Feature: req.Dir, Limit: forPlan.opened})
+		return slices.DeleteFunc(append(all, input.pathsOf(ranked.Files)...), input.inFeature), err
+	})
+	if len(read) == 0 || len(f.Requirements) == 0 {
+		return Reading{Files: read}, input.err
 	}
-	for _, match := range input.scan().Related(subjectOf(req, f), filesForPlan) {
-		files = append(files, match.Path)
-	}
-	files = slices.DeleteFunc(files, func(file string) bool { return strings.HasPrefix(file, req.Dir+"/") })
-	reading := Reading{Files: input.addEvidence(files, false)}
-	if len(reading.Files) == 0 || len(f.Requirements) == 0 {
-		return reading, input.err
-	}
-	input.addTree(reading.Files)
 	return askForJSON(ctx, d, input, promptData{name: "gaps", purpose: "Comparing the spec with the code"}, "gaps",
 		func(reply struct{ Gaps []gapReply }) (Reading, error) {
+			reading := Reading{Files: lists.Map(input.shown.Of(browse.File), func(s browse.Source) string { return s.Name })}
 			for _, r := range reply.Gaps {
-				gap, ok := r.gap(f, input.shown)
+				code, err := input.shownText(r.Path)
+				if err != nil {
+					return Reading{}, err
+				}
+				gap, ok := r.gap(f, code)
 				if ok && !slices.ContainsFunc(reading.Gaps, func(g Gap) bool { return g.Requirement == gap.Requirement }) {
 					reading.Gaps = append(reading.Gaps, gap)
 				}
@@ -63,9 +70,32 @@ func (d *Drafter) Gaps(ctx context.Context, req draft.Request, files ...string) 
 		})
 }
 
+// shownText returns a file with only those lines filled in that the model was shown.
+func (c *promptContext) shownText(file string) (string, error) {
+	shown := c.shown.File(file)
+	if len(shown.Ranges) == 0 {
+		return "", nil
+	}
+	b, err := c.browser()
+	if err != nil {
+		return "", err
+	}
+	text, err := b.Read(file)
+	lines := strings.Split(text, "\n")
+	for i := range lines {
+		if !shown.Has(i + 1) {
+			lines[i] = ""
+		}
+	}
+	return joinLines(lines), err
+}
+
+// lineNumber is what stands before each line of code in a prompt.
+var lineNumber = lazy.MustCompile(`(?m)^\s*\d+\| ?`)
+
 var plainPath = lazy.MustCompile(`^[\pL\pN_./@+\[\]()-]+$`)
 
-func (r gapReply) gap(f *spec.Feature, shown map[string]string) (Gap, bool) {
+func (r gapReply) gap(f *spec.Feature, code string) (Gap, bool) {
 	ids := knownIDs([]string{r.Requirement}, requirementsOf(f))
 	gap := Gap{Kind: oneOf(r.Kind, []string{"missing", "partial", "contradicts"}, ""), Task: cleanField(r.Task)}
 	if len(ids) == 0 || gap.Kind == "" || gap.Task == "" {
@@ -75,7 +105,7 @@ func (r gapReply) gap(f *spec.Feature, shown map[string]string) (Gap, bool) {
 	if fs.ValidPath(r.Path) && plainPath.MatchString(r.Path) {
 		gap.Path = r.Path
 	}
-	if quote, found := findQuote(r.Path, shown[r.Path], r.Quote); found {
+	if quote, found := findQuote(r.Path, code, lineNumber.ReplaceAllString(r.Quote, "")); found {
 		gap.Evidence = &quote
 	}
 	return gap, gap.Evidence != nil || gap.Kind == "missing"

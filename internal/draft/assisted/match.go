@@ -178,7 +178,7 @@ func minSimilarity(was, now item, l allowedEdits, shifted bool) float64 {
 	case now.retired, l.rewrites(was), strings.Contains(was.text, "NEEDS CLARIFICATION"):
 		return 0
 	}
-	return related
+	return akin
 }
 
 // shifted reports whether any item that has been matched has a different id than before.

@@ -53,7 +53,7 @@ func (d *Drafter) Questions(ctx context.Context, req draft.Request) ([]Question,
 	input.addWhole("open questions", open.String())
 	input.addIssue()
 	input.addConstitution()
-	input.addRepository(subjectOf(req, f), filesForSpec)
+	input.addRepository(ctx, d.job, subjectOf(req, f), forAdvice)
 	return askForJSON(ctx, d, input, promptData{name: "questions", purpose: "Choosing questions"}, "questions",
 		func(reply struct{ Questions []questionReply }) ([]Question, error) {
 			return chooseQuestions(reply.Questions, f.OpenQuestions), nil

@@ -2,203 +2,204 @@ package assisted
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"path"
 	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/browse"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/draft/recall"
 	"github.com/specbot-dev/specbot/internal/model"
+	"github.com/specbot-dev/specbot/internal/related"
 	"github.com/specbot-dev/specbot/internal/repo"
-	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
-	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
-// Each file that is opened may cost a request to GitHub.
+// A scope says how much of the repository a prompt shows.
+type scope struct {
+	code  int // the budget of the source files
+	files int // how many share it, at most
+	// opened replaces files where each one costs a request to GitHub.
+	opened   int
+	tests    int      // how many of the files are tests
+	features int      // earlier ones
+	also     []string // files to show if they exist
+}
+
+// A plan needs the most code. Tasks need little of each file that the plan names.
+var (
+	forSpec     = scope{code: 12_000, files: 8, opened: 4, features: 3}
+	forPlan     = scope{code: 18_000, files: 16, opened: 6, tests: 2, features: 3}
+	forTasks    = scope{code: 6_000, files: 10, opened: 4, tests: 1}
+	forRevision = scope{code: 6_000, files: 4, opened: 2}
+	forAdvice   = scope{code: 12_000, files: 8, opened: 4}
+)
+
+// within returns the scope, narrowed if each file that b opens costs a request.
+func (s scope) within(b *browse.Browser) scope {
+	if b.NamesOnly() {
+		s.files, s.tests, s.features = s.opened, min(s.tests, s.opened/5), min(s.features, 1)
+	}
+	return s
+}
+
 const (
 	maxManifests     = 2
 	maxEvidenceFiles = 20
+	maxRunnersUp     = 15 // files that are named but not shown
 )
 
 // The first of these that exists is the repository's instructions for agents.
 var instructionFiles = []string{"AGENTS.md", "CLAUDE.md", ".github/copilot-instructions.md", "GEMINI.md", ".cursorrules"}
 
-// secretContent finds keys in a file whose name gives no warning.
-var secretContent = lazy.MustCompile(`-----BEGIN [A-Z ]*PRIVATE KEY|\b(AKIA|ASIA)[0-9A-Z]{16}\b|\bgh[pousr]_\w{30,}|\bgithub_pat_\w{30,}|\bglpat-[\w-]{20,}|` +
-	`\bsk-[\w-]{32,}|\b[sr]k_live_\w{16,}|\bxox[abprs]-[\w-]{16,}|\bAIza[\w-]{35}|\bnpm_\w{36}|://[^\s/:@]+:[^\s/@$<{%]{12,}@`)
-
-// scan lists the repository's files, once. The listing is empty after an error.
-func (c *promptContext) scan() *survey.Repository {
-	if c.repo == nil && c.err == nil {
-		c.repo, c.err = survey.Scan(c.req.Repo)
+// addView adds what look finds in the repository about a text, or what it found in an earlier
+// attempt. look is given the tokens that are left, so this is the last thing to add.
+func (c *promptContext) addView(ctx context.Context, job Job, about string, droppable bool, look func(b *browse.Browser, room int) ([]browse.Part, error)) {
+	if c.err != nil {
+		return
 	}
-	return cmp.Or(c.repo, &survey.Repository{})
-}
-
-// addRepository adds the repository's instructions for agents, its tree and manifests, and
-// up to files of the source files most related to about.
-func (c *promptContext) addRepository(about string, files int) {
-	repo := c.scan()
-	var related []string
-	for _, match := range repo.Related(about, 4*files) {
-		if !strings.HasPrefix(match.Path, c.req.Dir+"/") {
-			related = append(related, match.Path)
+	said := append(lists.Map(c.blocks, block.fenced), about)
+	view, err := c.viewOnce(ctx, job, said, func() (browse.View, error) {
+		b, err := c.browser()
+		if err != nil {
+			return browse.View{}, err
 		}
-	}
-	c.addInstructions()
-	c.addTree(related)
-	for _, file := range lists.First(nearest(repo.Manifests(), related), maxManifests) {
-		c.addFile(file, manifestBudget)
-	}
-	if len(related) == 0 && repo.Has("README.md") {
-		related = []string{"README.md"}
-	}
-	for _, file := range lists.First(related, files) {
-		c.addFile(file, fileBudget)
-	}
-}
-
-// addTree adds a listing of the repository. It leaves out the feature folders, which would
-// crowd it and may change while a command is retried.
-func (c *promptContext) addTree(related []string) {
-	features := c.req.Dir + "/"
-	if root := path.Dir(c.req.Dir); root != "." {
-		features = root + "/"
-	}
-	files := slices.DeleteFunc(slices.Clone(c.scan().Files), func(file string) bool {
-		return strings.HasPrefix(file, features) && repo.Language(file) == ""
+		parts, err := look(b, totalBudget-c.used)
+		return browse.View{Parts: parts, NamesOnly: b.NamesOnly()}, err
 	})
-	c.addUpTo(block{name: "tree", text: tree(files, related), droppable: true}, treeBudget)
-}
-
-func (c *promptContext) addInstructions() {
-	if c.req.Trusted == nil {
-		return
-	}
-	for _, file := range instructionFiles {
-		if text := c.read(c.req.Trusted, file); text != "" {
-			c.addUpTo(block{name: "repository file " + file, text: prose.Visible(text), droppable: true}, instructionsBudget)
-			c.shown[file] = text
-			return
-		}
+	c.err, c.about, c.browsed, c.namesOnly = err, about, true, view.NamesOnly
+	for _, b := range blocksOf(view.Parts, droppable) {
+		b.droppable = b.droppable || b.source.Kind != browse.File
+		c.addUpTo(b, totalBudget)
 	}
 }
 
-func (c *promptContext) addFile(file string, limit int) {
-	if _, done := c.shown[file]; done {
-		return
-	}
-	text := c.read(c.req.Repo, file)
-	if path.Ext(file) == ".md" {
-		text = prose.Visible(text)
-	}
-	c.shown[file] = c.addUpTo(block{name: "repository file " + file, text: text, droppable: true}, limit)
+// addRepository adds the repository's instructions for agents, its tree and manifests, the
+// earlier features most like about, and the relevant parts of the files that it concerns.
+func (c *promptContext) addRepository(ctx context.Context, job Job, about string, s scope) {
+	c.addInstructions()
+	c.addView(ctx, job, about, true, func(b *browse.Browser, room int) ([]browse.Part, error) {
+		ranked, err := b.Rank(ctx, related.Query{Text: about, Feature: c.req.Dir, Limit: s.files + maxRunnersUp})
+		if err != nil {
+			return nil, err
+		}
+		s = s.within(b)
+		best := c.pathsOf(ranked.Files)
+		parts := []browse.Part{b.Tree(c.req.Dir, best, min(treeBudget, room))}
+		manifests := lists.First(nearest(b.Survey().Manifests(), best), maxManifests)
+		background, err := b.Excerpts(manifests, about, maxManifests, min(len(manifests)*manifestBudget, room-sizeOf(parts)))
+		if err != nil {
+			return nil, err
+		}
+		parts = append(parts, background...)
+		earlier, err := c.earlierFeatures(lists.First(ranked.Features, s.features), about, room-sizeOf(parts))
+		if err != nil {
+			return nil, err
+		}
+		parts = append(parts, earlier...)
+		ranked.Files = lists.Filter(ranked.Files, func(f related.File) bool { return !slices.Contains(manifests, f.Path) })
+		code, err := c.bestFiles(b, ranked, about, s, min(s.code, room-sizeOf(parts)))
+		return append(parts, code...), err
+	})
 }
 
-// addEvidence adds the files that an answer must be based on, as far as the budget goes,
-// and returns those of which the model sees at least a part.
-func (c *promptContext) addEvidence(files []string, numbered bool) (read []string) {
-	end := c.used + evidenceBudget
-	for _, file := range files {
-		if _, done := c.shown[file]; done || !c.scan().Has(file) {
-			continue
+// bestFiles returns excerpts of the best files and tests, and a list of the next best.
+func (c *promptContext) bestFiles(b *browse.Browser, ranked related.Result, about string, s scope, budget int) ([]browse.Part, error) {
+	sources, tests := c.pathsOf(ranked.Files), c.pathsOf(ranked.Tests)
+	if len(sources) == 0 {
+		sources = []string{"README.md"}
+	}
+	first := lists.First(sources, s.files-min(s.tests, len(tests)))
+	files := slices.Concat(s.also, first, lists.First(tests, s.tests), sources[len(first):])
+	parts, err := b.Excerpts(files, about, len(s.also)+s.files, budget*19/20)
+
+	var others strings.Builder
+	for _, f := range slices.Concat(ranked.Files, lists.First(ranked.Tests, maxRunnersUp/2)) {
+		if !slices.ContainsFunc(parts, func(p browse.Part) bool { return p.Source.Name == f.Path }) {
+			fmt.Fprintln(&others, f.Path)
 		}
-		if len(c.shown) == maxEvidenceFiles || end-c.used < fileBudget/10 {
-			break
+	}
+	list, _ := model.FitLines(others.String(), budget-sizeOf(parts))
+	return append(parts, browse.Part{Name: "other files that may be concerned", Text: list}), err
+}
+
+// pathsOf returns the paths of files outside the feature's own folder.
+func (c *promptContext) pathsOf(files []related.File) []string {
+	return slices.DeleteFunc(lists.Map(files, func(f related.File) string { return f.Path }), c.inFeature)
+}
+
+func (c *promptContext) inFeature(file string) bool { return strings.HasPrefix(file, c.req.Dir+"/") }
+
+// earlierFeatures returns what some features required and decided.
+func (c *promptContext) earlierFeatures(features []related.Feature, about string, room int) ([]browse.Part, error) {
+	var parts []browse.Part
+	for _, f := range features {
+		summary, err := recall.Summary(c.req.Committed(), f.Dir, about)
+		if err != nil {
+			return nil, err
 		}
-		text := c.read(c.req.Repo, file)
-		if numbered {
-			text = numberLines(text)
+		if text, _ := model.FitLines(summary, min(recallBudget, room-sizeOf(parts))); text != "" {
+			parts = append(parts, browse.Part{Name: "earlier feature " + f.Dir, Text: text, Source: browse.Source{Kind: browse.Feature, Name: f.Dir}})
 		}
-		c.shown[file] = c.addUpTo(block{name: "repository file " + file, text: text}, min(end-c.used, evidenceBudget/3))
-		if c.shown[file] != "" {
-			read, c.whole[file] = append(read, file), c.shown[file] == text
+	}
+	return parts, nil
+}
+
+// addEvidence adds the files that an answer must be based on, and the tree. choose lists them, the
+// most important first. It returns those of which the model sees at least a part.
+func (c *promptContext) addEvidence(ctx context.Context, job Job, about string, choose func(*browse.Browser) ([]string, error)) []string {
+	c.addView(ctx, job, about, false, func(b *browse.Browser, room int) ([]browse.Part, error) {
+		files, err := choose(b)
+		if err != nil {
+			return nil, err
+		}
+		parts, err := b.Excerpts(files, about, maxEvidenceFiles, min(evidenceBudget, room))
+		return append(parts, b.Tree(c.req.Dir, files, min(treeBudget, room-sizeOf(parts)))), err
+	})
+	var read []string
+	for _, b := range c.blocks {
+		if b.source.Kind == browse.File {
+			read = append(read, b.source.Name)
 		}
 	}
 	return read
 }
 
-// read returns a file's text, or "" if it is absent or not to be sent: a link,
-// too large, not text, or like a secret by name or content.
-func (c *promptContext) read(fsys fs.FS, file string) string {
-	if c.err != nil || survey.Secret(file) {
-		return ""
+// addInstructions adds the default branch's instructions for agents, unless they hold a secret.
+func (c *promptContext) addInstructions() {
+	if c.req.Trusted == nil || c.err != nil {
+		return
 	}
-	doc, err := spec.Open(fsys, file)
-	if _, unreadable := errors.AsType[*spec.UnreadableError](err); !unreadable && !errors.Is(err, fs.ErrNotExist) {
-		c.err = err
+	for _, file := range instructionFiles {
+		doc, err := spec.Open(c.req.Trusted, file)
+		if _, unreadable := errors.AsType[*spec.UnreadableError](err); !unreadable && !errors.Is(err, fs.ErrNotExist) {
+			c.fail(err)
+		}
+		if err == nil && !isBlank(doc.Text) && !repo.HoldsSecret(doc.Text) {
+			text := prose.Visible(doc.Text)
+			_, whole := model.FitLines(text, instructionsBudget)
+			source := browse.Source{Kind: browse.File, Name: file, Whole: whole}
+			c.addUpTo(block{name: "repository file " + file, text: text, droppable: true, source: source}, instructionsBudget)
+			return
+		}
 	}
-	if err != nil || secretContent.MatchString(doc.Text) {
-		return ""
-	}
-	return doc.Text
 }
 
-func numberLines(text string) string {
-	var numbered strings.Builder
-	n := 0
-	for line := range strings.Lines(text) {
-		n++
-		fmt.Fprintf(&numbered, "%d| %s", n, line)
-	}
-	return numbered.String()
-}
-
-// nearest sorts manifests so that those closest above the most related file come first.
-func nearest(manifests, related []string) []string {
+// nearest sorts manifests so that those closest above the best file come first.
+func nearest(manifests, best []string) []string {
 	closeness := func(manifest string) int {
-		if dir := path.Dir(manifest); len(related) > 0 && strings.HasPrefix(related[0], dir+"/") {
+		if dir := path.Dir(manifest); len(best) > 0 && strings.HasPrefix(best[0], dir+"/") {
 			return len(dir)
 		}
 		return 0
 	}
 	return slices.SortedStableFunc(slices.Values(manifests), func(a, b string) int { return cmp.Compare(closeness(b), closeness(a)) })
-}
-
-// tree lists a folder on each line, with its files. A large repository gets
-// the folders of related files first, and only a count of the others' files.
-func tree(files, related []string) string {
-	const mostNames = 40
-	folders := map[string][]string{}
-	for _, file := range files {
-		folders[path.Dir(file)] = append(folders[path.Dir(file)], path.Base(file))
-	}
-	listing := func(dir string) string {
-		names := folders[dir]
-		if len(names) > mostNames {
-			names = append(lists.First(names, mostNames), fmt.Sprintf("and %d more", len(names)-mostNames))
-		}
-		return dir + "/: " + strings.Join(names, ", ") + "\n"
-	}
-	dirs := slices.Sorted(maps.Keys(folders))
-	var text strings.Builder
-	for _, dir := range dirs {
-		text.WriteString(listing(dir))
-	}
-	if model.EstimateTokens(text.String()) <= treeBudget {
-		return text.String()
-	}
-
-	text.Reset()
-	for _, file := range append(lists.First(related, 8), ".") {
-		if dir := path.Dir(file); folders[dir] != nil {
-			text.WriteString(listing(dir))
-			delete(folders, dir)
-		}
-	}
-	slices.SortStableFunc(dirs, func(a, b string) int { return cmp.Compare(strings.Count(a, "/"), strings.Count(b, "/")) })
-	for _, dir := range dirs {
-		if n := len(folders[dir]); n > 0 {
-			fmt.Fprintf(&text, "%s/ (%d)\n", dir, n)
-		}
-	}
-	return text.String()
 }
 
 // requestText returns the issue, the guidance and the discussion as one text, for finding

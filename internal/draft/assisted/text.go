@@ -23,7 +23,7 @@ func excerpt(text string) string {
 
 // Thresholds for trigrams.similarity.
 const (
-	related    = 0.3  // could be a rewording
+	akin       = 0.3  // could be a rewording
 	similar    = 0.5  // is probably a rewording
 	nearlySame = 0.7  // is the same item, whatever ids the two carry
 	copied     = 0.98 // has no words of its own

@@ -8,7 +8,9 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/browse"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/related"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
@@ -44,7 +46,7 @@ type diagnosisReply struct {
 }
 
 // Triage decides whether the bug report in req.Issue and req.Guidance violates one of the
-// candidates. It reads the files that the report names; req.Dir may be empty.
+// candidates. It reads the files that the report concerns; req.Dir may be empty.
 func (d *Drafter) Triage(ctx context.Context, req draft.Request, candidates []Candidate) (Diagnosis, error) {
 	var list strings.Builder
 	for i, c := range candidates {
@@ -57,9 +59,14 @@ func (d *Drafter) Triage(ctx context.Context, req draft.Request, candidates []Ca
 	input.addIssue()
 	input.addWhole("error text", prose.Visible(req.Guidance))
 	input.addWhole("candidates", cmp.Or(list.String(), "None."))
-	for _, match := range input.scan().Related(requestText(req), filesForSpec) {
-		input.addFile(match.Path, fileBudget)
-	}
+	about := requestText(req)
+	input.addView(ctx, d.job, about, true, func(b *browse.Browser, room int) ([]browse.Part, error) {
+		ranked, err := b.Rank(ctx, related.Query{Text: about})
+		if err != nil {
+			return nil, err
+		}
+		return input.bestFiles(b, ranked, about, forAdvice.within(b), min(forAdvice.code, room))
+	})
 	return askForJSON(ctx, d, input, promptData{name: "triage", purpose: "Judging the report"}, "verdict",
 		func(reply diagnosisReply) (Diagnosis, error) { return reply.diagnosis(candidates) })
 }

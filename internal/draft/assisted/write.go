@@ -19,7 +19,7 @@ import (
 func (d *Drafter) write(ctx context.Context, w *writer, data promptData) (draft.Result, error) {
 	input := w.input
 	data.File, data.Revising, data.NextIDs = input.nameOf(w.main), w.revising(), w.nextIDs()
-	conv, err := d.open(input, data)
+	conv, err := d.open(ctx, input, data)
 	if err != nil {
 		return draft.Result{}, err
 	}
@@ -72,6 +72,10 @@ func repair(ctx context.Context, conv *conversation, current *version, existing 
 		})
 		if _, failed := errors.AsType[fatalAnswer](err); failed && best != nil {
 			best.note("A repair failed, so the draft before it stands. %v", err)
+			return best, nil
+		}
+		if errors.Is(err, ErrOverCap) && best != nil {
+			best.note("The cap on model tokens left no room for a repair, so the draft stands as it is.")
 			return best, nil
 		}
 		if err != nil {
@@ -142,10 +146,15 @@ func (r *checkedVersion) forRepair() []block {
 func (r *checkedVersion) remaining() []string {
 	const most = 5
 	var notes []string
-	for _, f := range lists.First(r.findings, most) {
+	isMissingFile := func(f check.Finding) bool { return f.Rule == missingFileRule }
+	if missing := lists.Filter(r.findings, isMissingFile); len(missing) > 0 {
+		notes = append(notes, missingFilesNote(missing))
+	}
+	others := slices.DeleteFunc(slices.Clone(r.findings), isMissingFile)
+	for _, f := range lists.First(others, most) {
 		notes = append(notes, fmt.Sprintf("The model did not fix this %s: %s", f.Severity, r.describe(f)))
 	}
-	if more := len(r.findings) - most; more > 0 {
+	if more := len(others) - most; more > 0 {
 		notes = append(notes, fmt.Sprintf("Further findings that remain: %d.", more))
 	}
 	return notes

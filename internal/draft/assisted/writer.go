@@ -12,6 +12,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/spec/edit"
@@ -26,6 +27,7 @@ type writer struct {
 	input   *promptContext
 	before  *spec.Feature
 	files   *edit.Buffer // without changes; each version starts as a clone of it
+	index   *repo.Index  // of the repository before any change
 	main    string       // the file that an answer is for unless it names another
 	outline string       // that main is started from; empty if it exists
 
@@ -44,7 +46,7 @@ type writer struct {
 // newWriter returns a writer for the feature that read returns. An error in preparing it
 // is kept in its input, and is reported before the model is asked anything.
 func newWriter(req draft.Request, read func(draft.Request) (*spec.Feature, error)) *writer {
-	w := &writer{req: req, input: newPromptContext(req), instruction: req.Guidance, allowed: editsAllowedBy(req.Guidance)}
+	w := &writer{req: req, input: newPromptContext(req), index: repo.NewIndex(req.Repo), instruction: req.Guidance, allowed: editsAllowedBy(req.Guidance)}
 	w.start(read(req))
 	return w
 }
@@ -108,7 +110,7 @@ func (w *writer) supportingFiles() []*spec.Document {
 		if _, unreadable := errors.AsType[*spec.UnreadableError](err); !unreadable {
 			w.input.fail(err)
 		}
-		if doc != nil && !survey.Secret(name) && !secretContent.MatchString(doc.Text) {
+		if doc != nil && !survey.Secret(name) && !repo.HoldsSecret(doc.Text) {
 			docs = append(docs, doc)
 		}
 	}
