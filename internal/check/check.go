@@ -41,6 +41,9 @@ type Finding struct {
 	Subject string
 	// Also holds the other places of a finding that stands for several.
 	Also []spec.Place
+	// Doubtful marks a guess or a matter of taste, which is a notice although its rule is
+	// more severe.
+	Doubtful bool
 }
 
 // Options are a repository's choices. The zero value is the default.

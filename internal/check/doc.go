@@ -13,6 +13,5 @@
 //
 // An error is old if the merge base has one with the same rule, file and subject, wherever its lines or folder
 // have moved. A waiver that a pull request adds, copies or moves waives only warnings and notices. Three or more
-// warnings or notices of one rule in one file become one finding; open questions and missing sections are never
-// grouped.
+// warnings or notices of one rule in one file become one finding; open questions are never grouped.
 package check

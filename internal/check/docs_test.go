@@ -79,7 +79,10 @@ func TestDocumentedExamples(t *testing.T) {
 			}
 			for _, side := range []string{failing, passing} {
 				fsys, dir := example(sideOf(diff[1]+diff[2], side), home)
-				findings := asNewFeature(t, fsys, dir)
+				findings := mustCheck(t, fsys, dir, Options{MinCited: 100}).Findings
+				if ruleNamed(rule.Name).findInPull != nil {
+					findings = asNewFeature(t, fsys, dir)
+				}
 				at := slices.IndexFunc(findings, func(f Finding) bool { return f.Rule == rule.Name })
 				if (at >= 0) != (side == failing) {
 					t.Fatalf("the %q side gives %v", side, findings)

@@ -24,10 +24,10 @@ func finding(at spec.Place, subject, message, fix string) Finding {
 	return Finding{Place: at, Subject: subject, Message: message, Fix: fix}
 }
 
-// noticeIf lowers f to a notice if it is doubtful: a guess, or a matter of taste.
+// noticeIf lowers f to a notice if it is doubtful. See [Finding].
 func (f Finding) noticeIf(doubtful bool) Finding {
 	if doubtful {
-		f.Severity = Notice
+		f.Severity, f.Doubtful = Notice, true
 	}
 	return f
 }

@@ -3,6 +3,7 @@ package check
 import (
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -15,6 +16,7 @@ type placeholder struct {
 	line  int
 	text  string
 	title bool // it is the document's title
+	field bool // it is in a line such as "**Storage**: …"
 }
 
 // placeholdersOf returns the placeholders of each document, in order.
@@ -26,8 +28,10 @@ var placeholdersOf = cached(func(in *input) map[*spec.Document][]placeholder {
 			if !b.Authored() {
 				continue
 			}
-			if text := firstPlaceholder(b.Text); text != "" {
-				placeholders[d] = append(placeholders[d], placeholder{b.LineAt(max(0, strings.Index(b.Text, text))), text, b.Kind == spec.Heading && b.Level == 1})
+			if text := firstPlaceholder(b.Text); text != "" && (text != "TODO" || !b.Boxed) { // a checkbox is a to-do already
+				at := max(0, strings.Index(b.Text, text))
+				isField := b.Kind == spec.Paragraph && strs.HasAnySuffix(b.Text[:at], "**: ", ":** ")
+				placeholders[d] = append(placeholders[d], placeholder{b.LineAt(at), text, b.Kind == spec.Heading && b.Level == 1, isField})
 			}
 		}
 	}
@@ -87,7 +91,8 @@ func isPlaceholder(before, inside, after string) bool {
 	lead := strings.TrimRight(before, "* ")
 	whole := lead == "" || strings.HasSuffix(lead, ":") || strings.HasSuffix(lead, "MUST") || strings.HasSuffix(lead, "Given")
 	rest := strings.TrimLeft(after, "*.? ")
-	return whole && (rest == "" || strs.HasAnyPrefix(rest, "MUST", ", **When")) && !strings.ContainsAny(inside, "0123456789§\"'=/") && inside != strings.ToUpper(inside)
+	return whole && (rest == "" || strs.HasAnyPrefix(rest, "MUST", ", **When")) && !strings.ContainsAny(inside, "0123456789§\"'=/") && inside != strings.ToUpper(inside) &&
+		!strings.ContainsFunc(inside, unicode.IsSymbol) // a sketch of a button or a menu
 }
 
 func hasASCII(s string) bool {

@@ -202,6 +202,9 @@ func (c Change) checkFeature(checker *Checker, t *Touched, gone []string) error 
 		if err != nil {
 			return err
 		}
+		if rule.replaces != nil && len(findings) > 0 {
+			head.findings = slices.DeleteFunc(head.findings, func(f Finding) bool { return f.Rule == rule.replaces.name })
+		}
 		head.add(rule, findings)
 	}
 	t.Result = head.result()

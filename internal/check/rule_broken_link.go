@@ -7,9 +7,11 @@ import (
 	"iter"
 	"net/url"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/repo/checkout"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/markdown"
@@ -23,10 +25,59 @@ var brokenLinkRule = rule{
 	find:     findBrokenLinks,
 }
 
+// findBrokenLinks reports each missing target once in a document.
 func findBrokenLinks(in *input) []Finding {
 	var findings []Finding
 	resolver := linkResolver{in, map[string][]fs.DirEntry{}}
 	for _, d := range in.Documents() {
+		seen := map[string]bool{}
+		for at, target := range linksIn(d) {
+			if seen[target] || len(findings) == spec.MaxEntries {
+				continue
+			}
+			seen[target] = true
+			if file := resolveLink(d, target); resolver.isMissing(file) && !resolver.isExpectedToBeMissing(file, target) {
+				findings = append(findings, resolver.report(d, at, target))
+			}
+		}
+	}
+	return findings
+}
+
+// report gives the right path if the file is found where authors often mean it to be. Other
+// links to code, or from a task that is done, are notices: they tell how things were.
+func (l linkResolver) report(d *spec.Document, at int, target string) Finding {
+	f := finding(line(d.Path, at), target, "The link to "+clip(target)+" leads to no file.", "Correct the path, or remove the link.")
+	file := resolveLink(d, target)
+	for _, meant := range []string{path.Clean(target), path.Join(l.in.Dir, path.Base(target))} {
+		if fs.ValidPath(meant) && l.lookUp(meant) == present {
+			right, _ := filepath.Rel(path.Dir(d.Path), meant) // both are relative, so it cannot fail
+			f.Fix = "Link to " + filepath.ToSlash(right) + ", since a link starts from its own file's folder."
+			return f
+		}
+	}
+	return f.noticeIf(!strings.HasPrefix(file, l.in.Dir+"/") && (!isDocument(file) || l.isInDoneTask(d, at)))
+}
+
+var documentExtensions = strs.SetOf(".md .mdx .rst .adoc .txt .pdf .png .jpg .jpeg .gif .svg")
+
+func isDocument(file string) bool { return documentExtensions[strings.ToLower(path.Ext(file))] }
+
+func (l linkResolver) isInDoneTask(d *spec.Document, at int) bool {
+	return d == l.in.TaskList && slices.ContainsFunc(l.in.Tasks, func(t spec.Task) bool { return t.Done && t.Line <= at && at <= t.EndLine })
+}
+
+// resolveLink returns the file that a link in d names.
+func resolveLink(d *spec.Document, target string) string {
+	if strings.HasPrefix(target, "/") {
+		return path.Clean(target[1:])
+	}
+	return path.Join(path.Dir(d.Path), target)
+}
+
+// linksIn yields the line and the path of each relative link in a document.
+func linksIn(d *spec.Document) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
 		for i := range d.Blocks {
 			b := &d.Blocks[i]
 			text := withInlineLinks(b)
@@ -36,13 +87,12 @@ func findBrokenLinks(in *input) []Finding {
 			at, counted := b.Line, 0
 			for offset, target := range relativeLinks(markdown.BlankCodeSpans(text)) {
 				at, counted = at+strings.Count(text[counted:offset], "\n"), offset
-				if len(findings) < spec.MaxEntries && resolver.isBroken(path.Dir(d.Path), target) {
-					findings = append(findings, finding(line(d.Path, at), target, "The link to "+clip(target)+" leads to no file.", "Correct the path, or remove the link."))
+				if !yield(at, target) {
+					return
 				}
 			}
 		}
 	}
-	return findings
 }
 
 var linkDefinition = lazy.MustCompile(`(?m)^(\[[^\]^\n]+\]): +(\S+)(?: +".*")?$`)
@@ -88,33 +138,76 @@ type linkResolver struct {
 	listings map[string][]fs.DirEntry // by folder
 }
 
-// isBroken reports whether a link in the folder from names a file that does not exist.
-// It walks folder listings, so that it follows no symbolic link. A target behind one,
-// or in a submodule, is not reported.
-func (l linkResolver) isBroken(from, target string) bool {
-	file := path.Join(from, target)
-	if strings.HasPrefix(target, "/") {
-		file = path.Clean(target[1:])
+// isExpectedToBeMissing reports whether a link's target is yet to be written, is kept out of
+// git, or is a page of a website.
+func (l linkResolver) isExpectedToBeMissing(file, target string) bool {
+	switch {
+	case path.Dir(file) == l.in.Dir && filesOfLaterSteps[path.Base(file)] && l.in.TaskList == nil:
+		return true
+	case strings.HasPrefix(target, "/") && path.Ext(file) == "" && l.isMissing(strings.Split(file, "/")[0]):
+		return true
 	}
-	if !fs.ValidPath(file) || file == "." || path.Dir(file) == l.in.Dir && filesOfLaterSteps[path.Base(file)] && l.in.TaskList == nil {
-		return false
+	isCode := !strings.HasPrefix(file, l.in.Dir+"/") && !isDocument(file)
+	plans := func(t spec.Task) bool {
+		return !t.Done && strs.ContainsAny(t.Text, file, target) && (isCode || strs.HasAnyPrefix(t.Title, "Create", "Add", "Write", "Generate"))
+	}
+	return slices.ContainsFunc(l.in.Tasks, plans) || l.isIgnored(file)
+}
+
+// isIgnored reports whether git ignores a file, or a folder above it.
+func (l linkResolver) isIgnored(file string) bool {
+	var ignored checkout.Ignored
+	dir := "."
+	for name := range strings.SplitSeq(file, "/") {
+		var err error
+		ignored, err = ignored.With(l.in.fsys, dir, l.list(dir))
+		if err != nil {
+			l.in.fail(err)
+		}
+		dir = path.Join(dir, name)
+		if ignored.Has(dir, dir != file || path.Ext(strings.TrimPrefix(name, ".")) == "") {
+			return true
+		}
+	}
+	return false
+}
+
+// presence is what folder listings show of a file.
+type presence int
+
+const (
+	unknowable presence = iota // outside the repository, behind a symbolic link, or in a submodule
+	present
+	missing
+)
+
+func (l linkResolver) isMissing(file string) bool { return l.lookUp(file) == missing }
+
+// lookUp walks folder listings, so that it follows no symbolic link.
+func (l linkResolver) lookUp(file string) presence {
+	if !fs.ValidPath(file) || file == "." {
+		return unknowable
 	}
 	dir := "."
 	if rest, inside := strings.CutPrefix(file, l.in.Dir+"/"); inside {
 		dir, file = l.in.Dir, rest
 	}
-	for name := range strings.SplitSeq(file, "/") {
+	for {
+		name, rest, isFolder := strings.Cut(file, "/")
 		entries := l.list(dir)
-		if len(entries) == 0 {
-			return false // git keeps no empty folder, so this is a submodule
-		}
 		i, found := slices.BinarySearchFunc(entries, name, func(e fs.DirEntry, name string) int { return strings.Compare(e.Name(), name) })
-		if !found || !entries[i].IsDir() {
-			return !found
+		switch {
+		case len(entries) == 0: // git keeps no empty folder, so this is a submodule
+			return unknowable
+		case !found:
+			return missing
+		case !isFolder:
+			return present
+		case !entries[i].IsDir():
+			return unknowable
 		}
-		dir = path.Join(dir, name)
+		dir, file = path.Join(dir, name), rest
 	}
-	return false
 }
 
 func (l linkResolver) list(dir string) []fs.DirEntry {

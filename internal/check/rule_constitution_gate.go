@@ -96,9 +96,10 @@ func givesReason(blocks []spec.Block) bool {
 }
 
 // findMissingGate reports a plan with no constitution check, if the repository has a
-// constitution. No other rule opens that file.
+// constitution. No other rule opens that file. It is a notice, since a plan in the team's
+// own outline is no fault.
 func findMissingGate(in *input) []Finding {
-	if strs.ContainsAny(in.Plan.Text, "Constitution Check**", "Constitution Check:", "Constitution check") {
+	if strs.ContainsAny(in.Plan.Text, "Constitution", "constitution") {
 		return nil
 	}
 	trusted := in.opts.Trusted
@@ -111,5 +112,5 @@ func findMissingGate(in *input) []Finding {
 		return nil
 	}
 	return []Finding{finding(topOf(in.Plan), "", fmt.Sprintf("The plan is not checked against the constitution's %s.", strs.Count(len(principles), "principle")),
-		`Add a "Constitution Check" section with a line for each principle.`)}
+		`Add a "Constitution Check" section with a line for each principle.`).noticeIf(true)}
 }

@@ -15,16 +15,17 @@ var duplicateNumberRule = rule{
 	severity:   Error,
 	summary:    "A pull request gives a feature a number that another has.",
 	findInPull: findDuplicateNumber,
+	replaces:   &sharedNumberRule,
 	wholeFile:  true,
 }
 
 // findDuplicateNumber reports a feature that the pull request gives the number of a
 // sibling folder, at the head or on the default branch.
 func findDuplicateNumber(in *input, pull pullContext) ([]Finding, error) {
-	name, docs := spec.ParseFeatureName(in.Dir), in.Documents()
-	if !name.Numbered || name.Dated || in.Format == spec.OpenSpec || len(docs) == 0 {
+	if !hasOwnNumber(in) {
 		return nil, nil
 	}
+	name := spec.ParseFeatureName(in.Dir)
 	if was := spec.ParseFeatureName(pull.previousDir); was.Numbered && was.Number == name.Number && path.Dir(pull.previousDir) == path.Dir(in.Dir) {
 		return nil, nil
 	}
@@ -40,7 +41,7 @@ func findDuplicateNumber(in *input, pull pullContext) ([]Finding, error) {
 	if _, err := fs.Stat(base, in.Dir); !errors.Is(err, fs.ErrNotExist) {
 		return nil, err // it had the number already
 	}
-	return []Finding{finding(topOf(docs[0]), "", fmt.Sprintf("The number %s is taken by %s.", spec.NumberPrefix(name.Number), enumerate(others, path.Base)),
+	return []Finding{finding(topOf(in.Documents()[0]), "", fmt.Sprintf("The number %s is taken by %s.", spec.NumberPrefix(name.Number), enumerate(others, path.Base)),
 		fmt.Sprintf("Rename this folder to a free number, such as %s-%s.", spec.NumberPrefix(highest+1), name.Slug))}, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 var emptyTaskListRule = rule{
@@ -26,5 +27,12 @@ func findEmptyTaskList(in *input) []Finding {
 		example = "- [ ] T001 Do something in path/to/file"
 	}
 	return []Finding{finding(topOf(in.TaskList), "", "No task could be read from this file, so coverage and progress are unknown.",
-		`Write each task as a checkbox: "`+example+`".`)}
+		`Write each task as a checkbox: "`+example+`".`).noticeIf(pointsToTracker(in.TaskList))}
+}
+
+var trackerWords = phrasesOf("issue", "tracker", "ticket", "backlog")
+
+// pointsToTracker reports whether a task list opens by saying that the tasks are kept elsewhere.
+func pointsToTracker(d *spec.Document) bool {
+	return slices.ContainsFunc(lists.First(d.Blocks, 8), func(b spec.Block) bool { return b.Kind == spec.Paragraph && trackerWords.first(b.Text) != "" })
 }

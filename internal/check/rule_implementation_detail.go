@@ -27,7 +27,7 @@ func findImplementationDetails(in *input) []Finding {
 	for _, s := range slices.Concat(statementsOf(in).requirements, statementsOf(in).criteria) {
 		family := spec.Family(s.id)
 		constraint := family != "SC" && strings.HasSuffix(family, "C") // such as TC-001, which exists to name a technology
-		if s.technology != "" && !constraint && !strings.Contains(subject, strings.ToLower(s.technology)) {
+		if s.technology != "" && !constraint && !strings.Contains(subject, strings.ToLower(s.technology)) && choosesTechnology(s.prose, s.technology) {
 			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s names %s, which is a choice for the plan.", s.id, s.technology),
 				"Say what users need here, and move the technology to plan.md."))
 		}

@@ -2,19 +2,22 @@ package check
 
 import (
 	"path"
+	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 var missingSectionRule = rule{
-	name:         "missing-section",
-	severity:     Warning,
-	summary:      "A part that the format requires is absent.",
-	find:         findMissingSections,
-	wholeFile:    true,
-	neverGrouped: true,
+	name:      "missing-section",
+	severity:  Warning,
+	summary:   "A part that the format requires is absent.",
+	find:      findMissingSections,
+	wholeFile: true,
 }
 
+// findMissingSections warns only of a spec that follows its outline and lacks the
+// requirements, which all else hangs on. A spec in an outline of its own gets one notice.
 func findMissingSections(in *input) []Finding {
 	docs := in.Documents()
 	if len(in.Problems) > 0 || len(docs) == 0 {
@@ -22,15 +25,17 @@ func findMissingSections(in *input) []Finding {
 	}
 	if len(in.Specs) == 0 || path.Dir(in.Specs[0].Path) != in.Dir {
 		name := map[spec.Format]string{spec.SpecKit: "spec.md", spec.Kiro: "requirements.md", spec.OpenSpec: "proposal.md"}[in.Format]
-		return []Finding{finding(topOf(docs[0]), name, "This feature has no "+name+".", "Add "+name+", saying what is wanted and why.")}
+		return []Finding{finding(topOf(docs[0]), name, "This feature has no "+name+".", "Add "+name+", saying what is wanted and why.").noticeIf(in.Format != spec.OpenSpec)}
 	}
-	var findings []Finding
-	for _, p := range requiredParts(in) {
-		if p.absent {
-			findings = append(findings, finding(topOf(in.Specs[0]), p.name, "The spec has no "+p.name+".", p.fix))
-		}
+	absent := lists.Filter(requiredParts(in), func(p requiredPart) bool { return p.absent })
+	if len(absent) == 0 {
+		return nil
 	}
-	return findings
+	names := enumerate(absent, func(p requiredPart) string { return p.name })
+	fixes := lists.Map(absent, func(p requiredPart) string { return p.fix })
+	onlyRequirements := names == "requirements" && (len(in.Stories) > 0 || in.Template != "")
+	message := "The spec has no " + strings.Replace(names, " and ", " or ", 1) + "."
+	return []Finding{finding(topOf(in.Specs[0]), names, message, strings.Join(fixes, " ")).noticeIf(!onlyRequirements)}
 }
 
 // requiredPart is something that a spec must have.

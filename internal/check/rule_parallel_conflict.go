@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check/coverage"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -19,30 +21,54 @@ var parallelConflictRule = rule{
 }
 
 // findParallelConflicts compares the main file of each task in an unbroken run of [P]
-// tasks.
+// tasks, and reports each file once in a run. Cases that are added to one test file seldom
+// clash, and tasks that were passed over while later ones were done are not about to run.
 func findParallelConflicts(in *input) []Finding {
-	var findings []Finding
-	owners := map[string]*spec.Task{}
+	lastDone := 0
 	for i := range in.Tasks {
-		t := &in.Tasks[i]
-		if len(owners) > 0 && (!t.Parallel || t.Heading != in.Tasks[i-1].Heading) {
-			owners = map[string]*spec.Task{}
+		if in.Tasks[i].Done {
+			lastDone = in.Tasks[i].Line
+		}
+	}
+	var findings []Finding
+	for _, shared := range sharedFiles(in.Tasks) {
+		second := shared.tasks[1]
+		names := enumerate(shared.tasks, func(t *spec.Task) string { return coverage.Name(*t) })
+		findings = append(findings, finding(firstLine(second.Place), coverage.Name(*second),
+			fmt.Sprintf("%s are marked [P], but each changes %s.", names, clip(shared.file)),
+			"Keep [P] on only one of them, or merge them.").noticeIf(repo.IsTest(shared.file) || second.Line < lastDone))
+	}
+	return findings
+}
+
+// sharedFile is a file that several open tasks of one run change.
+type sharedFile struct {
+	file  string
+	tasks []*spec.Task
+}
+
+func sharedFiles(tasks []spec.Task) []*sharedFile {
+	var all []*sharedFile
+	inRun := map[string]*sharedFile{}
+	for i := range tasks {
+		t := &tasks[i]
+		if len(inRun) > 0 && (!t.Parallel || t.Heading != tasks[i-1].Heading) {
+			inRun = map[string]*sharedFile{}
 		}
 		if !t.Parallel || t.Retired || t.Done {
 			continue
 		}
 		file := changedFile(t)
-		switch first := owners[file]; {
+		switch shared := inRun[file]; {
 		case file == "":
-		case first == nil:
-			owners[file] = t
-		case !slices.Contains(t.DependsOn, first.ID):
-			findings = append(findings, finding(firstLine(t.Place), coverage.Name(*t),
-				fmt.Sprintf("%s and %s are marked [P], but both change %s.", coverage.Name(*first), coverage.Name(*t), clip(file)),
-				"Remove [P] from one of them, or merge them."))
+		case shared == nil:
+			inRun[file] = &sharedFile{file, []*spec.Task{t}}
+			all = append(all, inRun[file])
+		case !slices.Contains(t.DependsOn, shared.tasks[0].ID):
+			shared.tasks = append(shared.tasks, t)
 		}
 	}
-	return findings
+	return lists.Filter(all, func(s *sharedFile) bool { return len(s.tasks) > 1 })
 }
 
 // changedFile returns the first file that a task's title names, skipping those that

@@ -20,7 +20,10 @@ func findPlaceholders(in *input) []Finding {
 			continue
 		}
 		for _, b := range placeholdersOf(in)[d] {
-			findings = append(findings, finding(line(d.Path, b.line), b.text, "The placeholder "+clip(b.text)+" is left in.", "Replace it with the real content, or remove it."))
+			// The plan's template has instructions and sample rows that plans keep with no harm.
+			boilerplate := d == in.Plan && b.text[0] == '[' && !b.field && !b.title
+			findings = append(findings, finding(line(d.Path, b.line), b.text, "The placeholder "+clip(b.text)+" is left in.",
+				"Replace it with the real content, or remove it.").noticeIf(boilerplate))
 		}
 	}
 	return findings

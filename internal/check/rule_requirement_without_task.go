@@ -1,9 +1,14 @@
 package check
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check/coverage"
+	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
 
 var requirementWithoutTaskRule = rule{
@@ -23,15 +28,59 @@ func findRequirementsWithoutTask(in *input) []Finding {
 	var findings []Finding
 	usuallyCite := tasksUsuallyCite(in)
 	for i, c := range in.coverage.Requirements {
+		req := &in.Requirements[i]
 		isParent := i+1 < len(in.Requirements) && strings.HasPrefix(in.Requirements[i+1].ID, c.ID+".")
-		// A non-functional or optional requirement often has no task of its own.
-		unmentioned := c.Unechoed && isEnglish(in) && !strings.HasPrefix(c.ID, "NFR") && !strings.Contains(in.Requirements[i].Text, " MAY ")
-		if c.State == coverage.None && !isParent && (usuallyCite || unmentioned) {
-			findings = append(findings, finding(firstLine(in.Requirements[i].Place), c.ID, "No task was found for "+in.displayID(c.ID)+".",
-				"Add a task for it, or name it on the task that serves it."))
+		if c.State != coverage.None || isParent {
+			continue
+		}
+		needsTask := needsOwnTask(req)
+		message := "No task was found for " + in.displayID(c.ID) + "."
+		switch {
+		case usuallyCite:
+			message += fmt.Sprintf(" Tasks cite %d of the %d requirements.", in.coverage.Count(coverage.Cited), in.coverage.Live())
+			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask).noticeIf(!needsTask || !tasksNearlyAlwaysCite(in)))
+		case c.Unechoed && isEnglish(in) && needsTask:
+			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask))
+		}
+	}
+	return append(findings, findCoveredByGroupAlone(in)...)
+}
+
+const addTask = "Add a task for it, or name it on the task that serves it."
+
+// needsOwnTask reports whether a requirement is one that some task should carry out. A
+// non-functional requirement or a constraint, such as NFR-001 or C-001, is not.
+func needsOwnTask(req *spec.Requirement) bool {
+	family := spec.Family(req.ID)
+	return family != "NFR" && family != "C" && asksForWork(markdown.BlankCodeSpans(req.Text))
+}
+
+// findCoveredByGroupAlone reports a criterion that counts as cited because a task names its
+// whole requirement, as "Requirements: 1" does for 1.3, while no task shares its words.
+func findCoveredByGroupAlone(in *input) []Finding {
+	if !slices.ContainsFunc(in.Tasks, func(t spec.Task) bool { return len(t.CitesByGroup) > 0 }) {
+		return nil
+	}
+	narrowed := *in.Feature
+	narrowed.Tasks = slices.Clone(in.Tasks)
+	for i := range narrowed.Tasks {
+		t := &narrowed.Tasks[i]
+		t.Cites = lists.Filter(t.Cites, func(id string) bool { return !slices.Contains(t.CitesByGroup, id) || strings.Contains(t.Text, id) })
+	}
+	var findings []Finding
+	for i, c := range coverage.Of(&narrowed).Requirements {
+		if citedBy := in.coverage.Requirements[i].CitedBy; c.State == coverage.None && len(citedBy) > 0 && needsOwnTask(&in.Requirements[i]) {
+			message := fmt.Sprintf("%s is covered only because %s cites its whole requirement, and no task speaks of it.", c.ID, citedBy[0])
+			findings = append(findings, finding(firstLine(in.Requirements[i].Place), c.ID, message, addTask).noticeIf(true))
 		}
 	}
 	return findings
+}
+
+// tasksNearlyAlwaysCite reports whether so few requirements are uncited that one stands out.
+func tasksNearlyAlwaysCite(in *input) bool {
+	uncited := in.coverage.Live() - in.coverage.Count(coverage.Cited)
+	return uncited == 1 || 5*uncited <= in.coverage.Live()
 }
 
 // tasksUsuallyCite reports whether the tasks cite so many of the requirements that an

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"hash/maphash"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -20,18 +21,65 @@ var similarRequirementsRule = rule{
 	find:     findSimilarRequirements,
 }
 
-// findSimilarRequirements reports requirements that have the same significant words,
-// or differ by one word added to many. It does not report an exchanged word, because
-// specs are full of pairs such as "export as CSV" and "export as PDF".
+// findSimilarRequirements reports requirements that repeat one another. Two operations may
+// each have the same criterion, such as "the result is logged", unless they share so many
+// that one is a copy of the other.
 func findSimilarRequirements(in *input) []Finding {
+	pairs := similarPairs(in)
+	shared := map[[2]string]int{}
+	for _, p := range pairs {
+		shared[p.groups]++
+	}
 	var findings []Finding
-	report := func(a, b *spec.Requirement, verb string) {
-		if a.Line < b.Line {
+	for _, p := range pairs {
+		if p.groups[0] != p.groups[1] && shared[p.groups] < minGroupSize {
+			continue
+		}
+		findings = append(findings, finding(firstLine(p.later.Place), p.later.ID,
+			fmt.Sprintf("%s says %s as %s (line %d).", in.displayID(p.later.ID), p.likeness, in.displayID(p.earlier.ID), p.earlier.Line),
+			"Retire one of them, or say how they differ.").noticeIf(p.groups[0] == "" && hasHeadingBetween(in.Document(p.later.File), p.earlier.Line, p.later.Line)))
+	}
+	return findings
+}
+
+type similarPair struct {
+	earlier, later *spec.Requirement
+	likeness       string
+	groups         [2]string // see groupOf
+}
+
+// groupOf names what a requirement is a criterion of, such as Kiro's Requirement 2 or an
+// OpenSpec operation. It is "" for one that stands alone.
+func groupOf(in *input, req *spec.Requirement) string {
+	if dot := strings.LastIndexByte(req.ID, '.'); dot > 0 && in.Format != spec.OpenSpec {
+		return req.ID[:dot]
+	}
+	for _, delta := range in.Deltas {
+		if delta.File == req.File && delta.Line <= req.Line && req.Line <= delta.EndLine {
+			return string(delta.Operation)
+		}
+	}
+	return req.Story
+}
+
+// hasHeadingBetween reports whether two lines stand under different headings.
+func hasHeadingBetween(d *spec.Document, from, to int) bool {
+	return slices.ContainsFunc(d.Within(spec.Place{Line: from, EndLine: to}), func(b spec.Block) bool {
+		return b.Kind == spec.Heading && b.Line > from && b.Line < to && b.Last >= to
+	})
+}
+
+// similarPairs finds the requirements that have the same significant words, or differ by one
+// word added to many. An exchanged word makes no pair, because specs are full of siblings
+// such as "export as CSV" and "export as PDF".
+func similarPairs(in *input) []similarPair {
+	var pairs []similarPair
+	report := func(a, b *spec.Requirement, likeness string) {
+		if a.Line > b.Line {
 			a, b = b, a
 		}
-		if a.ID != b.ID && len(findings) < spec.MaxEntries {
-			findings = append(findings, finding(firstLine(a.Place), a.ID,
-				fmt.Sprintf("%s says %s as %s (line %d).", in.displayID(a.ID), verb, in.displayID(b.ID), b.Line), "Retire one of them, or say how they differ."))
+		if a.ID != b.ID && len(pairs) < spec.MaxEntries {
+			pairs = append(pairs, similarPair{a, b, likeness, [2]string{groupOf(in, a), groupOf(in, b)}})
 		}
 	}
 	type shortening struct {
@@ -63,7 +111,7 @@ func findSimilarRequirements(in *input) []Finding {
 			report(s.of, other, "nearly the same")
 		}
 	}
-	return findings
+	return pairs
 }
 
 var (

@@ -3,6 +3,11 @@ package check
 import (
 	"cmp"
 	"fmt"
+	"strings"
+
+	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
+	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
 var unknownIDRule = rule{
@@ -28,7 +33,32 @@ func findUnknownIDs(in *input) []Finding {
 			message = fmt.Sprintf("%s names %s, which is not in the task list.", subject, ref.ID)
 			fix = "Name a task that exists, or remove the reference."
 		}
-		findings = append(findings, finding(ref.Place, ref.ID, message, fix))
+		findings = append(findings, finding(ref.Place, ref.ID, message, fix).noticeIf(!ref.IsTask && borrowedIDs(in)[ref.ID]))
 	}
 	return findings
 }
+
+// idBeforeWord matches an id that a plain word follows.
+var idBeforeWord = lazy.MustCompile(`\b([A-Z]+-?\d[\w.]*) ([a-z][a-z-]+)`)
+
+var connectives = words.NewStopList("through thru only too first still now not above below requires says states holds applies")
+
+// minWordsBeforeAside is how far into a task its own object has been named.
+const minWordsBeforeAside = 8
+
+// borrowedIDs returns the ids that the tasks use in passing as the name of something that
+// exists, as in "… and keep the FR-018 baseline test green". One that the spec lacks is
+// probably an earlier feature's.
+var borrowedIDs = cached(func(in *input) map[string]bool {
+	borrowed := map[string]bool{}
+	for i := range in.TaskList.Blocks {
+		text := in.TaskList.Blocks[i].Text
+		for _, m := range idBeforeWord.FindAllStringSubmatchIndex(text, -1) {
+			id, next := text[m[2]:m[3]], text[m[4]:m[5]]
+			if !connectives[next] && len(strings.Fields(strs.Head(text[:m[2]], 200))) >= minWordsBeforeAside {
+				borrowed[id] = true
+			}
+		}
+	}
+	return borrowed
+})

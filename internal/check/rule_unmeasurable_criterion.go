@@ -1,7 +1,6 @@
 package check
 
 import (
-	"cmp"
 	"fmt"
 )
 
@@ -18,9 +17,13 @@ func findUnmeasurableCriteria(in *input) []Finding {
 		if !isEnglish(in) || s.measured || s.unfinished {
 			continue
 		}
-		if word := cmp.Or(s.vague, s.opinion, opinionPhrases.first(s.lower)); word != "" {
-			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s rests on %q and gives nothing to count or time.", s.id, word),
-				"State a number, a share or a time that shows whether it is met."))
+		j := judgement{word: opinionPhrases.first(s.lower)}
+		if j.word == "" && s.judging {
+			j = findJudgement(s.prose, func(word string) bool { return vagueWords[word] || opinionWords[word] })
+		}
+		if j.word != "" {
+			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s rests on %q and gives nothing to count or time.", s.id, j.word),
+				"State a number, a share or a time that shows whether it is met.").noticeIf(j.incidental))
 		}
 	}
 	return findings

@@ -1,6 +1,10 @@
 package check
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/specbot-dev/specbot/internal/spec"
+)
 
 var vagueWordingRule = rule{
 	name:     "vague-wording",
@@ -9,12 +13,17 @@ var vagueWordingRule = rule{
 	find:     findVagueRequirements,
 }
 
+// findVagueRequirements warns where the vague word is what the requirement asks for. An
+// OpenSpec requirement's scenarios usually say what it means.
 func findVagueRequirements(in *input) []Finding {
 	var findings []Finding
 	for _, s := range statementsOf(in).requirements {
-		if isEnglish(in) && s.vague != "" && !s.measured && !s.unfinished {
-			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s says %q and gives no measure.", in.displayID(s.id), s.vague),
-				"Put a number or an observable result in place of the word."))
+		if !s.judging || s.measured || s.unfinished || !isEnglish(in) {
+			continue
+		}
+		if j := findJudgement(s.prose, func(word string) bool { return vagueWords[word] }); j.word != "" {
+			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s says %q and gives no measure.", in.displayID(s.id), j.word),
+				"Put a number or an observable result in place of the word.").noticeIf(j.incidental || in.Format == spec.OpenSpec && !j.predicate))
 		}
 	}
 	return findings

@@ -19,10 +19,12 @@ type rule struct {
 	severity Severity // unless the policy sets another
 	summary  string
 	// find returns what is wrong with a feature. The caller fills in each finding's
-	// rule and, unless it has one, its severity; applies waivers; and groups and sorts.
+	// rule and severity, applies waivers, and groups and sorts.
 	find func(*input) []Finding
 	// findInPull replaces find in a rule that applies only to pull requests.
 	findInPull func(*input, pullContext) ([]Finding, error)
+	// replaces is a rule whose findings say nothing more once findInPull has found something.
+	replaces *rule
 
 	opensFiles   bool // it reads files outside the feature, so it is not run when off
 	wholeFile    bool // a waiver anywhere in the file covers its findings
@@ -66,6 +68,7 @@ var rules = []rule{
 	similarRequirementsRule,
 	implementationDetailRule,
 	missingFailureCaseRule,
+	sharedNumberRule,
 
 	// Tasks
 	emptyTaskListRule,
@@ -74,6 +77,7 @@ var rules = []rule{
 	unknownStoryRule,
 	taskOrderRule,
 	parallelConflictRule,
+	wrongTaskTotalRule,
 
 	// Plan, links and checklists
 	constitutionGateRule,

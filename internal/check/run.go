@@ -33,8 +33,10 @@ func (c *Checker) runRules(dir string) (*run, error) {
 
 // add records a rule's findings. A severity in the policy holds for all of them.
 func (r *run) add(rule rule, findings []Finding) {
+	chosen := r.in.opts.Severities[rule.name]
 	for _, f := range findings {
-		f.Rule, f.Severity = rule.name, cmp.Or(r.in.opts.Severities[rule.name], f.Severity, rule.severity)
+		f.Rule, f.Severity = rule.name, cmp.Or(chosen, f.Severity, rule.severity)
+		f.Doubtful = f.Doubtful && chosen == ""
 		r.findings = append(r.findings, f)
 	}
 }

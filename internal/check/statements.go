@@ -15,13 +15,13 @@ import (
 type statement struct {
 	spec.Place
 	id         string
-	lower      string // the text in lower case, without code, quotations and open questions
+	prose      string // the text without code, quotations and open questions
+	lower      string // the prose in lower case
 	absolute   bool   // says "all" or "no", which can be counted
 	measured   bool   // holds a number
 	unfinished bool   // holds an open question or a placeholder
 	technical  bool   // holds code or a technical term
-	vague      string // the first of vagueWords
-	opinion    string // the first of opinionWords
+	judging    bool   // holds a vague word or a word of opinion, in any role
 	technology string // the first that it names
 }
 
@@ -44,23 +44,7 @@ var statementsOf = cached(func(in *input) statements {
 })
 
 var (
-	// vagueWords describe a quality without saying how much of it is enough.
-	vagueWords = strs.SetOf(`fast quickly rapidly promptly speedy snappy timely intuitive intuitively user-friendly easy easily easy-to-use
-		efficient efficiently performant scalable robust seamless seamlessly adequate adequately reasonable reasonably acceptable
-		smooth smoothly effortless effortlessly optimal sufficiently`)
-	// termsOfArt removes the phrases that hold a vague word but have a precise meaning.
-	termsOfArt = strings.NewReplacer("fail fast", "", "fails fast", "", "failing fast", "", "fast path", "", "fast test", "", "fast unit", "", "fast mode", "",
-		"fast and slow", "", "acceptable value", "", "acceptable range", "", "acceptable format", "", "acceptable use", "", "is acceptable", "", "are acceptable", "",
-		"happy path", "", "known good", "", "false positive", "", "quick start", "", "quick action", "", "smooth scroll", "")
-	// opinionWords make a success criterion a matter of opinion.
-	opinionWords = strs.SetOf(`better improved improves improve satisfied happy pleased delighted enjoy love feel feels significantly noticeably
-		faster easier good great nice pleasant enjoyable satisfaction quick reliable responsive useful helpful convenient appreciate`)
 	measureWords = strs.SetOf(`zero one two three four five six seven eight nine ten twenty thirty hundred thousand million half twice single percent`)
-	// technologies are names that a spec could state its need without. Languages
-	// and formats are left out: they are as often the product's subject.
-	technologies = strs.SetOf(`PostgreSQL Postgres MySQL MariaDB SQLite MongoDB Redis Memcached DynamoDB Cassandra Elasticsearch Kafka RabbitMQ DuckDB
-		React Angular Vue Svelte jQuery Redux Tailwind Django Flask FastAPI Rails Laravel Hibernate SQLAlchemy Prisma Pydantic Celery
-		GraphQL gRPC Nginx Kubernetes bcrypt localStorage IndexedDB`)
 	// technicalTerms give no finding, but keep the quality checklist from passing a spec as free of technology.
 	technicalTerms = strs.SetOf(`Python Java JavaScript TypeScript Rust Go Golang Kotlin Swift Ruby PHP Node NET SQL NoSQL JSON YAML XML HTML CSS HTTP
 		REST API SDK JWT OAuth OAuth2 WebSocket Docker AWS S3 Lambda Azure Terraform database endpoint endpoints middleware schema`)
@@ -79,7 +63,7 @@ func readStatement(at spec.Place, id, text string) statement {
 	s.unfinished = hasQuestion || firstPlaceholder(text) != ""
 	s.technical = strings.Contains(text, "`") && strs.ContainsAny(text, sourceCodeMarks...)
 	prose := withoutQuotations(markdown.BlankCodeSpans(text))
-	s.lower = strings.ToLower(prose)
+	s.prose, s.lower = prose, strings.ToLower(prose)
 	for word := range words.Compounds(prose) {
 		if word[0] < 'A' || word[0] > 'Z' && len(word) < 4 {
 			continue // a number or a short word in lower case is in neither list
@@ -94,29 +78,17 @@ func readStatement(at spec.Place, id, text string) statement {
 			s.technology = m[1]
 		}
 	}
-	s.scanWords(s.lower)
-	if s.vague != "" || s.opinion != "" { // look again without the terms of art, which is slower
-		s.vague, s.opinion = "", ""
-		s.scanWords(termsOfArt.Replace(s.lower))
-	}
-	return s
-}
-
-// scanWords records the first vague word and the first word of opinion in text, and
-// any measure.
-func (s *statement) scanWords(text string) {
-	for word := range words.Compounds(text) {
+	for word := range words.Compounds(s.lower) {
 		switch {
 		case word[0] >= '0' && word[0] <= '9' || measureWords[word] || isPercentile(word):
 			s.measured = true
 		case word == "all" || word == "every" || word == "no" || word == "never":
 			s.absolute = true
-		case s.vague == "" && vagueWords[word]:
-			s.vague = word
-		case s.opinion == "" && opinionWords[word]:
-			s.opinion = word
+		case vagueWords[word] || opinionWords[word]:
+			s.judging = true
 		}
 	}
+	return s
 }
 
 // isPercentile reports whether word is one such as "p50" or "p99".

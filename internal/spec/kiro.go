@@ -126,7 +126,7 @@ func (l *linker) readKiroCitations(e *entry, b *Block) {
 	for _, g := range scanGroups(b.Text, l.kiro.families, "") {
 		for _, m := range g.mentions {
 			m.Text, m.last = l.kiro.translate(m.Text), l.kiro.translate(m.last)
-			l.cite(e, l.requirements.resolve(m)...)
+			l.citeMention(e, m, l.requirements.resolve(m))
 		}
 	}
 	for from := 0; l.budget >= 0; {
@@ -142,7 +142,7 @@ func (l *linker) readKiroCitations(e *entry, b *Block) {
 			m.offset += start
 			ids := l.requirements.resolve(m)
 			if labelled || strings.Contains(m.Text, ".") {
-				l.cite(e, ids...)
+				l.citeMention(e, m, ids)
 			}
 			if len(ids) == 0 && sure && len(l.Requirements) > 0 && l.Requirements[0].Story != "" && !l.hasStoryWithoutCriteria(m.Text) {
 				l.reportUnknown(b, m, e.ID, false)

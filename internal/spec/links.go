@@ -113,6 +113,15 @@ func (l *linker) cite(e *entry, ids ...string) {
 	}
 }
 
+// citeMention cites the ids that m stands for.
+func (l *linker) citeMention(e *entry, m mention, ids []string) {
+	known := len(e.Cites)
+	l.cite(e, ids...)
+	if len(ids) > 1 && m.last == "" {
+		e.CitesByGroup = append(e.CitesByGroup, e.Cites[known:]...)
+	}
+}
+
 func (l *linker) readTaskBlock(e *entry, b *Block) {
 	if b.Quoted || l.budget < 0 {
 		return
@@ -130,7 +139,7 @@ func (l *linker) readTaskBlock(e *entry, b *Block) {
 			if len(ids) == 0 && len(l.criteria.resolve(m)) == 0 {
 				l.reportUnknown(b, m, e.ID, false)
 			} else if len(ids) != 1 || l.isCitation(m, ids[0]) {
-				l.cite(e, ids...)
+				l.citeMention(e, m, ids)
 			}
 			if end := (mention{ID: ID{m.last, m.Family}, offset: m.offset}); len(ids) > 0 && len(m.last) == len(m.Text) && len(l.requirements.resolve(end)) == 0 {
 				l.reportUnknown(b, end, e.ID, false)

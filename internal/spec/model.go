@@ -154,10 +154,12 @@ type Task struct {
 	Stories  []string
 	// Cites holds the requirements named on the task or paired with it in a
 	// coverage table, ranges expanded and spelled as their definitions are.
-	Cites     []string
-	DependsOn []string
-	Paths     []string // files and folders that the task names
-	Verify    string   // the text of its "Verify:" line
+	Cites []string
+	// CitesByGroup are those of Cites that it names through their parent, as "1" names 1.3.
+	CitesByGroup []string
+	DependsOn    []string
+	Paths        []string // files and folders that the task names
+	Verify       string   // the text of its "Verify:" line
 
 	boxLine int // 0 for a task with no checkbox
 }

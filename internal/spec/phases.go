@@ -33,15 +33,15 @@ func (r phaseReader) of(heading int) phase {
 	if p.title == "" || !r.Blocks[b.heading].about(aboutPhase) {
 		p.title = plain(b.Text)
 	}
-	if stories := r.feature.storiesInHeading(b.Text); len(stories) > 0 {
+	if stories := r.feature.StoriesNamedIn(b.Text); len(stories) > 0 {
 		p.stories = stories
 	}
 	r.read[heading] = p
 	return p
 }
 
-// storiesInHeading returns the ids of the stories that a heading names.
-func (f *Feature) storiesInHeading(text string) []string {
+// StoriesNamedIn returns the ids of the stories that a heading or a short note names.
+func (f *Feature) StoriesNamedIn(text string) []string {
 	text = head(text, 300)
 	stories := f.storiesIn(text)
 	const initials = "USHRBN" // of the words for a story that storyName knows

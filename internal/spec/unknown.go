@@ -42,7 +42,7 @@ func (l *linker) collectWritten() {
 			b := &d.Blocks[i]
 			for _, g := range scanGroups(b.Text, l.families, path.Base(l.Dir)) {
 				isTask := l.tasks.families[g.mentions[0].Family]
-				opens := trimDecoration(strings.TrimLeft(head(b.Text[:g.start], 100), "| ")) == ""
+				opens := strings.TrimSuffix(trimDecoration(strings.TrimLeft(head(b.Text[:g.start], 100), "| ")), "(") == ""
 				switch {
 				case g.foreign, isSpec && !isTask:
 				case opens && d == l.Plan && !isTask && b.Kind != Row:

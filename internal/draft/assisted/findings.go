@@ -87,9 +87,9 @@ func (v *version) runChecks(existing findingCounts) (*checkedVersion, error) {
 }
 
 // couldFix reports whether a finding should go back to the model. Notices, open questions
-// and findings in files that it did not write do not.
+// and findings in files that it did not write do not. A doubtful one does: it costs nobody time.
 func (v *version) couldFix(finding check.Finding, f *spec.Feature) bool {
-	if finding.Severity == check.Notice || finding.Rule == "open-question" {
+	if finding.Severity == check.Notice && !finding.Doubtful || finding.Rule == "open-question" {
 		return false
 	}
 	if slices.Contains(coverageRules, finding.Rule) {
