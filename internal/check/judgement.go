@@ -32,7 +32,7 @@ var (
 		"happy path", "known good", "quick start", "quick action", "smooth scroll", "responsive layout", "responsive design")
 
 	copulas      = strs.SetOf("be is are feel feels remain remains stay stays")
-	degreeWords  = strs.SetOf("very highly more and or ,")
+	degreeWords  = strs.SetOf("very highly more")
 	conjunctions = strs.SetOf("and or vs versus")
 	// meansWords introduce how a quality is reached or measured, which defines it.
 	meansWords = strs.SetOf("via using through i.e. defined measured measurable verifiable verified")
@@ -99,14 +99,18 @@ func (d demand) isDefined(i int) bool {
 	return anyOf(d.tokens[i:], meansWords)
 }
 
-// isPredicate reports whether the word at i follows a verb such as "be", early in the demand.
+// isPredicate reports whether the word at i follows a verb such as "be", alone or in a list
+// of qualities, early in the demand.
 func (d demand) isPredicate(i int) bool {
 	before := i - 1
-	for degreeWords[d.word(before)] || conjunctions[d.word(before+1)] && !copulas[d.word(before)] && before > 0 {
+	for before > 0 && !copulas[d.word(before)] && (degreeWords[d.word(before)] || d.joins(before) || d.joins(before+1)) {
 		before--
 	}
 	return copulas[d.word(before)] && i < maxDemandWords/2
 }
+
+// joins reports whether the token at i stands between two items of a list.
+func (d demand) joins(i int) bool { return d.word(i) == "," || conjunctions[d.word(i)] }
 
 // isIncidental reports whether the demand asks for more than the word at i.
 func (d demand) isIncidental(i int) bool {

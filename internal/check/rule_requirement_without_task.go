@@ -38,7 +38,7 @@ func findRequirementsWithoutTask(in *input) []Finding {
 		switch {
 		case usuallyCite:
 			message += fmt.Sprintf(" Tasks cite %d of the %d requirements.", in.coverage.Count(coverage.Cited), in.coverage.Live())
-			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask).noticeIf(!needsTask || !tasksNearlyAlwaysCite(in)))
+			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask).noticeIf(!needsTask || !c.Unechoed && !tasksNearlyAlwaysCite(in)))
 		case c.Unechoed && isEnglish(in) && needsTask:
 			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask))
 		}

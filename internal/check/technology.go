@@ -33,14 +33,13 @@ func choosesTechnology(prose, name string) bool {
 // isListedSubject reports whether the name at i is one of several, in a list that no word
 // such as "using" introduces.
 func (d demand) isListedSubject(i int) bool {
-	joins := func(at int) bool { return d.word(at) == "," || conjunctions[d.word(at)] }
 	isName := func(at int) bool { return d.word(at) != "" && d.tokens[at].isName() }
 	start := i
-	for joins(start-1) && (isName(start-2) || joins(start-2)) {
+	for d.joins(start-1) && (isName(start-2) || d.joins(start-2)) {
 		start--
 		if isName(start - 1) {
 			start--
 		}
 	}
-	return (start < i || joins(i+1) && isName(i+2)) && !toolWords[d.word(start-1)]
+	return (start < i || d.joins(i+1) && isName(i+2)) && !toolWords[d.word(start-1)]
 }

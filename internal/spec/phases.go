@@ -56,7 +56,7 @@ func (f *Feature) StoriesNamedIn(text string) []string {
 				kind, skip := joinerAt(rest)
 				id, rest = cutNumber(rest[skip:])
 				if kind != listJoiner || id == "" {
-					return stories
+					break
 				}
 				id = "US" + id
 			}
