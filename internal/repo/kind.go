@@ -118,12 +118,14 @@ var (
 
 // IsTest reports whether a file is a program that tests other code.
 func IsTest(file string) bool {
-	if testOnly[path.Ext(file)] {
-		return true
-	}
+	return testOnly[path.Ext(file)] || IsProgram(file) && HasTestName(file)
+}
+
+// HasTestName reports whether a file is named or placed like a test, whatever its language.
+func HasTestName(file string) bool {
 	// The patterns are slow over thousands of files, and each needs one of these.
 	hinted := strs.ContainsAny(file, "test", "Test", "spec", "e2e", "cy.")
-	return hinted && IsProgram(file) && (testName.MatchString(Stem(file)) || TestRoot(file) != "")
+	return hinted && (testName.MatchString(Stem(file)) || TestRoot(file) != "")
 }
 
 // TestRoot returns the outermost folder of tests that holds file, or "" if there is none.

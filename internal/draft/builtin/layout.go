@@ -121,7 +121,7 @@ func (t *repoLayout) isWorkFile(m survey.Match) bool {
 	if m.Named {
 		return !strings.HasPrefix(m.Path, path.Dir(t.feature.Dir)+"/") && !isFeatureFile.MatchString(m.Path)
 	}
-	return survey.IsCode(m.Path)
+	return t.repo.IsCode(m.Path)
 }
 
 var isFeatureFile = lazy.MustCompile(`(^|/)(spec|plan|tasks)\.md$`)
@@ -141,7 +141,7 @@ func (t *repoLayout) isRelated(file string) bool {
 }
 
 func (t *repoLayout) findProjects() error {
-	places := lists.Map(lists.Filter(t.related, func(m survey.Match) bool { return survey.IsCode(m.Path) }), func(m survey.Match) string { return m.Path })
+	places := lists.Map(lists.Filter(t.related, func(m survey.Match) bool { return t.repo.IsCode(m.Path) }), func(m survey.Match) string { return m.Path })
 	if len(places) == 0 {
 		places = []string{t.scope}
 	}
@@ -165,17 +165,17 @@ func (t *repoLayout) findProjects() error {
 // the title, else a new one.
 func (t *repoLayout) findDefaultFile(guidance, subject string) string {
 	for _, file := range spec.Paths(guidance) {
-		if survey.IsCode(file) && strings.Contains(file, "/") && isInside(file) && !survey.Secret(file) {
+		if t.repo.IsCode(file) && strings.Contains(file, "/") && isInside(file) && !survey.Secret(file) {
 			return file
 		}
 	}
 	named := lists.Filter(t.related, func(m survey.Match) bool { return m.Named })
 	for _, m := range slices.Concat(named, t.matches(subject)) {
-		if survey.IsCode(m.Path) && t.isRelated(m.Path) {
+		if t.repo.IsCode(m.Path) && t.isRelated(m.Path) {
 			return m.Path
 		}
 	}
-	if all := lists.Filter(t.repo.Under(t.scope), survey.IsCode); len(all) == 1 {
+	if all := lists.Filter(t.repo.Under(t.scope), t.repo.IsCode); len(all) == 1 {
 		return all[0]
 	}
 	// Few languages let a package's name begin with a digit.

@@ -93,7 +93,7 @@ func (r *Repository) Manifests() []string {
 // one file, and none twice.
 func (r *Repository) Project(near string) (Project, error) {
 	manifests := r.Manifests()
-	language, file := repo.Language(near), ""
+	language, file := r.Language(near), ""
 	if language != "" {
 		file = manifestFor(manifests, near)
 	} else {
@@ -130,11 +130,11 @@ func (r *Repository) mainProject(manifests []string, dir string) (language, file
 	if file == "" && len(manifests) > 0 {
 		file = manifests[0]
 	}
-	return mostCommon(code, repo.Language), file
+	return mostCommon(code, r.Language), file
 }
 
 func (r *Repository) code(dir string) []string {
-	return lists.Filter(r.Under(dir), IsCode)
+	return lists.Filter(r.Under(dir), r.IsCode)
 }
 
 // manifestFor is the nearest manifest above source that builds its language.

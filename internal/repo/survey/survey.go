@@ -27,6 +27,7 @@ type Repository struct {
 	fsys     fs.FS
 	projects map[string]Project // by manifest
 	index    *repo.Index        // of Files
+	learned  map[string]bool    // the extensions that are source code here, though package repo does not know them
 	stems    *stemIndex         // made on first use
 }
 
@@ -47,7 +48,7 @@ func Scan(fsys fs.FS) (*Repository, error) {
 		return nil
 	})
 	slices.Sort(r.Files)
-	r.index = repo.IndexOf(r.Files)
+	r.index, r.learned = repo.IndexOf(r.Files), learnLanguages(r.Files)
 	return r, err
 }
 
@@ -73,7 +74,7 @@ func Secret(file string) bool {
 	if secretName.MatchString(name) || secretModule.MatchString(name) || secretFolder.MatchString(file) {
 		return true
 	}
-	return repo.Language(file) == "" && secretWord.MatchString(name)
+	return !repo.IsProgram(file) && secretWord.MatchString(name)
 }
 
 // Has reports whether file is one of Files.
@@ -102,7 +103,7 @@ type Share struct {
 func (r *Repository) Layout(dir string) []Share {
 	return countBy(r.Under(dir), func(file string) string {
 		top, _, nested := strings.Cut(relative(dir, file), "/")
-		if !nested || repo.Language(file) == "" {
+		if !nested || r.Language(file) == "" {
 			return ""
 		}
 		return path.Join(dir, top)
@@ -134,14 +135,6 @@ func mostCommon(files []string, key func(string) string) string {
 }
 
 func relative(dir, file string) string { return strings.TrimPrefix(file, dir+"/") }
-
-// auxiliaryFolder holds code that is not the product's own, such as mocks and examples.
-var auxiliaryFolder = lazy.MustCompile(`(^|/)(testdata|fixtures|__mocks__|mocks|testutils?|[a-z]{5,}test|__snapshots__|examples|samples|migrations|migrate)/`)
-
-// IsCode reports whether file is source code of the product itself.
-func IsCode(file string) bool {
-	return repo.Language(file) != "" && !repo.IsTest(file) && !auxiliaryFolder.MatchString(file)
-}
 
 // mayBeGenerated also leaves out names such as wire_gen.go. Missing a file to change costs less than naming a generated one.
 func mayBeGenerated(file string) bool {
