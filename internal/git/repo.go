@@ -24,6 +24,7 @@ var (
 type Repo struct {
 	dir      string // where git runs
 	gitDir   string
+	isMirror bool
 	env      []string
 	settings []setting
 
@@ -81,7 +82,7 @@ func OpenBare(dir string) *Repo {
 		}
 	}
 	r := newRepo(dir, env, bareSettings)
-	r.gitDir = dir
+	r.gitDir, r.isMirror = dir, true
 	return r
 }
 
@@ -101,6 +102,9 @@ func (r *Repo) Close() {
 
 // Dir is the git folder: a checkout's .git, or the whole of a mirror.
 func (r *Repo) Dir() string { return r.gitDir }
+
+// IsMirror reports whether the repository is the server's own copy, in whose folder caches may be kept.
+func (r *Repo) IsMirror() bool { return r.isMirror }
 
 // Damaged reports whether git has failed to read an object that should be there.
 func (r *Repo) Damaged() bool { return r.damaged.Load() }

@@ -73,6 +73,8 @@ func nextName(text string, from int) (start, end int) {
 	return start, end
 }
 
+func isASCII(s string) bool { return utf8.RuneCountInString(s) == len(s) }
+
 // A profile is all that the ranking needs of one file's content.
 type profile []use
 
@@ -137,7 +139,7 @@ func (p *profiler) count(name string, declared bool) {
 func (p *profiler) learn(name string) []int32 {
 	// What is longer is encoded data, or a sentence in a script with no spaces.
 	const longestName = 80
-	if len(name) > longestName && utf8.RuneCountInString(name) == len(name) {
+	if len(name) > longestName && isASCII(name) {
 		return nil
 	}
 	terms := termsOf(name)

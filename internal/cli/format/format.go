@@ -1,5 +1,5 @@
-// Package format holds what the output of "check" and of "trace" have in
-// common: a list of formats to choose from, and safe ways to print users' text.
+// Package format holds what the commands' output has in common:
+// a list of formats to choose from, and safe ways to print users' text.
 package format
 
 import (

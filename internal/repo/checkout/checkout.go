@@ -57,6 +57,18 @@ func (c *Checkout) Close() error {
 	return c.root.Close()
 }
 
+// Name returns the name in FS of a file on disk, if it exists and is inside the repository.
+func (c *Checkout) Name(path string) (name string, ok bool) {
+	abs, absErr := filepath.Abs(path)
+	target, targetErr := filepath.EvalSymlinks(abs)
+	root, rootErr := filepath.EvalSymlinks(c.Root)
+	inside, err := filepath.Rel(root, target)
+	if errors.Join(absErr, targetErr, rootErr, err) != nil || !filepath.IsLocal(inside) {
+		return "", false
+	}
+	return filepath.ToSlash(inside), true
+}
+
 // Display spells a name in FS as a person in the working directory would type
 // it, or in full where the repository is somewhere else.
 func (c *Checkout) Display(name string) string {

@@ -119,6 +119,23 @@ func splitTestName(test string) (prefix, name, suffix string) {
 	return m[1], m[2], m[3]
 }
 
+// MayTest reports whether a test is named after source, and lies where a test of it could.
+func MayTest(test, source string) bool {
+	if !strings.Contains(test, repo.Stem(source)) { // spares the patterns
+		return false
+	}
+	_, name, _ := splitTestName(test)
+	// index.test.ts in another folder tests another index.ts, and Go's tests are always beside their code.
+	placed := path.Dir(test) == path.Dir(source) || repo.TestRoot(test) != "" && repo.Language(test) != "Go"
+	return name == repo.Stem(source) && placed && !isTestHelper(test)
+}
+
+// isTestHelper reports whether a file among tests lacks the affix that a test would have.
+func isTestHelper(file string) bool {
+	prefix, _, suffix := splitTestName(file)
+	return prefix+suffix == "" && repo.Language(file) != "Rust"
+}
+
 // TestFor returns the file that tests source or, if there is none, where the
 // project's other tests suggest that it belongs. It is "" if source is not code.
 func (r *Repository) TestFor(p Project, source string) string {
@@ -135,11 +152,7 @@ func (r *Repository) TestFor(p Project, source string) string {
 	if len(tests) == 0 {
 		return usualTest(p, source)
 	}
-	own := lists.Filter(tests, func(test string) bool {
-		_, name, _ := splitTestName(test)
-		// index.test.ts in another folder tests another index.ts.
-		return name == repo.Stem(source) && (repo.TestRoot(test) != "" || path.Dir(test) == path.Dir(source))
-	})
+	own := lists.Filter(tests, func(test string) bool { return MayTest(test, source) })
 	if len(own) > 0 {
 		return nearest(own, source)
 	}
@@ -155,11 +168,7 @@ func (r *Repository) TestFor(p Project, source string) string {
 func (r *Repository) testsLike(source, dir string) []string {
 	return lists.Filter(r.Under(dir), func(file string) bool {
 		sameKind := repo.Language(file) == repo.Language(source) || (slices.Contains(webLanguages, repo.Language(file)) && slices.Contains(webLanguages, repo.Language(source)))
-		if !sameKind || !repo.IsTest(file) || auxiliaryFolder.MatchString(file) {
-			return false
-		}
-		prefix, _, suffix := splitTestName(file)
-		return prefix+suffix != "" || repo.Language(file) == "Rust" // otherwise it is a helper
+		return sameKind && repo.IsTest(file) && !IsAuxiliary(file) && !isTestHelper(file)
 	})
 }
 

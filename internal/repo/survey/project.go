@@ -80,7 +80,7 @@ func ecosystemOf(file string) int {
 // Manifests returns the manifests of the repository's projects, the shallowest first.
 func (r *Repository) Manifests() []string {
 	found := lists.Filter(r.Files, func(file string) bool {
-		return ecosystemOf(file) >= 0 && !auxiliaryFolder.MatchString(file) && repo.TestRoot(file) == ""
+		return ecosystemOf(file) >= 0 && !IsAuxiliary(file) && repo.TestRoot(file) == ""
 	})
 	slices.SortStableFunc(found, func(a, b string) int {
 		return cmp.Or(cmp.Compare(strings.Count(a, "/"), strings.Count(b, "/")), cmp.Compare(ecosystemOf(a), ecosystemOf(b)))

@@ -83,6 +83,9 @@ func (r *Repository) Has(file string) bool {
 	return found
 }
 
+// Locate is [repo.Index.Locate] among Files.
+func (r *Repository) Locate(dir, name string) []string { return r.index.Locate(dir, name) }
+
 // Under returns the files in dir and below it. The caller must not change them.
 func (r *Repository) Under(dir string) []string {
 	if dir == "." {
