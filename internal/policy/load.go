@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -70,6 +71,21 @@ func Load(fsys fs.FS) (Policy, []Mistake, error) {
 	}
 	policy, mistakes := decode(root)
 	return policy, mistakes, nil
+}
+
+// NewMistakes proofreads the policy in head if a change touches it, and returns the mistakes
+// that are not among known, those of the policy in force.
+func NewMistakes(head fs.FS, changed []string, known []Mistake) ([]Mistake, error) {
+	if !slices.ContainsFunc(changed, func(file string) bool { return file == Path || Misnamed(file) }) {
+		return nil, nil
+	}
+	_, mistakes, err := Load(head)
+	if err != nil {
+		return nil, fmt.Errorf("reading the changed policy: %w", err)
+	}
+	return slices.DeleteFunc(mistakes, func(made Mistake) bool {
+		return slices.ContainsFunc(known, func(old Mistake) bool { return old.Message == made.Message })
+	}), nil
 }
 
 // loadWithoutFile returns the default policy, with a mistake if there is a file whose

@@ -2,7 +2,6 @@ package checks
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/bot/next"
@@ -60,17 +59,7 @@ func specRun(rep report.Report, changed []git.ChangedFile, mistakes []policy.Mis
 // newPolicyMistakes returns the mistakes that the change makes in the policy file.
 // The file is only proofread: the default branch's copy is the one that applies.
 func newPolicyMistakes(in inspection, known []policy.Mistake) ([]policy.Mistake, error) {
-	isPolicy := func(file git.ChangedFile) bool { return file.Path == policy.Path || policy.Misnamed(file.Path) }
-	if !slices.ContainsFunc(in.change.Files, isPolicy) {
-		return nil, nil
-	}
-	_, mistakes, err := policy.Load(in.files)
-	if err != nil {
-		return nil, fmt.Errorf("reading the changed policy: %w", err)
-	}
-	return slices.DeleteFunc(mistakes, func(made policy.Mistake) bool {
-		return slices.ContainsFunc(known, func(old policy.Mistake) bool { return old.Message == made.Message })
-	}), nil
+	return policy.NewMistakes(in.files, lists.Map(in.change.Files, func(file git.ChangedFile) string { return file.Path }), known)
 }
 
 // specAnnotations returns the findings in the changed files, and new errors wherever they are, gravest first.
