@@ -46,12 +46,12 @@ func configured() sandbox.Files {
 
 func TestSpecifyStaysWithinItsBudget(t *testing.T) {
 	w := newWorld(t, with(configured(), holds()))
-	w.cold(30, func() { w.specify() })
+	w.cold(33, func() { w.specify() })
 }
 
 func TestSpecifyStaysWithinItsBudgetWhereItsNextStepIsGated(t *testing.T) {
 	w := newWorld(t, with(with(configured(), holds()), sandbox.Files{policyFile: "approval:\n  users: [reviewer]\n  gates: [plan]\n"}))
-	w.cold(30, func() { w.wantText(w.replies(w.specify().issue)[0], "`/plan`, which waits for approval") })
+	w.cold(33, func() { w.wantText(w.replies(w.specify().issue)[0], "`/plan`, which waits for approval") })
 }
 
 func TestRecheckingAPushStaysWithinItsBudget(t *testing.T) {

@@ -85,7 +85,7 @@ func (w *world) start() {
 	w.t.Helper()
 	cfg, err := config.Load(w.env)
 	w.must(err)
-	bot, err := server.Start(w.t.Context(), cfg, server.Options{Log: slog.New(w.log), FirstRetry: 2 * time.Millisecond, LateWrite: w.lateWrite})
+	bot, err := server.Start(w.t.Context(), cfg, server.Options{Log: slog.New(w.log), FirstRetry: 2 * time.Millisecond, LateWrite: w.lateWrite, FetchPatience: patience})
 	w.must(err)
 	w.t.Cleanup(func() { w.must(bot.Stop()) })
 	w.bot = bot

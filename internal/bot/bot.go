@@ -23,6 +23,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/tasksync"
 	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/bot/usererr"
+	"github.com/specbot-dev/specbot/internal/git/mirror"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/queue"
 )
@@ -30,6 +31,7 @@ import (
 // Config is what the bot is wired to.
 type Config struct {
 	App      *github.App
+	Mirrors  *mirror.Cache
 	Store    job.Store
 	Limits   queue.Limits
 	Log      *slog.Logger
@@ -73,7 +75,7 @@ func newBot(ctx context.Context, cfg Config, run queue.Run) (*Bot, error) {
 		return nil, err
 	}
 	var (
-		gh         = job.NewGitHub(cfg.App.Repo(j.Installation, j.Repo.Owner, j.Repo.Name))
+		gh         = job.NewGitHub(cfg.App, cfg.Mirrors, j)
 		def        = branch.NewDefault(gh, j.Repo.DefaultBranch)
 		threads    = thread.NewCache(gh, j)
 		workspaces = &branch.Workspaces{GitHub: gh, Job: j, Default: def}
@@ -129,6 +131,7 @@ func (h handler) Handle(ctx context.Context, run queue.Run) error {
 	if err != nil {
 		return failure.ForQueue(err)
 	}
+	defer b.GitHub.Close()
 	event, ok := h.cfg.Events[b.Job.Kind]
 	if !ok {
 		return queue.Permanent(fmt.Errorf("this version does not know jobs of the kind %q", b.Job.Kind))
@@ -141,6 +144,7 @@ func (h handler) GiveUp(ctx context.Context, run queue.Run, cause error) error {
 	if err != nil {
 		return failure.ForQueue(err)
 	}
+	defer b.GitHub.Close()
 	if errors.Is(cause, github.ErrInstallationGone) || errors.Is(cause, github.ErrArchived) {
 		return nil // there is nowhere to say it, and the log has it
 	}

@@ -89,6 +89,11 @@ func RunCommands(ctx context.Context, b *Bot) error {
 	var reacting sync.WaitGroup
 	reacting.Go(func() { react(ctx, b) })
 	defer reacting.Wait()
+	// The default branch was read before it was known that a command would run.
+	b.GitHub.AwaitMirror(ctx)
+	if err := b.Default.Reopen(ctx); err != nil {
+		return err
+	}
 	for _, in := range all {
 		if err := execute(ctx, b, in, here); err != nil {
 			return err

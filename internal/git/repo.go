@@ -75,15 +75,20 @@ func Open(ctx context.Context, dir string) (*Repo, error) {
 
 // OpenBare opens the mirror in dir, an absolute path. It starts no process.
 func OpenBare(dir string) *Repo {
-	env := []string{"GIT_DIR=" + dir, "GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL=" + os.DevNull, "GIT_ATTR_NOSYSTEM=1", "GIT_NO_REPLACE_OBJECTS=1"}
+	r := newRepo(dir, append(bareEnv(), "GIT_DIR="+dir), bareSettings)
+	r.gitDir, r.isMirror = dir, true
+	return r
+}
+
+// bareEnv is an environment with none of the user's or the system's configuration, and none of the server's secrets.
+func bareEnv() []string {
+	env := []string{"GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL=" + os.DevNull, "GIT_ATTR_NOSYSTEM=1", "GIT_NO_REPLACE_OBJECTS=1"}
 	for _, name := range passedOn {
 		if value, ok := os.LookupEnv(name); ok {
 			env = append(env, name+"="+value)
 		}
 	}
-	r := newRepo(dir, env, bareSettings)
-	r.gitDir, r.isMirror = dir, true
-	return r
+	return env
 }
 
 func newRepo(dir string, env []string, settings []setting) *Repo {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/bradleyfalzon/ghinstallation/v2"
 	gh "github.com/google/go-github/v60/github"
 )
 
@@ -57,6 +58,25 @@ func (r *Repo) Info(ctx context.Context) (RepoInfo, error) {
 	return one(ctx, r.client, get("reading the repository", r.root()), func(repo *gh.Repository) RepoInfo {
 		return RepoInfo{FullName: repo.GetFullName(), DefaultBranch: repo.GetDefaultBranch()}
 	})
+}
+
+// Size returns the bytes that GitHub says the repository takes, with its history.
+func (r *Repo) Size(ctx context.Context) (int64, error) {
+	return one(ctx, r.client, get("reading the repository", r.root()), func(repo *gh.Repository) int64 { return int64(repo.GetSize()) << 10 })
+}
+
+// Token returns the installation's token, for git.
+func (r *Repo) Token(ctx context.Context) (string, error) {
+	timed, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	token, err := r.client.http.Transport.(*tokenTransport).current().Token(timed)
+	if refused, ok := errors.AsType[*ghinstallation.HTTPError](err); ok {
+		return "", r.client.tokenError(ctx, refused)
+	}
+	if err != nil {
+		return "", networkError(ctx, err)
+	}
+	return token, nil
 }
 
 // CanWrite reports whether a person may push to the repository. Someone unknown to GitHub may not.

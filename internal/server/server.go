@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/git/mirror"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/queue"
@@ -39,6 +40,8 @@ type Options struct {
 	FirstRetry time.Duration
 	// LateWrite is how long to look for a comment or an issue whose request failed.
 	LateWrite time.Duration
+	// FetchPatience is the longest that a job waits for a fetch.
+	FetchPatience time.Duration
 }
 
 // Server is a running bot.
@@ -46,6 +49,7 @@ type Server struct {
 	config  config.Config
 	opts    Options
 	store   queue.Store
+	mirrors *mirror.Cache
 	model   model.Client // nil for the built-in drafter
 	metrics *metrics.Metrics
 
@@ -86,6 +90,7 @@ func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error
 		return nil, err
 	}
 	s.metrics = metrics.New(s.store.Stats)
+	s.mirrors = s.openMirrors(ctx)
 	s.running, s.beginStop = context.WithCancelCause(context.WithoutCancel(ctx))
 	s.stop = sync.OnceValue(s.shutDown)
 	s.logStoreProblems(ctx)
@@ -143,12 +148,14 @@ func (s *Server) URL() string { return s.url }
 // Store is the queue that the server works on.
 func (s *Server) Store() queue.Store { return s.store }
 
-// Idle waits until no job is running, due, or about to be tried again. Jobs
-// that are postponed for longer, as on a rate limit, may still be pending.
+// Idle waits until no fetch is running, and no job is running, due, or about to be
+// tried again. Jobs that are postponed for longer, as on a rate limit, may still be pending.
 func (s *Server) Idle(ctx context.Context) error {
 	for {
+		// A fetch may queue a job as it ends, and a job may start a fetch.
+		fetching := s.mirrors.Busy()
 		stats, err := s.store.Stats(ctx)
-		if err == nil && stats.Active == 0 && (stats.NextDue.IsZero() || time.Until(stats.NextDue) > idleHorizon) {
+		if err == nil && !fetching && !s.mirrors.Busy() && stats.Active == 0 && (stats.NextDue.IsZero() || time.Until(stats.NextDue) > idleHorizon) {
 			return nil
 		}
 		select {
@@ -174,6 +181,7 @@ func (s *Server) shutDown() error {
 	s.beginStop(errStopping)
 	s.mu.Unlock()
 	s.workers.Wait()
+	s.mirrors.Close()
 	s.endpoints.close()
 	err := s.store.Close()
 	if cause := context.Cause(s.running); !errors.Is(cause, errStopping) {

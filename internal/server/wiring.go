@@ -8,6 +8,7 @@ import (
 
 	"github.com/specbot-dev/specbot/handlers"
 	"github.com/specbot-dev/specbot/internal/bot/job"
+	"github.com/specbot-dev/specbot/internal/git/mirror"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/queue"
@@ -32,6 +33,16 @@ func NewApp(cfg config.Config, credentials config.Credentials, options github.Co
 	}
 	options.AppID, options.PrivateKey, options.APIURL = credentials.AppID, key, cfg.GitHubAPIURL
 	return github.NewApp(options)
+}
+
+func (s *Server) openMirrors(ctx context.Context) *mirror.Cache {
+	mirrors := mirror.Open(ctx, mirror.Config{
+		URL: s.config.GitURL(), Dir: s.config.CacheDir, Size: s.config.CacheSize, Patience: s.opts.FetchPatience, Log: s.opts.Log,
+	})
+	if why := mirrors.Off(); why != nil && s.config.CacheSize > 0 {
+		s.opts.Log.Warn("reading repositories through the API alone; run specbot doctor", "why", why)
+	}
+	return mirrors
 }
 
 func (s *Server) routes() http.Handler {
@@ -78,7 +89,7 @@ func (s *Server) signIn(app *github.App) {
 
 func (s *Server) newPool(app *github.App) *queue.Pool {
 	flow := workflow.Options{
-		GitHub: app, Store: s.store, Log: s.opts.Log,
+		GitHub: app, Mirrors: s.mirrors, Store: s.store, Log: s.opts.Log,
 		Limits:           queueLimits(s.config),
 		TokensPerCommand: s.config.TokensPerCommand, TokensPerDay: s.config.TokensPerDay,
 	}

@@ -38,16 +38,51 @@ func (g *gatherer) changedSpec(ctx context.Context, login string) (bool, error) 
 		// Whoever squashes others' work becomes the commit's author, and changed nothing.
 		harmless = append(harmless, p.To)
 	}
-	for _, commit := range g.pull.Commits {
-		if !strings.EqualFold(commit.Author, login) || len(commit.Parents) != 1 || slices.Contains(harmless, commit.SHA) {
+	for _, commit := range g.pull.Change.Commits {
+		if len(commit.Parents) != 1 || slices.Contains(harmless, commit.SHA) {
 			continue
 		}
-		differs, err := g.differs(ctx, Spec, commit.Parents[0], commit.SHA)
-		if err != nil || differs {
+		changed, err := g.commitChangedSpec(ctx, commit, login)
+		if err != nil || changed {
 			return true, err
 		}
 	}
 	return false, nil
+}
+
+// commitChangedSpec reports whether a commit is someone's and changed the spec.
+func (g *gatherer) commitChangedSpec(ctx context.Context, commit git.Commit, login string) (bool, error) {
+	if !g.pull.Change.FromGit && !strings.EqualFold(commit.Author, login) {
+		return false, nil
+	}
+	differs, err := g.differs(ctx, Spec, commit.Parents[0], commit.SHA)
+	if err != nil || !differs || !g.pull.Change.FromGit {
+		return differs, err
+	}
+	author, err := g.authorOf(ctx, commit.SHA)
+	return strings.EqualFold(author, login), err
+}
+
+// authorOf returns the login of a commit's author. git has only an e-mail address, which GitHub matches.
+func (g *gatherer) authorOf(ctx context.Context, sha string) (string, error) {
+	if g.authors == nil {
+		listed, err := g.github.PullCommits(ctx, g.pull.Number)
+		if err != nil {
+			return "", err
+		}
+		g.authors = map[string]string{}
+		for _, commit := range listed {
+			g.authors[commit.SHA] = commit.Author
+		}
+	}
+	if _, ok := g.authors[sha]; !ok { // the list is capped, and may lag behind a push
+		found, err := g.github.History(ctx, sha, "", 1)
+		if err != nil || len(found) == 0 {
+			return "", err
+		}
+		g.authors[sha] = found[0].Author
+	}
+	return g.authors[sha], nil
 }
 
 // pushChangedSpec reports whether a push changed the spec. What a rebase, or a

@@ -23,6 +23,8 @@ type GitHub interface {
 	TeamMembers(ctx context.Context, org, slug string) ([]string, error)
 	Tree(ctx context.Context, commit string) (*git.Tree, error)
 	Compare(ctx context.Context, base, head string) (git.Comparison, error)
+	PullCommits(ctx context.Context, pull int) ([]git.Commit, error)
+	History(ctx context.Context, commit, path string, limit int) ([]git.Commit, error)
 	CheckRuns(ctx context.Context, commit string) ([]github.CheckRun, error)
 }
 
@@ -33,7 +35,7 @@ type Pull struct {
 	BaseRef string
 	Head    string
 	Files   fs.FS // at Head
-	Commits []git.Commit
+	Change  git.Comparison
 	Touched []check.Touched
 }
 
@@ -45,6 +47,7 @@ type gatherer struct {
 	evidence Evidence
 
 	teamsListed bool
+	authors     map[string]string // logins, by commit
 }
 
 // AddReviews returns the evidence with the pull request's reviews, and the facts about each.

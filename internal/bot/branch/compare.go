@@ -14,12 +14,12 @@ import (
 // ErrPullLags means that the job should be tried again shortly.
 var ErrPullLags = errors.New("the pull request does not show the push yet")
 
-// Compare returns what head changes from base. One request gives the merge base,
-// the commits and the first 300 files; pull's own lists, if it is not zero, give the rest.
+// Compare returns what head changes from base. Where the API serves, its comparison
+// stops at 300 files; pull's own lists, if it is not zero, give the rest.
 func (w *Workspaces) Compare(ctx context.Context, pull github.Pull, base, head string) (git.Comparison, error) {
 	change, err := w.GitHub.Compare(ctx, base, head)
 	switch {
-	case pull.Number == 0:
+	case pull.Number == 0, change.FromGit:
 		return change, err
 	case w.isCompareRefused(err):
 		change = git.Comparison{MergeBase: pull.BaseSHA}

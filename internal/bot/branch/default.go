@@ -90,6 +90,14 @@ func (d *Default) loadAt(ctx context.Context, tip github.Branch) error {
 	return nil
 }
 
+// Reopen reads the same commit's files from the mirror, if they came from the API and it is ready now.
+func (d *Default) Reopen(ctx context.Context) (err error) {
+	if d.Files != nil && d.Files.Repo() == nil {
+		d.Files, err = d.github.Tree(ctx, d.SHA)
+	}
+	return err
+}
+
 // RequireCommits returns a user error in an empty repository.
 func (d *Default) RequireCommits() error {
 	if d.SHA == "" {
@@ -127,6 +135,19 @@ func (d *Default) Has(dir string) bool {
 func (d *Default) Features() ([]string, error) {
 	dirs, err := spec.Discover(d.Files, ".")
 	return slices.DeleteFunc(dirs, func(dir string) bool { return spec.Archived(dir) || !d.Policy.Includes(dir) }), err
+}
+
+// UsesSpecbot reports whether the branch has a policy file or a feature.
+func (d *Default) UsesSpecbot() bool {
+	if d.Files == nil {
+		return false
+	}
+	_, hasPolicy := d.Files.BlobSHA(policy.Path)
+	if hasPolicy {
+		return true
+	}
+	dirs, _ := spec.Discover(d.Files, ".")
+	return len(dirs) > 0
 }
 
 // Workspace opens a feature on the branch, for reading.

@@ -19,10 +19,10 @@ func (r *Runner) approvalOf(ctx context.Context, in inspection, scope approval.S
 	versions := approval.Versions{Head: in.files, Default: r.Default.Files, Base: in.baseFS, IntoDefault: in.pull.BaseRef == r.Default.Name}
 	evidence, err := scope.Subjects(versions, in.touched, alwaysSubject)
 	evidence.History = r.historyOf(in)
-	if err == nil && len(evidence.Subjects) > 0 && r.Default.Policy.Approval.Required > 0 && !in.justOpened {
+	if err == nil && len(evidence.Subjects) > 0 && r.Default.Policy.Approval.Required > 0 {
 		evidence, err = approval.AddReviews(ctx, r.GitHub, approval.Pull{
 			Owner: r.Job.Repo.Owner, Number: in.pull.Number, BaseRef: in.pull.BaseRef, Head: in.head,
-			Files: in.files, Commits: in.change.Commits, Touched: in.touched,
+			Files: in.files, Change: in.change, Touched: in.touched,
 		}, r.Default.Policy, evidence)
 	}
 	return approval.Evaluate(evidence, r.Default.Policy.Approval), evidence.History, err

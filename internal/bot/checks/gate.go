@@ -70,12 +70,9 @@ func (r *Runner) inspectApproval(ctx context.Context, pull github.Pull, head str
 	if err != nil {
 		return in, rep, err
 	}
-	_, in.justOpened = r.GitHub.JustOpened(pull.Number, head)
-	if !in.justOpened {
-		in.runs, err = r.GitHub.CheckRuns(ctx, head)
-		if err != nil && !failure.IsDenied(err) {
-			return in, rep, err
-		}
+	in.runs, err = r.GitHub.CheckRuns(ctx, head)
+	if err != nil && !failure.IsDenied(err) {
+		return in, rep, err
 	}
 	rep = r.newReport(in)
 	rep.Approval, _, err = r.approvalOf(ctx, in, scope, alwaysSubject)

@@ -25,10 +25,10 @@ type inspection struct {
 
 	// runs are the App's earlier check runs on head, newest first.
 	runs []github.CheckRun
-	// justOpened means that this attempt opened the pull request and nothing has
-	// looked at it since, so there are no reviews or check runs to ask for.
-	justOpened bool
 }
+
+// partial reports whether the API served, so that not everything can be searched.
+func (in inspection) partial() bool { return in.files.Repo() == nil || !in.change.FromGit }
 
 func (in inspection) baseFS() (fs.FS, error) { return in.base() }
 
@@ -59,14 +59,14 @@ func (r *Runner) inspect(ctx context.Context, pull github.Pull, base, head strin
 	return in, nil
 }
 
-// changedPaths returns what the head changes. Past a comparison's limit the list is the
+// changedPaths returns what the head changes. Past the API's limit the list is the
 // pull request's, which may lag or be cut short. The features' folders are then
 // compared in the trees, so that no spec hides in a huge change.
 func (in inspection) changedPaths(include func(dir string) bool) ([]check.ChangedPath, error) {
 	paths := lists.Map(in.change.Files, func(file git.ChangedFile) check.ChangedPath {
 		return check.ChangedPath{Path: file.Path, Previous: file.Previous}
 	})
-	if len(paths) < github.MaxComparedFiles {
+	if in.change.FromGit || len(paths) < github.MaxComparedFiles {
 		return paths, nil
 	}
 	base, err := in.base()

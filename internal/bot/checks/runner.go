@@ -10,13 +10,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"strconv"
+	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/approval"
 	"github.com/specbot-dev/specbot/internal/bot/branch"
 	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/bot/thread"
-	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 )
 
@@ -25,12 +26,11 @@ type GitHub interface {
 	approval.GitHub
 	CreateCheckRun(ctx context.Context, run github.CheckRun) error
 	UpdateCheckRun(ctx context.Context, run github.CheckRun) error
+	WhenMirrorIsReady(then func(context.Context))
 
 	Pull(ctx context.Context, number int) (github.Pull, error)
-	JustOpened(number int, head string) (github.Pull, bool)
 	PullsFrom(ctx context.Context, branch string) ([]github.Pull, error)
 	RefSHA(ctx context.Context, branch string) (string, error)
-	History(ctx context.Context, commit, path string, limit int) ([]git.Commit, error)
 	RequestReviewers(ctx context.Context, pull int, users, teams []string) error
 
 	Issue(ctx context.Context, number int) (github.Issue, error)
@@ -61,19 +61,15 @@ func (r *Runner) Recheck(ctx context.Context, number int, expected string) error
 		return err
 	}
 	defer unlock()
-	pull, justOpened := r.GitHub.JustOpened(number, expected)
-	justOpened = justOpened && len(onPull.Comments) == 0
-	if !justOpened {
-		pull, err = r.currentPull(ctx, number, expected)
-		if err != nil || !pull.Open {
-			return err
-		}
+	pull, err := r.currentPull(ctx, number, expected)
+	if err != nil || !pull.Open {
+		return err
 	}
 	in, err := r.inspect(ctx, pull, pull.BaseRef, pull.HeadSHA)
 	if err != nil {
 		return err
 	}
-	in.justOpened = justOpened
+	defer r.recheckWithMirror(in)
 	// The report is what people read, so a check run that cannot be posted does not hold it back.
 	rep, postErr := r.runChecks(ctx, in)
 	if rep == nil {
@@ -86,6 +82,23 @@ func (r *Runner) Recheck(ctx context.Context, number int, expected string) error
 	labelErr := r.setStageLabel(ctx, pull, rep.Stage())
 	clearErr := clearFailure(ctx, onPull)
 	return errors.Join(labelErr, clearErr)
+}
+
+// recheckWithMirror has a pull request that was read through the API checked again
+// when its mirror is ready. A repository that does not use specbot gets no mirror.
+func (r *Runner) recheckWithMirror(in inspection) {
+	// The next check may meet another replica, or an eviction. Counting in the id ends that chain.
+	const step, maxSteps = "/mirrored-", 3
+	id := r.Job.ID() + step + strconv.Itoa(in.pull.Number)
+	if !in.partial() || strings.Count(id, step) > maxSteps || len(in.touched) == 0 && !r.Default.UsesSpecbot() {
+		return
+	}
+	again := job.Job{Kind: job.Pull, Installation: r.Job.Installation, Repo: r.Job.Repo, Number: in.pull.Number, OnPull: true, Head: in.head}
+	r.GitHub.WhenMirrorIsReady(func(ctx context.Context) {
+		if err := r.Job.Enqueue(ctx, id, again); err != nil && ctx.Err() == nil {
+			r.Job.Log.Warn("could not queue the check with the mirror", "error", err)
+		}
+	})
 }
 
 // RecheckEach rechecks several pull requests.

@@ -59,14 +59,12 @@ func (r *Runner) runChecks(ctx context.Context, in inspection) (*report.Report, 
 		return nil, err
 	}
 	defer unlock()
-	if !in.justOpened {
-		in.runs, err = r.GitHub.CheckRuns(ctx, in.head)
-		// A commit that was just announced can be missing for a moment, so the first
-		// attempt gives way. Later ones post what they can.
-		tooEarly := r.Job.Attempt() == 1 && errors.Is(err, github.ErrNotFound)
-		if err != nil && (tooEarly || !failure.IsDenied(err)) {
-			return nil, err
-		}
+	in.runs, err = r.GitHub.CheckRuns(ctx, in.head)
+	// A commit that was just announced can be missing for a moment, so the first
+	// attempt gives way. Later ones post what they can.
+	tooEarly := r.Job.Attempt() == 1 && errors.Is(err, github.ErrNotFound)
+	if err != nil && (tooEarly || !failure.IsDenied(err)) {
+		return nil, err
 	}
 	rep, runs, err := r.evaluate(ctx, in)
 	if err != nil {

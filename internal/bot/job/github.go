@@ -6,23 +6,29 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/specbot-dev/specbot/internal/git/mirror"
 	"github.com/specbot-dev/specbot/internal/github"
 )
 
-// GitHub is the job's repository, with the answers that one attempt needs
-// several times cached.
+// GitHub is the job's repository. Its files and history come from the mirror, and
+// the answers that one attempt needs several times are cached. It must be closed.
 type GitHub struct {
 	*github.Repo
+	content *content
 
 	mu      sync.Mutex
 	writers map[string]bool
 	pulls   map[int]github.Pull
-	opened  github.Pull
 }
 
-// NewGitHub wraps repo, with empty caches.
-func NewGitHub(repo *github.Repo) *GitHub {
-	return &GitHub{Repo: repo, writers: map[string]bool{}, pulls: map[int]github.Pull{}}
+// NewGitHub opens a job's repository, with empty caches.
+func NewGitHub(app *github.App, mirrors *mirror.Cache, j *Context) *GitHub {
+	api := app.Repo(j.Installation, j.Repo.Owner, j.Repo.Name)
+	source := mirror.Source{ID: j.Repo.ID, Installation: j.Installation, Owner: j.Repo.Owner, Name: j.Repo.Name, GitHub: api}
+	return &GitHub{
+		Repo: api, content: &content{mirrors: mirrors, source: source, pull: j.Number, log: j.Log},
+		writers: map[string]bool{}, pulls: map[int]github.Pull{},
+	}
 }
 
 // CanWrite reports whether someone has write permission.
@@ -44,25 +50,6 @@ func (g *GitHub) FindPull(ctx context.Context, number int) (github.Pull, error) 
 		}
 		return pull, err
 	})
-}
-
-// CreatePull opens a pull request, and keeps it for [GitHub.JustOpened].
-func (g *GitHub) CreatePull(ctx context.Context, p github.NewPull) (github.Pull, error) {
-	pull, err := g.Repo.CreatePull(ctx, p)
-	if err == nil {
-		g.mu.Lock()
-		defer g.mu.Unlock()
-		g.opened = pull
-	}
-	return pull, err
-}
-
-// JustOpened returns a pull request if this attempt opened it at head. It then
-// has no reviews or check runs to ask for.
-func (g *GitHub) JustOpened(number int, head string) (github.Pull, bool) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	return g.opened, g.opened.Number == number && g.opened.HeadSHA == head
 }
 
 // cached returns cache[key], and reads it if it is missing. The lock is not held while it reads.
