@@ -2,6 +2,7 @@ package check
 
 import (
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -32,6 +33,8 @@ func Diff(before, after *spec.Feature) Delta {
 	// would read as rewording them all.
 	pair(old, current, func(v *version) string { return v.identity + "\n" + v.meaning })
 	d.Renumbered = pair(old, current, func(v *version) string { return v.meaning })
+	// Nothing can have referred to a requirement by an id that it did not have.
+	d.Renumbered = slices.DeleteFunc(d.Renumbered, func(r Rewrite) bool { return r.Before.Unnumbered })
 	d.Reworded = pair(old, current, func(v *version) string { return v.identity })
 	d.Removed, d.Added = unpaired(old), unpaired(current)
 	return d
@@ -50,6 +53,9 @@ func versionsOf(f *spec.Feature) []*version {
 	var versions []*version
 	for _, req := range f.Requirements {
 		v := &version{Requirement: req, identity: spec.Key(req.ID), meaning: meaning(req)}
+		if req.Unnumbered {
+			v.identity = req.ID
+		}
 		if f.Format == spec.OpenSpec {
 			// In a change, removing a requirement is itself something to approve.
 			v.identity = strings.TrimPrefix(path.Dir(req.File), f.Dir) + "\n" + req.ID

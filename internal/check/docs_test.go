@@ -69,7 +69,7 @@ func TestDocumentedExamples(t *testing.T) {
 				t.Fatalf("its entry does not start with %s", label)
 			}
 			home := dir
-			if strings.Contains(before, "\n## OpenSpec\n") && !strings.Contains(before, "\n## The spec\n") {
+			if strings.Contains(before, "\n## OpenSpec\n") && !strings.Contains(before, "\n## What was not read\n") {
 				home = "openspec/changes/renew"
 			}
 			entry, _, _ = strings.Cut(entry, "\n### ")

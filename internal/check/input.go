@@ -25,13 +25,23 @@ type input struct {
 }
 
 // displayID returns a requirement's id for a message. OpenSpec's ids are names of
-// several words, so they are quoted.
+// several words, and so are those of unnumbered requirements, so they are quoted.
 func (in *input) displayID(id string) string {
-	if in.Format == spec.OpenSpec {
+	if in.Format == spec.OpenSpec || in.isUnnumbered(id) {
 		return quote(id)
 	}
 	return id
 }
+
+func (in *input) isUnnumbered(id string) bool { return unnumberedNames(in)[id] }
+
+var unnumberedNames = cached(func(in *input) map[string]bool {
+	names := map[string]bool{}
+	for _, d := range in.Definitions() {
+		names[d.ID] = d.Unnumbered
+	}
+	return names
+})
 
 // open reads a file outside the feature. It returns nil if the file is absent or is
 // not readable text, which that file's own check reports.

@@ -28,7 +28,7 @@ func findImplementationDetails(in *input) []Finding {
 		family := spec.Family(s.id)
 		constraint := family != "SC" && strings.HasSuffix(family, "C") // such as TC-001, which exists to name a technology
 		if s.technology != "" && !constraint && !strings.Contains(subject, strings.ToLower(s.technology)) && choosesTechnology(s.prose, s.technology) {
-			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s names %s, which is a choice for the plan.", s.id, s.technology),
+			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s names %s, which is a choice for the plan.", in.displayID(s.id), s.technology),
 				"Say what users need here, and move the technology to plan.md."))
 		}
 	}

@@ -22,7 +22,7 @@ func findUnmeasurableCriteria(in *input) []Finding {
 			j = findJudgement(s.prose, func(word string) bool { return vagueWords[word] || opinionWords[word] })
 		}
 		if j.word != "" {
-			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s rests on %q and gives nothing to count or time.", s.id, j.word),
+			findings = append(findings, finding(s.Place, s.id, fmt.Sprintf("%s rests on %q and gives nothing to count or time.", in.displayID(s.id), j.word),
 				"State a number, a share or a time that shows whether it is met.").noticeIf(j.incidental))
 		}
 	}

@@ -58,6 +58,11 @@ var rules = []rule{
 	shortPurposeRule,
 	misnumberedTaskRule,
 
+	// What was not read
+	unreadTextRule,
+	unreadListRule,
+	nearMissNameRule,
+
 	// The spec
 	openQuestionRule,
 	placeholderRule,
@@ -75,6 +80,8 @@ var rules = []rule{
 	requirementWithoutTaskRule,
 	storyWithoutTaskRule,
 	unknownStoryRule,
+	openStepRule,
+	reusedIDRule,
 	taskOrderRule,
 	parallelConflictRule,
 	wrongTaskTotalRule,

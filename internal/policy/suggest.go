@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // suggest is the fix for a word that is not one of valid.
@@ -22,30 +23,11 @@ func closest(word string, names []string) (best string, ok bool) {
 	word = strings.ToLower(word)
 	least := 2 + len(word)/4
 	for _, name := range names {
-		if d := distance(word, name); d < least {
+		if d := strs.Distance(word, name); d < least {
 			best, least = name, d
 		} else if best == "" && len(word) >= 4 && strings.HasPrefix(name, word) {
 			best = name
 		}
 	}
 	return best, best != ""
-}
-
-// distance counts the bytes to add, drop or change to turn a into b.
-func distance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

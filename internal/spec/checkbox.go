@@ -7,17 +7,21 @@ import (
 
 var (
 	// checkbox matches a box as it may stand in a file, full-width or padded.
-	checkbox = regexp.MustCompile(`[\[［][\pZ\s]*(?:[xXｘＸх]|[^\pL\pN\pZ\s\]］]\x{fe0f}?)?[\pZ\s]*[\]］]`)
+	checkbox = regexp.MustCompile(`[\[［][\pZ\s]*(?:[xXｘＸх]|[^\pL\pN\pZ\s\]］]\x{fe0f}?)?[\pZ\s]*\\?[\]］]`)
 	// letterBox matches a box that holds a letter of another script, such as [済].
 	// That is a checkbox only at the start of an item.
 	letterBox = regexp.MustCompile(`^[^\pL\[［]*([\[［][^\x00-\x7f][\]］])`)
+	// glyphBox matches a box that is one character, as word processors save it.
+	glyphBox = regexp.MustCompile(`^[^\pL\[［]*([☐☑☒])`)
 )
 
 // Checkbox returns the first checkbox on a line of a file, with its brackets,
 // or "" if there is none.
 func Checkbox(line string) string {
-	if m := letterBox.FindStringSubmatch(line); m != nil {
-		return m[1]
+	for _, box := range [...]*regexp.Regexp{glyphBox, letterBox} {
+		if m := box.FindStringSubmatch(line); m != nil {
+			return m[1]
+		}
 	}
 	return checkbox.FindString(line)
 }
@@ -26,8 +30,15 @@ func Checkbox(line string) string {
 // of its [Checkbox].
 func SetCheckbox(line, mark string) string {
 	box := []rune(Checkbox(line))
-	if len(box) == 0 {
+	switch {
+	case len(box) == 0:
 		return line
+	case len(box) == 1 && mark == " ":
+		return strings.Replace(line, string(box), "☐", 1)
+	case len(box) == 1:
+		return strings.Replace(line, string(box), "☒", 1)
+	case box[len(box)-2] == '\\':
+		mark += `\`
 	}
 	return strings.Replace(line, string(box), string(box[0])+mark+string(box[len(box)-1]), 1)
 }

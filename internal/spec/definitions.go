@@ -2,6 +2,7 @@ package spec
 
 import (
 	"strings"
+	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
@@ -99,7 +100,7 @@ func (f *Feature) readDefinitions(d *Document) {
 			requirements = append(requirements, c)
 		case !notRequirements[c.Family] && (c.shape >= boldShape || c.shape == rowShape || len(c.Text) > len(c.Family)+2 && c.punctuated):
 			c.classifySection(d, aboutRequirements)
-			if c.inOwnSection && !c.inRecap && (len(c.Text) > len(c.Family)+1 || c.Family == "R") {
+			if c.inOwnSection && !c.inRecap && (len(c.Text) > len(c.Family)+1 || c.Family == "R") && !d.onlyMaps(c) && !d.isSample(c) {
 				requirements = append(requirements, c)
 			}
 		}
@@ -111,8 +112,36 @@ func (f *Feature) readDefinitions(d *Document) {
 	}
 	for n, c := range criteria {
 		place, text := d.definition(c, criteria[n+1:])
-		f.Criteria = append(f.Criteria, Criterion{place, c.Text, text, d.retired(c)})
+		f.Criteria = append(f.Criteria, Criterion{Place: place, ID: c.Text, Text: text, Retired: d.retired(c)})
 	}
+}
+
+// onlyMaps reports whether a line says no more than which requirements go with something,
+// as "User Story 1 maps to FR-001 and FR-002" does.
+func (d *Document) onlyMaps(c candidate) bool {
+	if statesObligation(c.rest) || d.Blocks[c.block].end > c.block+1 {
+		return false
+	}
+	cites := false
+	rest := ReplaceIDs(head(c.rest, 400), func(id ID) string {
+		cites = cites || isDefinitionFamily(id.Family)
+		return ""
+	})
+	const mostWords = 8
+	return cites && len(strings.FieldsFunc(rest, func(r rune) bool { return !unicode.IsLetter(r) })) <= mostWords && len(rest) < 100
+}
+
+// isSample reports whether a line is data that happens to open with an id, such as an
+// order's number: it is under "Examples", or in a table of something else.
+func (d *Document) isSample(c candidate) bool {
+	b := &d.Blocks[c.block]
+	if statesObligation(c.rest) {
+		return false
+	}
+	if b.Kind == Row && d.Blocks[b.table].Kind == HeaderRow && !d.isStatementTable(b) && len(strings.Fields(rowText(c.rest))) < 5 {
+		return true
+	}
+	return b.about(aboutExamples)
 }
 
 // classifySection records whether the candidate is in a section about the given topic, or

@@ -53,7 +53,7 @@ func TestRequirementShapes(t *testing.T) {
 		{"- **FR-001 to FR-004**: the desk.", "", ""},
 		{"- **FR-001's** limit is ten.", "", ""},
 		{"- As in Spec 012 FR-003.", "", ""},
-		{"- **AC-1**: It is logged.", "", ""},
+		{"- **AC-1**: It is logged.", "AC-1", "It is logged."},
 		{"- **FR-XXX**: Next.", "", ""},
 	} {
 		t.Run(c.line, func(t *testing.T) {

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"strings"
+	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
@@ -54,6 +55,8 @@ func (l *linker) readOwnDependencies(e *entry, b *Block, groups []group) {
 			column > 0 && strings.Count(b.Text[:g.start], "|") == column
 		carried, previousEnd = stated, g.end
 		switch {
+		case isDenied(b.Text[:g.start]):
+			carried = false
 		case stated && hasOtherSubject(b.Text[:g.start], e.ID, l.tasks.families):
 			carried = false
 		case stated:
@@ -67,6 +70,26 @@ func (l *linker) readOwnDependencies(e *entry, b *Block, groups []group) {
 		}
 	}
 }
+
+// clauseWords returns the words of the clause that before ends in, in lower case.
+func clauseWords(before string) []string {
+	before = tail(before, 80)
+	for _, mark := range [...]string{". ", ";", ":", ",", "(", ")", "|", "—", "–", " - ", " but "} {
+		if i := strings.LastIndex(before, mark); i >= 0 {
+			before = before[i+len(mark):]
+		}
+	}
+	return strings.FieldsFunc(strings.ToLower(before), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}
+
+// isDenied reports whether before ends in a clause with a negative subject, as "Nothing in
+// T001 depends on" does. "Do not start before T002" denies no order.
+func isDenied(before string) bool {
+	words := clauseWords(before)
+	return len(words) > 1 && negativeSubjects[words[0]]
+}
+
+var negativeSubjects = strs.SetOf("no nothing none neither nor nobody")
 
 // hasOtherSubject reports whether before ends like "T009 depends on", so that the
 // dependency is another task's and not that of self.
@@ -143,11 +166,11 @@ func (l *linker) readDependencyNote(b *Block, groups []group) {
 			_, between, _ = strings.Cut(rest, ")")
 		}
 		words := trailingWords(between)
-		if len(between) > 32 || strings.ContainsAny(between, ".;,|)") {
+		if len(between) > 32 || strings.ContainsAny(between, ".;,|)") || isDenied(b.Text[:right.start]) {
 			continue
 		}
-		// Only in a sentence's first pair of ids is the left one certainly the subject.
-		sure := n == 1 && len(left.mentions) == 1 && left.mentions[0].last == "" && right.mentions[0].last == ""
+		// Only an id that opens its clause is certainly the subject.
+		sure := n == 1 && len(clauseWords(b.Text[:left.start])) <= 1 && len(left.mentions) == 1 && left.mentions[0].last == "" && right.mentions[0].last == ""
 		switch {
 		case endsWith(words, waitWords):
 			l.depend(b, l.resolveAll(l.tasks, []group{left}), right, sure)

@@ -20,7 +20,7 @@ type Document struct {
 	Comments []Comment
 
 	file   charset.File
-	source string // Text as parsed: folded, and without front matter
+	source string // Text as parsed: folded, respelled, and without front matter
 	code   []codeBlock
 }
 
@@ -77,9 +77,10 @@ type Comment struct {
 
 // codeBlock is text that a reader of the rendered file does not see as prose.
 type codeBlock struct {
-	line int
-	text string
-	open bool // runs to the end of the file
+	line  int
+	text  string
+	fence string // "" for an indented block or a comment
+	open  bool   // runs to the end of the file
 }
 
 // Section is a heading and everything up to the next of its level or above.
@@ -104,7 +105,7 @@ func Parse(path string, raw []byte) (*Document, error) {
 	case strings.Count(text, "\n") > maxLines:
 		return nil, unreadable(path, 1, fmt.Sprintf("it is over the limit of %d lines", maxLines), "Split the feature.")
 	}
-	d := &Document{Path: path, Text: text, file: file, source: blankFrontMatter(fold(text))}
+	d := &Document{Path: path, Text: text, file: file, source: blankFrontMatter(Respell(fold(text)))}
 	if err := d.parse(); err != nil {
 		return nil, err
 	}

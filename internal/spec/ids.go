@@ -156,11 +156,17 @@ func scanNextPart(s string, i int, family string) int {
 		}
 		return -1
 	}
+	if i+1 < len(s) && s[i] == '_' && isTaskFamily(family) && isLower(s[i+1]) && span(s, i+1, isAlnum) == i+2 && !strings.HasPrefix(s[i+2:], "_") {
+		return i + 2 // T104_a
+	}
 	size := hyphenAt(s, i)
 	if size == 0 {
 		return -1
 	}
 	i += size
+	if end := span(s, i, isLetter); i == len(family)+size && isDefinitionFamily(family) && end > i && isUpper(s[i]) && end+1 < len(s) && s[end] == '-' && isDigit(s[end+1]) {
+		return end // FR-Release-01
+	}
 	if rest, same := strings.CutPrefix(s[i:], family); same && i > len(family)+size && (rest == "" || !isUpper(rest[0])) {
 		return -1 // T001-T004 is a range
 	}

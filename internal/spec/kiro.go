@@ -2,6 +2,7 @@ package spec
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -71,6 +72,10 @@ func (f *Feature) dropRepeatedRequirements() {
 func (f *Feature) readKiroRequirement(d *Document, heading int, number, title string, repeated bool) {
 	story := Story{Place: d.place(heading), ID: "US" + number, Title: strings.Trim(plain(title), " -–—:.")}
 	from, end := heading+1, d.Blocks[heading].end
+	if end < len(d.Blocks) && d.Blocks[end].Level == d.Blocks[heading].Level && topicsOf(d.Blocks[end].Text)&aboutAcceptance != 0 && !strings.ContainsAny(d.Blocks[end].Text, digitChars) && d.Blocks[end].Level > 2 {
+		end = d.Blocks[end].end // its criteria are under a heading of its own level
+		story.EndLine = d.Blocks[end-1].Last
+	}
 	for i := from; i < end; i++ {
 		b := &d.Blocks[i]
 		if b.Kind == Heading && kiroHeading.MatchString(b.Text) && topicsOf(b.Text)&(aboutRequirements|aboutScenarios) == aboutRequirements {
@@ -88,14 +93,21 @@ func (f *Feature) readKiroRequirement(d *Document, heading int, number, title st
 	if story.Title == "" {
 		story.Title = plain(story.Text)
 	}
+	// Kiro knows a criterion by its position, which bullets have too.
+	bulleted := from > heading+1 && !slices.ContainsFunc(d.Blocks[from:end], func(b Block) bool { return b.number > 0 && b.parent < 0 })
 	for i := from; i < end; i++ {
 		b := &d.Blocks[i]
+		if bulleted && b.Kind != Item && b.parent < 0 && len(story.Scenarios) > 0 && isLabel(b.Text) || bulleted && b.Kind == Heading && len(story.Scenarios) > 0 {
+			break
+		}
 		if b.parent >= 0 || b.Quoted || b.Kind == Heading {
 			continue
 		}
 		id, text := number+"."+strconv.Itoa(b.number), b.Text
 		if own, rest := cutTaskNumber(trimDecoration(text)); strings.HasPrefix(own, number+".") {
 			id, text = own, rest
+		} else if bulleted && b.Kind == Item {
+			id = number + "." + strconv.Itoa(len(story.Scenarios)+1)
 		} else if b.number == 0 {
 			continue
 		}

@@ -40,10 +40,10 @@ func startsBlock(line, above string) bool {
 	return strings.Contains(number, ".") && len(rest) > 2 && rest[0] == ' ' && isUpper(rest[1]) && isUpper(rest[2])
 }
 
-// cutTypedBullet removes a bullet that Markdown does not take for one: pasted
+// cutTypedBullet removes a bullet that Markdown does not take for one: a dash
 // from a word processor, short of its space, or indented too far.
 func cutTypedBullet(line string) (string, bool) {
-	for _, bullet := range [...]string{"•", "・", "●", "◦", "– ", "- "} {
+	for _, bullet := range [...]string{"– ", "- "} {
 		if rest, ok := strings.CutPrefix(line, bullet); ok {
 			return strings.TrimLeft(rest, " \t"), true
 		}
@@ -62,6 +62,9 @@ func cutBox(b *Block) bool {
 	}
 	inside, rest, ok := strings.Cut(rest, "]")
 	if !ok || len(inside) > 7 || strings.HasPrefix(rest, "(") {
+		return false
+	}
+	if inside == "" && rest != "" && (isLower(rest[0]) || rest[0] == '*' && !strings.HasPrefix(rest, "**")) { // a type such as []string
 		return false
 	}
 	switch mark := strings.Trim(inside, " \ufe0f"); mark {

@@ -18,7 +18,8 @@ type linker struct {
 
 	requirements, criteria, tasks *index
 	families                      map[string]bool   // of all three
-	byName                        map[string]string // requirement ids as a table's cell gives them; nil in Spec Kit
+	byName                        map[string]string // requirement ids and names as a table's cell gives them
+	unnumbered                    []string          // the names of the requirements without ids
 	kiro                          *kiroNames        // nil in other formats
 	cited                         map[citation]bool
 	columns                       map[int]columns   // by table
@@ -55,19 +56,10 @@ func (f *Feature) linkTasks(d *Document, kiro *kiroNames) {
 	l := linker{
 		Feature: f, doc: d, entries: f.readTasks(d), kiro: kiro,
 		families: map[string]bool{}, cited: map[citation]bool{}, columns: map[int]columns{}, budget: maxLinks, waits: map[[2]string]int{},
-		criteria: newIndex(lists.Map(f.Criteria, func(c Criterion) string { return c.ID })),
+		criteria: newIndex(numberedIDs(f.Definitions()[len(f.Requirements):])),
 	}
 	l.tasks = newIndex(lists.Map(l.entries, func(e entry) string { return e.ID }))
-	l.requirements = newIndex(nil)
-	if f.Format != OpenSpec {
-		l.requirements = newIndex(lists.Map(f.Requirements, func(r Requirement) string { return r.ID }))
-	}
-	if f.Format != SpecKit {
-		l.byName = make(map[string]string, len(f.Requirements))
-		for _, r := range slices.Backward(f.Requirements) {
-			l.byName[plain(r.ID)] = r.ID
-		}
-	}
+	l.indexRequirements()
 	for _, x := range []*index{l.requirements, l.criteria, l.tasks} {
 		for family := range x.families {
 			l.families[family] = true
@@ -85,15 +77,34 @@ func (f *Feature) linkTasks(d *Document, kiro *kiroNames) {
 			l.readNote(b)
 		}
 	}
+	l.linkSubtasks()
+	l.readWaves()
 	if l.budget < 0 || slices.ContainsFunc([]*index{l.requirements, l.criteria, l.tasks, f.storyIndex}, (*index).overLimit) {
 		f.Problems = append(f.Problems, Problem{d.at(1), fmt.Sprintf("its citations and dependencies are over the limit of %d", maxLinks), "Use narrower ranges."})
 	}
-	l.linkSubtasks()
 	f.Tasks = slices.Grow(f.Tasks, len(l.entries))
 	for i := range l.entries {
 		f.Tasks = append(f.Tasks, l.entries[i].Task)
 	}
 	f.reportHiddenTasks(d, l.tasks)
+	f.reportUnreadTasks(d, l.tasks, owned)
+}
+
+// indexRequirements indexes the requirements by id or, where they have none, by name.
+func (l *linker) indexRequirements() {
+	ids := make([]string, len(l.Requirements))
+	l.byName = map[string]string{}
+	for i, r := range slices.Backward(l.Requirements) {
+		if l.Format != SpecKit || r.Unnumbered {
+			l.byName[plain(r.ID)] = r.ID
+		}
+		if r.Unnumbered {
+			l.unnumbered = append(l.unnumbered, r.ID)
+		} else if l.Format != OpenSpec {
+			ids[i] = r.ID
+		}
+	}
+	l.requirements = newIndex(ids)
 }
 
 func (l *linker) groups(text string) []group {
@@ -146,6 +157,7 @@ func (l *linker) readTaskBlock(e *entry, b *Block) {
 			}
 		}
 	}
+	l.cite(e, l.citedByWords(b.Text)...)
 	l.readOwnDependencies(e, b, groups)
 	switch l.Format {
 	case Kiro:
@@ -174,7 +186,7 @@ func (l *linker) readNote(b *Block) {
 	if b.Kind == HeaderRow {
 		return
 	}
-	if b.Kind == Row && l.Format != SpecKit && l.readNumberedRow(b) {
+	if b.Kind == Row && (l.Format != SpecKit || len(l.unnumbered) > 0) && l.readNumberedRow(b) {
 		return
 	}
 	groups := l.groups(b.Text)

@@ -71,8 +71,10 @@ func (f folder) format() Format {
 		return ""
 	case f.has("requirements.md", "bugfix.md"), f.has("design.md", "tasks.md") && (f.inKiro() || f.has(".config.kiro")):
 		return Kiro
-	case f.has("plan.md", "tasks.md"):
+	case f.has("plan.md", "tasks.md"), f.isNumberedSpecFolder() && f.nearMissOf("spec.md") != "":
 		return SpecKit
+	case f.inKiro() && isSpecRoot(path.Dir(f.path)) && f.nearMissOf("requirements.md") != "":
+		return Kiro
 	}
 	return ""
 }
@@ -81,29 +83,78 @@ func (f folder) inKiro() bool { return strings.Contains("/"+f.path, "/.kiro/spec
 
 var (
 	// skipped folders hold other people's files, or samples.
-	skipped = strs.SetOf(".git node_modules vendor testdata .venv venv site-packages __fixtures__ fixtures")
-	// tooling folders hold files with a feature's names that are templates or an agent's prompts.
-	tooling = strs.SetOf("template templates _template _templates .template 000-template commands command prompts workflows rules agents skills speckit")
+	skipped = strs.SetOf("vendor testdata venv __fixtures__ fixtures")
+	// neverSearched folders are skipped even where features are kept.
+	neverSearched = strs.SetOf(".git node_modules .venv site-packages")
+	// templateFolders and promptFolders hold files with a feature's names that are none.
+	templateFolders = strs.SetOf("template templates _template _templates .template 000-template")
+	promptFolders   = strs.SetOf("commands command prompts workflows rules agents skills speckit extensions presets")
 )
 
-// isFeature reports whether a folder that was found by searching holds a feature. It is
-// stricter than format, since a lone docs/spec.md or tasks.md is not a feature.
-func (f folder) isFeature() bool {
+// isSpecRoot reports whether dir is one that features are kept in, such as specs or kitty-specs.
+func isSpecRoot(dir string) bool {
+	name, parent := path.Base(dir), path.Base(path.Dir(dir))
+	return strings.Contains(name, "specs") || name == "features" && (parent == ".specify" || parent == ".speckit")
+}
+
+// isSkipped reports whether a search passes over dir. A feature may be called "vendor".
+func isSkipped(dir string) bool {
+	name := strings.ToLower(path.Base(dir))
+	if _, _, ok := OpenSpecRoot(dir); ok || !skipped[name] {
+		return neverSearched[name]
+	}
+	return !isSpecRoot(path.Dir(dir))
+}
+
+// isSample reports whether a folder is below one such as specs/fixtures, which is searched
+// only because it might have been a feature itself.
+func (f folder) isSample() bool {
+	for dir := path.Dir(f.path); dir != "."; dir = path.Dir(dir) {
+		if skipped[path.Base(dir)] && isSpecRoot(path.Dir(dir)) {
+			return true
+		}
+	}
+	return false
+}
+
+// isTooling reports whether a folder holds templates or an agent's prompts. Where features
+// are kept, they may have any name.
+func (f folder) isTooling() bool {
+	name := strings.ToLower(path.Base(f.path))
+	if isSpecRoot(path.Dir(f.path)) {
+		return templateFolders[name] && !(f.inKiro() && isLetter(name[0]))
+	}
+	for dir := path.Dir(f.path); dir != "." && !isSpecRoot(dir); dir = path.Dir(dir) {
+		// Source code may be in "agents" too, but not in a tool's hidden folder.
+		if above := path.Base(dir); templateFolders[above] || promptFolders[above] && strings.HasPrefix(path.Base(path.Dir(dir)), ".") && path.Dir(dir) != "." {
+			return true
+		}
+	}
+	return templateFolders[name] || promptFolders[name]
+}
+
+// isNumberedSpecFolder reports whether a folder is one such as specs/002-rota or specs/02a-rota.
+func (f folder) isNumberedSpecFolder() bool {
+	return isDigit(path.Base(f.path)[0]) && isSpecRoot(path.Dir(f.path))
+}
+
+// looksLikeFeature reports whether a folder that was found by searching has a feature's
+// files. It is stricter than format, since a lone docs/spec.md or tasks.md is not a feature.
+func (f folder) looksLikeFeature() bool {
 	format := f.format()
 	if _, _, ok := OpenSpecRoot(f.path); format == "" || ok {
 		return format != ""
 	}
-	name := strings.ToLower(path.Base(f.path))
-	if tooling[name] || strings.Contains("/"+f.path, "/.specify/templates/") {
+	if f.isTooling() || f.isSample() {
 		return false
 	}
-	numbered := ParseFeatureName(name).Numbered
+	numbered := ParseFeatureName(f.path).Numbered || f.isNumberedSpecFolder()
 	amongSpecs := slices.ContainsFunc(strings.Split(path.Dir(f.path), "/"), func(part string) bool {
 		return strings.Contains(part, "specs") || part == ".specify" || part == ".speckit"
 	})
 	switch {
 	case format == Kiro:
-		return f.inKiro() || f.has(".config.kiro") || f.has("tasks.md") && (f.has("design.md") || amongSpecs)
+		return f.inKiro() || f.has(".config.kiro", "spec.json") || isSpecRoot(path.Dir(f.path)) || f.has("tasks.md") && (f.has("design.md") || amongSpecs)
 	case format == OpenSpec:
 		return f.has(".openspec.yaml") || f.has("specs") && f.has("tasks.md")
 	case f.has("spec.md"):
@@ -112,12 +163,50 @@ func (f folder) isFeature() bool {
 	return amongSpecs && (numbered || f.has("plan.md") && f.has("tasks.md"))
 }
 
+// isFeature reports whether a folder that was found by searching is a feature, and not a
+// part of one further up.
+func (f folder) isFeature(fsys fs.FS) (bool, error) {
+	if _, _, ok := OpenSpecRoot(f.path); ok || !f.looksLikeFeature() {
+		return f.looksLikeFeature(), nil
+	}
+	for dir := path.Dir(f.path); dir != "." && !isSpecRoot(dir); dir = path.Dir(dir) {
+		outer, err := list(fsys, dir)
+		if err != nil {
+			return false, err
+		}
+		if outer.looksLikeFeature() {
+			return f.standsAlone(outer), nil
+		}
+	}
+	return true, nil
+}
+
+// standsAlone reports whether a folder inside a feature is a feature of its own, as in an
+// epic, and not a part such as iterations/001, v2 or contracts.
+func (f folder) standsAlone(outer folder) bool {
+	name := ParseFeatureName(f.path)
+	switch {
+	case !f.has("spec.md", "requirements.md", "bugfix.md"):
+		return false
+	case name.Prefix != "" && name.Slug != "":
+		return true
+	case isDigit(f.path[len(f.path)-1]):
+		return false
+	}
+	return f.has("plan.md", "design.md", "tasks.md") || !outer.has("plan.md", "design.md", "tasks.md") && !ParseFeatureName(outer.path).Numbered
+}
+
 // FolderOf returns the feature folder that a path belongs to, or "" if there is
 // none. It opens no file, and the path itself need not exist.
 func FolderOf(fsys fs.FS, file string) (string, error) {
 	file = path.Clean(file)
-	if !fs.ValidPath(file) || slices.ContainsFunc(strings.Split(path.Dir(file), "/"), func(part string) bool { return skipped[part] }) {
+	if !fs.ValidPath(file) {
 		return "", nil
+	}
+	for dir := path.Dir(file); dir != "."; dir = path.Dir(dir) {
+		if isSkipped(dir) {
+			return "", nil
+		}
 	}
 	dir := path.Dir(file)
 	if info, err := fs.Stat(fsys, file); err == nil && info.IsDir() {
@@ -129,10 +218,14 @@ func FolderOf(fsys fs.FS, file string) (string, error) {
 			return "", nil
 		}
 		f, err := list(fsys, dir)
+		if err != nil {
+			return "", err
+		}
+		found, err := f.isFeature(fsys)
 		switch {
 		case err != nil:
 			return "", err
-		case f.isFeature():
+		case found:
 			return dir, nil
 		case dir == ".":
 			return "", nil
@@ -146,15 +239,19 @@ func Discover(fsys fs.FS, root string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
+	found, err := f.isFeature(fsys)
+	if err != nil {
+		return nil, err
+	}
 	var dirs []string
-	if f.isFeature() {
+	if found {
 		dirs = append(dirs, f.path)
 		if f.format() == OpenSpec && f.has("proposal.md") { // its specs folder holds deltas
 			return dirs, nil
 		}
 	}
-	for name, e := range f.entries {
-		if e.IsDir() && !skipped[name] {
+	for _, e := range f.entries {
+		if e.IsDir() && !isSkipped(path.Join(f.path, e.Name())) {
 			inner, err := Discover(fsys, path.Join(f.path, e.Name()))
 			if err != nil {
 				return nil, err

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"sort"
 	"strconv"
 	"strings"
@@ -236,6 +237,8 @@ func (f *flattener) codeBlock(n ast.Node, in nesting) {
 	f.last = f.lineOf(stop - 1)
 	if n.Kind() == ast.KindFencedCodeBlock {
 		block.line--
+		opening := f.source[f.starts[block.line-1]:start]
+		block.fence = cmp.Or(markdown.OpeningFence(strings.TrimSpace(strings.TrimLeft(opening, " \t>-*+.)0123456789"))), "```")
 		block.open = strings.TrimSpace(f.source[stop:]) == ""
 		f.last = min(f.last+1, len(f.starts))
 	}

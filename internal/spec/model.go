@@ -44,27 +44,40 @@ type Feature struct {
 
 	// Deltas are the operations of an OpenSpec change, in file order.
 	Deltas []Delta
-	// Dependencies say where each entry of a task's DependsOn is written.
+	// Dependencies say where each entry of a task's DependsOn is written, except for
+	// those that follow from Kiro's waves.
 	Dependencies []Dependency
 	// Duplicates are second definitions. Requirements, Criteria and Stories hold
 	// only the first; Tasks holds both, since both are work.
 	Duplicates []Duplicate
+	// Reused are second definitions of task ids that the authors seem to have chosen.
+	Reused []Duplicate
 	// Unknown are the references to ids that exist nowhere in the feature.
 	Unknown []Reference
 
 	// Problems are the files that exist but could not be read.
 	Problems []Problem
+	// Unread are the parts of readable files that look as if they were meant to be read,
+	// and were not. Each cause is a sentence without its full stop.
+	Unread []Problem
+	// UnreadLists are the sections of requirements that were passed over, because the
+	// spec's other requirements have ids of a kind that theirs have not.
+	UnreadLists []Place
+	NearMisses  []NearMiss
 
 	storyIndex *index
 }
 
 // Requirement is one definition, never a mention. IDs are spelled as the file
-// spells them.
+// spells them, but for what [Respell] mends.
 type Requirement struct {
 	Place
 	ID      string
 	Text    string
 	Retired bool
+	// Unnumbered means that the file gives it no id. ID is then its opening words, which
+	// change when it is reworded and which code cannot cite.
+	Unnumbered bool
 	// Story is the story that a Kiro criterion belongs to.
 	Story string
 	// Scenarios are an OpenSpec requirement's own.
@@ -122,9 +135,10 @@ type Reference struct {
 // Criterion is a success criterion.
 type Criterion struct {
 	Place
-	ID      string
-	Text    string
-	Retired bool
+	ID         string
+	Text       string
+	Retired    bool
+	Unnumbered bool // as in a Requirement
 }
 
 // Story is a user story and its acceptance scenarios.
@@ -149,7 +163,7 @@ type Task struct {
 	Parent   string // the task that this one is a step of
 	Done     bool
 	Optional bool // Kiro's starred tasks
-	Retired  bool // struck through
+	Retired  bool // struck through, or said to be withdrawn
 	Parallel bool
 	Stories  []string
 	// Cites holds the requirements named on the task or paired with it in a
@@ -160,8 +174,16 @@ type Task struct {
 	DependsOn    []string
 	Paths        []string // files and folders that the task names
 	Verify       string   // the text of its "Verify:" line
+	Steps        []Step   // the checkboxes under it that are no tasks themselves
 
 	boxLine int // 0 for a task with no checkbox
+}
+
+// Step is a checkbox without an id under a task.
+type Step struct {
+	Line int
+	Text string
+	Done bool
 }
 
 // Checklist is one file under checklists/.

@@ -2,8 +2,8 @@ package spec
 
 import "strings"
 
-// readNumberedRow reads a coverage row of Kiro or OpenSpec, where requirements
-// and tasks have no prefix and only the column tells them apart.
+// readNumberedRow reads a coverage row whose requirement is a name or a plain number, so
+// that only the column tells it from the tasks.
 func (l *linker) readNumberedRow(b *Block) bool {
 	column, cells := l.columnsOf(b).tasks-1, b.Cells()
 	if column < 1 || column >= len(cells) {

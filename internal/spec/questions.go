@@ -16,11 +16,11 @@ var markers = [...]string{"NEEDS CLARIFICATION", "Needs Clarification", "Needs c
 func (d *Document) Questions() []Question {
 	var questions []Question
 	for _, marker := range markers {
-		if !strings.Contains(d.source, marker) {
+		if start, _ := findMarker(d.source, marker); start < 0 {
 			continue
 		}
 		for i := range d.Blocks {
-			if b := &d.Blocks[i]; b.Authored() && strings.Contains(b.Text, marker) {
+			if b := &d.Blocks[i]; b.Authored() && strings.Contains(b.Text, marker[:5]) {
 				questions = append(questions, d.questionsIn(b, marker)...)
 			}
 		}
@@ -33,12 +33,12 @@ func (d *Document) questionsIn(b *Block, marker string) []Question {
 	var questions []Question
 	prose, line, counted := markdown.BlankCodeSpans(b.Text), b.Line, 0
 	for from := 0; ; {
-		n := strings.Index(prose[from:], marker)
+		n, markerSize := findMarker(prose[from:], marker)
 		if n < 0 {
 			return questions
 		}
 		start := from + n
-		from = start + len(marker)
+		from = start + markerSize
 		before := tail(b.Text[:start], 500)
 		if marker != markers[0] && !strings.HasSuffix(before, "[") { // ordinary words otherwise
 			continue
@@ -46,10 +46,30 @@ func (d *Document) questionsIn(b *Block, marker string) []Question {
 		text, size := question(before, b.Text[from:])
 		if text != "" && strings.Count(before, "~~")%2 == 0 {
 			line, counted = line+strings.Count(b.Text[counted:start], "\n"), start
-			end := line + strings.Count(b.Text[from:from+size], "\n")
+			end := line + strings.Count(b.Text[start:from+size], "\n")
 			questions = append(questions, Question{Place{d.Path, line, end}, strings.ToValidUTF8(text, "")})
 		}
 		from += size
+	}
+}
+
+// findMarker returns the offset and size of the first marker in s, or -1. Any white space
+// may stand between its words, since a formatter may wrap the line there.
+func findMarker(s, marker string) (start, size int) {
+	first, second, spaced := strings.Cut(marker, " ")
+	for from := 0; ; from = start + len(first) {
+		n := strings.Index(s[from:], first)
+		if n < 0 {
+			return -1, 0
+		}
+		start = from + n
+		if !spaced {
+			return start, len(first)
+		}
+		after := s[start+len(first):]
+		if rest := strings.TrimLeft(after, " \t\n"); len(rest) < len(after) && strings.HasPrefix(rest, second) {
+			return start, len(s) - start - len(rest) + len(second)
+		}
 	}
 }
 

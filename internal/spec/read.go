@@ -43,11 +43,13 @@ func Read(fsys fs.FS, dir string) (*Feature, error) {
 		if d := r.loadSpec("spec.md"); d != nil {
 			r.readDefinitions(d)
 			r.readStories(d)
+			r.readRest(d)
 		}
 	case Kiro:
 		r.Plan, kiro = r.load("design.md"), &kiroNames{}
 		if d := r.loadSpec("requirements.md", "bugfix.md"); d != nil {
 			kiro = r.readKiro(d)
+			r.readRest(d)
 		}
 	case OpenSpec:
 		r.readOpenSpec()
@@ -66,11 +68,22 @@ func Read(fsys fs.FS, dir string) (*Feature, error) {
 		r.Checklists = append(r.Checklists, readChecklist(d, name))
 	})
 	r.readHeader()
+	for _, d := range r.Documents() {
+		r.reportOpenFence(d)
+	}
+	r.NearMisses = listing.nearMisses(r.Format)
 	r.Duplicates = r.Duplicates[:min(len(r.Duplicates), MaxEntries)]
 	if r.err != nil {
 		return nil, r.err
 	}
 	return r.Feature, nil
+}
+
+// readRest reads what a spec lists without ids, and reports what is left unread.
+func (f *Feature) readRest(d *Document) {
+	f.reportHiddenSpec(d)
+	f.readUnnumbered(d)
+	f.reportUnreadSpec(d)
 }
 
 func (r *reader) readHeader() {
@@ -106,16 +119,33 @@ func (f *Feature) Document(file string) *Document {
 func (f *Feature) Definitions() []Requirement {
 	all := slices.Clone(f.Requirements)
 	for _, c := range f.Criteria {
-		all = append(all, Requirement{Place: c.Place, ID: c.ID, Text: c.Text, Retired: c.Retired})
+		all = append(all, Requirement{Place: c.Place, ID: c.ID, Text: c.Text, Retired: c.Retired, Unnumbered: c.Unnumbered})
 	}
 	return all
 }
 
 // Progress returns how many tasks are ticked, and how many there are. Retired tasks are
-// not counted.
+// not counted. In an OpenSpec change their steps are, as OpenSpec counts every checkbox.
 func (f *Feature) Progress() (done, total int) {
-	return lists.Count(f.Tasks, func(t Task) bool { return t.Done && !t.Retired }),
-		lists.Count(f.Tasks, func(t Task) bool { return !t.Retired })
+	for i := range f.Tasks {
+		t := &f.Tasks[i]
+		if t.Retired {
+			continue
+		}
+		// A heading has no box of its own, so its steps count in its place.
+		countsSteps := f.Format == OpenSpec && len(t.Steps) > 0
+		if countsSteps {
+			done, total = done+lists.Count(t.Steps, func(s Step) bool { return s.Done }), total+len(t.Steps)
+		}
+		if countsSteps && t.boxLine == 0 {
+			continue
+		}
+		total++
+		if t.Done {
+			done++
+		}
+	}
+	return done, total
 }
 
 // reportTooMany records the Problem that d has n of something, which is over MaxEntries.

@@ -17,11 +17,13 @@ const commentary = aboutRecap | aboutCoverage | aboutScenarios | aboutDependenci
 // says that no other line of c's chapter opens with an id that is defined elsewhere.
 func (d *Document) repeats(first, c candidate, alone bool) bool {
 	a, b := &d.Blocks[first.block], &d.Blocks[c.block]
-	standard := IsRequirementFamily(c.Family) || c.Family == "SC"
+	standard := isDefinitionFamily(c.Family)
 	switch {
 	case c.shape == bareShape || c.shape != first.shape || a.Kind != b.Kind || a.Boxed != b.Boxed || (a.parent < 0) != (b.parent < 0):
 		return false
 	case first.block < c.block && c.block < a.end || d.retired(first) || d.retired(c) || restatement.MatchString(c.rest):
+		return false
+	case b.about(aboutExamples) && !a.about(aboutExamples) && !statesObligation(c.rest):
 		return false
 	case c.shape == rowShape:
 		return a.table == b.table && c.inOwnSection && !c.inRecap

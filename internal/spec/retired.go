@@ -38,3 +38,24 @@ func saysRetired(text string) bool {
 	}
 	return false
 }
+
+// withdrawnWords say of a task that it will not be done.
+var withdrawnWords = append([]string{"moot", "n/a", "not applicable", "not needed", "no longer needed", "won't do", "wontfix", "won't fix", "skipped", "reverted", "abandoned", "不要", "取消"}, retiredWords...)
+
+// isWithdrawn reports whether a task is struck through, or opens with a word such as
+// "MOOT" or "(cancelled)" that is set off from the rest. A ticked task that says "Removed:"
+// tells what was done.
+func isWithdrawn(title string, ticked bool) bool {
+	if strings.HasPrefix(title, "~~") {
+		return saysRetired(title)
+	}
+	bare := strings.TrimLeft(trimDecoration(strings.TrimLeft(title, "—–-'( ")), "(")
+	lower := strings.ToLower(head(bare, 40))
+	for _, word := range withdrawnWords {
+		if rest, ok := strings.CutPrefix(lower, word); ok && !ticked {
+			closed := strs.HasAnyPrefix(rest, "*", ")", "]")
+			return closed || rest == "" || strs.HasAnyPrefix(rest, ":", " -", " –", " —", " (", " by t0")
+		}
+	}
+	return false
+}

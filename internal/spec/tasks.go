@@ -41,7 +41,7 @@ func (f *Feature) readTasks(d *Document) []entry {
 			t.rest = rowText(t.rest)
 		}
 		e.Title = unwrap(f.readLabels(&e.Task, t.rest))
-		e.Retired = t.struck || strings.HasPrefix(e.Title, "~~") && saysRetired(e.Title)
+		e.Retired = t.struck || isWithdrawn(e.Title, e.Done)
 		e.readDetails(d)
 		if b.heading >= 0 {
 			e.Heading = d.Blocks[b.heading].Line
@@ -56,36 +56,6 @@ func (f *Feature) readTasks(d *Document) []entry {
 		}
 	}
 	return entries
-}
-
-// dropRecaps returns leads without the lines that only list a task again, and records the
-// ids that are defined twice.
-func (f *Feature) dropRecaps(d *Document, leads []taskLead) []taskLead {
-	first := make(map[string]taskLead, len(leads))
-	recap := func(t taskLead) bool {
-		b := &d.Blocks[t.block]
-		return t.plural || b.about(aboutRecap|aboutDependencies|aboutCoverage) && !b.about(aboutPhase)
-	}
-	for _, t := range leads {
-		if other, seen := first[t.Text]; !seen || recap(other) && !recap(t) {
-			first[t.Text] = t
-		}
-	}
-	var kept []taskLead
-	for _, t := range leads {
-		if other := first[t.Text]; t.Text != "" && other.block != t.block {
-			a, b := &d.Blocks[other.block], &d.Blocks[t.block]
-			if recap(t) && (t.plural || paraphrases(other.rest, t.rest)) || t.block < a.end || !b.Boxed && b.Kind != Heading && (a.heading != b.heading || a.table != b.table) || t.struck {
-				continue
-			}
-			// Plain numbers may start again under each heading.
-			if !other.struck && !restatement.MatchString(t.rest) && (t.Family != "" || strings.Contains(t.Text, ".") || a.heading == b.heading && a.parent == b.parent) {
-				f.Duplicates = append(f.Duplicates, Duplicate{d.at(b.Line), t.Text, d.at(a.Line)})
-			}
-		}
-		kept = append(kept, t)
-	}
-	return kept
 }
 
 // continuation lists a task's block and the blocks that belong to it.
@@ -126,6 +96,8 @@ func (f *Feature) readLabels(t *Task, text string) string {
 			t.Parallel = true
 		case len(stories) > 0:
 			t.Stories = strs.AppendNew(t.Stories, stories...)
+		case strings.HasPrefix(text, `\`): // the task's own words
+			return kept + text
 		case !strings.EqualFold(label, "x") && strings.TrimSpace(label) != "":
 			kept += "[" + label + "] "
 		}
@@ -196,11 +168,14 @@ func saysDone(status string) bool {
 	return strings.Contains(status, "✅") || strs.HasAnyPrefix(strings.ToLower(trimDecoration(status)), "done", "complete", "完了", "完成", "已完成")
 }
 
-// readDetails fills in the task's text, its paths and its "Verify:" line.
+// readDetails fills in the task's text, its steps, its paths and its "Verify:" line.
 func (e *entry) readDetails(d *Document) {
 	lines := []string{e.Title}
 	for _, i := range e.own[1:] {
 		lines = append(lines, d.join("", i, i+1))
+		if b := &d.Blocks[i]; b.Boxed && !b.Quoted && !isWithdrawn(b.Text, b.Ticked) {
+			e.Steps = append(e.Steps, Step{b.Line, unwrap(b.Text), b.Ticked})
+		}
 	}
 	e.Text = strings.Join(lines, "\n")
 	work := e.Text

@@ -9,12 +9,13 @@ import (
 // taskLead is a block that may be a task.
 type taskLead struct {
 	candidate
+	layout   taskShape
 	labels   string // those written before the id
 	optional bool
 }
 
-// taskShape is a way of writing a task, from the least certain to the most. The
-// most certain one in a file is its list, and the others are notes about the list.
+// taskShape is a way of writing a task, from the least certain to the most. Where one
+// id opens lines of several shapes, the most certain is the task and the others are notes.
 type taskShape int
 
 const (
@@ -72,7 +73,25 @@ func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
 			return t, headingTask
 		}
 	}
+	if b.Kind == Row {
+		return d.numberedRow(t)
+	}
 	return t, noTask
+}
+
+// numberedRow reads a row of a table whose first columns are a plain number and "Task".
+func (d *Document) numberedRow(t taskLead) (taskLead, taskShape) {
+	b := &d.Blocks[t.block]
+	number, rest := cutNumber(strings.TrimLeft(b.Text, "| "))
+	rest, alone := strings.CutPrefix(strings.TrimLeft(rest, " "), "|")
+	if number == "" || !alone || d.isRecap(t.block) {
+		return t, noTask
+	}
+	if header := d.Blocks[b.table].Cells(); len(header) < 2 || !strs.HasAnyPrefix(strings.ToLower(plain(header[1])), taskColumns...) {
+		return t, noTask
+	}
+	t.Text, t.rest = number, strings.TrimSpace(rest)
+	return t, recapTask
 }
 
 func boxedTask(t taskLead, text string, format Format) (taskLead, taskShape) {
@@ -145,9 +164,10 @@ func cutTaskNumber(s string) (number, rest string) {
 	return number, text
 }
 
-// cutBracket splits a leading "[label]", bold or in code, from s.
+// cutBracket splits a leading "[label]", bold or in code, from s. An editor may have
+// escaped the brackets.
 func cutBracket(s string) (label, rest string) {
-	bare := strings.TrimLeft(s, "*` ")
+	bare := strings.TrimLeft(s, "*` \\")
 	end := strings.IndexByte(head(bare, 60), ']')
 	if !strings.HasPrefix(bare, "[") || end < 2 || strings.HasPrefix(bare[end+1:], "(") {
 		return "", s
@@ -156,40 +176,5 @@ func cutBracket(s string) (label, rest string) {
 	if marks := strings.TrimSpace(s[:len(s)-len(bare)]); marks != "" {
 		rest = strings.TrimPrefix(rest, marks)
 	}
-	return bare[1:end], strings.TrimLeft(rest, " ")
-}
-
-// findTasks picks the blocks that are the file's tasks.
-func (d *Document) findTasks(format Format) []taskLead {
-	var leads []taskLead
-	var shapes []taskShape
-	bestShape := noTask
-	boxed, phases := map[string]bool{}, map[int]bool{}
-	for i := range d.Blocks {
-		if t, shape := d.taskAt(i, format); shape != noTask {
-			leads, shapes, bestShape = append(leads, t), append(shapes, shape), max(bestShape, shape)
-			if shape == boxTask {
-				boxed[t.Text], phases[d.Blocks[i].heading] = true, true
-			}
-		}
-	}
-	tasks, end := leads[:0], 0
-	for n, t := range leads {
-		b, shape := &d.Blocks[t.block], shapes[n]
-		inside := t.block < end
-		keep := shape == bestShape && (shape != plainBox || !inside)
-		switch {
-		case shape == bestShape:
-		case shape == headingTask: // unless it only introduces a checkbox or groups some
-			keep = t.Family != "" && !boxed[t.Text] && !phases[t.block] && !b.about(aboutRecap)
-		case shape == otherBox && bestShape == boxTask:
-			keep = !inside && t.Family != "" && (phases[b.heading] || b.about(aboutPhase) && !b.about(aboutRecap))
-		case shape == plainBox:
-			keep = format == OpenSpec && !inside
-		}
-		if keep {
-			tasks, end = append(tasks, t), max(end, b.end)
-		}
-	}
-	return tasks
+	return strings.TrimSuffix(bare[1:end], `\`), strings.TrimLeft(rest, " ")
 }

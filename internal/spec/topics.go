@@ -3,7 +3,7 @@ package spec
 import "strings"
 
 // topic is a set of things that a heading, or those above it, is about.
-type topic uint16
+type topic uint32
 
 const (
 	aboutRequirements topic = 1 << iota
@@ -24,6 +24,13 @@ const (
 	aboutGuidance
 	// aboutResolved sections quote the request, or questions that have been answered.
 	aboutResolved
+	// aboutAcceptance sections list acceptance criteria, as opposed to scenarios.
+	aboutAcceptance
+	// aboutQuality sections list non-functional requirements and constraints.
+	aboutQuality
+	// aboutExcluded sections list what is not asked for, or only explains what is.
+	aboutExcluded
+	aboutExamples
 )
 
 // topicWords are looked for anywhere in a heading, in lower case. Many are the
@@ -57,6 +64,16 @@ var topicWords = []struct {
 	{aboutRecap | aboutNotes,
 		[]string{"summary", "notes", "checklist", "parallel ex", "parallel opp", "strategy", "progress", "status", "priority order", "quick ref", "mvp", "review", "references", "related", "impact", "verification", "results",
 			"摘要", "サマリ", "並列", "并行", "요약"}},
+	{aboutAcceptance,
+		[]string{"acceptance crit", "definition of done", "done when", "expected behavio", "akzeptanzkrit", "abnahmekrit", "criterios de acept", "critérios de aceit", "critères d'accept",
+			"受け入れ基準", "受入基準", "受け入れ条件", "受入条件", "完了条件", "验收标准", "验收条件", "驗收標準", "驗收條件", "수용 기준", "인수 기준", "인수 조건", "критерии приемки", "критерии приёмки"}},
+	{aboutQuality,
+		[]string{"non-functional", "nonfunctional", "non functional", "constraint", "nfr", "nicht-funktional", "nichtfunktional", "no funcional", "não funciona", "non fonctionnel",
+			"非機能", "非功能", "비기능", "нефункциональ"}},
+	{aboutExcluded,
+		[]string{"out of scope", "out-of-scope", "non-goal", "non-requirement", "exclusion", "key entit", "glossary", "edge case", "open question", "backlog", "alternatives",
+			"対象外", "スコープ外", "エンティティ", "非目标", "范围外", "关键实体", "關鍵實體", "엔티티", "범위 외"}},
+	{aboutExamples, []string{"example", "sample", "beispiel", "ejemplo", "exemplo", "exemple", "サンプル", "示例", "範例", "예시", "пример"}},
 	{aboutRetired,
 		[]string{"removed req", "retired req", "withdrawn req", "deprecated req", "superseded req", "dropped req",
 			"廃止された"}},
@@ -71,6 +88,7 @@ var wholeHeadings = map[string]topic{
 	"quick guidelines": aboutGuidance, "for ai generation": aboutGuidance, "execution flow (main": aboutGuidance,
 	"review & acceptance checklist": aboutGuidance, "task generation rules": aboutGuidance,
 	"original request": aboutResolved, "resolved questions": aboutResolved, "resolved clarifications": aboutResolved,
+	"acceptance": aboutAcceptance, "验收": aboutAcceptance, "驗收": aboutAcceptance,
 	"retired": aboutRetired, "withdrawn": aboutRetired,
 }
 
@@ -102,6 +120,9 @@ func topicsOf(heading string) topic {
 		return aboutRecap
 	}
 	topics := wholeHeadings[whole]
+	if isDated(whole) { // an entry of a log
+		topics |= aboutRecap
+	}
 	for rest := heading; len(rest) >= 3; rest = rest[1:] {
 		for _, w := range topicWordsByHash[prefixHash(rest)] {
 			if strings.HasPrefix(rest, w.word) {
@@ -117,3 +138,8 @@ func (b *Block) about(t topic) bool { return b.topics&t != 0 }
 // Authored reports whether the block is the author's own statement, rather than
 // a quotation or a template's instructions to its writer.
 func (b *Block) Authored() bool { return !b.Quoted && !b.about(aboutGuidance|aboutResolved) }
+
+// isDated reports whether a heading opens with a date such as 2026-03-04.
+func isDated(heading string) bool {
+	return hasDigitShape(heading, "0000-00-00") || hasDigitShape(heading, "0000/00/00")
+}

@@ -17,12 +17,28 @@ func (l *linker) reportUnknown(b *Block, m mention, by string, isTask bool) {
 	if !isTask && m.Family != "" && m.Family != "SC" && !IsRequirementFamily(m.Family) || namesOtherFeature(b.Text, m.offset, path.Base(l.Dir)) {
 		return
 	}
+	if l.isSpelledOtherwise(m) {
+		return
+	}
 	if l.written == nil {
 		l.collectWritten()
 	}
 	if !l.written[Key(m.Text)] && !isNegated(b.Text[:m.offset], b.Text[m.offset:]) {
 		l.Unknown = append(l.Unknown, Reference{l.doc.at(b.LineAt(m.offset)), m.Text, by, isTask})
 	}
+}
+
+// isSpelledOtherwise reports whether m is a label of the writer's own, such as SC2 in a
+// task list that spells the spec's ids SC-001.
+func (l *linker) isSpelledOtherwise(m mention) bool {
+	_, digits, _ := SplitID(m.Text)
+	return isDefinitionFamily(m.Family) && !m.Hyphenated() && digits[0] != '0' && strings.Contains(l.doc.source, m.Family+"-")
+}
+
+// namesAThing reports whether an id is part of the name of something that exists, as in "the
+// FR-018 baseline test". Such a name is as likely to come from an earlier feature.
+func namesAThing(before, after string) bool {
+	return strs.HasAnySuffix(tail(before, 5), " the ", "The ") && len(after) > 1 && after[0] == ' ' && isLower(after[1]) && !strs.HasAnyPrefix(after, " requirement", " criteri")
 }
 
 // isNegated reports whether the words around an id say that it is gone or yet to come.
@@ -44,7 +60,7 @@ func (l *linker) collectWritten() {
 				isTask := l.tasks.families[g.mentions[0].Family]
 				opens := strings.TrimSuffix(trimDecoration(strings.TrimLeft(head(b.Text[:g.start], 100), "| ")), "(") == ""
 				switch {
-				case g.foreign, isSpec && !isTask:
+				case g.foreign, isSpec && !isTask, !isTask && namesAThing(b.Text[:g.start], b.Text[g.end:]):
 				case opens && d == l.Plan && !isTask && b.Kind != Row:
 				case opens && d == l.doc && isTask && (b.Kind == Heading || b.Boxed || !b.about(aboutDependencies)):
 				default:

@@ -126,7 +126,9 @@ func (p *pull) writtenFrom(pf *pullFeature, now Basis, file string) Basis {
 	}
 	seen := false
 	for _, basis := range p.Bases {
-		if basis.Dir == now.Dir && basis.Step == now.Step {
+		// A basis from a version that read no unnumbered requirements says nothing of them.
+		predates := basis.Requirements == digest() && slices.ContainsFunc(pf.Requirements, func(r spec.Requirement) bool { return r.Unnumbered })
+		if basis.Dir == now.Dir && basis.Step == now.Step && !predates {
 			seen = true
 			if basis.Document == now.Document {
 				return basis

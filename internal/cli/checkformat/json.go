@@ -41,13 +41,14 @@ type jsonFeature struct {
 }
 
 type jsonRequirement struct {
-	ID       string         `json:"id"`
-	File     string         `json:"file"`
-	Line     int            `json:"line"`
-	Text     string         `json:"text"`
-	Coverage coverage.State `json:"coverage"`
-	CitedBy  []string       `json:"cited_by"`
-	Likely   []jsonLink     `json:"likely"`
+	ID         string         `json:"id"`
+	File       string         `json:"file"`
+	Line       int            `json:"line"`
+	Text       string         `json:"text"`
+	Coverage   coverage.State `json:"coverage"`
+	CitedBy    []string       `json:"cited_by"`
+	Likely     []jsonLink     `json:"likely"`
+	Unnumbered bool           `json:"unnumbered,omitempty"`
 }
 
 type jsonLink struct {
@@ -127,7 +128,7 @@ func featureJSON(repo *Repository, result *check.Result) jsonFeature {
 		Root: filepath.ToSlash(repo.Display(".")), Dir: f.Dir, Format: f.Format, Title: f.Title,
 		Finished: check.Finished(f), ErrorsOnly: result.ErrorsOnly,
 		Requirements: make([]jsonRequirement, len(f.Requirements)),
-		Criteria:     lists.Map(f.Criteria, func(c spec.Criterion) jsonCriterion { return jsonCriterion{c.ID, c.Line, c.Text, c.Retired} }),
+		Criteria:     lists.Map(f.Criteria, criterionJSON),
 		Stories:      make([]jsonStory, len(f.Stories)),
 		Tasks:        lists.Map(f.Tasks, taskJSON),
 		IdleTasks:    format.NonNil(result.Coverage.Idle),
@@ -140,12 +141,21 @@ func featureJSON(repo *Repository, result *check.Result) jsonFeature {
 	}
 	for i, req := range f.Requirements {
 		row := result.Coverage.Requirements[i]
-		out.Requirements[i] = jsonRequirement{req.ID, req.File, req.Line, req.Text, row.State, format.NonNil(row.CitedBy), lists.Map(row.Likely, linkJSON)}
+		out.Requirements[i] = jsonRequirement{req.ID, req.File, req.Line, req.Text, row.State, format.NonNil(row.CitedBy), lists.Map(row.Likely, linkJSON), req.Unnumbered}
 	}
 	for i, story := range f.Stories {
 		out.Stories[i] = jsonStory{story.ID, story.Line, story.Title, story.Priority, format.NonNil(result.Coverage.Stories[i].Tasks), story.Retired}
 	}
 	return out
+}
+
+// criterionJSON gives a criterion that has no id an empty one, as a task gets. Only a
+// requirement needs a name, for its coverage.
+func criterionJSON(c spec.Criterion) jsonCriterion {
+	if c.Unnumbered {
+		c.ID = ""
+	}
+	return jsonCriterion{c.ID, c.Line, c.Text, c.Retired}
 }
 
 func linkJSON(link coverage.Link) jsonLink {

@@ -103,7 +103,7 @@ func advice(at spec.Place, message, fix string) check.Finding {
 }
 
 func hasRequirements(f *spec.Feature) error {
-	if len(f.Requirements) == 0 {
+	if len(f.Requirements) == 0 || f.Requirements[0].Unnumbered {
 		return unusable(`it defines no requirement; each is a line such as "- **FR-001**: ..."`)
 	}
 	return nil

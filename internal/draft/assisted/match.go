@@ -24,7 +24,9 @@ var itemListers = []itemLister{requirementsOf, criteriaOf, storiesOf, tasksOf}
 func requirementsOf(f *spec.Feature) []item {
 	var items []item
 	for _, r := range f.Requirements {
-		items = append(items, item{Place: r.Place, id: r.ID, text: r.Text, retired: r.Retired})
+		if !r.Unnumbered {
+			items = append(items, item{Place: r.Place, id: r.ID, text: r.Text, retired: r.Retired})
+		}
 	}
 	return withDuplicates(f, items)
 }
@@ -32,7 +34,9 @@ func requirementsOf(f *spec.Feature) []item {
 func criteriaOf(f *spec.Feature) []item {
 	var items []item
 	for _, c := range f.Criteria {
-		items = append(items, item{Place: c.Place, id: c.ID, text: c.Text, retired: c.Retired})
+		if !c.Unnumbered {
+			items = append(items, item{Place: c.Place, id: c.ID, text: c.Text, retired: c.Retired})
+		}
 	}
 	return withDuplicates(f, items)
 }

@@ -139,6 +139,9 @@ func (t *repoLayout) technicalContext() []outline.Field {
 	}
 	if criteria := t.feature.Criteria; len(criteria) > 0 {
 		ids := lists.Map(criteria, func(c spec.Criterion) string { return c.ID })
+		if criteria[0].Unnumbered {
+			ids = []string{"the success criteria"}
+		}
 		fields = append(fields, outline.Field{Label: "Performance Goals", Value: "See " + shortSeries(ids) + " in the spec", Optional: true})
 	}
 	return fields

@@ -218,7 +218,7 @@ func TestRefusals(t *testing.T) {
 		{"tasks.md cannot be read", tasks, map[string]string{dir + "/spec.md": "- **FR-001**: x\n", dir + "/tasks.md": "version https://git-lfs.github.com/spec/v1\n"}, nil},
 		{"cannot be added to it safely", tasks, map[string]string{
 			dir + "/spec.md":  "- **FR-001**: Lend\n- **FR-002**: Zebra\n",
-			dir + "/tasks.md": "| ID | Task |\n|---|---|\n| T001 | Lend things (FR-001) |\n",
+			dir + "/tasks.md": "- [ ] T001 Lend things (FR-001)\n\n```\nnever closed\n",
 		}, nil},
 		{"Kiro's format", plan, map[string]string{".kiro/specs/a/requirements.md": "# R\n"}, func(r *draft.Request) { r.Dir = ".kiro/specs/a" }},
 		{"OpenSpec's format", tasks, map[string]string{"openspec/changes/a/proposal.md": "## Why\n"}, func(r *draft.Request) { r.Dir = "openspec/changes/a" }},

@@ -131,7 +131,9 @@ func (s *scheduler) unmeasured() []spec.Criterion {
 		return nil
 	}
 	mentioned := keysIn(s.feature.TaskList.Text)
-	return lists.Filter(s.feature.Criteria, func(c spec.Criterion) bool { return !slices.Contains(mentioned, spec.Key(c.ID)) })
+	return lists.Filter(s.feature.Criteria, func(c spec.Criterion) bool {
+		return !slices.Contains(mentioned, spec.Key(c.ID)) && !strings.Contains(s.feature.TaskList.Text, "("+c.ID+")")
+	})
 }
 
 // insert puts each phase's tasks at the end of the phase that they belong to, or in a new one after the last.

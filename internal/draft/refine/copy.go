@@ -55,7 +55,7 @@ func (c *Copy) rewrite(doc *spec.Document, text string) error {
 }
 
 func definitionOf(f *spec.Feature, id string) (spec.Requirement, bool) {
-	return lists.Find(f.Definitions(), func(d spec.Requirement) bool { return spec.Key(d.ID) == spec.Key(id) })
+	return lists.Find(f.Definitions(), func(d spec.Requirement) bool { return d.ID == id || !d.Unnumbered && spec.Key(d.ID) == spec.Key(id) })
 }
 
 func definitionAt(f *spec.Feature, file string, line int) (spec.Requirement, bool) {
@@ -158,11 +158,18 @@ func (c *Copy) nextID(prefix string) string {
 // define adds a requirement or a criterion after the last of its kind.
 func (c *Copy) define(prefix, heading, text string) error {
 	entry := "**" + c.nextID(prefix) + "**: " + text
+	ofKind := c.feature.Requirements
+	if heading == criteria {
+		ofKind = c.feature.Definitions()[len(ofKind):]
+	}
 	var last spec.Requirement
-	for _, d := range c.feature.Definitions() {
-		if strings.HasPrefix(d.ID, strings.TrimSuffix(prefix, "-")) && (!d.Retired || last.ID == "" || d.Line == last.EndLine+1) {
+	for _, d := range ofKind {
+		if (d.Unnumbered || strings.HasPrefix(d.ID, strings.TrimSuffix(prefix, "-"))) && (!d.Retired || last.ID == "" || d.Line == last.EndLine+1) {
 			last = d
 		}
+	}
+	if last.Unnumbered { // one with an id would leave the others unread
+		entry = text
 	}
 	if last.ID == "" {
 		return c.addEntry(heading, entry)

@@ -35,12 +35,15 @@ func gaps(f *spec.Feature) []Question {
 		if d.Retired || slices.ContainsFunc(f.OpenQuestions, func(q spec.Question) bool { return q.File == d.File && d.Line <= q.Line && q.Line <= d.EndLine }) {
 			continue
 		}
-		text := prose.Plain(d.Text)
+		text, name := prose.Plain(d.Text), d.ID
+		if d.Unnumbered {
+			name = "“" + d.ID + "”"
+		}
 		if word := prose.Vague(text); word != "" {
-			ask(technical, d.ID, "", "By what measure is “%s” judged in %s?", word, d.ID)
+			ask(technical, d.ID, "", "By what measure is “%s” judged in %s?", word, name)
 		}
 		if m := sensitiveVerb.FindStringSubmatch(text); m != nil && anyone.MatchString(text) && !mentionsSecurity {
-			ask(security, d.ID, "", "Who may %s, in %s, and who may not?", strings.ToLower(m[1]), d.ID)
+			ask(security, d.ID, "", "Who may %s, in %s, and who may not?", strings.ToLower(m[1]), name)
 		}
 		if risk := prose.Risk(text); risk != "" && !mentionsFailure {
 			ask(experience, "", edgeCases, "What should happen if the %s fails, and who is told?", risk)

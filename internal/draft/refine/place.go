@@ -71,9 +71,9 @@ func deferral(q Question) string { return "*(deferred: " + escape(q.Text) + ")*"
 
 func markerSlot(doc *spec.Document, marker spec.Question) (slot, bool) {
 	const (
-		opener = `(?:[\[【][^\[\]【】]{3,30}?(?:\]\**:)?|NEEDS CLARIFICATION\**:)[\s*]*`
+		opener = `(?:[\[【][^\[\]【】]{3,40}?(?:\]\**:)?|NEEDS\s+CLARIFICATION\**:)[\s*]*`
 		closer = `(?:[\s*]*[\]】])?`
-		bare   = `\[\**(?i:NEEDS.CLARIFICATION|\p{Han}{3,4}|명확화 필요)\**\]`
+		bare   = `\[\**(?i:NEEDS[\s_]+CLARIFICATION|\p{Han}{3,4}|명확화 필요)\**\]`
 	)
 	words := strings.Fields(regexp.QuoteMeta(marker.Text))
 	if h, ok := findSlot(doc, marker.Place, opener+strings.Join(words, `\s+`)+closer); ok {

@@ -186,6 +186,9 @@ var (
 // cutStatement splits "- **FR-001**: Text" into its id, all that stands before
 // the text, and the text.
 func cutStatement(line string) (id, lead, words string, ok bool) {
+	if respelled := spec.Respell(line); !opensWithID(line) && opensWithID(respelled) {
+		line = respelled
+	}
 	end := len(beforeID.FindString(line))
 	found, ok := spec.LeadingID(line[end:])
 	if !ok {
@@ -194,6 +197,11 @@ func cutStatement(line string) (id, lead, words string, ok bool) {
 	end += len(found.Text)
 	end += len(afterID.FindString(line[end:]))
 	return found.Text, line[:end], line[end:], true
+}
+
+func opensWithID(line string) bool {
+	_, ok := spec.LeadingID(line[len(beforeID.FindString(line)):])
+	return ok
 }
 
 func (c *Copy) statement(id string) (statement, error) {
@@ -209,7 +217,11 @@ func (c *Copy) statement(id string) (statement, error) {
 		lines := blocks[0].OwnLines()
 		lines.EndLine = min(lines.EndLine, d.EndLine)
 		start, end := offsets(doc.Text, lines)
-		if _, lead, words, ok := cutStatement(doc.Text[start:end]); ok {
+		text := doc.Text[start:end]
+		if lead := edit.LinePrefix(text); d.Unnumbered {
+			return statement{d, doc, lines, lead, text[len(lead):]}, nil
+		}
+		if _, lead, words, ok := cutStatement(text); ok {
 			return statement{d, doc, lines, lead, words}, nil
 		}
 	}
@@ -239,7 +251,7 @@ func (c *Copy) retire(id string) error {
 	if err := c.edit(s.doc, func(e *edit.Editor) { e.Replace(s.lines, edit.Strike(s.lead+s.words)) }); err != nil {
 		return err
 	}
-	if d, _ := definitionOf(c.feature, id); !d.Retired {
+	if d, _ := definitionOf(c.feature, id); !d.Retired && !s.Unnumbered {
 		return decline("%s is stated in more than one place; strike each through by hand", s.ID)
 	}
 	return nil
@@ -250,6 +262,12 @@ func (c *Copy) retire(id string) error {
 func (c *Copy) subjectOf(at Spot) (spec.Requirement, bool) {
 	if len(at.Lines) == 0 {
 		return spec.Requirement{}, false
+	}
+	if doc := c.feature.Document(at.File); doc != nil {
+		place, found := at.Find(doc)
+		if d, ok := definitionAt(c.feature, at.File, place.Line); found && ok && d.Unnumbered && d.Line == place.Line {
+			return d, true
+		}
 	}
 	if id, _, _, ok := cutStatement(at.Lines[0]); ok {
 		return definitionOf(c.feature, id)
@@ -304,7 +322,9 @@ func checkIDsKept(before, after *spec.Feature) error {
 func idsOf(f *spec.Feature) []string {
 	var ids []string
 	for _, d := range f.Definitions() {
-		ids = append(ids, d.ID)
+		if !d.Unnumbered {
+			ids = append(ids, d.ID)
+		}
 	}
 	for _, task := range f.Tasks {
 		if task.ID != "" {

@@ -50,7 +50,7 @@ func NewIDs(texts ...string) IDs {
 
 // Reserve marks every id in text as in use.
 func (ids IDs) Reserve(text string) {
-	for _, id := range spec.FindIDs(text) {
+	for _, id := range spec.FindIDs(text + "\n" + spec.Respell(text)) {
 		if s, ok := parseSerial(id.Text); ok && s.number > ids[spec.Key(s.prefix)].number {
 			ids[spec.Key(s.prefix)] = s
 		}
