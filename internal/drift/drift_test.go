@@ -174,8 +174,8 @@ func TestConvergeKeepsUTF16(t *testing.T) {
 	holds(t, must(encoding.NewDecoder().String(string(fsys[tasksFile].Data))), "T003 Finish T002")
 }
 
-func TestATableOfTasksIsNotExtended(t *testing.T) {
-	fsys := repository(files{tasksFile: "| Id | Task |\n|---|---|\n| T001 | Lend (FR-001) |\n| T002 | Paint (FR-001) |\n"})
+func TestAListThatCheckboxesWouldUpsetIsNotExtended(t *testing.T) {
+	fsys := repository(files{tasksFile: "| # | Task |\n|---|---|\n| 1 | Lend (FR-001) |\n| 2 | Paint (FR-001) |\n"})
 	if _, err := must(Compare(fsys, must(spec.Read(fsys, dir)))).Append(); !errors.Is(err, ErrListShape) {
 		t.Errorf("got %v, want ErrListShape", err)
 	}
