@@ -38,6 +38,21 @@ type Touched struct {
 	Introduced  []Finding // the errors that fail the check
 }
 
+// Introduces reports whether a finding is one of the errors that fail the check.
+func (t Touched) Introduces(finding Finding) bool {
+	return slices.ContainsFunc(t.Introduced, func(other Finding) bool {
+		return other.Place == finding.Place && other.Rule == finding.Rule && other.Message == finding.Message
+	})
+}
+
+// DropOldErrors takes the errors that the change did not introduce out of the result, and
+// returns their number.
+func (t Touched) DropOldErrors() int {
+	before := len(t.Result.Findings)
+	t.Result.Findings = slices.DeleteFunc(t.Result.Findings, func(f Finding) bool { return isError(f) && !t.Introduces(f) })
+	return before - len(t.Result.Findings)
+}
+
 // pullContext is what a rule for pull requests knows besides its input.
 type pullContext struct {
 	Change

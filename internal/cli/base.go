@@ -87,10 +87,12 @@ func headOf(ctx context.Context, repo *git.Repo) (*git.Tree, error) {
 
 func (c *localChange) base() (fs.FS, error) { return c.mergeBase, nil }
 
-// touched checks the features whose files the change touches.
-func (c *localChange) touched(rules policy.Policy) ([]check.Touched, error) {
+// touched checks the features that the change touches, of those that include accepts.
+func (c *localChange) touched(rules policy.Policy, include func(dir string) bool) ([]check.Touched, error) {
 	paths := lists.Map(c.Files, func(file git.ChangedFile) check.ChangedPath {
 		return check.ChangedPath{Path: file.Path, Previous: file.Previous}
 	})
-	return check.Pull(check.Change{Base: c.base, Head: c.files, Paths: paths, Include: rules.Includes}, rules.CheckOptions())
+	opts := rules.CheckOptions()
+	opts.Trusted = c.target
+	return check.Pull(check.Change{Base: c.base, Head: c.files, Paths: paths, Include: include}, opts)
 }

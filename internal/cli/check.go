@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -13,6 +14,7 @@ import (
 type checkFlags struct {
 	findingsFlags
 	all, changed bool
+	base         string
 }
 
 func checkCommand() *cobra.Command {
@@ -29,12 +31,14 @@ A finished feature gets errors only, unless PATH names it.
 Exit status: 0 fine, 1 findings at the failing level, 2 could not run.`,
 		Example: `  specbot check
   specbot check specs/012-loan-renewal --fail-on warning
+  specbot check --base origin/main
   specbot check --format sarif > specbot.sarif`,
 		RunE: flags.run,
 	}
 	flags.addTo(cmd, checkformat.Formats)
 	cmd.Flags().BoolVar(&flags.all, "all", false, "show every finding of finished features, and check those that are archived or left out by policy")
 	cmd.Flags().BoolVar(&flags.changed, "changed", false, "take the PATHs as changed files, and pass over those that concern no feature")
+	cmd.Flags().StringVar(&flags.base, "base", "", "check only the features that changed since this revision, and leave out the errors that they had already")
 	return cmd
 }
 
@@ -47,6 +51,10 @@ func (f *checkFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
+	sinceBase := cmd.Flags().Changed("base")
+	if sinceBase && f.changed {
+		return errors.New("--base finds the changed files itself; leave out --changed")
+	}
 	if len(paths) == 0 && !f.changed {
 		paths = []string{"."}
 	}
@@ -58,9 +66,14 @@ func (f *checkFlags) run(cmd *cobra.Command, paths []string) error {
 			return err
 		}
 	}
-	report := checkformat.Report{Target: selected.target(), Version: cmd.Root().Version, Color: wantsColor(cmd.OutOrStdout())}
+	report := checkformat.Report{Target: selected.target(), Base: f.base, Version: cmd.Root().Version, Color: wantsColor(cmd.OutOrStdout())}
 	for _, repo := range selected.repositories {
-		checked, err := repo.check(cmd.Context())
+		var checked *checkformat.Repository
+		if sinceBase {
+			checked, err = repo.checkSince(cmd.Context(), f.base)
+		} else {
+			checked, err = repo.check(cmd.Context())
+		}
 		if err != nil {
 			return err
 		}

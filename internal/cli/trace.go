@@ -89,7 +89,7 @@ func (f *traceFlags) traceChange(ctx context.Context, local *checkout.Checkout) 
 	}
 	defer change.Close()
 	return withPolicy(change.target, func(rules policy.Policy) (*trace.Report, error) {
-		touched, err := change.touched(rules)
+		touched, err := change.touched(rules, rules.Includes)
 		if err != nil {
 			return nil, err
 		}

@@ -4,8 +4,6 @@
 package report
 
 import (
-	"slices"
-
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/approval"
 	"github.com/specbot-dev/specbot/internal/bot/questions"
@@ -43,13 +41,6 @@ type Feature struct {
 	check.Touched
 	Questions []questions.Open
 	Issues    int // how many of its tasks are known to have issues
-}
-
-// Introduces reports whether a finding is one of those that fail the check.
-func (f Feature) Introduces(finding check.Finding) bool {
-	return slices.ContainsFunc(f.Introduced, func(other check.Finding) bool {
-		return other.Place == finding.Place && other.Rule == finding.Rule && other.Message == finding.Message
-	})
 }
 
 // Sections pairs each feature with the report, for its template.

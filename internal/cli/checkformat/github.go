@@ -28,7 +28,7 @@ func writeGitHub(w *bufio.Writer, r Report) error {
 			}
 		}
 	}
-	fmt.Fprintln(w, r.summary())
+	fmt.Fprintln(w, r.summary(format.LogSafeLine(r.Base)))
 	return nil
 }
 

@@ -17,6 +17,8 @@ const schemaVersion = 1
 
 type jsonReport struct {
 	SchemaVersion  int           `json:"schema_version"`
+	Base           string        `json:"base,omitempty"`
+	OldErrors      int           `json:"old_errors,omitempty"`
 	Features       []jsonFeature `json:"features"`
 	PolicyFindings []jsonFinding `json:"policy_findings"`
 	Skipped        []string      `json:"skipped"`
@@ -111,12 +113,13 @@ type jsonWaiver struct {
 }
 
 func writeJSON(w *bufio.Writer, r Report) error {
-	out := jsonReport{SchemaVersion: schemaVersion, Features: []jsonFeature{}, PolicyFindings: []jsonFinding{}, Skipped: []string{}}
+	out := jsonReport{SchemaVersion: schemaVersion, Base: r.Base, Features: []jsonFeature{}, PolicyFindings: []jsonFinding{}, Skipped: []string{}}
 	for _, repo := range r.Repositories {
 		for _, result := range repo.Results {
 			out.Features = append(out.Features, featureJSON(repo, result))
 		}
 		out.PolicyFindings = append(out.PolicyFindings, lists.Map(repo.Policy, findingJSON)...)
+		out.OldErrors += repo.OldErrors
 		out.Skipped = append(out.Skipped, repo.Skipped...)
 	}
 	return format.JSONEncoder(w).Encode(out)

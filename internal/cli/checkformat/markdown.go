@@ -12,7 +12,7 @@ import (
 
 // writeMarkdown prints a page fit for a job summary or a comment.
 func writeMarkdown(w *bufio.Writer, r Report) error {
-	fmt.Fprintf(w, "## specbot\n\n%s\n", r.summary())
+	fmt.Fprintf(w, "## specbot\n\n%s\n", r.summary(string(comments.Code(r.Base))))
 	for _, repo := range r.Repositories {
 		if len(repo.Policy) > 0 {
 			fmt.Fprint(w, "\n### Policy\n")

@@ -12,6 +12,7 @@ import (
 type Report struct {
 	Repositories []*Repository
 	Target       Target
+	Base         string // the revision that --base named, or ""
 	Version      string // specbot's
 	Color        bool   // for the text format
 }
@@ -33,6 +34,8 @@ type Repository struct {
 	Policy  []check.Finding          // mistakes in the policy file
 	Results []*check.Result
 	Skipped []string // feature folders that are archived or left out by policy
+	// OldErrors counts the errors that were left out because the base has them too.
+	OldErrors int
 }
 
 // Formats are the ways to print a report.

@@ -13,22 +13,30 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-// summary says in a sentence or two what was checked and found.
-func (r Report) summary() string {
-	var features, finished, skipped, waived int
+// summary says in a sentence or two what was checked and found. base is r.Base,
+// escaped for the format.
+func (r Report) summary(base string) string {
+	var features, finished, skipped, waived, oldErrors int
 	for _, repo := range r.Repositories {
 		features += len(repo.Results)
 		finished += lists.Count(repo.Results, func(result *check.Result) bool { return result.ErrorsOnly })
 		skipped += len(repo.Skipped)
+		oldErrors += repo.OldErrors
 		for _, result := range repo.Results {
 			waived += len(result.Waived)
 		}
 	}
 	findings := r.Findings()
-	text := "Checked " + strs.Count(features, "feature") + ": " + countBySeverity(findings)
+	checked := strs.Count(features, "feature")
+	if r.Base != "" {
+		checked += " changed since " + base
+	}
+	text := "Checked " + checked + ": " + countBySeverity(findings)
 	switch {
 	case features == 0 && len(findings) > 0:
 		text = "No features checked. The policy has " + countBySeverity(findings)
+	case features == 0 && r.Base != "":
+		text = "No features checked: none has changed since " + base
 	case features == 0 && skipped > 0:
 		text = "No features checked"
 	case features == 0 && r.Target == ChangedFiles:
@@ -39,6 +47,9 @@ func (r Report) summary() string {
 		text = "No features found: no folder here holds a Spec Kit, Kiro or OpenSpec spec"
 	case waived > 0:
 		text += fmt.Sprintf(", %d waived", waived)
+	}
+	if oldErrors > 0 {
+		text += ". Left out " + strs.Count(oldErrors, "older error") + " (check without --base to see all)"
 	}
 	if finished > 0 {
 		text += ". Only errors are shown for " + strs.Count(finished, "finished feature") + " (name one, or use --all, for the rest)"

@@ -40,7 +40,7 @@ func writeText(w *bufio.Writer, r Report) error {
 			t.feature(result)
 		}
 	}
-	fmt.Fprintln(w, r.summary())
+	fmt.Fprintln(w, r.summary(format.LogSafeLine(r.Base)))
 	return nil
 }
 
