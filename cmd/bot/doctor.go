@@ -12,9 +12,9 @@ import (
 func doctorCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "doctor",
-		Short: "Check the App, its webhook, the store and the model",
+		Short: "Check the App, its webhook, git, the store and the model",
 		Long: `Check the App's key, permissions and events, its webhook, the store and the model,
-and say how to mend what is wrong.
+say whether repositories are read with git, and say how to mend what is wrong.
 
 Run it with the server's settings. The server may be running. A model is asked for one word.
 Exits 0 if nothing failed, 1 if a check failed, and 2 if a setting is not valid.`,

@@ -42,6 +42,8 @@ type Options struct {
 	LateWrite time.Duration
 	// FetchPatience is the longest that a job waits for a fetch.
 	FetchPatience time.Duration
+	// AccessCheck is how often the mirrors are checked against their installations.
+	AccessCheck time.Duration
 }
 
 // Server is a running bot.
@@ -129,6 +131,7 @@ func (s *Server) Configure(credentials config.Credentials) error {
 	s.credentials.Store(&credentials)
 	s.workers.Go(func() { s.newPool(app).Run(s.running) })
 	s.workers.Go(func() { s.signIn(app) })
+	s.workers.Go(func() { s.watchAccess(app) })
 	s.workers.Go(func() { redeliver.Sweeper{GitHub: app, Store: s.store, Log: s.opts.Log}.Run(s.running) })
 	return nil
 }

@@ -38,7 +38,9 @@ func NewApp(cfg config.Config, credentials config.Credentials, options github.Co
 func (s *Server) openMirrors(ctx context.Context) *mirror.Cache {
 	mirrors := mirror.Open(ctx, mirror.Config{
 		URL: s.config.GitURL(), Dir: s.config.CacheDir, Size: s.config.CacheSize, Patience: s.opts.FetchPatience, Log: s.opts.Log,
+		Observe: s.metrics.MirrorEvent,
 	})
+	s.metrics.WatchMirrors(mirrors)
 	if why := mirrors.Off(); why != nil && s.config.CacheSize > 0 {
 		s.opts.Log.Warn("reading repositories through the API alone; run specbot doctor", "why", why)
 	}
@@ -53,6 +55,7 @@ func (s *Server) routes() http.Handler {
 		AllowedOwners: s.config.AllowedOwners,
 		Log:           s.opts.Log,
 		Observe:       s.metrics.Webhook,
+		OnLostAccess:  s.removeMirrors,
 		Setup:         s.setup,
 	}
 	if s.config.MetricsListen == "" {

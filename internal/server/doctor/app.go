@@ -16,30 +16,34 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
-const networkFix = "Check SPECBOT_GITHUB_API_URL and the network, then try again"
+const (
+	networkFix     = "Check SPECBOT_GITHUB_API_URL and the network, then try again"
+	maxNamesLength = 200
+)
 
-func examineApp(ctx context.Context, cfg config.Config) []Finding {
+// examineApp also returns the App, or nil if it cannot sign in.
+func examineApp(ctx context.Context, cfg config.Config) (*github.App, []Finding) {
 	credentials, ok, err := setup.Credentials(cfg)
 	switch {
 	case err != nil:
-		return keyCheck.fail(err.Error(), "Mend the saved credentials, or give others in the settings")
+		return nil, keyCheck.fail(err.Error(), "Mend the saved credentials, or give others in the settings")
 	case !ok:
-		return keyCheck.fail("The settings hold no App, and none is saved in SPECBOT_DATA_DIR",
+		return nil, keyCheck.fail("The settings hold no App, and none is saved in SPECBOT_DATA_DIR",
 			"Run specbot serve and open the link that it prints, or set SPECBOT_APP_ID, SPECBOT_WEBHOOK_SECRET and SPECBOT_PRIVATE_KEY_FILE")
 	}
 	app, err := server.NewApp(cfg, credentials, github.Config{})
 	if err != nil {
-		return keyCheck.fail(err.Error(), "Generate a private key on the App's settings page, and set SPECBOT_PRIVATE_KEY_FILE")
+		return nil, keyCheck.fail(err.Error(), "Generate a private key on the App's settings page, and set SPECBOT_PRIVATE_KEY_FILE")
 	}
 	info, err := app.Info(ctx)
 	if err != nil {
-		return slices.Concat(
+		return nil, slices.Concat(
 			keyCheck.fail(err.Error(), signInFix(err, credentials.AppID)),
 			permissionsCheck.skip("These, the installations and the webhook cannot be read without signing in"),
 			examineAddress(ctx, cfg.PublicURL, credentials.WebhookSecret),
 		)
 	}
-	return slices.Concat(
+	return app, slices.Concat(
 		keyCheck.ok(fmt.Sprintf("GitHub accepts it for %s (App %d, owned by %s)", info.Slug, info.ID, info.Owner)),
 		examinePermissions(info),
 		examineInstallations(ctx, app, info, cfg.AllowedOwners),
@@ -99,7 +103,6 @@ func examineInstallations(ctx context.Context, app *github.App, info github.AppI
 	}
 	if len(served) > 0 {
 		// The names show an App that was installed on a person's account in place of their organisation.
-		const maxNamesLength = 200
 		findings = append(installationsCheck.ok("At work for "+strs.Clip(strings.Join(served, ", "), maxNamesLength)), findings...)
 	}
 	return findings

@@ -1,10 +1,10 @@
 // Package doctor examines a server's settings against the things that they name, and says how to
-// fix what is wrong. It contacts only the configured API, store, model and public address.
+// fix what is wrong. It contacts only the configured GitHub, store, model and public address.
 //
 // It fails on a bad key, a missing permission, event or installation, a wrong webhook address or secret, a
 // refused ping, or a store or model that does not work. It warns of a suspended or disallowed installation, an
 // address that does not answer from this machine, work missed in the last hour, Redis settings that can lose
-// work, and jobs that gave up.
+// work, jobs that gave up, and whatever keeps git from reading a repository.
 package doctor
 
 import (
@@ -14,6 +14,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/server"
 	"github.com/specbot-dev/specbot/internal/server/config"
@@ -50,6 +51,7 @@ const (
 	webhookCheck       check = "webhook"
 	addressCheck       check = "public address"
 	deliveriesCheck    check = "deliveries"
+	readerCheck        check = "reader"
 	storeCheck         check = "store"
 	modelCheck         check = "model"
 )
@@ -65,9 +67,16 @@ func Examine(ctx context.Context, cfg config.Config) ([]Finding, error) {
 	if err != nil {
 		return nil, err
 	}
-	var findings []Finding
+	var (
+		findings []Finding
+		app      *github.App
+	)
 	for _, examine := range []func(context.Context) []Finding{
-		func(ctx context.Context) []Finding { return examineApp(ctx, cfg) },
+		func(ctx context.Context) (found []Finding) {
+			app, found = examineApp(ctx, cfg)
+			return found
+		},
+		func(ctx context.Context) []Finding { return examineReader(ctx, cfg, app) },
 		func(ctx context.Context) []Finding { return examineStore(ctx, cfg) },
 		func(ctx context.Context) []Finding { return examineModel(ctx, client) },
 	} {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -15,6 +16,9 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 	"github.com/specbot-dev/specbot/internal/demo/sandbox/conform"
+	"github.com/specbot-dev/specbot/internal/git"
+	"github.com/specbot-dev/specbot/internal/git/mirror"
+	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/model"
 	"github.com/specbot-dev/specbot/internal/model/modeltest"
 	"github.com/specbot-dev/specbot/internal/queue"
@@ -34,6 +38,9 @@ type patient struct {
 
 func newPatient(t *testing.T) *patient {
 	t.Helper()
+	if _, err := git.Version(t.Context()); err != nil {
+		t.Skipf("a healthy server has git: %v", err)
+	}
 	gh, err := sandbox.New(sandbox.Options{})
 	qt.Must(t, err)
 	t.Cleanup(gh.Close)
@@ -128,6 +135,10 @@ var ailments = []struct {
 	{"refused delivery", "FAIL deliveries .*SPECBOT_WEBHOOK_SECRET", func(p *patient) { p.missDelivery(http.StatusUnauthorized) }},
 	{"data folder in a file", "FAIL store .*SPECBOT_DATA_DIR", func(p *patient) { p.cfg.DataDir = filepath.Join(p.cfg.DataDir, "queue.db", "x") }},
 	{"server without its socket", "warn store .*stop the server", func(p *patient) { qt.Must(p, os.RemoveAll(filepath.Join(p.cfg.DataDir, "run"))) }},
+	{"cache folder in a file", "warn reader The REST API.*SPECBOT_CACHE_DIR", func(p *patient) { p.cfg.CacheDir = filepath.Join(p.cfg.DataDir, "queue.db", "x") }},
+	{"no cache folder", "warn reader .*no folder.*SPECBOT_CACHE_DIR", func(p *patient) { p.cfg.CacheDir = "" }},
+	{"git's host down", "warn reader .*git cannot read acme/library .*502", func(p *patient) { p.gh.Inject(sandbox.Fault{Git: true, Status: http.StatusBadGateway}) }},
+	{"large repository", "warn reader .*for acme/library .*SPECBOT_CACHE_SIZE", func(p *patient) { p.repo.Configure(sandbox.Settings{Size: 11 << 20}) }},
 	{"Redis", "", func(p *patient) { p.useRedis() }},
 	{"Redis cannot write", "FAIL store .*MISCONF.*SPECBOT_REDIS_URL", func(p *patient) { p.useRedis().SetError("MISCONF the disk is full") }},
 	{"a job gave up", "warn store .*jobs retry", func(p *patient) {
@@ -163,9 +174,38 @@ func TestEachAilmentIsNamedWithItsFix(t *testing.T) {
 }
 
 func TestTheAccountsThatAreServedAreNamed(t *testing.T) {
-	findings := examineApp(t.Context(), newPatient(t).cfg)
+	_, findings := examineApp(t.Context(), newPatient(t).cfg)
 	if want := installationsCheck.ok("At work for acme")[0]; !slices.Contains(findings, want) {
 		t.Errorf("found %v, want %v among them", findings, want)
+	}
+}
+
+func TestTheReaderIsNamed(t *testing.T) {
+	p := newPatient(t)
+	app, _ := examineApp(t.Context(), p.cfg)
+	want := func(pattern string) {
+		t.Helper()
+		if found := fmt.Sprint(examineReader(t.Context(), p.cfg, app)); !regexp.MustCompile(pattern).MatchString(found) {
+			t.Errorf("found %s, want %s", found, pattern)
+		}
+	}
+	want(`{ok reader git \d.*repos \(0 B of 10 GiB used\)`)
+	path := t.TempDir()
+	t.Setenv("PATH", path)
+	want("{warn reader The REST API.*no git on the PATH Install git")
+	if runtime.GOOS != "windows" {
+		qt.Must(t, os.WriteFile(filepath.Join(path, "git"), []byte("#!/bin/sh\necho git version 2.20.1\n"), 0o700))
+		want("{warn reader The REST API.*2.20.1.*Install a current git")
+	}
+	p.cfg.CacheSize = 0
+	want("{ok reader The REST API.*SPECBOT_CACHE_SIZE is 0")
+}
+
+func TestWhatIsTooLargeFollowsWhatTheServerFound(t *testing.T) {
+	stored := []mirror.Info{{ID: 1, Repo: "a/found", TooLargeFor: 100}, {ID: 2, Repo: "a/raised", TooLargeFor: 50}, {ID: 3, Repo: "a/fits", Bytes: 90}}
+	repos := []servedRepo{{InstalledRepo: github.InstalledRepo{ID: 3, Owner: "a", Name: "fits", Size: 500}}}
+	if got := tooLarge(100, stored, repos); !slices.Equal(got, []string{"a/found"}) {
+		t.Errorf("got %q", got)
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/specbot-dev/specbot/internal/git/mirror"
 	"github.com/specbot-dev/specbot/internal/queue"
 )
 
@@ -28,6 +29,7 @@ type Metrics struct {
 	requestSeconds prometheus.Histogram
 	quota          *quota
 	modelTokens    *prometheus.CounterVec
+	mirrorEvents   map[mirror.Event]prometheus.Counter
 }
 
 // New returns metrics that read the backlog at each scrape.
@@ -51,6 +53,7 @@ func New(backlog func(context.Context) (queue.Stats, error)) *Metrics {
 	m.requestSeconds = add.NewHistogram(seconds("specbot_github_request_duration_seconds", "Time that GitHub took to answer.", 0.025, 10))
 	m.modelTokens = counter("specbot_model_tokens_total", "Tokens bought from the model.", "direction")
 	m.ModelTokens(0, 0)
+	m.mirrorEvents = mirrorCounters(add)
 	return m
 }
 

@@ -12,6 +12,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/specbot-dev/specbot/internal/git/mirror"
 	"github.com/specbot-dev/specbot/internal/queue"
 )
 
@@ -27,6 +28,11 @@ func scrape(t *testing.T, m *Metrics, wantLines ...string) string {
 	return w.Body.String()
 }
 
+type fullCache []mirror.Info
+
+func (fullCache) Off() error            { return nil }
+func (c fullCache) List() []mirror.Info { return c }
+
 func TestEveryMetricIsServedAndDocumented(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		m := New(func(context.Context) (queue.Stats, error) {
@@ -36,7 +42,11 @@ func TestEveryMetricIsServedAndDocumented(t *testing.T) {
 		m.Job("commands", queue.GaveUp, 2*time.Second)
 		m.GitHubRequest("GET", 200, 4000, time.Second)
 		m.ModelTokens(100, 20)
+		m.MirrorEvent(mirror.Evicted)
+		m.WatchMirrors(fullCache{{Bytes: 30}, {Bytes: 12}, {Bytes: 1, TooLargeFor: 100}})
 		text := scrape(t, m,
+			"specbot_mirrors_enabled 1", "specbot_mirrors 2", "specbot_mirror_bytes 42",
+			`specbot_mirror_evictions_total{reason="space"} 1`, `specbot_mirror_fetches_total{result="failed"} 0`,
 			"specbot_store_up 1", "specbot_backlog_jobs 3", "specbot_backlog_age_seconds 60", "specbot_failed_jobs 1",
 			`specbot_webhooks_total{event="issues",outcome="queued"} 1`,
 			`specbot_jobs_total{kind="commands",outcome="gave_up"} 1`, `specbot_job_duration_seconds_sum{kind="commands"} 2`,
