@@ -190,6 +190,7 @@ func (r *selectedRepository) check(ctx context.Context) (*checkformat.Repository
 	for _, mistake := range r.mistakes {
 		out.Policy = append(out.Policy, mistake.Finding())
 	}
+	out.Policy = append(out.Policy, r.policy.Doubts(r.FS, slices.Collect(maps.Keys(r.features)))...)
 	var dirs []string
 	for _, dir := range slices.Sorted(maps.Keys(r.features)) {
 		if r.features[dir] != skipped {
