@@ -2,24 +2,25 @@ package spec
 
 import (
 	"bytes"
-	"fmt"
 
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
+
+	"github.com/specbot-dev/specbot/internal/text/markdown"
 )
 
 // blockParser knows Markdown's block structure only: the readers work on the
 // text as it was typed, so parsing inlines would be wasted.
 var blockParser = parser.NewParser(parser.WithBlockParsers(
 	util.Prioritized(parser.NewThematicBreakParser(), 200),
-	util.Prioritized(limitedParser{parser.NewListParser()}, 300),
+	util.Prioritized(markdown.Limited(parser.NewListParser()), 300),
 	util.Prioritized(parser.NewListItemParser(), 400),
 	util.Prioritized(parser.NewCodeBlockParser(), 500),
 	util.Prioritized(parser.NewATXHeadingParser(), 600),
 	util.Prioritized(parser.NewFencedCodeBlockParser(), 700),
-	util.Prioritized(limitedParser{parser.NewBlockquoteParser()}, 800),
+	util.Prioritized(markdown.Limited(parser.NewBlockquoteParser()), 800),
 	util.Prioritized(nonProseHTMLParser{parser.NewHTMLBlockParser()}, 900),
 	util.Prioritized(parser.NewParagraphParser(), 1000),
 ), parser.WithParagraphTransformers(util.Prioritized(keepRaw{}, 100)))
@@ -38,54 +39,12 @@ func (keepRaw) Transform(p *ast.Paragraph, _ text.Reader, _ parser.Context) {
 	p.Parent().ReplaceChild(p.Parent(), p, raw)
 }
 
-// containers counts the lists and quotes of one file for limitedParser.
-type containers struct {
-	opened int
-	excess string // the limit that was passed, if any
-	line   int    // where
-}
-
-var containersKey = parser.NewContextKey()
-
-// limitedParser wraps the parser of lists or of quotes, and stops it at the limits on
-// nesting and number, past which parsing is slow.
-type limitedParser struct{ parser.BlockParser }
-
-func (p limitedParser) Open(parent ast.Node, r text.Reader, pc parser.Context) (ast.Node, parser.State) {
-	seen, ok := pc.Get(containersKey).(*containers)
-	if !ok || seen.excess != "" {
-		return nil, parser.NoChildren
-	}
-	depth := 0
-	for n := parent; n != nil; n = n.Parent() {
-		if n.Kind() != ast.KindList {
-			depth++
-		}
-	}
-	switch {
-	case depth > maxNesting:
-		seen.excess = fmt.Sprintf("lists or quotes are nested past the limit of %d levels", maxNesting)
-	case seen.opened > maxLines:
-		seen.excess = fmt.Sprintf("it is over the limit of %d lists and quotes", maxLines)
-	default:
-		node, state := p.BlockParser.Open(parent, r, pc)
-		if node != nil {
-			seen.opened++
-		}
-		return node, state
-	}
-	line, _ := r.Position()
-	seen.line = line + 1
-	return nil, parser.NoChildren
-}
-
 // parseBlocks returns the tree of a document's source.
 func (d *Document) parseBlocks() (ast.Node, error) {
-	pc, seen := parser.NewContext(), &containers{}
-	pc.Set(containersKey, seen)
+	pc := parser.NewContext()
 	root := blockParser.Parse(text.NewReader([]byte(d.source)), parser.WithContext(pc))
-	if seen.excess != "" {
-		return nil, unreadable(d.Path, seen.line, seen.excess, "Flatten them.")
+	if excess := markdown.ExcessIn(pc); excess != nil {
+		return nil, unreadable(d.Path, excess.Line, excess.Cause, "Flatten them.")
 	}
 	return root, nil
 }

@@ -2,8 +2,8 @@
 // its author's own prose: code, HTML comments and quotations. The functions
 // named Blank keep every offset and line where it was.
 //
-// Only [BlankCodeAndHTML] runs a full parser, which takes seconds on a text that
-// is nested thousands of levels deep. The rest scan lines.
+// Only [BlankCodeAndHTML] runs a full parser, whose nesting is [Limited]. The
+// rest scan lines.
 package markdown
 
 import "strings"

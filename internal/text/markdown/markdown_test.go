@@ -2,7 +2,11 @@ package markdown
 
 import (
 	"slices"
+	"strings"
 	"testing"
+
+	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/text"
 )
 
 func wantEach(t *testing.T, change func(string) string, cases map[string]string) {
@@ -77,6 +81,21 @@ func TestClippingLeavesNoCodeSpanOpen(t *testing.T) {
 	} {
 		if clip, words := Clip(text, c.limit), ClipWords(text, c.limit); clip != c.clip || words != c.words {
 			t.Errorf("at %d: %q and %q, want %q and %q", c.limit, clip, words, c.clip, c.words)
+		}
+	}
+}
+
+func TestNestingIsLimitedAndCodeAfterItIsStillBlanked(t *testing.T) {
+	for _, marker := range []string{">", "- ", "1. > "} {
+		deep := strings.Repeat(marker, 10_000) + "x\n\n"
+		source := deep + "- ```\n  code\n  ```\n"
+		pc := parser.NewContext()
+		commonMark().Parse(text.NewReader([]byte(source)), parser.WithContext(pc))
+		if excess := ExcessIn(pc); excess == nil || excess.Line != 1 {
+			t.Errorf("%q: the excess is %v", marker, excess)
+		}
+		if got := strings.TrimPrefix(BlankCodeAndHTML(source), deep); got != "- ```\n  ....\n  ```\n" {
+			t.Errorf("%q: got %.60q", marker, got)
 		}
 	}
 }

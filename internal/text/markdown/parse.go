@@ -7,6 +7,7 @@ import (
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
+	"github.com/yuin/goldmark/util"
 
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
@@ -15,7 +16,7 @@ var commentOrHTML = lazy.MustCompile(`(?is)<!--.*?(?:-->|\z)|<pre\b.*?</pre>|<co
 
 // BlankCodeAndHTML overwrites with dots all code, HTML comments, and the
 // elements <pre>, <code> and <blockquote>. Lines that are quoted with ">" stay.
-// It finds code with a full CommonMark parser, for callers that act on what is left.
+// It finds code with a CommonMark parser, for callers that act on what is left.
 func BlankCodeAndHTML(source string) string {
 	source = blankCode(source)
 	if !strings.Contains(source, "<") {
@@ -29,9 +30,19 @@ func BlankCodeAndHTML(source string) string {
 }
 
 var commonMark = sync.OnceValue(func() parser.Parser {
+	blocks := parser.DefaultBlockParsers()
+	for i, block := range blocks {
+		if block.Value == parser.NewListParser() || block.Value == parser.NewBlockquoteParser() {
+			blocks[i].Value = Limited(block.Value.(parser.BlockParser))
+		}
+	}
 	return parser.NewParser(
-		parser.WithBlockParsers(parser.DefaultBlockParsers()...),
-		parser.WithInlineParsers(parser.DefaultInlineParsers()...),
+		parser.WithBlockParsers(blocks...),
+		// Links and emphasis do not change what is code, and take quadratic time when left open.
+		parser.WithInlineParsers(
+			util.Prioritized(parser.NewCodeSpanParser(), 100),
+			util.Prioritized(parser.NewAutoLinkParser(), 300),
+			util.Prioritized(parser.NewRawHTMLParser(), 400)),
 		parser.WithParagraphTransformers(parser.DefaultParagraphTransformers()...))
 })
 
