@@ -1,6 +1,7 @@
 package check
 
 import (
+	"encoding/hex"
 	"io/fs"
 	"os"
 	"path"
@@ -14,7 +15,13 @@ import (
 var (
 	exampleBlock = regexp.MustCompile("(?ms)^````diff\n(.*?)^````$|^```diff\n(.*?)^```$")
 	exampleFile  = regexp.MustCompile(`(?m)^== (.+)\n`)
+	escapedByte  = regexp.MustCompile(`\\x[0-9A-F]{2}`)
 )
+
+func unescapeByte(escape string) string {
+	b, _ := hex.DecodeString(escape[2:]) // the pattern allows only hex digits
+	return string(b)
+}
 
 func rulesPage(t *testing.T) string {
 	t.Helper()
@@ -48,7 +55,7 @@ func example(text, dir string) (fstest.MapFS, string) {
 		if !elsewhere {
 			file = path.Join(dir, file)
 		}
-		pairs = append(pairs, file, bodies[i])
+		pairs = append(pairs, file, escapedByte.ReplaceAllStringFunc(bodies[i], unescapeByte))
 	}
 	if !strings.HasPrefix(pairs[0], dir) {
 		dir = path.Dir(pairs[0])

@@ -62,6 +62,7 @@ var rules = []rule{
 	unreadTextRule,
 	unreadListRule,
 	nearMissNameRule,
+	guessedEncodingRule,
 
 	// The spec
 	openQuestionRule,

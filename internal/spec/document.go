@@ -119,6 +119,10 @@ func Parse(path string, raw []byte) (*Document, error) {
 // encoding and line ends. Lines that the document already has keep their bytes.
 func (d *Document) Encode(text string) []byte { return d.file.Encode(text) }
 
+// GuessedEncoding names the encoding that the file was read in if that is a guess, with the
+// first line that depends on it.
+func (d *Document) GuessedEncoding() (name string, line int) { return d.file.Guess, d.file.GuessLine }
+
 // conflictLine returns the line of git's first conflict marker outside code, or 0.
 func (d *Document) conflictLine() int {
 	if !strings.Contains(d.Text, "\n>>>>>>> ") {

@@ -12,7 +12,6 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 )
@@ -140,10 +139,6 @@ func TestEncode(t *testing.T) {
 }
 
 func TestWhatCannotBeReadIsSaid(t *testing.T) {
-	shiftJIS, err := japanese.ShiftJIS.NewEncoder().String("- [ ] T001 貸出を記録する\n")
-	if err != nil {
-		t.Fatal(err)
-	}
 	var many, ranges strings.Builder
 	for n := range MaxEntries + 1 {
 		fmt.Fprintf(&many, "- [ ] T%d Add\n", n)
@@ -157,7 +152,7 @@ func TestWhatCannotBeReadIsSaid(t *testing.T) {
 		"and dependencies":   {Data: []byte(ranges.String()[:ranges.Len()/2])},
 		"NUL bytes":          {Data: []byte("PK\x03\x04\x00\x00")},
 		"middle of a":        {Data: []byte("\xff\xfea\x00b")},
-		"not UTF-8":          {Data: []byte(shiftJIS)},
+		"not UTF-8":          {Data: bytes.Repeat([]byte("a\x98 "), 9)},
 		"Git LFS":            {Data: []byte("version https://git-lfs.github.com/spec/v1\n")},
 		"merge conflict":     {Data: []byte("<<<<<<< HEAD\n- [ ] T001 A\n=======\n- [ ] T001 B\n>>>>>>> main\n")},
 		"symbolic link":      {Data: []byte("spec.md"), Mode: fs.ModeSymlink},
@@ -195,12 +190,6 @@ func FuzzParse(f *testing.F) {
 			previous = b.Line
 		}
 	})
-}
-
-func TestKatakanaInShiftJISIsNotWindows1252(t *testing.T) {
-	if _, err := Parse("spec.md", []byte("# \x83V\x83X\x83e\n")); err == nil {
-		t.Error("it was read as Windows-1252")
-	}
 }
 
 func TestARangePastTheLimitStandsForItsEnds(t *testing.T) {

@@ -35,12 +35,6 @@ func (l *linker) isSpelledOtherwise(m mention) bool {
 	return isDefinitionFamily(m.Family) && !m.Hyphenated() && digits[0] != '0' && strings.Contains(l.doc.source, m.Family+"-")
 }
 
-// namesAThing reports whether an id is part of the name of something that exists, as in "the
-// FR-018 baseline test". Such a name is as likely to come from an earlier feature.
-func namesAThing(before, after string) bool {
-	return strs.HasAnySuffix(tail(before, 5), " the ", "The ") && len(after) > 1 && after[0] == ' ' && isLower(after[1]) && !strs.HasAnyPrefix(after, " requirement", " criteri")
-}
-
 // isNegated reports whether the words around an id say that it is gone or yet to come.
 func isNegated(before, after string) bool {
 	before = strings.ToLower(strings.TrimRight(tail(before, 32), " `*("))
@@ -60,7 +54,7 @@ func (l *linker) collectWritten() {
 				isTask := l.tasks.families[g.mentions[0].Family]
 				opens := strings.TrimSuffix(trimDecoration(strings.TrimLeft(head(b.Text[:g.start], 100), "| ")), "(") == ""
 				switch {
-				case g.foreign, isSpec && !isTask, !isTask && namesAThing(b.Text[:g.start], b.Text[g.end:]):
+				case g.foreign, isSpec && !isTask:
 				case opens && d == l.Plan && !isTask && b.Kind != Row:
 				case opens && d == l.doc && isTask && (b.Kind == Heading || b.Boxed || !b.about(aboutDependencies)):
 				default:

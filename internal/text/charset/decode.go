@@ -1,5 +1,5 @@
-// Package charset reads text files however they were saved (UTF-8, UTF-16 or
-// Windows-1252, with or without a byte order mark, with any line ends), and
+// Package charset reads text files however they were saved (UTF-8, UTF-16 or a
+// legacy code page, with or without a byte order mark, with any line ends), and
 // saves an edited text the way that its file was.
 package charset
 
@@ -7,12 +7,15 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"strings"
-	"unicode"
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 type charset int
@@ -21,14 +24,19 @@ const (
 	utf8Charset charset = iota
 	utf16LE
 	utf16BE
-	windows1252
+	legacy // see File.page
 )
 
 // File is a decoded text file. The zero File is a new one, which is saved as UTF-8.
 type File struct {
 	Text string // UTF-8 with LF line ends
+	// Guess names the encoding that the file was read in, if the file is not all UTF-8 and
+	// does not say what it is. GuessLine is the first line that depends on it.
+	Guess     string
+	GuessLine int
 
 	charset charset
+	page    encoding.Encoding
 	bom     []byte
 	body    []byte // the bytes after the byte order mark
 	newline rune   // what ends a line: CR only in a file without any LF
@@ -42,15 +50,53 @@ func Decode(raw []byte) (File, error) {
 		return File{}, errors.New("it is UTF-16 but ends in the middle of a character")
 	}
 	text, stray := f.decode(f.body)
-	switch {
-	case strings.IndexByte(text, 0) >= 0:
+	if strings.IndexByte(text, 0) >= 0 {
 		return File{}, errors.New("it holds NUL bytes, so it is binary or UTF-32")
-	case stray > 0 && isLegacyScript(f.body, stray):
-		return File{}, errors.New("it is not UTF-8, UTF-16 or Windows-1252")
-	case stray > 0 && f.bom == nil && utf8.RuneCountInString(text) == len(f.body):
-		f.charset = windows1252
+	}
+	if stray > 0 {
+		return f.decodeLegacy(text, stray)
 	}
 	f.Text, f.newline = withLF(text)
+	return f, nil
+}
+
+// Damaged is the Guess for a file in UTF-8 with some stray bytes, which are read as Windows-1252.
+const Damaged = "UTF-8 mixed with " + Western
+
+// decodeLegacy decodes a file with stray bytes that are not UTF-8. mixed is its text if the
+// rest is.
+func (f File) decodeLegacy(mixed string, stray int) (File, error) {
+	const (
+		sure     = 0.9
+		doubtful = 0.6
+		few      = 8 // bytes, from which no encoding can be told
+	)
+	high := lists.Count(f.body, func(c byte) bool { return c >= utf8.RuneSelf })
+	page, fit := guess(f.body)
+	// Only in a double-byte encoding are many pairs of bytes valid UTF-8 by chance.
+	_, singleByte := page.encoding.(*charmap.Charmap)
+	switch {
+	case f.bom != nil || 4*stray <= high || 4*stray <= 3*high && (fit < sure || singleByte):
+		f.Guess = Damaged
+	case fit < doubtful && high > few:
+		return File{}, errors.New("it is not UTF-8 or UTF-16, and its encoding cannot be told from its text")
+	default:
+		if fit < doubtful {
+			page = &codePages[0]
+		}
+		text, err := page.encoding.NewDecoder().Bytes(f.body)
+		if err != nil {
+			return File{}, fmt.Errorf("it cannot be read as %s: %w", page.name, err)
+		}
+		f.charset, f.page, f.Guess, mixed = legacy, page.encoding, page.name, string(text)
+	}
+	f.Text, f.newline = withLF(mixed)
+	for line := range bytes.SplitSeq(f.body, []byte{byte(f.newline)}) {
+		f.GuessLine++
+		if !utf8.Valid(line) {
+			break
+		}
+	}
 	return f, nil
 }
 
@@ -140,27 +186,4 @@ func (f File) decode(b []byte) (text string, stray int) {
 		b = b[size:]
 	}
 	return out.String(), stray
-}
-
-// isLegacyScript tells Shift JIS, GBK or Windows-1251 from Windows-1252, whose
-// accented letters stand among plain ones: not four in a row, nor beside symbols.
-func isLegacyScript(body []byte, stray int) bool {
-	const katakanaLead = 0x83 // in Shift JIS, where the byte after it may be a plain letter
-	high, runs, odd := 0, 0, 0
-	for run := range bytes.FieldsFuncSeq(body, func(r rune) bool { return r < utf8.RuneSelf }) {
-		high, runs = high+len(run), runs+1
-		letters, symbols := 0, 0
-		for _, c := range run {
-			if r := charmap.Windows1252.DecodeByte(c); c >= 0xc0 && unicode.IsLetter(r) {
-				letters++
-			} else if !strings.ContainsRune("\u00a0‘’“”„«»–—…•·°§©®™€£¿¡×", r) {
-				symbols++
-			}
-		}
-		if letters >= 4 || symbols > 0 && len(run) > 1 || run[0] == katakanaLead {
-			odd++
-		}
-	}
-	// UTF-8 with a few damaged bytes is still UTF-8.
-	return 2*odd > runs && 4*stray > high
 }

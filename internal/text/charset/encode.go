@@ -6,7 +6,6 @@ import (
 	"unicode/utf16"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 )
 
 // Encode returns text, which is UTF-8 with LF line ends, in the file's own
@@ -71,9 +70,9 @@ func (f File) encode(out []byte, text string) []byte {
 			out = order.AppendUint16(out, unit)
 		}
 		return out
-	case windows1252:
+	case legacy:
 		// Markdown shows a character reference as the character, so nothing is lost.
-		if encoded, err := encoding.HTMLEscapeUnsupported(charmap.Windows1252.NewEncoder()).String(text); err == nil {
+		if encoded, err := encoding.HTMLEscapeUnsupported(f.page.NewEncoder()).String(text); err == nil {
 			text = encoded
 		}
 	}
