@@ -73,10 +73,10 @@ func (f File) decodeLegacy(mixed string, stray int) (File, error) {
 	)
 	high := lists.Count(f.body, func(c byte) bool { return c >= utf8.RuneSelf })
 	page, fit := guess(f.body)
-	// Only in a double-byte encoding are many pairs of bytes valid UTF-8 by chance.
-	_, singleByte := page.encoding.(*charmap.Charmap)
+	// Accented letters are seldom valid UTF-8 by chance, as a run of another script can be.
+	isLatin := page.name == Western || page.name == "Windows-1250"
 	switch {
-	case f.bom != nil || 4*stray <= high || 4*stray <= 3*high && (fit < sure || singleByte):
+	case f.bom != nil || 4*stray <= high || 4*stray <= 3*high && (fit < sure || isLatin):
 		f.Guess = Damaged
 	case fit < doubtful && high > few:
 		return File{}, errors.New("it is not UTF-8 or UTF-16, and its encoding cannot be told from its text")
