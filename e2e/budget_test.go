@@ -8,7 +8,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 )
 
-// cold runs act with every cache empty, and fails if the bot makes no request or
+// cold runs act in a new process, with only its mirrors kept, and fails if the bot makes no request or
 // more than budget. Those for its token, and for the webhooks that its own
 // writes cause, count too. The caller must check that the work was done.
 func (w *world) cold(budget int, act func()) {
@@ -46,12 +46,12 @@ func configured() sandbox.Files {
 
 func TestSpecifyStaysWithinItsBudget(t *testing.T) {
 	w := newWorld(t, with(configured(), holds()))
-	w.cold(33, func() { w.specify() })
+	w.cold(30, func() { w.specify() })
 }
 
 func TestSpecifyStaysWithinItsBudgetWhereItsNextStepIsGated(t *testing.T) {
 	w := newWorld(t, with(with(configured(), holds()), sandbox.Files{policyFile: "approval:\n  users: [reviewer]\n  gates: [plan]\n"}))
-	w.cold(33, func() { w.wantText(w.replies(w.specify().issue)[0], "`/plan`, which waits for approval") })
+	w.cold(30, func() { w.wantText(w.replies(w.specify().issue)[0], "`/plan`, which waits for approval") })
 }
 
 func TestRecheckingAPushStaysWithinItsBudget(t *testing.T) {

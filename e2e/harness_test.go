@@ -14,6 +14,7 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 	"github.com/specbot-dev/specbot/internal/demo/sandbox/conform"
+	"github.com/specbot-dev/specbot/internal/git/gittest"
 	"github.com/specbot-dev/specbot/internal/server"
 	"github.com/specbot-dev/specbot/internal/server/config"
 )
@@ -57,6 +58,9 @@ func newWorld(t *testing.T, files sandbox.Files, env ...string) *world {
 
 func newStoppedWorld(t *testing.T, files sandbox.Files, env ...string) *world {
 	t.Helper()
+	if !slices.Contains(env, noMirrors) {
+		gittest.Require(t)
+	}
 	gh, err := sandbox.New(sandbox.Options{Fail: func(err error) { t.Errorf("GitHub would refuse this: %v", err) }})
 	if err != nil {
 		t.Fatal(err)

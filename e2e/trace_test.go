@@ -173,16 +173,29 @@ func TestAFrozenSpecTakesOnlyAmendments(t *testing.T) {
 	w.wantText(w.repo.CheckRun(group, traceCheck).Conclusion, "failure")
 }
 
-func TestTraceSaysWhereGitHubStopsListing(t *testing.T) {
-	w := newWorld(t, holds())
+// huge opens a pull request with more files than GitHub lists. Its last file cites a requirement.
+func (w *world) huge() (pull int) {
 	files := w.edited("", holdsTasks, "[ ] T003", "[x] T003")
 	for i := range 3000 {
 		files[fmt.Sprintf("bulk/%d/%d.txt", i/100, i)] = "x\n"
 	}
-	pull := w.propose("huge", files)
+	files["zone/last.go"] = "package zone // @req 007/FR-099\n"
+	return w.propose("huge", files)
+}
+
+func TestTraceSaysWhereGitHubStopsListing(t *testing.T) {
+	w := newWorld(t, holds(), noMirrors)
+	pull := w.huge()
 	w.wantCheck(pull, traceCheck, "success")
 	w.wantText(w.report(pull), "the changed files after the first 3000")
-	w.wantNoText(w.report(pull), "none of the files")
+	w.wantNoText(w.report(pull), "none of the files", "FR-099")
+}
+
+func TestTraceReadsAllOfAHugeChangeFromTheMirror(t *testing.T) {
+	w := newWorld(t, holds())
+	pull := w.huge()
+	w.wantText(w.report(pull), "FR-099")
+	w.wantNoText(w.report(pull), "Not searched")
 }
 
 func TestTracingALargeRepositoryStaysWithinTheBudget(t *testing.T) {
@@ -200,6 +213,7 @@ func TestTracingALargeRepositoryStaysWithinTheBudget(t *testing.T) {
 	for _, tc := range []struct{ branch, body, file, text, want string }{
 		{branch: "tagged", file: "loan/hold.go", text: "// @req 007/FR-003\n", want: "FR-003"},
 		{branch: "closes", body: fmt.Sprintf("Closes #%d", issue), file: "mail/send.go", text: "package mail\n", want: "FR-002"},
+		{branch: "task-file", file: "hold/queue.go", text: "package hold\n", want: "FR-001"},
 		{branch: "unrelated", file: "member/name.go", text: "package member\n"},
 	} {
 		pull := w.openDescribed(tc.branch, tc.body, sandbox.Files{"README.md": tc.branch})
@@ -209,6 +223,6 @@ func TestTracingALargeRepositoryStaysWithinTheBudget(t *testing.T) {
 		}
 		w.cold(15, func() { w.developer.Push(tc.branch, "More", push) })
 		w.wantText(w.report(pull), tc.want)
-		w.wantText(w.check(pull, traceCheck).Summary, "Not searched")
+		w.wantNoText(w.check(pull, traceCheck).Summary, "Not searched")
 	}
 }

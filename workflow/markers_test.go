@@ -41,7 +41,6 @@ func TestMarkersOnGitHubStayReadable(t *testing.T) {
 	keeps[taskissue.TaskMarker](t, `task {"dir":"specs/001-loans","id":"US1","tasks":["T001","T002"]}`)
 	keeps[taskissue.GroupMarker](t, `group {"dir":"specs/001-loans","id":"Phase 1"}`)
 	keeps[taskissue.SyncMarker](t, `sync {"issue":1,"pull":2,"seen":{"ticked":true},"gone":true,"waits":["T001"],"title":"a1","text":"b2"}`)
-	keeps[checks.KnownIssuesMarker](t, `known-issues {"dirs":["specs/001-loans"],"issues":[{"n":3,"dir":"specs/001-loans","tasks":["T001"]}],"cut":true}`)
 	keeps[checks.BasesMarker](t, `bases {"bases":[{"dir":"specs/001-loans","step":"plan","document":"a1","requirements":"b2"}]}`)
 	keeps[tasksync.FinishedMarker](t, `finished {"dir":"specs/001-loans","tasks":9}`)
 	keeps[revise.Handled](t, `revised {"comments":[11],"reviews":[9]}`)

@@ -66,9 +66,7 @@ func NextStep(ctx context.Context, b *Bot, ws *branch.Workspace, first comments.
 		then = "write the task list"
 	default:
 		then = "run " + b.SlashOn(ws, string(step))
-		// A gate that cannot be read is taken to be shut: advice is not worth failing a command whose work is done.
-		unapproved, err := b.Checks.Gate(ctx, ws, string(step))
-		if unapproved != nil || err != nil {
+		if b.Checks.Waits(ctx, ws, string(step)) {
 			then += ", which waits for approval"
 		}
 	}

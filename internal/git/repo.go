@@ -47,13 +47,12 @@ var commonSettings = []setting{
 
 // bareSettings keep a mirror off the network, and bound the memory of each process.
 var bareSettings = []setting{
-	{"protocol.allow", "never"}, {"core.attributesFile", os.DevNull},
+	{"protocol.allow", "never"},
 	{"core.packedGitWindowSize", "16m"}, {"core.packedGitLimit", "64m"}, {"core.deltaBaseCacheLimit", "16m"},
 }
 
 // passedOn are the only variables that git inherits in a mirror: what it needs to start, and to reach GitHub.
-var passedOn = strings.Fields(`PATH SYSTEMROOT TMPDIR GIT_EXEC_PATH SSL_CERT_FILE SSL_CERT_DIR GIT_SSL_CAINFO GIT_SSL_CAPATH
-	HTTPS_PROXY https_proxy HTTP_PROXY http_proxy NO_PROXY no_proxy`)
+var passedOn = strings.Fields("PATH SYSTEMROOT GIT_EXEC_PATH HTTPS_PROXY https_proxy HTTP_PROXY http_proxy NO_PROXY no_proxy")
 
 // Open opens the checkout whose top folder is dir, or a bare repository of the user's own.
 func Open(ctx context.Context, dir string) (*Repo, error) {
@@ -82,12 +81,18 @@ func OpenBare(dir string) *Repo {
 
 // bareEnv is an environment with none of the user's or the system's configuration, and none of the server's secrets.
 func bareEnv() []string {
-	env := []string{"GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL=" + os.DevNull, "GIT_ATTR_NOSYSTEM=1", "GIT_NO_REPLACE_OBJECTS=1"}
-	for _, name := range passedOn {
-		if value, ok := os.LookupEnv(name); ok {
-			env = append(env, name+"="+value)
+	env := []string{"HOME=" + os.DevNull, "GIT_CONFIG_NOSYSTEM=1", "GIT_ATTR_NOSYSTEM=1", "GIT_NO_REPLACE_OBJECTS=1"}
+	pass := func(name, as string) {
+		if value := os.Getenv(name); value != "" {
+			env = append(env, as+"="+value)
 		}
 	}
+	for _, name := range passedOn {
+		pass(name, name)
+	}
+	// git trusts the certificates that the server does.
+	pass("SSL_CERT_FILE", "GIT_SSL_CAINFO")
+	pass("SSL_CERT_DIR", "GIT_SSL_CAPATH")
 	return env
 }
 

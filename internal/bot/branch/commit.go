@@ -165,7 +165,7 @@ func (w *Workspaces) EnsurePull(ctx context.Context, ws *Workspace) error {
 	}
 	pull, err := w.GitHub.CreatePull(ctx, ws.NewPull)
 	if !errors.Is(err, github.ErrExists) {
-		ws.Pull = pull
+		ws.Pull, ws.PullIsNew = pull, err == nil
 		return err
 	}
 	existing, listErr := w.GitHub.PullsFrom(ctx, ws.Head.Name)

@@ -43,6 +43,7 @@ type Workspace struct {
 	Selector string
 
 	Pull          github.Pull    // the branch's open pull request
+	PullIsNew     bool           // this attempt opened it, so nobody has reviewed it
 	NewPull       github.NewPull // what the first commit opens, if there is none
 	BranchMissing bool           // the first commit also creates the branch
 

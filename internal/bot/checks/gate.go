@@ -23,6 +23,16 @@ func (r *Runner) Gate(ctx context.Context, ws *branch.Workspace, command string)
 	return r.Unapproved(ctx, ws, command)
 }
 
+// Waits reports, for advice, whether a command would wait for approval. A gate that
+// cannot be read is taken to be shut: advice is not worth failing a command whose work is done.
+func (r *Runner) Waits(ctx context.Context, ws *branch.Workspace, command string) bool {
+	if rules := r.Default.Policy.Approval; ws.PullIsNew && !r.Default.Has(ws.Dir) {
+		return rules.Required > 0 && slices.Contains(rules.Gates, command)
+	}
+	unapproved, err := r.Gate(ctx, ws, command)
+	return unapproved != nil || err != nil
+}
+
 // Unapproved returns the report of the pull request whose approval a command
 // waits for. It is nil if the workspace's spec is approved or on the default branch.
 func (r *Runner) Unapproved(ctx context.Context, ws *branch.Workspace, command string) (*report.Report, error) {

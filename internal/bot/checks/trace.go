@@ -7,7 +7,6 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/bot/report"
 	"github.com/specbot-dev/specbot/internal/check"
-	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -15,15 +14,18 @@ import (
 
 // traceOf traces an inspection's changes to requirements and tasks.
 func (r *Runner) traceOf(ctx context.Context, in inspection) (report.Trace, error) {
-	rules, change, issues := r.Default.Policy, traceChange(in), r.newIssueFinder(in)
-	change.Merged = r.Default.Files
+	rules, issues := r.Default.Policy, r.newIssueFinder(in)
+	change := trace.Change{
+		Comparison: in.change, Head: in.files, Base: in.baseFS, Merged: r.Default.Files, Touched: in.touched,
+		Branch: in.pull.HeadRef, Description: in.pull.Title + "\n" + in.pull.Body, Partial: in.files.Repo() == nil,
+	}
 	if in.pull.Number == 0 {
 		// A merge queue entry has no branch, description or label to go by, and its pull requests have been checked.
 		rules.SpecFirst.Paths = nil
 	} else {
 		change.Waived = strs.ContainsFold(in.pull.Labels, rules.SpecFirst.WaiverLabel)
 		change.Closes = func() ([]trace.Issue, error) { return issues.closed(ctx) }
-		change.Issues = func() ([]trace.Issue, error) { return issues.ofTouched(ctx) }
+		change.Issues = func() ([]trace.Issue, error) { return issues.all(ctx) }
 		change.History = r.fileHistory(ctx, in)
 		var err error
 		change.Bases, err = r.recordedBases(ctx, in)
@@ -36,28 +38,11 @@ func (r *Runner) traceOf(ctx context.Context, in inspection) (report.Trace, erro
 		return report.Trace{}, err
 	}
 	traced.Gaps = append(traced.Gaps, issues.gaps...)
-	result := report.Trace{Report: *traced, Markers: markBases(traced.Bases) + issues.marker, WaiverLabel: rules.SpecFirst.WaiverLabel}
+	result := report.Trace{Report: *traced, Markers: markBases(traced.Bases), WaiverLabel: rules.SpecFirst.WaiverLabel}
 	if len(traced.Waived) > 0 {
 		result.WaivedBy, err = r.whoLabelled(ctx, in.pull.Number, rules.SpecFirst.WaiverLabel)
 	}
 	return result, err
-}
-
-func traceChange(in inspection) trace.Change {
-	change := trace.Change{
-		Head: in.files, Base: in.baseFS, Touched: in.touched,
-		Comparison: git.Comparison{FilesCut: in.change.FilesCut, CommitsCut: in.change.CommitsCut},
-		Branch:     in.pull.HeadRef, Description: in.pull.Title + "\n" + in.pull.Body, Partial: true,
-	}
-	for _, file := range in.change.Files {
-		change.Files = append(change.Files, git.ChangedFile{
-			Path: file.Path, Previous: file.Previous, Status: git.Status(file.Status), Patch: file.Patch, Additions: file.Additions, Deletions: file.Deletions,
-		})
-	}
-	for _, commit := range in.change.Commits {
-		change.Commits = append(change.Commits, git.Commit{SHA: commit.SHA, Message: commit.Message})
-	}
-	return change
 }
 
 // whoLabelled returns who added a label, or empty where GitHub does not list the event yet.

@@ -1,13 +1,10 @@
 package checks
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
-	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/failure"
 	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/bot/taskissue"
@@ -18,21 +15,17 @@ import (
 )
 
 const (
-	maxClosedIssues    = 10       // are read, at a request each
-	maxListedIssues    = 500      // at a request for each 100
-	maxKnownIssuesSize = 16 << 10 // bytes of the report
+	maxClosedIssues = 10  // are read, at a request each
+	maxListedIssues = 500 // at a request for each 100
 )
 
 // issueFinder finds task issues for a trace, and notes where it stops short.
 type issueFinder struct {
 	github  GitHub
 	job     *job.Context
-	threads *thread.Cache
-	in      inspection
 	closing []int // what the description and the commits close
 
-	gaps   []string
-	marker comments.Markdown // for the report to carry
+	gaps []string
 }
 
 func (r *Runner) newIssueFinder(in inspection) *issueFinder {
@@ -40,7 +33,7 @@ func (r *Runner) newIssueFinder(in inspection) *issueFinder {
 	for _, commit := range in.change.Commits {
 		texts = append(texts, commit.Message)
 	}
-	return &issueFinder{github: r.GitHub, job: r.Job, threads: r.Threads, in: in, closing: thread.ClosingNumbers(r.Job.Repo.FullName(), texts...)}
+	return &issueFinder{github: r.GitHub, job: r.Job, closing: thread.ClosingNumbers(r.Job.Repo.FullName(), texts...)}
 }
 
 // closed reads the task issues that the description or a commit closes.
@@ -62,42 +55,16 @@ func (f *issueFinder) closed(ctx context.Context) ([]trace.Issue, error) {
 	return f.ofTasks(issues), nil
 }
 
-// KnownIssuesMarker is a marker on the report, which spares later pushes the listing.
-type KnownIssuesMarker struct {
-	Dirs   []string      `json:"dirs"`
-	Issues []trace.Issue `json:"issues"`
-	Cut    bool          `json:"cut,omitempty"`
-}
-
-// MarkerKind implements [comments.Marker].
-func (KnownIssuesMarker) MarkerKind() string { return "known-issues" }
-
-// ofTouched returns the task issues of the features that the pull request
-// changes. A command or the Re-run button has them listed afresh.
-func (f *issueFinder) ofTouched(ctx context.Context) ([]trace.Issue, error) {
-	var dirs []string
-	for _, touched := range f.in.touched {
-		dirs = append(dirs, cmp.Or(touched.PreviousDir, touched.Dir))
-	}
-	onPull, err := f.threads.Get(ctx, f.in.pull.Number)
+// all lists the repository's task issues.
+func (f *issueFinder) all(ctx context.Context) ([]trace.Issue, error) {
+	listed, cut, err := f.github.RecentIssuesBy(ctx, f.job.Login, maxListedIssues)
 	if err != nil {
-		return nil, err
+		return nil, f.ignorePermanent(err)
 	}
-	known, _ := thread.Newest[KnownIssuesMarker](onPull, nil)
-	if !slices.Equal(known.Dirs, dirs) || f.job.Kind == job.Rerun || f.job.Kind == job.TaskIssues || len(f.job.Calls) > 0 {
-		listed, cut, err := f.github.RecentIssuesBy(ctx, f.job.Login, maxListedIssues)
-		if err != nil {
-			return nil, f.ignorePermanent(err)
-		}
-		known = KnownIssuesMarker{dirs, slices.DeleteFunc(f.ofTasks(listed), func(i trace.Issue) bool { return !slices.Contains(dirs, i.Dir) }), cut}
-	}
-	if known.Cut {
+	if cut {
 		f.gaps = append(f.gaps, fmt.Sprintf("Task issues were looked for among specbot's newest %d only.", maxListedIssues))
 	}
-	if mark := comments.Mark(known); len(mark) <= maxKnownIssuesSize {
-		f.marker = mark
-	}
-	return known.Issues, nil
+	return f.ofTasks(listed), nil
 }
 
 // ignorePermanent lets the trace go on, with a note, where issues are turned off or out of the App's reach.

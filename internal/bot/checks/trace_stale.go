@@ -15,10 +15,10 @@ import (
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
-// BasesMarker says which requirements a plan or task list was written from. On
-// the report it carries that from push to push, at no request's cost; on a reply
-// it says that a command has just been over the document. Anyone with write
-// access can edit it, which is why staleness only advises.
+// BasesMarker says which requirements a plan or task list was written from, which
+// history cannot always tell. On the report it outlasts a squash or a rebase; on
+// a reply it says that a command has been over the document, even if nothing changed.
+// Anyone with write access can edit it, which is why staleness only advises.
 type BasesMarker struct {
 	Bases []trace.Basis `json:"bases"`
 }
@@ -64,8 +64,8 @@ func (r *Runner) recordedBases(ctx context.Context, in inspection) (bases []trac
 	return bases, nil
 }
 
-// fileHistory returns a function that yields the files after the pull request's latest
-// commits to a path. It is nil unless the job is the pull request's opening: only
+// fileHistory returns a function that yields, through the API, the files after the pull
+// request's latest commits to a path. It is nil unless the job is the pull request's opening: only
 // commits that were made before that have no [BasesMarker].
 func (r *Runner) fileHistory(ctx context.Context, in inspection) func(path string) iter.Seq2[fs.FS, error] {
 	const depth = 2 // the commit that wrote the file, and one that ticked it

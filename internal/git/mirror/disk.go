@@ -28,6 +28,8 @@ type Info struct {
 	Repo         string `json:"repo"` // OWNER/NAME
 	// TooLargeFor is the cache's size if the repository did not fit in it, and has no mirror.
 	TooLargeFor int64 `json:"too_large_for,omitempty"`
+	// PackBytes is the size of the packs after the last fetch. Only a repack lessens it.
+	PackBytes int64 `json:"pack_bytes,omitempty"`
 
 	Bytes int64     `json:"-"`
 	Used  time.Time `json:"-"`
@@ -130,9 +132,30 @@ func writeInfo(folder string, info Info) error {
 	return os.WriteFile(filepath.Join(folder, infoFile), raw, 0o600)
 }
 
-// sizeOf adds up the files in a folder. Those that git removes meanwhile do not count.
-func sizeOf(folder string) (bytes int64) {
-	_ = filepath.WalkDir(folder, func(_ string, entry fs.DirEntry, err error) error {
+// save records a ready mirror as it is now.
+func (c *Cache) save(e *entry) {
+	if !e.repacking {
+		e.PackBytes = e.packBytes()
+	}
+	if err := writeInfo(e.dir, e.Info); err != nil {
+		c.config.Log.Warn("could not record a mirror, so it will not outlast a restart", "repo", e.Repo, "error", err)
+	}
+}
+
+// lostPacks reports whether packs have been deleted or cut short. git would not
+// say so: to it, a blob that is lost looks like a large one that was left out.
+func (e *entry) lostPacks() bool { return !e.repacking && e.packBytes() < e.PackBytes }
+
+func (e *entry) packBytes() (bytes int64) {
+	for _, file := range packFiles(e.dir, "pack-*") {
+		bytes += sizeOf(file)
+	}
+	return bytes
+}
+
+// sizeOf adds up the files at or under a path. Those that git removes meanwhile do not count.
+func sizeOf(path string) (bytes int64) {
+	_ = filepath.WalkDir(path, func(_ string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
 			if info, err := entry.Info(); err == nil {
 				bytes += info.Size()

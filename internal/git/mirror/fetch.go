@@ -50,6 +50,7 @@ func (c *Cache) start(e *entry, fetch func(context.Context) error, finish func(e
 			finish(t.err)
 		default:
 			c.observe(Fetched)
+			c.save(e)
 			finish(nil)
 		}
 	})
@@ -66,7 +67,7 @@ func (c *Cache) wait(ctx context.Context, t *task) error {
 	case <-time.After(time.Until(t.started.Add(c.config.Patience))):
 		return ErrNotReady
 	case <-ctx.Done():
-		return ctx.Err()
+		return context.Cause(ctx)
 	}
 }
 
@@ -112,7 +113,7 @@ func (c *Cache) measure(e *entry) bool {
 
 // newEntry adds an entry with a folder that does not exist yet.
 func (c *Cache) newEntry(info Info) *entry {
-	info.Used, info.Bytes = time.Now(), 0
+	info.Used, info.Bytes, info.PackBytes = time.Now(), 0, 0
 	return c.add(info, filepath.Join(c.config.Dir, fmt.Sprintf("%d-%s.git", info.ID, rand.Text()[:8])))
 }
 
@@ -139,8 +140,7 @@ func (c *Cache) Prepare(src Source) {
 		c.spawn(func() { c.delete(old.dir) })
 	}
 	e := c.newEntry(src.info())
-	info := e.Info
-	c.start(e, func(ctx context.Context) error { return c.firstFetch(ctx, e.dir, info, src) }, func(err error) {
+	c.start(e, func(ctx context.Context) error { return c.firstFetch(ctx, e.dir, src) }, func(err error) {
 		e.ready = err == nil
 		if err != nil {
 			// The longer it ran in vain, the longer it rests.
@@ -151,7 +151,7 @@ func (c *Cache) Prepare(src Source) {
 	})
 }
 
-func (c *Cache) firstFetch(ctx context.Context, dir string, info Info, src Source) error {
+func (c *Cache) firstFetch(ctx context.Context, dir string, src Source) error {
 	select {
 	case c.firstFetches <- struct{}{}:
 		defer func() { <-c.firstFetches }()
@@ -170,10 +170,7 @@ func (c *Cache) firstFetch(ctx context.Context, dir string, info Info, src Sourc
 	if err := repo.Init(ctx); err != nil {
 		return err
 	}
-	if err := c.fetchRefs(ctx, repo, src, 0); err != nil {
-		return err
-	}
-	return writeInfo(dir, info)
+	return c.fetchRefs(ctx, repo, src, 0)
 }
 
 // fetchRefs fetches the branches, and tries once more if that fails.
@@ -258,9 +255,13 @@ func (c *Cache) repackIfDue(e *entry) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		e.repacking = false
-		if err != nil && e.life.Err() == nil {
+		switch {
+		case e.life.Err() != nil:
+		case err != nil:
 			c.config.Log.Warn("could not repack a mirror", "repo", e.Repo, "error", err)
 			c.drop(e, Damaged)
+		default:
+			c.save(e)
 		}
 	})
 }

@@ -39,10 +39,13 @@ func (c *Cache) Use(src Source) (*Mirror, error) {
 		return nil, ErrTooLarge
 	case e == nil || !e.ready:
 		return nil, ErrNotReady
+	case e.lostPacks():
+		c.drop(e, Damaged)
+		return nil, ErrNotReady
 	}
 	if now := src.info(); now.Repo != e.Repo || now.Installation != e.Installation {
 		e.Repo, e.Installation = now.Repo, now.Installation
-		_ = writeInfo(e.dir, e.Info) // at worst the mirror is fetched again after a restart
+		c.save(e)
 	}
 	e.users++
 	e.Used = time.Now()
@@ -90,7 +93,8 @@ func (c *Cache) fetchOf(repo int64) *task {
 // the cache's patience it goes on, and the error is [ErrNotReady].
 func (m *Mirror) Need(ctx context.Context, pull int, commits ...string) error {
 	c, e := m.cache, m.entry
-	giveUp := time.Now().Add(c.config.Patience)
+	patient, cancel := context.WithTimeoutCause(ctx, c.config.Patience, ErrNotReady)
+	defer cancel()
 	for own := false; ; {
 		missing, err := lacking(ctx, m.Repo, commits)
 		switch {
@@ -98,8 +102,6 @@ func (m *Mirror) Need(ctx context.Context, pull int, commits ...string) error {
 			return err
 		case own:
 			return ErrNoCommit
-		case time.Now().After(giveUp):
-			return ErrNotReady
 		}
 		// A fetch that is already running may bring them, or may have begun too early.
 		c.mu.Lock()
@@ -112,7 +114,7 @@ func (m *Mirror) Need(ctx context.Context, pull int, commits ...string) error {
 		if running == nil {
 			return ErrNotReady
 		}
-		if err := c.wait(ctx, running); err != nil {
+		if err := c.wait(patient, running); err != nil {
 			return err
 		}
 	}
