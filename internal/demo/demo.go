@@ -16,11 +16,15 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/specbot-dev/specbot/internal/demo/sandbox"
 	"github.com/specbot-dev/specbot/internal/server"
 	"github.com/specbot-dev/specbot/internal/server/config"
 )
+
+// fetchPatience is long, so that the demo shows the same on a large checkout or a slow machine.
+const fetchPatience = 5 * time.Minute
 
 // Options choose what the demo runs on. Each may be left empty.
 type Options struct {
@@ -67,14 +71,14 @@ func (s *script) run(ctx context.Context, opts Options) error {
 	}
 	queueDir, err := os.MkdirTemp("", "specbot-queue-")
 	if err != nil {
-		return fmt.Errorf("making a folder for the demo's queue: %w", err)
+		return fmt.Errorf("making a folder for the demo's queue and mirror: %w", err)
 	}
 	defer os.RemoveAll(queueDir)
 	cfg, err := config.Load(settings(s.gh, queueDir, opts.Environ))
 	if err != nil {
 		return err
 	}
-	s.bot, err = server.Start(ctx, cfg, server.Options{Log: opts.Log})
+	s.bot, err = server.Start(ctx, cfg, server.Options{Log: opts.Log, FetchPatience: fetchPatience})
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,10 @@
 package demo
 
 import (
+	"net/http"
+	"net/http/httptest"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -86,6 +89,34 @@ func TestTheSampleGoesFromAnIssueToTracedCode(t *testing.T) {
 	}
 	if _, err := opened.Reference("refs/heads/001-members-renew-loan", true); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestTheDemoUsesGitWhereItIsInstalled(t *testing.T) {
+	fetches := func() int {
+		s, err := newScript()
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer s.gh.Close()
+		var out strings.Builder
+		if err := s.run(t.Context(), Options{Out: &out, OutDir: t.TempDir()}); err != nil {
+			t.Fatalf("%v, after:\n%s", err, &out)
+		}
+		want(t, out.String(), "Trace: 1 requirement traced", "1 of 9 done")
+		return s.repo.Fetches()
+	}
+	proxy := httptest.NewServer(http.NotFoundHandler()) // a user's proxy cannot reach the sandbox
+	defer proxy.Close()
+	t.Setenv("http_proxy", proxy.URL)
+	t.Setenv("no_proxy", "")
+	t.Setenv("NO_PROXY", "")
+	if _, err := exec.LookPath("git"); err == nil && fetches() == 0 {
+		t.Error("git is installed, and nothing was fetched")
+	}
+	t.Setenv("PATH", t.TempDir())
+	if n := fetches(); n > 0 {
+		t.Errorf("%d fetches without git", n)
 	}
 }
 

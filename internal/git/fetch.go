@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/base64"
 	"fmt"
+	"net"
+	"net/url"
 	"os"
 	"os/exec"
 	"strconv"
@@ -42,12 +44,21 @@ type Remote struct {
 // settings make the remote "origin" for one call, so that neither its address nor its token is stored.
 func (m Remote) settings() []setting {
 	credentials := base64.StdEncoding.EncodeToString([]byte("x-access-token:" + m.Token))
-	return append([]setting{
+	settings := []setting{
 		{"remote.origin.url", m.URL}, {"protocol.http.allow", "always"}, {"protocol.https.allow", "always"}, {"protocol.version", "2"},
 		{"http.extraHeader", "Authorization: Basic " + credentials},
 		{"http.followRedirects", "false"},                        // git would send the header along
 		{"http.lowSpeedLimit", "1"}, {"http.lowSpeedTime", "60"}, // a minute's silence ends the call
-	}, partial...)
+	}
+	if isLoopback(m.URL) { // Go's client takes no proxy there, and git would
+		settings = append(settings, setting{"http.proxy", ""})
+	}
+	return append(settings, partial...)
+}
+
+func isLoopback(address string) bool {
+	u, err := url.Parse(address)
+	return err == nil && (u.Hostname() == "localhost" || net.ParseIP(u.Hostname()).IsLoopback())
 }
 
 // largeBlobs is the filter that leaves out what a [Tree] would not read.
