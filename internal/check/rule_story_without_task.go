@@ -46,9 +46,17 @@ func plannedByStory(in *input) bool {
 	})
 }
 
-// postponedWords say that a story is left for later, or needs no work.
-var postponedWords = phrasesOf("out of scope", "deferred", "postponed", "future", "descoped", "no task", "no further task", "no new task", "no additional",
-	"covered by", "delivered by", "satisfied by", "already")
+var (
+	// postponedWords say that a story is left for later.
+	postponedWords = phrasesOf("out of scope", "deferred", "postponed", "future", "descoped")
+	// servedWords say that it needs no work of its own.
+	servedWords = phrasesOf("no task", "no further task", "no new task", "no additional task", "covered by", "delivered by", "satisfied by")
+)
+
+func saysSettled(text string) bool {
+	text = strs.Head(text, 160) // a longer text is about something else
+	return postponedWords.first(text) != "" || servedWords.first(text) != ""
+}
 
 // settledStories returns the stories that the authors have accounted for without a labelled
 // task: by a phase that has tasks or a note, or by saying that the story needs none.
@@ -65,27 +73,36 @@ var settledStories = cached(func(in *input) map[string]bool {
 		if b.Boxed {
 			continue
 		}
-		named := in.StoriesNamedIn(b.Text)
-		if len(named) > 0 && (postponedWords.first(b.Text) != "" || b.Kind == spec.Heading && isAccountedFor(in, b)) {
+		switch named := in.StoriesNamedIn(b.Text); {
+		case len(named) == 0:
+		case b.Kind == spec.Heading && isAccountedFor(in, b):
 			for _, id := range named {
 				settled[id] = true
 			}
+		case saysSettled(b.Text):
+			settled[named[0]] = true
 		}
 	}
 	return settled
 })
 
-// phaseLabels start the lines that the template gives every phase.
-var phaseLabels = []string{"**Goal", "**Purpose", "**Independent Test", "**Checkpoint", "**Story Goal", "**Why"}
-
-// isAccountedFor reports whether a heading has a task under it, or a note of the authors' own.
+// isAccountedFor reports whether a heading has a task under it, or a note in place of tasks:
+// one that points to a task or a story, or says that none is needed.
 func isAccountedFor(in *input, heading *spec.Block) bool {
 	if slices.ContainsFunc(in.Tasks, func(t spec.Task) bool { return t.Line > heading.Line && t.Line <= heading.Last }) {
 		return true
 	}
 	return slices.ContainsFunc(in.TaskList.Within(spec.Place{Line: heading.Line, EndLine: heading.Last}), func(b spec.Block) bool {
-		// The template has a quoted note too, which names no story.
-		isOwn := b.Kind == spec.Paragraph && !strs.HasAnyPrefix(b.Text, phaseLabels...) && (!b.Quoted || len(in.StoriesNamedIn(b.Text)) > 0)
-		return isOwn || postponedWords.first(b.Text) != ""
+		// The template gives every phase labelled lines, such as "**Goal**:".
+		label := strings.ToLower(strs.Head(b.Text, 12))
+		if b.Kind == spec.Heading || strings.HasPrefix(label, "**") && !strs.HasAnyPrefix(label, "**no", "**status") {
+			return false
+		}
+		for _, id := range spec.FindIDs(b.Text) {
+			if id.Family == spec.Family(in.Tasks[0].ID) {
+				return true
+			}
+		}
+		return saysSettled(b.Text) || len(in.StoriesNamedIn(b.Text)) > 0
 	})
 }
