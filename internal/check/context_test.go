@@ -76,7 +76,7 @@ func TestATechnologyIsJudgedInItsContext(t *testing.T) {
 }
 
 func TestAStoryWithNoTaskOfItsOwn(t *testing.T) {
-	const stories = "### User Story 1 - Borrow (Priority: P1)\n### User Story 2 - Return (Priority: P2)\n"
+	const stories = "### User Story 1 - Borrow (Priority: P1)\n### User Story 2 - Return a rake (Priority: P2)\n"
 	const first = "- [ ] T001 [US1] Log loans\n"
 	for tasks, want := range map[string]string{
 		"## Phase 1: User Story 1\n" + first: "warning",
@@ -86,6 +86,8 @@ func TestAStoryWithNoTaskOfItsOwn(t *testing.T) {
 		"## Phase 1: Desk (US1 + US2)\n" + first:                                                                                  "",
 		"## Phase 1: User Story 1 and User Story 2\n### Tests\n" + first:                                                          "",
 		first + "## Phase 2: User Story 2\n\nDas erledigt T001.\n":                                                                "",
+		first + "## Phase 2: Return a rake\n- [ ] T002 Take it back\n":                                                            "",
+		first + "## Phase 2: User Story 2\n## Strategy\n### Add User Story 2\nIt follows T001.\n":                                 "warning",
 		first + "## Notes\n- User Story 2 is out of scope\n":                                                                      "",
 	} {
 		same(t, tasks, severities(t, "story-without-task", "spec.md", stories, "tasks.md", tasks), want)
@@ -171,9 +173,12 @@ func TestWhatIsLoweredToANotice(t *testing.T) {
 		{"parallel-conflict", goodSpec, "tasks.md", "- [ ] T001 [P] Add a/b.go\n- [ ] T002 [P] Extend a/b.go\n- [ ] T003 [P] Tidy a/b.go\n", "warning"},
 		{"parallel-conflict", goodSpec, "tasks.md", "- [ ] T001 [P] Add a/b_test.go\n- [ ] T002 [P] Extend a/b_test.go\n", "notice"},
 		{"parallel-conflict", goodSpec, "tasks.md", "- [ ] T001 [P] Add a/b.go\n- [ ] T002 [P] Extend a/b.go\n- [x] T003 Release\n", "notice"},
+		{"parallel-conflict", goodSpec, "tasks.md", "- [ ] T001 [P] Create src/a/ with an `index.ts`\n- [ ] T002 [P] Create src/b/ with an `index.ts`\n", ""},
 		{"placeholder", goodSpec, "plan.md", "# Plan\n\nOne table.\n\nOne form.\n\n**Storage**: [e.g., files]\n", "warning"},
 		{"placeholder", goodSpec, "plan.md", "# Plan\n\nOne table.\n\nOne form.\n\n- Decision: [what was chosen]\n", "notice"},
 		{"placeholder", goodSpec, "plan.md", "# Plan\n\n- [ ] TODO: add an example\n- A menu: [All tools ▾]\n", ""},
+		{"story-without-scenario", "### User Story 1 - Borrow\n\nI want a rake.\n", "plan.md", "", "warning"},
+		{"story-without-scenario", "### User Story 1 - Borrow\n\n**Independent Test**: Borrow a rake.\n", "plan.md", "", "notice"},
 		{"empty-task-list", goodSpec, "tasks.md", "# Tasks\n", "warning"},
 		{"empty-task-list", goodSpec, "tasks.md", "# Tasks\n\nThey are kept as issues.\n", "notice"},
 		{"missing-section", "# Loans\n### User Story 1 - Borrow\n## Success Criteria\n- **SC-001**: Under 30 seconds.\n", "plan.md", "", "warning"},

@@ -2,6 +2,7 @@ package check
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
@@ -27,12 +28,15 @@ func findEmptyTaskList(in *input) []Finding {
 		example = "- [ ] T001 Do something in path/to/file"
 	}
 	return []Finding{finding(topOf(in.TaskList), "", "No task could be read from this file, so coverage and progress are unknown.",
-		`Write each task as a checkbox: "`+example+`".`).noticeIf(pointsToTracker(in.TaskList))}
+		`Write each task as a checkbox: "`+example+`".`).noticeIf(pointsElsewhere(in.TaskList))}
 }
 
 var trackerWords = phrasesOf("issue", "tracker", "ticket", "backlog")
 
-// pointsToTracker reports whether a task list opens by saying that the tasks are kept elsewhere.
-func pointsToTracker(d *spec.Document) bool {
-	return slices.ContainsFunc(lists.First(d.Blocks, 8), func(b spec.Block) bool { return b.Kind == spec.Paragraph && trackerWords.first(b.Text) != "" })
+// pointsElsewhere reports whether a task list opens by naming an issue tracker or linking to
+// another file, where its tasks are then kept on purpose.
+func pointsElsewhere(d *spec.Document) bool {
+	return slices.ContainsFunc(lists.First(d.Blocks, 8), func(b spec.Block) bool {
+		return b.Kind == spec.Paragraph && (trackerWords.first(b.Text) != "" || strings.Contains(b.Text, "](") && !strings.HasPrefix(b.Text, "**"))
+	})
 }

@@ -77,11 +77,18 @@ func changedFile(t *spec.Task) string {
 	if strs.HasAnyPrefix(t.Title, "Verify", "Run", "Review", "Check", "Confirm", "Validate", "Read", "Audit", "Ensure") {
 		return ""
 	}
+	folder := ""
 	for _, file := range t.Paths {
+		if strings.HasSuffix(file, "/") {
+			folder = file
+		}
 		before, _, named := strings.Cut(t.Title, file)
 		before = strings.TrimRight(before, " `(")
 		consulted := strings.HasSuffix(before, " per") || strings.HasSuffix(before, " from") || strings.HasSuffix(before, "see")
 		if named && path.Ext(file) != "" && !consulted && !strings.HasPrefix(file, "contracts/") && !referenceFiles[file] {
+			if !strings.Contains(file, "/") {
+				return folder + file // as in "Create src/loans/ with an index.ts"
+			}
 			return file
 		}
 	}

@@ -40,7 +40,8 @@ func findRequirementsWithoutTask(in *input) []Finding {
 			message += fmt.Sprintf(" Tasks cite %d of the %d requirements.", in.coverage.Count(coverage.Cited), in.coverage.Live())
 			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask).noticeIf(!needsTask || !c.Unechoed && !tasksNearlyAlwaysCite(in)))
 		case c.Unechoed && isEnglish(in) && needsTask:
-			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask))
+			// With no id it cannot have been named, so only its words were compared.
+			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask).noticeIf(req.Unnumbered))
 		}
 	}
 	return append(findings, findCoveredByGroupAlone(in)...)

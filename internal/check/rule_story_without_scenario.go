@@ -2,6 +2,7 @@ package check
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/strs"
@@ -24,7 +25,7 @@ func findStoriesWithoutScenario(in *input) []Finding {
 	for _, s := range in.Stories {
 		if !hasOwn(s) && !s.Retired {
 			findings = append(findings, finding(firstLine(s.Place), s.ID, s.ID+" has no acceptance scenario.",
-				"Add at least one: Given a situation, When someone acts, Then what they observe."))
+				"Add at least one: Given a situation, When someone acts, Then what they observe.").noticeIf(strings.Contains(s.Text, "Independent Test")))
 		}
 	}
 	return findings

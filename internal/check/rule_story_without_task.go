@@ -68,30 +68,41 @@ var settledStories = cached(func(in *input) map[string]bool {
 			settled[s.ID] = postponedWords.first(remark) != ""
 		}
 	}
+	hasPhase := map[string]bool{}
 	for i := range in.TaskList.Blocks {
 		b := &in.TaskList.Blocks[i]
-		if b.Boxed {
-			continue
-		}
-		switch named := in.StoriesNamedIn(b.Text); {
-		case len(named) == 0:
-		case b.Kind == spec.Heading && isAccountedFor(in, b):
-			for _, id := range named {
-				settled[id] = true
+		if b.Kind == spec.Heading {
+			for _, id := range storiesOfHeading(in, b.Text) {
+				// Later headings, such as those of a delivery strategy, hold no phase's note.
+				settled[id] = settled[id] || hasTasks(in, b) || !hasPhase[id] && hasNote(in, b)
+				hasPhase[id] = true
 			}
-		case saysSettled(b.Text):
+		}
+		if named := in.StoriesNamedIn(b.Text); len(named) > 0 && !b.Boxed && saysSettled(b.Text) {
 			settled[named[0]] = true
 		}
 	}
 	return settled
 })
 
-// isAccountedFor reports whether a heading has a task under it, or a note in place of tasks:
-// one that points to a task or a story, or says that none is needed.
-func isAccountedFor(in *input, heading *spec.Block) bool {
-	if slices.ContainsFunc(in.Tasks, func(t spec.Task) bool { return t.Line > heading.Line && t.Line <= heading.Last }) {
-		return true
+// storiesOfHeading returns the stories that a heading names, by number or by title.
+func storiesOfHeading(in *input, heading string) []string {
+	ids := in.StoriesNamedIn(heading)
+	for _, s := range in.Stories {
+		if strings.Contains(s.Title, " ") && strings.Contains(heading, s.Title) {
+			ids = append(ids, s.ID)
+		}
 	}
+	return ids
+}
+
+func hasTasks(in *input, heading *spec.Block) bool {
+	return slices.ContainsFunc(in.Tasks, func(t spec.Task) bool { return t.Line > heading.Line && t.Line <= heading.Last })
+}
+
+// hasNote reports whether a phase has a note in place of tasks: one that points to a task or
+// a story, or says that none is needed.
+func hasNote(in *input, heading *spec.Block) bool {
 	return slices.ContainsFunc(in.TaskList.Within(spec.Place{Line: heading.Line, EndLine: heading.Last}), func(b spec.Block) bool {
 		// The template gives every phase labelled lines, such as "**Goal**:".
 		label := strings.ToLower(strs.Head(b.Text, 12))
