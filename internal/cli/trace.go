@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/specbot-dev/specbot/internal/cli/traceformat"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/repo/checkout"
 	"github.com/specbot-dev/specbot/internal/trace"
@@ -77,9 +78,22 @@ func (f *traceFlags) run(cmd *cobra.Command, args []string) error {
 }
 
 func (f *traceFlags) traceAll(ctx context.Context, local *checkout.Checkout) (*trace.Report, error) {
-	return withPolicy(local.FS, func(rules policy.Policy) (*trace.Report, error) {
-		return trace.Matrix(ctx, quickFS{local.FS, os.DirFS(local.Root)}, rules, trace.Scope{Path: local.Path, All: f.all})
+	var head *git.Tree
+	repo, gitErr := git.Open(ctx, local.Root)
+	if gitErr == nil {
+		defer repo.Close()
+		repo.StayOffline()
+		head, gitErr = headOf(ctx, repo)
+	}
+	report, err := withPolicy(local.FS, func(rules policy.Policy) (*trace.Report, error) {
+		return trace.Matrix(ctx, quickFS{local.FS, os.DirFS(local.Root)}, head, rules, trace.Scope{Path: local.Path, All: f.all})
 	})
+	// A folder that is no repository, or has no commit yet, has no history to miss.
+	_, notCheckout := os.Lstat(filepath.Join(local.Root, ".git"))
+	if err == nil && gitErr != nil && notCheckout == nil && !errors.Is(gitErr, git.ErrUnknownRevision) {
+		report.Gaps = append(report.Gaps, fmt.Sprintf("The history was not read, so there may be fewer links: %v.", gitErr))
+	}
+	return report, err
 }
 
 func (f *traceFlags) traceChange(ctx context.Context, local *checkout.Checkout) (*trace.Report, error) {

@@ -81,27 +81,27 @@ func wantTrace(t *testing.T, wantErr error, args []string, parts ...string) stri
 
 func TestTracePrintsTheMatrix(t *testing.T) {
 	tracedCheckout(t)
-	want := `specs/012-loan-renewal: 3 requirements (1 tested, 1 with no test found, 1 with no code found), 0 of 2 tasks done
+	want := `specs/012-loan-renewal: 3 requirements (1 tested, 1 with no test found, 1 not linked), 0 of 2 tasks done
   FR-001  tested           A member MUST be able to renew a loan.
       tasks  T001
       code   loan/renew.go:3
       tests  loan/renew_test.go:3
   FR-002  no test found    A loan MUST NOT be renewed more than twice.
       code   loan/limit.go:3
-  FR-003  no code found    A renewal MUST be confirmed by e-mail.
+  FR-003  not linked       A renewal MUST be confirmed by e-mail.
       tasks  T002
 
 loan/limit.go:4: warning: FR-009 is not a requirement of 012-loan-renewal. [unknown-reference]
     fix: Correct the id, or add the requirement to the spec.
 
-Traced 1 feature: 3 requirements (1 tested, 1 with no test found, 1 with no code found), 0 of 2 tasks done. 1 finding.
+Traced 1 feature: 3 requirements (1 tested, 1 with no test found, 1 not linked), 0 of 2 tasks done. 1 finding.
 `
 	if diff := cmp.Diff(want, wantTrace(t, nil, nil)); diff != "" {
 		t.Error(diff)
 	}
 	wantTrace(t, ErrFailed, []string{"--fail-on", "warning"})
 	wantTrace(t, nil, []string{"--format", "markdown"},
-		"| [012-loan-renewal](/specs/012-loan-renewal/spec.md) | Loan renewal | 0 of 2 | 1 | 1 | 1 |", "[loan/renew.go:3](/loan/renew.go#L3)")
+		"| [012-loan-renewal](/specs/012-loan-renewal/spec.md) | Loan renewal | 0 of 2 | 1 | 1 | 0 | 1 |", "[loan/renew.go:3](/loan/renew.go#L3)")
 
 	t.Chdir("specs/012-loan-renewal")
 	wantTrace(t, nil, nil, "../../loan/renew.go:3", "FR-009")
@@ -187,6 +187,24 @@ func tracedClone(t *testing.T, more map[string]string) func(args ...string) {
 }
 
 var againstMain = []string{"--base", "main"}
+
+func TestTraceShowsALikelyFileInEveryFormat(t *testing.T) {
+	git := tracedClone(t, map[string]string{"specs/012-loan-renewal/tasks.md": "- [ ] T001 Confirm a renewal by e-mail\n"})
+	writeTree(t, ".", map[string]string{"specs/012-loan-renewal/tasks.md": "- [x] T001 Confirm a renewal by e-mail\n", "mail/send.go": "package mail\n"})
+	git("add", ".")
+	git("commit", "-m", "Send it")
+	for format, want := range map[string][]string{
+		"text":     {"1 likely", "FR-003  likely", "guess  mail/send.go (by T001, ticked in "},
+		"json":     {`"state": "unimplemented"`, `"file": "mail/send.go"`, `"task": "T001"`, `"commit": "`},
+		"csv":      {"FR-003,unimplemented,", ",,,,mail/send.go\n"},
+		"markdown": {"| likely |  | likely [mail/send.go](/mail/send.go) |"},
+		"html":     {`data-state="likely"`, "<code>mail/send.go</code> <small>likely, by T001"},
+	} {
+		wantTrace(t, nil, []string{"--format", format}, want...)
+	}
+	t.Setenv("PATH", t.TempDir())
+	wantTrace(t, nil, nil, "FR-003  not linked", "The history was not read, so there may be fewer links: git is not on the PATH")
+}
 
 func TestTraceBaseShowsOnlyTheChange(t *testing.T) {
 	git := tracedClone(t, nil)

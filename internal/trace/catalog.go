@@ -21,6 +21,12 @@ type catalog struct {
 	fsys  fs.FS
 	dirs  func() []string // every feature's folder
 	index *repo.Index
+	// aliases are the features by the names that they go by.
+	aliases func() map[string][]string
+
+	// partial is set if only the features that a change names may be read.
+	partial bool
+	skipped []string // what was not searched
 
 	features  map[string]*spec.Feature
 	skeletons map[string]*spec.Feature
@@ -39,7 +45,18 @@ func newCatalog(fsys fs.FS, include func(dir string) bool) *catalog {
 		c.fail(err)
 		return slices.DeleteFunc(dirs, func(dir string) bool { return !include(dir) })
 	})
+	c.aliases = sync.OnceValue(func() map[string][]string { return indexAliases(c.dirs()) })
 	return c
+}
+
+const otherFeatures = "the features that this change does not name"
+
+// skip notes, for the report, something that is not searched.
+func (c *catalog) skip(what string) { c.skipped = strs.AppendNew(c.skipped, what) }
+
+// isAnyUnread reports whether there is a feature that a partial trace knows nothing of.
+func (c *catalog) isAnyUnread() bool {
+	return c.partial && slices.ContainsFunc(c.dirs(), func(dir string) bool { return c.features[dir] == nil })
 }
 
 func (c *catalog) fail(err error) {
@@ -113,14 +130,35 @@ func (c *catalog) named(name string) []string {
 	return dirs
 }
 
-// isFeatureFile reports whether a file is a document of some feature.
-func (c *catalog) isFeatureFile(file string) bool {
-	for dir := path.Dir(file); dir != "."; dir = path.Dir(dir) {
-		if _, found := slices.BinarySearch(c.dirs(), dir); found && partOfFeature(dir, file) {
-			return true
+// owners returns the features that a mention names.
+func (c *catalog) owners(m mention) []string {
+	if m.Feature == "" {
+		return nil
+	}
+	return nearest(c.named(m.Feature), m.file)
+}
+
+func (c *catalog) isFeature(dir string) bool {
+	_, found := slices.BinarySearch(c.dirs(), dir)
+	return found || c.features[dir] != nil
+}
+
+// owner returns the feature that a file is a document of, or "".
+func (c *catalog) owner(file string) string {
+	for end := len(file); end > 0; {
+		end = max(0, strings.LastIndexByte(file[:end], '/'))
+		if dir := file[:end]; c.isFeature(dir) && partOfFeature(dir, file) {
+			return dir
 		}
 	}
-	return false
+	return ""
+}
+
+// tasksName reports whether one of a feature's tasks names a file.
+func (c *catalog) tasksName(dir, file string) bool {
+	return c.namesAny(dir, func(name string) bool {
+		return strings.HasSuffix(name, path.Base(file)) && slices.Equal(c.locate(dir, name), []string{file})
+	})
 }
 
 // partOfFeature reports whether a file is one of the documents in a feature's

@@ -1,8 +1,14 @@
 // Package trace follows requirements to tasks, issues, code and tests: across a
 // whole checkout ([Matrix]), or within one change ([Pull]).
 //
-// Both scan text for references (scan.go) and resolve them (resolve.go, match.go)
-// against features that are read on first use (catalog.go). Pull first finds the
+// Both scan text for references (scan.go), give each to a feature (attribute.go)
+// and resolve it (resolve.go, match.go), against features that are read on first
+// use (catalog.go). History comes from one pass over git's log (history.go): which
+// features a commit worked on (commits.go, names.go), and which commit wrote a line
+// or ticked a task (origin.go).
+//
+// Matrix then guesses the files of what is still not linked (likely.go, taskfiles.go,
+// echo.go). Pull first finds the
 // features concerned (features.go). For each it then reports the change in meaning
 // (meaning.go), stale documents (stale.go) and the work done (work.go), and applies
 // the policy (frozen.go, specfirst.go).
@@ -15,7 +21,7 @@
 // Files over 2 MiB, lines over 2,000 bytes and hidden folders other than .github are not searched. In a matrix,
 // a task links its files only once it is ticked.
 //
-// In one change 5,000 ids are followed. Findings that something unsearched could disprove are withheld.
+// In one change 5,000 ids are followed, through 10,000 commits. Findings that something unsearched could disprove are withheld.
 //
 // # Findings
 //

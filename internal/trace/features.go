@@ -2,6 +2,7 @@ package trace
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"path"
@@ -9,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/markdown"
@@ -35,7 +37,6 @@ type pullFeature struct {
 
 	deleted  bool
 	before   *spec.Feature // of a touched feature; nil if it is new
-	mentions []mention     // see mentionsOf
 	purposes purposes
 }
 
@@ -70,55 +71,53 @@ func (p *pull) addTouched(touched check.Touched) {
 
 // findFeatures works out which features the change concerns, from the surest
 // evidence to the least, and follows its references.
-func (p *pull) findFeatures() {
+func (p *pull) findFeatures(ctx context.Context) {
 	p.fromBranch()
 	p.fromIssues()
 	p.fromFolderNames()
+	stated := p.surestFeatures()
 	p.collectMentions()
-	inFile := map[string][]string{}
 	for _, m := range p.mentions {
-		if m.Feature != "" {
-			p.follow(m, p.surestFeatures())
-		}
-		for _, dir := range p.owners(m) {
-			inFile[m.file] = strs.AppendNew(inFile[m.file], dir)
+		if owners := p.owners(m); len(owners) == 1 && (m.Tagged || p.defining(m.Reference, owners) != nil) {
+			p.addCited(owners[0], m)
 		}
 	}
-	followBare := func(worded bool) {
-		candidates := p.surestFeatures()
-		for _, m := range p.mentions {
-			if m.Feature != "" || hasWord(m.ID) != worded {
-				continue
-			}
-			if own := inFile[m.file]; len(own) > 0 {
-				p.follow(m, own)
-			} else {
-				p.follow(m, candidates)
-			}
-		}
-	}
-	followBare(true)
 	p.fromTasks()
-	followBare(false)
+	touched := p.surestFeatures()
+
+	// The change's own commits wrote its references, but for those on lines that it only edits.
+	opts := git.LogOptions{Not: p.MergeBase}
+	if slices.ContainsFunc(p.mentions, func(m mention) bool { return m.quiet && m.file != "" && m.Feature == "" && m.looksLikeRequirement() }) {
+		opts = git.LogOptions{Limit: maxHistory}
+	}
+	attribution{
+		catalog: p.catalog, files: p.fsys, history: p.historyOf(ctx, p.catalog, opts),
+		touched: func(*mention) []string { return touched },
+		stated: func(m *mention) []string {
+			if m.origin != nil && !slices.ContainsFunc(p.Commits, func(c git.Commit) bool { return c.SHA == m.origin.SHA }) {
+				return nil
+			}
+			return stated
+		},
+	}.attribute(ctx, p.mentions)
+	for _, m := range p.mentions {
+		p.resolve(m)
+	}
+	for _, c := range p.citations {
+		p.addCited(c.dir, c.mention)
+	}
 }
 
-// follow resolves a mention, and adds the features that it leads to.
-func (p *pull) follow(m mention, candidates []string) {
-	known := len(p.citations)
-	p.resolve(m, candidates)
+// addCited adds a feature that a mention leads to.
+func (p *pull) addCited(dir string, m mention) {
 	because := "changed code cites it"
 	if m.file == "" {
 		because = "the description or a commit cites it"
 	}
-	for _, c := range p.citations[known:] {
-		p.addFeature(c.dir, byAuthor, because)
-	}
-	if owners := p.owners(m); m.Tagged && len(owners) == 1 {
-		p.addFeature(owners[0], byAuthor, because)
-	}
+	p.addFeature(dir, byAuthor, because)
 }
 
-// candidates returns the features with the best evidence.
+// surestFeatures returns the features with the best evidence.
 func (p *pull) surestFeatures() []string {
 	var dirs []string
 	best := byDoneTask

@@ -43,3 +43,19 @@ func listSome(names []string) string {
 	}
 	return fmt.Sprintf("%s, %s and %d more", names[0], names[1], len(names)-2)
 }
+
+// nameOf is how a finding speaks of a requirement.
+func nameOf(req spec.Requirement) string {
+	if req.Unnumbered {
+		return `"` + req.ID + `"`
+	}
+	return req.ID
+}
+
+// markWith ends a fix that asks for a reference to a requirement.
+func markWith(dir string, req spec.Requirement, what string) string {
+	if req.Unnumbered {
+		return fmt.Sprintf("give the requirement an id and cite that in %s.", what)
+	}
+	return fmt.Sprintf("mark %s with `%s`.", what, tagFor(dir, req.ID))
+}

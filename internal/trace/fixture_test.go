@@ -143,7 +143,7 @@ func traceOf(t *testing.T, c Change, rules policy.Policy) *Report {
 	return report
 }
 
-// rowsOf shows each row as "012 FR-001 tested loan/renew.go:1 loan/renew_test.go:0".
+// rowsOf shows each row as "012 FR-001 tested loan/renew.go:1 loan/renew_test.go:0", and a likely file as "~loan/limit.go@T002".
 func rowsOf(r *Report) (rows []string) {
 	for _, f := range r.Features {
 		for _, row := range f.Rows {
@@ -156,6 +156,9 @@ func rowsOf(r *Report) (rows []string) {
 func linksOf(row Row) (links string) {
 	for _, link := range slices.Concat(row.Code, row.Tests) {
 		links += fmt.Sprintf(" %s:%d", link.File, link.Line)
+	}
+	for _, link := range row.Likely {
+		links += fmt.Sprintf(" ~%s@%s", link.File, link.Task)
 	}
 	return links
 }

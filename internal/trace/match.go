@@ -20,13 +20,29 @@ func (r Reference) In(f *spec.Feature) []spec.Requirement {
 	}
 	first := r.indexIn(f, r.ID)
 	if first < 0 {
+		if short, ok := r.asShortRange(); ok {
+			return short.In(f)
+		}
 		return r.clausesIn(f)
 	}
 	return f.Requirements[first : max(first, r.indexIn(f, r.Last))+1]
 }
 
+// asShortRange reads FR-036-038 as a range.
+func (r Reference) asShortRange() (Reference, bool) {
+	first, to, suffix := spec.SplitID(r.ID)
+	stem, from, joiner := spec.SplitID(first)
+	r.ID, r.Last = stem+from, stem+to
+	return r, suffix == "" && joiner == "-" && len(from) > 1 && len(from) == len(to) && from < to
+}
+
 // isExplicit reports whether the reference has a tag or a feature, so that its writer surely meant a requirement.
 func (r Reference) isExplicit() bool { return r.Tagged || r.Feature != "" }
+
+// looksLikeRequirement reports whether the reference is meant as one even if no feature defines it.
+func (r Reference) looksLikeRequirement() bool {
+	return r.Tagged || isDigit(r.ID[0]) || spec.IsRequirementFamily(spec.Family(r.ID))
+}
 
 // indexIn returns the position of id among f's requirements, or -1. Unless the
 // reference is explicit the spelling must be exact: FR-01 in code may be a region's ISO code.
@@ -57,7 +73,11 @@ func (r Reference) clausesIn(f *spec.Feature) []spec.Requirement {
 
 func isClause(id, of string) bool {
 	rest, ok := strings.CutPrefix(id, of)
-	return ok && rest != "" && !isDigit(rest[0])
+	if !ok || rest == "" || isDigit(rest[0]) || rest[0] == ' ' {
+		return false
+	}
+	// 3.5.5 is no part of Kiro's 3.5, and a bare FR does not stand for all.
+	return strings.ContainsAny(of, "0123456789") && (!isDigit(of[0]) || rest[0] != '.')
 }
 
 // isOtherID reports whether id is one of the feature's criteria, stories or tasks.

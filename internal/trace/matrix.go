@@ -1,15 +1,15 @@
 package trace
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io/fs"
-	"runtime"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
+	"sync"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -27,46 +27,48 @@ type Scope struct {
 // isInside reports whether the scope is the feature in dir, or a part of it.
 func (s Scope) isInside(dir string) bool { return dir != "." && repo.Within(dir, s.Path) }
 
-// Matrix traces every requirement in scope.
-func Matrix(ctx context.Context, fsys fs.FS, rules policy.Policy, scope Scope) (*Report, error) {
+// Matrix traces every requirement in scope. checkedOut is the checkout's last
+// commit, for its history; without it there are fewer links.
+func Matrix(ctx context.Context, fsys fs.FS, checkedOut *git.Tree, rules policy.Policy, scope Scope) (*Report, error) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	// Git works through the log while the files are read.
+	log := make(chan *history, 1)
+	go func() { log <- readHistory(ctx, checkedOut, git.LogOptions{}) }()
+
 	fsys, err := withoutIgnored(ctx, fsys)
 	if err != nil {
 		return nil, err
 	}
-	m := matrix{scope: scope}
-	m.resolver = resolver{
-		catalog:  newCatalog(fsys, func(dir string) bool { return scope.All || scope.isInside(dir) || rules.Includes(dir) }),
-		findings: &findings{severities: rules.Rules}, ambiguous: map[string]bool{},
-	}
-	if err := m.readFeatures(); err != nil {
+	features := newCatalog(fsys, func(dir string) bool { return scope.All || scope.isInside(dir) || rules.Includes(dir) })
+	m := matrix{resolver: newResolver(features, rules), scope: scope, sources: map[*commit][]string{}}
+	m.history = sync.OnceValue(func() *history { return (<-log).findFeatures(features) })
+	if err := m.readFeatures(ctx); err != nil {
 		return nil, err
 	}
 	files, err := m.scanSources(ctx)
 	if err != nil {
 		return nil, err
 	}
-	report := m.report(files)
-	return report, m.err
+	m.follow(ctx, mentionsIn(files))
+	report := m.report(ctx)
+	report.Gaps = slices.Concat(m.unreadable(), tooLarge(files), m.history().gaps(), report.Gaps)
+	return report, cmp.Or(m.err, ctx.Err())
 }
 
 type matrix struct {
 	resolver
 	scope   Scope
-	namedBy map[string][]string // the features whose tasks name a file
+	history func() *history
+	sources map[*commit][]string // see sourcesOf
+	listed  map[string]bool      // see isListed
 }
 
-func (m *matrix) readFeatures() error {
-	dirs := m.dirs()
-	features := make([]*spec.Feature, len(dirs))
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, dir := range dirs {
-		group.Go(func() (err error) {
-			features[i], err = spec.Read(specAndTasks{m.fsys}, dir)
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
+func (m *matrix) readFeatures(ctx context.Context) error {
+	features, err := mapInParallel(ctx, m.dirs(), func(dir string, _ *struct{}) (*spec.Feature, error) {
+		return spec.Read(specAndTasks{m.fsys}, dir)
+	})
+	if err != nil {
 		return err
 	}
 	for _, f := range features {
@@ -75,30 +77,31 @@ func (m *matrix) readFeatures() error {
 	return m.err
 }
 
-// featuresNaming returns the features whose tasks name a file.
-func (m *matrix) featuresNaming(file string) []string {
-	if m.namedBy == nil {
-		m.namedBy = map[string][]string{}
-		for _, dir := range m.dirs() {
-			for _, task := range m.feature(dir).Tasks {
-				for _, named := range m.filesOf(dir, task) {
-					m.namedBy[named] = strs.AppendNew(m.namedBy[named], dir)
-				}
-			}
-		}
+// follow resolves every reference, and reports on those in scope.
+func (m *matrix) follow(ctx context.Context, mentions []mention) {
+	attribution{catalog: m.catalog, files: m.fsys, history: m.history, stated: noGuess, touched: noGuess}.attribute(ctx, mentions)
+	for _, mention := range mentions {
+		dirs := slices.Concat(mention.candidates, m.owners(mention), []string{mention.certain})
+		mention.quiet = !repo.Within(m.scope.Path, mention.file) && !slices.ContainsFunc(dirs, func(dir string) bool { return dir != "" && m.isInScope(dir, nil) })
+		m.resolve(mention)
 	}
-	return m.namedBy[file]
 }
 
-func (m *matrix) report(files []scannedFile) *Report {
-	report := &Report{}
-	var tooLarge []string
+func tooLarge(files []scannedFile) []string {
+	var names []string
 	for _, file := range files {
-		m.resolveFile(file)
 		if file.tooLarge {
-			tooLarge = append(tooLarge, file.file)
+			names = append(names, file.file)
 		}
 	}
+	if names == nil {
+		return nil
+	}
+	return []string{fmt.Sprintf("Files over %d MiB were not searched: %s.", MaxFileSize>>20, listSome(names))}
+}
+
+func (m *matrix) report(ctx context.Context) *Report {
+	report := &Report{}
 	cited := map[string][]citation{}
 	for _, c := range m.citations {
 		cited[c.dir] = append(cited[c.dir], c)
@@ -111,12 +114,11 @@ func (m *matrix) report(files []scannedFile) *Report {
 			archived++
 		default:
 			report.Features = append(report.Features, m.traceFeature(m.feature(dir), cited[dir]))
+			m.reportMissingFiles(m.feature(dir))
 		}
 	}
-	report.Findings, report.Gaps = m.sorted(), m.unreadable()
-	if len(tooLarge) > 0 {
-		report.Gaps = append(report.Gaps, fmt.Sprintf("Files over %d MiB were not searched: %s.", MaxFileSize>>20, listSome(tooLarge)))
-	}
+	m.linkLikely(ctx, report.Features)
+	report.Findings = m.sorted()
 	if archived > 0 {
 		report.Gaps = append(report.Gaps, fmt.Sprintf("Left out %s; --all shows them.", strs.Count(archived, "archived feature")))
 	}
@@ -127,30 +129,6 @@ func (m *matrix) report(files []scannedFile) *Report {
 func (m *matrix) isInScope(dir string, cited []citation) bool {
 	return repo.Within(m.scope.Path, dir) || m.scope.isInside(dir) ||
 		slices.ContainsFunc(cited, func(c citation) bool { return repo.Within(m.scope.Path, c.file) })
-}
-
-// resolveFile resolves a file's references. A bare id goes to the features that the
-// file names or, failing that, to those whose tasks name the file.
-func (m *matrix) resolveFile(file scannedFile) {
-	var candidates []string
-	for _, ref := range file.refs {
-		for _, dir := range m.owners(mention{Reference: ref, file: file.file}) {
-			candidates = strs.AppendNew(candidates, dir)
-		}
-	}
-	if candidates == nil && len(file.refs) > 0 {
-		candidates = m.featuresNaming(file.file)
-	}
-	if candidates == nil && len(m.dirs()) == 1 {
-		candidates = m.dirs()
-	}
-	found := len(m.list)
-	for _, ref := range file.refs {
-		m.resolve(mention{Reference: ref, file: file.file}, candidates)
-	}
-	if !repo.Within(m.scope.Path, file.file) && !slices.ContainsFunc(candidates, func(dir string) bool { return m.isInScope(dir, nil) }) {
-		m.list = m.list[:found]
-	}
 }
 
 func (m *matrix) traceFeature(f *spec.Feature, cited []citation) *Feature {
@@ -185,12 +163,12 @@ func (m *matrix) reportRow(dir string, row Row) {
 	_, needsTest := firstSource(row.Code)
 	switch {
 	case row.State == Unimplemented:
-		m.add(rule.Unimplemented, row.Place, fmt.Sprintf("No code or test was found for %s.", row.ID),
-			fmt.Sprintf("Implement it, or mark the code that does with `%s`.", tagFor(dir, row.ID)))
+		m.add(rule.Unimplemented, row.Place, fmt.Sprintf("%s is not linked to code or a test.", nameOf(row.Requirement)),
+			"If it is built, "+markWith(dir, row.Requirement, "its code"))
 	case row.State == Untested && needsTest:
 		// It is a warning only in the change that brings the code.
 		quiet := rule.Untested
 		quiet.Default = check.Notice
-		m.add(quiet, row.Place, fmt.Sprintf("%s has code and no test.", row.ID), addTest(dir, row.ID))
+		m.add(quiet, row.Place, fmt.Sprintf("%s has code and no test.", nameOf(row.Requirement)), addTest(dir, row.Requirement))
 	}
 }

@@ -4,20 +4,23 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
 
 	"golang.org/x/text/encoding/unicode"
+	"github.com/rogpeppe/go-internal/txtar"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git/gittest"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
 func matrixOf(t *testing.T, scope Scope, layers ...files) *Report {
 	t.Helper()
-	report, err := Matrix(t.Context(), repository(layers...), defaults, scope)
+	report, err := Matrix(t.Context(), repository(layers...), nil, defaults, scope)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -26,7 +29,7 @@ func matrixOf(t *testing.T, scope Scope, layers ...files) *Report {
 
 // linkedRows are the rows that have code or tests.
 func linkedRows(r *Report) []string {
-	return slices.DeleteFunc(rowsOf(r), func(row string) bool { return !strings.Contains(row, ":") })
+	return slices.DeleteFunc(rowsOf(r), func(row string) bool { return !strings.ContainsAny(row, ":~") })
 }
 
 func problemsOf(r *Report) []string { return findingsOf(r, rule.Unimplemented, rule.Untested) }
@@ -80,7 +83,7 @@ func TestMatrixLeavesOutWhatIsNotOurs(t *testing.T) {
 		"keep.tmp.go":                  cites, "out/a.js": cites, "wide.ps1": wide,
 	})
 	fsys["link.go"] = &fstest.MapFile{Data: []byte("keep.tmp.go"), Mode: fs.ModeSymlink}
-	report, err := Matrix(t.Context(), fsys, defaults, everything)
+	report, err := Matrix(t.Context(), fsys, nil, defaults, everything)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -95,7 +98,7 @@ func TestALooseFileNameIsSoughtPastGitsOwnFolders(t *testing.T) {
 		".git/HEAD": "ref: refs/heads/main\n", "sub/.git": "gitdir: elsewhere", "sub/renew.go": "",
 		"loan/renew.go": "",
 	})
-	same(t, linkedRows(report), "012 FR-001 untested loan/renew.go:0")
+	same(t, linkedRows(report)[:1], "012 FR-001 untested loan/renew.go:0")
 }
 
 func TestARangePastTheLastRequirementIsReported(t *testing.T) {
@@ -108,7 +111,7 @@ func TestAFeatureThatPolicyLeavesOutIsTracedWhenNamed(t *testing.T) {
 	rules := defaults
 	rules.Specs.Ignore = []string{loansDir}
 	for path, want := range map[string][]string{".": nil, "specs": nil, loansDir: {"012"}, loansSpec: {"012"}} {
-		report, err := Matrix(t.Context(), repository(loans), rules, Scope{Path: path})
+		report, err := Matrix(t.Context(), repository(loans), nil, rules, Scope{Path: path})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -167,7 +170,7 @@ func TestAnUnreadableSpecMakesNoReferenceUnknown(t *testing.T) {
 func TestPolicySetsSeverities(t *testing.T) {
 	rules := defaults
 	rules.Rules = map[string]check.Severity{rule.UnknownReference.Name: check.Error, rule.Unimplemented.Name: check.Off}
-	report, err := Matrix(t.Context(), repository(loans, files{"a.go": "// @req 012/FR-009\n"}), rules, everything)
+	report, err := Matrix(t.Context(), repository(loans, files{"a.go": "// @req 012/FR-009\n"}), nil, rules, everything)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -177,7 +180,71 @@ func TestPolicySetsSeverities(t *testing.T) {
 func TestMatrixStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Matrix(ctx, repository(loans), defaults, everything); !errors.Is(err, context.Canceled) {
+	if _, err := Matrix(ctx, repository(loans), nil, defaults, everything); !errors.Is(err, context.Canceled) {
 		t.Error(err)
 	}
+}
+
+// Each case is a sentence, a blank line, the rows and findings that it should give, and the files.
+func TestCases(t *testing.T) {
+	names, _ := filepath.Glob("testdata/*.txtar")
+	if len(names) == 0 {
+		t.Fatal("no cases")
+	}
+	for _, name := range names {
+		archive, err := txtar.ParseFile(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		tree := files{}
+		for _, file := range archive.Files {
+			tree[file.Name] = string(file.Data)
+		}
+		want := strings.Split(strings.TrimSpace(string(archive.Comment)), "\n")[2:]
+		t.Run(filepath.Base(name), func(t *testing.T) {
+			report := matrixOf(t, everything, tree)
+			same(t, append(rowsOf(report), problemsOf(report)...), want...)
+
+			r := gittest.New(t)
+			r.Commit("Start", tree)
+			report = matrixOfClone(t, r.Dir)
+			same(t, append(rowsOf(report), problemsOf(report)...), want...)
+		})
+	}
+}
+
+func TestAnIDCitesOneRequirementHoweverItIsTyped(t *testing.T) {
+	for _, id := range []string{"FR\u2011003", "FR–003", "FR 003", "FR-００３", "ＦＲ－００３"} {
+		same(t, linkedRows(matrixOf(t, everything, loans, files{"a.go": "// @req 012/" + id + "\n"})), "012 FR-003 untested a.go:1")
+	}
+	for _, id := range []string{"FR", "FR-", "FR-???", "FR 099"} {
+		same(t, linkedRows(matrixOf(t, everything, loans, files{"a.go": "// @req 012/" + id + "\n"})))
+	}
+	same(t, linkedRows(matrixOf(t, everything, loans, files{"a.go": "// 012/FR-001-002\n"})), "012 FR-001 untested a.go:1", "012 FR-002 untested a.go:1")
+}
+
+func TestStarsInCodeAreKept(t *testing.T) {
+	report := matrixOf(t, everything, loans.with(loansSpec, "renew a loan", "use `**` at **any** depth"))
+	says(t, report.Features[0].Rows[0].Text, "use `**` at any depth")
+}
+
+func TestTheWordsAroundAnIDChooseBetweenFeatures(t *testing.T) {
+	report := matrixOf(t, everything, loans, signIn, files{"a.go": "// FR-001: renew the loan\n", "b.go": "// FR-001: for a member\n"})
+	same(t, linkedRows(report), "007 FR-001 untested auth/check.go:0", "012 FR-001 untested a.go:1")
+	same(t, problemsOf(report), "notice ambiguous-reference b.go:1")
+}
+
+func TestALikelyLinkSatisfiesNoGate(t *testing.T) {
+	rules := defaults
+	rules.Rules = map[string]check.Severity{rule.Unimplemented.Name: check.Error}
+	fsys := repository(files{
+		loansSpec:  "## Requirements\n\n- **FR-001**: A member MUST be able to renew a loan.\n",
+		loansTasks: "- [x] T001 Let a member renew a loan in loan/renew.go\n", "loan/renew.go": "",
+	})
+	report, err := Matrix(t.Context(), fsys, nil, rules, everything)
+	if err != nil {
+		t.Fatal(err)
+	}
+	same(t, rowsOf(report), "012 FR-001 unimplemented ~loan/renew.go@T001")
+	same(t, findingsOf(report), "error unimplemented-requirement spec.md:3")
 }

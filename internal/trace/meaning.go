@@ -1,12 +1,15 @@
 package trace
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/check"
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
@@ -31,7 +34,7 @@ type Edit struct {
 
 // compare lists the requirements that the change adds, rewords, removes or
 // renumbers. It lists none for a new feature.
-func (p *pull) compare(ctx context.Context, pf *pullFeature) {
+func (p *pull) compare(pf *pullFeature) {
 	now := pf.Feature.Feature
 	if pf.before == nil || hasProblem(pf.before, isSpecFile) || hasProblem(now, isSpecFile) {
 		return
@@ -56,66 +59,67 @@ func (p *pull) compare(ctx context.Context, pf *pullFeature) {
 		p.add(rule.Renumbered, delta.Renumbered[0].After.Place, fmt.Sprintf("References now point elsewhere: %s.", listSome(moves)),
 			"Give each requirement its old id back, and a new one the next free id.")
 	}
-	for i := range pf.Edits {
-		p.linkEdit(ctx, pf, &pf.Edits[i])
-	}
 }
 
-// linkEdit finds the code and tests that cite the id which the requirement had.
-func (p *pull) linkEdit(ctx context.Context, pf *pullFeature, edit *Edit) {
-	version, cited := pf.before, edit.Before
-	if edit.Verb == Adds {
-		version, cited = pf.Feature.Feature, edit.Requirement
-	}
-	for _, m := range p.mentionsOf(ctx, pf) {
-		if slices.ContainsFunc(m.In(version), func(req spec.Requirement) bool { return req.Place == cited.Place }) {
-			edit.add(Link{File: m.file, Line: m.Line}, m.Kind)
+// linkEdits finds the tasks' files, and the code and tests, that relied on each changed requirement.
+func (p *pull) linkEdits(ctx context.Context) {
+	old := p.oldReferences(ctx)
+	for _, pf := range p.concerned {
+		for i := range pf.Edits {
+			edit := &pf.Edits[i]
+			mentions, version, cited := old, pf.before, edit.Before
+			if edit.Verb == Adds {
+				mentions, version, cited = p.mentions, pf.Feature.Feature, edit.Requirement
+			}
+			isCited := func(req spec.Requirement) bool { return req.Place == cited.Place }
+			for _, m := range mentions {
+				if m.file != "" && m.belongsTo(version.Dir) && slices.ContainsFunc(m.In(version), isCited) {
+					edit.add(Link{File: m.file, Line: m.Line}, m.Kind)
+				}
+			}
+			for _, task := range edit.Tasks {
+				p.linkFiles(&edit.Row, pf.Dir, task.Task)
+			}
+			edit.finish()
 		}
 	}
-	for _, task := range edit.Tasks {
-		p.linkFiles(&edit.Row, pf.Dir, task.Task)
-	}
-	edit.finish()
 }
 
-// mentionsOf returns the references in code that may be to a feature: all of
-// them or, in a partial trace, those that the change adds.
-func (p *pull) mentionsOf(ctx context.Context, pf *pullFeature) []mention {
-	if pf.mentions != nil {
-		return pf.mentions
+// oldReferences returns the references in the files that may cite a changed requirement, each
+// given to a feature as it was before the change. A partial trace has only those that the change adds.
+func (p *pull) oldReferences(ctx context.Context) []mention {
+	var changed []*spec.Feature // each with only those requirements
+	for _, pf := range p.concerned {
+		if edits := lists.Filter(pf.Edits, func(edit Edit) bool { return edit.Verb != Adds }); edits != nil {
+			f := *pf.before
+			f.Requirements = lists.Map(edits, func(edit Edit) spec.Requirement { return edit.Before })
+			changed = append(changed, &f)
+		}
 	}
-	all, bareIsOurs := p.mentions, slices.Equal(p.surestFeatures(), []string{pf.Dir})
+	if changed == nil {
+		return nil
+	}
 	if p.Partial {
 		p.skip("unchanged code")
-	} else {
-		all, bareIsOurs = p.allMentions(ctx), len(p.dirs()) == 1
+		return p.mentions
 	}
-	ours := map[string]bool{}
-	for _, task := range pf.before.Tasks {
-		for _, file := range p.filesOf(pf.Dir, task) {
-			ours[file] = true
-		}
+	files, scanErr := p.scanSources(ctx)
+	base, baseErr := p.Base()
+	if err := cmp.Or(scanErr, baseErr); err != nil {
+		p.fail(err)
+		return nil
 	}
-	pf.mentions = []mention{}
-	for _, m := range all {
-		if m.file != "" && (m.Feature != "" || bareIsOurs || ours[m.file] || hasWord(m.ID)) {
-			pf.mentions = append(pf.mentions, m)
-		}
+	then := newCatalog(base, p.rules.Includes)
+	mayCite := func(ref Reference) bool {
+		return slices.ContainsFunc(changed, func(f *spec.Feature) bool {
+			named := ref.Feature == "" || slices.Contains(then.named(ref.Feature), f.Dir)
+			return named && (ref.Last != "" || len(ref.In(f)) > 0)
+		})
 	}
-	return pf.mentions
-}
-
-func (p *pull) allMentions(ctx context.Context) []mention {
-	if p.elsewhere != nil {
-		return p.elsewhere
-	}
-	p.elsewhere = []mention{}
-	files, err := p.scanSources(ctx)
-	p.fail(err)
-	for _, file := range files {
-		for _, ref := range file.refs {
-			p.elsewhere = append(p.elsewhere, mention{Reference: ref, file: file.file})
-		}
-	}
-	return p.elsewhere
+	mentions := mentionsIn(lists.Filter(files, func(file scannedFile) bool { return slices.ContainsFunc(file.refs, mayCite) }))
+	attribution{
+		catalog: then, files: p.fsys, history: p.historyOf(ctx, then, git.LogOptions{Limit: maxHistory}), stated: noGuess, touched: noGuess,
+	}.attribute(ctx, mentions)
+	p.fail(then.err)
+	return mentions
 }

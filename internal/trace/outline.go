@@ -2,6 +2,7 @@ package trace
 
 import (
 	"io/fs"
+	"maps"
 	"slices"
 	"strings"
 
@@ -59,6 +60,9 @@ func (c *catalog) skeleton(dir string) *spec.Feature {
 	if f := c.features[dir]; f != nil {
 		return f
 	}
+	if c.partial {
+		return c.feature(dir)
+	}
 	if c.skeletons[dir] == nil {
 		o := c.outline(dir)
 		f := &spec.Feature{Dir: dir, Format: o.format}
@@ -70,12 +74,25 @@ func (c *catalog) skeleton(dir string) *spec.Feature {
 	return c.skeletons[dir]
 }
 
-// definers returns all the features that define a bare id.
+// defining returns the features among dirs that define ref.
+func (c *catalog) defining(ref Reference, dirs []string) []string {
+	return lists.Filter(dirs, func(dir string) bool {
+		if ref.Feature != "" { // an outline does not tell which capabilities a feature goes by
+			return len(ref.In(c.feature(dir))) > 0
+		}
+		return len(ref.In(c.skeleton(dir))) > 0
+	})
+}
+
+// definers returns all the features that define a bare id: in a partial trace, of those that have been read.
 func (c *catalog) definers(ref Reference) []string {
 	key := Reference{ID: ref.ID, Tagged: ref.Tagged}
+	if c.partial {
+		return c.defining(key, slices.Sorted(maps.Keys(c.features)))
+	}
 	dirs, known := c.defined[key]
 	if !known {
-		dirs = lists.Filter(c.dirs(), func(dir string) bool { return len(key.In(c.skeleton(dir))) > 0 })
+		dirs = c.defining(key, c.dirs())
 		c.defined[key] = dirs
 	}
 	return dirs

@@ -66,22 +66,20 @@ func Pull(ctx context.Context, c Change, rules policy.Policy) (*Report, error) {
 		return nil, err
 	}
 	p := &pull{Change: c, rules: rules, diff: newDiff(c.Files), concerned: map[string]*pullFeature{}}
-	p.resolver = resolver{
-		catalog:  newCatalog(head, rules.Includes),
-		findings: &findings{severities: rules.Rules}, partial: c.Partial, ambiguous: map[string]bool{},
-	}
+	p.resolver = newResolver(newCatalog(head, rules.Includes), rules)
+	p.partial = c.Partial
 	for _, touched := range c.Touched {
 		p.addTouched(touched)
 	}
 	// A change to specs alone concerns the features that it changes, so there is nothing to look for.
 	if len(c.Touched) == 0 || slices.ContainsFunc(c.Files, p.mayCite) {
-		p.findFeatures()
+		p.findFeatures(ctx)
 	}
 	report := &Report{}
 	for _, dir := range slices.Sorted(maps.Keys(p.concerned)) {
 		pf := p.concerned[dir]
 		if pf.Touched {
-			p.compare(ctx, pf)
+			p.compare(pf)
 			report.Bases = append(report.Bases, p.findStale(pf)...)
 			p.checkFrozen(pf)
 		}
@@ -90,6 +88,7 @@ func Pull(ctx context.Context, c Change, rules policy.Policy) (*Report, error) {
 		}
 		report.Features = append(report.Features, pf.Feature)
 	}
+	p.linkEdits(ctx)
 	p.attachIssues()
 	if c.Waived {
 		report.Waived = p.specFirst()
@@ -97,7 +96,7 @@ func Pull(ctx context.Context, c Change, rules policy.Policy) (*Report, error) {
 		p.list = append(p.list, p.specFirst()...)
 	}
 	report.Findings, report.Gaps = p.sorted(), append(p.notSearched(), p.unreadable()...)
-	return report, cmp.Or(p.err, p.index.Err())
+	return report, cmp.Or(p.err, p.index.Err(), ctx.Err())
 }
 
 // pull is the state of one call of Pull.
@@ -111,7 +110,19 @@ type pull struct {
 	mentionsCut bool
 
 	tests     *namedTests // made on first use
-	elsewhere []mention   // every reference in the head's code, once scanned
+	histories []*history  // those that have been read
+}
+
+// maxHistory is how many commits a pull request's trace goes back.
+const maxHistory = 10_000
+
+// historyOf returns a function that reads some of the head's history on first use.
+func (p *pull) historyOf(ctx context.Context, features *catalog, opts git.LogOptions) func() *history {
+	return sync.OnceValue(func() *history {
+		h := readHistory(ctx, p.CheckedOut, opts).findFeatures(features)
+		p.histories = append(p.histories, h)
+		return h
+	})
 }
 
 // mayCite reports whether a changed file may hold references.
@@ -154,6 +165,9 @@ func (p *pull) notSearched() []string {
 	}
 	if p.CommitsCut {
 		p.skip(fmt.Sprintf("all but %d of the commits", len(p.Commits)))
+	}
+	if slices.ContainsFunc(p.histories, func(h *history) bool { return h.err != nil }) {
+		p.skip("the history, which git could not read")
 	}
 	var unread []string
 	for _, file := range p.Files {

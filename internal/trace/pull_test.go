@@ -92,6 +92,7 @@ func TestTicks(t *testing.T) {
 		"ticked before":    changeOf(t, merged(loans, tick), files{loansTasks: tick[loansTasks] + "- [ ] T005 Tell the staff\n"}),
 		"file deleted":     changeOf(t, merged(loans, confirm), tick, files{"mail/confirm.go": gone}),
 		"end of a path":    changeOf(t, loans, tick, files{"server/mail/confirm.go": "package mail\n"}),
+		"another folder":   changeOf(t, loans, tick, files{"src/mail/core/confirm.go": "package core\n"}),
 		"folder":           changeOf(t, loans, loans.with(loansTasks, "[ ] T003", "[x] T003", "mail/confirm.go", "src/mail/"), files{"src/mail/a.go": "package mail\n"}),
 		"a branch":         changeOf(t, loans, loans.with(loansTasks, "[ ] T003", "[x] T003", "mail/confirm.go", "`release/next`")),
 		"hidden folder":    changeOf(t, merged(loans, files{".tools/mail/confirm.go": ""}), tick),

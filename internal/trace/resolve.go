@@ -7,21 +7,62 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/check/coverage"
+	"github.com/specbot-dev/specbot/internal/policy"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
-	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/text/words"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
 
-// mention is a reference and where it stands.
+// mention is a reference, where it stands, and what is known of its feature.
 type mention struct {
 	Reference
 	file    string // empty in a message
 	message string // "the description", or "commit 3f2a1c9"
 	// quiet is set if the mention is to give no finding, as when a change only moves it.
 	quiet bool
+
+	origin     *commit  // that wrote it; nil if that is not known
+	candidates []string // the features that define it and may own it
+	isDoubted  bool     // the feature that it seemed to belong to lacks it, or an id beside it
+	certain    string   // the feature that it belongs to, though none defines it
+}
+
+// writtenFor returns the features that were being worked on when the mention was written.
+func (m *mention) writtenFor() []string {
+	if m.origin == nil {
+		return nil
+	}
+	return m.origin.features
+}
+
+// writtenAround returns the feature of the commits around the one that wrote the mention.
+func (m *mention) writtenAround() []string {
+	if m.origin == nil {
+		return nil
+	}
+	return m.origin.around
+}
+
+// isUnknown reports whether no evidence has pointed to any feature so far, rightly or wrongly.
+func (m *mention) isUnknown() bool { return m.candidates == nil && !m.isDoubted }
+
+// belongsTo reports whether the mention is beyond doubt the feature's.
+func (m *mention) belongsTo(dir string) bool {
+	return m.isSettled() && slices.Contains(m.candidates, dir)
+}
+
+// isSettled reports whether the mention has one owner, or several that share its requirement.
+func (m *mention) isSettled() bool {
+	return len(m.candidates) == 1 || m.candidates != nil && m.Feature != "" && shareRequirements(m.candidates)
+}
+
+// narrow keeps the candidates that are among dirs, if any is.
+func (m *mention) narrow(dirs []string) {
+	if both := common(m.candidates, dirs); both != nil {
+		m.candidates = both
+	}
 }
 
 // rangeEnd is the last id of a range, as a mention of its own. Its ID is empty if there is no range.
@@ -36,111 +77,61 @@ type citation struct {
 	dir, id string
 }
 
-// resolver follows mentions to requirements, and reports those that lead nowhere.
+// resolver follows attributed mentions to requirements, and reports those that lead nowhere.
 type resolver struct {
 	*catalog
 	*findings
-	// partial is set if only the features that a change names can be read.
-	partial bool
-	// skipped is what could not be searched.
-	skipped []string
-
 	citations []citation
 	ambiguous map[string]bool // the files and messages that have had their one notice
 }
 
-// owners returns the features that a mention names.
-func (r *resolver) owners(m mention) []string {
-	if m.Feature == "" {
-		return nil
-	}
-	return nearest(r.named(m.Feature), m.file)
+func newResolver(features *catalog, rules policy.Policy) resolver {
+	return resolver{catalog: features, findings: &findings{severities: rules.Rules}, ambiguous: map[string]bool{}}
 }
 
-// resolve follows one mention. candidates are the features that a bare id most likely belongs to.
-func (r *resolver) resolve(m mention, candidates []string) {
-	if m.Feature != "" {
-		r.resolveQualified(m, candidates)
-		return
-	}
-	dirs := r.defining(m.Reference, candidates)
-	if len(dirs) > 0 {
-		r.cite(m, dirs)
-		return
-	}
-	looksLocal := slices.ContainsFunc(candidates, func(dir string) bool { return matchesIDPattern(r.feature(dir), m.ID) })
-	if looksLocal && !hasWord(m.ID) {
-		r.unknown(m, candidates) // another feature that has this number has it by chance
-		return
-	}
-	if isDigit(m.ID[0]) && !m.Tagged {
-		return // "Requirement 2.3" could be any standard's
-	}
-	if r.partial && len(candidates) < len(r.dirs()) {
-		if m.Tagged || spec.IsRequirementFamily(spec.Family(m.ID)) {
-			r.skip(otherFeatures)
+// resolve follows one mention. Nobody is warned on the strength of a guess, so an
+// id is unknown only where its feature is named or certain, or where it is tagged and no feature has it.
+func (r *resolver) resolve(m mention) {
+	switch owners := r.owners(m); {
+	case m.isSettled():
+		r.cite(m)
+	case m.candidates != nil:
+		r.reportAmbiguous(m)
+	case len(owners) > 0:
+		if m.Tagged || matchesIDPattern(r.feature(owners[0]), m.ID) {
+			r.unknown(m, owners)
 		}
-		return
-	}
-	switch dirs := r.definers(m.Reference); {
-	case len(dirs) > 0:
-		r.cite(m, nearest(dirs, m.file))
-	case m.Tagged || looksLocal:
-		r.unknown(m, candidates)
-	}
-}
-
-const otherFeatures = "the features that this change does not name"
-
-// skip notes, for the report, something that is not searched.
-func (r *resolver) skip(what string) { r.skipped = strs.AppendNew(r.skipped, what) }
-
-func (r *resolver) resolveQualified(m mention, candidates []string) {
-	owners := r.owners(m)
-	if len(owners) == 0 {
+	case m.Feature != "":
 		if m.Tagged && isTaggedID(m.ID) {
 			r.report(rule.UnknownReference, m, fmt.Sprintf("There is no feature %s, so %s leads nowhere", m.Feature, m),
 				"Name the feature by its folder's number or name.")
 		}
-		return
-	}
-	dirs := r.defining(m.Reference, owners)
-	if preferred := slices.DeleteFunc(slices.Clone(dirs), func(dir string) bool { return !slices.Contains(candidates, dir) }); len(preferred) > 0 {
-		dirs = preferred
-	}
-	switch {
-	case len(dirs) > 0:
-		r.cite(m, dirs)
-	case m.Tagged || matchesIDPattern(r.feature(owners[0]), m.ID):
-		r.unknown(m, owners)
+	case r.isAnyUnread():
+		if m.looksLikeRequirement() {
+			r.skip(otherFeatures)
+		}
+	case m.certain != "":
+		r.unknown(m, []string{m.certain})
+	case m.Tagged && r.definers(m.Reference) == nil:
+		r.unknown(m, nil)
 	}
 }
 
-// defining returns the features among dirs that define ref.
-func (r *resolver) defining(ref Reference, dirs []string) []string {
-	var defining []string
-	for _, dir := range dirs {
-		if len(ref.In(r.feature(dir))) > 0 {
-			defining = append(defining, dir)
-		}
-	}
-	return defining
-}
-
-// cite records a citation of the one feature in dirs, or reports that there are
-// several. An OpenSpec capability and its changes share requirements, so all are cited.
-func (r *resolver) cite(m mention, dirs []string) {
-	if _, _, shared := spec.OpenSpecRoot(dirs[0]); len(dirs) > 1 && !shared {
-		if where := m.file + m.message; !r.ambiguous[where] {
-			r.ambiguous[where] = true
-			r.report(rule.AmbiguousReference, m, fmt.Sprintf("%s could belong to %s, so it is not traced", m, listSome(lists.Map(dirs, path.Base))),
-				fmt.Sprintf("Name its feature, as in `%s %s/%s`.", tag, path.Base(dirs[0]), m.ID))
-		}
+func (r *resolver) reportAmbiguous(m mention) {
+	where := m.file + m.message
+	if r.ambiguous[where] || m.quiet {
 		return
 	}
-	for _, dir := range dirs {
+	r.ambiguous[where] = true
+	r.report(rule.AmbiguousReference, m, fmt.Sprintf("%s could belong to %s, so it is not traced", m, listSome(lists.Map(m.candidates, path.Base))),
+		fmt.Sprintf("Name its feature, as in `%s %s/%s`.", tag, path.Base(m.candidates[0]), m.ID))
+}
+
+// cite records a citation of each of the mention's candidates.
+func (r *resolver) cite(m mention) {
+	for _, dir := range m.candidates {
 		cited := m.In(r.feature(dir))
-		if end := m.rangeEnd(); end.ID != "" && m.isExplicit() && len(end.In(r.feature(dir))) == 0 {
+		if end := m.rangeEnd(); end.ID != "" && m.Feature != "" && len(end.In(r.feature(dir))) == 0 {
 			r.unknown(end, []string{dir})
 		}
 		for _, req := range cited {

@@ -3,9 +3,13 @@ package trace
 import (
 	"path"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
 
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 )
 
 // maxLine is the longest line that is scanned. Longer ones are not written by hand.
@@ -79,7 +83,7 @@ func (s *scanner) scan(number int, line string) {
 	if s.kind == repo.Skipped || len(line) > maxLine || !mayHoldID(line) {
 		return
 	}
-	for _, ref := range scanLine(line) {
+	for _, ref := range scanLine(plainIDs(line)) {
 		if ref.Tagged || s.kind != repo.Support {
 			ref.Line, ref.Kind = number, s.kind
 			s.found = append(s.found, ref)
@@ -89,16 +93,37 @@ func (s *scanner) scan(number int, line string) {
 
 // mayHoldID is a quick test that rules out nearly every file, line and word.
 func mayHoldID(text string) bool {
-	for rest := text; ; {
-		i := strings.IndexByte(rest, '-')
+	const dashStart = 0xe2 // the first byte of the hyphens that editors put in
+	return followsCapital(text, '-') || followsCapital(text, dashStart) || strings.Contains(text, tag) || strings.Contains(text, "Requirement")
+}
+
+func followsCapital(text string, c byte) bool {
+	for {
+		i := strings.IndexByte(text, c)
 		if i < 0 {
-			return strings.Contains(text, tag) || strings.Contains(text, "Requirement")
+			return false
 		}
-		if i > 0 && isUpper(rest[i-1]) {
+		if i > 0 && isUpper(text[i-1]) {
 			return true
 		}
-		rest = rest[i+1:]
+		text = text[i+1:]
 	}
+}
+
+var (
+	typesetID = lazy.MustCompile(`([A-Z])[\x{2010}-\x{2015}\x{2212}]([0-9A-Z])`)
+	spacedID  = lazy.MustCompile(`(@req[ :(]+(?:[\w./-]+/)?[A-Z]{1,8})[ \x{a0}]([0-9])`)
+)
+
+// plainIDs respells the ids that were typed with another dash, full-width characters or, after the tag, a space.
+func plainIDs(line string) string {
+	if strings.ContainsFunc(line, func(r rune) bool { return r >= utf8.RuneSelf }) {
+		line = typesetID.ReplaceAllString(width.Fold.String(line), "$1-$2")
+	}
+	if _, tagged, ok := strings.Cut(line, tag); ok && strings.ContainsAny(strings.TrimSpace(tagged), " \u00a0") {
+		line = spacedID.ReplaceAllString(line, "$1-$2")
+	}
+	return line
 }
 
 // bareID returns the id that a word opens with, or has after an underscore as in
@@ -168,7 +193,7 @@ func (s *lineScanner) next() (gap, word string) {
 // readGap decides whether a list goes on past the punctuation between two words.
 func (s *lineScanner) readGap(gap string) {
 	switch strings.Trim(gap, " \t`*") {
-	case "", ",", "&", "+", "/", "、", "，":
+	case "", ",", "&", "+", "/", "、":
 	case "..", "...", "…", "–":
 		s.ranged = s.listed
 	case ":", "(":
@@ -270,8 +295,9 @@ func (s *lineScanner) readName(parts []string) bool {
 func (s *lineScanner) featureBefore() string {
 	word := strings.TrimSuffix(s.before[0], "/spec.md")
 	_, folder := path.Split(word)
-	introduced := strings.EqualFold(s.before[1], "spec") || strings.EqualFold(s.before[1], "feature")
-	if spec.ParseFeatureName(folder).Numbered || isNumber(word) && (introduced || len(word) == 3 && word[0] == '0') {
+	// A padded number after another word may number anything, as in "Iteration 001".
+	opens := s.before[1] == "" && len(word) == 3 && word[0] == '0'
+	if spec.ParseFeatureName(folder).Numbered || isNumber(word) && (opens || introducesFeature(s.before[1])) {
 		return word
 	}
 	return ""

@@ -77,7 +77,7 @@ func FuzzScan(f *testing.F) {
 				t.Errorf("%+v", ref)
 			}
 		}
-		if _, err := Matrix(t.Context(), repository(loans, files{"a.go": text}), defaults, everything); err != nil {
+		if _, err := Matrix(t.Context(), repository(loans, files{"a.go": text}), nil, defaults, everything); err != nil {
 			t.Error(err)
 		}
 	})

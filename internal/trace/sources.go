@@ -3,17 +3,15 @@ package trace
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"path"
-	"runtime"
 	"slices"
 	"strings"
-	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/charset"
 )
@@ -26,6 +24,16 @@ type scannedFile struct {
 	file     string
 	refs     []Reference
 	tooLarge bool
+}
+
+func mentionsIn(files []scannedFile) []mention {
+	var mentions []mention
+	for _, file := range files {
+		for _, ref := range file.refs {
+			mentions = append(mentions, mention{Reference: ref, file: file.file})
+		}
+	}
+	return mentions
 }
 
 // scannedFolder is those of a folder's own files in which a scan found something.
@@ -47,29 +55,13 @@ func (c *catalog) scanSources(ctx context.Context) ([]scannedFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	results := make([]scannedFolder, len(batches))
-	var next atomic.Int64
-	group, ctx := errgroup.WithContext(ctx)
-	for range runtime.GOMAXPROCS(0) {
-		group.Go(func() (err error) {
-			var buffer bytes.Buffer
-			for ctx.Err() == nil {
-				i := int(next.Add(1)) - 1
-				if i >= len(batches) {
-					return nil
-				}
-				results[i], err = scans.get(c.fsys, batches[i], func() (scannedFolder, error) { return scanFiles(c.fsys, batches[i], &buffer) })
-				if err != nil {
-					return err
-				}
-			}
-			return ctx.Err()
-		})
-	}
-	if err := group.Wait(); err != nil {
+	results, err := mapInParallel(ctx, batches, func(files []string, buffer *bytes.Buffer) (scannedFolder, error) {
+		return scans.get(c.fsys, files, func() (scannedFolder, error) { return scanFiles(c.fsys, files, buffer) })
+	})
+	if err != nil {
 		return nil, err
 	}
-	return slices.DeleteFunc(slices.Concat(results...), func(s scannedFile) bool { return c.isFeatureFile(s.file) }), nil
+	return slices.DeleteFunc(slices.Concat(results...), func(s scannedFile) bool { return c.owner(s.file) != "" }), nil
 }
 
 // sourcesIn returns the files at or below dir that may hold references, a list for each folder.
@@ -114,14 +106,8 @@ func scanFile(fsys fs.FS, file string, buffer *bytes.Buffer) (scannedFile, error
 	if kind == repo.Skipped {
 		return result, nil
 	}
-	f, err := fsys.Open(file)
-	if err != nil {
-		return result, fmt.Errorf("reading %s: %w", file, err)
-	}
-	defer f.Close()
-	buffer.Reset()
-	if _, err := buffer.ReadFrom(io.LimitReader(f, MaxFileSize+1)); err != nil {
-		return result, fmt.Errorf("reading %s: %w", file, err)
+	if err := readStart(fsys, file, buffer); err != nil {
+		return result, err
 	}
 	if buffer.Len() > MaxFileSize {
 		result.tooLarge = kind != repo.Support
@@ -134,4 +120,22 @@ func scanFile(fsys fs.FS, file string, buffer *bytes.Buffer) (scannedFile, error
 		ref.Feature, ref.ID, ref.Last = strings.Clone(ref.Feature), strings.Clone(ref.ID), strings.Clone(ref.Last)
 	}
 	return result, nil
+}
+
+// readStart fills buffer with a file, or with one byte more than [MaxFileSize] of it.
+// A file that a commit cannot give for its size is left empty.
+func readStart(fsys fs.FS, file string, buffer *bytes.Buffer) error {
+	buffer.Reset()
+	f, err := fsys.Open(file)
+	if errors.Is(err, git.ErrTooLarge) {
+		return nil
+	}
+	if err == nil {
+		defer f.Close()
+		_, err = buffer.ReadFrom(io.LimitReader(f, MaxFileSize+1))
+	}
+	if err != nil {
+		return fmt.Errorf("reading %s: %w", file, err)
+	}
+	return nil
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/markdown"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Report is what a trace found.
@@ -51,6 +53,8 @@ type Row struct {
 	State       State
 	Tasks       []Task
 	Code, Tests []Link
+	// Likely are guesses, made only where there is neither code nor test. They never change the state.
+	Likely []Likely
 }
 
 // Task is a task and its issue's number, where that is known.
@@ -64,6 +68,12 @@ type Link struct {
 	File string
 	Line int    // 0 for a whole file
 	Task string // the task that names the file
+}
+
+// Likely is a file that probably serves a requirement, by way of a task that is done.
+type Likely struct {
+	File, Task string
+	Commit     string // that ticked the task; empty if that is not known
 }
 
 // Work is a task that a change ticks, closes or changes the files of.
@@ -89,11 +99,18 @@ func newRow(f *spec.Feature, req spec.Requirement) Row {
 	return row
 }
 
-var boldOrStruck = strings.NewReplacer("**", "", "~~", "")
-
-// withoutMarks removes bold and strikethrough marks, which a table would show as typed.
+// withoutMarks removes bold and strikethrough marks, which a table would show as typed. In code they are no marks.
 func withoutMarks(req spec.Requirement) spec.Requirement {
-	req.Text = boldOrStruck.Replace(req.Text)
+	prose := markdown.BlankCodeSpans(req.Text)
+	var text strings.Builder
+	for i := 0; i < len(prose); i++ {
+		if strs.HasAnyPrefix(prose[i:], "**", "~~") {
+			i++
+			continue
+		}
+		text.WriteByte(req.Text[i])
+	}
+	req.Text = text.String()
 	return req
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/repo"
+	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/trace/rule"
 )
@@ -91,17 +92,17 @@ func (p *pull) reportUntested(pf *pullFeature, row Row, claimed bool) {
 	if !needsTest || p.namedTests().unseen || slices.ContainsFunc(row.Tasks, namesTest) {
 		return
 	}
-	which, message := rule.Untested, fmt.Sprintf("%s has code and no test.", row.ID)
+	which, message := rule.Untested, fmt.Sprintf("%s has code and no test.", nameOf(row.Requirement))
 	older := p.olderTest(code.File)
 	switch {
 	case older != "" && !claimed:
 		return
 	case older != "":
-		which.Default, message = check.Notice, fmt.Sprintf("%s has new code and no new test; %s may cover it already.", row.ID, older)
+		which.Default, message = check.Notice, fmt.Sprintf("%s has new code and no new test; %s may cover it already.", nameOf(row.Requirement), older)
 	case !claimed:
 		which.Default = check.Notice
 	}
-	p.add(which, lineOf(code.File, max(code.Line, 1)), message, addTest(pf.Dir, row.ID))
+	p.add(which, lineOf(code.File, max(code.Line, 1)), message, addTest(pf.Dir, row.Requirement))
 }
 
 // olderTest returns a test, from before the change, that is named after code.
@@ -119,8 +120,8 @@ func (p *pull) olderTest(code string) string {
 	return tests.older[subject(code)]
 }
 
-func addTest(dir, id string) string {
-	return fmt.Sprintf("Add a test, or mark the one that covers it with `%s`.", tagFor(dir, id))
+func addTest(dir string, req spec.Requirement) string {
+	return "Add a test, or " + markWith(dir, req, "the one that covers it")
 }
 
 // firstSource returns the first link to source code, as opposed to configuration.

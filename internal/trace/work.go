@@ -130,6 +130,9 @@ func (p *pull) inspectTask(pf *pullFeature, task spec.Task, ticked bool) Work {
 	for _, name := range task.Paths {
 		existing := p.locate(pf.Dir, name)
 		changed, folders := p.changedAs(pf.Dir, name), slices.Concat(existing, repo.Spellings(pf.Dir, name))
+		if len(changed)+len(existing) == 0 && path.Ext(name) != "" {
+			changed = p.changedElsewhere(name)
+		}
 		switch {
 		case len(changed) > 0:
 			work.Changed = strs.AppendNew(work.Changed, changed[0])
@@ -150,6 +153,16 @@ func (p *pull) inspectTask(pf *pullFeature, task spec.Task, ticked bool) Work {
 			"Push the work, correct the path in the task, or clear the box.")
 	}
 	return work
+}
+
+// changedElsewhere returns the changed file that has the same name in another folder, if
+// there is one: a task is written before the code, whose folders often turn out otherwise.
+func (p *pull) changedElsewhere(name string) []string {
+	namesakes := p.diff.index.Locate(".", path.Base(name))
+	if closest := closestTo(name, namesakes); closest != "" {
+		return []string{closest}
+	}
+	return namesakes
 }
 
 func isUnder(file git.ChangedFile, folders []string) bool {

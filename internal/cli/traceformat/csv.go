@@ -13,11 +13,12 @@ import (
 
 // writeCSV prints a row for each requirement, then one for each finding, with its rule as its state.
 func writeCSV(w *bufio.Writer, v View) error {
-	records := [][]string{{"feature", "requirement", "state", "text", "where", "tasks", "code", "tests"}}
+	records := [][]string{{"feature", "requirement", "state", "text", "where", "tasks", "code", "tests", "likely"}}
 	add := func(cells ...string) { records = append(records, lists.Map(cells, escapeCell)) }
 	addRow := func(dir string, row trace.Row, state string) {
 		add(dir, row.ID, state, row.Text, position(row.File, row.Line), strings.Join(lists.Map(row.Tasks, taskName), ", "),
-			strings.Join(lists.Map(row.Code, linkText), ", "), strings.Join(lists.Map(row.Tests, linkText), ", "))
+			strings.Join(lists.Map(row.Code, linkText), ", "), strings.Join(lists.Map(row.Tests, linkText), ", "),
+			strings.Join(lists.Map(row.Likely, func(link trace.Likely) string { return link.File }), ", "))
 	}
 	for _, f := range v.Features {
 		for _, edit := range f.Edits {
@@ -28,7 +29,7 @@ func writeCSV(w *bufio.Writer, v View) error {
 		}
 	}
 	for _, f := range v.Problems() {
-		add("", "", f.Rule, f.Message, position(f.File, f.Line), "", "", "")
+		add("", "", f.Rule, f.Message, position(f.File, f.Line), "", "", "", "")
 	}
 	return csv.NewWriter(w).WriteAll(records)
 }

@@ -38,7 +38,7 @@ func libraryPage(t *testing.T) []byte {
 	for name, content := range library {
 		fsys[name] = &fstest.MapFile{Data: []byte(content)}
 	}
-	report, err := trace.Matrix(t.Context(), fsys, policy.Default(), trace.Scope{Path: "."})
+	report, err := trace.Matrix(t.Context(), fsys, nil, policy.Default(), trace.Scope{Path: "."})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -70,7 +70,8 @@ func TestPageInABrowser(t *testing.T) {
 	browser.Expect(visibleIDs, "FR-001,FR-002,FR-003,FR-004,FR-001")
 	browser.Expect(`[document.title, document.images.length, document.body.innerText.includes("</script> as typed")]`, "library: requirements trace,0,true")
 	browser.Expect(`[...document.querySelectorAll(".feature .bar")].map(bar => [...bar.children].map(e => Math.round(3 * e.offsetWidth / bar.offsetWidth)).join(":"))`, "1:1:1,3")
-	browser.Expect(`document.querySelector(".counts").innerText`, "1 of 3 tested · 2 of 3 tasks done")
+	browser.Expect(`[...document.querySelectorAll(".counts")].slice(0, 2).map(e => e.innerText)`, "2 of 3 tasks done,2 of 3 linked")
+	browser.Expect(`[...document.querySelectorAll("main > details")].map(e => e.className + " " + e.open)`, "feature true,feature true,findings false")
 	browser.Screenshot("trace")
 
 	browser.Do(chromedp.SendKeys(chromedp.ID("words"), "RENEWAL t00"))

@@ -35,14 +35,21 @@ type jsonFeature struct {
 }
 
 type jsonRow struct {
-	ID    string      `json:"id"`
-	File  string      `json:"file"`
-	Line  int         `json:"line"`
-	Text  string      `json:"text"`
-	State trace.State `json:"state"`
-	Tasks []jsonTask  `json:"tasks"`
-	Code  []jsonLink  `json:"code"`
-	Tests []jsonLink  `json:"tests"`
+	ID     string       `json:"id"`
+	File   string       `json:"file"`
+	Line   int          `json:"line"`
+	Text   string       `json:"text"`
+	State  trace.State  `json:"state"`
+	Tasks  []jsonTask   `json:"tasks"`
+	Code   []jsonLink   `json:"code"`
+	Tests  []jsonLink   `json:"tests"`
+	Likely []jsonLikely `json:"likely"`
+}
+
+type jsonLikely struct {
+	File   string `json:"file"`
+	Task   string `json:"task"`
+	Commit string `json:"commit"`
 }
 
 type jsonTask struct {
@@ -106,7 +113,10 @@ func (v View) toJSON(f *trace.Feature) jsonFeature {
 
 func toJSONRow(row trace.Row) jsonRow {
 	link := func(l trace.Link) jsonLink { return jsonLink(l) }
-	return jsonRow{row.ID, row.File, row.Line, row.Text, row.State, lists.Map(row.Tasks, toJSONTask), lists.Map(row.Code, link), lists.Map(row.Tests, link)}
+	return jsonRow{
+		row.ID, row.File, row.Line, row.Text, row.State, lists.Map(row.Tasks, toJSONTask), lists.Map(row.Code, link), lists.Map(row.Tests, link),
+		lists.Map(row.Likely, func(l trace.Likely) jsonLikely { return jsonLikely(l) }),
+	}
 }
 
 func toJSONTask(task trace.Task) jsonTask { return jsonTask{taskName(task), task.Line, task.Done} }

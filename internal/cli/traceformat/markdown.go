@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"net/url"
 	"path"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/specbot-dev/specbot/comments"
@@ -19,13 +21,14 @@ import (
 func writeMarkdown(w *bufio.Writer, v View) error {
 	fmt.Fprintf(w, "# Features\n\n%s\n", comments.Escape(v.Summary()))
 	if len(v.Features) > 0 {
-		fmt.Fprintf(w, "\n| Feature | Title | Tasks done | Tested | %s | %s |\n|---|---|--:|--:|--:|--:|\n",
-			capitalize(v.Label(trace.Untested)), capitalize(v.Label(trace.Unimplemented)))
+		labels := lists.Map(v.states(), func(state trace.State) string { return capitalize(v.Label(state)) })
+		fmt.Fprintf(w, "\n| Feature | Title | Tasks done | %s |\n|---|---|--:|%s\n", strings.Join(labels, " | "), strings.Repeat("--:|", len(labels)))
 	}
 	for _, f := range v.Features {
 		p := v.progressOf(f)
-		fmt.Fprintf(w, "| %s | %s | %d of %d | %d | %d | %d |\n", markdownLink(path.Base(f.Dir), specFile(f.Feature), 0), comments.Escape(f.Title),
-			p.Done, p.Tasks, f.Count(trace.Tested), f.Count(trace.Untested), f.Count(trace.Unimplemented))
+		counts := lists.Map(p.ByState, func(s stateCount) string { return strconv.Itoa(s.Count) })
+		fmt.Fprintf(w, "| %s | %s | %d of %d | %s |\n", markdownLink(path.Base(f.Dir), specFile(f.Feature), 0), comments.Escape(f.Title),
+			p.Done, p.Tasks, strings.Join(counts, " | "))
 	}
 	if problems := v.Problems(); len(problems) > 0 {
 		fmt.Fprint(w, "\n## Findings\n\n| Severity | Where | Finding | Fix |\n|---|---|---|---|\n")
@@ -48,18 +51,22 @@ func markdownFeature(w *bufio.Writer, v View, f *trace.Feature) {
 		return
 	}
 	fmt.Fprintf(w, "\n## %s\n\n| Requirement | Says | State | Tasks | Code | Tests |\n|---|---|---|---|---|---|\n", comments.Escape(f.Dir))
-	links := func(links []trace.Link) string {
-		return strings.Join(lists.Map(links, func(l trace.Link) string { return markdownLink(linkText(l), l.File, l.Line) }), ", ")
+	links := func(links []trace.Link, guesses []trace.Likely) string {
+		return strings.Join(slices.Concat(
+			lists.Map(links, func(l trace.Link) string { return markdownLink(linkText(l), l.File, l.Line) }),
+			lists.Map(guesses, func(l trace.Likely) string { return "likely " + markdownLink(l.File, l.File, 0) }),
+		), ", ")
 	}
 	write := func(row trace.Row, state string) {
 		fmt.Fprintf(w, "| %s | %s | %s | %s | %s | %s |\n", markdownLink(row.ID, row.File, row.Line), comments.Escape(strs.Clip(row.Text, 2*maxWording)),
-			comments.Escape(state), comments.Escape(strings.Join(lists.Map(row.Tasks, taskName), ", ")), links(row.Code), links(row.Tests))
+			comments.Escape(state), comments.Escape(strings.Join(lists.Map(row.Tasks, taskName), ", ")),
+			links(row.Code, likelyOf(row, false)), links(row.Tests, likelyOf(row, true)))
 	}
 	for _, edit := range f.Edits {
 		write(edit.Row, editText(edit))
 	}
 	for _, row := range f.Rows {
-		write(row, v.Label(row.State))
+		write(row, v.Label(shownState(row)))
 	}
 }
 

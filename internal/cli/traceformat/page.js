@@ -25,6 +25,8 @@ function applyFilter() {
     element.hidden = filtering && matches === 0;
     element.open = filtering || startsOpen;
   }
+  const heading = document.getElementById("findings");
+  if (heading) heading.hidden = !document.querySelector(".findings:not([hidden])");
   form.elements.shown.value = filtering ? `${shown} of ${total} shown` : "";
   document.getElementById("nothing").hidden = !filtering || sections.some(({ element }) => !element.hidden);
 }

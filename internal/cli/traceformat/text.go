@@ -59,7 +59,7 @@ func (t textWriter) feature(f *trace.Feature) {
 		t.row(edit.Row, editText(edit))
 	}
 	for _, row := range f.Rows {
-		t.row(row, t.Label(row.State))
+		t.row(row, t.Label(shownState(row)))
 	}
 	for _, work := range f.Work {
 		t.line("  %s  %s", taskName(work.Task), workText(work))
@@ -83,6 +83,7 @@ func (t textWriter) row(row trace.Row, state string) {
 	}))
 	t.list("code", lists.Map(row.Code, link))
 	t.list("tests", lists.Map(row.Tests, link))
+	t.list("guess", lists.Map(row.Likely, func(link trace.Likely) string { return t.display(link.File) + " (" + wayTo(link) + ")" }))
 }
 
 func (t textWriter) list(label string, items []string) {

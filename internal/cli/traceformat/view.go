@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/cli/format"
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
@@ -33,8 +34,23 @@ var Formats = format.Choices[View]{
 	{Name: "html", Print: writeHTML},
 }
 
-// states are those that a requirement can have unless it is retired, best first.
-var states = []trace.State{trace.Tested, trace.Untested, trace.Unimplemented}
+// likely is shown in place of [trace.Unimplemented] where there is a guess. The JSON and the CSV keep the state itself.
+const likely trace.State = "likely"
+
+func shownState(row trace.Row) trace.State {
+	if len(row.Likely) > 0 {
+		return likely
+	}
+	return row.State
+}
+
+// states are those that a requirement can be shown in unless it is retired, best first.
+func (v View) states() []trace.State {
+	if v.Base != "" {
+		return []trace.State{trace.Tested, trace.Untested, trace.Unimplemented}
+	}
+	return []trace.State{trace.Tested, trace.Untested, likely, trace.Unimplemented}
+}
 
 // Label returns the words shown for a state. They say what was found, since a
 // trace cannot know that no test or code exists.
@@ -47,7 +63,7 @@ func (v View) Label(state trace.State) string {
 	case state == trace.Unimplemented && v.Base != "":
 		return "no code changed"
 	case state == trace.Unimplemented:
-		return "no code found"
+		return "not linked"
 	}
 	return string(state)
 }
@@ -67,12 +83,12 @@ type progress struct {
 }
 
 func (v View) progressOf(features ...*trace.Feature) progress {
-	p := progress{ByState: lists.Map(states, func(s trace.State) stateCount { return stateCount{State: s, Label: v.Label(s)} })}
+	p := progress{ByState: lists.Map(v.states(), func(s trace.State) stateCount { return stateCount{State: s, Label: v.Label(s)} })}
 	for _, f := range features {
 		p.Edits += len(f.Edits)
-		for i, state := range states {
-			p.ByState[i].Count += f.Count(state)
-			p.Requirements += f.Count(state)
+		for i, s := range p.ByState {
+			n := lists.Count(f.Rows, func(row trace.Row) bool { return shownState(row) == s.State })
+			p.ByState[i].Count, p.Requirements = s.Count+n, p.Requirements+n
 		}
 		done, total := f.Progress()
 		p.Done, p.Tasks = p.Done+done, p.Tasks+total
@@ -80,10 +96,23 @@ func (v View) progressOf(features ...*trace.Feature) progress {
 	return p
 }
 
+// Linked says how many of the requirements have a link, and how many more a guess.
+func (p progress) Linked() string {
+	counts := map[trace.State]int{}
+	for _, s := range p.ByState {
+		counts[s.State] = s.Count
+	}
+	text := fmt.Sprintf("%d of %d linked", counts[trace.Tested]+counts[trace.Untested], p.Requirements)
+	if counts[likely] > 0 {
+		text += fmt.Sprintf(", %d likely", counts[likely])
+	}
+	return text
+}
+
 func (p progress) String() string {
 	var parts []string
 	for _, s := range p.ByState {
-		if s.Count > 0 && s.State == trace.Tested {
+		if s.Count > 0 && !strings.HasPrefix(s.Label, "no ") {
 			parts = append(parts, fmt.Sprintf("%d %s", s.Count, s.Label))
 		} else if s.Count > 0 {
 			parts = append(parts, fmt.Sprintf("%d with %s", s.Count, s.Label))
@@ -137,6 +166,19 @@ func position(file string, line int) string {
 }
 
 func linkText(link trace.Link) string { return position(link.File, link.Line) }
+
+// likelyOf returns a row's likely tests, or its other likely files.
+func likelyOf(row trace.Row, tests bool) []trace.Likely {
+	return lists.Filter(row.Likely, func(link trace.Likely) bool { return (repo.KindOf(link.File) == repo.Test) == tests })
+}
+
+// wayTo says how a likely file was found.
+func wayTo(link trace.Likely) string {
+	if link.Commit == "" {
+		return "by " + link.Task
+	}
+	return fmt.Sprintf("by %s, ticked in %.7s", link.Task, link.Commit)
+}
 
 func taskName(task trace.Task) string { return coverage.Name(task.Task) }
 

@@ -11,8 +11,9 @@ var (
 	AmbiguousReference = check.Rule{Name: "ambiguous-reference", Default: check.Notice, Summary: "An id in code could belong to several features."}
 	EmptyTick          = check.Rule{Name: "empty-tick", Default: check.Warning, Summary: "A task is ticked, but none of the files that it names changed or exist."}
 	MissingVerifyFile  = check.Rule{Name: "missing-verify-file", Default: check.Warning, Summary: "A task's Verify line names a file that does not exist."}
+	MissingTaskFile    = check.Rule{Name: "missing-task-file", Default: check.Notice, Summary: "A ticked task names a source file that never existed."}
 	Untested           = check.Rule{Name: "untested-requirement", Default: check.Warning, Summary: "A requirement has code and no test."}
-	Unimplemented      = check.Rule{Name: "unimplemented-requirement", Default: check.Notice, Summary: "No code or test was found for a requirement."}
+	Unimplemented      = check.Rule{Name: "unimplemented-requirement", Default: check.Notice, Summary: "A requirement is not linked to code or a test."}
 	Renumbered         = check.Rule{Name: "renumbered-requirement", Default: check.Warning, Summary: "A requirement has a new id, so references now point elsewhere."}
 	Stale              = check.Rule{Name: "stale-document", Default: check.Warning, Summary: "A plan or task list is older than a change to the requirements."}
 )
@@ -26,7 +27,7 @@ var (
 // Advisory lists the rules whose severity policy may set.
 func Advisory() []check.Rule {
 	return []check.Rule{
-		UnknownReference, RetiredReference, AmbiguousReference, EmptyTick, MissingVerifyFile,
+		UnknownReference, RetiredReference, AmbiguousReference, EmptyTick, MissingVerifyFile, MissingTaskFile,
 		Untested, Unimplemented, Renumbered, Stale,
 	}
 }
