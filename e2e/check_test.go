@@ -134,7 +134,7 @@ func TestDeletionsAndSeveralFeatures(t *testing.T) {
 }
 
 func TestAFeatureIsFoundInAHugeChangeAndATruncatedTree(t *testing.T) {
-	w := newWorld(t, nil)
+	w := newWorld(t, nil, noMirrors)
 	w.gh.SetLimits(sandbox.Limits{TreeEntries: 5})
 	files := sandbox.Files{holdsSpec: strings.Replace(holds()[holdsSpec], secondRequirement, duplicateID, 1)}
 	for i := range 320 {

@@ -118,7 +118,7 @@ func TestANewCommandFinishesWhatAFailedOneBegan(t *testing.T) {
 func TestGitHubsBadDaysPass(t *testing.T) {
 	for name, spoil := range map[string]func(*world){
 		"primary limit as 403":   func(w *world) { w.gh.PrimaryLimit("POST .*/git/trees$", 1, http.StatusForbidden, time.Second) },
-		"primary limit as 429":   func(w *world) { w.gh.PrimaryLimit("GET .*/compare/", 1, http.StatusTooManyRequests, time.Second) },
+		"primary limit as 429":   func(w *world) { w.gh.PrimaryLimit("GET .*/check-runs$", 1, http.StatusTooManyRequests, time.Second) },
 		"secondary limit as 403": func(w *world) { w.gh.SecondaryLimit("POST .*/pulls$", 1, http.StatusForbidden, time.Second) },
 		"secondary limit as 429": func(w *world) { w.gh.SecondaryLimit("POST .*/comments$", 1, http.StatusTooManyRequests, time.Second) },
 		"an expired token": func(w *world) {
@@ -202,7 +202,11 @@ func TestWorkEndsQuietlyWhereNothingCanBeSaid(t *testing.T) {
 func TestWorkGoesOnWithoutTheEndpointsThatItCanSpare(t *testing.T) {
 	for _, missing := range []string{"GET .*/compare/", "GET .*/check-runs$", "/labels", "/requested_reviewers$", "/reactions$", "GET .*/branches/"} {
 		t.Run(missing, func(t *testing.T) {
-			w := newWorld(t, sandbox.Files{policyFile: "approval:\n  users: [reviewer]\n"})
+			var env []string
+			if strings.Contains(missing, "compare") {
+				env = []string{noMirrors}
+			}
+			w := newWorld(t, sandbox.Files{policyFile: "approval:\n  users: [reviewer]\n"}, env...)
 			w.gh.Inject(sandbox.Fault{Match: missing, Status: http.StatusNotFound})
 			f := w.specify()
 			w.wantText(w.say(w.maintainer, f.pull, "/plan"), "Committed")
@@ -216,7 +220,7 @@ func TestWorkGoesOnWithoutTheEndpointsThatItCanSpare(t *testing.T) {
 func TestAChangeTooLargeToCompareIsChecked(t *testing.T) {
 	for _, status := range []int{http.StatusUnprocessableEntity, http.StatusInternalServerError} {
 		t.Run(http.StatusText(status), func(t *testing.T) {
-			w := newWorld(t, nil)
+			w := newWorld(t, nil, noMirrors)
 			w.gh.Inject(sandbox.Fault{Match: "GET .*/compare/", Status: status, Message: "Server Error: Sorry, this diff is taking too long to generate."})
 			w.wantCheck(w.handWritten(nil).pull, approvalCheck, "in_progress")
 		})
