@@ -345,7 +345,7 @@ func slipASpecIn(t *testing.T, files int, fault sandbox.Fault) {
 			first[req.URL.RequestURI()] = answer
 		}
 		return first[req.URL.RequestURI()]
-	})
+	}, noMirrors)
 	w.gh.Inject(fault)
 	code := sandbox.Files{}
 	for i := range files {

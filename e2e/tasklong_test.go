@@ -125,10 +125,10 @@ func TestLongRunThatFailsSaysSoInItsOneComment(t *testing.T) {
 }
 
 // newFilteredWorld is newWorld on a GitHub whose answers pass through filter.
-func newFilteredWorld(t *testing.T, files sandbox.Files, filter func(req *http.Request, answer []byte) []byte) *world {
+func newFilteredWorld(t *testing.T, files sandbox.Files, filter func(req *http.Request, answer []byte) []byte, env ...string) *world {
 	t.Helper()
 	t.Parallel()
-	w := newStoppedWorld(t, files)
+	w := newStoppedWorld(t, files, env...)
 	target, err := url.Parse(w.gh.URL())
 	w.must(err)
 	proxy := httputil.NewSingleHostReverseProxy(target)

@@ -51,7 +51,7 @@ func (r *Repo) compareCommits(ctx context.Context, base, head string) (Compariso
 	}
 	commits, err := r.Log(ctx, LogOptions{From: head, Not: base})
 	slices.Reverse(commits)
-	return Comparison{BaseSHA: base, MergeBase: mergeBase, Commits: commits, FromGit: true}, r.noteDamage(err)
+	return Comparison{BaseSHA: base, MergeBase: mergeBase, Commits: commits, FromGit: true}, err
 }
 
 // CompareWorkTree is [Repo.Compare] with a checkout's files for the head, whether

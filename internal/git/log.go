@@ -64,15 +64,17 @@ func (r *Repo) Log(ctx context.Context, opts LogOptions) ([]Commit, error) {
 	if err := requireIDs(revisions...); err != nil {
 		return nil, err
 	}
-	if !opts.Renames {
-		return r.log(ctx, opts, "--no-renames")
-	}
-	commits, err := r.log(ctx, opts, "--find-renames")
-	if exitCode(err) > 0 {
+	renames := "--no-renames"
+	if opts.Renames {
+		commits, err := r.log(ctx, opts, "--find-renames")
+		if exitCode(err) <= 0 {
+			return commits, err
+		}
 		// Likeness cannot be measured where a mirror lacks a large blob. Equal ids need no content.
-		return r.log(ctx, opts, "--find-renames=100%")
+		renames = "--find-renames=100%"
 	}
-	return commits, err
+	commits, err := r.log(ctx, opts, renames)
+	return commits, r.noteDamage(err)
 }
 
 func (r *Repo) log(ctx context.Context, opts LogOptions, renames string) ([]Commit, error) {
