@@ -138,6 +138,9 @@ func TestAnUnknownIDIsAnErrorUnlessItIsUsedAsAName(t *testing.T) {
 	} {
 		same(t, tasks, severities(t, "unknown-id", "spec.md", goodSpec, "tasks.md", tasks+"\n"), want)
 	}
+	sequel := strings.Replace(goodSpec, "\n", "\n\n**Input**: Finish what `specs/003-desk/` began\n", 1)
+	same(t, "an id of the feature before", severities(t, "unknown-id", "spec.md", sequel, "tasks.md", "- [ ] T001 Lend (FR-017, FR-018)\n",
+		"/specs/003-desk/spec.md", "- **FR-018**: The desk MUST lend.\n"), "error notice")
 }
 
 func TestBrokenLinks(t *testing.T) {
@@ -171,6 +174,7 @@ func TestWhatIsLoweredToANotice(t *testing.T) {
 		{"requirement-without-task", requiring("Treasurers MUST NOT see addresses."), "tasks.md", cited, "notice"},
 		{"requirement-without-task", requiring("All amounts MUST be in cents."), "tasks.md", cited, "notice"},
 		{"parallel-conflict", goodSpec, "tasks.md", "- [ ] T001 [P] Add a/b.go\n- [ ] T002 [P] Extend a/b.go\n- [ ] T003 [P] Tidy a/b.go\n", "warning"},
+		{"parallel-conflict", goodSpec, "tasks.md", "- [ ] T001 [P] Add `want.json` for loans\n- [ ] T002 [P] Add `want.json` for fines\n", "notice"},
 		{"parallel-conflict", goodSpec, "tasks.md", "- [ ] T001 [P] Add a/b_test.go\n- [ ] T002 [P] Extend a/b_test.go\n", "notice"},
 		{"parallel-conflict", goodSpec, "tasks.md", "- [ ] T001 [P] Add a/b.go\n- [ ] T002 [P] Extend a/b.go\n- [x] T003 Release\n", "notice"},
 		{"parallel-conflict", goodSpec, "tasks.md", "- [ ] T001 [P] Create src/a/ with an `index.ts`\n- [ ] T002 [P] Create src/b/ with an `index.ts`\n", ""},

@@ -111,7 +111,7 @@ var (
 func asksForWork(text string) bool {
 	d := demandsIn(text)[0]
 	switch {
-	case d.word(0) == "may" || d.word(0) == "should" || d.word(0) == "cannot" || standingVerbs[d.word(1)]:
+	case d.word(0) == "may" || d.word(0) == "should" || d.word(0) == "cannot" || standingVerbs[d.word(1)] || d.word(2) == "no":
 		return false
 	case len(d.subject) > 0 && universals[d.subject[0].lower]:
 		return false

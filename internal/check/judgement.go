@@ -118,7 +118,7 @@ func (d demand) isIncidental(i int) bool {
 	switch {
 	case len(d.tokens) > maxDemandWords:
 		return true
-	case slices.ContainsFunc(lists.First(rest, 2), func(t token) bool { return strings.HasPrefix(t.lower, "message") }):
+	case slices.ContainsFunc(lists.First(rest, 2), func(t token) bool { return strings.HasPrefix(t.lower, "message") }), d.word(i) == "user-friendly" && strings.HasPrefix(d.word(i+1), "error"):
 		return true // showing a message is the demand
 	case !modals[d.word(0)]:
 		return false // a criterion has nothing else to rest on

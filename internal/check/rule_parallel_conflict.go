@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"io/fs"
 	"path"
 	"slices"
 	"strings"
@@ -35,10 +36,21 @@ func findParallelConflicts(in *input) []Finding {
 		second := shared.tasks[1]
 		names := enumerate(shared.tasks, func(t *spec.Task) string { return coverage.Name(*t) })
 		findings = append(findings, finding(firstLine(second.Place), coverage.Name(*second),
-			fmt.Sprintf("%s are marked [P], but each changes %s.", names, clip(shared.file)),
-			"Keep [P] on only one of them, or merge them.").noticeIf(repo.IsTest(shared.file) || second.Line < lastDone))
+			fmt.Sprintf("%s are marked [P], but each changes %s.", names, clipTo(shared.file, 160)),
+			"Keep [P] on only one of them, or merge them.").noticeIf(repo.IsTest(shared.file) || second.Line < lastDone || isBareName(in, shared.file)))
 	}
 	return findings
+}
+
+// isBareName reports whether a file is named without its folder, so that two tasks may mean
+// two files.
+func isBareName(in *input, file string) bool {
+	if strings.Contains(file, "/") {
+		return false
+	}
+	_, err := fs.Stat(in.fsys, file)
+	in.failUnlessBadFile(err)
+	return err != nil
 }
 
 // sharedFile is a file that several open tasks of one run change.

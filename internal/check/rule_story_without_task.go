@@ -48,7 +48,7 @@ func plannedByStory(in *input) bool {
 
 var (
 	// postponedWords say that a story is left for later.
-	postponedWords = phrasesOf("out of scope", "deferred", "postponed", "future", "descoped")
+	postponedWords = phrasesOf("out of scope", "defer", "postpon", "future", "descoped", "on hold", "⏸", "🚫", "⛔")
 	// servedWords say that it needs no work of its own.
 	servedWords = phrasesOf("no task", "no further task", "no new task", "no additional task", "covered by", "delivered by", "satisfied by")
 )

@@ -3,8 +3,10 @@ package check
 import (
 	"cmp"
 	"fmt"
+	"path"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/text/words"
@@ -33,7 +35,7 @@ func findUnknownIDs(in *input) []Finding {
 			message = fmt.Sprintf("%s names %s, which is not in the task list.", subject, ref.ID)
 			fix = "Name a task that exists, or remove the reference."
 		}
-		findings = append(findings, finding(ref.Place, ref.ID, message, fix).noticeIf(!ref.IsTask && borrowedIDs(in)[ref.ID]))
+		findings = append(findings, finding(ref.Place, ref.ID, message, fix).noticeIf(!ref.IsTask && (borrowedIDs(in)[ref.ID] || inheritedIDs(in)[ref.ID])))
 	}
 	return findings
 }
@@ -61,4 +63,29 @@ var borrowedIDs = cached(func(in *input) map[string]bool {
 		}
 	}
 	return borrowed
+})
+
+var numberedFolder = lazy.MustCompile(`\b\d{3}-[a-z][\w-]*`)
+
+// maxPredecessors bounds the specs that inheritedIDs opens.
+const maxPredecessors = 3
+
+// inheritedIDs returns the ids in the specs that this one's Input names by folder. A feature
+// that continues another often cites that one's requirements as its own.
+var inheritedIDs = cached(func(in *input) map[string]bool {
+	inherited := map[string]bool{}
+	if len(in.Specs) == 0 {
+		return inherited
+	}
+	for _, name := range numberedFolder.FindAllString(in.Specs[0].Field("Input"), maxPredecessors) {
+		if name == path.Base(in.Dir) {
+			continue
+		}
+		if d := in.open(path.Join(path.Dir(in.Dir), name, "spec.md")); d != nil {
+			for _, id := range spec.FindIDs(d.Text) {
+				inherited[id.Text] = true
+			}
+		}
+	}
+	return inherited
 })
