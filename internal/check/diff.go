@@ -3,6 +3,7 @@ package check
 import (
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -36,6 +37,7 @@ func Diff(before, after *spec.Feature) Delta {
 	// Nothing can have referred to a requirement by an id that it did not have.
 	d.Renumbered = slices.DeleteFunc(d.Renumbered, func(r Rewrite) bool { return r.Before.Unnumbered })
 	d.Reworded = pair(old, current, func(v *version) string { return v.identity })
+	d.Reworded = append(d.Reworded, pair(old, current, func(v *version) string { return v.position })...)
 	d.Removed, d.Added = unpaired(old), unpaired(current)
 	return d
 }
@@ -43,6 +45,7 @@ func Diff(before, after *spec.Feature) Delta {
 type version struct {
 	spec.Requirement
 	identity, meaning string
+	position          string // of an unnumbered one, whose identity changes with its words
 	paired            bool
 }
 
@@ -54,7 +57,7 @@ func versionsOf(f *spec.Feature) []*version {
 	for _, req := range f.Requirements {
 		v := &version{Requirement: req, identity: spec.Key(req.ID), meaning: meaning(req)}
 		if req.Unnumbered {
-			v.identity = req.ID
+			v.identity, v.position = req.ID, strconv.Itoa(len(versions))
 		}
 		if f.Format == spec.OpenSpec {
 			// In a change, removing a requirement is itself something to approve.

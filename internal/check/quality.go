@@ -118,7 +118,7 @@ func listFindings(findings []Finding) string {
 }
 
 func statementIDs(statements []statement) string {
-	return enumerate(statements, func(s statement) string { return clip(s.id) })
+	return enumerate(statements, statement.name)
 }
 
 func storyIDs(stories []spec.Story) string {

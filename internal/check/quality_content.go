@@ -30,7 +30,7 @@ func (a assessment) namesNoTechnology(statements []statement, noun string) (Verd
 		reported[f.Line] = true
 	}
 	describe := func(s statement) string {
-		return fmt.Sprintf("%s names %s (%s)", clip(s.id), s.technology, fileAndLine(s.Place))
+		return fmt.Sprintf("%s names %s (%s)", s.name(), s.technology, fileAndLine(s.Place))
 	}
 	technical := lists.Filter(statements, func(s statement) bool { return s.technical })
 	failing := lists.Filter(named, func(s statement) bool { return reported[s.Line] })

@@ -25,6 +25,14 @@ type statement struct {
 	technology string // the first that it names
 }
 
+// name is the statement's id for a message, in quotation marks if it is several words.
+func (s statement) name() string {
+	if strings.Contains(s.id, " ") {
+		return quote(s.id)
+	}
+	return clip(s.id)
+}
+
 type statements struct{ requirements, criteria []statement }
 
 // statementsOf returns the requirements and success criteria that are not retired.

@@ -14,13 +14,49 @@ import (
 type kiroNames struct {
 	numbers  map[string]string // by the name's key
 	families map[string]bool
+	// translated says that the headings call a requirement by a word that is not known.
+	translated bool
 }
 
-var kiroHeading = regexp.MustCompile(`^(?:\d[\d.]* +)?([^\d(]{2,40}?)[ #-]*(\d+(?:\.\d+)*[A-Za-z]?)\b`)
+var kiroHeading = regexp.MustCompile(`^(?:\d[\d.]* +)?([^\d(]{2,40}?)[ #-]*((?:\b[A-Z])?\d+(?:\.\d+)*[A-Za-z]?)\b`)
+
+func isRequirementWord(word string) bool {
+	return topicsOf(word)&(aboutRequirements|aboutScenarios) == aboutRequirements && !strings.HasSuffix(word, "FR")
+}
+
+// unknownRequirementWord is for a file in a language whose word for a requirement is not
+// known. It returns the word that most numbered headings above criteria have, or "".
+func (d *Document) unknownRequirementWord() string {
+	counts, usual := map[string]int{}, ""
+	for i := range d.Blocks {
+		b := &d.Blocks[i]
+		if b.Kind != Heading || b.Level == 1 {
+			continue
+		}
+		m := kiroHeading.FindStringSubmatch(trimDecoration(b.Text))
+		switch {
+		case m == nil:
+		case isRequirementWord(m[1]):
+			return ""
+		case topicsOf(m[1]) == 0 && span(m[1], 0, isUpper) < len(m[1]) && slices.ContainsFunc(d.Blocks[i:b.end], isCriterion):
+			counts[m[1]]++
+			if counts[m[1]] > counts[usual] {
+				usual = m[1]
+			}
+		}
+	}
+	return usual
+}
+
+// isCriterion reports whether a block is a numbered item with one of the keywords that
+// Kiro keeps in English whatever the language.
+func isCriterion(b Block) bool {
+	return b.number > 0 && strs.ContainsAny(b.Text, "WHEN ", "THEN ", "SHALL ")
+}
 
 func (f *Feature) readKiro(d *Document) *kiroNames {
-	names := &kiroNames{map[string]string{}, map[string]bool{}}
-	first := map[string]Place{}
+	first, word := map[string]Place{}, d.unknownRequirementWord()
+	names := &kiroNames{map[string]string{}, map[string]bool{}, word != ""}
 	for i := range d.Blocks {
 		b := &d.Blocks[i]
 		if b.Kind != Heading || b.Level == 1 {
@@ -28,10 +64,11 @@ func (f *Feature) readKiro(d *Document) *kiroNames {
 		}
 		text := trimDecoration(b.Text)
 		m := kiroHeading.FindStringSubmatch(text)
-		if m == nil || topicsOf(m[1])&aboutRequirements == 0 || topicsOf(m[1])&aboutScenarios != 0 || strings.HasSuffix(m[1], "FR") {
+		if m == nil || !isRequirementWord(m[1]) && m[1] != word {
 			continue
 		}
-		number, title := m[2], text[len(m[0]):]
+		// "R2" is requirement 2, whereas A01 and B01 are two requirements.
+		number, title := strings.TrimPrefix(m[2], "R"), text[len(m[0]):]
 		if strings.HasPrefix(strings.ToLower(m[1]), "non") { // numbered apart from the others
 			continue
 		}
@@ -140,6 +177,10 @@ func (l *linker) readKiroCitations(e *entry, b *Block) {
 			m.Text, m.last = l.kiro.translate(m.Text), l.kiro.translate(m.last)
 			l.citeMention(e, m, l.requirements.resolve(m))
 		}
+	}
+	// In a language whose word is not known, a citation is still an italic line of a label and numbers.
+	if label, numbers, ok := cutLabel(b.Text); ok && b.Kind == Item && b.Text[0] == '_' && afterRequirementsWord(b.Text, 0) < 0 && l.kiro.translated && !endsWith(trailingWords(label), waitWords) {
+		l.cite(e, l.resolveAll(l.requirements, []group{numberGroup(numbers)})...)
 	}
 	for from := 0; l.budget >= 0; {
 		start := afterRequirementsWord(b.Text, from)

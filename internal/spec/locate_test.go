@@ -4,9 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"path"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
+
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 func tree(paths string) fstest.MapFS {
@@ -118,5 +122,38 @@ func TestOverlay(t *testing.T) {
 	}
 	if got, err := fs.ReadFile(fsys, "a/replaced.md"); err != nil || string(got) != "new" {
 		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestAFeatureIsKnownByItsPlaceAndFiles(t *testing.T) {
+	const features = `.kiro/specs/templates/requirements.md .kiro/specs/vendor/requirements.md agents/billing/spec.md
+		openspec/changes/fixtures/proposal.md openspec/specs/vendor/spec.md specs/001-epic/002-part/spec.md specs/001-epic/spec.md
+		specs/02a-rota/plan.md specs/014-typo/specs.md specs/rules/spec.md specs/vendor/spec.md`
+	fsys := tree(features + ` agents/billing/plan.md specs/001-epic/v2/spec.md specs/001-epic/contracts/spec.md
+		specs/001-epic/iterations/001/plan.md specs/001-epic/iterations/001/tasks.md specs/templates/spec.md specs/fixtures/001-a/spec.md
+		.claude/skills/ship/spec.md .claude/skills/ship/plan.md vendor/specs/001-a/spec.md specs/notes/plan.md`)
+	dirs, err := Discover(fsys, ".")
+	if err != nil {
+		t.Fatal(err)
+	}
+	same(t, "features", dirs, slices.Sorted(slices.Values(lists.Map(strings.Fields(features), path.Dir))))
+	for file, want := range map[string]string{
+		"specs/001-epic/iterations/001/plan.md":          "specs/001-epic",
+		".kiro/specs/vendor/tasks.md":                    ".kiro/specs/vendor",
+		"openspec/changes/fixtures/specs/vendor/spec.md": "openspec/changes/fixtures",
+		"specs/fixtures/001-a/spec.md":                   "",
+	} {
+		got, err := FolderOf(fsys, file)
+		same(t, file, fmt.Sprint(got, err), want+"<nil>")
+	}
+}
+
+func TestNearMisses(t *testing.T) {
+	for name, want := range map[string]string{
+		"task.md": "tasks.md", "Tasks.txt": "tasks.md", "tasks (1).md": "tasks.md", "taks.md": "tasks.md", "plna.md": "plan.md", "plan.md.md": "plan.md",
+		"tasks.json": "", "tasks-old.md": "", "play.md": "", "specs.md": "", "tasks/one.md": "",
+	} {
+		f := feature(t, dir, "spec.md", loansSpec, name, "x")
+		same(t, name, joined(f.NearMisses, func(m NearMiss) string { return m.Want }), want)
 	}
 }

@@ -31,7 +31,7 @@ func Paths(text string) []string {
 		for start > i && inPath(text[start-1]) {
 			start--
 		}
-		end := span(text, i+n, inPath)
+		end := pathEnd(text, i+n)
 		i = end
 		if start > 0 && text[start-1] == ':' && strings.HasPrefix(text[start:], "//") {
 			continue // a URL
@@ -42,6 +42,22 @@ func Paths(text string) []string {
 		}
 	}
 	return paths
+}
+
+// pathEnd returns where the path that goes on at text[i] ends. A whole folder's name may be
+// in brackets, as in app/(shop)/page.tsx.
+func pathEnd(text string, i int) int {
+	for {
+		i = span(text, i, inPath)
+		if !strings.HasPrefix(text[i-1:], "/(") {
+			return i
+		}
+		closing := span(text, i+1, inPath)
+		if !strings.HasPrefix(text[closing:], ")/") {
+			return i
+		}
+		i = closing + 1
+	}
 }
 
 func cleanPath(word string, quoted bool) string {

@@ -156,7 +156,7 @@ func (d *Document) chapterAbove(i int) int { return d.chapter(d.Blocks[i].headin
 func (r repeatReader) goesThroughAgain(t taskLead) bool {
 	tally := r.chapters[r.chapterAbove(t.block)]
 	if r.isRecap(t.block) {
-		return tally.repeats > 1 && 2*tally.repeats > tally.tasks || r.isInLog(t.block)
+		return tally.repeats > 1 && 2*tally.repeats > tally.tasks
 	}
 	return !r.Blocks[t.block].about(aboutPhase) && tally.onlyRepeats() && 2*tally.paraphrased > tally.repeats
 }
@@ -183,6 +183,8 @@ func (r repeatReader) mentions(first, t taskLead) bool {
 	a, b := &r.Blocks[first.block], &r.Blocks[t.block]
 	switch {
 	case t.plural || t.struck || first.block < t.block && t.block < a.end:
+		return true
+	case r.isInLog(t.block) && !r.isInLog(first.block):
 		return true
 	case !b.Boxed && b.Kind != Heading:
 		return a.heading != b.heading || a.table != b.table

@@ -41,7 +41,7 @@ func (f *Feature) readTasks(d *Document) []entry {
 			t.rest = rowText(t.rest)
 		}
 		e.Title = unwrap(f.readLabels(&e.Task, t.rest))
-		e.Retired = t.struck || isWithdrawn(e.Title, e.Done)
+		e.Retired = t.struck || isWithdrawn(e.Title, e.Done) || isWithdrawn(t.labels, e.Done)
 		e.readDetails(d)
 		if b.heading >= 0 {
 			e.Heading = d.Blocks[b.heading].Line

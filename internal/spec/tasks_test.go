@@ -203,3 +203,53 @@ func TestSetCheckbox(t *testing.T) {
 		same(t, line, SetCheckbox(line, "x"), want)
 	}
 }
+
+func TestMixedLayoutsAllCount(t *testing.T) {
+	const first = "- [x] T001 Add loans\n\n"
+	for rest, want := range map[string]string{
+		"### T002: Review the status page\n\n## Round 2\n\n| ID | Work |\n|-|-|\n| T003 | Alert |": "T001 T002 T003",
+		"## Done already\n\n- ✅ T002 Upgrade":                                                      "T001 T002",
+		"## Notes\n\n- T002: Dropped last week":                                                    "T001",
+		"## Sample data\n\n| Id | Title |\n|-|-|\n| T900 | Buy milk |":                             "T001",
+		"## Checks\n\n| Case | Result |\n|-|-|\n| T2 | Passes |":                                   "T001",
+	} {
+		same(t, rest, joined(tasksOf(t, first+rest).Tasks, taskID), want)
+	}
+}
+
+func TestALaterMentionIsNoDuplicate(t *testing.T) {
+	const first = "## Phase 1\n\n- [x] T001 Record loans\n- [x] T002 Refuse overdue members\n- [x] T003 Print slips\n\n"
+	for rest, want := range map[string]string{
+		"## For the release\n\n- [ ] T001 Record loans\n- [ ] T002 Refuse members": "3 tasks, 0 duplicates, 0 reused",
+		"### 2026-03-04\n\n- [x] T002 Merged":                                      "3 tasks, 0 duplicates, 0 reused",
+		"## Protokoll\n\n- [x] T001 Erledigt\n- [x] T002 Geprüft":                  "5 tasks, 0 duplicates, 2 reused",
+		"## Frontend\n\n- [ ] T001 Draw the form\n- [ ] T002 Style the list":       "5 tasks, 2 duplicates, 0 reused",
+		"## Phase 2\n\n- [x] T001 Record loans\n- [x] T002 Refuse members":         "5 tasks, 2 duplicates, 0 reused",
+		"## Status page\n\n- [ ] T003 Show uptime\n- [ ] T004 Show queues":         "5 tasks, 1 duplicates, 0 reused",
+	} {
+		f := tasksOf(t, first+rest)
+		same(t, rest, fmt.Sprintf("%d tasks, %d duplicates, %d reused", len(f.Tasks), len(f.Duplicates), len(f.Reused)), want)
+	}
+}
+
+func TestWithdrawnTasks(t *testing.T) {
+	for line, want := range map[string]bool{
+		"[ ] T001 (Cancelled) Fax": true, "[N/A] T001 Fax": true, "[~] T001 — REVERTED: fax": true,
+		"[x] T001 Removed: the fax code": false, "[ ] T001 Skipped tests must run": false, "[ ] T001 **DEFERRED** - Fax": false,
+	} {
+		same(t, line, tasksOf(t, "- "+line).Tasks[0].Retired, want)
+	}
+}
+
+func TestWaves(t *testing.T) {
+	const graph = "\n\n´´´json\n" + `{"waves": [{"tasks": ["1.1", "1.2"]}, {"tasks": [2.1, "9.9"]}, {"tasks": ["2.2"]}]}` + "\n´´´\n"
+	const list = "- [ ] 1. A\n  - [ ] 1.1 B\n  - [ ]* 1.2 C\n- [ ] 2. D\n  - [ ] 2.1 E\n  - [ ] 2.2 F\n- [ ] 3. Checkpoint"
+	read := func(text string) *Feature { return feature(t, ".kiro/specs/a", "tasks.md", text) }
+	same(t, "order", links(read(list+graph), dependsOn), "2.1:1.1 2.2:2.1 3:2.2")
+	same(t, "past a wave that was done early", links(read(strings.Replace(list, "[ ] 2.1", "[x] 2.1", 1)+graph), dependsOn), "2.1:1.1 2.2:1.1,2.1 3:2.2")
+	same(t, "a broken graph", len(read(list+strings.Replace(graph, "]}]}", "]}", 1)).Unread), 1)
+}
+
+func TestAFolderInBracketsIsPartOfAPath(t *testing.T) {
+	same(t, "paths", Paths("Edit app/(shop)/page.tsx (and lib/(old) code)"), []string{"app/(shop)/page.tsx", "lib/"})
+}

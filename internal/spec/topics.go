@@ -31,6 +31,7 @@ const (
 	// aboutExcluded sections list what is not asked for, or only explains what is.
 	aboutExcluded
 	aboutExamples
+	aboutFeatures
 )
 
 // topicWords are looked for anywhere in a heading, in lower case. Many are the
@@ -71,8 +72,9 @@ var topicWords = []struct {
 		[]string{"non-functional", "nonfunctional", "non functional", "constraint", "nfr", "nicht-funktional", "nichtfunktional", "no funcional", "não funciona", "non fonctionnel",
 			"非機能", "非功能", "비기능", "нефункциональ"}},
 	{aboutExcluded,
-		[]string{"out of scope", "out-of-scope", "non-goal", "non-requirement", "exclusion", "key entit", "glossary", "edge case", "open question", "backlog", "alternatives",
+		[]string{"out of scope", "out-of-scope", "non-goal", "non-requirement", "exclusion", "key entit", "glossary", "edge case", "open question", "backlog", "future", "alternatives",
 			"対象外", "スコープ外", "エンティティ", "非目标", "范围外", "关键实体", "關鍵實體", "엔티티", "범위 외"}},
+	{aboutFeatures, []string{"features", "capabilities", "funktionen", "fonctionnalités", "funcionalidades", "主な機能", "機能一覧", "核心功能", "功能列表", "주요 기능"}},
 	{aboutExamples, []string{"example", "sample", "beispiel", "ejemplo", "exemplo", "exemple", "サンプル", "示例", "範例", "예시", "пример"}},
 	{aboutRetired,
 		[]string{"removed req", "retired req", "withdrawn req", "deprecated req", "superseded req", "dropped req",

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
@@ -16,6 +17,7 @@ const (
 	functionalList
 	qualityList // non-functional requirements and constraints
 	acceptanceList
+	featureList // what the product will do, in a spec that has nothing more exact
 	successList
 	excludedList // what is not wanted, and what only explains the rest
 )
@@ -40,8 +42,19 @@ func kindOfList(title string) listKind {
 		return functionalList
 	case topics&(aboutCriteria|aboutStories|aboutScenarios) == aboutCriteria && strs.ContainsAny(strings.ToLower(title), measureWords...):
 		return successList
+	case topics&aboutFeatures != 0:
+		return featureList
 	}
 	return otherList
+}
+
+// within returns the kind of a list that stands in one of the outer kind. "Security
+// requirements" may be non-functional, and "Search features" may group requirements.
+func (k listKind) within(outer listKind) listKind {
+	if k == functionalList && outer == qualityList || k == featureList && outer != otherList {
+		return outer
+	}
+	return k
 }
 
 // measureWords tell "Success Criteria" from "Successful login".
@@ -95,16 +108,13 @@ func (r *listReader) read(from, to int, section listEntry) {
 
 func (r *listReader) readSection(i int, outer listEntry) {
 	b := &r.Blocks[i]
-	kind := kindOfList(b.Text)
+	kind := kindOfList(b.Text).within(outer.kind)
 	_, _, isStory := storyHeading(b)
 	switch {
 	case i == 0 && b.Level == 1, isStory:
 		r.read(i+1, b.end, listEntry{})
 	case kind == excludedList:
 	case kind != otherList && (outer.kind == otherList || len(strings.Fields(b.Text)) <= 3 || !r.isEntry(i) || r.hasList(i)):
-		if outer.kind == qualityList && kind == functionalList { // "Security requirements"
-			kind = qualityList
-		}
 		r.read(i+1, b.end, listEntry{title: i, kind: kind})
 	case outer.kind != otherList && r.isEntry(i):
 		r.entries = append(r.entries, listEntry{i, outer.title, outer.kind})
@@ -148,7 +158,7 @@ func (r *listReader) hasList(heading int) bool {
 // labelled returns the title and kind of the list under block i.
 func (r *listReader) labelled(i int, outer listEntry) listEntry {
 	text := r.Blocks[i].Text
-	if kind := kindOfList(text); kind != otherList && isLabel(text) && len(strings.Fields(text)) <= 4 {
+	if kind := kindOfList(text).within(outer.kind); kind != otherList && isLabel(text) && len(strings.Fields(text)) <= 4 {
 		return listEntry{title: i, kind: kind}
 	}
 	return outer
@@ -178,7 +188,7 @@ func (d *Document) isStatementTable(row *Block) bool {
 
 // readUnnumbered reads the requirements, or the success criteria, of a spec that gives
 // none of them an id. Acceptance criteria stand in for requirements where there are no
-// others, and failing those, the list items that say MUST or SHALL.
+// others; failing those, a list of features; and then the list items that say MUST or SHALL.
 func (f *Feature) readUnnumbered(d *Document) {
 	byKind := map[listKind][]int{}
 	entries := slices.DeleteFunc(d.listEntries(), func(e listEntry) bool {
@@ -189,10 +199,7 @@ func (f *Feature) readUnnumbered(d *Document) {
 	}
 	taken := map[string]bool{}
 	if len(f.Requirements) == 0 {
-		main := functionalList
-		if len(byKind[main]) == 0 {
-			main = acceptanceList
-		}
+		main, _ := lists.Find([]listKind{functionalList, acceptanceList, featureList}, func(k listKind) bool { return len(byKind[k]) > 0 })
 		var blocks []int
 		for _, e := range entries {
 			if e.kind == main || e.kind == qualityList {
