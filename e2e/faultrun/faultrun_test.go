@@ -5,6 +5,7 @@ package faultrun
 import (
 	"fmt"
 	"math/rand/v2"
+	"os/exec"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -12,6 +13,9 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/specbot-dev/specbot/internal/demo/sandbox"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 )
 
 const (
@@ -76,8 +80,13 @@ func (r *faultRun) play(size scale) {
 	r.disrupt(size, len(scripts)*commandsPerFeature)
 	<-finished
 	r.wantExactlyOnce()
+	if _, err := exec.LookPath("git"); err == nil && !slices.ContainsFunc(r.gh.GitRequests(), isPack) {
+		r.t.Error("git is installed, and no replica fetched anything")
+	}
 	r.summarise(time.Since(began))
 }
+
+func isPack(r sandbox.Request) bool { return r.Git == sandbox.GitPack }
 
 // script is one feature's commands: some on its issue, then the rest on its pull request.
 type script struct {
@@ -176,12 +185,9 @@ func (r *faultRun) restartRedis() {
 }
 
 func (r *faultRun) summarise(took time.Duration) {
-	var faulted, pulls, commits, comments int
-	requests := r.gh.Requests()
-	for _, request := range requests {
-		if request.Fault {
-			faulted++
-		}
+	var pulls, commits, comments int
+	faulted := func(requests []sandbox.Request) string {
+		return fmt.Sprint(len(lists.Filter(requests, func(r sandbox.Request) bool { return r.Fault })), " of ", len(requests))
 	}
 	for _, repo := range r.repos {
 		s := repo.snapshot()
@@ -202,7 +208,7 @@ func (r *faultRun) summarise(took time.Duration) {
 	r.t.Logf("seed %d: %d commands over %d repositories in %v", *seed, r.acknowledged.Load(), len(r.repos), took.Round(time.Second))
 	r.t.Logf("killed: %d replicas, Redis %d times", r.kills, r.redisRestarts)
 	r.t.Logf("deliveries: %d commands out of place, %d repeated; %d attempts refused", r.reordered.Load(), r.repeated.Load(), r.relay.refused.Load())
-	r.t.Logf("GitHub: %d of %d answers failed or lost", faulted, len(requests))
+	r.t.Logf("GitHub: %s REST answers and %s to git failed or lost", faulted(r.gh.Requests()), faulted(r.gh.GitRequests()))
 	r.t.Logf("runs of jobs: %d retried, %d interrupted, %d gave up", runs("retried"), runs("interrupted"), runs("gave_up"))
 	r.t.Logf("result: %d pull requests, %d commits, %d comments", pulls, commits, comments)
 }

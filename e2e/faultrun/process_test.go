@@ -27,16 +27,16 @@ var (
 	seed     = flag.Uint64("seed", 1, "of the fault run's commands, deliveries and faults")
 	prebuilt = flag.String("bot", "", "the absolute path of a specbot to test, in place of one built from this tree")
 
-	binaryDir string
+	scratchDir string
 )
 
 func TestMain(m *testing.M) {
 	var err error
-	binaryDir, err = os.MkdirTemp("", "faultrun")
+	scratchDir, err = os.MkdirTemp("", "faultrun")
 	if err != nil {
 		panic(err)
 	}
-	defer os.RemoveAll(binaryDir)
+	defer os.RemoveAll(scratchDir)
 	m.Run()
 }
 
@@ -44,7 +44,7 @@ var buildBot = sync.OnceValues(func() (string, error) {
 	if *prebuilt != "" {
 		return *prebuilt, nil
 	}
-	binary := filepath.Join(binaryDir, "specbot")
+	binary := filepath.Join(scratchDir, "specbot")
 	build := exec.CommandContext(context.Background(), "go", "build", "-ldflags=-s -w", "-o", binary, "../../cmd/bot")
 	if output, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building specbot: %w\n%s", err, output)

@@ -80,7 +80,10 @@ func newWorld(t testing.TB, kind store) *world {
 // start adds a replica.
 func (w *world) start() *process {
 	w.t.Helper()
-	return w.startIn(w.t.TempDir())
+	// A test's own folder could not be removed while a killed replica's git still writes to it.
+	dir, err := os.MkdirTemp(scratchDir, "mirrors")
+	qt.Must(w.t, err)
+	return w.startIn(dir)
 }
 
 // startIn adds a replica that keeps its mirrors in cacheDir.

@@ -122,8 +122,8 @@ func (r *Repo) treeView(sha string, recursive bool) treeJSON {
 		if e.Mode != gitstore.Submodule {
 			entry.URL = r.objectView(entry.Type, e.SHA).URL
 		}
-		if data, isBlob := r.git.Blob(e.SHA); isBlob {
-			entry.Size = new(len(data))
+		if e.Mode.Type() == "blob" {
+			entry.Size = new(r.git.BlobSize(e.SHA))
 		}
 		view.Tree = append(view.Tree, entry)
 	}

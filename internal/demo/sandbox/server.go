@@ -106,7 +106,12 @@ func (s *Server) Close() {
 	_ = s.http.Close()
 	_ = s.WaitDelivered(context.Background()) // cannot fail: the context never ends
 	s.client.CloseIdleConnections()
-	s.update(func() { _ = os.RemoveAll(s.gitFolder) }) // a temporary folder
+	s.update(func() {
+		_ = os.RemoveAll(s.gitFolder) // a temporary folder
+		for _, source := range s.sources {
+			_ = source.Close() // it was only read
+		}
+	})
 }
 
 // URL is the address of the REST API, with no slash at the end.

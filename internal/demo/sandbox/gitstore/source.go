@@ -23,6 +23,7 @@ type Source struct {
 	storage *filesystem.Storage
 	commits map[string]*Commit
 	trees   map[string][]Entry
+	sizes   map[string]int // of blobs
 }
 
 // OpenSource reads the branches of the bare repository in dir, and their commits.
@@ -31,9 +32,10 @@ func OpenSource(dir string) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
+	options := filesystem.Options{ExclusiveAccess: true, KeepDescriptors: true}
 	s := &Source{
-		Branches: map[string]*Commit{}, commits: map[string]*Commit{}, trees: map[string][]Entry{},
-		dir: dir, storage: filesystem.NewStorage(osfs.New(dir), cache.NewObjectLRUDefault()),
+		Branches: map[string]*Commit{}, commits: map[string]*Commit{}, trees: map[string][]Entry{}, sizes: map[string]int{},
+		dir: dir, storage: filesystem.NewStorageWithOptions(osfs.New(dir), cache.NewObjectLRUDefault(), options),
 	}
 	head, err := s.storage.Reference(plumbing.HEAD)
 	if err != nil {
@@ -51,6 +53,9 @@ func OpenSource(dir string) (*Source, error) {
 		return err
 	})
 }
+
+// Close closes the source's files. A later read opens them again.
+func (s *Source) Close() error { return s.storage.Close() }
 
 // NewStore returns a store that holds the source's objects.
 func (s *Source) NewStore() *Store {
@@ -100,6 +105,18 @@ func (s *Source) object(sha string) rawObject {
 		return rawObject{}
 	}
 	return rawObject{o.Type(), data}
+}
+
+// blobSize returns 0 if the blob cannot be read, or s is nil.
+func (s *Source) blobSize(sha string) int {
+	if s == nil {
+		return 0
+	}
+	if _, known := s.sizes[sha]; !known {
+		size, _ := s.storage.EncodedObjectSize(plumbing.NewHash(sha))
+		s.sizes[sha] = int(size)
+	}
+	return s.sizes[sha]
 }
 
 // tree reports false if the tree cannot be read, or s is nil.

@@ -62,6 +62,14 @@ func (s *Store) Blob(sha string) ([]byte, bool) {
 	return nil, false
 }
 
+// BlobSize returns the length of a file's content, and is much cheaper than reading it from a source.
+func (s *Store) BlobSize(sha string) int {
+	if o, ok := s.objects[sha]; ok {
+		return len(o.data)
+	}
+	return s.source.blobSize(sha)
+}
+
 // PutCommit stores c, working out its SHA.
 func (s *Store) PutCommit(c Commit) *Commit {
 	encoded := object.Commit{Author: c.Author, Committer: c.Committer, Message: c.Message, TreeHash: plumbing.NewHash(c.Tree)}
