@@ -89,7 +89,7 @@ func compareWithCode(ctx context.Context, b *bot.Bot, session *drafting.Session,
 	case len(f.Tasks) == 0:
 		return found, nil, feature.UserError(ws, usererr.NoTasksToExtend)
 	}
-	comparison, err := drift.Compare(ws.Files, f)
+	comparison, err := drift.Compare(ctx, ws.Files, f)
 	if err != nil {
 		return found, nil, err
 	}

@@ -116,7 +116,7 @@ func triage(ctx context.Context, b *bot.Bot, args slash.Args, dirs []string, els
 		return bot.Result{}, err
 	}
 	reply := fixReply{Snapshot: b.Job.Repo.At(b.Default.SHA), Prefix: b.Default.Prefix(), Chosen: args.Has(slash.FeatureFlag), Elsewhere: elsewhere}
-	reply.Findings, err = drift.Search(b.Default.Files, dirs, bugOf(req))
+	reply.Findings, err = drift.Search(ctx, b.Default.Files, dirs, bugOf(req))
 	if err != nil {
 		return bot.Result{}, err
 	}

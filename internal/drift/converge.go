@@ -1,13 +1,16 @@
 package drift
 
 import (
+	"context"
 	"fmt"
 	"io/fs"
 	"slices"
+	"strings"
 
 	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/related"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/spec/edit"
@@ -18,8 +21,12 @@ import (
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
-// maxNamedFiles is how many of the files that tasks name are searched for references.
-const maxNamedFiles = 20
+const (
+	// maxNamedFiles is how many of the files that tasks name are searched for references, where each costs a request.
+	maxNamedFiles = 20
+	// maxRelatedFiles is how many of the ranker's files, and of its tests, are searched besides.
+	maxRelatedFiles = 20
+)
 
 // quoteLength is how much of a requirement or of a model's words goes into a task.
 const quoteLength = 240
@@ -49,6 +56,8 @@ type Comparison struct {
 	// Read are the files that were searched, out of the Named that tasks name.
 	Read  []string
 	Named int
+	// Related counts the other files that were searched, as the most related to the spec.
+	Related int
 
 	feature *spec.Feature
 	tree    *tree
@@ -62,7 +71,7 @@ var convergenceHeading = lazy.MustCompile(`(?i)^(phase \d+\W+|\d+\.? +)?converge
 
 // Compare counts the gaps between a feature that has a task list and the files
 // of fsys. Open tasks are not gaps, and neither is code that cites no requirement.
-func Compare(fsys fs.FS, f *spec.Feature) (*Comparison, error) {
+func Compare(ctx context.Context, fsys fs.FS, f *spec.Feature) (*Comparison, error) {
 	c := &Comparison{feature: f, tree: newTree(fsys), citedAt: map[string]spec.Place{}}
 	phases := lists.Filter(f.TaskList.Sections(), func(s spec.Section) bool { return s.Level > 1 && convergenceHeading.MatchString(s.Title) })
 	isConvergence := func(task spec.Task) bool {
@@ -72,7 +81,14 @@ func Compare(fsys fs.FS, f *spec.Feature) (*Comparison, error) {
 	original.Tasks = slices.DeleteFunc(slices.Clone(f.Tasks), isConvergence)
 	c.earlier, c.guesses, c.Open = lists.Filter(f.Tasks, isConvergence), coverage.Of(&original), lists.Count(f.Tasks, isOpen)
 
-	if err := c.readNamedFiles(); err != nil {
+	index, err := related.Open(fsys)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.readNamedFiles(index); err != nil {
+		return nil, err
+	}
+	if err := c.readRelatedFiles(ctx, index); err != nil {
 		return nil, err
 	}
 	c.findUncited()
@@ -87,12 +103,15 @@ func Compare(fsys fs.FS, f *spec.Feature) (*Comparison, error) {
 
 func isOpen(task spec.Task) bool { return !task.Done && !task.Retired }
 
-func (c *Comparison) readNamedFiles() error {
+func (c *Comparison) readNamedFiles(index *related.Index) error {
 	var named []string
 	for _, task := range c.feature.Tasks {
 		named = strs.AppendNew(named, lists.Filter(c.tree.locateAll(c.feature.Dir, pathsOf(task)), repo.IsSource)...)
 	}
-	c.Read, c.Named = lists.First(named, maxNamedFiles), len(named)
+	c.Read, c.Named = named, len(named)
+	if index.NamesOnly() {
+		c.Read = lists.First(named, maxNamedFiles)
+	}
 	for _, file := range c.Read {
 		refs, err := c.tree.references(file)
 		if err != nil {
@@ -100,6 +119,35 @@ func (c *Comparison) readNamedFiles() error {
 		}
 		for _, ref := range refs {
 			c.addReference(file, ref)
+		}
+	}
+	return nil
+}
+
+// readRelatedFiles looks where the work may have gone in place of the files that tasks name.
+// A bare id there may be any feature's, so only one that names this feature counts.
+func (c *Comparison) readRelatedFiles(ctx context.Context, index *related.Index) error {
+	if index.NamesOnly() {
+		return nil
+	}
+	texts := lists.Map(c.feature.Specs, func(doc *spec.Document) string { return doc.Text })
+	ranked, err := index.Rank(ctx, related.Query{Text: strings.Join(texts, "\n"), Feature: c.feature.Dir, Limit: maxRelatedFiles})
+	if err != nil {
+		return err
+	}
+	for _, file := range slices.Concat(ranked.Files, ranked.Tests) {
+		if slices.Contains(c.Read, file.Path) {
+			continue
+		}
+		refs, err := c.tree.references(file.Path)
+		if err != nil {
+			return err
+		}
+		c.Related++
+		for _, ref := range refs {
+			if ref.Feature != "" {
+				c.addReference(file.Path, ref)
+			}
 		}
 	}
 	return nil

@@ -32,7 +32,7 @@ func TestRealTaskListsAreExtendedOnce(t *testing.T) {
 			}
 			lists++
 			t.Run(filepath.Base(repo)+"/"+dir, func(t *testing.T) {
-				written, err := must(Compare(fsys, f)).Append()
+				written, err := must(Compare(t.Context(), fsys, f)).Append()
 				if errors.Is(err, ErrListShape) {
 					refused++
 					t.Skip(err)

@@ -1,7 +1,7 @@
 // Package drift finds where a feature and its code differ: the work that is
 // left (Compare), and the requirements that a bug report concerns (Search). It
-// also writes both down. Listing files is free and opening one may cost a
-// request, so every search is bounded and says what it left out.
+// also writes both down. Where opening a file costs a request, every search
+// is bounded and says what it left out.
 //
 // Compare is in converge.go, and takes a model's gaps through advice.go. Search
 // reads a report (bug.go, stack.go) and scores the evidence (rank.go); record.go
@@ -28,6 +28,7 @@
 //
 // # Limits
 //
-// Compare opens 20 source files. Search opens 5 files of the trace, 30 task lists and 10 features, and a model
-// sees 60 requirements.
+// Compare searches the source files that tasks name, and the 20 files and 20 tests most related to the spec.
+// Search opens 5 files of the trace and every feature, and a model sees 60 requirements. Where each file costs a
+// request, Compare opens only 20 named files, and Search 30 task lists and 10 features.
 package drift

@@ -14,6 +14,8 @@ import (
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/git/gittest"
+	"github.com/specbot-dev/specbot/internal/related"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
@@ -86,7 +88,7 @@ func commit(t *testing.T, fsys fstest.MapFS, feature string, written []draft.Fil
 
 func converge(t *testing.T, fsys fstest.MapFS, feature string, advice ...Advice) (added, doubts string) {
 	t.Helper()
-	c := must(Compare(fsys, must(spec.Read(fsys, feature))))
+	c := must(Compare(t.Context(), fsys, must(spec.Read(fsys, feature))))
 	for _, a := range advice {
 		c.Advise(a)
 	}
@@ -105,16 +107,18 @@ func TestConverge(t *testing.T) {
 		files               files
 		dir, added, doubted string
 	}{
-		"no gap":                     {},
-		"an open task's file":        {files: files{tasksFile: lendOnly + "- [ ] T002 Charge in shed/new.go (FR-002)\n  - Verify: shed/new_test.go\n"}},
-		"a removal":                  {files: files{tasksFile: bothDone + "- [x] T003 Delete shed/old.go\n"}},
-		"a file that is not source":  {files: files{tasksFile: bothDone + "- [x] T003 Write config/local.yaml and dist/app.js\n"}},
-		"the end of a path":          {files: files{"shed/fine.go": "", "services/api/shed/fine.go": "package shed\n"}},
-		"no task":                    {files: files{tasksFile: lendOnly}, added: phase + "- [ ] T002 " + fineTask},
-		"no last line end":           {files: files{tasksFile: strings.TrimSpace(lendOnly)}, added: "\n" + phase + "- [ ] T002 " + fineTask},
-		"an id that was used before": {files: files{tasksFile: lendOnly + "\n<!-- T007 was dropped -->\n"}, added: phase + "- [ ] T008 " + fineTask},
-		"boxes without ids":          {files: files{tasksFile: "- [x] Lend (FR-001)\n"}, added: phase + "- [ ] " + fineTask},
-		"no task, but code":          {files: files{tasksFile: lendOnly, "shed/lend.go": "// @req 004/FR-002\n"}, doubted: "but the code does"},
+		"no gap":                      {},
+		"an open task's file":         {files: files{tasksFile: lendOnly + "- [ ] T002 Charge in shed/new.go (FR-002)\n  - Verify: shed/new_test.go\n"}},
+		"a removal":                   {files: files{tasksFile: bothDone + "- [x] T003 Delete shed/old.go\n"}},
+		"a file that is not source":   {files: files{tasksFile: bothDone + "- [x] T003 Write config/local.yaml and dist/app.js\n"}},
+		"the end of a path":           {files: files{"shed/fine.go": "", "services/api/shed/fine.go": "package shed\n"}},
+		"no task":                     {files: files{tasksFile: lendOnly}, added: phase + "- [ ] T002 " + fineTask},
+		"no last line end":            {files: files{tasksFile: strings.TrimSpace(lendOnly)}, added: "\n" + phase + "- [ ] T002 " + fineTask},
+		"an id that was used before":  {files: files{tasksFile: lendOnly + "\n<!-- T007 was dropped -->\n"}, added: phase + "- [ ] T008 " + fineTask},
+		"boxes without ids":           {files: files{tasksFile: "- [x] Lend (FR-001)\n"}, added: phase + "- [ ] " + fineTask},
+		"no task, but code":           {files: files{tasksFile: lendOnly, "shed/lend.go": "// @req 004/FR-002\n"}, doubted: "but the code does"},
+		"no task, but code elsewhere": {files: files{tasksFile: lendOnly, "till/late.go": "// @req 004/FR-002\nfunc chargeFine() {}\n"}, doubted: "but the code does"},
+		"another feature's bare id":   {files: files{tasksFile: lendOnly, "till/late.go": "// FR-002\nfunc chargeFine() {}\n"}, added: phase + "- [ ] T002 " + fineTask},
 		"a likely task": {
 			files:   files{tasksFile: "- [ ] T001 Let members borrow a tool\n- [ ] T002 Charge a fine for a late return\n"},
 			doubted: "T002 seems to serve it",
@@ -176,7 +180,7 @@ func TestConvergeKeepsUTF16(t *testing.T) {
 
 func TestAListThatCheckboxesWouldUpsetIsNotExtended(t *testing.T) {
 	fsys := repository(files{tasksFile: "| # | Task |\n|---|---|\n| 1 | Lend (FR-001) |\n| 2 | Paint (FR-001) |\n"})
-	if _, err := must(Compare(fsys, must(spec.Read(fsys, dir)))).Append(); !errors.Is(err, ErrListShape) {
+	if _, err := must(Compare(t.Context(), fsys, must(spec.Read(fsys, dir)))).Append(); !errors.Is(err, ErrListShape) {
 		t.Errorf("got %v, want ErrListShape", err)
 	}
 }
@@ -249,7 +253,7 @@ func TestErrorLine(t *testing.T) {
 // record files a bug against the tools feature, and returns what was added.
 func record(t *testing.T, fsys fstest.MapFS, bug Bug, requirements ...string) (Record, string) {
 	t.Helper()
-	found := must(Search(fsys, []string{dir}, bug))
+	found := must(Search(t.Context(), fsys, []string{dir}, bug))
 	r := must(found.Record(fsys, must(spec.Read(fsys, dir)), Ruling{Verdict: Open, Requirements: requirements}, "2026-01-02"))
 	return r, commit(t, fsys, dir, r.Files)
 }
@@ -292,41 +296,35 @@ func TestErrorTextStaysText(t *testing.T) {
 	same(t, added, "")
 }
 
-// counting is a commit on GitHub, where each file that is opened costs a request.
-type counting struct {
-	fstest.MapFS
-	opened map[string]bool
-}
-
-func (c counting) Open(name string) (fs.File, error) {
-	if c.MapFS[name] != nil {
-		c.opened[name] = true
-	}
-	return c.MapFS.Open(name)
-}
-
-func (c counting) ReadFile(name string) ([]byte, error) {
-	return fs.ReadFile(struct{ fs.FS }{c}, name)
-}
-
-func TestSearchFindsAFeatureByItsTasksAndOpensLittle(t *testing.T) {
+func TestSearchFindsAFeatureByItsTasks(t *testing.T) {
 	more := files{}
 	for n := 5; n < 25; n++ {
 		other := fmt.Sprintf("specs/%03d-other", n)
 		more[other+"/spec.md"], more[other+"/plan.md"] = "- **FR-001**: It MUST hum.\n", "# Plan\n"
 		more[other+"/tasks.md"] = "- [x] T001 Hum in hum.go (FR-001)\n"
 	}
-	fsys := counting{repository(more), map[string]bool{}}
-	found := must(Search(fsys, must(spec.Discover(fsys, ".")), Bug{Title: "Crash", Body: "/app/shed/fine.go:3"}))
-	same(t, found.Leader().Feature.Dir, dir)
-	same(t, found.Leader().Likeliest(), []string{"FR-002"})
-	same(t, len(fsys.opened), 1+21+maxFeatures) // the frame, the task lists, the specs
+	fsys := repository(more)
+	remote := gittest.NewRemote(t, fsys)
+	for commit, read := range map[fs.FS]int{remote.Tree: maxFeatures, &fsys: 21} {
+		found := must(Search(t.Context(), commit, must(spec.Discover(fsys, ".")), Bug{Title: "Crash", Body: "/app/shed/fine.go:3"}))
+		same(t, found.Leader().Feature.Dir, dir)
+		same(t, found.Leader().Likeliest(), []string{"FR-002"})
+		same(t, len(found.Suspects), read)
+	}
+	same(t, remote.Opened(), 1+21+maxFeatures) // the frame, the task lists, the specs
+}
+
+func TestAReportThatNamesNoFileGetsLikelyOnes(t *testing.T) {
+	fsys := repository(files{"shed/fine.go": "package shed\n\nfunc roundPennies() {}\n"})
+	found := must(Search(t.Context(), fsys, []string{dir}, Bug{Title: "Pennies are rounded wrongly"}))
+	same(t, lists.Map(found.Likely, func(f related.File) string { return f.Path }), []string{"shed/fine.go"})
+	same(t, found.Leader() == nil, true)
 }
 
 func TestTheReferenceAboveTheFailingLineLeads(t *testing.T) {
 	fsys := repository(files{"shed/both.go": "// @req 004/FR-002\nfunc a() {}\n// @req 004/FR-001\nfunc b() {}\n"})
 	for line, want := range map[int]string{2: "FR-002", 4: "FR-001"} {
-		found := must(Search(fsys, []string{dir}, Bug{Body: fmt.Sprintf("shed/both.go:%d", line)}))
+		found := must(Search(t.Context(), fsys, []string{dir}, Bug{Body: fmt.Sprintf("shed/both.go:%d", line)}))
 		same(t, found.Leader().Likeliest(), []string{want})
 	}
 }

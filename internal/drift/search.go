@@ -2,30 +2,38 @@ package drift
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io/fs"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/specbot-dev/specbot/internal/related"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
-	"github.com/specbot-dev/specbot/internal/text/similar"
 	"github.com/specbot-dev/specbot/internal/trace"
 )
 
-// What one search may open.
+// maxFrames is how many of a report's files are searched for references.
+const maxFrames = 5
+
+// What one search may open where each file costs a request.
 const (
-	maxFrames    = 5  // source files, for their references
-	maxTaskLists = 30 // task lists, for the files that they name
-	maxFeatures  = 10 // features, for their specs and task lists
+	maxTaskLists = 30
+	maxFeatures  = 10 // for their specs and task lists
 )
+
+// maxLikely is how many likely files are shown for a report that names none.
+const maxLikely = 3
 
 // Findings are the features that a bug report may concern.
 type Findings struct {
 	Bug    Bug
 	Frames []Frame
+	// Likely are guesses at the failing files, where the report names none. They are no evidence against a feature.
+	Likely []related.File
 	// Suspects are the features that were read, the likeliest first. Some may have no evidence.
 	Suspects []*Suspect
 	Features int // how many there were to choose from
@@ -38,7 +46,7 @@ type Findings struct {
 }
 
 // Search ranks the requirements of the features in dirs by what ties them to a bug.
-func Search(fsys fs.FS, dirs []string, bug Bug) (*Findings, error) {
+func Search(ctx context.Context, fsys fs.FS, dirs []string, bug Bug) (*Findings, error) {
 	files, text := newTree(fsys), bug.text()
 	f := &Findings{
 		Bug: bug, Frames: lists.First(files.frames(text), maxFrames), Features: len(dirs), tree: files,
@@ -51,7 +59,11 @@ func Search(fsys fs.FS, dirs []string, bug Bug) (*Findings, error) {
 		}
 		f.refs = append(f.refs, refs)
 	}
-	dirs, err := f.shortlist(dirs)
+	index, err := related.Open(fsys)
+	if err != nil {
+		return nil, err
+	}
+	dirs, err = f.order(ctx, index, dirs)
 	if err != nil {
 		return nil, err
 	}
@@ -66,32 +78,44 @@ func Search(fsys fs.FS, dirs []string, bug Bug) (*Findings, error) {
 	return f, files.index.Err()
 }
 
-// shortlist chooses the features to read: those that a reference names, then
-// those whose tasks mention a frame's file, then by their names, then the newest.
-func (f *Findings) shortlist(dirs []string) ([]string, error) {
-	const referenced, mentioned = 4, 2 // above any similarity, which is at most 1
-	dirs = slices.Clone(dirs)
-	slices.Reverse(dirs)
-	if len(dirs) <= maxFeatures {
-		return dirs, nil
+// order returns the features to read, the likeliest first: all of them, unless each costs requests.
+func (f *Findings) order(ctx context.Context, index *related.Index, dirs []string) ([]string, error) {
+	text := strings.Join(append([]string{withoutFrames(f.Bug.text())}, f.Places()...), "\n")
+	ranked, err := index.Rank(ctx, related.Query{Text: text, Limit: max(len(dirs), maxLikely)})
+	if err != nil {
+		return nil, err
 	}
-	names, query := make([]string, len(dirs)), withoutFrames(f.Bug.text())
+	if len(f.Frames) == 0 {
+		f.Likely = lists.First(lists.Filter(ranked.Files, func(file related.File) bool { return file.Likely }), maxLikely)
+	}
 	score := map[string]float64{}
+	for _, feature := range ranked.Features {
+		score[feature.Dir] = feature.Score
+	}
+	dirs = slices.Clone(dirs)
+	slices.Reverse(dirs) // the newest first, among equals
+	if ranked.NamesOnly && len(dirs) > maxFeatures {
+		return f.shortlist(dirs, score)
+	}
+	slices.SortStableFunc(dirs, highestIn(score))
+	return dirs, nil
+}
+
+func highestIn(score map[string]float64) func(a, b string) int {
+	return func(a, b string) int { return cmp.Compare(score[b], score[a]) }
+}
+
+// shortlist chooses the features to read: those that a reference names, then
+// those whose tasks mention a frame's file, then by their score so far.
+func (f *Findings) shortlist(dirs []string, score map[string]float64) ([]string, error) {
+	const referenced, mentioned = 4, 2 // above any similarity, which is at most 1
 	refs := append(slices.Concat(f.refs...), f.named...)
-	for i, dir := range dirs {
-		names[i] = path.Base(dir)
+	for _, dir := range dirs {
 		if slices.ContainsFunc(refs, func(ref trace.Reference) bool { return namesFolder(ref, dir) }) {
-			score[dir] = referenced
+			score[dir] += referenced
 		}
 	}
-	for _, frame := range f.Frames {
-		query += "\n" + frame.File
-	}
-	for _, match := range similar.New(names).Rank(query) {
-		score[dirs[match.Doc]] += match.Score
-	}
-	best := func(a, b string) int { return cmp.Compare(score[b], score[a]) }
-	slices.SortStableFunc(dirs, best)
+	slices.SortStableFunc(dirs, highestIn(score))
 	if len(f.Frames) == 0 {
 		return dirs[:maxFeatures], nil
 	}
@@ -100,22 +124,14 @@ func (f *Findings) shortlist(dirs []string) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		named := f.tree.locateAll(dir, lists.Filter(pathsIn(tasks), repo.IsSource))
+		paths, _ := related.PathsIn(tasks)
+		named := f.tree.locateAll(dir, lists.Filter(paths, repo.IsSource))
 		if depth := slices.IndexFunc(f.Frames, func(frame Frame) bool { return slices.Contains(named, frame.File) }); depth >= 0 {
 			score[dir] += mentioned * (1 + frameWeight(depth)) / 2
 		}
 	}
-	slices.SortStableFunc(dirs, best)
+	slices.SortStableFunc(dirs, highestIn(score))
 	return dirs[:maxFeatures], nil
-}
-
-// pathsIn returns all the paths in a text. It goes line by line, since spec.Paths stops at a hundred.
-func pathsIn(text string) []string {
-	var paths []string
-	for line := range strings.Lines(text) {
-		paths = append(paths, spec.Paths(line)...)
-	}
-	return paths
 }
 
 // namesFolder reports whether a reference names the feature in dir, without reading it.

@@ -111,12 +111,12 @@ func compare(text *query, features []*feature) []*feature {
 			having[u.term]++
 		}
 	}
+	text.setNovelty(having, len(features))
 	all := float64(len(features) + 2)
 	rare := func(t term) float64 { return math.Log(all / float64(having[t]+1)) }
 	weight := func(t term, count float64) float64 { return rare(t) * (1 + math.Log(count)) }
 	textNorm := 0.0
-	for i, t := range text.terms {
-		text.terms[i].novelty = rare(t.term) / math.Log(all)
+	for _, t := range text.terms {
 		if !t.term.isPair() {
 			textNorm += math.Pow(weight(t.term, t.count), 2)
 		}
@@ -217,7 +217,7 @@ func (r *ranking) taskFiles(ctx context.Context, features []*feature) ([]map[*ca
 	files := lists.Map(listed, func(i int) string { return features[i].tasks })
 	return counts, r.eachText(ctx, files, func(_, n int, text string) {
 		i := listed[n]
-		names, mentions := pathsIn(text)
+		names, mentions := PathsIn(text)
 		for _, name := range names {
 			if found := r.survey.Locate(features[i].dir, name); len(found) == 1 && r.byPath[found[0]] != nil {
 				counts[i][r.byPath[found[0]]] += float64(mentions[name])

@@ -158,7 +158,7 @@ func (r *ranking) mentions() []string {
 	for _, c := range r.candidates {
 		extensions[path.Ext(c.path)] = true
 	}
-	names, counts := pathsIn(r.text.text)
+	names, counts := PathsIn(r.text.text)
 	isBreak := func(c rune) bool { return c >= 0x80 || !inName[c] && c != '.' && c != '/' }
 	for word := range strings.FieldsFuncSeq(r.text.text, isBreak) {
 		word = strings.TrimRight(word, ".")
@@ -175,28 +175,43 @@ func (c *candidate) mentioned(name string, certainty float64) {
 	}
 }
 
-// Closest returns, for each text, the one of a few files that it has most in
-// common with, or "" if no file stands out.
-func (x *Index) Closest(ctx context.Context, texts, files []string) ([]string, error) {
-	profiles := make([]profile, len(files))
+// Closest returns, for each part of a text, the one of a few ranked files that it
+// most likely concerns. Each is "" if there is no file.
+func (x *Index) Closest(ctx context.Context, parts []string, files []File) ([]string, error) {
+	if len(files) == 0 {
+		return make([]string, len(parts)), nil
+	}
+	paths, profiles := lists.Map(files, func(f File) string { return f.Path }), make([]profile, len(files))
 	if !x.NamesOnly() {
 		profilers := make([]profiler, readers())
-		err := x.eachText(ctx, files, func(reader, i int, text string) { profiles[i] = slices.Clone(profilers[reader].profile(text)) })
+		err := x.eachText(ctx, paths, func(reader, i int, text string) { profiles[i] = slices.Clone(profilers[reader].profile(text)) })
 		if err != nil {
 			return nil, err
 		}
 	}
-	return lists.Map(texts, func(text string) string {
-		r := newRanking(x, newQuery(text), files)
+	// A word that most parts have, such as who does the thing, says little about any of them.
+	queries, having := lists.Map(parts, newQuery), map[term]int{}
+	for _, q := range queries {
+		for t := range q.places {
+			having[t]++
+		}
+	}
+	return lists.Map(queries, func(q *query) string {
+		q.setNovelty(having, len(parts))
+		r := newRanking(x, q, paths)
 		for i, c := range r.candidates {
 			c.hits, c.length = r.text.hits(profiles[i])
 		}
 		r.scoreHits()
 		r.scorePaths()
-		ranked := rank(r.candidates)
-		if len(ranked) == 0 || ranked[0].signals[sharedWords]+ranked[0].signals[inFileName] == 0 || len(ranked) > 1 && ranked[0].score == ranked[1].score {
-			return ""
+		r.scoreMentions("")
+		rank(r.candidates)
+		// A part says little, so a file's place for the whole text counts too.
+		for i, c := range r.candidates {
+			c.score -= Prior * math.Log1p(float64(i))
 		}
-		return ranked[0].path
+		return slices.MaxFunc(r.candidates, func(a, b *candidate) int { return cmp.Compare(a.score, b.score) }).path
 	}), nil
 }
+
+var Prior = 0.5

@@ -81,6 +81,14 @@ func (q *query) add(t term, spelling string, literal bool) {
 	}
 }
 
+// setNovelty takes how many of some other texts have each term.
+func (q *query) setNovelty(having map[term]int, texts int) {
+	all := float64(texts + 2)
+	for i, t := range q.terms {
+		q.terms[i].novelty = math.Log(all/float64(having[t.term]+1)) / math.Log(all)
+	}
+}
+
 // find returns the query's own entry for a term, which is zero if it has none.
 func (q *query) find(t term) queryTerm {
 	if place, ok := q.places[t]; ok {
@@ -115,8 +123,9 @@ func rarity(some, all int) float64 {
 	return math.Log(1 + (float64(all-some)+0.5)/(float64(some)+0.5))
 }
 
-// pathsIn returns the distinct paths in a text. It goes line by line, since spec.Paths stops at a hundred.
-func pathsIn(text string) (paths []string, counts map[string]int) {
+// PathsIn returns the distinct paths in a text, and how many lines have each.
+// It goes line by line, since spec.Paths stops at a hundred.
+func PathsIn(text string) (paths []string, counts map[string]int) {
 	counts = map[string]int{}
 	for line := range strings.Lines(text) {
 		for _, name := range spec.Paths(line) {

@@ -28,18 +28,15 @@ type citedCommit struct {
 
 // why returns a file's strongest reasons, or "" if none is worth giving. best is the best source files.
 func (r *ranking) why(c *candidate, best []*candidate) string {
-	var used, declared heaviest
+	var used heaviest
 	r.eachMatch(c, func(s signal, spelling string, credit float64) {
-		switch s {
-		case declares:
-			declared.add(spelling, credit)
-		default:
+		if s != declares {
 			used.add(spelling, credit)
 		}
 	})
 	var reasons [signalCount]string
 	reasons[named] = whyNamed(c)
-	reasons[declares] = declared.after("declares names like ")
+	reasons[declares] = r.declaredIn(c).after("declares ")
 	reasons[sharedWords] = used.after("uses ")
 	reasons[inFileName] = r.sharedWith(repo.Stem(c.path)).after("its name has ")
 	reasons[inFolder] = r.sharedWith(path.Dir(c.path)).after("its folder has ")
@@ -81,6 +78,23 @@ func whyNamed(c *candidate) string {
 		return "the text names its folder"
 	}
 	return "the text names a file " + code(path.Base(c.mention))
+}
+
+// declaredIn returns the names that a file declares and that the text spells out.
+// A profile has only their terms, so the file is read again.
+func (r *ranking) declaredIn(c *candidate) *heaviest {
+	var declared heaviest
+	if c.signals[declares] == 0 {
+		return &declared
+	}
+	text, _ := r.Read(c.path) // a file that cannot be shown has other reasons
+	for line := range strings.Lines(text) {
+		name := declaredName(line)
+		if len(termsOf(name)) > 1 && strings.Contains(r.text.text, name) {
+			declared.add(name, float64(len(name)*strings.Count(r.text.text, name)))
+		}
+	}
+	return &declared
 }
 
 // sharedWith returns the words of a name that the text has.

@@ -94,17 +94,6 @@ var (
 // Language names a source file's language, if it is a common one. It is "" for any other file.
 func Language(file string) string { return languages[path.Ext(file)] }
 
-// Extension returns a language's usual extension, which is its shortest.
-func Extension(language string) string {
-	usual := ""
-	for extension, name := range languages {
-		if name == language && (usual == "" || len(extension) < len(usual) || len(extension) == len(usual) && extension < usual) {
-			usual = extension
-		}
-	}
-	return usual
-}
-
 // IsProgram reports whether a file is written in a programming language, wherever it lies.
 func IsProgram(file string) bool {
 	extension := path.Ext(file)

@@ -3,9 +3,9 @@
 //
 // For a spec, the request is parsed (request.go), its gaps become questions
 // (questions.go), and both are laid out in sections (sections.go). A plan and a
-// task list start from a repoLayout, which ties each requirement to a file
-// (layout.go); schedule.go turns that into tasks. The *_extend.go files add to a
-// plan or a task list that exists.
+// task list start from a repoLayout, which ties each requirement to a likely file
+// (layout.go) unless the plan gives one (planned.go); schedule.go turns that into
+// tasks. The *_extend.go files add to a plan or a task list that exists.
 //
 // # Where the text goes
 //
@@ -20,8 +20,9 @@
 //
 // # Plan and tasks
 //
-// A plan reads at most three manifests. There is no Setup phase, since nothing says what would go in it. A
-// deleted task comes back under a new id while its requirement is live. In a list that seldom cites, nothing is
+// A guessed file is always called likely, and a new one is named only where a person named it. A plan reads at
+// most three manifests. There is no Setup phase, since nothing says what would go in it.
+// A deleted task comes back under a new id while its requirement is live. In a list that seldom cites, nothing is
 // added for a requirement that a task probably covers.
 //
 // # Limits

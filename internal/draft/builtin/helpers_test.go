@@ -217,11 +217,6 @@ func wantAllCited(t testingT, c *checkout) {
 			t.Errorf("%s is %s in:\n%s", r.ID, r.State, c.read("tasks.md"))
 		}
 	}
-	for _, k := range f.Tasks {
-		if len(k.Paths) == 0 {
-			t.Errorf("%s names no path: %s", k.ID, k.Text)
-		}
-	}
 }
 
 // wantNoFurtherChange checks that running the commands again changes nothing.

@@ -11,6 +11,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/outline"
 	"github.com/specbot-dev/specbot/internal/draft/prose"
+	"github.com/specbot-dev/specbot/internal/related"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
@@ -25,9 +26,9 @@ const (
 	maxGateText     = 200
 )
 
-// Plan writes plan.md from the repository's manifests and tree. Where there is
+// Plan writes plan.md from the repository's manifests and likely files. Where there is
 // a plan already, it adds only new gates, new requirements and the guidance.
-func (Drafter) Plan(_ context.Context, req draft.Request) (draft.Result, error) {
+func (Drafter) Plan(ctx context.Context, req draft.Request) (draft.Result, error) {
 	f, err := writable(req.Specified())
 	if err != nil {
 		return draft.Result{}, err
@@ -43,7 +44,7 @@ func (Drafter) Plan(_ context.Context, req draft.Request) (draft.Result, error) 
 	if untouched(f.Plan, template) {
 		f.Plan = nil
 	}
-	t, err := newRepoLayout(req, f)
+	t, err := newRepoLayout(ctx, req, f, nil)
 	if err != nil {
 		return draft.Result{}, err
 	}
@@ -97,7 +98,7 @@ func (t *repoLayout) summary() string {
 	if len(f.Stories) > 0 {
 		size = slices.Insert(size, 0, strs.Count(len(f.Stories), "story"))
 	}
-	text := fmt.Sprintf("The spec for %s has %s. This plan says where the work probably belongs, going by the repository's manifests and file names. It makes no design decision.",
+	text := fmt.Sprintf("The spec for %s has %s. This plan says where the work probably belongs, and makes no design decision.",
 		prose.Escape(quoted(t.title)), series(size))
 	var suggestions []string
 	if section, ok := f.Specs[0].FindSection(requestHeading); ok {
@@ -129,7 +130,10 @@ func (t *repoLayout) technicalContext() []outline.Field {
 		noDependencies = "No direct one is listed in " + code(main.Manifest)
 	}
 	fields := []outline.Field{
-		{Label: "Language/Version", Value: each("Unknown: the repository has no source code yet", func(p survey.Project) string {
+		{Label: "Language/Version", Value: each("Unknown: no source code was found", func(p survey.Project) string {
+			if strings.HasPrefix(p.Language, ".") {
+				return "That of the " + code(p.Language) + " files"
+			}
 			return prose.Escape(p.Language + " " + p.Version)
 		})},
 		{Label: "Primary Dependencies", Value: each(noDependencies, func(p survey.Project) string { return shortSeries(lists.Map(p.Dependencies, code)) })},
@@ -184,45 +188,53 @@ func gate(p spec.Principle) string {
 }
 
 func (t *repoLayout) structure() string {
-	changed, _ := byFile(t.targets, func(n target) string { return n.file })
-	others := lists.Filter(t.related, func(m survey.Match) bool { return !slices.Contains(changed, m.Path) })
 	layout := ""
 	if folders := t.repo.Layout(t.projects[0].Dir); len(folders) > 0 {
 		layout = "The code is in " + shortSeries(lists.Map(folders, func(s survey.Share) string {
 			return code(s.Name+"/") + " (" + strs.Count(s.Files, "file") + ")"
 		})) + "."
 	}
-	work := t.fileList(t.targets)
-	if work == "" {
-		work = "- " + t.show(t.defaultFile)
+	files := t.fileList(t.targets, t.likely)
+	if files == "" {
+		return blocks(layout, "No existing file was found for this work. List its files here before `/tasks`, each as a bullet: the path in backticks, a colon, and the ids of its requirements.")
 	}
-	return blocks(
-		layout,
-		labelled("Files to change. Correct this list before `/tasks`, which follows it:", work),
-		labelled("Other files that look related:", bullets(lists.Map(others, func(m survey.Match) string { return code(m.Path) + ": " + reason(m) }))),
-	)
+	return blocks(layout, labelled("Likely files, best first. Correct this list before `/tasks`, which follows it; delete “(likely)” where you are sure:", files))
 }
 
-// fileList lists each file with its requirements, in the form that plannedFiles reads.
-func (t *repoLayout) fileList(targets []target) string {
-	files, ids := byFile(targets, func(n target) string { return n.file })
-	return bullets(lists.Map(files, func(file string) string {
-		line := t.show(file) + ": " + strings.Join(ids[file], ", ")
-		if at := slices.IndexFunc(t.related, func(m survey.Match) bool { return m.Path == file }); at >= 0 {
-			line += "; " + reason(t.related[at])
+// fileList lists some files and those of targets, each with its requirements and its
+// evidence, in the form that plannedFiles reads.
+func (t *repoLayout) fileList(targets []target, files []related.File) string {
+	places := lists.Map(files, func(f related.File) place { return place{file: f.Path} })
+	ids := map[place][]string{}
+	for _, n := range targets {
+		if n.file != "" && !slices.Contains(places, n.place) {
+			places = append(places, n.place)
 		}
-		if test := t.testFor(file); test != "" {
-			line += "\n  - Tests: " + t.show(test)
+		if !n.unnumbered {
+			ids[n.place] = append(ids[n.place], n.id)
 		}
-		return line
-	}))
+	}
+	settled, guessed := lists.Filter(places, func(p place) bool { return p.settled }), lists.Filter(places, func(p place) bool { return !p.settled })
+	return bullets(lists.Map(append(settled, guessed...), func(p place) string { return t.fileLine(p, ids[p]) }))
 }
 
-func reason(m survey.Match) string {
-	if m.Named {
-		return "named in the spec or the guidance"
+func (t *repoLayout) fileLine(p place, ids []string) string {
+	line := t.show(p.file)
+	if !p.settled {
+		line += likelyMark
 	}
-	return "its path has " + series(lists.Map(m.Words, quoted))
+	if len(ids) > 0 {
+		line += ": " + strings.Join(ids, ", ")
+	}
+	if file, ranked := lists.Find(t.likely, func(f related.File) bool { return f.Path == p.file }); ranked {
+		line += "\n  - " + evidenceLabel + prose.Escape(file.Why)
+	} else if !p.settled {
+		line += "\n  - " + evidenceLabel + "the spec asks for documentation"
+	}
+	if test := t.testFor(p.file); test != "" {
+		line += "\n  - Tests: " + code(test)
+	}
+	return line
 }
 
 func (t *repoLayout) structureDecision() []outline.Field {
@@ -230,9 +242,12 @@ func (t *repoLayout) structureDecision() []outline.Field {
 }
 
 func (t *repoLayout) planNotes(req draft.Request, principles []spec.Principle) []string {
-	note := "The files were chosen by their names, not their content, so check them."
-	if len(t.related) == 0 && !t.exists(t.defaultFile) {
-		note = "No file's name matches the spec, so " + t.defaultFile + " is proposed; change it in plan.md if the work belongs elsewhere."
+	note := "The files are guesses, each with its evidence, so check them."
+	switch {
+	case t.fileList(t.targets, t.likely) == "":
+		note = "No existing file was found for this work, so the plan names none. List them in plan.md if the tasks should."
+	case t.index.NamesOnly():
+		note = "The files are guesses from their names alone, since the repository's content could not be searched, so check them."
 	}
 	notes := []string{note}
 	if len(principles) > 0 {

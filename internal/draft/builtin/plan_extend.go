@@ -52,14 +52,18 @@ func gatesText(plan *spec.Document) string {
 // if it has such a list.
 func (t *repoLayout) addNewTargets(editor *edit.Editor) (notes []string) {
 	plan := t.feature.Plan
-	last := lastItem(plan, "", func(b spec.Block) bool { return leadingCode.MatchString(b.Text) && len(keysIn(b.Text)) > 0 })
+	last := lastItem(plan, "", func(b spec.Block) bool {
+		return leadingCode.MatchString(b.Text) && len(keysIn(b.Text)) > 0
+	})
 	if last == 0 {
 		return nil
 	}
 	mentioned := keysIn(plan.Text)
-	if fresh := lists.Filter(t.targets, func(n target) bool { return !slices.Contains(mentioned, spec.Key(n.id)) }); len(fresh) > 0 {
-		editor.Insert(last, t.fileList(fresh))
-		notes = append(notes, "The plan did not mention "+shortSeries(targetIDs(fresh))+", so a file is now proposed for each.")
+	if fresh := lists.Filter(t.targets, func(n target) bool {
+		return n.file != "" && !n.unnumbered && !slices.Contains(mentioned, spec.Key(n.id))
+	}); len(fresh) > 0 {
+		editor.Insert(last, t.fileList(fresh, nil))
+		notes = append(notes, "The plan did not mention "+shortSeries(targetIDs(fresh))+", so a likely file is listed for each.")
 	}
 	live := lists.Map(targetIDs(t.targets), spec.Key)
 	planned := plannedFiles(plan)
@@ -68,7 +72,7 @@ func (t *repoLayout) addNewTargets(editor *edit.Editor) (notes []string) {
 		// FR-003a and FR-003.1 may be clauses of a requirement that is still there.
 		stem, _, clause := spec.SplitID(id.Text)
 		key := spec.Key(id.Text)
-		if (stem == "FR-" || stem == "NFR-") && clause == "" && planned[key] != "" && !slices.Contains(live, key) {
+		if (stem == "FR-" || stem == "NFR-") && clause == "" && planned[key].file != "" && !slices.Contains(live, key) {
 			gone = append(gone, id.Text)
 		}
 	}

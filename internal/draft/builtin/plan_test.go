@@ -1,15 +1,15 @@
 package builtin_test
 
 import (
-	"context"
 	"errors"
 	"io/fs"
 	"slices"
 	"strings"
 	"testing"
-	"testing/fstest"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/specbot-dev/specbot/internal/git/gittest"
 )
 
 func planned(t *testing.T) *checkout {
@@ -21,7 +21,8 @@ func planned(t *testing.T) *checkout {
 func TestPlanInAnEmptyRepository(t *testing.T) {
 	c := newCheckout(t).sample("title-only")
 	c.run(specify, plan, tasks)
-	wantAll(t, c.read("plan.md"), "**Language/Version**: Unknown", "**Testing**: Unknown", "no constitution", "`src/loan-renewal/` (new): FR-001")
+	wantAll(t, c.read("plan.md"), "**Language/Version**: Unknown", "**Testing**: Unknown", "no constitution", "No existing file was found")
+	wantNone(t, c.read("plan.md")+c.read("tasks.md"), "(new)", "src/", " in `")
 	wantAllCited(t, c)
 }
 
@@ -34,8 +35,8 @@ func TestPlanInAMonorepo(t *testing.T) {
 	}).sample("stories")
 	c.req.Dir = "apps/web/specs/001-renewals"
 	c.run(specify, plan)
-	wantAll(t, c.read("plan.md"), "TypeScript", "`react`", "Vitest, run with `npm test`", "2 projects", "`apps/web/src/LoanList.tsx`: FR-001", "`apps/web/src/LoanList.test.tsx` (new)")
-	wantNone(t, c.read("plan.md"), "internal/", "Go 1")
+	wantAll(t, c.read("plan.md"), "TypeScript", "`react`", "Vitest, run with `npm test`", "2 projects", "`apps/web/src/LoanList.tsx` (likely): FR-001")
+	wantNone(t, c.read("plan.md"), "(new)", "internal/", "Go 1")
 }
 
 func TestGuidanceChoosesTheFileAndIsKept(t *testing.T) {
@@ -66,20 +67,22 @@ func TestPlanAgainAddsOnlyWhatIsNew(t *testing.T) {
 
 	notes := strings.Join(c.run(plan).Notes, " ")
 	wantOnlyAdded(t, before, c.read("plan.md"))
-	wantAll(t, c.read("plan.md"), "nobody else.\n- [ ] **III. Plain Words**: Errors say what to do.\n", "`internal/fines/fines.go`: FR-008")
+	wantAll(t, c.read("plan.md"), "nobody else.\n- [ ] **III. Plain Words**: Errors say what to do.\n", "`internal/fines/fines.go` (likely): FR-008")
 	wantNone(t, c.read("plan.md"), "I. Tests First")
 	wantAll(t, notes, "III. Plain Words", "did not mention FR-008", "still lists FR-007")
 }
 
 func TestTasksFollowAnEditedPlan(t *testing.T) {
 	c := planned(t)
-	c.replace("plan.md", "`internal/notify/email.go`", "`internal/mail/send.go`")
+	c.replace("plan.md", "`internal/notify/email.go` (likely)", "`internal/mail/send.go`")
 	c.run(tasks)
-	wantAll(t, c.read("tasks.md"), "`internal/mail/send.go` (new) (FR-007)", "`internal/mail/send_test.go` (new)")
+	wantAll(t, c.read("tasks.md"), "” in `internal/mail/send.go` (new) (FR-007)", "”, likely in `internal/loans/loan.go` (FR-003)")
+	wantNone(t, c.read("tasks.md"), "send_test.go", "email.go", "[P]")
 }
 
 func TestParallelTasksShareNoFile(t *testing.T) {
 	c := planned(t)
+	c.write("plan.md", strings.ReplaceAll(c.read("plan.md"), " (likely)", ""))
 	c.run(tasks)
 	var taken []string
 	for _, task := range c.check().Feature.Tasks {
@@ -115,7 +118,7 @@ func TestTasksAgainKeepsWorkAndReusesNoID(t *testing.T) {
 		t.Errorf("line ends are mixed:\n%q", after)
 	}
 	wantAll(t, notes, "FR-008 and SC-001, which had no task", "T003 (FR-003)")
-	wantAll(t, after, "T012 [US1] Test “Renew my loan from my account page” for FR-008 in", "Ids up to T013")
+	wantAll(t, after, "T012 [US1] Test “Renew my loan from my account page” for FR-008", "Ids up to T013")
 	wantNone(t, after, "Ids up to T010", "Phase 4")
 	if again := c.run(tasks); len(again.Files) > 0 {
 		t.Errorf("a third run changed the list: %v", again.Notes)
@@ -206,43 +209,49 @@ func TestTasksDoesNotDoubleAListThatCitesNothing(t *testing.T) {
 	wantAll(t, strings.Join(result.Notes, " "), "FR-001 and FR-002", "/link")
 }
 
-// metered counts the files opened, and fails to open one of them.
-type metered struct {
-	fstest.MapFS
-	opened map[string]int
-	broken string
+func TestPlanGoesByContentAndInventsNoFile(t *testing.T) {
+	c := newCheckout(t, map[string]string{
+		"src/a.gleam": "pub fn round_pennies(fine) {\n}\n", "src/b.gleam": "pub fn shelve(book) {\n}\n", "src/c.gleam": "pub fn greet() {\n}\n",
+	}).issue("Rounding", "- Pennies must be rounded up by `round_pennies`")
+	c.run(specify, plan, tasks)
+	wantAll(t, c.read("plan.md"), "That of the `.gleam` files", "- `src/a.gleam` (likely): FR-001\n  - Why: declares `round_pennies`")
+	wantAll(t, c.read("tasks.md"), "”, likely in `src/a.gleam` (FR-001)")
+	wantNone(t, c.read("plan.md")+c.read("tasks.md"), "(new)", "b.gleam")
+}
+
+func TestPlanOpensFewFilesWhereEachIsARequest(t *testing.T) {
+	c := newCheckout(t, library).sample("stories")
+	c.run(specify)
+	remote := gittest.NewRemote(t, c.files)
+	c.req.Repo, c.req.Trusted = remote.Tree, remote.Tree
+	wantAll(t, strings.Join(c.run(plan).Notes, " "), "names alone")
+	if n := remote.Opened(); n != 4 { // the spec, its checklist, the manifest and the constitution
+		t.Errorf("opened %d files", n)
+	}
+}
+
+// failing fails to open one file.
+type failing struct {
+	fs.FS
+	name string
 }
 
 var errNetwork = errors.New("connection reset")
 
-func (m metered) Open(name string) (fs.File, error) {
-	if name == m.broken {
+func (f failing) Open(name string) (fs.File, error) {
+	if name == f.name {
 		return nil, errNetwork
 	}
-	if _, isFile := m.MapFS[name]; isFile {
-		m.opened[name]++
-	}
-	return m.MapFS.Open(name)
+	return f.FS.Open(name)
 }
 
-func (m metered) ReadFile(name string) ([]byte, error) { return fs.ReadFile(struct{ fs.FS }{m}, name) }
-
-func TestPlanOpensFewFilesAndHidesNoFailure(t *testing.T) {
+func TestPlanHidesNoFailure(t *testing.T) {
 	c := newCheckout(t, library).sample("stories")
 	c.run(specify)
-	repo := metered{MapFS: c.files, opened: map[string]int{}}
-	c.req.Repo, c.req.Trusted = repo, repo
-	if _, err := plan(context.Background(), c.req); err != nil {
-		t.Fatal(err)
-	}
-	if len(repo.opened) != 4 { // the spec, its checklist, the manifest and the constitution
-		t.Errorf("opened %v", repo.opened)
-	}
-	for name, times := range repo.opened {
-		broken := metered{MapFS: c.files, opened: map[string]int{}, broken: name}
-		c.req.Repo, c.req.Trusted = broken, broken
-		if _, err := plan(context.Background(), c.req); times > 1 || !errors.Is(err, errNetwork) {
-			t.Errorf("%s was opened %d times, and failing to gave %v", name, times, err)
+	for _, name := range []string{dir + "/spec.md", "go.mod", ".specify/memory/constitution.md", "internal/loans/loan.go"} {
+		c.req.Repo, c.req.Trusted = failing{c.files, name}, failing{c.files, name}
+		if _, err := plan(t.Context(), c.req); !errors.Is(err, errNetwork) {
+			t.Errorf("failing to open %s gave %v", name, err)
 		}
 	}
 }

@@ -18,10 +18,9 @@ import (
 )
 
 const (
-	maxTaskText  = 160
-	polishPhase  = "Polish & Cross-Cutting Concerns"
-	onlyPhase    = "Implementation"
-	outcomesFile = "outcomes.md"
+	maxTaskText = 160
+	polishPhase = "Polish & Cross-Cutting Concerns"
+	onlyPhase   = "Implementation"
 )
 
 // A task is a new task and the files that it works on.
@@ -67,8 +66,8 @@ func (s *scheduler) phases(targets []target, untaskedStories []string, criteria 
 		story := &s.feature.Stories[i]
 		own := lists.Filter(targets, func(n target) bool { return owner[n.id] == story.ID })
 		if len(own) == 0 && slices.Contains(untaskedStories, story.ID) && !story.Retired {
-			title := plainText(cmp.Or(story.Title, story.Text))
-			own = []target{{text: title, file: s.fileFor(title)}}
+			title := storyText(*story)
+			own = []target{{text: title, place: s.places[title]}}
 		}
 		if len(own) > 0 {
 			phases = append(phases, phase{title: storyTitle(story), story: story, tasks: s.build(own, story)})
@@ -141,12 +140,12 @@ func (s *scheduler) build(targets []target, story *spec.Story) []task {
 	if story != nil {
 		stories = []string{story.ID}
 	}
-	var opening []int // the tasks that are the first on their file
+	var opening []int // the tasks that are the first on a file that is no guess
 	for _, n := range targets {
-		if s.first[n.file] == "" {
+		if n.settled && s.first[n.file] == "" {
 			opening = append(opening, len(tasks))
 		}
-		k := s.newTask("Implement "+s.ledger.quote(n.id, n.text)+" in ", n.file)
+		k := s.newTask("Implement "+s.ledger.quote(n.id, n.text), n.settled, nonEmpty(n.file)...)
 		k.Stories, k.Cites = stories, nonEmpty(n.id)
 		tasks = append(tasks, k)
 	}
@@ -155,17 +154,18 @@ func (s *scheduler) build(targets []target, story *spec.Story) []task {
 			tasks[i].Parallel = true
 		}
 	}
-	tests, _ := byFile(targets, func(n target) string { return s.testFor(n.file) })
-	if len(tests) == 0 {
-		return tasks
-	}
-	k := s.newTask(s.testTaskText(story, targets)+" in ", tests...)
-	k.Stories = stories
-	for _, work := range tasks {
-		if s.testFor(work.files[0]) != "" {
-			k.Cites, k.DependsOn = append(k.Cites, work.Cites...), append(k.DependsOn, work.ID)
+	var tests, cites, tested []string
+	for i, n := range targets {
+		if n.file == "" || strings.HasSuffix(n.file, "/") || s.repo.IsSource(n.file) {
+			tests = strs.AppendNew(tests, nonEmpty(s.testFor(n.file))...)
+			cites, tested = append(cites, tasks[i].Cites...), append(tested, tasks[i].ID)
 		}
 	}
+	if len(tested) == 0 {
+		return tasks
+	}
+	k := s.newTask(s.testTaskText(story, targets), false, tests...)
+	k.Stories, k.Cites, k.DependsOn = stories, cites, tested
 	return append(tasks, k)
 }
 
@@ -181,7 +181,7 @@ func (s *scheduler) testTaskText(story *spec.Story, targets []target) string {
 	case len(s.feature.Tasks) > 0 && targets[0].id != "":
 		return text + " for " + shortSeries(targetIDs(targets))
 	case story != nil && len(story.Scenarios) > 0:
-		return text + ", acceptance scenarios included,"
+		return text + ", acceptance scenarios included"
 	}
 	return text
 }
@@ -192,19 +192,30 @@ var timed = pattern(`\d\s?(ms|s|milliseconds?|sec\w*|segundos?|sekunden?|rps|fps
 func (s *scheduler) measure(c spec.Criterion) task {
 	text := plainText(c.Text)
 	quotation := s.ledger.quote(c.ID, text)
-	lead, file := "Measure "+quotation+" in ", s.testFor(s.fileFor(text))
-	if file == "" || !timed.MatchString(text) {
-		lead, file = "Check "+quotation+", and record the result in ", path.Join(s.feature.Dir, outcomesFile)
+	var k task
+	if timed.MatchString(text) {
+		k = s.newTask("Measure "+quotation, false, nonEmpty(s.testFor(s.places[text].file))...)
+	} else {
+		k = s.newTask("Check "+quotation+", and record the result", false)
+		if k.Verify != "" {
+			k.Verify = "read the recorded result"
+		}
 	}
-	k := s.newTask(lead, file)
 	k.Cites = []string{c.ID}
 	return k
 }
 
-// newTask returns a task that works on files, and that depends on the tasks that create
-// them.
-func (s *scheduler) newTask(lead string, files ...string) task {
-	k := task{edit.Task{ID: s.ids.Next("T"), Text: lead + series(lists.Map(files, s.show))}, files}
+// newTask returns a task that works on files, if any are known, and that depends on the
+// tasks that create them. Files that are not settled are called likely.
+func (s *scheduler) newTask(text string, settled bool, files ...string) task {
+	switch {
+	case len(files) == 0:
+	case settled:
+		text += " in " + series(lists.Map(files, s.show))
+	default:
+		text += ", likely in " + series(lists.Map(files, s.show))
+	}
+	k := task{edit.Task{ID: s.ids.Next("T"), Text: text}, files}
 	s.ledger.lastID = k.ID
 	for _, file := range files {
 		if maker := s.first[file]; maker == "" {
@@ -214,7 +225,7 @@ func (s *scheduler) newTask(lead string, files ...string) task {
 		}
 	}
 	if s.feature.Template == draft.SmallTemplate {
-		k.Verify = s.verification(files[0])
+		k.Verify = s.verification(cmp.Or(files...))
 	}
 	return k
 }
@@ -227,6 +238,8 @@ func (s *scheduler) verification(file string) string {
 		return "read " + code(file)
 	}
 	switch p := s.projectOf(file); {
+	case p.TestCommand == "" && test == "" && !s.repo.IsTest(file):
+		return "run the tests"
 	case p.TestCommand == "":
 		return "run the tests in " + code(cmp.Or(test, file))
 	case p.Dir == ".":

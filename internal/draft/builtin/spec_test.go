@@ -180,9 +180,9 @@ func TestTranslatedAndNamedTemplates(t *testing.T) {
 
 func TestSmallWritesTasksThatCanBeVerified(t *testing.T) {
 	for command, tree := range map[string]map[string]string{
-		"`go test ./...`":         library,
-		"`cd web && pnpm test`":   {"web/package.json": `{"scripts": {"test": "vitest"}}`, "pnpm-lock.yaml": "", "web/src/loans.ts": ""},
-		"run the tests in `tests": {"loans.py": ""},
+		"`go test ./...`":       library,
+		"`cd web && pnpm test`": {"web/package.json": `{"scripts": {"test": "vitest"}}`, "pnpm-lock.yaml": "", "web/src/loans.ts": ""},
+		"run the tests":         {"loans.py": ""},
 	} {
 		c := newCheckout(t, tree).sample("stories")
 		c.req.Template = "small"
@@ -194,7 +194,7 @@ func TestSmallWritesTasksThatCanBeVerified(t *testing.T) {
 		for _, task := range f.Tasks[:len(f.Tasks)-1] {
 			wantAll(t, task.Verify, strings.Trim(command, "`"))
 		}
-		wantAll(t, f.Tasks[len(f.Tasks)-1].Verify, "outcomes.md")
+		wantAll(t, f.Tasks[len(f.Tasks)-1].Verify, "recorded result")
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 
 // Tasks writes tasks.md, with a task for every live requirement. Where there
 // is a list already, it adds tasks for what has none and updates its own.
-func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error) {
+func (Drafter) Tasks(ctx context.Context, req draft.Request) (draft.Result, error) {
 	f, err := writable(req.Specified())
 	if err != nil {
 		return draft.Result{}, err
@@ -27,7 +27,7 @@ func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error)
 	if untouched(f.TaskList, template) {
 		f.TaskList, f.Tasks = nil, nil
 	}
-	t, err := newRepoLayout(req, f)
+	t, err := newRepoLayout(ctx, req, f, listedFiles(f.Plan))
 	if err != nil {
 		return draft.Result{}, err
 	}
@@ -41,7 +41,7 @@ func (Drafter) Tasks(_ context.Context, req draft.Request) (draft.Result, error)
 			"Add a line such as \"- **FR-001**: Members MUST be able to renew a loan.\" and run /tasks again.")
 	}
 	text := outline.Fill(template, s.content(req, phases)) + "\n" + s.ledger.String() + "\n"
-	notes := []string{"Each requirement has one task, in the file that the plan or the file names suggest; split any that is too large."}
+	notes := []string{"Each requirement has one task; split any that is too large. A file called likely is a guess."}
 	if recordGuidance(req, "") != "" {
 		notes = append(notes, guidanceNote)
 	}
@@ -87,7 +87,7 @@ func (s *scheduler) prerequisites() string {
 	return "none"
 }
 
-// order returns the notes on which phases must be done in turn because they change the
+// order returns the notes on which phases must be done in turn because they name the
 // same file.
 func order(phases []phase) string {
 	lines := []string{"Within a phase, work down the list."}
@@ -105,7 +105,7 @@ func order(phases []phase) string {
 			}
 		}
 		if shared != "" {
-			lines = append(lines, fmt.Sprintf("Phase %d follows phase %d: both change %s.", i+1, lastChanged[shared], code(shared)))
+			lines = append(lines, fmt.Sprintf("Phase %d follows phase %d: both name %s.", i+1, lastChanged[shared], code(shared)))
 		}
 		for _, k := range p.tasks {
 			for _, file := range k.files {

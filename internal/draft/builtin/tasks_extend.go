@@ -44,7 +44,7 @@ func (s *scheduler) extend(req draft.Request) (draft.Result, error) {
 }
 
 // quotingTask splits a task's line around its quotation from the spec.
-var quotingTask = lazy.MustCompile(`^(- \[.\] )(T-?\d+ (?:\[\S+\] )*(?:Implement|Measure|Check) )(“.*”)((?:, and record the result)? in ` + "`.*)$")
+var quotingTask = lazy.MustCompile(`^(- \[.\] )(T-?\d+ (?:\[\S+\] )*(?:Implement|Measure|Check) )(“.*”)((?:, and record the result|, likely in | in ` + "`" + `| \().*)$`)
 
 // updateQuotations updates the quotation in each open task whose requirement has been
 // reworded, and strikes the task through if the requirement is retired. A task that is

@@ -5,108 +5,11 @@ import (
 	"path"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 )
-
-// NewSource proposes a path for new code called slug ("loan-renewal"), placed
-// and spelled like the project's other code. It is "" if the language is unknown.
-func (r *Repository) NewSource(p Project, slug string) string {
-	if p.Language == "" {
-		return ""
-	}
-	code := slices.DeleteFunc(r.code(p.Dir), func(file string) bool {
-		return repo.Language(file) != p.Language || toolFile.MatchString(relative(p.Dir, file))
-	})
-	words := lists.First(strings.Split(slug, "-"), 3)
-	name := fileName(words, p.Language, code) + cmp.Or(mostCommon(code, path.Ext), repo.Extension(p.Language))
-	if p.Language == "Go" {
-		for _, parent := range []string{"internal", "pkg"} {
-			if dir := path.Join(p.Dir, parent); len(r.Under(dir)) > 0 {
-				pkg := strings.Join(lists.First(words, 2), "")
-				return path.Join(dir, pkg, pkg+".go")
-			}
-		}
-	}
-	return path.Join(cmp.Or(sourceRoot(p.Dir, code), path.Join(p.Dir, usualRoot(p.Language))), name)
-}
-
-var toolFile = lazy.MustCompile(`^(scripts?|tools|docs?|bin|config|db|\.github)/|^(setup|manage|noxfile)\.py$|^build\.rs$|\.config\.\w+$|\.d\.ts$`)
-
-// sourceRoot descends from dir for as long as one folder holds most of the code.
-func sourceRoot(dir string, code []string) string {
-	if len(code) == 0 {
-		return ""
-	}
-	for {
-		below := countBy(code, func(file string) string {
-			if dir != "." && !strings.HasPrefix(file, dir+"/") {
-				return ""
-			}
-			if top, _, nested := strings.Cut(relative(dir, file), "/"); nested {
-				return path.Join(dir, top)
-			}
-			return ""
-		})
-		hasOwnFiles := dir != "." && slices.ContainsFunc(code, func(file string) bool { return path.Dir(file) == dir })
-		if len(below) == 0 || below[0].Files*2 <= len(code) || (hasOwnFiles && strings.Contains(dir, "src")) {
-			return dir
-		}
-		dir = below[0].Name
-	}
-}
-
-func usualRoot(language string) string {
-	switch language {
-	case "Go", "Python", "C#", "F#":
-		return "."
-	case "Java", "Kotlin", "Scala":
-		return "src/main/" + strings.ToLower(language)
-	case "Ruby":
-		return "lib"
-	}
-	return "src"
-}
-
-// fileName joins words in the style of the project's other file names.
-func fileName(words []string, language string, code []string) string {
-	style := mostCommon(code, func(file string) string {
-		name := repo.Stem(file)
-		switch {
-		case strings.Contains(name, "-"):
-			return "kebab"
-		case strings.Contains(strings.Trim(name, "_"), "_"):
-			return "snake"
-		case name == strings.ToLower(name):
-			return ""
-		case unicode.IsUpper(rune(name[0])):
-			return "pascal"
-		}
-		return "camel"
-	})
-	switch {
-	case style == "kebab", style == "" && slices.Contains(webLanguages, language):
-		return strings.Join(words, "-")
-	case style == "camel":
-		return words[0] + capitalised(words[1:])
-	case style == "pascal", style == "" && (slices.Contains(jvmLanguages, language) || slices.Contains([]string{"C#", "F#", "PHP", "Swift"}, language)):
-		return capitalised(words)
-	}
-	return strings.Join(words, "_")
-}
-
-func capitalised(words []string) string {
-	var b strings.Builder
-	for _, word := range words {
-		if word != "" {
-			b.WriteString(strings.ToUpper(word[:1]) + word[1:])
-		}
-	}
-	return b.String()
-}
 
 var testAffix = lazy.MustCompile(`^(test_)?(.+?)([._-](?:test|spec)|Tests?)?$`)
 

@@ -1,6 +1,6 @@
-// Package survey says what a repository is: its languages, projects, test
-// conventions, and the files most related to a text. Opening a file may cost a
-// request, so all but Repository.Project work from names alone.
+// Package survey says what a repository is: its languages, projects and test
+// conventions. Opening a file may cost a request, so all but Repository.Project
+// work from names alone.
 package survey
 
 import (
@@ -28,7 +28,6 @@ type Repository struct {
 	projects map[string]Project // by manifest
 	index    *repo.Index        // of Files
 	learned  map[string]bool    // the extensions that are source code here, though package repo does not know them
-	stems    *stemIndex         // made on first use
 }
 
 // Scan lists a repository. It opens no file.

@@ -103,10 +103,8 @@ func TestConventions(t *testing.T) {
 		{"README.md", "", ""},
 	} {
 		repo := scan(t, tt.files)
-		p := project(t, repo, ".")
-		source := repo.NewSource(p, "loan-renewal")
-		if test := repo.TestFor(p, source); source != tt.source || test != tt.test {
-			t.Errorf("among %s: got %s and %s, want %s and %s", tt.files, source, test, tt.source, tt.test)
+		if test := repo.TestFor(project(t, repo, "."), tt.source); test != tt.test {
+			t.Errorf("among %s: got %s, want %s", tt.files, test, tt.test)
 		}
 	}
 }
@@ -118,21 +116,21 @@ func TestAnExistingTestIsFound(t *testing.T) {
 	}
 }
 
-func TestRelated(t *testing.T) {
-	repo := scan(t, "src/LoanRenewal.ts src/loans/list.ts src/CSVExporter.ts src/index.ts src/a/util.ts src/b/util.ts docs/fees.md credentials.json")
-	for text, want := range map[string][]string{
-		"Members renew their loans": {"src/LoanRenewal.ts"},
-		"Loans":                     {"src/LoanRenewal.ts", "src/loans/list.ts"},
-		"export as CSV":             {"src/CSVExporter.ts"},
-		"see fees.md, util.ts and /srv/x/src/b/util.ts": {"docs/fees.md", "src/b/util.ts"},
-		"the main index and credentials.json":           nil,
+func TestALanguageIsKnownByItsShare(t *testing.T) {
+	for files, want := range map[string]string{
+		"src/a.gleam src/b.gleam src/c.gleam run.sh":          ".gleam",
+		"app/a.al app/b.al":                                   ".al",
+		"roles/a.yml roles/b.yml roles/c.yml":                 ".yml",
+		"main.go ci/a.yml ci/b.yml ci/c.yml":                  "Go",
+		"main.go a.csv b.csv c.csv d.json e.json f.json x.md": "Go",
+		"a.gleam b.gleam":                                     "",
 	} {
-		var got []string
-		for _, m := range repo.Related(text, 5) {
-			got = append(got, m.Path)
+		if got := project(t, scan(t, files), ".").Language; got != want {
+			t.Errorf("among %s: got %q, want %q", files, got, want)
 		}
-		if !slices.Equal(got, want) {
-			t.Errorf("%q: got %v, want %v", text, got, want)
-		}
+	}
+	repo := scan(t, "src/a.gleam src/b.gleam test/a_test.gleam")
+	if !repo.IsTest("test/a_test.gleam") || !repo.IsCode("src/a.gleam") {
+		t.Error("an unknown language's tests are not told from its code")
 	}
 }
