@@ -208,10 +208,8 @@ func (x *Index) Closest(ctx context.Context, parts []string, files []File) ([]st
 		rank(r.candidates)
 		// A part says little, so a file's place for the whole text counts too.
 		for i, c := range r.candidates {
-			c.score -= Prior * math.Log1p(float64(i))
+			c.score -= math.Log1p(float64(i)) / 2
 		}
 		return slices.MaxFunc(r.candidates, func(a, b *candidate) int { return cmp.Compare(a.score, b.score) }).path
 	}), nil
 }
-
-var Prior = 0.5

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/markdown"
 	"github.com/specbot-dev/specbot/internal/text/strs"
 	"github.com/specbot-dev/specbot/internal/text/words"
@@ -62,8 +63,16 @@ func newQuery(text string) *query {
 			previous, previousWord, within = t, word, true
 		}
 	}
+	// Whoever tells a story is in most of its sentences, and seldom says where the work goes.
+	for _, story := range storyOpening.FindAllStringSubmatch(text, -1) {
+		if place, ok := q.places[wordTerm(strings.ToLower(story[1]))]; ok {
+			q.terms[place].count = 1
+		}
+	}
 	return q
 }
+
+var storyOpening = lazy.MustCompile(`As an? (?:\w+ )??(\w+),? I\b`)
 
 func (q *query) add(t term, spelling string, literal bool) {
 	place, known := q.places[t]
