@@ -17,6 +17,7 @@ import (
 // A signal is one kind of evidence that the work will change a file.
 type signal int
 
+// The signals come in the order of how directly they tie a file to the text.
 const (
 	named       signal = iota // the text gives its path, or its folder's
 	tests                     // it is named as the test of one of the best files
@@ -146,6 +147,13 @@ func (c *candidate) hasTie() bool {
 	return slices.ContainsFunc(c.signals[:together], func(value float64) bool { return value > 0 }) || c.signals[inFolder] > 0
 }
 
+// hasCloseTie is hasTie without the evidence that is too weak to stand alone.
+func (c *candidate) hasCloseTie() bool {
+	const closeLikeness = 0.25
+	return slices.ContainsFunc(c.signals[:inFeatures], func(value float64) bool { return value > 0 }) ||
+		c.feature != nil && c.feature.likeness >= closeLikeness
+}
+
 // split returns the candidates that are under a folder or named, with the tests apart.
 func (r *ranking) split(under string) (code, testFiles []*candidate) {
 	for _, c := range r.candidates {
@@ -242,7 +250,7 @@ func (r *ranking) describe(ranked, code []*candidate, limit int) []File {
 		isNamed := c.signals[named] == 1
 		files = append(files, File{
 			Path: c.path, Score: min(1, c.score/fullScore), Why: why, Named: isNamed,
-			Likely: isNamed || c.hasTie() && c.score >= ranked[0].score-likelyWithin,
+			Likely: isNamed || c.hasCloseTie() && c.score >= ranked[0].score-likelyWithin,
 		})
 	}
 	return files
