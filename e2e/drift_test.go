@@ -192,7 +192,7 @@ func TestFixStaysWithinItsBudgetOnALargeRepository(t *testing.T) {
 	w := newWorld(t, files)
 	bug := w.outsider.OpenIssue("Crash", fmt.Sprintf(expiryPanic, 3))
 	w.cold(80, func() {
-		w.wantText(w.say(w.maintainer, bug, "/fix"), holdsDir, "[fix 1]", "likeliest 10 of 201 features")
+		w.wantText(w.say(w.maintainer, bug, "/fix"), holdsDir, "[fix 1]", "Searched 201 features")
 	})
 }
 
