@@ -85,6 +85,12 @@ var goldenCases = []goldenCase{
 		g.failing("GET .*/check-runs$", http.StatusBadGateway, "", func() { g.run(pull, "/clarify recommended") })
 		g.showReport(pull)
 	}},
+	{"recall", settledHolds(), noModel, func(g *transcript) {
+		g.run(g.issue(loanTitle, loanIssue), "/specify")
+		g.run(g.issue("Let members renew a loan by phone", loanIssue), "/specify")
+		g.showThread(g.newestPull())
+		g.run(g.pull("lockers", "adds a spec with an open question", lockers()), "/clarify")
+	}},
 	{"revise", nil, noModel, func(g *transcript) {
 		pull := g.pull("holds", "adds a spec and a note", with(holdsOnly(holdsSpec), sandbox.Files{"NOTES.md": "Holds.\n"}))
 		f := feature{pull: pull, branch: "holds", dir: holdsDir}
@@ -454,8 +460,8 @@ var goldenCases = []goldenCase{
 		g.run(pull, "/clarify Q1: B")
 		g.ask(pull, "/revise make it two weeks", swap("- **FR-002**: A renewal MUST add 21 days to the due date.", "- **FR-002**: A renewal MUST add 14 days to the due date.").Text)
 		plan := strings.ReplaceAll(holds()[holdsPlan], "[x]", "[ ]")
-		g.ask(pull, "/plan", plan)
-		g.ask(pull, "/plan", plan)
+		g.ask(pull, "/plan", "SEARCH: due date\nLIST: member\nREAD: README.md 3-3", plan+"\nSee `loan/renewals.go`.\n", "NO CHANGES: it is there.")
+		g.ask(pull, "/plan", "NO CHANGES: it fits.")
 		g.ask(pull, "/tasks", "# Tasks\n\n## Phase 1: User Story 1\n\n- [ ] T001 [US1] Renew in `loan/loan.go` (FR-001, FR-002, SC-001)\n")
 		g.ask(pull, "/checklist fairness", `{"items": [{"category": "Limits", "question": "Is the limit the same for all?", "quality": "Clarity", "refs": ["FR-001"]}]}`)
 		g.ask(issue, "/constitution ask for docs", `{"principles": [{"title": "Docs", "text": "A change MUST be documented."}], "bump": "minor", "impact": "Plans name their page."}`)

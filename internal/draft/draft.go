@@ -52,6 +52,12 @@ func (r Request) Committed() fs.FS {
 // Overlay returns the repository as it would be with files committed.
 func (r Request) Overlay(files []File) fs.FS { return edit.Overlay(r.Repo, files) }
 
+// With returns the request for a further draft, on top of files that are not committed yet.
+func (r Request) With(files []File) Request {
+	r.committed, r.Repo = r.Committed(), r.Overlay(files)
+	return r
+}
+
 // Date returns the day of the request as YYYY-MM-DD.
 func (r Request) Date() string { return r.Today.Format("2006-01-02") }
 

@@ -60,7 +60,8 @@ func WithTasks(ctx context.Context, d Drafter, req Request, result Result) (Resu
 	if req.TemplateName() != SmallTemplate {
 		return result, nil
 	}
-	req.committed, req.Repo, req.Guidance = req.Committed(), req.Overlay(result.Files), ""
+	req = req.With(result.Files)
+	req.Guidance = ""
 	tasks, err := d.Tasks(ctx, req)
 	if err != nil {
 		return Result{}, err

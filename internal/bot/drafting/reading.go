@@ -91,6 +91,8 @@ func (readingList) Extent(file browse.Source) string {
 		return "whole"
 	case len(file.Ranges) == 0:
 		return "its beginning"
+	case len(file.Ranges) == 1 && file.Ranges[0].From == file.Ranges[0].To:
+		return fmt.Sprintf("line %d", file.Ranges[0].From)
 	case len(file.Ranges) > maxListedRanges:
 		lines := 0
 		for _, r := range file.Ranges {

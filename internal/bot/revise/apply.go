@@ -75,7 +75,7 @@ func isDrafted(f *spec.Feature, file string) bool {
 
 // withModelEdits returns result with the model's edits on top of its own.
 func withModelEdits(ctx context.Context, drafter *assisted.Drafter, req draft.Request, remarks []Remark, result draft.Result) (draft.Result, error) {
-	req.Repo = req.Overlay(result.Files)
+	req = req.With(result.Files)
 	var placed []assisted.Comment
 	for _, r := range remarks {
 		if r.Author == "" {

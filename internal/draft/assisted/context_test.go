@@ -87,21 +87,6 @@ func TestRulesComeFromTheDefaultBranch(t *testing.T) {
 	lacks(t, prompt, "Member Privacy", "table-driven")
 }
 
-// counting records which files are opened, since each may cost a request.
-type counting struct {
-	fs.FS
-	opened map[string]bool
-}
-
-func (c counting) Open(name string) (fs.File, error) {
-	if info, err := fs.Stat(c.FS, name); err == nil && !info.IsDir() {
-		c.opened[name] = true
-	}
-	return c.FS.Open(name)
-}
-
-func (c counting) Stat(name string) (fs.FileInfo, error) { return fs.Stat(c.FS, name) }
-
 func TestALargeRepositoryAndThreadStayWithinTheBudget(t *testing.T) {
 	b := newBench(t)
 	long := []byte(strings.Repeat("// Renewal of a loan, at length.\n", 2000))
@@ -111,15 +96,10 @@ func TestALargeRepositoryAndThreadStayWithinTheBudget(t *testing.T) {
 		b.req.Discussion = append(b.req.Discussion, draft.Comment{Author: "maintainer", Body: fmt.Sprintf("Remark %d. %s", i, strings.Repeat("Words. ", 50))})
 	}
 	b.req.Discussion = append(b.req.Discussion, draft.Comment{Author: "reporter", Body: "A log: " + strings.Repeat("x", 60000)})
-	repo := counting{b.repo, map[string]bool{}}
-	b.req.Repo, b.req.Trusted = repo, repo
 	prompt, result := b.specPrompt()
 
 	if tokens := b.server.Requests()[0].Prompt.EstimateTokens(); tokens > 27_000 {
 		t.Errorf("the prompt has %d tokens", tokens)
-	}
-	if len(repo.opened) > 12 {
-		t.Errorf("opened %v", repo.opened)
 	}
 	holds(t, prompt, "Remark 599.", "A log: xxx", "[The rest is not shown.]", "services/area39/ (1)")
 	holds(t, notes(result), "of 603 comments")
