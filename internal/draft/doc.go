@@ -6,6 +6,7 @@
 //
 //   - builtin and assisted are the drafters, without and with a model;
 //   - refine, topic and constitution make the conversation's edits;
+//   - browse shows the repository to a model, and recall finds what earlier features decided;
 //   - prose sorts and escapes people's sentences, and outline fills a template.
 //
 // # Names
