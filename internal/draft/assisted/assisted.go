@@ -76,7 +76,7 @@ func (d *Drafter) Tasks(ctx context.Context, req draft.Request) (draft.Result, e
 	w.setTarget("tasks.md", w.before.TaskList, func() (string, bool, error) { return req.Outline("tasks") })
 	input.addConstitution()
 	input.addReferences(fileBudget, w.supportingFiles()...)
-	input.addRepository(ctx, d.job, subjectOf(req, w.before), forTasks)
+	input.addRepository(ctx, d.job, subjectOf(req, w.before), forTasks.following(w.plannedFiles()))
 	data := promptData{name: "tasks", purpose: "Drafting the tasks", Verify: w.before.Template == draft.SmallTemplate}
 	w.require = hasTasks
 	if data.Verify {

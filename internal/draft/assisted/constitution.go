@@ -33,7 +33,7 @@ func (d *Drafter) Amendment(ctx context.Context, req draft.Request) (constitutio
 		input.addWhole("constitution", prose.Visible(doc.Text))
 	}
 	shown := forAdvice
-	shown.also = []string{"CONTRIBUTING.md"}
+	shown.first = []string{"CONTRIBUTING.md"}
 	input.addRepository(ctx, d.job, req.Guidance, shown)
 	return askForJSON(ctx, d, input, promptData{name: "constitution", purpose: "Drafting the constitution"}, "principles",
 		func(reply amendmentReply) (constitution.Amendment, error) { return reply.amendment(current) })

@@ -47,7 +47,7 @@ func (w *writer) check(tree fs.FS) (*check.Result, []check.Finding, error) {
 	if result.Feature.Plan == nil && result.Feature.TaskList == nil {
 		return result, findings, nil
 	}
-	findings = append(findings, newFileCheck(w.index, w.req.Dir).findings(result.Feature)...)
+	findings = append(findings, newFileCheck(w.index, w.req.Dir, w.outline).findings(result.Feature)...)
 	return result, findings, w.index.Err()
 }
 

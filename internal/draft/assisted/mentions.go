@@ -6,9 +6,11 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/markdown"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // A mention is a place where a plan or a task list names a file or a folder.
@@ -101,4 +103,15 @@ func mentionsInTree(start spec.Place, lines []string) []mention {
 		found = append(found, mention{spec.Place{File: start.File, Line: start.Line + i}, name, newRemark.MatchString(m[3]), true})
 	}
 	return found
+}
+
+// plannedFiles returns the existing code and configuration that the feature's plan names, in its order.
+func (w *writer) plannedFiles() []string {
+	var files []string
+	for _, m := range mentionsIn(w.before.Plan) {
+		if found := w.index.Locate(w.req.Dir, m.name); len(found) == 1 && path.Ext(found[0]) != "" && repo.KindOf(found[0]) != repo.Skipped {
+			files = strs.AppendNew(files, found[0])
+		}
+	}
+	return files
 }

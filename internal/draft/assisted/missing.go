@@ -22,12 +22,13 @@ const (
 // fileCheck finds the files that a plan or a task names, that do not exist, and that nothing marks as new.
 type fileCheck struct {
 	dir        string // the feature's folder
+	outline    string // the template, which may point at its tool's files
 	index      *repo.Index
 	extensions map[string]bool // those that the repository's files have
 }
 
-func newFileCheck(index *repo.Index, dir string) fileCheck {
-	c := fileCheck{dir: dir, index: index, extensions: map[string]bool{}}
+func newFileCheck(index *repo.Index, dir, outline string) fileCheck {
+	c := fileCheck{dir: dir, outline: outline, index: index, extensions: map[string]bool{}}
 	for _, file := range index.Paths() {
 		c.extensions[path.Ext(file)] = true
 	}
@@ -55,7 +56,7 @@ func (c fileCheck) missing(f *spec.Feature) []mention {
 func (c fileCheck) missingAmong(mentions, created []mention) []mention {
 	var missing []mention
 	for _, m := range mentions {
-		known := slices.ContainsFunc(created, func(mark mention) bool { return c.covers(mark.name, m.name) }) ||
+		known := slices.ContainsFunc(created, func(mark mention) bool { return c.covers(mark, m) }) ||
 			slices.ContainsFunc(missing, func(earlier mention) bool { return earlier.name == m.name })
 		if !known && c.isRepositoryFile(m) && len(c.index.Locate(c.dir, m.name)) == 0 {
 			missing = append(missing, m)
@@ -64,13 +65,15 @@ func (c fileCheck) missingAmong(mentions, created []mention) []mention {
 	return missing
 }
 
-// covers reports whether marking one path as new marks name too: it is the same file, perhaps
-// less some leading folders, or lies in that folder, which does not exist.
-func (c fileCheck) covers(marked, name string) bool {
-	if strings.HasSuffix("/"+marked, "/"+name) || strings.HasSuffix(name, "/"+marked) {
+// covers reports whether marking one path as new marks m too. It does if m is the same file, perhaps
+// less some leading folders. If the mark is on a new folder, it does if m lies in that or is a bare
+// name on the same line.
+func (c fileCheck) covers(mark, m mention) bool {
+	if strings.HasSuffix("/"+mark.name, "/"+m.name) || strings.HasSuffix(m.name, "/"+mark.name) {
 		return true
 	}
-	return repo.Within(path.Clean(marked), name) && len(c.index.Locate(c.dir, marked)) == 0
+	listed := strings.HasSuffix(mark.name, "/") && mark.Place == m.Place && !strings.Contains(m.name, "/")
+	return (listed || repo.Within(path.Clean(mark.name), m.name)) && len(c.index.Locate(c.dir, mark.name)) == 0
 }
 
 // isRepositoryFile reports whether a mention plainly means a file of the repository, and not
@@ -78,6 +81,8 @@ func (c fileCheck) covers(marked, name string) bool {
 func (c fileCheck) isRepositoryFile(m mention) bool {
 	top, _, nested := strings.Cut(m.name, "/")
 	switch {
+	case strings.HasPrefix(top, ".") && strings.Contains(c.outline, m.name):
+		return false
 	case top == "" || top == ".." || repo.IsForeignFolder(top) && len(c.index.Locate(c.dir, top)) == 0:
 		return false
 	case !nested: // as likely a field, such as point.r, unless the repository has such code

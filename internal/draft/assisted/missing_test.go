@@ -17,7 +17,7 @@ func TestFilesThatAPlanNames(t *testing.T) {
 		"Change `loan.go`, `store/loans.go` and `./internal/web/loans.go:3`.":                                   "",
 		"Call `internal/loan/rules.go`. Add `internal/loan/rules.go` (new), and test `rules.go`.":               "",
 		"Create `internal/a.go`, **internal/b.go** [NEW], and\n\n| `internal/c.go` | new |":                     "",
-		"`internal/fee/` (new) holds `internal/fee/fee.go`.":                                                    "",
+		"`internal/fee/` (new) holds `internal/fee/fee.go` and `rate.go`.":                                                    "",
 		"Use `net/http`, Node.js, `point.r`, `internal/loan.Renew`, `GET /loans.json` and `github.com/a/b.go`.": "",
 		"It writes `out/report.json`, `config.yml`, `~/.shed/a.go` and `dist/app.js`.":                          "",
 		"See `contracts/renew.md` and `specs/012-loan-renewal/tasks.md`.\n\n```sh\ngo run cmd/try.go\n```":      "",
@@ -41,6 +41,8 @@ func TestATaskMayNameWhatThePlanOrAnEarlierTaskCreates(t *testing.T) {
 	b := newBench(t, swap(t, testdata(t, "drafted/tasks.md"), "\n## Dependencies", more),
 		searchReplace("internal/loans/loan.go", "internal/loan/loan.go"), "NO CHANGES: it is right.").drafted("spec.md", "plan.md")
 	same(t, notes(b.commit(b.Tasks(t.Context(), b.req))), stillMissing+"`internal/fee/fee.go`.")
+	holds(t, b.server.Requests()[0].Text(), "repository file internal/web/loans.go") // as the plan names it
+	lacks(t, b.server.Requests()[0].Text(), "repository file internal/store/reservations.go")
 	repair := b.server.Requests()[1].Text()
 	holds(t, repair, "tasks.md:12: internal/fee/fee.go does not exist.", "These exist: internal/loan/loan.go.")
 	lacks(t, repair, "tasks.md:14: internal/fee/fee.go", "002_loan_renewals.sql does not exist")

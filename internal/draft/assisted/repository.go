@@ -19,6 +19,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // A scope says how much of the repository a prompt shows.
@@ -29,7 +30,7 @@ type scope struct {
 	opened   int
 	tests    int      // how many of the files are tests
 	features int      // earlier ones
-	also     []string // files to show if they exist
+	first    []string // files to show before those that are ranked, if they exist
 }
 
 // A plan needs the most code. Tasks need little of each file that the plan names.
@@ -44,7 +45,15 @@ var (
 // within returns the scope, narrowed if each file that b opens costs a request.
 func (s scope) within(b *browse.Browser) scope {
 	if b.NamesOnly() {
-		s.files, s.tests, s.features = s.opened, min(s.tests, s.opened/5), min(s.features, 1)
+		s.files, s.tests, s.features = min(s.files, s.opened), min(s.tests, s.opened/5), min(s.features, 1)
+	}
+	return s
+}
+
+// following returns the scope for work that follows a plan. If that names files, those are the ones to show.
+func (s scope) following(plan []string) scope {
+	if len(plan) > 0 {
+		s.first, s.files = plan, min(s.files, max(len(plan), s.opened))
 	}
 	return s
 }
@@ -55,7 +64,10 @@ const (
 	maxRunnersUp     = 15 // files that are named but not shown
 )
 
-// The first of these that exists is the repository's instructions for agents.
+// manifestWords choose the parts of a long manifest: a plan needs its versions, not its likeness to the spec.
+const manifestWords = "module version toolchain edition engines python framework scripts test lint dependencies"
+
+// The repository's instructions for agents.
 var instructionFiles = []string{"AGENTS.md", "CLAUDE.md", ".github/copilot-instructions.md", "GEMINI.md", ".cursorrules"}
 
 // addView adds what look finds in the repository about a text, or what it found in an earlier
@@ -92,8 +104,8 @@ func (c *promptContext) addRepository(ctx context.Context, job Job, about string
 		s = s.within(b)
 		best := c.pathsOf(ranked.Files)
 		parts := []browse.Part{b.Tree(c.req.Dir, best, min(treeBudget, room))}
-		manifests := lists.First(nearest(b.Survey().Manifests(), best), maxManifests)
-		background, err := b.Excerpts(manifests, about, maxManifests, min(len(manifests)*manifestBudget, room-sizeOf(parts)))
+		manifests := lists.First(manifestsOf(b.Survey().Manifests(), lists.First(best, s.files)), maxManifests)
+		background, err := b.Excerpts(manifests, manifestWords, maxManifests, min(len(manifests)*manifestBudget, room-sizeOf(parts)))
 		if err != nil {
 			return nil, err
 		}
@@ -115,9 +127,9 @@ func (c *promptContext) bestFiles(b *browse.Browser, ranked related.Result, abou
 	if len(sources) == 0 {
 		sources = []string{"README.md"}
 	}
-	first := lists.First(sources, s.files-min(s.tests, len(tests)))
-	files := slices.Concat(s.also, first, lists.First(tests, s.tests), sources[len(first):])
-	parts, err := b.Excerpts(files, about, len(s.also)+s.files, budget*19/20)
+	best := lists.First(sources, s.files-min(s.tests, len(tests)))
+	files := slices.Concat(s.first, best, lists.First(tests, s.tests), sources[len(best):])
+	parts, err := b.Excerpts(files, about, s.files, budget*19/20) // the rest is for the list
 
 	var others strings.Builder
 	for _, f := range slices.Concat(ranked.Files, lists.First(ranked.Tests, maxRunnersUp/2)) {
@@ -136,10 +148,13 @@ func (c *promptContext) pathsOf(files []related.File) []string {
 
 func (c *promptContext) inFeature(file string) bool { return strings.HasPrefix(file, c.req.Dir+"/") }
 
-// earlierFeatures returns what some features required and decided.
+// earlierFeatures returns what some features required and decided, but for those far behind the first.
 func (c *promptContext) earlierFeatures(features []related.Feature, about string, room int) ([]browse.Part, error) {
 	var parts []browse.Part
 	for _, f := range features {
+		if f.Score < features[0].Score/2 {
+			break
+		}
 		summary, err := recall.Summary(c.req.Committed(), f.Dir, about)
 		if err != nil {
 			return nil, err
@@ -171,35 +186,44 @@ func (c *promptContext) addEvidence(ctx context.Context, job Job, about string, 
 	return read
 }
 
-// addInstructions adds the default branch's instructions for agents, unless they hold a secret.
+// addInstructions adds the default branch's instructions for agents, from as many files as fit:
+// one often does no more than point at another.
 func (c *promptContext) addInstructions() {
 	if c.req.Trusted == nil || c.err != nil {
 		return
 	}
+	room, added := instructionsBudget, ""
 	for _, file := range instructionFiles {
+		if room < instructionsBudget/2 {
+			return
+		}
 		doc, err := spec.Open(c.req.Trusted, file)
 		if _, unreadable := errors.AsType[*spec.UnreadableError](err); !unreadable && !errors.Is(err, fs.ErrNotExist) {
 			c.fail(err)
 		}
-		if err == nil && !isBlank(doc.Text) && !repo.HoldsSecret(doc.Text) {
-			text := prose.Visible(doc.Text)
-			_, whole := model.FitLines(text, instructionsBudget)
-			source := browse.Source{Kind: browse.File, Name: file, Whole: whole}
-			c.addUpTo(block{name: "repository file " + file, text: text, droppable: true, source: source}, instructionsBudget)
-			return
+		if err != nil || repo.HoldsSecret(doc.Text) {
+			continue
+		}
+		if text := prose.Visible(doc.Text); !strings.Contains(added, text) {
+			source := browse.Source{Kind: browse.File, Name: file, Whole: model.EstimateTokens(text) <= room}
+			added += c.addUpTo(block{name: "repository file " + file, text: text, droppable: true, source: source}, room)
+			room = instructionsBudget - model.EstimateTokens(added)
 		}
 	}
 }
 
-// nearest sorts manifests so that those closest above the best file come first.
-func nearest(manifests, best []string) []string {
-	closeness := func(manifest string) int {
-		if dir := path.Dir(manifest); len(best) > 0 && strings.HasPrefix(best[0], dir+"/") {
-			return len(dir)
-		}
-		return 0
+// manifestsOf returns the manifests of the projects that hold some files, the innermost of the
+// first file's first. If none holds any, it returns them all.
+func manifestsOf(manifests, files []string) []string {
+	innermostFirst := slices.SortedStableFunc(slices.Values(manifests), func(a, b string) int { return cmp.Compare(len(path.Dir(b)), len(path.Dir(a))) })
+	var own []string
+	for _, file := range files {
+		own = strs.AppendNew(own, lists.Filter(innermostFirst, func(manifest string) bool { return repo.Within(path.Dir(manifest), file) })...)
 	}
-	return slices.SortedStableFunc(slices.Values(manifests), func(a, b string) int { return cmp.Compare(closeness(b), closeness(a)) })
+	if len(own) == 0 {
+		return manifests
+	}
+	return own
 }
 
 // requestText returns the issue, the guidance and the discussion as one text, for finding

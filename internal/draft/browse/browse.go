@@ -46,7 +46,7 @@ func (b *Browser) Excerpts(files []string, about string, most, budget int) ([]Pa
 			return nil, err
 		}
 		if strings.TrimSpace(text) != "" {
-			claims = append(claims, &claim{file: file, need: sizeOf(text), weight: 1 / math.Sqrt(float64(len(claims)+2))})
+			claims = append(claims, &claim{file: file, need: sizeOf(text), weight: 1 / float64(len(claims)+3)})
 		}
 	}
 	divide(budget, claims)
