@@ -16,7 +16,7 @@ import (
 // goldenTask pins the first prompt: the names of its blocks, and its task in full.
 func (b *bench) goldenTask(name string) {
 	b.t.Helper()
-	text := b.server.Requests()[0].Prompt.Messages[0].Text
+	text := sourceBlocks.ReplaceAllString(b.server.Requests()[0].Prompt.Messages[0].Text, "<data-0 name=source files>\n</data-0>\n\n")
 	var pinned strings.Builder
 	for line := range strings.Lines(text) {
 		if _, block, ok := strings.Cut(line, " name="); ok && strings.HasPrefix(line, "<data-") {

@@ -25,7 +25,7 @@ const (
 	treeBudget         = 2_500
 	manifestBudget     = 1_000  // each
 	fileBudget         = 3_000  // each
-	recallBudget       = 1_500  // each earlier feature
+	recallBudget       = 1_500  // an earlier feature that overlaps; any other gets half
 	referenceBudget    = 20_000 // a plan or task list that is not the one being written
 	evidenceBudget     = 40_000
 )

@@ -92,16 +92,16 @@ func (b *bench) plan() draft.Result {
 }
 
 func TestTheModelMayAskForMoreAFewTimes(t *testing.T) {
-	b := newBench(t, "I need the schema.\n\nLIST: migrations", "READ: migrations/001_init.sql", "SEARCH: Overdue", "READ: README.md", testdata(t, "answers/plan.md")).drafted("spec.md")
+	b := newBench(t, "I need the schema.\n\nLIST: migrations", "READ: README.md", "SEARCH: Overdue", "READ: AGENTS.md 1-1", testdata(t, "answers/plan.md")).drafted("spec.md")
 	j := b.withJob(400_000)
 	same(t, len(b.plan().Files), 3)
 	b.wantCalls(5)
 	requests := b.server.Requests()
-	holds(t, requests[2].Text(), mayAsk, `name="folder migrations"`, "1| CREATE TABLE", "times left: 1")
+	holds(t, requests[2].Text(), mayAsk, `name="folder migrations"`, "repository file README.md", "times left: 1")
 	holds(t, requests[3].Text(), "internal/loan/loan.go:21: func (l Loan) Overdue", "You cannot ask again")
 	holds(t, requests[4].Text(), "no more can be shown")
-	lacks(t, requests[4].Text(), "a-real-password", "repository file README.md")
-	same(t, j.reading.File("migrations/001_init.sql").Whole, true)
+	lacks(t, requests[4].Text(), "a-real-password", "1| Keep rules")
+	same(t, j.reading.File("README.md").Whole, true)
 
 	// Each prompt begins with the one before, and marks for the cache what the next will repeat.
 	same(t, requests[3].Prompt.System, requests[0].Prompt.System)
@@ -123,10 +123,10 @@ func TestRunningShortEndsTheAskingAndStillGivesADraft(t *testing.T) {
 		b.plan()
 		lacks(t, b.lastPrompt(), mayAsk)
 	})
-	for spent, want := range map[int]string{50_000: "1| CREATE TABLE", 80_000: "There is no room"} {
+	for spent, want := range map[int]string{50_000: "repository file README.md", 80_000: "There is no room"} {
 		t.Run(want, func(t *testing.T) {
 			b := newBench(t).drafted("spec.md")
-			b.server.Script(modeltest.Reply{Text: "READ: migrations/001_init.sql", OutputTokens: spent}, modeltest.Say(plan))
+			b.server.Script(modeltest.Reply{Text: "READ: README.md", OutputTokens: spent}, modeltest.Say(plan))
 			b.withJob(100_000)
 			same(t, len(b.plan().Files), 1)
 			holds(t, b.lastPrompt(), want, "You cannot ask again")
@@ -140,11 +140,11 @@ func TestRunningShortEndsTheAskingAndStillGivesADraft(t *testing.T) {
 	})
 	t.Run("in the context window", func(t *testing.T) {
 		b := newBench(t).drafted("spec.md")
-		b.server.Script(modeltest.Say("READ: migrations/001_init.sql"), modeltest.Reply{Status: http.StatusBadRequest, Text: "prompt is too long"}, modeltest.Say(plan))
+		b.server.Script(modeltest.Say("READ: README.md"), modeltest.Reply{Status: http.StatusBadRequest, Text: "prompt is too long"}, modeltest.Say(plan))
 		j := b.withJob(400_000)
 		same(t, b.plan().Notes, nil)
 		holds(t, b.lastPrompt(), "const Period", "There is no room")
-		same(t, j.reading.File("migrations/001_init.sql"), browse.Source{})
+		same(t, j.reading.File("README.md"), browse.Source{})
 	})
 }
 

@@ -159,7 +159,11 @@ func (c *promptContext) earlierFeatures(features []related.Feature, about string
 		if err != nil {
 			return nil, err
 		}
-		if text, _ := model.FitLines(summary, min(recallBudget, room-sizeOf(parts))); text != "" {
+		budget := recallBudget
+		if !f.Overlaps {
+			budget /= 2
+		}
+		if text, _ := model.FitLines(summary, min(budget, room-sizeOf(parts))); text != "" {
 			parts = append(parts, browse.Part{Name: "earlier feature " + f.Dir, Text: text, Source: browse.Source{Kind: browse.Feature, Name: f.Dir}})
 		}
 	}

@@ -11,6 +11,13 @@ import (
 
 var outlineBlock = regexp.MustCompile(`(?s)<data-\w+ name="outline">.*?</data-\w+>`)
 
+// sourceBlocks are left out of the pinned prompts, since their choice and order are the ranker's.
+var sourceBlocks = regexp.MustCompile(`(?s)(<data-\w+ name="(repository file \w+/[^"]*|other files[^"]*)">.*?</data-\w+>\n\n)+`)
+
+func pinned(prompt string) string {
+	return sourceBlocks.ReplaceAllString(outlineBlock.ReplaceAllString(prompt, "[The outline, from templates/artifacts.]"), "[Source files.]\n\n")
+}
+
 // The answers in testdata/answers were written by a language model from the
 // prompts in testdata/prompts. Each must be accepted at the first try.
 func TestFromIssueToRevisedFeature(t *testing.T) {
@@ -23,7 +30,8 @@ func TestFromIssueToRevisedFeature(t *testing.T) {
 				b.say(testdata(t, "answers/"+name+".md"))
 				calls++
 				result := run()
-				golden(t, "prompts/"+name+".txt", outlineBlock.ReplaceAllString(b.lastPrompt(), "[The outline, from templates/artifacts.]")+"\n")
+				golden(t, "prompts/"+name+".txt", pinned(b.lastPrompt())+"\n")
+				holds(t, b.lastPrompt(), "7| const Period")
 				b.wantCalls(calls)
 				same(t, result.Notes, nil)
 				var written []string
