@@ -69,3 +69,15 @@ func TestClarifyOffersAnEarlierAnswerAndNeverTakesIt(t *testing.T) {
 		w.wantNoText(w.repo.File("lockers", lockersSpec), "7 days")
 	})
 }
+
+func TestAnOpenSpecWrittenByHandIsFoundInTheMirror(t *testing.T) {
+	w := newWorld(t, nil)
+	f := w.handWritten(nil)
+	w.wantText(w.specifiedAs("Longer holds", holdsIssue).Body, holdsDir, fmt.Sprintf("open in #%d", f.pull))
+
+	// A branch that only still has a feature which was since removed does not add it.
+	w.maintainer.Push("main", "Add lockers", lockers())
+	w.propose("notes", sandbox.Files{"notes.txt": "Soon.\n"})
+	w.maintainer.PushChange("main", sandbox.Change{Message: "Drop lockers", Delete: []string{lockersSpec}})
+	w.wantNoText(w.specifiedAs("Hold lockers", "- A locker must be emptied after the days that a book waits for a member.\n").Body, "020-hold-lockers")
+}

@@ -7,13 +7,11 @@ import (
 	"io/fs"
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/specbot-dev/specbot/internal/draft/recall"
 	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/github"
 	"github.com/specbot-dev/specbot/internal/related"
-	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/similar"
 	"github.com/specbot-dev/specbot/internal/text/strs"
@@ -45,7 +43,7 @@ func (f *Finder) Overlaps(ctx context.Context, files fs.FS, dir string) []Overla
 }
 
 func (f *Finder) overlaps(ctx context.Context, files fs.FS, dir string) ([]Overlap, error) {
-	text, err := specText(files, dir)
+	text, err := subjectOf(files, dir)
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +113,7 @@ func (f *Finder) pendingFeatures(ctx context.Context, own, about string) (map[st
 			if known, ok := pending[dir]; dir == own || ok && known.pull.Number < pull.Number || !ok && len(pending) == maxPending {
 				continue
 			}
-			text, err := specText(head, dir)
+			text, err := subjectOf(head, dir)
 			if err != nil {
 				return nil, err
 			}
@@ -189,11 +187,11 @@ func (f *Finder) addedFolders(ctx context.Context, pull github.Pull, head *git.T
 	}), nil
 }
 
-// specText returns a feature's specs as one text, or "" if dir has none.
-func specText(files fs.FS, dir string) (string, error) {
+// subjectOf returns what the feature in dir is about, or "" if there is none.
+func subjectOf(files fs.FS, dir string) (string, error) {
 	feature, err := recall.ReadSpecs(files, dir)
 	if err != nil {
 		return "", err
 	}
-	return strings.Join(lists.Map(feature.Specs, func(doc *spec.Document) string { return doc.Text }), "\n"), nil
+	return recall.Subject(feature), nil
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/specbot-dev/specbot/internal/draft"
 	"github.com/specbot-dev/specbot/internal/draft/browse"
 	"github.com/specbot-dev/specbot/internal/related"
-	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/repo/survey"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/spec/edit"
@@ -61,9 +60,9 @@ func sourceFiles(layout *survey.Repository, source string) []string {
 	}
 	var code, tests []string
 	for _, file := range layout.Under(source) {
-		if repo.IsTest(file) {
+		if layout.IsTest(file) {
 			tests = append(tests, file)
-		} else if repo.IsProgram(file) {
+		} else if layout.IsSource(file) {
 			code = append(code, file)
 		}
 	}

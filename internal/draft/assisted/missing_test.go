@@ -17,7 +17,7 @@ func TestFilesThatAPlanNames(t *testing.T) {
 		"Change `loan.go`, `store/loans.go` and `./internal/web/loans.go:3`.":                                   "",
 		"Call `internal/loan/rules.go`. Add `internal/loan/rules.go` (new), and test `rules.go`.":               "",
 		"Create `internal/a.go`, **internal/b.go** [NEW], and\n\n| `internal/c.go` | new |":                     "",
-		"`internal/fee/` (new) holds `internal/fee/fee.go` and `rate.go`.":                                                    "",
+		"`internal/fee/` (new) holds `internal/fee/fee.go` and `rate.go`.":                                      "",
 		"Use `net/http`, Node.js, `point.r`, `internal/loan.Renew`, `GET /loans.json` and `github.com/a/b.go`.": "",
 		"It writes `out/report.json`, `config.yml`, `~/.shed/a.go` and `dist/app.js`.":                          "",
 		"See `contracts/renew.md` and `specs/012-loan-renewal/tasks.md`.\n\n```sh\ngo run cmd/try.go\n```":      "",

@@ -61,7 +61,8 @@ func (s scope) following(plan []string) scope {
 const (
 	maxManifests     = 2
 	maxEvidenceFiles = 20
-	maxRunnersUp     = 15 // files that are named but not shown
+	maxRunnersUp     = 15  // files that are named but not shown
+	minRecalled      = 0.1 // the least likeness of an earlier feature that is shown
 )
 
 // manifestWords choose the parts of a long manifest: a plan needs its versions, not its likeness to the spec.
@@ -115,7 +116,8 @@ func (c *promptContext) addRepository(ctx context.Context, job Job, about string
 			return nil, err
 		}
 		parts = append(parts, earlier...)
-		ranked.Files = lists.Filter(ranked.Files, func(f related.File) bool { return !slices.Contains(manifests, f.Path) })
+		isManifest := func(file string) bool { return slices.Contains(manifests, file) }
+		ranked.Others, s.first = slices.DeleteFunc(ranked.Others, isManifest), slices.DeleteFunc(slices.Clone(s.first), isManifest)
 		code, err := c.bestFiles(b, ranked, about, s, min(s.code, room-sizeOf(parts)))
 		return append(parts, code...), err
 	})
@@ -127,8 +129,10 @@ func (c *promptContext) bestFiles(b *browse.Browser, ranked related.Result, abou
 	if len(sources) == 0 {
 		sources = []string{"README.md"}
 	}
-	best := lists.First(sources, s.files-min(s.tests, len(tests)))
-	files := slices.Concat(s.first, best, lists.First(tests, s.tests), sources[len(best):])
+	named := slices.DeleteFunc(slices.Clone(ranked.Others), c.inFeature) // such as configuration
+	besides := slices.Concat(lists.First(tests, s.tests), lists.First(named, min(2, s.files/4)))
+	best := lists.First(sources, s.files-len(besides))
+	files := slices.Concat(s.first, best, besides, sources[len(best):])
 	parts, err := b.Excerpts(files, about, s.files, budget*19/20) // the rest is for the list
 
 	var others strings.Builder
@@ -152,7 +156,7 @@ func (c *promptContext) inFeature(file string) bool { return strings.HasPrefix(f
 func (c *promptContext) earlierFeatures(features []related.Feature, about string, room int) ([]browse.Part, error) {
 	var parts []browse.Part
 	for _, f := range features {
-		if f.Score < features[0].Score/2 {
+		if f.Score < max(minRecalled, features[0].Score/2) {
 			break
 		}
 		summary, err := recall.Summary(c.req.Committed(), f.Dir, about)

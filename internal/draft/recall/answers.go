@@ -29,7 +29,7 @@ func Answers(ctx context.Context, fsys fs.FS, f *spec.Feature, questions []strin
 	if len(questions) == 0 {
 		return nil, nil
 	}
-	earlier, err := earlierAnswers(ctx, fsys, related.Query{Text: f.Title + "\n" + strings.Join(questions, "\n"), Feature: f.Dir})
+	earlier, err := earlierAnswers(ctx, fsys, related.Query{Text: Subject(f) + "\n" + strings.Join(questions, "\n"), Feature: f.Dir})
 	if err != nil {
 		return nil, err
 	}

@@ -90,3 +90,22 @@ func interleave(decided, required []string) []string {
 	}
 	return lines
 }
+
+// Subject returns what a feature says in its own words. Its template's words are left out,
+// since they make any two short specs alike.
+func Subject(f *spec.Feature) string {
+	if len(f.Requirements) == 0 {
+		return strings.Join(lists.Map(f.Specs, func(doc *spec.Document) string { return doc.Text }), "\n")
+	}
+	lines := []string{spec.ParseFeatureName(f.Dir).Slug, f.Title}
+	for _, story := range f.Stories {
+		lines = append(append(lines, story.Title), story.Scenarios...)
+	}
+	for _, r := range f.Requirements {
+		lines = append(lines, r.Text)
+	}
+	for _, c := range f.Criteria {
+		lines = append(lines, c.Text)
+	}
+	return strings.Join(lines, "\n")
+}

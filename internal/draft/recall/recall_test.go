@@ -96,3 +96,13 @@ func TestAnswers(t *testing.T) {
 		t.Errorf("a spec's own answers were offered to it: %v, %v", got, err)
 	}
 }
+
+func TestSubjectLeavesOutTheTemplatesWords(t *testing.T) {
+	f, err := recall.ReadSpecs(feature(nil), holds)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := recall.Subject(f); !strings.Contains(got, "A hold MUST expire.") || strings.Contains(got, "Specification") {
+		t.Error(got)
+	}
+}
