@@ -460,8 +460,9 @@ var goldenCases = []goldenCase{
 		g.run(pull, "/clarify Q1: B")
 		g.ask(pull, "/revise make it two weeks", swap("- **FR-002**: A renewal MUST add 21 days to the due date.", "- **FR-002**: A renewal MUST add 14 days to the due date.").Text)
 		plan := strings.ReplaceAll(holds()[holdsPlan], "[x]", "[ ]")
-		g.ask(pull, "/plan", "SEARCH: due date\nLIST: member\nREAD: README.md 3-3", plan+"\nSee `loan/renewals.go`.\n", "NO CHANGES: it is there.")
-		g.ask(pull, "/plan", "NO CHANGES: it fits.")
+		plan += "\nSee `loan/renewals.go`.\n"
+		g.ask(pull, "/plan", "SEARCH: due date\nLIST: member\nREAD: README.md 3-3", plan, "NO CHANGES: it is there.")
+		g.ask(pull, "/plan", plan)
 		g.ask(pull, "/tasks", "# Tasks\n\n## Phase 1: User Story 1\n\n- [ ] T001 [US1] Renew in `loan/loan.go` (FR-001, FR-002, SC-001)\n")
 		g.ask(pull, "/checklist fairness", `{"items": [{"category": "Limits", "question": "Is the limit the same for all?", "quality": "Clarity", "refs": ["FR-001"]}]}`)
 		g.ask(issue, "/constitution ask for docs", `{"principles": [{"title": "Docs", "text": "A change MUST be documented."}], "bump": "minor", "impact": "Plans name their page."}`)

@@ -57,7 +57,7 @@ func TestANewSpecNamesTheFeaturesThatItOverlaps(t *testing.T) {
 
 		// Someone else's description is left alone.
 		pull := w.propose("mine", sandbox.Files{"notes.txt": "Soon.\n"})
-		w.wantText(w.say(w.maintainer, pull, "/specify --name holds-again "+strings.Join(strings.Fields(holdsIssue), " ")), mayOverlap, holdsDir)
+		w.wantText(w.say(w.maintainer, pull, "/specify --name holds-again "+strings.Join(strings.Fields(holdsIssue), " ")), mayOverlap, "-longer-holds")
 	})
 }
 
@@ -78,6 +78,6 @@ func TestAnOpenSpecWrittenByHandIsFoundInTheMirror(t *testing.T) {
 	// A branch that only still has a feature which was since removed does not add it.
 	w.maintainer.Push("main", "Add lockers", lockers())
 	w.propose("notes", sandbox.Files{"notes.txt": "Soon.\n"})
-	w.maintainer.PushChange("main", sandbox.Change{Message: "Drop lockers", Delete: []string{lockersSpec}})
+	w.maintainer.PushChange(sandbox.Change{Branch: "main", Message: "Drop lockers", Delete: []string{lockersSpec}})
 	w.wantNoText(w.specifiedAs("Hold lockers", "- A locker must be emptied after the days that a book waits for a member.\n").Body, "020-hold-lockers")
 }

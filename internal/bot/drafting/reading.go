@@ -76,9 +76,11 @@ type readingList struct {
 
 func (readingList) Template() string { return "reading" }
 
-// Files returns those to list.
+// Files returns those to list, by path.
 func (l readingList) Files() []browse.Source {
-	return lists.First(l.Reading.Of(browse.File), maxListedFiles)
+	files := lists.First(l.Reading.Of(browse.File), maxListedFiles)
+	slices.SortFunc(files, func(a, b browse.Source) int { return strings.Compare(a.Name, b.Name) })
+	return files
 }
 
 // Unlisted returns how many more there are.
