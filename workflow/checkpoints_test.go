@@ -9,6 +9,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/bot/branch"
 	"github.com/specbot-dev/specbot/internal/bot/revise"
 	"github.com/specbot-dev/specbot/internal/draft"
+	"github.com/specbot-dev/specbot/internal/draft/browse"
 	"github.com/specbot-dev/specbot/internal/drift"
 	"github.com/specbot-dev/specbot/internal/model"
 )
@@ -44,4 +45,10 @@ func TestCheckpointsStayReadable(t *testing.T) {
 	opens[fixDecision](t, stored["decision"])
 	opens[drift.Record](t, stored["record"])
 	opens[implementReply](t, stored["handover"])
+}
+
+func TestWhatAModelWasShownStaysReadable(t *testing.T) {
+	const source = `{"kind":"x","name":"x","blob":"x","ranges":[{"From":1,"To":1}],"whole":true}`
+	opens[browse.View](t, []byte(`{"parts":[{"name":"x","text":"x","source":`+source+`}],"names_only":true,"last":true}`))
+	opens[browse.Reading](t, []byte(`{"sources":[`+source+`],"names_only":true,"commit":"x"}`))
 }
