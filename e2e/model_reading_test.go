@@ -40,7 +40,7 @@ func TestModelRoundsAreNotBoughtAgainWhenTheReaderChanges(t *testing.T) {
 			w.wantText(request.Text(), requests[0].Text(), "Only the files' paths were searched")
 		}
 		w.wantText(w.replies(issue)[0], "3000 tokens", "by name only")
-	}, "SPECBOT_CACHE_SIZE=0")
+	}, noMirrors)
 }
 
 func TestModelIsNotOfferedMoreThanTheCapAllows(t *testing.T) {

@@ -28,7 +28,7 @@ func eachReader(t *testing.T, files sandbox.Files, test func(w *world)) {
 	t.Helper()
 	t.Parallel()
 	t.Run("git", func(t *testing.T) { test(newWorld(t, files)) })
-	t.Run("rest", func(t *testing.T) { test(newWorld(t, files, "SPECBOT_CACHE_SIZE=0")) })
+	t.Run("rest", func(t *testing.T) { test(newWorld(t, files, noMirrors)) })
 }
 
 // specifiedAs runs /specify on a new issue, and returns the pull request.

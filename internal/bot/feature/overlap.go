@@ -19,8 +19,8 @@ import (
 
 const (
 	maxOverlaps = 3
-	// maxPending is how many features of open pull requests are compared.
-	maxPending = 50
+	// maxPending is about how many features of open pull requests are compared, and maxPendingEach of any one.
+	maxPending, maxPendingEach = 50, 5
 	// maxRequestedPulls is how many pull requests are read that the mirror lacks, each at a few requests.
 	maxRequestedPulls = 2
 )
@@ -80,7 +80,7 @@ type pendingFeature struct {
 
 // pendingFeatures returns, by folder, what the newest open pull requests add, but for the feature in own.
 func (f *Finder) pendingFeatures(ctx context.Context, own, about string) (map[string]pendingFeature, error) {
-	pulls, err := f.GitHub.NewestOpenPulls(ctx)
+	heads, err := f.openHeads(ctx, own, about)
 	if err != nil {
 		return nil, err
 	}
@@ -89,40 +89,62 @@ func (f *Finder) pendingFeatures(ctx context.Context, own, about string) (map[st
 		return nil, err
 	}
 	roots := strs.AppendNew([]string{f.Default.Policy.NewRoot()}, lists.Map(merged, path.Dir)...)
-	pending, requested := map[string]pendingFeature{}, 0
-	for _, pull := range closestTitlesFirst(pulls, about) {
-		from := OriginOf(pull, f.Job.Login)
-		addsSpec := from.Dir != "" && from.Dir != own && !f.Default.Has(from.Dir)
-		head, err := f.mirrored(ctx, pull.HeadSHA)
-		if err == nil && head == nil && addsSpec && requested < maxRequestedPulls {
-			requested++
-			head, err = f.GitHub.Tree(ctx, pull.HeadSHA)
+	pending := map[string]pendingFeature{}
+	for _, head := range heads {
+		if len(pending) >= maxPending {
+			break
 		}
+		added, err := f.addedFolders(ctx, head.pull, head.files, roots)
 		if err != nil {
 			return nil, err
 		}
-		if head == nil {
-			continue
-		}
-		added, err := f.addedFolders(ctx, pull, head, roots)
-		if err != nil {
-			return nil, err
-		}
-		for _, dir := range added {
+		for _, dir := range lists.First(added, maxPendingEach) {
 			// Of two that hold a feature, the older added it and the newer is built on that.
-			if known, ok := pending[dir]; dir == own || ok && known.pull.Number < pull.Number || !ok && len(pending) == maxPending {
+			if known, ok := pending[dir]; dir == own || ok && known.pull.Number < head.pull.Number {
 				continue
 			}
-			text, err := subjectOf(head, dir)
+			text, err := subjectOf(head.files, dir)
 			if err != nil {
 				return nil, err
 			}
 			if text != "" {
-				pending[dir] = pendingFeature{pull, text}
+				pending[dir] = pendingFeature{head.pull, text}
 			}
 		}
 	}
 	return pending, nil
+}
+
+type openHead struct {
+	pull  github.Pull
+	files *git.Tree
+}
+
+// openHeads returns the newest open pull requests that are cheap to read, the closest to a text
+// first: those that the mirror has, and a few more whose marker names a new feature other than own.
+func (f *Finder) openHeads(ctx context.Context, own, about string) ([]openHead, error) {
+	pulls, err := f.GitHub.NewestOpenPulls(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var heads []openHead
+	requested := 0
+	for _, pull := range closestTitlesFirst(pulls, about) {
+		from := OriginOf(pull, f.Job.Login)
+		addsSpec := from.Dir != "" && from.Dir != own && !f.Default.Has(from.Dir)
+		files, err := f.mirrored(ctx, pull.HeadSHA)
+		if err == nil && files == nil && addsSpec && requested < maxRequestedPulls {
+			requested++
+			files, err = f.GitHub.Tree(ctx, pull.HeadSHA)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if files != nil {
+			heads = append(heads, openHead{pull, files})
+		}
+	}
+	return heads, nil
 }
 
 // closestTitlesFirst sorts pull requests by how much of their titles a text has, and otherwise keeps their order.
