@@ -3,12 +3,18 @@ package cli
 import (
 	"bytes"
 	"fmt"
+	"io"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/specbot-dev/specbot/internal/git/gittest"
 )
 
 // BenchmarkTraceAgainstGrep times the whole command and grep in turn on one
@@ -49,6 +55,90 @@ func BenchmarkTraceAgainstGrep(b *testing.B) {
 	b.ReportMetric(traced.Seconds()*1000/float64(b.N), "trace-ms")
 	b.ReportMetric(grepped.Seconds()*1000/float64(b.N), "grep-ms")
 	b.ReportMetric(float64(traced)/float64(grepped), "x-grep")
+}
+
+// BenchmarkTraceAgainstGitLog times the whole command and "git log --name-only" in turn
+// on a repository whose ids are all bare, and reports how many times as long the command takes.
+func BenchmarkTraceAgainstGitLog(b *testing.B) {
+	const features, files, commitsEach = 100, 3000, 50
+	r := gittest.New(b)
+	importer := exec.CommandContext(b.Context(), "git", "-C", r.Dir, "fast-import", "--quiet")
+	importer.Stdin = longHistory(largeRepository(features, files), features, commitsEach)
+	if out, err := importer.CombinedOutput(); err != nil {
+		b.Fatalf("%v: %s", err, out)
+	}
+	r.Git("repack", "-adfq") // as a clone is packed
+	r.Git("reset", "-q", "--hard", "main")
+
+	var traced, logged time.Duration
+	for b.Loop() {
+		start := time.Now()
+		r.Git("log", "--name-only")
+		logged += time.Since(start)
+
+		var out bytes.Buffer
+		cmd := traceCommand()
+		cmd.SetArgs([]string{r.Dir})
+		cmd.SetOut(&out)
+		start = time.Now()
+		if err := cmd.ExecuteContext(b.Context()); err != nil {
+			b.Fatal(err)
+		}
+		traced += time.Since(start)
+		if text := out.String(); !strings.Contains(text, "ticked in") || !strings.Contains(text, "code   internal/") || strings.Contains(text, "ambiguous") {
+			b.Fatal("history did not give the links")
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(traced.Seconds()*1000/float64(b.N), "trace-ms")
+	b.ReportMetric(logged.Seconds()*1000/float64(b.N), "log-ms")
+	b.ReportMetric(float64(traced)/float64(logged), "x-git-log")
+}
+
+// longHistory is input for git fast-import that builds a tree's features one after another, with no tag and no
+// citation. A commit changes three source files; one in five also ticks tasks, and another writes a bare id.
+func longHistory(tree map[string]string, features, commitsEach int) io.Reader {
+	random := rand.New(rand.NewPCG(3, 4))
+	citation := regexp.MustCompile(`// @req .*\n| \(FR-\d+\)`)
+	var sources []string
+	for _, name := range slices.Sorted(maps.Keys(tree)) {
+		tree[name] = strings.ReplaceAll(citation.ReplaceAllString(tree[name], ""), "[x]", "[ ]")
+		if strings.HasSuffix(name, ".go") {
+			sources = append(sources, name)
+		}
+	}
+	var stream bytes.Buffer
+	made := 0
+	commit := func(files ...string) {
+		made++
+		fmt.Fprintf(&stream, "commit refs/heads/main\ncommitter dev <dev@example.com> %d +0000\ndata 4\nWork\n", 1_700_000_000+600*made)
+		for _, name := range files {
+			fmt.Fprintf(&stream, "M 100644 inline %s\ndata %d\n%s\n", name, len(tree[name]), tree[name])
+		}
+	}
+	commit(sources...)
+	for n := 1; n <= features; n++ {
+		dir := fmt.Sprintf("specs/%03d-feature/", n)
+		commit(dir+"spec.md", dir+"plan.md", dir+"tasks.md")
+		area := sources[random.IntN(len(sources)-60):][:60]
+		for i := range commitsEach {
+			var changed []string
+			for range 3 {
+				name := area[random.IntN(len(area))]
+				tree[name] += fmt.Sprintf("func Change%d() {}\n", made)
+				changed = append(changed, name)
+			}
+			switch i % 5 {
+			case 0:
+				tree[changed[0]] += fmt.Sprintf("// Change%d does FR-%03d.\n", made, 1+random.IntN(requirementsEach/3))
+			case 4:
+				tree[dir+"tasks.md"] = strings.Replace(tree[dir+"tasks.md"], "[ ]", "[x]", tasksEach*5/commitsEach)
+				changed = append(changed, dir+"tasks.md")
+			}
+			commit(changed...)
+		}
+	}
+	return &stream
 }
 
 const requirementsEach, tasksEach = 15, 40

@@ -3,11 +3,13 @@ package trace
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io/fs"
 	"slices"
 	"strings"
 	"sync"
 
+	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/repo"
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/charset"
@@ -99,7 +101,9 @@ func (a attribution) open(mentions []mention) *text {
 	}
 	if t.file != "" && t.mentions != nil && !a.partial {
 		var raw bytes.Buffer
-		a.fail(readStart(a.files, t.file, &raw))
+		if err := readStart(a.files, t.file, &raw); !errors.Is(err, git.ErrTooLarge) {
+			a.fail(err)
+		}
 		t.lines = strings.Split(charset.Text(raw.Bytes()), "\n")
 	}
 	return t

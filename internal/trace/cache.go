@@ -56,26 +56,23 @@ func newCache[V sizer](limit int) *cache[V] {
 	return c
 }
 
-// get returns what compute gives for these files, and calls it only if that is not known.
-func (c *cache[V]) get(fsys fs.FS, files []string, compute func() (V, error)) (V, error) {
+// get returns what is known of these files.
+func (c *cache[V]) get(fsys fs.FS, files []string) (value V, known bool) {
 	key, ok := keyOf(fsys, files)
 	if !ok {
-		return compute()
+		return value, false
 	}
 	c.mu.Lock()
-	value, known := c.items.Get(key)
-	c.mu.Unlock()
-	if known {
-		return value, nil
-	}
-	value, err := compute()
-	if err == nil {
-		c.add(key, value)
-	}
-	return value, err
+	defer c.mu.Unlock()
+	return c.items.Get(key)
 }
 
-func (c *cache[V]) add(key contentKey, value V) {
+// add keeps what was worked out from these files, if they are a commit's.
+func (c *cache[V]) add(fsys fs.FS, files []string, value V) {
+	key, ok := keyOf(fsys, files)
+	if !ok {
+		return
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.items.Remove(key)

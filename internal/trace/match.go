@@ -51,12 +51,13 @@ func (r Reference) indexIn(f *spec.Feature, id string) int {
 	if i >= 0 || id == "" || !r.isExplicit() {
 		return i
 	}
-	key := spec.Key
-	if f.Format == spec.OpenSpec {
-		key = slug
-	}
-	want := key(id)
-	return slices.IndexFunc(f.Requirements, func(req spec.Requirement) bool { return key(req.ID) == want })
+	key, name := spec.Key(id), slug(id)
+	return slices.IndexFunc(f.Requirements, func(req spec.Requirement) bool {
+		if f.Format == spec.OpenSpec || req.Unnumbered {
+			return slug(req.ID) == name
+		}
+		return spec.Key(req.ID) == key
+	})
 }
 
 // clausesIn returns the requirements that the id is a clause of, or that are its
@@ -64,7 +65,7 @@ func (r Reference) indexIn(f *spec.Feature, id string) int {
 func (r Reference) clausesIn(f *spec.Feature) []spec.Requirement {
 	var relatives []spec.Requirement
 	for _, req := range f.Requirements {
-		if f.Format != spec.OpenSpec && (isClause(r.ID, req.ID) || isClause(req.ID, r.ID)) {
+		if f.Format != spec.OpenSpec && !req.Unnumbered && (isClause(r.ID, req.ID) || isClause(req.ID, r.ID)) {
 			relatives = append(relatives, req)
 		}
 	}

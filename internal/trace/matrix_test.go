@@ -10,8 +10,8 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"golang.org/x/text/encoding/unicode"
 	"github.com/rogpeppe/go-internal/txtar"
+	"golang.org/x/text/encoding/unicode"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/git/gittest"

@@ -29,7 +29,12 @@ func outlineOf(f *spec.Feature) outline {
 		paths = append(paths, pathsOf(task)...)
 	}
 	slices.Sort(paths)
-	ids := lists.Map(f.Requirements, func(req spec.Requirement) string { return req.ID })
+	var ids []string
+	for _, req := range f.Requirements {
+		if !req.Unnumbered {
+			ids = append(ids, req.ID)
+		}
+	}
 	// Join returns a lone entry as it is, which would keep its whole document in memory.
 	join := func(entries []string) string { return strings.Clone(strings.Join(entries, "\n")) }
 	return outline{f.Format, join(ids), join(slices.Compact(paths))}
@@ -47,11 +52,13 @@ func (c *catalog) outline(dir string) outline {
 		}
 		return err
 	}))
-	o, err := outlines.get(c.fsys, files, func() (outline, error) {
-		f := c.feature(dir)
-		return outlineOf(f), c.err
-	})
-	c.fail(err)
+	o, known := outlines.get(c.fsys, files)
+	if !known {
+		o = outlineOf(c.feature(dir))
+	}
+	if !known && c.err == nil {
+		outlines.add(c.fsys, files, o)
+	}
 	return o
 }
 

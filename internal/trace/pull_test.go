@@ -233,3 +233,10 @@ func TestAFailedReadIsAnErrorAndNoFinding(t *testing.T) {
 		t.Errorf("base: %v", err)
 	}
 }
+
+func TestARequirementWithNoIDGoesByItsWords(t *testing.T) {
+	base := files{loansSpec: "## Requirements\n\n- Members MUST renew\n- Staff MUST see renewals\n"}
+	report := traceOf(t, changeOf(t, base, files{"a.go": "// @req 012/\"members must renew\"\n"}), defaults)
+	same(t, rowsOf(report), "012 Members MUST renew untested a.go:1")
+	same(t, findingsOf(report), "notice untested-requirement a.go:1")
+}

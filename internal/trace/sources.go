@@ -2,12 +2,13 @@ package trace
 
 import (
 	"bytes"
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"path"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -51,17 +52,28 @@ var scans = newCache[scannedFolder](24 << 20)
 
 // scanSources scans all but the features' own files, on every core. It returns those in which it found something.
 func (c *catalog) scanSources(ctx context.Context) ([]scannedFile, error) {
-	batches, err := c.sourcesIn(".")
+	folders, err := c.sourcesIn(".")
 	if err != nil {
 		return nil, err
 	}
-	results, err := mapInParallel(ctx, batches, func(files []string, buffer *bytes.Buffer) (scannedFolder, error) {
-		return scans.get(c.fsys, files, func() (scannedFolder, error) { return scanFiles(c.fsys, files, buffer) })
-	})
+	var found []scannedFile
+	var unknown [][]string
+	for _, files := range folders {
+		if known, ok := scans.get(c.fsys, files); ok {
+			found = append(found, known...)
+		} else {
+			unknown = append(unknown, files)
+		}
+	}
+	// A few batches for each core keep them all busy, with few runs of git.
+	batches := slices.Collect(slices.Chunk(unknown, len(unknown)/(8*runtime.GOMAXPROCS(0))+1))
+	scanned, err := mapInParallel(ctx, batches, func(folders [][]string, _ *struct{}) ([]scannedFile, error) { return scanFolders(ctx, c.fsys, folders) })
 	if err != nil {
 		return nil, err
 	}
-	return slices.DeleteFunc(slices.Concat(results...), func(s scannedFile) bool { return c.owner(s.file) != "" }), nil
+	found = slices.DeleteFunc(append(found, slices.Concat(scanned...)...), func(s scannedFile) bool { return c.owner(s.file) != "" })
+	slices.SortFunc(found, func(a, b scannedFile) int { return strings.Compare(a.file, b.file) })
+	return found, nil
 }
 
 // sourcesIn returns the files at or below dir that may hold references, a list for each folder.
@@ -70,66 +82,85 @@ func (c *catalog) sourcesIn(dir string) ([][]string, error) {
 	if err != nil {
 		return nil, fmt.Errorf("listing %s: %w", dir, err)
 	}
-	batches := [][]string{nil}
+	folders := [][]string{nil}
 	for _, entry := range entries {
 		switch name := path.Join(dir, entry.Name()); {
 		case entry.Type().IsRegular():
-			batches[0] = append(batches[0], name)
+			folders[0] = append(folders[0], name)
 		case entry.IsDir() && !repo.IsSkippedFolder(entry.Name()):
 			below, err := c.sourcesIn(name)
 			if err != nil {
 				return nil, err
 			}
-			batches = append(batches, below...)
+			folders = append(folders, below...)
 		}
 	}
-	return batches, nil
+	return folders, nil
 }
 
-func scanFiles(fsys fs.FS, files []string, buffer *bytes.Buffer) (scannedFolder, error) {
-	var found scannedFolder
-	for _, file := range files {
-		result, err := scanFile(fsys, file, buffer)
-		if err != nil {
-			return nil, err
+// scanFolders scans the files of some folders, and keeps what it finds in the cache.
+func scanFolders(ctx context.Context, fsys fs.FS, folders [][]string) ([]scannedFile, error) {
+	byFolder := map[string]scannedFolder{}
+	searched := slices.DeleteFunc(slices.Concat(folders...), func(file string) bool { return repo.KindOf(file) == repo.Skipped })
+	err := readEach(ctx, fsys, searched, func(file string, content []byte) {
+		if found := scanFile(file, content); len(found.refs) > 0 || found.tooLarge {
+			byFolder[path.Dir(file)] = append(byFolder[path.Dir(file)], found)
 		}
-		if len(result.refs) > 0 || result.tooLarge {
-			found = append(found, result)
+	})
+	if err != nil {
+		return nil, err
+	}
+	var all []scannedFile
+	for _, files := range folders {
+		if len(files) > 0 {
+			found := byFolder[path.Dir(files[0])]
+			scans.add(fsys, files, found)
+			all = append(all, found...)
 		}
 	}
-	return found, nil
+	return all, nil
 }
 
-func scanFile(fsys fs.FS, file string, buffer *bytes.Buffer) (scannedFile, error) {
-	result := scannedFile{file: file}
+func scanFile(file string, content []byte) scannedFile {
 	kind := repo.KindOf(file)
-	if kind == repo.Skipped {
-		return result, nil
+	if len(content) > MaxFileSize {
+		return scannedFile{file: file, tooLarge: kind != repo.Support}
 	}
-	if err := readStart(fsys, file, buffer); err != nil {
-		return result, err
-	}
-	if buffer.Len() > MaxFileSize {
-		result.tooLarge = kind != repo.Support
-		return result, nil
-	}
-	result.refs = scanAs(kind, file, charset.Text(buffer.Bytes()))
-	for i := range result.refs {
+	refs := scanAs(kind, file, charset.Text(content))
+	for i := range refs {
 		// Otherwise a few ids would keep every file's text in memory.
-		ref := &result.refs[i]
+		ref := &refs[i]
 		ref.Feature, ref.ID, ref.Last = strings.Clone(ref.Feature), strings.Clone(ref.ID), strings.Clone(ref.Last)
 	}
-	return result, nil
+	return scannedFile{file: file, refs: refs}
+}
+
+// readEach passes each file's content to visit, which must not keep it. Git gives a commit's files in one run.
+func readEach(ctx context.Context, fsys fs.FS, files []string, visit func(file string, content []byte)) error {
+	if tree, ok := fsys.(*git.Tree); ok && tree.Repo() != nil {
+		blobs := make([]string, len(files))
+		for i, file := range files {
+			blobs[i], _ = tree.BlobSHA(file) // it has just been listed
+		}
+		return tree.Repo().EachBlob(ctx, blobs, func(i int, content []byte) error {
+			visit(files[i], content)
+			return nil
+		})
+	}
+	var buffer bytes.Buffer
+	for _, file := range files {
+		if err := cmp.Or(ctx.Err(), readStart(fsys, file, &buffer)); err != nil {
+			return err
+		}
+		visit(file, buffer.Bytes())
+	}
+	return nil
 }
 
 // readStart fills buffer with a file, or with one byte more than [MaxFileSize] of it.
-// A file that a commit cannot give for its size is left empty.
 func readStart(fsys fs.FS, file string, buffer *bytes.Buffer) error {
 	buffer.Reset()
 	f, err := fsys.Open(file)
-	if errors.Is(err, git.ErrTooLarge) {
-		return nil
-	}
 	if err == nil {
 		defer f.Close()
 		_, err = buffer.ReadFrom(io.LimitReader(f, MaxFileSize+1))

@@ -99,7 +99,7 @@ func (p *pull) reportUntested(pf *pullFeature, row Row, claimed bool) {
 		return
 	case older != "":
 		which.Default, message = check.Notice, fmt.Sprintf("%s has new code and no new test; %s may cover it already.", nameOf(row.Requirement), older)
-	case !claimed:
+	case !claimed, row.Unnumbered: // no test can cite it
 		which.Default = check.Notice
 	}
 	p.add(which, lineOf(code.File, max(code.Line, 1)), message, addTest(pf.Dir, row.Requirement))
