@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
-	"slices"
 	"strings"
 	"sync"
 
@@ -79,11 +78,6 @@ func fullRequirements(in *input) []fullRequirement {
 		add(f, f.Written())
 	}
 	return all
-}
-
-// isFinished reports whether a change is archived or has all of its tasks done.
-func isFinished(in *input) bool {
-	return spec.Archived(in.Dir) || len(in.Tasks) > 0 && !slices.ContainsFunc(in.Tasks, func(t spec.Task) bool { return !t.Done })
 }
 
 // warningsIf lowers findings from errors to warnings where mending them is a matter of choice.

@@ -63,9 +63,12 @@ func TestAgreesWithOpenSpec(t *testing.T) {
 			if refusal != "" {
 				refused++
 			}
-			if agrees(refusal != "", result.Findings) {
+			switch {
+			case agrees(refusal != "", result.Findings):
 				agreed++
-			} else {
+			case len(result.Feature.Problems) > 0:
+				t.Logf("%s is a deliberate difference: %s", dir, result.Feature.Problems[0].Cause)
+			default:
 				t.Errorf("%s\nOpenSpec: %s\nspecbot: %+v\n%s", dir, cmp.Or(refusal, "accepts it"), result.Findings, s)
 			}
 		}

@@ -21,7 +21,7 @@ func findBlockedArchives(in *input) []Finding {
 		var cause, fix string
 		switch o.Kind {
 		case openspec.NameTaken:
-			cause = fmt.Sprintf("The main spec of %s already has a requirement named %s", o.file.capability, quote(o.Other))
+			cause = fmt.Sprintf("The name %s clashes with %s in the main spec of %s", quote(o.Name), quote(o.Other), o.file.capability)
 			fix = `Choose another name, or change that one under "## MODIFIED Requirements".`
 		case openspec.LooseHeading:
 			cause = fmt.Sprintf("In the main spec the heading %s would end %s and leave a requirement with no scenario", quote(o.Other), quote(o.Name))

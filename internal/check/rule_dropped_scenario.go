@@ -31,5 +31,5 @@ func findDroppedScenarios(in *input) []Finding {
 		dropped = dropped[n:]
 	}
 	// Once the work is done, it is as likely that the main spec has moved on since.
-	return warningsIf(isFinished(in), findings...)
+	return warningsIf(Finished(in.Feature), findings...)
 }

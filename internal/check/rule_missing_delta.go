@@ -3,6 +3,8 @@ package check
 import (
 	"fmt"
 	"path"
+	"slices"
+	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
 )
@@ -16,7 +18,8 @@ var missingDeltaRule = rule{
 }
 
 func findMissingDeltas(in *input) []Finding {
-	if !isOpenSpecChange(in) || len(in.Problems) > 0 {
+	unread := slices.ContainsFunc(in.Problems, func(p spec.Problem) bool { return strings.HasPrefix(p.File, path.Join(in.Dir, "specs")) })
+	if !isOpenSpecChange(in) || unread {
 		return nil
 	}
 	var findings []Finding
@@ -28,7 +31,7 @@ func findMissingDeltas(in *input) []Finding {
 	if len(deltaSpecs(in))+len(misplacedDeltaSpecs(in)) == 0 && !settingsOf(in).SkipSpecs {
 		findings = append(findings, noDeltaSpec(in)...)
 	}
-	return warningsIf(isFinished(in), findings...)
+	return warningsIf(Finished(in.Feature), findings...)
 }
 
 func emptyDeltaSpec(f openSpecFile) Finding {

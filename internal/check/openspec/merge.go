@@ -139,10 +139,13 @@ func Merge(main *Main, delta *File, retire bool) []Obstacle {
 	top := delta.Sections[0].Line
 	renames := lists.Filter(delta.Renames, Rename.Whole)
 	if main == nil {
-		if len(renames)+len(delta.Under(spec.Modified)) > 0 || len(delta.Under(spec.Added)) == 0 && !retire {
+		switch adds := len(delta.Under(spec.Added)) > 0; {
+		case len(renames)+len(delta.Under(spec.Modified)) > 0, !adds && !retire:
 			return []Obstacle{{Kind: NoMain, Line: top}}
+		case !adds: // the capability is retired already
+			return nil
 		}
-		return looseHeadings(delta)
+		main = &Main{}
 	}
 	m := merge{main: main, changed: map[string]*Requirement{}, byFold: map[string][]string{}, replaced: map[*Requirement]bool{}, count: len(main.byName)}
 	for _, pair := range renames {
@@ -241,8 +244,8 @@ func (m *merge) modify(r Requirement) {
 }
 
 func (m *merge) add(r Requirement) {
-	if old := m.get(r.Name); old != nil && join(old.lines) == join(r.lines) {
-		return
+	if old := m.get(r.Name); old != nil && (old.Operation == spec.Added || join(old.lines) == join(r.lines)) {
+		return // adding a name twice fails validation, before any merge
 	}
 	if other := m.like(r.Name, ""); other != "" {
 		m.stop(Obstacle{Kind: NameTaken, Line: r.Line, Name: r.Name, Other: other})
