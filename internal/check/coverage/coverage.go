@@ -2,12 +2,12 @@
 // by citation where the task list has one, and by a guess from the words where
 // it does not.
 //
-// For a guess, index.go indexes the words, score.go scores each task against a
-// requirement, and infer.go decides which scores are high enough. table.go writes
-// guesses into the task list as citations.
+// For a guess, index.go indexes the words, cues.go gathers the other evidence, score.go
+// scores each task against a requirement, and infer.go decides which scores are high enough.
 //
-// A link is likely when it scores about half of what is usual in its feature, so editing one requirement can tip
-// another. Across two languages weaker links are accepted, and gaps mostly go unseen.
+// Requirements compete for tasks, and a link is likely when it scores about a quarter of
+// what is usual in its feature, so editing one requirement can tip another. Across two
+// languages weaker links are accepted, and gaps mostly go unseen.
 package coverage
 
 import (

@@ -172,3 +172,27 @@ func TestIsRemoval(t *testing.T) {
 		}
 	}
 }
+
+// In each case two tasks share the same words with the requirement, and one cue tells them apart.
+func TestCuesBesideTheWords(t *testing.T) {
+	const notify = "## Requirements\n\n- **FR-001**: Notify the owner.\n"
+	for name, c := range map[string]struct{ plan, tasks string }{
+		"setup is seldom the work":   {"", "## Phase 1\n- [ ] T009 Oil\n- [ ] T001 Notify the owner\n## Phase 2\n- [ ] T002 Notify the owner\n## Phase 3\n- [ ] T003 Paint\n"},
+		"nor is its documentation":   {"", "- [ ] T001 Notify the owner, in the README\n- [ ] T002 Notify the owner\n"},
+		"the plan names what serves": {"The pager serves FR-001.\n", "- [ ] T001 Notify the owner\n- [ ] T002 Notify the owner by pager\n"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			wantVerdicts(t, Of(read(t, dir, "spec.md", notify, "plan.md", c.plan, "tasks.md", c.tasks)), "FR-001 likely T002")
+		})
+	}
+}
+
+func TestTasksFollowTheOrderOfTheSpec(t *testing.T) {
+	text := "## Requirements\n\n- **FR-001**: Print stickers at the desk.\n- **FR-002**: Print stickers at the gate.\n"
+	wantVerdicts(t, Of(read(t, dir, "spec.md", text, "tasks.md", "- [ ] T001 Print stickers\n- [ ] T002 Print stickers\n")), "FR-001 likely T001", "FR-002 likely T002")
+}
+
+func TestATaskThatAnotherRequirementExplainsLeavesAGap(t *testing.T) {
+	text := "## Requirements\n\n- **FR-001**: Email members about overdue loans.\n- **FR-002**: Charge members a fine for overdue loans.\n"
+	wantVerdicts(t, Of(read(t, dir, "spec.md", text, "tasks.md", "- [ ] T001 Email members about overdue loans\n")), "FR-001 likely T001", "FR-002 none")
+}

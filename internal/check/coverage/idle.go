@@ -10,7 +10,7 @@ import (
 	"github.com/specbot-dev/specbot/internal/text/words"
 )
 
-// idleShare is the part of the threshold that an idle task's best score stays under.
+// idleShare is the part of the feature's usual score that an idle task's best stays under.
 const idleShare = 0.25
 
 // Every feature has work that no requirement asks for. These are the prefixes of
@@ -37,7 +37,6 @@ func idle(f *spec.Feature, g guesses) []string {
 			needed[id] = true
 		}
 	}
-	first, last := f.Tasks[0].Phase, f.Tasks[len(f.Tasks)-1].Phase
 
 	retired := map[string]bool{}
 	for _, req := range f.Requirements {
@@ -50,11 +49,10 @@ func idle(f *spec.Feature, g guesses) []string {
 		switch {
 		case servesOnlyRetired(task, retired):
 			names = append(names, Name(task))
-		case g.closest[i] >= idleShare*g.threshold, task.Retired, len(task.Cites)+len(task.Stories) > 0:
+		case g.claims[i].best >= idleShare*g.usual, task.Retired, len(task.Cites)+len(task.Stories) > 0:
 		case task.Parent != "", task.ID != "" && needed[task.ID]:
 		case hasWordWithPrefix(task.Phase, routinePhases), hasWordWithPrefix(task.Phase, routineWords), hasWordWithPrefix(task.Text, routineWords):
-		case g.foreign && first != last && (task.Phase == first || task.Phase == last):
-			// The lists above are English; in any language, routine work opens and closes a plan.
+		case g.foreign && isAtEdge(task, f.Tasks): // the lists above are English
 		case strings.Contains(task.Text, "SC") && slices.ContainsFunc(f.Criteria, func(c spec.Criterion) bool { return strings.Contains(task.Text, c.ID) }):
 		default:
 			names = append(names, Name(task))

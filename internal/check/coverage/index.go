@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
+	"github.com/specbot-dev/specbot/internal/text/lists"
 	"github.com/specbot-dev/specbot/internal/text/similar"
 )
 
@@ -17,7 +18,8 @@ const commonFrom, commonKept = 256, 16
 // affect a score, so no other is kept.
 type term struct {
 	pair         bool
-	requirements int // how many use it
+	requirements int // how many use it in their own text
+	lastUser     int // 1 + the last requirement that was given it
 	tasks        int // how many use it in their own text
 	inTasks      []posting
 	inStories    []posting
@@ -30,11 +32,23 @@ type posting struct {
 	count float32
 }
 
+// use is a term of one requirement.
+type use struct {
+	term int32
+	// emphasis is 1 for the requirement's first word and falls from there, since a
+	// requirement names its subject before its details.
+	emphasis float32
+	borrowed bool // it is from a line that mentions the requirement, not from its text
+}
+
 // index finds the tasks and the stories that use each requirement's terms.
 type index struct {
 	terms        []term
 	ids          map[similar.Term]int32
-	requirements [][]int32 // each one's distinct terms; none for a retired one
+	requirements [][]use // each one's distinct terms; none for a retired one
+
+	// Which requirements, and which tasks, are about documentation.
+	documentsRequirement, documentsTask []bool
 
 	specLanguage, taskLanguage language
 	text                       similar.Text
@@ -57,27 +71,44 @@ func newIndex(f *spec.Feature) *index {
 }
 
 func (x *index) addRequirements(f *spec.Feature) {
-	x.requirements = make([][]int32, len(f.Requirements))
+	x.requirements, x.documentsRequirement = make([][]use, len(f.Requirements)), make([]bool, len(f.Requirements))
+	mentions := mentionsOf(f)
 	for i, req := range f.Requirements {
 		if req.Retired {
 			continue
 		}
 		x.text.Read(requirementText(f.Format, req))
 		x.specLanguage.add(x.text)
-		ids := make([]int32, len(x.text.Terms))
+		x.documentsRequirement[i] = isAboutDocumentation(x.text)
+		x.requirements[i] = make([]use, 0, len(x.text.Terms))
 		for n, t := range x.text.Terms {
-			id, known := x.ids[t]
-			if !known {
-				id = int32(len(x.terms))
-				x.ids[t], x.terms = id, append(x.terms, term{pair: t.IsPair()})
+			x.addUse(i, t, use{emphasis: emphasisAt(n)})
+		}
+		for _, text := range mentions[i] {
+			x.text.Read(text)
+			for _, t := range lists.First(x.text.Terms, longestMention) {
+				if !t.IsPair() {
+					x.addUse(i, t, use{emphasis: mentionWeight, borrowed: true})
+				}
 			}
-			ids[n] = id
 		}
-		slices.Sort(ids)
-		x.requirements[i] = slices.Compact(ids)
-		for _, id := range x.requirements[i] {
-			x.terms[id].requirements++
-		}
+	}
+}
+
+// addUse gives a requirement a term, unless it has it already. Positions must not decrease.
+func (x *index) addUse(requirement int, t similar.Term, u use) {
+	id, known := x.ids[t]
+	if !known {
+		id = int32(len(x.terms))
+		x.ids[t], x.terms = id, append(x.terms, term{pair: t.IsPair()})
+	}
+	if x.terms[id].lastUser == requirement+1 {
+		return
+	}
+	u.term, x.terms[id].lastUser = id, requirement+1
+	x.requirements[requirement] = append(x.requirements[requirement], u)
+	if !u.borrowed {
+		x.terms[id].requirements++
 	}
 }
 
@@ -97,12 +128,14 @@ func (x *index) addTasks(tasks []spec.Task) {
 	titles := make(map[string]string, len(tasks))
 	var context string
 	var contextTerms []int32
+	x.documentsTask = make([]bool, len(tasks))
 	for i, task := range tasks {
 		if task.Retired {
 			continue
 		}
 		x.text.Read(task.Text)
 		x.taskLanguage.add(x.text)
+		x.documentsTask[i] = isAboutDocumentation(x.text)
 		for _, t := range x.text.Terms {
 			id, known := x.ids[t]
 			if !known {
@@ -133,7 +166,7 @@ func (x *index) addStories(stories []spec.Story) {
 		for _, text := range append([]string{story.Title, story.Text}, story.Scenarios...) {
 			x.text.Read(text)
 			for _, t := range x.text.Terms {
-				if id, known := x.ids[t]; known {
+				if id, known := x.ids[t]; known && x.terms[id].requirements > 0 {
 					addPosting(&x.terms[id].inStories, i, 1)
 				}
 			}
@@ -167,9 +200,9 @@ func addPosting(postings *[]posting, at int, count float32) (first bool) {
 
 // setWeight sets how much a term counts. Terms that tell one requirement from the
 // others count for more than those that name the feature's topic. Rarity among
-// tasks matters much less, since several tasks often serve one requirement.
+// tasks matters less, since several tasks often serve one requirement.
 func (t *term) setWeight(requirements, tasks int) {
-	t.weight = rarity(t.requirements, requirements) * math.Sqrt(math.Sqrt(rarity(t.tasks, tasks)))
+	t.weight = math.Sqrt(rarity(t.requirements, requirements) * math.Sqrt(rarity(t.tasks, tasks)))
 	if t.pair {
 		t.weight *= pairWeight
 	}

@@ -1,7 +1,6 @@
 package coverage
 
 import (
-	"math"
 	"slices"
 
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -10,32 +9,51 @@ import (
 // Where the threshold for a likely link is set. docs/performance.md has the accuracy
 // that these and the weights in score.go give on real features.
 const (
-	typicalScore   = 0.5  // of a real requirement's best task
-	typicalWeight  = 4    // how many requirements' worth of evidence that counts for
-	thresholdShare = 0.47 // of the feature's usual best score
+	typicalScore   = 0.47  // of a real requirement's best task
+	typicalWeight  = 4     // how many requirements' worth of evidence that counts for
+	thresholdShare = 0.265 // of the feature's usual best score
 	// Bounds on that usual score: a task list about something else does not make
 	// one shared word enough, and one that quotes its spec does not rule out paraphrase.
-	leastUsual, mostUsual = 0.45, 1
+	leastUsual, mostUsual = 0.2, 1.5
 	// Across languages only names and numbers match, so a low score means little.
 	translatedShare = 0.25
-	unechoedShare   = 0.1 // of the threshold: what one common word scores
+	unechoedShare   = 0.1 // of the usual score: what one common word scores
 )
 
 const (
-	maxCandidates = 8
+	maxCandidates = 12
 	maxLinks      = 3
-	runnerUpShare = 0.7 // of the best score, for a further task to be listed
+	runnerUpShare = 0.6 // of the best score, for a further task to be listed
 )
 
 type candidate struct {
 	task  int
 	score float64
+	weak  bool // it shares one word, which other requirements use too
+}
+
+// claims are a task's two best scores, for any requirements.
+type claims struct{ best, second float64 }
+
+func (c *claims) add(score float64) {
+	c.best, c.second = max(c.best, score), max(c.second, min(c.best, score))
+}
+
+// share returns how much of the task belongs to the requirement with that score, beside
+// its strongest rival.
+func (c claims) share(score float64) float64 {
+	if score == c.best {
+		return score / (score + c.second)
+	}
+	return score / (score + c.best)
 }
 
 // guesses are the tasks whose words come closest to each requirement's.
 type guesses struct {
 	candidates [][]candidate // by requirement, best first
-	closest    []float64     // by task: its best score for any requirement
+	echoes     []float64     // by requirement: its best score, whatever its rivals
+	claims     []claims      // by task
+	usual      float64       // the best score of a requirement in this feature
 	threshold  float64       // the least score that makes a link likely
 	translated bool          // only one of spec and task list is in English
 	foreign    bool          // the task list is not in English
@@ -44,13 +62,16 @@ type guesses struct {
 func infer(f *spec.Feature) guesses {
 	s := newScorer(f)
 	g := guesses{
-		candidates: make([][]candidate, len(f.Requirements)), closest: make([]float64, len(f.Tasks)),
+		candidates: make([][]candidate, len(f.Requirements)), echoes: make([]float64, len(f.Requirements)), claims: make([]claims, len(f.Tasks)),
 		translated: s.translated(), foreign: s.taskLanguage.foreign(),
 	}
-	for i, terms := range s.requirements {
-		for _, c := range s.score(terms) {
-			g.closest[c.task] = max(g.closest[c.task], c.score)
-			g.candidates[i] = keepBest(g.candidates[i], c)
+	for i := range s.requirements {
+		for _, c := range s.score(i) {
+			g.claims[c.task].add(c.score)
+			g.echoes[i] = max(g.echoes[i], c.score)
+			if !c.weak {
+				g.candidates[i] = keepBest(g.candidates[i], c)
+			}
 		}
 	}
 	g.discountShared()
@@ -58,13 +79,14 @@ func infer(f *spec.Feature) guesses {
 	return g
 }
 
-// discountShared lowers the score of a task that suits another requirement
-// better, since it is probably there for that one.
+// discountShared lowers the score of a task that suits another requirement too, since
+// it may be there for that one. A task that nothing else explains keeps its score.
 func (g *guesses) discountShared() {
 	for i, candidates := range g.candidates {
 		ranked := candidates[:0]
 		for _, c := range candidates {
-			c.score *= math.Sqrt(c.score / g.closest[c.task])
+			share := g.claims[c.task].share(c.score)
+			c.score *= share * share
 			ranked = keepBest(ranked, c)
 		}
 		g.candidates[i] = ranked
@@ -84,7 +106,8 @@ func (g *guesses) setThreshold(requirements []spec.Requirement) {
 			total += g.candidates[i][0].score
 		}
 	}
-	g.threshold = thresholdShare * min(max(total/count, leastUsual), mostUsual)
+	g.usual = min(max(total/count, leastUsual), mostUsual)
+	g.threshold = thresholdShare * g.usual
 	if g.translated {
 		g.threshold *= translatedShare
 	}
@@ -104,8 +127,7 @@ func (g *guesses) links(requirement int, tasks []spec.Task) []Link {
 
 // unechoed reports whether the tasks share next to none of a requirement's words.
 func (g *guesses) unechoed(requirement int) bool {
-	candidates := g.candidates[requirement]
-	return !g.translated && !g.foreign && (len(candidates) == 0 || candidates[0].score < unechoedShare*g.threshold)
+	return !g.translated && !g.foreign && g.echoes[requirement] < unechoedShare*g.usual
 }
 
 // keepBest adds c to a short list that is ordered by score, then by position.
