@@ -86,10 +86,7 @@ func TestDocumentedExamples(t *testing.T) {
 			}
 			for _, side := range []string{failing, passing} {
 				fsys, dir := example(sideOf(diff[1]+diff[2], side), home)
-				findings := mustCheck(t, fsys, dir, Options{MinCited: 100}).Findings
-				if ruleNamed(rule.Name).findInPull != nil {
-					findings = asNewFeature(t, fsys, dir)
-				}
+				findings := findingsFor(t, rule.Name, fsys, dir)
 				at := slices.IndexFunc(findings, func(f Finding) bool { return f.Rule == rule.Name })
 				if (at >= 0) != (side == failing) {
 					t.Fatalf("the %q side gives %v", side, findings)
@@ -102,8 +99,12 @@ func TestDocumentedExamples(t *testing.T) {
 	}
 }
 
-func asNewFeature(t *testing.T, fsys fstest.MapFS, dir string) []Finding {
+// findingsFor checks a feature on its own or, for a rule about pull requests, as one that is added.
+func findingsFor(t *testing.T, rule string, fsys fstest.MapFS, dir string) []Finding {
 	t.Helper()
+	if ruleNamed(rule).findInPull == nil {
+		return mustCheck(t, fsys, dir, Options{MinCited: 100}).Findings
+	}
 	change := Change{Base: func() (fs.FS, error) { return files(), nil }, Head: fsys, Paths: []ChangedPath{{Path: dir + "/spec.md"}}}
 	touched, err := Pull(change, Options{MinCited: 100})
 	if err != nil || len(touched) != 1 {

@@ -35,13 +35,13 @@ var (
 	degreeWords  = strs.SetOf("very highly more")
 	conjunctions = strs.SetOf("and or vs versus")
 	// meansWords introduce how a quality is reached or measured, which defines it.
-	meansWords = strs.SetOf("via using through i.e. defined measured measurable verifiable verified")
+	meansWords = strs.SetOf("via using through without i.e. defined measured measurable verifiable verified")
 	people     = strs.SetOf("user users customer customers member members people developers staff stakeholders")
 )
 
 const (
-	// maxAfterAdjective is how many words may follow a vague adjective that the demand rests on.
-	maxAfterAdjective = 4
+	// maxAroundAdjective is how many words may stand on each side of a vague adjective that the demand rests on.
+	maxAroundAdjective = 4
 	// maxDemandWords is the length past which a demand says enough without any one word.
 	maxDemandWords = 25
 )
@@ -73,7 +73,7 @@ func findJudgement(prose string, isJudgement func(word string) bool) judgement {
 func (d demand) isLabel(i int) bool {
 	word, before, after := d.word(i), d.word(i-1), d.word(i+1)
 	switch {
-	case i > 0 && d.tokens[i].isName() && before != ":", before == "the", before == "for":
+	case i > 0 && d.tokens[i].isName() && before != ":", before == "the", before == "same", before == "for", after == "as":
 		return true
 	case termsOfArt.first(before+" "+word) != "" || termsOfArt.first(word+" "+after) != "":
 		return true
@@ -123,7 +123,7 @@ func (d demand) isIncidental(i int) bool {
 	case !modals[d.word(0)]:
 		return false // a criterion has nothing else to rest on
 	case strings.HasSuffix(d.word(i), "ly") && d.word(i) != "user-friendly":
-		return d.word(i-1) == "to" || slices.ContainsFunc(d.tokens[:i], func(t token) bool { return t.lower == "that" || t.lower == "which" })
+		return i == 1 || d.word(i-1) == "to" || slices.ContainsFunc(d.tokens[:i], func(t token) bool { return t.lower == "that" || t.lower == "which" })
 	}
-	return len(rest) > maxAfterAdjective
+	return len(rest) > maxAroundAdjective || i > maxAroundAdjective
 }

@@ -16,6 +16,7 @@ type placeholder struct {
 	line  int
 	text  string
 	title bool // it is the document's title
+	aside bool // it is a "(TBD)" in passing, or the template's "[Add more …]"
 	field bool // it is in a line such as "**Storage**: …"
 }
 
@@ -30,8 +31,9 @@ var placeholdersOf = cached(func(in *input) map[*spec.Document][]placeholder {
 			}
 			if text := firstPlaceholder(b.Text); text != "" && (text != "TODO" || !b.Boxed) { // a checkbox is a to-do already
 				at := max(0, strings.Index(b.Text, text))
+				isAside := strings.HasPrefix(text, "[Add more") || strings.Contains(b.Text, "("+text+")")
 				isField := b.Kind == spec.Paragraph && strs.HasAnySuffix(b.Text[:at], "**: ", ":** ")
-				placeholders[d] = append(placeholders[d], placeholder{b.LineAt(at), text, b.Kind == spec.Heading && b.Level == 1, isField})
+				placeholders[d] = append(placeholders[d], placeholder{b.LineAt(at), text, b.Kind == spec.Heading && b.Level == 1, isAside, isField})
 			}
 		}
 	}

@@ -87,7 +87,7 @@ func linksIn(d *spec.Document) iter.Seq2[int, string] {
 			at, counted := b.Line, 0
 			for offset, target := range relativeLinks(markdown.BlankCodeSpans(text)) {
 				at, counted = at+strings.Count(text[counted:offset], "\n"), offset
-				if !yield(at, target) {
+				if !isQuoted(text[:offset]) && !yield(at, target) { // a link in quotes is an example
 					return
 				}
 			}

@@ -46,7 +46,7 @@ func findFailedGates(in *input) []Finding {
 	for i := range gates {
 		if b := &gates[i]; b.Authored() && failsGate(b.Text) && !givesReason(in.Plan.Within(spec.Place{Line: b.Line, EndLine: b.Last})) {
 			findings = append(findings, finding(line(in.Plan.Path, b.Line), quote(strings.Trim(b.Text, "|* ")), "This constitution gate fails, and the plan does not justify it.",
-				`Change the plan to pass it, or give the reason under "Complexity Tracking".`))
+				`Change the plan to pass it, or give the reason under "Complexity Tracking".`).noticeIf(Finished(in.Feature)))
 		}
 	}
 	return findings

@@ -31,7 +31,7 @@ func findPlaceholders(in *input) []Finding {
 			// The plan's template has instructions and sample rows that plans keep with no harm.
 			boilerplate := d == in.Plan && b.text[0] == '[' && !b.field && !b.title
 			findings = append(findings, finding(line(d.Path, b.line), b.text, "The placeholder "+clip(b.text)+" is left in.",
-				"Replace it with the real content, or remove it.").noticeIf(boilerplate))
+				"Replace it with the real content, or remove it.").noticeIf(boilerplate || b.aside))
 		}
 	}
 	return findings

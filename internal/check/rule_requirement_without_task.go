@@ -26,7 +26,7 @@ func findRequirementsWithoutTask(in *input) []Finding {
 		return nil
 	}
 	var findings []Finding
-	usuallyCite := tasksUsuallyCite(in)
+	usuallyCite, finished := tasksUsuallyCite(in), Finished(in.Feature)
 	for i, c := range in.coverage.Requirements {
 		req := &in.Requirements[i]
 		isParent := i+1 < len(in.Requirements) && strings.HasPrefix(in.Requirements[i+1].ID, c.ID+".")
@@ -38,10 +38,12 @@ func findRequirementsWithoutTask(in *input) []Finding {
 		switch {
 		case usuallyCite:
 			message += fmt.Sprintf(" Tasks cite %d of the %d requirements.", in.coverage.Count(coverage.Cited), in.coverage.Live())
-			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask).noticeIf(!needsTask || !c.Unechoed && !tasksNearlyAlwaysCite(in)))
+			forgotten := needsTask && (c.Unechoed || tasksNearlyAlwaysCite(in) && !finished)
+			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask).noticeIf(!forgotten))
 		case c.Unechoed && isEnglish(in) && needsTask:
-			// With no id it cannot have been named, so only its words were compared.
-			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask).noticeIf(req.Unnumbered))
+			// Only words were compared, which is too little for a loose bullet or for work that is over.
+			isLoose := req.Unnumbered || !modals[demandsIn(req.Text)[0].word(0)]
+			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask).noticeIf(isLoose || finished))
 		}
 	}
 	return append(findings, findCoveredByGroupAlone(in)...)

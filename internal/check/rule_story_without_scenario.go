@@ -2,7 +2,6 @@ package check
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/specbot-dev/specbot/internal/spec"
 	"github.com/specbot-dev/specbot/internal/text/strs"
@@ -21,11 +20,12 @@ func findStoriesWithoutScenario(in *input) []Finding {
 	if _, shared := sharedScenarioSection(in); shared || !isEnglish(in) && !slices.ContainsFunc(in.Stories, hasOwn) {
 		return nil
 	}
+	ownOutline := len(in.Stories) > 1 && !slices.ContainsFunc(in.Stories, hasOwn)
 	var findings []Finding
 	for _, s := range in.Stories {
 		if !hasOwn(s) && !s.Retired {
 			findings = append(findings, finding(firstLine(s.Place), s.ID, s.ID+" has no acceptance scenario.",
-				"Add at least one: Given a situation, When someone acts, Then what they observe.").noticeIf(strings.Contains(s.Text, "Independent Test")))
+				"Add at least one: Given a situation, When someone acts, Then what they observe.").noticeIf(ownOutline || strs.ContainsAny(s.Text, "Independent Test", "Test:")))
 		}
 	}
 	return findings

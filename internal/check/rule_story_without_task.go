@@ -24,12 +24,13 @@ func findStoriesWithoutTask(in *input) []Finding {
 	}
 	var findings []Finding
 	served := 0
+	lacksOnlyALabel := Finished(in.Feature) && slices.ContainsFunc(in.Tasks, func(t spec.Task) bool { return len(t.Stories) == 0 })
 	for i, s := range in.coverage.Stories {
 		if len(s.Tasks) > 0 {
 			served++
 		} else if !in.Stories[i].Retired && !settledStories(in)[s.ID] {
 			findings = append(findings, finding(firstLine(in.Stories[i].Place), s.ID, "No task is labelled "+s.ID+" or stands in a phase for it.",
-				"Add tasks for it, or put ["+s.ID+"] on the ones that serve it."))
+				"Add tasks for it, or put ["+s.ID+"] on the ones that serve it.").noticeIf(lacksOnlyALabel))
 		}
 	}
 	if unserved := len(findings); served == 0 || served < 2*unserved && unserved > 1 && !plannedByStory(in) {

@@ -2,6 +2,7 @@ package check
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/specbot-dev/specbot/internal/check/coverage"
 	"github.com/specbot-dev/specbot/internal/spec"
@@ -28,7 +29,20 @@ func (c *Checker) runRules(dir string) (*run, error) {
 		}
 		r.add(rule, rule.find(in))
 	}
+	r.dropFindingsInTemplates()
 	return r, in.err
+}
+
+// dropFindingsInTemplates leaves only errors in a file that is reported as still its
+// template. The rest would be about the template's sample text.
+func (r *run) dropFindingsInTemplates() {
+	isTemplate := map[string]bool{}
+	for _, f := range r.findings {
+		if f.Rule == unfilledTemplateRule.name && isError(f) {
+			isTemplate[f.File] = true
+		}
+	}
+	r.findings = slices.DeleteFunc(r.findings, func(f Finding) bool { return isTemplate[f.File] && !isError(f) })
 }
 
 // add records a rule's findings. A severity in the policy holds for all of them.
