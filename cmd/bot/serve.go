@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -14,6 +15,9 @@ import (
 	"github.com/specbot-dev/specbot/internal/server"
 	"github.com/specbot-dev/specbot/internal/server/config"
 )
+
+// softMemoryLimit is where Go collects garbage sooner, rather than let the heap grow to twice what is in use.
+const softMemoryLimit = 220 << 20
 
 func serveCommand() *cobra.Command {
 	return &cobra.Command{
@@ -35,6 +39,9 @@ func serve(ctx context.Context, out, logTo io.Writer) error {
 	cfg, log, err := loadSettings(logTo)
 	if err != nil {
 		return err
+	}
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(softMemoryLimit)
 	}
 	bot, err := server.Start(ctx, cfg, server.Options{Log: log})
 	if err != nil {

@@ -100,7 +100,7 @@ func (s *Server) newPool(app *github.App) *queue.Pool {
 		flow.Model = countedModel{s.model, s.metrics}
 	}
 	return &queue.Pool{
-		Store: s.store, Handler: workflow.New(flow), Log: s.opts.Log,
+		Store: s.store, Handler: takeTurns(workflow.New(flow), s.mirrors.Objects), Log: s.opts.Log,
 		Workers: s.config.Workers, Drain: s.config.Drain, FirstRetry: s.opts.FirstRetry,
 		Where: where,
 		Observe: func(item queue.Item, outcome queue.Outcome, took time.Duration) {

@@ -1,0 +1,51 @@
+package server
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/specbot-dev/specbot/internal/bot/job"
+	"github.com/specbot-dev/specbot/internal/queue"
+)
+
+const (
+	largeRepoObjects = 10_000
+	// Checks have turns of their own, so that a required check never waits behind commands.
+	checkTurns, commandTurns = 4, 2
+	// longestTurn lets the next job start while one waits on a model or a slow GitHub.
+	longestTurn = 30 * time.Second
+)
+
+// inTurns runs only a few jobs on large repositories at once. Each holds a listing
+// of the whole tree, so a burst of them would otherwise set the server's peak memory.
+// A job takes its turn before any lock, so no two can wait for each other.
+type inTurns struct {
+	queue.Handler
+	objects          func(repo int64) int64
+	checks, commands chan struct{}
+}
+
+func takeTurns(handler queue.Handler, objects func(repo int64) int64) inTurns {
+	return inTurns{handler, objects, make(chan struct{}, checkTurns), make(chan struct{}, commandTurns)}
+}
+
+func (t inTurns) Handle(ctx context.Context, run queue.Run) error {
+	j, _ := decodeJob(run.Item()) // the handler reports one that cannot be read
+	if t.objects(j.Repo.ID) < largeRepoObjects {
+		return t.Handler.Handle(ctx, run)
+	}
+	turns := t.checks
+	if len(j.Calls) > 0 || j.Kind == job.TaskIssues {
+		turns = t.commands
+	}
+	select {
+	case turns <- struct{}{}:
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	endTurn := sync.OnceFunc(func() { <-turns })
+	defer endTurn()
+	defer time.AfterFunc(longestTurn, endTurn).Stop()
+	return t.Handler.Handle(ctx, run)
+}
