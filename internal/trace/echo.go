@@ -32,6 +32,7 @@ type echoes struct {
 type echoFile struct {
 	kind     repo.Kind
 	name     []similar.Term
+	isShort  bool                    // it is less than one passage
 	passages map[similar.Term]uint64 // a bit for each passage that holds the term
 }
 
@@ -59,6 +60,7 @@ func readEchoes(ctx context.Context, fsys fs.FS, files []string, terms []similar
 		}
 		f := &echoFile{kind: repo.KindOf(file), name: slices.DeleteFunc(termsOf(repo.Stem(file)), similar.Term.IsPair), passages: map[similar.Term]uint64{}}
 		s.text.Read(charset.Text(s.raw.Bytes()))
+		f.isShort = len(s.text.Terms) < passageTerms
 		length := max(passageTerms, len(s.text.Terms)/maxPassages+1)
 		for i, term := range s.text.Terms {
 			if _, wanted := e.holders[term]; wanted {

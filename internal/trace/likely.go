@@ -6,9 +6,11 @@ import (
 	"io/fs"
 	"maps"
 	"math"
+	"path"
 	"slices"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/check/coverage"
@@ -31,7 +33,8 @@ const (
 	prosePenalty = 0.15
 	gonePenalty  = 0.12 // what the tasks name has been deleted, so their work probably has too
 
-	leastScore = 0.34 // for a file that the best task does not lead straight to
+	leastScore = 0.38 // for a file that the best task does not lead straight to
+	leastEcho  = 0.15 // of the words, for one that it does, if that is long enough to tell
 	// How far below the best a further file may score: one of the same kind, and the test of code or the reverse.
 	runnerUp, companion = 0.04, 0.15
 	maxLikely           = 3
@@ -61,6 +64,7 @@ type lead struct {
 	pool     []string
 
 	words, taskWords []similar.Term
+	isForeign        bool // its script is not that of code, so a file that lacks its words may still serve it
 }
 
 // linkLikely guesses the files of the requirements that have neither code nor test.
@@ -187,7 +191,7 @@ func (l *lead) readWords() {
 	if _, numbered := spec.ParseID(l.row.ID); !numbered && !spec.IsDottedID(l.row.ID) {
 		wording = l.row.ID + "\n" + wording // its name
 	}
-	l.words = termsOf(wording)
+	l.words, l.isForeign = termsOf(wording), 4*len(wording) > 5*utf8.RuneCountInString(wording)
 	l.taskWords = termsOf(strings.Join(lists.Map(lists.First(l.tasks, maxLikely), func(task *doneTask) string { return task.Text }), "\n"))
 }
 
@@ -240,7 +244,11 @@ func (l *lead) choose(found echoes) []Likely {
 
 func (l *lead) score(file string, q query) scoredFile {
 	inName, kind := q.inName(q.files[file]), q.files[file].kind
-	s := scoredFile{file: file, kind: kind, score: q.inText(q.files[file]) + pathBonus*inName}
+	if kind == repo.Skipped && isDocumentation(file) && !l.asksFor(q.files[file]) {
+		return scoredFile{}
+	}
+	inText := q.inText(q.files[file])
+	s := scoredFile{file: file, kind: kind, score: inText + pathBonus*inName}
 	var named, ticked float64
 	for i, task := range l.tasks {
 		isBest := l.isSure && i == 0
@@ -254,6 +262,7 @@ func (l *lead) score(file string, q query) scoredFile {
 		}
 	}
 	s.score += named + ticked
+	s.isDirect = s.isDirect && (inText >= leastEcho || q.files[file].isShort || l.isForeign)
 	switch kind {
 	case repo.Test:
 		s.score -= testPenalty
@@ -264,6 +273,16 @@ func (l *lead) score(file string, q query) scoredFile {
 		s.score -= gonePenalty
 	}
 	return s
+}
+
+// isDocumentation reports whether prose describes the product. Elsewhere it may be part of it, as a prompt is.
+func isDocumentation(file string) bool {
+	return path.Dir(file) == "." || strs.HasAnyPrefix(file, "docs/", "doc/")
+}
+
+// asksFor reports whether the requirement speaks of documentation, or of this page by its name.
+func (l *lead) asksFor(page *echoFile) bool {
+	return slices.ContainsFunc(slices.Concat(page.name, termsOf("docs; documentation")), func(term similar.Term) bool { return slices.Contains(l.words, term) })
 }
 
 func (t *doneTask) changes(file string) bool {

@@ -248,3 +248,13 @@ func TestALikelyLinkSatisfiesNoGate(t *testing.T) {
 	same(t, rowsOf(report), "012 FR-001 unimplemented ~loan/renew.go@T001")
 	same(t, findingsOf(report), "error unimplemented-requirement spec.md:3")
 }
+
+func TestANamedFileIsNoGuessIfItDoesNotFit(t *testing.T) {
+	feature := func(requirement, file, content string) files {
+		return files{loansSpec: "## Requirements\n\n- **FR-001**: " + requirement + "\n", loansTasks: "- [x] T001 Renew a loan, in " + file + "\n", file: content}
+	}
+	const renews = "A member MUST be able to renew a loan."
+	same(t, linkedRows(matrixOf(t, everything, feature(renews, "README.md", renews))))
+	same(t, linkedRows(matrixOf(t, everything, feature(renews, "app/main.go", strings.Repeat("drawShelf(width)\n", passageTerms)))))
+	same(t, linkedRows(matrixOf(t, everything, feature("The README MUST say how to renew a loan.", "README.md", renews))), "012 FR-001 unimplemented ~README.md@T001")
+}

@@ -124,7 +124,7 @@ func (r *resolver) reportAmbiguous(m mention) {
 	}
 	r.ambiguous[where] = true
 	r.report(rule.AmbiguousReference, m, fmt.Sprintf("%s could belong to %s, so it is not traced", m, listSome(lists.Map(m.candidates, path.Base))),
-		fmt.Sprintf("Name its feature, as in `%s %s/%s`.", tag, path.Base(m.candidates[0]), m.ID))
+		fmt.Sprintf("Name its feature, as in `%s FEATURE/%s`.", tag, m.ID))
 }
 
 // cite records a citation of each of the mention's candidates.
