@@ -88,9 +88,9 @@ func newRanking(x *Index, text *query, files []string) *ranking {
 	return r
 }
 
-// turns lets two rankings run at once. More would be no faster, and each holds
-// some tens of MiB for a very large repository.
-var turns = make(chan struct{}, 2)
+// turns lets one ranking run at a time. Each reads on several cores already, and
+// holds some tens of MiB for a very large repository.
+var turns = make(chan struct{}, 1)
 
 // Rank returns the source files that the work described by a text will most
 // likely change, their tests, and the earlier features most like it.
@@ -101,7 +101,7 @@ func (x *Index) Rank(ctx context.Context, q Query) (Result, error) {
 	case <-ctx.Done():
 		return Result{}, ctx.Err()
 	}
-	r := newRanking(x, newQuery(q.Text), lists.Filter(x.survey.Files, x.survey.IsSource))
+	r := newRanking(x, newQuery(q.Text), lists.Filter(x.survey.Files, x.isCandidate))
 	features, err := x.similarFeatures(ctx, q, r.text)
 	if err != nil {
 		return Result{}, err
@@ -126,6 +126,19 @@ func (x *Index) Rank(ctx context.Context, q Query) (Result, error) {
 	code = rank(code)
 	result.Files, result.Tests = r.describe(code, code, q.limit()), r.describe(rank(testFiles), code, q.limit())
 	return result, nil
+}
+
+// isCandidate reports whether a file is source code, and not a sketch among a feature's documents.
+func (x *Index) isCandidate(file string) bool {
+	if !x.survey.IsSource(file) {
+		return false
+	}
+	for dir := path.Dir(file); strings.Contains(dir, "specs/"); dir = path.Dir(dir) {
+		if x.survey.Has(dir + "/spec.md") {
+			return false
+		}
+	}
+	return true
 }
 
 func (r *ranking) gatherEvidence(ctx context.Context, features []*feature) (err error) {

@@ -81,6 +81,7 @@ func TestEachKindOfEvidenceCanLead(t *testing.T) {
 func TestWhatIsListedWhere(t *testing.T) {
 	x := open(shed, files{
 		"a/secrets.go": "roundPennies", "vendor/x/x.go": "roundPennies", "a/one.pb.go": "roundPennies", ".env": "roundPennies", "go.mod": "module shed\n",
+		"specs/001-x/spec.md": "Pennies", "specs/001-x/contracts/sketch.go": "roundPennies",
 	})
 	result := must(x.Rank(t.Context(), related.Query{Text: "roundPennies, as in a/secrets.go and go.mod"}))
 	if got := paths(result.Files); !slices.Equal(got, []string{"a/one.go", "a/two.go"}) || !slices.Equal(result.Others, []string{"go.mod"}) {

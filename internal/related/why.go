@@ -15,6 +15,8 @@ import (
 
 const (
 	maxReasons = 3
+	// minCitedCredit is the least that a further reason must add to the score.
+	minCitedCredit = 0.4
 	// These keep an explanation from calling a distant feature similar.
 	maxCitedFeatures = 3
 	minCitedLikeness = 0.1
@@ -64,6 +66,9 @@ func (r *ranking) why(c *candidate, best []*candidate) string {
 	}
 	slices.SortStableFunc(given, func(a, b signal) int { return cmp.Compare(c.credits[b], c.credits[a]) })
 	given = lists.First(given, maxReasons)
+	for len(given) > 1 && c.credits[given[len(given)-1]] < minCitedCredit {
+		given = given[:len(given)-1]
+	}
 	slices.Sort(given) // the plainest first
 	return strings.Join(lists.Map(given, func(s signal) string { return reasons[s] }), "; ")
 }

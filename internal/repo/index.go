@@ -49,10 +49,10 @@ func NewIndex(fsys fs.FS) *Index {
 
 // IndexOf indexes a list of paths, such as those that a pull request changes.
 func IndexOf(paths []string) *Index {
-	byName := groupByName(paths)
+	byName := sync.OnceValue(func() map[string][]string { return groupByName(paths) })
 	return &Index{
-		has:    func(name string) bool { return slices.Contains(byName[path.Base(name)], name) },
-		byName: func() map[string][]string { return byName },
+		has:    func(name string) bool { return slices.Contains(byName()[path.Base(name)], name) },
+		byName: byName,
 	}
 }
 

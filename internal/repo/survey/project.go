@@ -119,6 +119,9 @@ func (r *Repository) mainProject(manifests []string, dir string) (language, file
 	if len(code) == 0 {
 		code = r.code(".")
 	}
+	if len(code) == 0 { // the repository is a set of examples or of tests
+		code = lists.Filter(r.Files, func(file string) bool { return r.Language(file) != "" })
+	}
 	owners := map[string]string{} // files of one kind in one folder share an owner
 	file = mostCommon(code, func(source string) string {
 		key := path.Dir(source) + path.Ext(source)

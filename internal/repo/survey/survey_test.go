@@ -123,6 +123,7 @@ func TestALanguageIsKnownByItsShare(t *testing.T) {
 		"roles/a.yml roles/b.yml roles/c.yml":                 ".yml",
 		"main.go ci/a.yml ci/b.yml ci/c.yml":                  "Go",
 		"main.go a.csv b.csv c.csv d.json e.json f.json x.md": "Go",
+		"examples/a.py":                                       "Python",
 		"a.gleam b.gleam":                                     "",
 	} {
 		if got := project(t, scan(t, files), ".").Language; got != want {
