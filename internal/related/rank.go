@@ -34,15 +34,16 @@ const (
 )
 
 // weights were fitted to what real features changed, and rounded; docs/performance.md
-// has the method. Those of tests and markup are unmeasured.
+// has the method. That of tests is unmeasured.
 var weights = [signalCount]float64{
-	named: 1.8, tests: 3, declares: 0.7, inFileName: 1, sharedWords: 3, sharedPairs: 1.5,
-	inFeatures: 1.4, inCommits: 1, together: 1, inFolder: 1, active: 0.8,
+	named: 1.8, tests: 3, declares: 0.5, inFileName: 1, sharedWords: 3, sharedPairs: 2,
+	inFeatures: 1.4, inCommits: 1, together: 0.5, inFolder: 0.9, active: 0.8,
 }
 
 const (
-	sidePenalty   = 0.9 // for scripts, examples and the like
-	markupPenalty = 1.5 // pages and styles repeat a feature's words more than they change for it
+	sidePenalty   = 0.8 // for scripts, examples and the like
+	depthPenalty  = 0.6 // for the logarithm of how much deeper a file lies than the shallowest
+	markupPenalty = 2.5 // pages and styles repeat a feature's words more than they change for it
 	// leaders is how many of the best files draw others after them.
 	leaders = 10
 	// likelyWithin is how far behind the best score a likely file may be.
@@ -193,12 +194,15 @@ func scoreTests(testFiles, best []*candidate) {
 // rank scores files against one another, and returns them with the best first.
 func rank(files []*candidate) []*candidate {
 	var tops [signalCount]float64
-	programs := lists.Filter(files, func(c *candidate) bool { return !survey.IsMarkup(c.path) })
 	for s := range signalCount {
-		tops[s] = cmp.Or(largest(programs, s), largest(files, s))
+		tops[s] = largest(files, s)
+	}
+	shallowest := math.Inf(1)
+	for _, c := range files {
+		shallowest = min(shallowest, c.depth())
 	}
 	for _, c := range files {
-		c.score = -penalty(c)
+		c.score = -penalty(c) - depthPenalty*math.Log(c.depth()/shallowest)
 		for s := range signalCount {
 			credit := weights[s] * s.strength(c.signals[s], tops[s])
 			c.credits[s], c.score = float32(credit), c.score+credit
@@ -211,6 +215,8 @@ func rank(files []*candidate) []*candidate {
 		return cmp.Compare(b.score, a.score)
 	})
 }
+
+func (c *candidate) depth() float64 { return float64(strings.Count(c.path, "/") + 1) }
 
 func largest(files []*candidate, s signal) (top float64) {
 	for _, c := range files {
@@ -233,8 +239,8 @@ func (s signal) strength(value, top float64) float64 {
 var sideFolders = strs.SetOf("script scripts tools doc docs bench benches benchmark benchmarks")
 
 func penalty(c *candidate) float64 {
-	if c.signals[named] < 1 && survey.IsMarkup(c.path) {
-		return markupPenalty
+	if survey.IsMarkup(c.path) {
+		return markupPenalty - c.signals[named]
 	}
 	for folder := range strings.SplitSeq(path.Dir(c.path), "/") {
 		if sideFolders[folder] {
@@ -253,7 +259,7 @@ func (r *ranking) describe(ranked, code []*candidate, limit int) []File {
 	const fullScore = 15
 	var files []File
 	for _, c := range ranked {
-		if len(files) == limit || c.score <= 0 {
+		if len(files) == limit {
 			break
 		}
 		why := r.why(c, lists.First(code, leaders))
@@ -262,7 +268,7 @@ func (r *ranking) describe(ranked, code []*candidate, limit int) []File {
 		}
 		isNamed := c.signals[named] == 1
 		files = append(files, File{
-			Path: c.path, Score: min(1, c.score/fullScore), Why: why, Named: isNamed,
+			Path: c.path, Score: min(1, max(0.01, c.score/fullScore)), Why: why, Named: isNamed,
 			Likely: isNamed || c.hasCloseTie() && c.score >= ranked[0].score-likelyWithin,
 		})
 	}

@@ -69,6 +69,7 @@ func TestEachKindOfEvidenceCanLead(t *testing.T) {
 			more: files{"specs/001-x/spec.md": "# 床を掃除する\n", "specs/001-x/tasks.md": "- [x] T001 b/four.go\n"},
 			text: "毎晩、床を掃除する", path: "b/four.go", why: "similar feature `001-x`",
 		},
+		"a style sheet":       {more: files{"web/site.css": ".banner-colour { top: 0 }"}, text: "The banner colour is too dark", path: "web/site.css", why: "uses `banner colour`"},
 		"an unknown language": {more: files{"x.gleam": "", "y.gleam": "", "z.gleam": ""}, text: "Mend y.gleam.", path: "y.gleam", why: "the text names it"},
 		"a file in UTF-16":    {more: files{"b/wide.cs": "\xff\xfeq\x00u\x00o\x00t\x00a\x00"}, text: "Quotas", path: "b/wide.cs", why: "uses `quotas`"},
 	} {
