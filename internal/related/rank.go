@@ -36,7 +36,7 @@ const (
 // weights were fitted to what real features changed, and rounded; docs/performance.md
 // has the method. That of tests is unmeasured.
 var weights = [signalCount]float64{
-	named: 1.8, tests: 3, declares: 0.5, inFileName: 1, sharedWords: 3, sharedPairs: 2,
+	named: 1.8, tests: 3, declares: 1, inFileName: 1, sharedWords: 3, sharedPairs: 2,
 	inFeatures: 1.4, inCommits: 1, together: 0.5, inFolder: 0.9, active: 0.8,
 }
 
