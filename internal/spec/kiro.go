@@ -38,7 +38,7 @@ func (d *Document) unknownRequirementWord() string {
 		case m == nil:
 		case isRequirementWord(m[1]):
 			return ""
-		case topicsOf(m[1]) == 0 && span(m[1], 0, isUpper) < len(m[1]) && slices.ContainsFunc(d.Blocks[i:b.end], isCriterion):
+		case topicsOf(m[1]) == 0 && span(m[1], 0, isUpper) < len(m[1]) && !opensWithDefinitionID(b.Text) && d.holdsCriteria(i):
 			counts[m[1]]++
 			if counts[m[1]] > counts[usual] {
 				usual = m[1]
@@ -48,10 +48,12 @@ func (d *Document) unknownRequirementWord() string {
 	return usual
 }
 
-// isCriterion reports whether a block is a numbered item with one of the keywords that
-// Kiro keeps in English whatever the language.
-func isCriterion(b Block) bool {
-	return b.number > 0 && strs.ContainsAny(b.Text, "WHEN ", "THEN ", "SHALL ")
+// holdsCriteria reports whether a section has a numbered list in Kiro's manner: under a
+// heading of its own, or with the keywords that often stay in English.
+func (d *Document) holdsCriteria(heading int) bool {
+	return slices.ContainsFunc(d.Blocks[heading:d.Blocks[heading].end], func(b Block) bool {
+		return b.number > 0 && (b.heading != heading || strs.ContainsAny(b.Text, "WHEN ", "THEN ", "SHALL "))
+	})
 }
 
 func (f *Feature) readKiro(d *Document) *kiroNames {

@@ -186,12 +186,25 @@ func (r repeatReader) mentions(first, t taskLead) bool {
 		return true
 	case r.isInLog(t.block) && !r.isInLog(first.block):
 		return true
+	case a.heading != b.heading && r.isUnderOwnID(t) && paraphrases(first.rest, t.rest):
+		return true
 	case !b.Boxed && b.Kind != Heading:
 		return a.heading != b.heading || a.table != b.table
 	case r.isRecap(t.block) && paraphrases(first.rest, t.rest):
 		return true
 	}
 	return r.goesThroughAgain(t) && r.chapterAbove(first.block) != r.chapterAbove(t.block)
+}
+
+// isUnderOwnID reports whether the heading above a line opens with the line's id, so that the
+// section says more about that one task.
+func (d *Document) isUnderOwnID(t taskLead) bool {
+	heading := d.Blocks[t.block].heading
+	if heading < 0 {
+		return false
+	}
+	c, ok := d.leadOf(heading)
+	return ok && c.Text == t.Text
 }
 
 // isDeliberate reports whether the authors seem to have used an id again on purpose: to

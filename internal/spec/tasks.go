@@ -34,6 +34,9 @@ func (f *Feature) readTasks(d *Document) []entry {
 			e.boxLine = b.Line
 		} else {
 			e.readStatus(d)
+			if saysDone(t.labels) { // "[completed] T001"
+				e.Done, t.labels = true, ""
+			}
 		}
 		f.readLabels(&e.Task, t.labels)
 		if b.Kind == Row {

@@ -54,6 +54,7 @@ func TestTaskShapes(t *testing.T) {
 		"- [ ] T001 Add\n\n<!--\n- [ ] T002 Add\n-->\n\n> - [ ] T003 Add":         "T001",
 		"- [ ] T001 Add\n- [ ] SC-001 holds\n\n| T001 | Done |\n\n- T002 is gone": "T001",
 		"- [ ] T001 Add loans\n\n## Progress\n\n- [x] T001 loans":                 "T001",
+		"### [completed] T001: Add\n\n### [pending] T002: Add":                    "T001✓ T002",
 		"### T001: Add\n\n- [ ] T001 Add":                                         "T001",
 	} {
 		f := tasksOf(t, list)
@@ -221,6 +222,7 @@ func TestALaterMentionIsNoDuplicate(t *testing.T) {
 	const first = "## Phase 1\n\n- [x] T001 Record loans\n- [x] T002 Refuse overdue members\n- [x] T003 Print slips\n\n"
 	for rest, want := range map[string]string{
 		"## For the release\n\n- [ ] T001 Record loans\n- [ ] T002 Refuse members": "3 tasks, 0 duplicates, 0 reused",
+		"### T003: Why it waits\n\n- [ ] T003 Print slips later":                   "3 tasks, 0 duplicates, 0 reused",
 		"### 2026-03-04\n\n- [x] T002 Merged":                                      "3 tasks, 0 duplicates, 0 reused",
 		"## Protokoll\n\n- [x] T001 Erledigt\n- [x] T002 Geprüft":                  "5 tasks, 0 duplicates, 2 reused",
 		"## Frontend\n\n- [ ] T001 Draw the form\n- [ ] T002 Style the list":       "5 tasks, 2 duplicates, 0 reused",

@@ -62,9 +62,13 @@ func (d *Document) taskAt(i int, format Format) (taskLead, taskShape) {
 		}
 		return t, bulletTask
 	}
-	if b.Kind == Item && strings.HasPrefix(b.Text, "[") { // labels before the id
-		if labelled, shape := boxedTask(t, b.Text, SpecKit); shape == boxTask {
+	if strings.HasPrefix(b.Text, "[") { // labels before the id
+		labelled, shape := boxedTask(t, b.Text, SpecKit)
+		switch {
+		case shape == boxTask && b.Kind == Item:
 			return labelled, bulletTask
+		case shape == boxTask && b.Kind == Heading:
+			return labelled, headingTask
 		}
 	}
 	if after, named := strings.CutPrefix(trimDecoration(b.Text), "Task "); named && b.Kind == Heading {

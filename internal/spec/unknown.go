@@ -32,7 +32,7 @@ func (l *linker) reportUnknown(b *Block, m mention, by string, isTask bool) {
 // task list that spells the spec's ids SC-001.
 func (l *linker) isSpelledOtherwise(m mention) bool {
 	_, digits, _ := SplitID(m.Text)
-	return isDefinitionFamily(m.Family) && !m.Hyphenated() && digits[0] != '0' && strings.Contains(l.doc.source, m.Family+"-")
+	return isDefinitionFamily(m.Family) && !m.Hyphenated() && digits[0] != '0' && strings.Contains(head(l.doc.source, 64<<10), m.Family+"-")
 }
 
 // isNegated reports whether the words around an id say that it is gone or yet to come.

@@ -197,7 +197,7 @@ func (f *Feature) readUnnumbered(d *Document) {
 	for _, e := range entries {
 		byKind[e.kind] = append(byKind[e.kind], e.block)
 	}
-	taken := map[string]bool{}
+	taken := map[string]int{}
 	if len(f.Requirements) == 0 {
 		main, _ := lists.Find([]listKind{functionalList, acceptanceList, featureList}, func(k listKind) bool { return len(byKind[k]) > 0 })
 		var blocks []int
@@ -247,11 +247,11 @@ func (d *Document) obligations() []int {
 }
 
 // unnumbered reads block i as a requirement. It keeps an id of the author's own kind, such
-// as AC-3, and is otherwise named by its words. taken holds the names so far.
-func (d *Document) unnumbered(i int, taken map[string]bool) Requirement {
+// as AC-3, and is otherwise named by its words. taken counts the uses of each name so far.
+func (d *Document) unnumbered(i int, taken map[string]int) Requirement {
 	b := &d.Blocks[i]
-	if c, ok := d.leadOf(i); ok && c.Numbered() && c.Hyphenated() && c.shape > bareShape && !taken[c.Text] {
-		taken[c.Text] = true
+	if c, ok := d.leadOf(i); ok && c.Numbered() && c.Hyphenated() && c.shape > bareShape && taken[c.Text] == 0 {
+		taken[c.Text]++
 		place, text := d.definition(c, nil)
 		return Requirement{Place: place, ID: c.Text, Text: text, Retired: d.retired(c)}
 	}
@@ -262,12 +262,11 @@ func (d *Document) unnumbered(i int, taken map[string]bool) Requirement {
 		text = title
 	}
 	r := Requirement{Place: d.place(i), Text: d.join(text, i+1, b.end), Retired: strings.HasPrefix(text, "~~") && saysRetired(text), Unnumbered: true}
-	name := openingWords(text)
-	r.ID = name
-	for n := 2; taken[r.ID] && len(taken) <= MaxEntries; n++ {
-		r.ID = fmt.Sprintf("%s, no. %d", name, n)
+	r.ID = openingWords(text)
+	taken[r.ID]++
+	if n := taken[r.ID]; n > 1 {
+		r.ID = fmt.Sprintf("%s, no. %d", r.ID, n)
 	}
-	taken[r.ID] = true
 	return r
 }
 

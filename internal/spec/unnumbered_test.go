@@ -46,6 +46,7 @@ func TestKiroCriteriaAreKnownByPosition(t *testing.T) {
 		"### Requirement 1\n\n#### Acceptance Criteria\n\n- It logs\n- It caps\n\n#### Notes\n\n- Later": "1.1 1.2",
 		"#### Requirement 1\n\nAs a clerk.\n\n#### Acceptance Criteria\n\n1. It logs":                    "1.1",
 		"### Requirement A1\n\n1. It logs\n\n### Requirement B1\n\n1. It caps":                           "A1.1 B1.1",
+		"### Vaatimus 2\n\n#### Ehdot\n\n1. Kirjaa laina":                                                "2.1",
 		"### Vaatimus 1\n\n1. WHEN lainataan THEN kirjaa\n\n### Vaatimus 2\n\n1. Rajaa":                  "1.1 2.1",
 	} {
 		f := feature(t, ".kiro/specs/a", "requirements.md", "# Loans\n\n"+text+"\n", "tasks.md", "- [ ] 1. Add\n  - _Vaatimukset: 2.1_\n")
