@@ -1,7 +1,9 @@
 package spec
 
 import (
+	"cmp"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/specbot-dev/specbot/internal/text/lazy"
 	"github.com/specbot-dev/specbot/internal/text/strs"
@@ -11,7 +13,7 @@ import (
 // converters save in their own way spelled as the readers know them: "- [x] T001 (FR-002)"
 // for "• ☒ t001 (FR\-002)". Lines keep their numbers.
 func Respell(text string) string {
-	if strings.Contains(text, "&") {
+	if strs.ContainsAny(text, "&nbsp;", "&#") {
 		text = spaceEntities.Replace(text)
 	}
 	var out strings.Builder
@@ -41,24 +43,17 @@ var (
 // respellMarker makes the list marker and the checkbox that open a line Markdown's own.
 func respellMarker(line string) string {
 	rest := strings.TrimLeft(line, " \t")
-	if rest == "" || isLetter(rest[0]) {
-		return line
+	if len(rest) < 4 || isLetter(rest[0]) || rest[0] == '#' || rest[0] == '|' || rest[:2] == "- " && rest[2] < utf8.RuneSelf && rest[2] != '\\' {
+		return line // as most lines are
 	}
 	marker, item := cutMarker(rest)
 	if box := respellBox(item); box != item {
-		marker, item = orBullet(marker), box
+		marker, item = cmp.Or(marker, "- "), box
 	}
 	if len(marker)+len(item) == len(rest) && strings.HasPrefix(rest, marker) && strings.HasSuffix(rest, item) {
 		return line
 	}
 	return line[:len(line)-len(rest)] + marker + item
-}
-
-func orBullet(marker string) string {
-	if marker == "" {
-		return "- "
-	}
-	return marker
 }
 
 // cutMarker splits a list marker from s, and returns it as Markdown spells it. A tab after
@@ -130,11 +125,13 @@ func respellIDs(line string, fileHasPlainIDs bool) string {
 // in a loose spelling, it returns where, and the plain spelling.
 func looseOpening(line string, from, to int) (start int, opening string) {
 	end := from
-	if strings.IndexByte("-_ .", line[end-1]) >= 0 {
+	switch c := line[end-1]; {
+	case end > 1 && line[end-2] == '\\' && (c == '-' || c == '_' || c == '.'):
+		end -= 2
+	case line[from] != '0' && (to == len(line) || line[to] != '*' && line[to] != ':'):
+		return 0, ""
+	case c == '-' || c == '_' || c == ' ':
 		end--
-		if end > 0 && line[end-1] == '\\' {
-			end--
-		}
 	}
 	start = end
 	for start > 0 && end-start <= maxFamilyLength && isLetter(line[start-1]) {
@@ -155,7 +152,7 @@ func looseOpening(line string, from, to int) (start int, opening string) {
 	padded := line[from] == '0' && to-from > 1 || strings.HasSuffix(line[:start], "**") && strs.HasAnyPrefix(line[to:], "**", ":")
 	inName := start > 0 && strings.IndexByte(" \t*([|,", line[start-1]) < 0 ||
 		to+1 < len(line) && strings.IndexByte("./-_", line[to]) >= 0 && isLetter(line[to+1])
-	if !padded || inName || strings.HasSuffix(separator, ".") {
+	if !padded || inName || separator == `\.` {
 		return 0, ""
 	}
 	switch family := strings.ToUpper(word); {

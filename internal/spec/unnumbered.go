@@ -158,7 +158,10 @@ func (r *listReader) hasList(heading int) bool {
 // labelled returns the title and kind of the list under block i.
 func (r *listReader) labelled(i int, outer listEntry) listEntry {
 	text := r.Blocks[i].Text
-	if kind := kindOfList(text).within(outer.kind); kind != otherList && isLabel(text) && len(strings.Fields(text)) <= 4 {
+	if !isLabel(text) || len(strings.Fields(text)) > 4 {
+		return outer
+	}
+	if kind := kindOfList(text).within(outer.kind); kind != otherList {
 		return listEntry{title: i, kind: kind}
 	}
 	return outer

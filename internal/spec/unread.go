@@ -41,9 +41,9 @@ type strayLine struct {
 func (d *Document) strayLines(pattern *lazy.Regexp, read *index, skip func(block int) bool) []strayLine {
 	var found []strayLine
 	seen := map[string]bool{}
-	scan := func(text string, line int, where string) {
+	scan := func(text string, line, block int, where string) {
 		for text := range strings.Lines(text) {
-			if id := strayID(pattern, text, read); id != "" && !seen[id] && len(found) < maxUnread {
+			if id := strayID(pattern, text, read); id != "" && !seen[id] && len(found) < maxUnread && (block < 0 || !skip(block)) {
 				found, seen[id] = append(found, strayLine{line, id, where}), true
 			}
 			line++
@@ -51,7 +51,7 @@ func (d *Document) strayLines(pattern *lazy.Regexp, read *index, skip func(block
 	}
 	for i := range d.Blocks {
 		b := &d.Blocks[i]
-		if b.about(aboutGuidance|aboutResolved|aboutExamples|aboutExcluded|aboutRetired) || skip(i) {
+		if b.about(aboutGuidance|aboutResolved|aboutExamples|aboutExcluded|aboutRetired) {
 			continue
 		}
 		text, where := b.Text, ""
@@ -61,14 +61,14 @@ func (d *Document) strayLines(pattern *lazy.Regexp, read *index, skip func(block
 		if b.Quoted {
 			where = "a block quote"
 		}
-		scan(text, b.Line, where)
+		scan(text, b.Line, i, where)
 	}
 	for _, c := range d.code {
 		switch {
 		case c.fence == "" && !c.open:
-			scan(c.text, c.line, "an indented code block")
+			scan(c.text, c.line, -1, "an indented code block")
 		case c.swallowsProse():
-			scan(c.text, c.line+1, fmt.Sprintf("the code block that opens on line %d", c.line))
+			scan(c.text, c.line+1, -1, fmt.Sprintf("the code block that opens on line %d", c.line))
 		}
 	}
 	slices.SortFunc(found, func(a, b strayLine) int { return a.line - b.line })
