@@ -107,13 +107,14 @@ func (f *Feature) dropRepeatedRequirements() {
 	f.Requirements = kept
 }
 
-// readKiroRequirement reads one story, whose numbered criteria are the requirements.
-func (f *Feature) readKiroRequirement(d *Document, heading int, number, title string, repeated bool) {
-	story := Story{Place: d.place(heading), ID: "US" + number, Title: strings.Trim(plain(title), " -–—:.")}
-	from, end := heading+1, d.Blocks[heading].end
-	if end < len(d.Blocks) && d.Blocks[end].Level == d.Blocks[heading].Level && topicsOf(d.Blocks[end].Text)&aboutAcceptance != 0 && !strings.ContainsAny(d.Blocks[end].Text, digitChars) && d.Blocks[end].Level > 2 {
-		end = d.Blocks[end].end // its criteria are under a heading of its own level
-		story.EndLine = d.Blocks[end-1].Last
+// criteriaOf returns the range of blocks that holds the criteria under a requirement's heading.
+func (d *Document) criteriaOf(heading int) (from, end int) {
+	from, end = heading+1, d.Blocks[heading].end
+	if end < len(d.Blocks) { // their heading may be of the requirement's own level
+		next := &d.Blocks[end]
+		if next.Level > 2 && next.Level == d.Blocks[heading].Level && topicsOf(next.Text)&aboutAcceptance != 0 && !strings.ContainsAny(next.Text, digitChars) {
+			end = next.end
+		}
 	}
 	for i := from; i < end; i++ {
 		b := &d.Blocks[i]
@@ -123,6 +124,14 @@ func (f *Feature) readKiroRequirement(d *Document, heading int, number, title st
 			from = i + 1
 		}
 	}
+	return from, end
+}
+
+// readKiroRequirement reads one story, whose numbered criteria are the requirements.
+func (f *Feature) readKiroRequirement(d *Document, heading int, number, title string, repeated bool) {
+	story := Story{Place: d.place(heading), ID: "US" + number, Title: strings.Trim(plain(title), " -–—:.")}
+	from, end := d.criteriaOf(heading)
+	story.EndLine = max(story.EndLine, d.Blocks[end-1].Last)
 	if heading+1 < end && d.Blocks[heading+1].Kind == Paragraph {
 		story.Text = unwrap(d.Blocks[heading+1].Text)
 		if _, value, ok := cutLabel(story.Text); ok {
@@ -136,7 +145,8 @@ func (f *Feature) readKiroRequirement(d *Document, heading int, number, title st
 	bulleted := from > heading+1 && !slices.ContainsFunc(d.Blocks[from:end], func(b Block) bool { return b.number > 0 && b.parent < 0 })
 	for i := from; i < end; i++ {
 		b := &d.Blocks[i]
-		if bulleted && b.Kind != Item && b.parent < 0 && len(story.Scenarios) > 0 && isLabel(b.Text) || bulleted && b.Kind == Heading && len(story.Scenarios) > 0 {
+		opensOtherList := b.Kind == Heading || b.Kind == Paragraph && b.parent < 0 && isLabel(b.Text)
+		if bulleted && opensOtherList && len(story.Scenarios) > 0 {
 			break
 		}
 		if b.parent >= 0 || b.Quoted || b.Kind == Heading {

@@ -122,7 +122,7 @@ func (f folder) isSample() bool {
 func (f folder) isTooling() bool {
 	name := strings.ToLower(path.Base(f.path))
 	if isSpecRoot(path.Dir(f.path)) {
-		return templateFolders[name] && !(f.inKiro() && isLetter(name[0]))
+		return templateFolders[name] && (!f.inKiro() || !isLetter(name[0]))
 	}
 	for dir := path.Dir(f.path); dir != "." && !isSpecRoot(dir); dir = path.Dir(dir) {
 		// Source code may be in "agents" too, but not in a tool's hidden folder.

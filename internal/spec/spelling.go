@@ -148,11 +148,7 @@ func looseOpening(line string, from, to int) (start int, opening string) {
 	case span(word, 0, isUpper) == len(word) && separator == `\-`:
 		return start, word + "-"
 	}
-	// Any other spelling must be padded with zeros or be bold, and be no part of a name in code.
-	padded := line[from] == '0' && to-from > 1 || strings.HasSuffix(line[:start], "**") && strs.HasAnyPrefix(line[to:], "**", ":")
-	inName := start > 0 && strings.IndexByte(" \t*([|,", line[start-1]) < 0 ||
-		to+1 < len(line) && strings.IndexByte("./-_", line[to]) >= 0 && isLetter(line[to+1])
-	if !padded || inName || separator == `\.` {
+	if separator == `\.` || !standsAsID(line, start, from, to) {
 		return 0, ""
 	}
 	switch family := strings.ToUpper(word); {
@@ -162,6 +158,16 @@ func looseOpening(line string, from, to int) (start int, opening string) {
 		return start, family + "-"
 	}
 	return 0, ""
+}
+
+// standsAsID reports whether line[start:to], whose number begins at from, is padded with
+// zeros or bold, and is no part of a name in code.
+func standsAsID(line string, start, from, to int) bool {
+	padded := line[from] == '0' && to-from > 1
+	bold := strings.HasSuffix(line[:start], "**") && strs.HasAnyPrefix(line[to:], "**", ":")
+	inName := start > 0 && strings.IndexByte(" \t*([|,", line[start-1]) < 0 ||
+		to+1 < len(line) && strings.IndexByte("./-_", line[to]) >= 0 && isLetter(line[to+1])
+	return (padded || bold) && !inName
 }
 
 // isBoxLine reports whether a line of a file is a list item with a checkbox.

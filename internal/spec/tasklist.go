@@ -11,24 +11,9 @@ import (
 // findTasks picks the blocks that are the file's tasks: all those of its most certain
 // shape, and those of other shapes that are plainly further tasks.
 func (d *Document) findTasks(format Format) []taskLead {
-	var leads []taskLead
-	described := map[string]bool{} // ids that open a heading or a row
-	for i := range d.Blocks {
-		if t, shape := d.taskAt(i, format); shape != noTask {
-			t.layout = shape
-			leads = append(leads, t)
-			if shape == headingTask || shape == rowTask {
-				described[t.Text] = true
-			}
-		}
-	}
-	best := noTask
+	leads, best := d.taskLeads(format), noTask
 	layoutOf, phases := map[string]taskShape{}, map[int]bool{} // the most certain for each id; the headings above checkboxes
-	for n := range leads {
-		t := &leads[n]
-		if t.layout == boxTask && t.Family != "" && described[t.Text] && t.readsAsSentence() {
-			t.layout = noTask // "T003 passes on a clean checkout"
-		}
+	for _, t := range leads {
 		best, layoutOf[t.Text] = max(best, t.layout), max(layoutOf[t.Text], t.layout)
 		if t.layout == boxTask {
 			phases[d.Blocks[t.block].heading] = true
@@ -41,7 +26,6 @@ func (d *Document) findTasks(format Format) []taskLead {
 		isNew := t.Family != "" && layoutOf[t.Text] == t.layout && !d.isRecap(t.block)
 		keep := false
 		switch t.layout {
-		case noTask:
 		case best:
 			keep = t.layout != plainBox || !inside
 		case headingTask: // unless it only groups checkboxes
@@ -58,6 +42,25 @@ func (d *Document) findTasks(format Format) []taskLead {
 		}
 	}
 	return tasks
+}
+
+// taskLeads returns the blocks that are written like tasks. A checkbox such as "T003 passes
+// on a clean checkout" is left out where a heading or a row describes that task.
+func (d *Document) taskLeads(format Format) []taskLead {
+	var leads []taskLead
+	described := map[string]bool{}
+	for i := range d.Blocks {
+		if t, shape := d.taskAt(i, format); shape != noTask {
+			t.layout = shape
+			leads = append(leads, t)
+			if shape == headingTask || shape == rowTask {
+				described[t.Text] = true
+			}
+		}
+	}
+	return slices.DeleteFunc(leads, func(t taskLead) bool {
+		return t.layout == boxTask && t.Family != "" && described[t.Text] && t.readsAsSentence()
+	})
 }
 
 // readsAsSentence reports whether the id is the subject of a sentence, and not the label of

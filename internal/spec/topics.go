@@ -75,7 +75,7 @@ var topicWords = []struct {
 		[]string{"out of scope", "out-of-scope", "non-goal", "non-requirement", "exclusion", "key entit", "glossary", "edge case", "open question", "backlog", "future", "alternatives",
 			"対象外", "スコープ外", "エンティティ", "非目标", "范围外", "关键实体", "關鍵實體", "엔티티", "범위 외"}},
 	{aboutFeatures, []string{"features", "capabilities", "funktionen", "fonctionnalités", "funcionalidades", "主な機能", "機能一覧", "核心功能", "功能列表", "주요 기능"}},
-	{aboutExamples, []string{"example", "sample", "beispiel", "ejemplo", "exemplo", "exemple", "サンプル", "示例", "範例", "예시", "пример"}},
+	{aboutExamples, []string{"example", "sample", "beispiel", "ejemplo", "exempl", "サンプル", "示例", "範例", "예시", "пример"}},
 	{aboutRetired,
 		[]string{"removed req", "retired req", "withdrawn req", "deprecated req", "superseded req", "dropped req",
 			"廃止された"}},

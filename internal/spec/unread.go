@@ -51,7 +51,7 @@ func (d *Document) strayLines(pattern *lazy.Regexp, read *index, skip func(block
 	}
 	for i := range d.Blocks {
 		b := &d.Blocks[i]
-		if b.about(aboutGuidance|aboutResolved|aboutExamples|aboutExcluded|aboutRetired) {
+		if b.about(aboutGuidance | aboutResolved | aboutExamples | aboutExcluded | aboutRetired) {
 			continue
 		}
 		text, where := b.Text, ""
