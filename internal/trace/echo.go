@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"io/fs"
+	"maps"
 	"math"
 	"math/bits"
 	"slices"
@@ -32,8 +33,9 @@ type echoes struct {
 type echoFile struct {
 	kind     repo.Kind
 	name     []similar.Term
-	isShort  bool                    // it is less than one passage
-	passages map[similar.Term]uint64 // a bit for each passage that holds the term
+	isShort  bool           // it is less than one passage
+	terms    []similar.Term // sorted
+	passages []uint64       // for each term, a bit for each passage that holds it
 }
 
 // termsOf returns a text's distinct words and pairs of words, sorted.
@@ -53,20 +55,27 @@ func readEchoes(ctx context.Context, fsys fs.FS, files []string, terms []similar
 	type scratch struct {
 		raw  bytes.Buffer
 		text similar.Text
+		held map[similar.Term]uint64
 	}
 	found, err := mapInParallel(ctx, files, func(file string, s *scratch) (*echoFile, error) {
 		if err := readStart(fsys, file, &s.raw); err != nil {
 			return nil, err
 		}
-		f := &echoFile{kind: repo.KindOf(file), name: slices.DeleteFunc(termsOf(repo.Stem(file)), similar.Term.IsPair), passages: map[similar.Term]uint64{}}
+		f := &echoFile{kind: repo.KindOf(file), name: slices.DeleteFunc(termsOf(repo.Stem(file)), similar.Term.IsPair)}
 		s.text.Read(charset.Text(s.raw.Bytes()))
 		f.isShort = len(s.text.Terms) < passageTerms
 		length := max(passageTerms, len(s.text.Terms)/maxPassages+1)
+		if s.held == nil {
+			s.held = map[similar.Term]uint64{}
+		}
+		clear(s.held)
 		for i, term := range s.text.Terms {
 			if _, wanted := e.holders[term]; wanted {
-				f.passages[term] |= 1 << (i / length)
+				s.held[term] |= 1 << (i / length)
 			}
 		}
+		f.terms = slices.Sorted(maps.Keys(s.held))
+		f.passages = lists.Map(f.terms, func(term similar.Term) uint64 { return s.held[term] })
 		return f, nil
 	})
 	if err != nil {
@@ -74,7 +83,7 @@ func readEchoes(ctx context.Context, fsys fs.FS, files []string, terms []similar
 	}
 	for i, f := range found {
 		e.files[files[i]] = f
-		for term := range f.passages {
+		for _, term := range f.terms {
 			e.holders[term]++
 		}
 	}
@@ -110,9 +119,15 @@ func (e echoes) query(own, ofTasks []similar.Term) query {
 // inText returns the greatest share of the query that one passage of a file holds. One term alone is chance.
 func (q query) inText(f *echoFile) float64 {
 	var sums [maxPassages]float64
-	best := 0.0
+	best, at := 0.0, 0
 	for i, term := range q.terms {
-		for passages := f.passages[term]; passages != 0; passages &= passages - 1 {
+		for at < len(f.terms) && f.terms[at] < term {
+			at++
+		}
+		if at == len(f.terms) || f.terms[at] != term {
+			continue
+		}
+		for passages := f.passages[at]; passages != 0; passages &= passages - 1 {
 			sum := &sums[bits.TrailingZeros64(passages)]
 			if *sum > 0 {
 				best = max(best, *sum+q.shares[i])

@@ -280,9 +280,11 @@ func isDocumentation(file string) bool {
 	return path.Dir(file) == "." || strs.HasAnyPrefix(file, "docs/", "doc/")
 }
 
+var documentation = termsOf("docs; documentation")
+
 // asksFor reports whether the requirement speaks of documentation, or of this page by its name.
 func (l *lead) asksFor(page *echoFile) bool {
-	return slices.ContainsFunc(slices.Concat(page.name, termsOf("docs; documentation")), func(term similar.Term) bool { return slices.Contains(l.words, term) })
+	return slices.ContainsFunc(slices.Concat(page.name, documentation), func(term similar.Term) bool { return slices.Contains(l.words, term) })
 }
 
 func (t *doneTask) changes(file string) bool {
