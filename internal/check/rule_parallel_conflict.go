@@ -22,7 +22,7 @@ var parallelConflictRule = rule{
 }
 
 // findParallelConflicts compares the main file of each task in an unbroken run of [P]
-// tasks, and reports each file once in a run. Cases that are added to one test file seldom
+// tasks, and reports each file once in a run. Additions to a test file or a document seldom
 // clash, and tasks that were passed over while later ones were done are not about to run.
 func findParallelConflicts(in *input) []Finding {
 	lastDone := 0
@@ -37,7 +37,7 @@ func findParallelConflicts(in *input) []Finding {
 		names := enumerate(shared.tasks, func(t *spec.Task) string { return coverage.Name(*t) })
 		findings = append(findings, finding(firstLine(second.Place), coverage.Name(*second),
 			fmt.Sprintf("%s are marked [P], but each changes %s.", names, clipTo(shared.file, 160)),
-			"Keep [P] on only one of them, or merge them.").noticeIf(repo.IsTest(shared.file) || second.Line < lastDone || isBareName(in, shared.file)))
+			"Keep [P] on only one of them, or merge them.").noticeIf(repo.IsTest(shared.file) || isDocument(shared.file) || second.Line < lastDone || isBareName(in, shared.file)))
 	}
 	return findings
 }

@@ -38,7 +38,8 @@ func findRequirementsWithoutTask(in *input) []Finding {
 		switch {
 		case usuallyCite:
 			message += fmt.Sprintf(" Tasks cite %d of the %d requirements.", in.coverage.Count(coverage.Cited), in.coverage.Live())
-			forgotten := needsTask && (c.Unechoed || tasksNearlyAlwaysCite(in) && !finished)
+			isOnlyOne := in.coverage.Count(coverage.Cited) == in.coverage.Live()-1
+			forgotten := needsTask && (c.Unechoed || isOnlyOne && !finished)
 			findings = append(findings, finding(firstLine(req.Place), c.ID, message, addTask).noticeIf(!forgotten))
 		case c.Unechoed && isEnglish(in) && needsTask:
 			// Only words were compared, which is too little for a loose bullet or for work that is over.
@@ -78,12 +79,6 @@ func findCoveredByGroupAlone(in *input) []Finding {
 		}
 	}
 	return findings
-}
-
-// tasksNearlyAlwaysCite reports whether so few requirements are uncited that one stands out.
-func tasksNearlyAlwaysCite(in *input) bool {
-	uncited := in.coverage.Live() - in.coverage.Count(coverage.Cited)
-	return uncited == 1 || 5*uncited <= in.coverage.Live()
 }
 
 // tasksUsuallyCite reports whether the tasks cite so many of the requirements that an
