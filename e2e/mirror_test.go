@@ -104,14 +104,23 @@ func TestLosingTheCacheCostsOnlyTime(t *testing.T) {
 }
 
 func TestTheAuthorOfACommitPastGitHubsListCannotApproveIt(t *testing.T) {
-	w := newWorld(t, nil)
-	w.developer.Push("holds", "Specify holds", holds())
-	for range 250 {
-		w.developer.Push("holds", "Note", sandbox.Files{"notes": w.repo.SHA("holds")})
+	for _, env := range []string{"SPECBOT_CACHE_SIZE=1GiB", noMirrors} {
+		t.Run(env, func(t *testing.T) {
+			w := newWorld(t, nil, env)
+			// The commit is in the middle, whichever end GitHub lists.
+			pad := func() {
+				for range 250 {
+					w.developer.Push("holds", "Note", sandbox.Files{"notes": w.repo.SHA("holds")})
+				}
+			}
+			w.developer.Push("holds", "Specify holds", holds())
+			pad()
+			w.developer.PushChange(sandbox.Change{Branch: "holds", Message: "Longer", Author: "reviewer", Files: w.edited("holds", holdsSpec, "7 days", "10 days")})
+			pad()
+			pull := w.developer.OpenPull(sandbox.NewPull{Head: "holds"})
+			w.settle()
+			w.approve(w.reviewer, pull, "in_progress")
+			w.approve(w.maintainer, pull, "success")
+		})
 	}
-	w.developer.PushChange(sandbox.Change{Branch: "holds", Message: "Longer", Author: "reviewer", Files: w.edited("holds", holdsSpec, "7 days", "10 days")})
-	pull := w.developer.OpenPull(sandbox.NewPull{Head: "holds"})
-	w.settle()
-	w.approve(w.reviewer, pull, "in_progress")
-	w.approve(w.maintainer, pull, "success")
 }

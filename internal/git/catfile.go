@@ -50,16 +50,20 @@ func (c *catFile) read(ctx context.Context, id string) (object, error) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, readTimeout)
 	defer cancel()
-	keepAlive := context.AfterFunc(ctx, c.kill)
+	stopWatching := context.AfterFunc(ctx, c.kill)
 	_, _ = io.WriteString(c.in, id+"\n") // if git has ended, its output says why
 	found, err := readObject(c.out, c.mode == "--batch")
-	if !keepAlive() {
+	interrupted := !stopWatching()
+	if interrupted {
 		c.stop()
 		return object{}, fmt.Errorf("git cat-file: %w", ctx.Err())
 	}
 	if err != nil && !errors.Is(err, errMissing) {
-		c.stop()
-		c.repo.damaged.Store(true)
+		// A process that a signal ended says nothing about the repository.
+		status := c.stop()
+		if status > 0 || exitCode(err) > 0 {
+			c.repo.damaged.Store(true)
+		}
 	}
 	return found, err
 }
@@ -77,7 +81,8 @@ func (c *catFile) start() error {
 	out, outErr := cmd.StdoutPipe()
 	// git calls a corrupt object missing, after a complaint. In one stream, the complaint is read first.
 	cmd.Stderr = cmd.Stdout
-	if err := errors.Join(inErr, outErr, cmd.Start()); err != nil {
+	startErr := cmd.Start()
+	if err := errors.Join(inErr, outErr, startErr); err != nil {
 		kill()
 		if _, gone := os.Stat(c.repo.dir); gone != nil {
 			c.repo.damaged.Store(true)
@@ -88,12 +93,16 @@ func (c *catFile) start() error {
 	return nil
 }
 
-func (c *catFile) stop() {
-	if c.cmd != nil {
-		c.kill()
-		_ = c.cmd.Wait() // it was just killed
-		c.cmd = nil
+// stop ends the process, and returns its exit status: -1 unless it had ended by itself.
+func (c *catFile) stop() (status int) {
+	cmd := c.cmd
+	if cmd == nil {
+		return 0
 	}
+	c.cmd = nil
+	c.kill()
+	_ = cmd.Wait() // the status says how it ended
+	return cmd.ProcessState.ExitCode()
 }
 
 func (c *catFile) close() {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -85,7 +86,7 @@ func (r *Repo) diffAroundLargeFiles(ctx context.Context, from, to string) ([]Cha
 func (r *Repo) diff(ctx context.Context, settings []setting, what ...string) ([]ChangedFile, error) {
 	// Most of these override a setting that a user may have changed.
 	args := strings.Fields(`diff -z --raw --patch --no-abbrev --find-renames --unified=3 --inter-hunk-context=0 --diff-algorithm=myers
-		--no-color --no-ext-diff --no-textconv --submodule=short --ignore-submodules=dirty`)
+		--src-prefix=a/ --dst-prefix=b/ --no-color --no-ext-diff --no-textconv --submodule=short --ignore-submodules=dirty`)
 	var files []ChangedFile
 	err := r.stream(ctx, call{args: append(args, what...), settings: settings}, func(out *bufio.Reader) (err error) {
 		files, err = parseRaw(out)
@@ -138,7 +139,8 @@ func parseRaw(out *bufio.Reader) ([]ChangedFile, error) {
 	}
 }
 
-// parsePatches gives each file its hunks. They follow the raw records, in the same order.
+// parsePatches gives each file its hunks. They follow the raw records, in the same
+// order, but a file may have none, as a submodule does that is not checked out.
 func parsePatches(out *bufio.Reader, files []ChangedFile) error {
 	_, _ = out.Discard(1) // a zero byte parts the two, unless there are no files
 	var (
@@ -160,16 +162,28 @@ func parsePatches(out *bufio.Reader, files []ChangedFile) error {
 		case err != nil:
 			return err
 		case begins && string(line) != header:
-			header, at = string(line), at+1
-			if at == len(files) {
-				return errors.New("git diff: there are more patches than files")
+			header = string(line)
+			skipped := slices.IndexFunc(files[at+1:], func(file ChangedFile) bool { return isHeaderOf(header, file.Path) })
+			if skipped < 0 {
+				return fmt.Errorf("git diff: %q is about none of the changed files", header)
 			}
+			at += 1 + skipped
 		case begins:
 			patch.inHunks = false
 		default:
 			patch.add(line)
 		}
 	}
+}
+
+// isHeaderOf reports whether a patch's first line ends with a file's new path. git quotes an odd one as C does.
+func isHeaderOf(header, path string) bool {
+	header = strings.TrimSuffix(header, "\n")
+	if quote := strings.LastIndex(header, ` "b/`); quote >= 0 {
+		name, err := strconv.Unquote(header[quote+1:])
+		return err == nil && name == "b/"+path
+	}
+	return strings.HasSuffix(header, " b/"+path)
 }
 
 // patchBuilder collects one file's hunks.

@@ -2,7 +2,7 @@
 // ([Tree]), comparisons, trial merges, log and blame. The command line opens a
 // checkout with [Open], and the server a mirror with [OpenBare].
 //
-// Nothing in a repository is ever run: no hook, filter, diff driver or submodule.
+// From git 2.31 on, nothing in a repository is run: no hook, filter, diff driver or submodule.
 // Names never reach git where it could take them for options, and every call has
 // a time limit. In a mirror git reads no user or system configuration. In a
 // checkout it does, since that says whether the folder is trusted, which files

@@ -70,7 +70,8 @@ var partial = []setting{{"remote.origin.promisor", "true"}, {"remote.origin.part
 
 // Init makes the empty bare repository, in a folder that exists.
 func (r *Repo) Init(ctx context.Context) error {
-	_, err := r.line(ctx, "init", "--quiet", "--bare", "--template=")
+	// Some versions read attributes from a bare repository's HEAD, so it names no real branch.
+	_, err := r.line(ctx, "init", "--quiet", "--bare", "--template=", "--initial-branch=specbot/no-branch")
 	return err
 }
 

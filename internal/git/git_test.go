@@ -155,6 +155,17 @@ func TestCompareWorkTreeRunsNothingAndIgnoresSettings(t *testing.T) {
 	}
 }
 
+func TestPatchesKeepToTheirFilesPastAStaleSubmodule(t *testing.T) {
+	r := gittest.New(t)
+	r.Git("init", "--quiet", "lib")
+	r.Git("-C", "lib", "commit", "--quiet", "--allow-empty", "--message", "Start")
+	base := r.Commit("Start", files{"m": "1\n", "né \"b/z": "1\n"})
+	r.Git("update-index", "--cacheinfo", "160000,"+strings.Repeat("1", 40)+",lib")
+	r.Write(files{"m": "2\n", "né \"b/z": "1\n2\n3\n"})
+	change := must(r.Open().CompareWorkTree(t.Context(), base, os.DirFS(r.Dir)))
+	want(t, strings.TrimPrefix(describe(change.Files), "modified lib +0 -0\n"), "modified m +1 -1\nmodified né \"b/z +2 -0")
+}
+
 func TestLog(t *testing.T) {
 	r := gittest.New(t)
 	start := r.Commit("Start", files{"a": long, "*": "star"})

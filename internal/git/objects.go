@@ -80,19 +80,28 @@ func parseTree(content []byte, idSize int) (entries []Entry, ok bool) {
 
 // Blob implements [Objects].
 func (r *Repo) Blob(ctx context.Context, id string) ([]byte, error) {
-	found, err := r.contents.read(ctx, id)
-	if errors.Is(err, errMissing) || found.size > MaxFileSize {
+	found, err := r.asBlob(r.contents.read(ctx, id))
+	if found.size > MaxFileSize {
 		return nil, ErrTooLarge
 	}
 	return found.content, err
 }
 
-// BlobSize implements [Objects]. A blob that a mirror left out counts as just past [MaxFileSize].
-func (r *Repo) BlobSize(ctx context.Context, id string) (int64, error) {
-	found, err := r.sizes.read(ctx, id)
-	if errors.Is(err, errMissing) {
-		return MaxFileSize + 1, nil
+// asBlob takes a missing blob for one that a mirror left out, just past [MaxFileSize].
+func (r *Repo) asBlob(found object, err error) (object, error) {
+	switch {
+	case !errors.Is(err, errMissing):
+		return found, err
+	case r.Intact != nil && !r.Intact():
+		r.damaged.Store(true)
+		return found, err
 	}
+	return object{kind: "blob", size: MaxFileSize + 1}, nil
+}
+
+// BlobSize implements [Objects].
+func (r *Repo) BlobSize(ctx context.Context, id string) (int64, error) {
+	found, err := r.asBlob(r.sizes.read(ctx, id))
 	return found.size, err
 }
 
@@ -108,8 +117,8 @@ func (r *Repo) EachBlob(ctx context.Context, ids []string, visit func(i int, con
 	c := call{args: []string{"cat-file", "--batch", "--buffer"}, stdin: strings.NewReader(strings.Join(ids, "\n") + "\n")}
 	return r.noteDamage(r.stream(ctx, c, func(out *bufio.Reader) error {
 		for i := range ids {
-			found, err := readObject(out, true)
-			if errors.Is(err, errMissing) || found.size > MaxFileSize {
+			found, err := r.asBlob(readObject(out, true))
+			if found.size > MaxFileSize {
 				continue
 			}
 			if err == nil {

@@ -22,6 +22,9 @@ var (
 
 // Repo is a checkout or a bare repository. It is safe for concurrent use, and must be closed.
 type Repo struct {
+	// Intact, if set, is asked when a blob is missing. To git, one that is lost looks like one that was left out.
+	Intact func() bool
+
 	dir      string // where git runs
 	gitDir   string
 	isMirror bool
@@ -40,8 +43,8 @@ type setting struct{ key, value string }
 
 // commonSettings keep git from running other programs, and fix the form of its output.
 var commonSettings = []setting{
-	{"core.hooksPath", os.DevNull}, {"core.fsmonitor", "false"}, {"gc.auto", "0"}, {"maintenance.auto", "false"},
-	{"color.ui", "false"}, {"i18n.logOutputEncoding", "UTF-8"}, {"diff.suppressBlankEmpty", "false"}, {"diff.autoRefreshIndex", "true"},
+	{"core.hooksPath", os.DevNull}, {"core.fsmonitor", ""}, {"gc.auto", "0"}, {"maintenance.auto", "false"},
+	{"color.ui", "false"}, {"core.quotePath", "true"}, {"i18n.logOutputEncoding", "UTF-8"}, {"diff.suppressBlankEmpty", "false"}, {"diff.autoRefreshIndex", "true"},
 	{"log.showSignature", "false"}, {"log.showRoot", "true"}, {"log.follow", "false"},
 }
 
@@ -135,6 +138,19 @@ func (r *Repo) CurrentBranch(ctx context.Context) (string, error) {
 		return "", nil
 	}
 	return branch, err
+}
+
+// IsShallow reports whether the history is cut short. Its oldest commits then seem to add every file.
+func (r *Repo) IsShallow(ctx context.Context) (bool, error) {
+	answer, err := r.line(ctx, "rev-parse", "--is-shallow-repository")
+	return answer == "true", err
+}
+
+// StayOffline keeps git from fetching what a partial clone lacks, which it does
+// one file at a time. Such reads fail instead. Call it before the first read.
+func (r *Repo) StayOffline() {
+	r.settings = append(r.settings, setting{"protocol.allow", "never"})
+	r.env = append(r.env, "GIT_ALLOW_PROTOCOL=")
 }
 
 // IsID reports whether name is a full object id.

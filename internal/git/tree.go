@@ -59,10 +59,13 @@ func ParseMode(mode string) fs.FileMode {
 
 // SortEntries sorts a folder by name, and drops the names that git can store but no checkout accepts.
 func SortEntries(entries []Entry) []Entry {
-	entries = slices.DeleteFunc(entries, func(e Entry) bool { return !fs.ValidPath(e.Name) || e.Name == "." || strings.Contains(e.Name, "/") })
+	entries = slices.DeleteFunc(entries, func(e Entry) bool { return !isValidPath(e.Name) || e.Name == "." || strings.Contains(e.Name, "/") })
 	slices.SortFunc(entries, func(a, b Entry) int { return strings.Compare(a.Name, b.Name) })
 	return entries
 }
+
+// isValidPath is [fs.ValidPath], but for names that are not UTF-8, which would otherwise hide a file.
+func isValidPath(name string) bool { return fs.ValidPath(strings.ToValidUTF8(name, "?")) }
 
 // Tree is a commit's files as an [fs.FS]. It is safe for concurrent use, and a
 // failure to read never looks like [fs.ErrNotExist].
@@ -93,7 +96,7 @@ func (t *Tree) Repo() *Repo {
 
 // Entry returns the entry of a file or a folder, without reading it.
 func (t *Tree) Entry(name string) (Entry, error) {
-	if !fs.ValidPath(name) {
+	if !isValidPath(name) {
 		return Entry{}, fs.ErrInvalid
 	}
 	e := t.root

@@ -38,7 +38,11 @@ func (g *gatherer) changedSpec(ctx context.Context, login string) (bool, error) 
 		// Whoever squashes others' work becomes the commit's author, and changed nothing.
 		harmless = append(harmless, p.To)
 	}
-	for _, commit := range g.pull.Change.Commits {
+	commits, err := g.commits(ctx)
+	if err != nil {
+		return false, err
+	}
+	for _, commit := range commits {
 		if len(commit.Parents) != 1 || slices.Contains(harmless, commit.SHA) {
 			continue
 		}
@@ -48,6 +52,31 @@ func (g *gatherer) changedSpec(ctx context.Context, login string) (bool, error) 
 		}
 	}
 	return false, nil
+}
+
+// commits returns the pull request's commits. Where the API's list stops short,
+// it adds those that changed the features' folders since the merge base.
+func (g *gatherer) commits(ctx context.Context) ([]git.Commit, error) {
+	const limit = 1000
+	change := g.pull.Change
+	if !change.CommitsCut {
+		return change.Commits, nil
+	}
+	commits := slices.Clone(change.Commits)
+	for _, dir := range g.evidence.Subjects {
+		all, err := g.github.History(ctx, g.pull.Head, dir, limit)
+		if err != nil {
+			return nil, err
+		}
+		merged, err := g.github.History(ctx, change.MergeBase, dir, limit)
+		if err != nil {
+			return nil, err
+		}
+		commits = append(commits, slices.DeleteFunc(all, func(commit git.Commit) bool {
+			return slices.ContainsFunc(merged, func(old git.Commit) bool { return old.SHA == commit.SHA })
+		})...)
+	}
+	return commits, nil
 }
 
 // commitChangedSpec reports whether a commit is someone's and changed the spec.

@@ -27,6 +27,7 @@ func (w *Workspaces) Compare(ctx context.Context, pull github.Pull, base, head s
 		if err != nil {
 			return change, err
 		}
+		change.CommitsCut = len(change.Commits) >= github.MaxPullCommits
 	case err != nil, len(change.Files) > 0 && !change.FilesCut:
 		return change, err
 	}

@@ -27,8 +27,10 @@ type inspection struct {
 	runs []github.CheckRun
 }
 
-// partial reports whether the API served, so that not everything can be searched.
-func (in inspection) partial() bool { return in.files.Repo() == nil || !in.change.FromGit }
+// partial reports whether the API or a damaged mirror served, so that not everything could be searched.
+func (in inspection) partial() bool {
+	return in.files.Repo() == nil || in.files.Repo().Damaged() || !in.change.FromGit
+}
 
 func (in inspection) baseFS() (fs.FS, error) { return in.base() }
 

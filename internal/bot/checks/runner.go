@@ -26,7 +26,7 @@ type GitHub interface {
 	approval.GitHub
 	CreateCheckRun(ctx context.Context, run github.CheckRun) error
 	UpdateCheckRun(ctx context.Context, run github.CheckRun) error
-	WhenMirrorIsReady(then func(context.Context))
+	WhenMirrorIsReady(pull int, then func(context.Context))
 
 	Pull(ctx context.Context, number int) (github.Pull, error)
 	PullsFrom(ctx context.Context, branch string) ([]github.Pull, error)
@@ -94,9 +94,10 @@ func (r *Runner) recheckWithMirror(in inspection) {
 		return
 	}
 	again := job.Job{Kind: job.Pull, Installation: r.Job.Installation, Repo: r.Job.Repo, Number: in.pull.Number, OnPull: true, Head: in.head}
-	r.GitHub.WhenMirrorIsReady(func(ctx context.Context) {
-		if err := r.Job.Enqueue(ctx, id, again); err != nil && ctx.Err() == nil {
-			r.Job.Log.Warn("could not queue the check with the mirror", "error", err)
+	j := r.Job // the call may wait for hours, and must not hold the runner's trees
+	r.GitHub.WhenMirrorIsReady(again.Number, func(ctx context.Context) {
+		if err := j.Enqueue(ctx, id, again); err != nil && ctx.Err() == nil {
+			j.Log.Warn("could not queue the check with the mirror", "error", err)
 		}
 	})
 }

@@ -80,13 +80,12 @@ func (g *GitHub) AwaitMirror(ctx context.Context) {
 
 // WhenMirrorIsReady begins the first fetch likewise, but does not wait. It calls
 // then in the background once the mirror has caught up; the attempt may be over by then.
-func (g *GitHub) WhenMirrorIsReady(then func(context.Context)) {
+func (g *GitHub) WhenMirrorIsReady(pull int, then func(context.Context)) {
 	c := g.content
 	if m := c.held(); m != nil && m.Repo.Damaged() {
 		m.Replace()
 	}
-	c.mirrors.Prepare(c.source)
-	c.mirrors.WhenReady(c.source.ID, then)
+	c.mirrors.WhenReady(c.source, pull, then)
 }
 
 // Close ends the attempt's use of the mirror. Its trees cannot be read afterwards.
@@ -109,7 +108,11 @@ func (c *content) held() *mirror.Mirror {
 // holding returns the mirror once it has the commits, or nil.
 func (c *content) holding(ctx context.Context, commits ...string) *git.Repo {
 	m := c.held()
-	if m == nil || m.Repo.Damaged() || !c.served(m.Need(ctx, c.pull, commits...)) {
+	if m == nil || m.Repo.Damaged() {
+		return nil
+	}
+	err := m.Need(ctx, c.pull, commits...)
+	if !c.served(err) {
 		return nil
 	}
 	return m.Repo

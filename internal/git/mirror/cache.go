@@ -75,8 +75,9 @@ type Cache struct {
 	firstFetches chan struct{} // holds a place for each one that is running
 
 	mu      sync.Mutex
-	entries map[int64]*entry // by repository id
-	busy    int              // tasks in the background
+	entries map[int64]*entry   // by repository id
+	waiting map[int64]*waiters // likewise
+	busy    int                // tasks in the background
 }
 
 // entry is one repository's place in the cache. The Cache's lock guards it.
@@ -85,13 +86,13 @@ type entry struct {
 	dir   string
 	ready bool
 	users int
-	// restUntil is when a repository that has no mirror may be fetched again.
+	// restUntil is when to try again after a failure. A ready mirror is fetched sooner if a caller needs it.
 	restUntil time.Time
 
 	fetching  *task
-	lastErr   error // of the last fetch
 	repacking bool
-	failures  int // fetches in a row that failed although GitHub answered
+	failures  int // fetches in a row that failed
+	faults    int // those of them that GitHub answered
 	// life ends when the entry leaves the cache, and stops its tasks.
 	life context.Context
 	end  context.CancelFunc
@@ -107,7 +108,7 @@ func Open(ctx context.Context, config Config) *Cache {
 	if config.Log == nil {
 		config.Log = slog.New(slog.DiscardHandler)
 	}
-	c := &Cache{config: config, entries: map[int64]*entry{}, firstFetches: make(chan struct{}, parallelFirstFetches)}
+	c := &Cache{config: config, entries: map[int64]*entry{}, waiting: map[int64]*waiters{}, firstFetches: make(chan struct{}, parallelFirstFetches)}
 	c.life, c.stop = context.WithCancel(context.WithoutCancel(ctx))
 	if err := c.load(ctx); err != nil {
 		c.off = fmt.Errorf("%w: %w", ErrOff, err)
@@ -150,6 +151,7 @@ func (c *Cache) List() []Info {
 func (c *Cache) Remove(repo int64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	delete(c.waiting, repo)
 	if e := c.entries[repo]; e != nil {
 		c.drop(e, Removed)
 	}

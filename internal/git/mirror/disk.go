@@ -9,10 +9,12 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/specbot-dev/specbot/internal/git"
 	"github.com/specbot-dev/specbot/internal/text/lazy"
+	"github.com/specbot-dev/specbot/internal/text/strs"
 )
 
 // Each mirror is a folder ID-RANDOM.git. The random part lets a new one be fetched while an old one is deleted.
@@ -94,6 +96,7 @@ func (c *Cache) load(ctx context.Context) error {
 			c.spawn(func() { c.delete(folder) })
 			continue
 		}
+		sweep(folder)
 		e := c.add(info, folder)
 		e.ready, e.restUntil = info.TooLargeFor == 0, info.Used.Add(tooLargeRest)
 	}
@@ -142,8 +145,7 @@ func (c *Cache) save(e *entry) {
 	}
 }
 
-// lostPacks reports whether packs have been deleted or cut short. git would not
-// say so: to it, a blob that is lost looks like a large one that was left out.
+// lostPacks reports whether packs have been deleted or cut short, which git would not say.
 func (e *entry) lostPacks() bool { return !e.repacking && e.packBytes() < e.PackBytes }
 
 func (e *entry) packBytes() (bytes int64) {
@@ -173,6 +175,17 @@ func packFiles(folder, pattern string) []string {
 		names[i] = filepath.Join(folder, name)
 	}
 	return names
+}
+
+// sweep removes what a git that was killed leaves behind: unfinished packs, and locks that would stop every fetch.
+func sweep(folder string) {
+	_ = filepath.WalkDir(folder, func(path string, _ fs.DirEntry, _ error) error {
+		unfinished := filepath.Base(filepath.Dir(path)) == "pack" && strs.HasAnyPrefix(filepath.Base(path), "tmp_", ".tmp-")
+		if unfinished || strings.HasSuffix(path, ".lock") {
+			_ = os.Remove(path)
+		}
+		return nil
+	})
 }
 
 func (c *Cache) delete(folder string) {

@@ -16,10 +16,10 @@ import (
 const (
 	// tooLargeRest is how long a repository that did not fit is left alone.
 	tooLargeRest = 24 * time.Hour
-	// leastRest follows a first fetch that failed.
-	leastRest = 10 * time.Second
-	// maxFailures is how many updates in a row may fail, while GitHub answers, before the mirror counts as damaged.
-	maxFailures = 3
+	// A fetch that failed is followed by a rest, which doubles with each failure.
+	leastRest, longestRest = 10 * time.Second, time.Hour
+	// maxFaults is how many updates in a row may fail, while GitHub answers, before the mirror counts as damaged.
+	maxFaults = 3
 	// maxPacks is how many fetches pile up before a repack.
 	maxPacks = 100
 )
@@ -39,27 +39,35 @@ func (c *Cache) start(e *entry, fetch func(context.Context) error, finish func(e
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		defer close(t.done)
-		e.fetching, e.lastErr = nil, t.err
+		e.fetching = nil
 		switch {
-		case e.life.Err() != nil:
+		case e.life.Err() != nil: // it has left the cache
 		case errors.Is(t.err, ErrTooLarge):
 			c.giveUp(e)
 		case t.err != nil:
 			c.observe(FetchFailed)
 			c.config.Log.Warn("could not fetch a mirror", "repo", e.Repo, "error", t.err)
+			// The longer it ran in vain, the longer it rests.
+			e.restUntil = time.Now().Add(max(min(leastRest<<min(e.failures, 10), longestRest), 4*time.Since(t.started)))
+			e.failures++
+			if !e.repacking {
+				sweep(e.dir)
+			}
 			finish(t.err)
 		default:
 			c.observe(Fetched)
 			c.save(e)
+			e.failures, e.faults = 0, 0
 			finish(nil)
 		}
+		c.serveWaiters(e)
 	})
 	if started {
 		e.fetching = t
 	}
 }
 
-// wait waits for a task, but not past the patience counted from its start: one slow fetch delays one caller.
+// wait waits for a task, but not past the patience counted from its start, so that a slow fetch delays no later caller.
 func (c *Cache) wait(ctx context.Context, t *task) error {
 	select {
 	case <-t.done:
@@ -84,7 +92,8 @@ func (c *Cache) watchSize(e *entry, work func(context.Context) error) error {
 				return
 			case <-time.After(500 * time.Millisecond):
 			}
-			if !c.measure(e) {
+			fits := c.measure(e)
+			if !fits {
 				cancel()
 			}
 		}
@@ -92,7 +101,8 @@ func (c *Cache) watchSize(e *entry, work func(context.Context) error) error {
 	err := work(ctx)
 	cancel()
 	watching.Wait()
-	if !c.measure(e) {
+	fits := c.measure(e)
+	if !fits {
 		return ErrTooLarge
 	}
 	return err
@@ -122,32 +132,35 @@ func (c *Cache) giveUp(e *entry) {
 	c.drop(e, TooLarge)
 	note := c.newEntry(e.Info)
 	note.TooLargeFor, note.restUntil = c.config.Size, time.Now().Add(tooLargeRest)
-	if err := errors.Join(os.MkdirAll(note.dir, 0o700), writeInfo(note.dir, note.Info)); err != nil {
-		c.config.Log.Warn("could not note that a repository is too large", "repo", e.Repo, "error", err)
-	}
+	_ = os.MkdirAll(note.dir, 0o700) // saving says so if this failed
+	c.save(note)
+	delete(c.waiting, e.ID)
 }
 
 // Prepare begins a repository's first fetch, unless it has a mirror or cannot have one now. It does not wait.
 func (c *Cache) Prepare(src Source) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.prepare(src)
+}
+
+func (c *Cache) prepare(src Source) {
 	old := c.entries[src.ID]
 	if c.off != nil || old != nil && (old.ready || old.fetching != nil || time.Now().Before(old.restUntil)) {
 		return
 	}
+	e := c.newEntry(src.info())
 	if old != nil {
+		e.failures = old.failures
 		old.end()
 		c.spawn(func() { c.delete(old.dir) })
 	}
-	e := c.newEntry(src.info())
 	c.start(e, func(ctx context.Context) error { return c.firstFetch(ctx, e.dir, src) }, func(err error) {
-		e.ready = err == nil
+		e.ready, e.Used = err == nil, time.Now()
 		if err != nil {
-			// The longer it ran in vain, the longer it rests.
-			e.Bytes, e.restUntil = 0, time.Now().Add(max(leastRest, 4*time.Since(e.Used)))
+			e.Bytes = 0
 			c.spawn(func() { c.delete(e.dir) })
 		}
-		e.Used = time.Now()
 	})
 }
 
@@ -184,9 +197,6 @@ func (c *Cache) fetchRefs(ctx context.Context, repo *git.Repo, src Source, pull 
 		if err == nil || ctx.Err() != nil {
 			break
 		}
-		for _, unfinished := range packFiles(repo.Dir(), "tmp_*") {
-			_ = os.Remove(unfinished) // it only takes room
-		}
 	}
 	return err
 }
@@ -213,12 +223,11 @@ func (c *Cache) startUpdate(e *entry, src Source, pull int, commits []string) {
 		return nil
 	}, func(err error) {
 		if err == nil {
-			e.failures = 0
 			c.repackIfDue(e)
 		} else if reached {
-			e.failures++
+			e.faults++
 		}
-		if damaged || e.failures == maxFailures {
+		if damaged || e.faults == maxFaults {
 			c.drop(e, Damaged)
 		}
 	})

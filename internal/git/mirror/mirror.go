@@ -49,43 +49,29 @@ func (c *Cache) Use(src Source) (*Mirror, error) {
 	}
 	e.users++
 	e.Used = time.Now()
-	return &Mirror{Repo: git.OpenBare(e.dir), cache: c, entry: e, source: src}, nil
+	m := &Mirror{Repo: git.OpenBare(e.dir), cache: c, entry: e, source: src}
+	m.Repo.Intact = m.intact
+	return m, nil
+}
+
+// intact reports whether the mirror is still in the cache, with all of its packs.
+func (m *Mirror) intact() bool {
+	m.cache.mu.Lock()
+	defer m.cache.mu.Unlock()
+	return m.cache.entries[m.entry.ID] == m.entry && !m.entry.lostPacks()
 }
 
 // Await waits, within the cache's patience, for a repository's fetch if one is running.
 func (c *Cache) Await(ctx context.Context, repo int64) {
 	c.mu.Lock()
-	running := c.fetchOf(repo)
+	var running *task
+	if e := c.entries[repo]; e != nil {
+		running = e.fetching
+	}
 	c.mu.Unlock()
 	if running != nil {
 		_ = c.wait(ctx, running) // Use says how it went
 	}
-}
-
-// WhenReady calls then in the background, once a repository's running fetch has
-// succeeded, or at once if none is running and the last did.
-func (c *Cache) WhenReady(repo int64, then func(context.Context)) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	e, running := c.entries[repo], c.fetchOf(repo)
-	if running == nil && (e == nil || !e.ready || e.lastErr != nil) {
-		return
-	}
-	c.spawn(func() {
-		if running != nil {
-			<-running.done
-		}
-		if running == nil || running.err == nil {
-			then(c.life)
-		}
-	})
-}
-
-func (c *Cache) fetchOf(repo int64) *task {
-	if e := c.entries[repo]; e != nil {
-		return e.fetching
-	}
-	return nil
 }
 
 // Need makes sure that the mirror has some commits, and fetches if it does not.
@@ -95,18 +81,19 @@ func (m *Mirror) Need(ctx context.Context, pull int, commits ...string) error {
 	c, e := m.cache, m.entry
 	patient, cancel := context.WithTimeoutCause(ctx, c.config.Patience, ErrNotReady)
 	defer cancel()
-	for own := false; ; {
+	askedForThem := false
+	for {
 		missing, err := lacking(ctx, m.Repo, commits)
 		switch {
 		case err != nil, len(missing) == 0:
 			return err
-		case own:
+		case askedForThem:
 			return ErrNoCommit
 		}
 		// A fetch that is already running may bring them, or may have begun too early.
 		c.mu.Lock()
-		own = e.fetching == nil
-		if own && e.life.Err() == nil {
+		askedForThem = e.fetching == nil
+		if askedForThem && e.life.Err() == nil {
 			c.startUpdate(e, m.source, pull, missing)
 		}
 		running := e.fetching

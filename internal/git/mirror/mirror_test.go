@@ -225,7 +225,9 @@ func TestADamagedMirrorIsFetchedAgain(t *testing.T) {
 		"bad index":  garbage("objects/pack/*.idx"),
 		"bad HEAD":   garbage("HEAD"),
 		"bad branch": garbage("refs/heads/main"),
-		"stale lock": func(dir string) error { return os.WriteFile(filepath.Join(dir, "refs/heads/main.lock"), nil, 0o600) },
+		"stuck lock": func(dir string) error {
+			return os.MkdirAll(filepath.Join(dir, "refs/heads/main.lock/a/b/c/d/e"), 0o700)
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -236,7 +238,7 @@ func TestADamagedMirrorIsFetchedAgain(t *testing.T) {
 			if err := damage(damaged); err != nil {
 				t.Fatal(err)
 			}
-			for i := range maxFailures + 1 {
+			for i := range maxFaults + 1 {
 				head := first
 				if i > 0 {
 					head = r.writer.Push("main", "Edit", sandbox.Files{"a": fmt.Sprint(i)})
@@ -256,24 +258,28 @@ func TestADamagedMirrorIsFetchedAgain(t *testing.T) {
 	}
 }
 
-func TestAnOutageDropsNoMirror(t *testing.T) {
+func TestAnOutageDropsNoMirrorAndForgetsNoWaiter(t *testing.T) {
 	w := newWorld(t)
 	r := w.create("shop", small)
 	w.prepare(r)
 	kept := folders(w.config.Dir)
 	r.writer.Push("main", "Edit", sandbox.Files{"a": "new"})
 	end := w.server.Inject(sandbox.Fault{Git: true, Status: http.StatusBadGateway})
-	for range maxFailures + 1 {
+	for range maxFaults + 1 {
 		if _, err := w.read(r, r.SHA("main"), "a"); !errors.As(err, new(*git.Error)) {
 			t.Fatalf("got %v", err)
 		}
 	}
-	w.cache.WhenReady(r.Source.ID, func(context.Context) { t.Error("a mirror that cannot be fetched was called ready") })
+	ready := make(chan struct{})
+	w.cache.WhenReady(r.Source, 1, func(context.Context) { t.Error("a call that was replaced was made") })
+	w.cache.WhenReady(r.Source, 1, func(context.Context) { close(ready) })
 	end()
 	w.server.Inject(sandbox.Fault{Git: true, Match: sandbox.GitPack, Lose: true, Times: 1})
+	w.cache.waiting[r.Source.ID].retry.Reset(0)
+	<-ready
 	w.wantFile(r, "a", "new")
-	if now := folders(w.config.Dir); !slices.Equal(now, kept) || len(packFiles(now[0], "tmp_*")) > 0 {
-		t.Errorf("the folders are %v, want %v with no unfinished pack", now, kept)
+	if now := folders(w.config.Dir); !slices.Equal(now, kept) {
+		t.Errorf("the folders are %v, want %v", now, kept)
 	}
 }
 
@@ -302,7 +308,7 @@ func TestASlowFetchGoesOnWithoutItsCaller(t *testing.T) {
 	m := must(w.cache.Use(r.Source))
 	err := m.Need(t.Context(), 0, head)
 	m.Release()
-	w.cache.WhenReady(r.Source.ID, func(context.Context) { close(ready) })
+	w.cache.WhenReady(r.Source, 1, func(context.Context) { close(ready) })
 	close(release)
 	if !errors.Is(err, ErrNotReady) {
 		t.Fatalf("got %v", err)
@@ -378,6 +384,41 @@ func TestRemovingAMirrorStopsItsFetch(t *testing.T) {
 	}
 	held.Release()
 	w.wantStored()
+}
+
+func TestAStartClearsWhatAKilledFetchLeft(t *testing.T) {
+	w := newWorld(t)
+	r := w.create("shop", small)
+	w.prepare(r)
+	dir := folders(w.config.Dir)[0]
+	for _, name := range []string{"refs/heads/main.lock", "objects/pack/tmp_pack_1"} {
+		if err := os.WriteFile(filepath.Join(dir, name), nil, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	w.restart()
+	r.writer.Push("main", "Edit", sandbox.Files{"a": "new"})
+	w.wantFile(r, "a", "new")
+	if left := packFiles(dir, "tmp_*"); len(left) > 0 {
+		t.Errorf("%v are left", left)
+	}
+}
+
+func TestABlobLostDuringAReadDoesNotPassForALargeOne(t *testing.T) {
+	w := newWorld(t)
+	r := w.create("shop", small)
+	w.prepare(r)
+	m := must(w.cache.Use(r.Source))
+	defer m.Release()
+	tree := must(m.Repo.Tree(t.Context(), r.SHA("main")))
+	for _, file := range packFiles(m.Repo.Dir(), "*") {
+		if err := os.Remove(file); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if info, err := fs.Stat(tree, "a"); err == nil || errors.Is(err, fs.ErrNotExist) || !m.Repo.Damaged() {
+		t.Errorf("got %v, %v", info, err)
+	}
 }
 
 func TestTurningMirrorsOffDeletesThemAndNothingElse(t *testing.T) {
