@@ -18,9 +18,9 @@ func (w *world) cold(budget int, act func()) {
 	w.gh.ResetRequests()
 	act()
 	w.settle()
-	// A start asks for the App's name and its failed deliveries, whether or not there is work.
+	// A start asks for the App's name, its failed deliveries and its repositories, whether or not there is work.
 	requests := slices.DeleteFunc(w.gh.Requests(), func(r sandbox.Request) bool {
-		return r.Path == "/app" || strings.HasPrefix(r.Path, "/app/hook/")
+		return r.Path == "/app" || r.Path == "/installation/repositories" || strings.HasPrefix(r.Path, "/app/hook/")
 	})
 	w.t.Logf("%d requests", len(requests))
 	if len(requests) == 0 {
