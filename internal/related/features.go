@@ -193,7 +193,8 @@ func (r *ranking) scoreFeatures(ctx context.Context, features []*feature, commit
 		for _, file := range files {
 			total += math.Log1p(worked[i][file])
 		}
-		weight := math.Pow(f.likeness/features[0].likeness, 2) / math.Sqrt(max(1, total))
+		likeness := f.likeness / features[0].likeness
+		weight := likeness * likeness / math.Sqrt(max(1, total))
 		for _, file := range files {
 			file.signals[inFeatures] += weight * math.Log1p(worked[i][file])
 			if i < maxCitedFeatures && f.likeness >= minCitedLikeness {

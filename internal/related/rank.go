@@ -231,7 +231,8 @@ func (s signal) strength(value, top float64) float64 {
 	case value == 0, s == named, s == tests, s == inFolder:
 		return value
 	case s == declares:
-		return math.Log1p(value)
+		// An issue spells out a name or two, and each matters. A spec spells out dozens.
+		return math.Log1p(value / max(1, top))
 	}
 	return math.Sqrt(min(1, value/top))
 }
