@@ -13,8 +13,9 @@ const (
 	largeRepoObjects = 10_000
 	// Checks have turns of their own, so that a required check never waits behind commands.
 	checkTurns, commandTurns = 4, 2
-	// longestTurn lets the next job start while one waits on a model or a slow GitHub.
-	longestTurn = 30 * time.Second
+	// longestTurn lets the next job start while one waits on a slow GitHub. A short one would, on
+	// a busy machine, start jobs faster than they end.
+	longestTurn = 2 * time.Minute
 )
 
 // inTurns runs only a few jobs on large repositories at once. Each holds a listing
@@ -44,8 +45,17 @@ func (t inTurns) Handle(ctx context.Context, run queue.Run) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	endTurn := sync.OnceFunc(func() { <-turns })
-	defer endTurn()
-	defer time.AfterFunc(longestTurn, endTurn).Stop()
-	return t.Handler.Handle(ctx, run)
+	end := sync.OnceFunc(func() { <-turns })
+	defer end()
+	defer time.AfterFunc(longestTurn, end).Stop()
+	return t.Handler.Handle(context.WithValue(ctx, turnKey{}, end), run)
+}
+
+type turnKey struct{}
+
+// endTurn lets the next job start, if ctx is that of a job with a turn.
+func endTurn(ctx context.Context) {
+	if end, ok := ctx.Value(turnKey{}).(func()); ok {
+		end()
+	}
 }

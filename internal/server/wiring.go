@@ -130,6 +130,7 @@ type countedModel struct {
 }
 
 func (m countedModel) Complete(ctx context.Context, prompt model.Prompt) (model.Answer, error) {
+	endTurn(ctx) // a model may take minutes
 	answer, err := m.Client.Complete(ctx, prompt)
 	m.metrics.ModelTokens(answer.InputTokens, answer.OutputTokens)
 	return answer, err
