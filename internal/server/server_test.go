@@ -214,7 +214,7 @@ func TestAFailedJobShowsInMetricsAndLogs(t *testing.T) {
 
 func TestReadinessFollowsRedis(t *testing.T) {
 	redis := miniredis.RunT(t)
-	cfg, asked := settings(t, withApp("SPECBOT_REDIS_URL=redis://"+redis.Addr(), "SPECBOT_LEASE=1m")...)
+	cfg, asked := settings(t, withApp("SPECBOT_CACHE_DIR="+t.TempDir(), "SPECBOT_REDIS_URL=redis://"+redis.Addr(), "SPECBOT_LEASE=1m")...)
 	redis.SetError("MISCONF Redis cannot write to its disk")
 	s := start(t, cfg, Options{})
 	wantGet(t, s.URL()+"/healthz", 200, "ok")
