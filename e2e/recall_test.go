@@ -57,7 +57,11 @@ func TestANewSpecNamesTheFeaturesThatItOverlaps(t *testing.T) {
 
 		// Someone else's description is left alone.
 		pull := w.propose("mine", sandbox.Files{"notes.txt": "Soon.\n"})
-		w.wantText(w.say(w.maintainer, pull, "/specify --name holds-again "+strings.Join(strings.Fields(holdsIssue), " ")), mayOverlap, "-longer-holds")
+		w.say(w.maintainer, pull, "/specify --name holds-again "+strings.Join(strings.Fields(holdsIssue), " "))
+		w.wantText(w.report(pull), mayOverlap, "-longer-holds")
+
+		byHand := w.propose("copy", sandbox.Files{"specs/030-holds/spec.md": holds()[holdsSpec]})
+		w.wantText(w.report(byHand), mayOverlap, holdsDir)
 	})
 }
 

@@ -74,7 +74,6 @@ func runFastSpec(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, 
 		args.Text = "" // it described the feature, and is no guidance for the plan
 	}
 	specStep := fastSpecStep{"Spec", bot.NewCommitReply(b, ws, s.done)}
-	specStep.Overlaps = s.overlaps
 	reply, err := takeSteps(ctx, b, args, ws)
 	// What has been committed stands, so the reply tells of it beside an error that the sender can fix.
 	if why, ok := errors.AsType[draft.Refusal](err); ok {

@@ -42,8 +42,6 @@ type threadSpec struct {
 	// These two are zero unless this command drafted it.
 	ws   *branch.Workspace
 	done branch.Outcome
-	// overlaps is set if it did so on someone else's pull request.
-	overlaps []feature.Overlap
 }
 
 // result returns what any reply about the spec needs: the marker that ties an issue to it, and a recheck.
@@ -73,7 +71,6 @@ func runSpecify(ctx context.Context, b *bot.Bot, args slash.Args) (bot.Result, e
 	}
 	reply := bot.NewCommitReply(b, s.ws, s.done).WithFindings(b, s.ws, checked)
 	reply.Lead = comments.Format("Drafted the spec of %s.", comments.Code(s.ws.Name()))
-	reply.Overlaps = s.overlaps
 	if !b.Job.OnPull {
 		reply.Lead = comments.Format("Opened %s with the spec of %s.", thread.PullLink(s.pull), comments.Code(s.ws.Name()))
 		reply.Pull = 0
@@ -206,11 +203,7 @@ func specifyOnPull(ctx context.Context, b *bot.Bot, args slash.Args) (threadSpec
 			return session.Drafter().Spec(ctx, req)
 		},
 	})
-	s := threadSpec{dir: ws.Dir, pull: pull, head: ws.Head.SHA, ws: ws, done: done}
-	if err == nil && done.SHA != "" {
-		s.overlaps = b.Features.Overlaps(ctx, ws.Files, ws.Dir)
-	}
-	return s, err
+	return threadSpec{dir: ws.Dir, pull: pull, head: ws.Head.SHA, ws: ws, done: done}, err
 }
 
 // chooseSlug returns the value of --name as a slug, or fallback if it was not given.

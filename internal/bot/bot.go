@@ -79,11 +79,11 @@ func newBot(ctx context.Context, cfg Config, run queue.Run) (*Bot, error) {
 		def        = branch.NewDefault(gh, j.Repo.DefaultBranch)
 		threads    = thread.NewCache(gh, j)
 		workspaces = &branch.Workspaces{GitHub: gh, Job: j, Default: def}
-		runner     = &checks.Runner{GitHub: gh, Job: j, Default: def, Threads: threads, Workspaces: workspaces}
+		features   = &feature.Finder{GitHub: gh, Job: j, Default: def, Threads: threads, Workspaces: workspaces}
+		runner     = &checks.Runner{GitHub: gh, Job: j, Default: def, Threads: threads, Workspaces: workspaces, Features: features}
 	)
 	return &Bot{
-		Job: j, GitHub: gh, Default: def, Threads: threads, Workspaces: workspaces, Checks: runner,
-		Features:    &feature.Finder{GitHub: gh, Job: j, Default: def, Threads: threads, Workspaces: workspaces},
+		Job: j, GitHub: gh, Default: def, Threads: threads, Workspaces: workspaces, Checks: runner, Features: features,
 		NewFeatures: &feature.Creator{GitHub: gh, Job: j, Default: def, Workspaces: workspaces},
 		Tasks: &tasksync.Syncer{
 			GitHub: gh, Bulk: gh.Bulk(), Limits: cfg.Limits, Job: j, Default: def, Threads: threads, Workspaces: workspaces, Recheck: runner.Recheck,

@@ -6,7 +6,6 @@ import (
 
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/branch"
-	"github.com/specbot-dev/specbot/internal/bot/feature"
 	"github.com/specbot-dev/specbot/internal/bot/next"
 	"github.com/specbot-dev/specbot/internal/check"
 	"github.com/specbot-dev/specbot/internal/policy"
@@ -22,8 +21,6 @@ type CommitReply struct {
 	Done branch.Outcome
 	Pull int // named when the reply is not on it
 	Next comments.Markdown
-	// Overlaps are named here for a spec whose pull request has someone else's description.
-	Overlaps []feature.Overlap
 
 	// What [CommitReply.WithFindings] adds.
 	Errors, Questions int

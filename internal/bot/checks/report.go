@@ -66,8 +66,8 @@ func (r *Runner) FeatureReport(ctx context.Context, ws *branch.Workspace) (rep r
 }
 
 // postReport edits the report in place. A pull request that concerns no feature gets none.
-func (r *Runner) postReport(ctx context.Context, pull github.Pull, rep report.Report, onPull *thread.Thread) error {
-	existing := onPull.Report()
+func (r *Runner) postReport(ctx context.Context, in inspection, rep report.Report, onPull *thread.Thread) error {
+	pull, existing := in.pull, onPull.Report()
 	if rep.Empty() && existing.ID == 0 {
 		return nil
 	}
@@ -88,7 +88,7 @@ func (r *Runner) postReport(ctx context.Context, pull github.Pull, rep report.Re
 			f.Questions = shown.Number(f.Result.Feature)
 		}
 		issues, _ := thread.Newest(onPull, func(m taskissue.CountMarker) bool { return m.Dir == f.Dir })
-		f.Issues = issues.Count
+		f.Issues, f.Overlaps = issues.Count, r.overlapsOf(ctx, in, f.Touched)
 		return f
 	})
 	body, err := comments.Render(rep)
@@ -96,6 +96,16 @@ func (r *Runner) postReport(ctx context.Context, pull github.Pull, rep report.Re
 		return err
 	}
 	return onPull.Upsert(ctx, existing, comments.Mark(thread.ReportMarker{})+shown.Mark()+markers+body)
+}
+
+// overlapsOf returns the features that resemble the only one that a person's pull
+// request adds. On the App's own, the description names them.
+func (r *Runner) overlapsOf(ctx context.Context, in inspection, touched check.Touched) []feature.Overlap {
+	isNew := func(t check.Touched) bool { return t.Result != nil && t.PreviousDir == "" && !r.Default.Has(t.Dir) }
+	if in.pull.Author == r.Job.Login || !isNew(touched) || lists.Count(in.touched, isNew) > 1 {
+		return nil
+	}
+	return r.Features.Overlaps(ctx, in.files, touched.Dir)
 }
 
 // setStageLabel gives a pull request its stage's label, if policy and GitHub allow.

@@ -16,6 +16,7 @@ import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/approval"
 	"github.com/specbot-dev/specbot/internal/bot/branch"
+	"github.com/specbot-dev/specbot/internal/bot/feature"
 	"github.com/specbot-dev/specbot/internal/bot/job"
 	"github.com/specbot-dev/specbot/internal/bot/thread"
 	"github.com/specbot-dev/specbot/internal/github"
@@ -47,6 +48,7 @@ type Runner struct {
 	Default    *branch.Default
 	Threads    *thread.Cache
 	Workspaces *branch.Workspaces
+	Features   *feature.Finder
 }
 
 // FailureKey is the reply key of a thread's one comment about checks that could not be run.
@@ -75,7 +77,7 @@ func (r *Runner) Recheck(ctx context.Context, number int, expected string) error
 	if rep == nil {
 		return postErr
 	}
-	err = r.postReport(ctx, pull, *rep, onPull)
+	err = r.postReport(ctx, in, *rep, onPull)
 	if err != nil || postErr != nil {
 		return cmp.Or(err, postErr)
 	}

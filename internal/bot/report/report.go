@@ -6,6 +6,7 @@ package report
 import (
 	"github.com/specbot-dev/specbot/comments"
 	"github.com/specbot-dev/specbot/internal/bot/approval"
+	"github.com/specbot-dev/specbot/internal/bot/feature"
 	"github.com/specbot-dev/specbot/internal/bot/questions"
 	"github.com/specbot-dev/specbot/internal/bot/slash"
 	"github.com/specbot-dev/specbot/internal/check"
@@ -41,9 +42,10 @@ type Feature struct {
 	check.Touched
 	Questions []questions.Open
 	Issues    int // how many of its tasks are known to have issues
+	Overlaps  []feature.Overlap
 }
 
 // Sections pairs each feature with the report, for its template.
 func (r Report) Sections() []Section {
-	return lists.Map(r.Features, func(feature Feature) Section { return Section{Report: r, Feature: feature} })
+	return lists.Map(r.Features, func(f Feature) Section { return Section{Report: r, Feature: f} })
 }
