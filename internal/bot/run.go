@@ -63,6 +63,9 @@ func RunCommands(ctx context.Context, b *Bot) error {
 	group, reading := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
 		allowed, err = b.GitHub.CanWrite(reading, b.Job.Sender)
+		if allowed {
+			b.GitHub.AwaitMirror(reading)
+		}
 		return err
 	})
 	group.Go(func() (err error) {
@@ -89,8 +92,7 @@ func RunCommands(ctx context.Context, b *Bot) error {
 	var reacting sync.WaitGroup
 	reacting.Go(func() { react(ctx, b) })
 	defer reacting.Wait()
-	// The default branch was read before it was known that a command would run.
-	b.GitHub.AwaitMirror(ctx)
+	// The default branch may have been read during the first fetch.
 	if err := b.Default.Reopen(ctx); err != nil {
 		return err
 	}
