@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -101,7 +102,7 @@ func bareEnv() []string {
 
 func newRepo(dir string, env []string, settings []setting) *Repo {
 	r := &Repo{dir: dir, settings: settings, folders: map[string][]Entry{}}
-	r.env = append(env, "LC_ALL=C", "GIT_TERMINAL_PROMPT=0", "GIT_OPTIONAL_LOCKS=0", "GIT_LITERAL_PATHSPECS=0")
+	r.env = slices.Concat(env, []string{"LC_ALL=C", "GIT_TERMINAL_PROMPT=0", "GIT_OPTIONAL_LOCKS=0", "GIT_LITERAL_PATHSPECS=0"})
 	r.contents = catFile{repo: r, mode: "--batch"}
 	r.sizes = catFile{repo: r, mode: "--batch-check"}
 	return r

@@ -21,9 +21,9 @@ var project = sandbox.Files{
 	"src/a.go": "package a\n", "src/b.go": "package b\n", "src/c.go": "package c\n",
 }
 
-func (w *world) tree(ref string) *git.Tree {
+func (w *world) tree() *git.Tree {
 	w.t.Helper()
-	return must(w.repo.Tree(w.ctx, w.shop.SHA(ref)))(w.t)
+	return must(w.repo.Tree(w.ctx, w.shop.SHA("main")))(w.t)
 }
 
 func (w *world) read(tree *git.Tree, path, want string) {
@@ -40,7 +40,7 @@ func TestTreeIsAFileSystem(t *testing.T) {
 				Submodules: map[string]string{"src/vendor": strings.Repeat("1", 40)},
 			})
 			w.server.SetLimits(sandbox.Limits{TreeEntries: limit})
-			tree := w.tree("main")
+			tree := w.tree()
 			w.spent("listing the top", min(limit, 1)+1)
 
 			files := w.shop.Files("main")
@@ -64,7 +64,7 @@ func TestTreeIsAFileSystem(t *testing.T) {
 
 func TestOnlyOpeningAFileCostsARequest(t *testing.T) {
 	w := newWorld(t, project)
-	tree := w.tree("main")
+	tree := w.tree()
 	equal(t, "specs", must(fs.Glob(tree, "specs/*/spec.md"))(t), []string{"specs/001-a/spec.md", "specs/002-é/spec.md"})
 	equal(t, "size", must(tree.Stat("src/a.go"))(t).Size(), 10)
 	w.read(tree, "empty", "")
@@ -81,13 +81,13 @@ func TestOnlyOpeningAFileCostsARequest(t *testing.T) {
 		})
 	}
 	readers.Wait()
-	w.read(w.tree("main"), "README.md", project["README.md"])
+	w.read(w.tree(), "README.md", project["README.md"])
 	w.spent("reading one file nine times", 1)
 }
 
 func TestCacheIsNotSharedBetweenRepositories(t *testing.T) {
 	w := newWorld(t, project)
-	w.tree("main")
+	w.tree()
 	other := w.server.CreateRepo("other/shop", readme)
 	_, err := w.app.Repo(other.InstallationID(), "other", "shop").Tree(w.ctx, w.shop.SHA("main"))
 	refusedAs(t, err, ErrNotFound)
@@ -103,8 +103,8 @@ func TestTreeOfABranchIsNeverStale(t *testing.T) {
 func TestTreeWhereACommitsIDIsRefused(t *testing.T) {
 	w := newWorld(t, readme)
 	w.server.FailNext("/git/trees/"+w.shop.SHA("main"), 9, 422)
-	tree := w.tree("main")
-	w.tree("main")
+	tree := w.tree()
+	w.tree()
 	w.spent("the refusal, the commit and its tree", 3)
 	w.read(tree, "README.md", readme["README.md"])
 }
