@@ -52,6 +52,8 @@ type Feature struct {
 	Duplicates []Duplicate
 	// Reused are second definitions of task ids that the authors seem to have chosen.
 	Reused []Duplicate
+	// SecondList is the heading at which the task list starts over, if it does.
+	SecondList Place
 	// Unknown are the references to ids that exist nowhere in the feature.
 	Unknown []Reference
 

@@ -109,9 +109,17 @@ type chapterTally struct {
 	tasks, ticked int
 	repeats       int // tasks whose id also opens a line in another chapter
 	paraphrased   int // repeats in much the same words, with no details of their own
+	reworded      int // repeats that are about the same work, and are no copy
 }
 
 func (c chapterTally) onlyRepeats() bool { return c.tasks > 1 && c.repeats == c.tasks }
+
+// reportsOutcomes reports whether the chapter says what became of earlier tasks: it has no id
+// of its own, is nearly all ticked, and enough of it is recognizably the same work. The rest
+// may share no word with its task, as "Won't fix" does.
+func (c chapterTally) reportsOutcomes() bool {
+	return c.onlyRepeats() && 4*c.ticked >= 3*c.tasks && c.reworded > 1 && 4*c.reworded >= c.tasks
+}
 
 // repeatReader tells the line that defines a task from those that list it again.
 type repeatReader struct {
@@ -145,9 +153,17 @@ func (d *Document) newRepeatReader(leads []taskLead) repeatReader {
 		if b.end == t.block+1 && slices.ContainsFunc(others, func(other taskLead) bool { return len(t.rest) > 3 && paraphrases(other.rest, t.rest) }) {
 			tally.paraphrased++
 		}
+		if slices.ContainsFunc(others, t.rewords) {
+			tally.reworded++
+		}
 		r.chapters[chapter] = tally
 	}
 	return r
+}
+
+// rewords reports whether t says much the same as an earlier line, without being its copy.
+func (t taskLead) rewords(other taskLead) bool {
+	return other.block < t.block && len(t.rest) > 3 && t.rest != other.rest && paraphrases(other.rest, t.rest)
 }
 
 // chapterAbove is chapter for a block that may itself be a heading.
@@ -189,7 +205,9 @@ func (r repeatReader) mentions(first, t taskLead) bool {
 		return true
 	case r.isInLog(t.block) && !r.isInLog(first.block):
 		return true
-	case a.heading != b.heading && r.isUnderOwnID(t) && paraphrases(first.rest, t.rest):
+	case a.heading != b.heading && (r.isUnderOwnID(t) || b.about(aboutDeferred) && !b.Ticked) && paraphrases(first.rest, t.rest):
+		return true
+	case a.Ticked == b.Ticked && r.isOutcomeOf(first, t):
 		return true
 	case !b.Boxed && b.Kind != Heading:
 		return a.heading != b.heading || a.table != b.table
@@ -197,6 +215,12 @@ func (r repeatReader) mentions(first, t taskLead) bool {
 		return true
 	}
 	return r.goesThroughAgain(t) && r.chapterAbove(first.block) != r.chapterAbove(t.block)
+}
+
+// isOutcomeOf reports whether t is in a later chapter that reports on tasks such as first.
+func (r repeatReader) isOutcomeOf(first, t taskLead) bool {
+	chapter := r.chapterAbove(t.block)
+	return first.block < chapter && r.chapters[chapter].reportsOutcomes()
 }
 
 // isUnderOwnID reports whether the heading above a line opens with the line's id, so that the
@@ -221,7 +245,7 @@ func (r repeatReader) isDeliberate(first, t taskLead) bool {
 	phased := a.about(aboutPhase) && b.about(aboutPhase)
 	carried := a.Boxed && !a.Ticked && (b.Ticked || !phased && r.chapters[earlier].ticked > 0)
 	tally := r.chapters[later]
-	return carried || !b.about(aboutPhase) && tally.onlyRepeats() && tally.ticked == tally.tasks || r.isRecap(t.block) && tally.repeats == tally.tasks && b.Ticked
+	return carried || r.isOutcomeOf(first, t) || !b.about(aboutPhase) && tally.onlyRepeats() && tally.ticked == tally.tasks || r.isRecap(t.block) && tally.repeats == tally.tasks && b.Ticked
 }
 
 // dropRecaps returns leads without the lines that only list a task again, and records the
@@ -263,6 +287,9 @@ func (f *Feature) dropRecaps(d *Document, leads []taskLead) []taskLead {
 			}
 		}
 		kept = append(kept, t)
+	}
+	if start := d.secondList(kept); start >= 0 {
+		f.SecondList = d.at(d.Blocks[start].Line)
 	}
 	return kept
 }

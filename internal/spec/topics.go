@@ -32,6 +32,8 @@ const (
 	aboutExcluded
 	aboutExamples
 	aboutFeatures
+	// aboutDeferred sections list work that is put off.
+	aboutDeferred
 )
 
 // topicWords are looked for anywhere in a heading, in lower case. Many are the
@@ -76,6 +78,7 @@ var topicWords = []struct {
 			"対象外", "スコープ外", "エンティティ", "非目标", "范围外", "关键实体", "關鍵實體", "엔티티", "범위 외"}},
 	{aboutFeatures, []string{"features", "capabilities", "funktionen", "fonctionnalités", "funcionalidades", "主な機能", "機能一覧", "核心功能", "功能列表", "주요 기능"}},
 	{aboutExamples, []string{"example", "sample", "beispiel", "ejemplo", "exempl", "サンプル", "示例", "範例", "예시", "пример"}},
+	{aboutDeferred, []string{"deferred", "postponed", "backlog", "zurückgestellt", "延期", "보류", "отложен"}},
 	{aboutRetired,
 		[]string{"removed req", "retired req", "withdrawn req", "deprecated req", "superseded req", "dropped req",
 			"廃止された"}},
