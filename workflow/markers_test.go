@@ -26,6 +26,17 @@ func keeps[M comments.Marker](t *testing.T, fields string) {
 	}
 }
 
+func TestAMarkerThatIsNotReadHidesNoOther(t *testing.T) {
+	const report = `<!-- specbot:report -->
+<!-- specbot:known-issues {"dirs":["specs/001-loans"],"issues":[{"n":3,"dir":"specs/001-loans","tasks":["T001"]}],"cut":true} -->
+<!-- specbot:issues {"dir":"specs/001-loans","count":9} -->
+Text`
+	_, isReport := comments.Marked[thread.ReportMarker](report)
+	if issues, _ := comments.Marked[taskissue.CountMarker](report); !isReport || issues.Count != 9 {
+		t.Errorf("got %t and %+v", isReport, issues)
+	}
+}
+
 // Add to these lines; never change one.
 func TestMarkersOnGitHubStayReadable(t *testing.T) {
 	keeps[thread.ReportMarker](t, `report`)
