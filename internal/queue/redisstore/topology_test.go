@@ -106,6 +106,8 @@ func testCluster(t *testing.T, secure []string) {
 	for i := range nodes {
 		bus := qt.FreePort(t)
 		nodes[i] = startNode(t, secure, "--cluster-enabled", "yes", "--cluster-port", bus, "--repl-diskless-sync-delay", "0")
+		// Nodes that start equal settle their epochs by gossip, and a takeover before that is over can lose to the dead primary.
+		qt.Must(t, nodes[i].admin.Do(ctx, "CLUSTER", "SET-CONFIG-EPOCH", i+1).Err())
 		if i > 0 {
 			qt.Must(t, nodes[0].admin.Do(ctx, "CLUSTER", "MEET", loopback, nodes[i].port, bus).Err())
 		}
@@ -117,6 +119,7 @@ func testCluster(t *testing.T, secure []string) {
 	qt.Must(t, primary.admin.ClusterAddSlotsRange(ctx, 1, lastSlot).Err())
 	standby.await(t, "OK", "CLUSTER", "REPLICATE", primary.admin.ClusterMyID(ctx).Val())
 	standby.await(t, "master_link_status:up", "INFO", "replication")
+	other.await(t, "slave", "CLUSTER", "NODES")
 	for _, n := range nodes {
 		n.await(t, "cluster_state:ok", "CLUSTER", "INFO")
 	}
